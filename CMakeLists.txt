@@ -1,0 +1,57 @@
+cmake_minimum_required(VERSION 3.18)
+
+# deal.II knows these two build types only, and turns any other into Debug.
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Debug or Release")
+endif()
+if(NOT CMAKE_BUILD_TYPE MATCHES "^(Debug|Release)$")
+  message(FATAL_ERROR "CMAKE_BUILD_TYPE must be Debug or Release.")
+endif()
+
+project(saltus VERSION 0.1.0 LANGUAGES C CXX)
+
+option(SALTUS_WERROR "Treat compiler warnings as errors" OFF)
+option(SALTUS_TESTS "Set up the ctest suite where numdiff is found" ON)
+
+include(cmake/dependencies.cmake)
+include(cmake/compiler.cmake)
+
+# Code that needs no deal.II header compiles without the precompiled header.
+file(GLOB_RECURSE plain_sources CONFIGURE_DEPENDS
+  source/base/*.cc source/mesh/*.cc)
+set(meshes_on_dealii flat_mesh triangulation)
+list(JOIN meshes_on_dealii "|" meshes_on_dealii)
+list(FILTER plain_sources EXCLUDE REGEX "/(${meshes_on_dealii})\\.cc$")
+set_source_files_properties(${plain_sources}
+  PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
+
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS source/*.cc)
+list(REMOVE_ITEM sources ${PROJECT_SOURCE_DIR}/source/main.cc)
+
+configure_file(cmake/config.h.in include/saltus/base/config.h)
+
+add_library(saltus SHARED ${sources})
+add_library(saltus::saltus ALIAS saltus)
+target_include_directories(saltus PUBLIC
+  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+  $<BUILD_INTERFACE:${PROJECT_BINARY_DIR}/include>)
+target_link_libraries(saltus
+  PUBLIC saltus_dealii
+  PRIVATE ${SALTUS_PRIVATE_LIBRARIES})
+target_precompile_headers(saltus PRIVATE source/precompiled.h)
+saltus_set_up_compiler(saltus)
+
+add_executable(saltus_program source/main.cc)
+set_target_properties(saltus_program PROPERTIES OUTPUT_NAME saltus)
+target_link_libraries(saltus_program PRIVATE saltus CLI11::CLI11)
+saltus_set_up_compiler(saltus_program)
+
+if(SALTUS_TESTS AND CMAKE_SOURCE_DIR STREQUAL PROJECT_SOURCE_DIR)
+  find_program(NUMDIFF_EXECUTABLE numdiff)
+  if(NUMDIFF_EXECUTABLE)
+    enable_testing()
+    add_subdirectory(tests)
+  else()
+    message(STATUS "numdiff is missing: the tests are not set up")
+  endif()
+endif()

@@ -1,0 +1,49 @@
+# Finds the libraries. Defines the target saltus_dealii and the list
+# SALTUS_PRIVATE_LIBRARIES, which no public header depends on.
+
+find_package(deal.II 9.4 QUIET HINTS ${DEAL_II_DIR} $ENV{DEAL_II_DIR})
+if(NOT deal.II_FOUND)
+  message(FATAL_ERROR
+    "deal.II 9.4 or later was not found. On Debian, install libdeal.ii-dev "
+    "(./run build does); elsewhere pass -DDEAL_II_DIR=/path/to/deal.II.")
+endif()
+foreach(feature MPI TRILINOS P4EST LAPACK)
+  if(NOT DEAL_II_WITH_${feature})
+    message(FATAL_ERROR "saltus needs a deal.II built with ${feature}.")
+  endif()
+endforeach()
+
+# deal_ii_setup_target would add -g and -funroll-all-loops, which double the
+# build time and gain nothing here.
+string(TOUPPER ${CMAKE_BUILD_TYPE} build_type)
+add_library(saltus_dealii INTERFACE)
+target_include_directories(saltus_dealii SYSTEM INTERFACE
+  ${DEAL_II_INCLUDE_DIRS})
+target_compile_definitions(saltus_dealii INTERFACE
+  ${DEAL_II_USER_DEFINITIONS} ${DEAL_II_USER_DEFINITIONS_${build_type}})
+target_compile_features(saltus_dealii INTERFACE cxx_std_17)
+include(${DEAL_II_TARGET_CONFIG})
+target_link_libraries(saltus_dealii INTERFACE ${DEAL_II_TARGET_${build_type}})
+
+find_package(CLI11 REQUIRED)
+find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+find_package(nlohmann_json 3 REQUIRED)
+find_package(ZLIB REQUIRED)
+find_library(MUPARSER_LIBRARY muparser REQUIRED)
+set(SALTUS_PRIVATE_LIBRARIES
+  Eigen3::Eigen nlohmann_json::nlohmann_json ZLIB::ZLIB ${MUPARSER_LIBRARY})
+
+# hypre comes with deal.II's PETSc.
+option(SALTUS_USE_HYPRE "Offer BoomerAMG where deal.II has PETSc" ON)
+if(SALTUS_USE_HYPRE AND DEAL_II_WITH_PETSC)
+  find_path(HYPRE_INCLUDE_DIR HYPRE_parcsr_ls.h
+    HINTS ${DEAL_II_INCLUDE_DIRS} PATH_SUFFIXES hypre)
+  find_library(HYPRE_LIBRARY HYPRE HINTS ${HYPRE_INCLUDE_DIR}/../lib)
+  if(HYPRE_INCLUDE_DIR AND HYPRE_LIBRARY)
+    set(SALTUS_WITH_HYPRE ON)
+    add_library(saltus_hypre INTERFACE IMPORTED)
+    target_include_directories(saltus_hypre INTERFACE ${HYPRE_INCLUDE_DIR})
+    target_link_libraries(saltus_hypre INTERFACE ${HYPRE_LIBRARY})
+    list(APPEND SALTUS_PRIVATE_LIBRARIES saltus_hypre)
+  endif()
+endif()

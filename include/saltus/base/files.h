@@ -1,0 +1,74 @@
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <iosfwd>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace saltus
+{
+  /**
+   * The most bytes that an input file may hold, after decompression.
+   */
+  inline constexpr std::size_t max_file_size = std::size_t(4) << 30U;
+
+  /**
+   * The bytes of a file, decompressed if it is in gzip format. @p asked_by is
+   * the place that names the file, for messages.
+   */
+  std::string
+  read_bytes(const std::string &path, const std::string &asked_by);
+
+  /**
+   * Text in UTF-8, UTF-16, UTF-32 or Windows-1252 (Latin-1), as UTF-8 without a
+   * byte-order mark and with every line ended by a line feed alone.
+   */
+  std::string
+  decode_text(std::string bytes);
+
+  /**
+   * @p path as seen from the working directory, given that it was written in
+   * the file @p referrer.
+   */
+  std::string
+  relative_to_file(const std::string &path, const std::string &referrer);
+
+
+  /**
+   * A set of files that replace earlier ones only when all are whole. Each is
+   * written under a temporary name; commit() renames them, and the destructor
+   * removes those that were never committed.
+   */
+  class OutputFiles
+  {
+  public:
+    /**
+     * Creates the directory and checks that it can be written.
+     */
+    OutputFiles(std::string directory, std::string asked_by);
+
+    OutputFiles(const OutputFiles &) = delete;
+    OutputFiles &
+    operator=(const OutputFiles &) = delete;
+
+    ~OutputFiles();
+
+    void
+    write(const std::string                         &name,
+          const std::function<void(std::ostream &)> &writer);
+
+    void
+    commit();
+
+  private:
+    std::string directory;
+    std::string asked_by;
+
+    /**
+     * Temporary and final path of each file.
+     */
+    std::vector<std::pair<std::string, std::string>> pending;
+  };
+} // namespace saltus

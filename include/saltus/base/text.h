@@ -1,0 +1,84 @@
+#pragma once
+
+#include <array>
+#include <optional>
+#include <sstream>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace saltus
+{
+  std::string_view
+  trim(std::string_view text);
+
+  /**
+   * ASCII lower case, whatever the locale.
+   */
+  std::string
+  lower_case(std::string_view text);
+
+  /**
+   * Lower case with single blanks: the form in which names are compared.
+   */
+  std::string
+  canonical_name(std::string_view text);
+
+  /**
+   * The trimmed parts of @p text between separators that stand outside
+   * parentheses. Blank text has no parts.
+   */
+  std::vector<std::string>
+  split(std::string_view text, char separator);
+
+  std::string
+  join(const std::vector<std::string> &parts, std::string_view separator);
+
+  /**
+   * The finite number that makes up the whole of @p text, whatever the locale.
+   * Fortran's 1.5D+3 and 1.5+300 are understood.
+   */
+  std::optional<double>
+  parse_number(std::string_view text);
+
+  std::optional<long long>
+  parse_integer(std::string_view text);
+
+  /**
+   * The shortest text that reads back as @p value.
+   */
+  std::string
+  exact_text(double value);
+
+  /**
+   * "(x, y)" or "(x, y, z)", for messages.
+   */
+  std::string
+  point_text(const double *coordinates, unsigned int dimension);
+
+  /**
+   * @p text in quotes for a message: shortened, without control characters.
+   */
+  std::string
+  in_quotes(std::string_view text);
+
+  /**
+   * ' Did you mean "..."?' if a candidate is near @p word, else empty.
+   */
+  std::string
+  spelling_hint(std::string_view                word,
+                const std::vector<std::string> &candidates);
+
+  /**
+   * All the arguments written in a row, whatever the locale.
+   */
+  template <typename... Parts>
+  std::string
+  concat(const Parts &...parts)
+  {
+    std::ostringstream stream;
+    stream.imbue(std::locale::classic());
+    (stream << ... << parts);
+    return stream.str();
+  }
+} // namespace saltus

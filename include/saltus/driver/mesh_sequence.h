@@ -1,0 +1,32 @@
+#pragma once
+
+#include <saltus/driver/input.h>
+
+namespace saltus
+{
+  /**
+   * The meshes of a study, with the materials and coefficients that the
+   * parameter file puts on them.
+   */
+  class MeshSequence
+  {
+  public:
+    /**
+     * Reads the files, and checks that the last mesh is within the limits.
+     */
+    MeshSequence(const Input &input, unsigned int n_cycles, Warnings &warnings);
+
+    unsigned int dimension() const { return first.dimension; }
+
+    /**
+     * The mesh of a cycle, after those that were refined to give it.
+     */
+    std::vector<MeshData> levels(unsigned int cycle) const;
+
+  private:
+    MeshData box(unsigned int dimension, unsigned int n_doublings) const;
+
+    const Input &input;
+    MeshData     first;
+  };
+} // namespace saltus

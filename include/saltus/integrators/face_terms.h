@@ -1,0 +1,102 @@
+#pragma once
+
+#include <saltus/integrators/local_terms.h>
+
+#include <saltus/problem/problem.h>
+
+#include <saltus/space/values.h>
+
+namespace saltus
+{
+  /**
+   * The weighted interior penalty terms of one face, for any space:
+   *
+   *   a(u,v) = <sigma [u], [v]> - <{u}, [v]> + theta <[u], {v}>
+   *   l(v)   = <sigma g, [v]> + theta <g, {v}> - <g_N, [v]>
+   *
+   * Here {v} is the weighted average of K grad v . n. A Robin face has its
+   * transfer coefficient for sigma and no averages; a Neumann face has g_N
+   * alone.
+   *
+   * The caller lists the unknowns that jump and those that have an average,
+   * and fills in their values. Nothing else is touched.
+   */
+  class FaceTerms
+  {
+  public:
+    /**
+     * Starts a face with these JxW values and no unknowns.
+     */
+    void
+    reinit(const std::vector<double> &point_weights, double penalty);
+
+    /**
+     * Takes g, g_N and the transfer coefficient of a boundary face.
+     */
+    template <int dim>
+    void
+    set_boundary_data(const Problem<dim> &problem, const Face &face, const FaceValues<dim> &values)
+    {
+      const BoundaryType   type   = problem.condition(face).type;
+      std::vector<double> &target = type == BoundaryType::neumann ? outflows : levels;
+      target.resize(values.size());
+      for (unsigned int q = 0; q < values.size(); ++q)
+        {
+          target[q] = problem.boundary_value(face, values.point(q));
+          if (type != BoundaryType::dirichlet)
+            penalties[q] = type == BoundaryType::robin ? problem.transfer_coefficient(face, values.point(q)) : 0;
+        }
+    }
+
+    /**
+     * Makes room for the values, once the unknowns are listed.
+     */
+    void
+    allocate()
+    {
+      jump_values.resize(weights.size() * jump_dofs.size());
+      average_values.resize(weights.size() * average_dofs.size());
+    }
+
+    double *jumps(const unsigned int q) { return jump_values.data() + q * jump_dofs.size(); }
+
+    const double *jumps(const unsigned int q) const { return jump_values.data() + q * jump_dofs.size(); }
+
+    double *averages(const unsigned int q) { return average_values.data() + q * average_dofs.size(); }
+
+    const double *averages(const unsigned int q) const { return average_values.data() + q * average_dofs.size(); }
+
+    /**
+     * Replaces the jumps by @p projection, a square matrix by rows, times them.
+     */
+    void
+    project_jumps(const std::vector<double> &projection);
+
+    void
+    add_to(LocalTerms &terms, double theta);
+
+    /**
+     * [u] - g at a point, for the local vector @p u.
+     */
+    double
+    misfit(unsigned int q, const double *u) const;
+
+    /**
+     * JxW times the numerical flux -{u} + sigma ([u] - g) + g_N at a point.
+     */
+    double
+    weighted_flux(unsigned int q, const double *u) const;
+
+    std::vector<double>       weights;
+    std::vector<double>       penalties;
+    std::vector<unsigned int> jump_dofs;
+    std::vector<unsigned int> average_dofs;
+
+  private:
+    void add_matrices(LocalTerms &terms, double theta);
+
+    std::vector<double> jump_values, average_values;
+    std::vector<double> levels, outflows;
+    std::vector<double> scratch;
+  };
+} // namespace saltus

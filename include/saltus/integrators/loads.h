@@ -1,0 +1,49 @@
+#pragma once
+
+#include <saltus/base/errors.h>
+
+#include <saltus/space/fields.h>
+
+namespace saltus
+{
+  /**
+   * The integrals of f against the shape functions of each owned cell, wells
+   * included. The right-hand side and the balance of each cell both come from
+   * these, so that they agree to round-off.
+   *
+   * On a part of the domain that floats, the sources must match the Neumann
+   * data. A mismatch that quadrature explains is spread over the part; a larger
+   * one is an InputError.
+   */
+  template <int dim>
+  class Loads
+  {
+  public:
+    /**
+     * @p degree is that of the quadrature for f and for boundary data.
+     */
+    Loads(const Problem<dim> &problem, const Elements<dim> &elements, unsigned int degree, Warnings *warnings = nullptr);
+
+    /**
+     * The degree that leaves the errors of @p elements undisturbed.
+     */
+    Loads(const Problem<dim> &problem, const Elements<dim> &elements, Warnings *warnings = nullptr)
+      : Loads(problem, elements, 2 * degree_of(elements) + 3, warnings)
+    {}
+
+    const Problem<dim> &problem;
+    unsigned int        degree;
+    Rows                moments;
+    std::vector<double> totals;
+
+  private:
+    /**
+     * Adds the density @p extra(cell), and f itself if @p with_source.
+     */
+    void
+    integrate(const Elements<dim> &elements, bool with_source, const std::function<double(unsigned int)> &extra);
+
+    void
+    balance_floating_parts(const Elements<dim> &elements, Warnings *warnings);
+  };
+} // namespace saltus

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <saltus/mesh/flat_mesh.h>
+
+#include <functional>
+
+namespace saltus
+{
+  /**
+   * What a penalty may depend on.
+   */
+  template <int dim>
+  struct FaceContext
+  {
+    /**
+     * |T| / |F|: the thickness of a side's cell normal to the face, up to a
+     * factor of its kind.
+     */
+    double thickness(const unsigned int side) const { return mesh.measure(face.cells[side]) / measure; }
+
+    const FlatMesh<dim> &mesh;
+    const Face          &face;
+    double               measure;
+
+    /**
+     * n . K n of each side; its largest value in the cell where K varies.
+     */
+    std::array<double, 2> conductivities;
+  };
+
+
+  struct FaceWeights
+  {
+    /**
+     * The shares of the two sides in an average.
+     */
+    std::array<double, 2> shares  = {1, 0};
+    double                penalty = 0;
+  };
+
+
+  /**
+   * Gives the weights of interior and Dirichlet faces. The methods and their
+   * conventions differ in this alone.
+   */
+  template <int dim>
+  using PenaltyRule = std::function<FaceWeights(const FaceContext<dim> &)>;
+
+
+  /**
+   * For sides of stiffness @p a and @p b: the shares b / (a + b) and
+   * a / (a + b), and the two in series, a b / (a + b). The softer side
+   * dominates, which bounds the flux term by the penalty at any contrast.
+   */
+  inline FaceWeights
+  in_series(const double a, const double b)
+  {
+    const double sum = a + b;
+    return {{b / sum, a / sum}, a * (b / sum)};
+  }
+} // namespace saltus

@@ -1,0 +1,199 @@
+#pragma once
+
+#include <saltus/base/cell_kind.h>
+#include <saltus/base/graph.h>
+
+#include <array>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace saltus
+{
+  using Coordinates = std::array<double, 3>;
+
+
+  /**
+   * The named groups of a mesh's cells, or of its faces. A cell or face may be
+   * in several groups, so it carries a label that stands for a set of groups.
+   * Label 0 is the empty set.
+   */
+  class Labels
+  {
+  public:
+    struct Group
+    {
+      /**
+       * The number in the mesh file; the sides of the bounding box have none.
+       */
+      std::optional<long long> tag;
+      std::string              name;
+
+      /**
+       * The name, or else the number.
+       */
+      std::string
+      title() const;
+    };
+
+    /**
+     * The index of the group with this tag, made if it is new.
+     */
+    unsigned int
+    group_with_tag(long long tag);
+
+    /**
+     * The group that a user means by a name or a number. The letter case
+     * counts only where it tells groups apart.
+     */
+    std::optional<unsigned int>
+    find(const std::string &name_or_number) const;
+
+    /**
+     * The label for the groups of @p label and @p group together.
+     */
+    unsigned int
+    with_group(unsigned int label, unsigned int group);
+
+    unsigned int
+    merge(unsigned int label, unsigned int other);
+
+    const std::vector<unsigned int> &
+    groups_of(const unsigned int label) const
+    {
+      return sets[label];
+    }
+
+    unsigned int
+    n_labels() const
+    {
+      return static_cast<unsigned int>(sets.size());
+    }
+
+    std::vector<Group> groups;
+
+  private:
+    std::vector<std::vector<unsigned int>>            sets = {{}};
+    std::map<std::vector<unsigned int>, unsigned int> labels_by_set;
+    std::map<long long, unsigned int>                 groups_by_tag;
+  };
+
+
+  /**
+   * Values of K for each cell of a mesh or a grid.
+   */
+  struct CellCoefficients
+  {
+    /**
+     * 1 for a scalar, the dimension for a diagonal, 3 or 6 for the upper
+     * triangle by rows; 0 when there are no values.
+     */
+    unsigned int        n_components = 0;
+    std::vector<double> values;
+    std::string         origin;
+  };
+
+
+  /**
+   * A whole mesh as plain arrays, from a file or a generator.
+   */
+  struct MeshData
+  {
+    unsigned int n_cells() const { return cells.n_rows(); }
+
+    CellKind
+    kind(const unsigned int cell) const
+    {
+      return cells[cell].size() == dimension + 1 ? simplex : hypercube;
+    }
+
+    /**
+     * The point of @p cell with these reference coordinates.
+     */
+    Coordinates
+    point(unsigned int cell, const Coordinates &reference) const;
+
+    /**
+     * The mean of the vertices.
+     */
+    Coordinates
+    centre(unsigned int cell) const;
+
+    /**
+     * The lower and the upper corner of the box around the cells.
+     */
+    std::array<Coordinates, 2>
+    bounding_box() const;
+
+    /**
+     * The cell as the user knows it: its number in the file, and where it is.
+     */
+    std::string
+    describe(unsigned int cell) const;
+
+    void
+    add_cell(Indices cell_vertices, unsigned int label, unsigned int source);
+
+    void
+    add_face(Indices face_vertices, unsigned int label);
+
+    /**
+     * Drops the other cells, and then the vertices and the labelled faces that
+     * no cell uses.
+     */
+    void
+    keep_cells(const std::vector<bool> &keep);
+
+    unsigned int dimension = 2;
+
+    /**
+     * The file, for messages.
+     */
+    std::string origin;
+
+    std::vector<Coordinates>  vertices;
+    Graph                     cells;
+    std::vector<unsigned int> cell_labels;
+    Labels                    materials;
+
+    /**
+     * For each cell, the element of the file or the block of the grid that it
+     * lies in. It indexes `coefficients` and `source_numbers`.
+     */
+    std::vector<unsigned int> sources;
+    CellCoefficients          coefficients;
+    std::vector<long long>    source_numbers;
+
+    /**
+     * The blocks in each direction if the sources form a grid, else zeros.
+     */
+    std::array<unsigned int, 3> grid_shape = {};
+
+    /**
+     * For each cell, its cell in the mesh that was refined to give this one.
+     */
+    std::vector<unsigned int> parents;
+
+    /**
+     * The faces that carry a label.
+     */
+    Graph                     faces;
+    std::vector<unsigned int> face_labels;
+    Labels                    boundaries;
+  };
+
+
+  /**
+   * The most cells that a mesh may have: deal.II numbers a cell's lines and
+   * faces with 32 bits.
+   */
+  inline constexpr double max_cells = 3e8;
+
+  /**
+   * Throws an InputError at @p place if a mesh of @p n_cells cells is above
+   * the limit, or cannot fit in this machine's memory.
+   */
+  void
+  check_mesh_size(double n_cells, unsigned int dimension, const std::string &place);
+} // namespace saltus

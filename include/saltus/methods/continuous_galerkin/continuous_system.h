@@ -1,0 +1,41 @@
+#pragma once
+
+#include <saltus/integrators/interior_penalty.h>
+
+#include <saltus/methods/fixed_values.h>
+#include <saltus/methods/linear_solve.h>
+
+namespace saltus
+{
+  /**
+   * The stiffness matrix of continuous elements, with Neumann and Robin terms,
+   * and the Dirichlet values of its nodes.
+   */
+  template <int dim>
+  class ContinuousSystem
+  {
+  public:
+    explicit ContinuousSystem(const Task<dim> &task);
+
+    /**
+     * The matrix without the Dirichlet nodes, and pinned where it floats. The
+     * Dirichlet values move to @p rhs.
+     */
+    SparsePointer
+    constrained_matrix(std::vector<double> &rhs) const;
+
+    /**
+     * Sets the face fluxes of @p solution, which must have its flux, from the
+     * local vector @p u and the operator applied to it, @p image.
+     */
+    void
+    set_face_fluxes(const std::vector<double> &u, const std::vector<double> &image, Solution<dim> &solution) const;
+
+    const Problem<dim>                  &problem;
+    const Space<dim>                     space;
+    const Loads<dim>                     loads;
+    const InteriorPenaltyIntegrator<dim> integrator;
+    LocalSystem                          system;
+    const FixedValues                    fixed;
+  };
+} // namespace saltus

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <saltus/integrators/penalty.h>
+
+#include <saltus/methods/task.h>
+
+namespace saltus
+{
+  /**
+   * Interior over-stabilised enriched Galerkin (Lee and Ghattas).
+   */
+  struct EnrichedGalerkin
+  {
+    static constexpr const char *name = "enriched galerkin";
+    static constexpr const char *cure_for_indefiniteness =
+      "Raise Method/Enriched Galerkin/Penalty factor, or use Convention = robust; "
+      "Solver/Krylov method = minres and direct also take an indefinite matrix.";
+    static inline const std::vector<std::string> preconditioners = {"block gauss-seidel", "block diagonal"};
+
+    void add_to(Parameters &method_section);
+
+    /**
+     * Robust: the harmonic mean of n . K n times gamma / h, with
+     * h = min |T| / |F|, and inside the domain also times (l / h)^alpha, with
+     * the diagonal l of the bounding box. Published: gamma / (n . K n) / h,
+     * inside also times h^-alpha, with the cell diameter for h.
+     */
+    template <int dim>
+    PenaltyRule<dim>
+    penalty(unsigned int degree, Convention convention = Convention::robust) const;
+
+    template <int dim>
+    Solution<dim>
+    solve(const Task<dim> &task) const;
+
+    double                alpha = 1;
+    std::optional<double> gamma;
+    double                interior_factor = 1;
+  };
+} // namespace saltus

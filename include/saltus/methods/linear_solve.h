@@ -1,0 +1,84 @@
+#pragma once
+
+#include <saltus/base/stopwatch.h>
+
+#include <saltus/methods/task.h>
+
+#include <saltus/space/dof_map.h>
+
+namespace saltus
+{
+  /**
+   * The Solver section, with each "auto" replaced by a method's own choice.
+   */
+  class LinearSolve
+  {
+  public:
+    struct Defaults
+    {
+      std::string  preconditioner;
+      Krylov       krylov = Krylov::cg;
+      ResidualNorm norm   = ResidualNorm::preconditioned;
+    };
+
+    LinearSolve(const SolverParameters &parameters, const Defaults &defaults);
+
+    bool is_direct() const { return krylov == Krylov::direct; }
+
+    /**
+     * Throws an InputError if the iteration needs a symmetric matrix, which
+     * @p what is not.
+     */
+    void refuse_symmetric_iterations(const std::string &what) const;
+
+    OperatorPointer
+    multigrid(const SparseOperator &matrix, PreconditionMultigrid::AdditionalData data = {}) const;
+
+    /**
+     * Adds the iterations and the time to @p statistics. Throws a SolverError
+     * if it does not converge.
+     */
+    SolverVector
+    solve(const Operator &A, const Operator &B, const SolverVector &b, SolveStatistics &statistics) const;
+
+    /**
+     * Puts the spectrum of B A under @p key, if the user asks for one.
+     */
+    void
+    record_spectrum(const Operator &A, const Operator &B, const SolverVector &model, SolveStatistics &statistics,
+                    const std::string &key = "spectrum") const;
+
+    const SolverParameters &parameters;
+    std::string             preconditioner;
+    Krylov                  krylov;
+    StoppingRule            rule;
+  };
+
+
+  /**
+   * The owned part of the sum over the ranks of the local vector @p local.
+   */
+  SolverVector
+  owned_sum(const DofMap &dofs, std::vector<double> local);
+
+  std::vector<double>
+  with_ghosts(const DofMap &dofs, const SolverVector &owned);
+
+  /**
+   * Makes a matrix regular where the problem floats, by doubling the diagonal
+   * entry of one unknown of each such part: the @p position-th of a cell. The
+   * solution is then the one that is zero there.
+   */
+  template <int dim>
+  void
+  pin_floating_parts(const Problem<dim> &problem, const DofMap &dofs, CsrMatrix &matrix, const unsigned int position = 0)
+  {
+    for (const unsigned int cell : problem.representatives())
+      if (problem.floats(problem.part(cell)))
+        {
+          double &entry = matrix(dofs[cell][position], dofs[cell][position]);
+          // A part of one cell may have nothing on the diagonal.
+          entry += entry > 0 ? entry : trace(problem.coefficient(cell)) * std::pow(problem.mesh().measure(cell), 1 - 2. / dim);
+        }
+  }
+} // namespace saltus

@@ -1,0 +1,72 @@
+#pragma once
+
+#include <saltus/integrators/integrator.h>
+
+#include <saltus/mesh/mesh_data.h>
+
+#include <saltus/solvers/solver_parameters.h>
+
+#include <saltus/space/solution.h>
+
+#include <saltus/base/errors.h>
+
+namespace saltus
+{
+  enum class Convention
+  {
+    /// Weights and penalties that hold for any K, cell shape and unit.
+    robust,
+    /// Those of the method's paper.
+    published
+  };
+
+
+  /**
+   * The options that all methods share.
+   */
+  struct Discretization
+  {
+    bool published() const { return convention == Convention::published; }
+
+    /**
+     * Throws an InputError unless the degree lies in this range.
+     */
+    void
+    require_degree(unsigned int least, unsigned int most, const std::string &method) const;
+
+    Setting<unsigned int> degree     = 1;
+    Setting<Convention>   convention = Convention::robust;
+    Setting<Assembly>     assembly   = Assembly::tuned;
+  };
+
+
+  /**
+   * What a method is asked to solve, and how.
+   */
+  template <int dim>
+  struct Task
+  {
+    explicit Task(const Problem<dim> &problem)
+      : problem(problem), mesh(problem.mesh())
+    {}
+
+    void
+    warn(std::string warning) const
+    {
+      if (warnings != nullptr)
+        warnings->push_back(std::move(warning));
+    }
+
+    const Problem<dim>  &problem;
+    const FlatMesh<dim> &mesh;
+    Discretization       discretization;
+    SolverParameters     solver;
+    Warnings            *warnings = nullptr;
+
+    /**
+     * The meshes that were refined to give this one, coarsest first, and then
+     * this one. Only geometric multilevel solvers need them.
+     */
+    std::vector<const MeshData *> levels;
+  };
+} // namespace saltus

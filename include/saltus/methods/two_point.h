@@ -1,0 +1,27 @@
+#pragma once
+
+#include <saltus/solvers/multigrid.h>
+
+#include <saltus/space/dof_map.h>
+#include <saltus/space/fields.h>
+
+namespace saltus
+{
+  /**
+   * The two-point matrix with one unknown a cell: the flow through a face is
+   * its conductance times the difference across it. Parts that float are
+   * pinned.
+   */
+  template <int dim>
+  CsrMatrix
+  two_point_matrix(const Problem<dim> &problem, const DofMap &cells, const std::vector<double> &conductances);
+
+  /**
+   * Changes @p face_fluxes by the least amount, in the two-point energy, that
+   * makes each cell balance its source to round-off. Neumann faces keep their
+   * flux. This removes what a solver's tolerance leaves.
+   */
+  template <int dim>
+  void
+  balance_cells(const Problem<dim> &problem, const std::vector<double> &cell_sources, std::vector<double> &face_fluxes, Multigrid library);
+} // namespace saltus

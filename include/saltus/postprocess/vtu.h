@@ -1,0 +1,44 @@
+#pragma once
+
+#include <cstdint>
+#include <iosfwd>
+#include <string>
+#include <vector>
+
+namespace saltus
+{
+  /**
+   * One rank's part of a VTK unstructured grid.
+   */
+  struct VtuPiece
+  {
+    struct Array
+    {
+      std::string         name;
+      unsigned int        n_components = 1;
+      std::vector<double> values;
+      bool                is_integer = false;
+    };
+
+    /**
+     * Three coordinates a point. Each cell has its own points, in a row, since
+     * the fields jump.
+     */
+    std::vector<double>       points;
+    std::vector<std::int64_t> cell_ends;
+    std::vector<std::uint8_t> cell_types;
+    std::vector<Array>        point_data, cell_data;
+  };
+
+  void
+  write_vtu(std::ostream &out, const VtuPiece &piece);
+
+  /**
+   * The index of the @p files, which all have the arrays of @p piece.
+   */
+  void
+  write_pvtu(std::ostream &out, const VtuPiece &piece, const std::vector<std::string> &files);
+
+  void
+  write_pvd(std::ostream &out, const std::vector<std::string> &files);
+} // namespace saltus

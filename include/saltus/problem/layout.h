@@ -1,0 +1,77 @@
+#pragma once
+
+#include <saltus/base/errors.h>
+
+#include <saltus/mesh/mesh_data.h>
+
+#include <saltus/problem/problem_parameters.h>
+
+namespace saltus
+{
+  /**
+   * A mesh matched with the subsections of a parameter file: which applies to
+   * which label. Inactive cells are left out. The constructor throws an
+   * InputError for names that the mesh lacks and for cells without K.
+   */
+  class Layout
+  {
+  public:
+    Layout(MeshData mesh, const ProblemParameters &parameters, Warnings &warnings);
+
+    /**
+     * Refers to this object.
+     */
+    template <int dim>
+    ProblemData<dim>
+    problem_data() const;
+
+    /**
+     * A line for each boundary: its name and its condition.
+     */
+    std::vector<std::pair<std::string, std::string>>
+    describe_boundaries() const;
+
+    /**
+     * For each material label, the number that output files show.
+     */
+    std::vector<double>
+    material_numbers() const;
+
+    /**
+     * The id of the faces that inactive cells leave behind: no flow.
+     */
+    unsigned int sealed_id() const { return mesh.boundaries.n_labels(); }
+
+    MeshData mesh;
+
+    /**
+     * The boundary groups whose flux is reported.
+     */
+    std::vector<unsigned int> reported_groups;
+
+  private:
+    void match_materials();
+
+    void match_boundaries(const std::vector<bool> &is_inside);
+
+    std::vector<bool> find_active_cells() const;
+
+    void warn_of_loose_parts(const class Topology &topology, Warnings &warnings) const;
+
+    /**
+     * Null means the exact solution if there is one, else no flow.
+     */
+    const BoundaryParameters *
+    condition(const unsigned int label) const
+    {
+      return conditions[label] != nullptr ? conditions[label] : default_condition;
+    }
+
+    const ProblemParameters &parameters;
+
+    // By label.
+    std::vector<const MaterialParameters *> coefficient_sections, source_sections;
+    std::vector<const BoundaryParameters *> conditions;
+    const BoundaryParameters               *default_condition = nullptr;
+  };
+} // namespace saltus

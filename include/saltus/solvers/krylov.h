@@ -1,0 +1,57 @@
+#pragma once
+
+#include <saltus/solvers/operator.h>
+
+namespace saltus
+{
+  enum class Krylov
+  {
+    automatic,
+    cg,
+    minres,
+    gmres,
+    bicgstab,
+    direct,
+    /// x += B (b - A x).
+    richardson
+  };
+
+  enum class ResidualNorm
+  {
+    automatic,
+    /// sqrt(r . B r) in CG and MinRes, |B r| in the others.
+    preconditioned,
+    euclidean
+  };
+
+  struct StoppingRule
+  {
+    /**
+     * Relative to the right-hand side.
+     */
+    double       tolerance      = 1e-8;
+    unsigned int max_iterations = 1000;
+    ResidualNorm norm           = ResidualNorm::preconditioned;
+    unsigned int restart        = 100;
+  };
+
+  struct IterationReport
+  {
+    unsigned int iterations = 0;
+
+    /**
+     * Relative, in the norm of the stopping rule.
+     */
+    double residual  = 0;
+    bool   converged = true;
+  };
+
+
+  /**
+   * Solves A x = b from zero with the preconditioner B. CG throws an
+   * IndefiniteError if A or B proves indefinite. For Krylov::direct, B is the
+   * inverse, and steps of iterative refinement are not counted.
+   */
+  IterationReport
+  iterate(Krylov method, const Operator &A, const Operator &B, SolverVector &x, const SolverVector &b, const StoppingRule &rule);
+} // namespace saltus

@@ -1,0 +1,73 @@
+#pragma once
+
+#include <saltus/solvers/sparse_operator.h>
+
+namespace saltus
+{
+  enum class Multigrid
+  {
+    /// hypre where saltus was built with it, else ML.
+    automatic,
+    /// Trilinos ML: smoothed aggregation.
+    ml,
+    /// hypre's BoomerAMG: classical coarsening.
+    hypre
+  };
+
+  bool
+  has_hypre();
+
+
+  /**
+   * One V-cycle of algebraic multigrid, set up for rough coefficients. It is
+   * symmetric if the matrix is, and does not depend on the matrix's scale.
+   */
+  class PreconditionMultigrid : public Operator
+  {
+  public:
+    struct AdditionalData
+    {
+      Multigrid library = Multigrid::automatic;
+
+      /**
+       * The weakest coupling that ML aggregates along.
+       */
+      double aggregation_threshold = 0.02;
+
+      /**
+       * The weakest coupling that BoomerAMG calls strong, relative to the
+       * strongest of its row.
+       */
+      double strong_threshold = 0.25;
+
+      /**
+       * BoomerAMG's smoothing sweeps before and after; ML always has two
+       * symmetric ones.
+       */
+      unsigned int sweeps = 1;
+    };
+
+    PreconditionMultigrid() = default;
+
+    PreconditionMultigrid(const SparseOperator &matrix, const AdditionalData &data)
+    {
+      initialize(matrix, data);
+    }
+
+    /**
+     * The matrix is copied.
+     */
+    void initialize(const SparseOperator &matrix, const AdditionalData &data);
+
+    void
+    initialize(const SparseOperator &matrix)
+    {
+      initialize(matrix, AdditionalData());
+    }
+
+    void apply(double *destination, const double *source) const override;
+
+  private:
+    OperatorPointer cycle;
+  };
+} // namespace saltus

@@ -1,0 +1,110 @@
+#pragma once
+
+#include <saltus/base/csr_matrix.h>
+
+#include <saltus/solvers/operator.h>
+
+#include <deal.II/base/partitioner.h>
+
+#include <deal.II/lac/trilinos_sparse_matrix.h>
+
+namespace saltus
+{
+  using Partitioner = dealii::Utilities::MPI::Partitioner;
+
+
+  /**
+   * A Trilinos matrix with the kernels that the preconditioners need, which run
+   * on its own arrays.
+   */
+  class SparseOperator : public Operator
+  {
+  public:
+    /**
+     * What to do with the rows of a local matrix that another rank owns.
+     */
+    enum class GhostRows
+    {
+      /// Add them to the owner's, as for an assembled matrix.
+      add,
+      /// The owner has the same, as for a prolongation.
+      drop
+    };
+
+    /**
+     * Distributes @p local. Zeros off the diagonal are not stored.
+     */
+    SparseOperator(const CsrMatrix &local, const Partitioner &rows, const Partitioner &columns, GhostRows ghost_rows = GhostRows::add);
+
+    SparseOperator(const CsrMatrix &local, const Partitioner &unknowns)
+      : SparseOperator(local, unknowns, unknowns)
+    {}
+
+    /**
+     * Refers to @p matrix, which must be compressed and outlive this object.
+     */
+    SparseOperator(const dealii::TrilinosWrappers::SparseMatrix &matrix);
+
+    explicit SparseOperator(std::shared_ptr<const Epetra_CrsMatrix> matrix);
+
+    const Epetra_CrsMatrix &trilinos_matrix() const { return *matrix; }
+
+    MPI_Comm communicator() const;
+
+    unsigned int n_rows() const { return matrix->NumMyRows(); }
+
+    unsigned int n_owned_columns() const { return matrix->DomainMap().NumMyElements(); }
+
+    void apply(double *destination, const double *source) const override;
+
+    /**
+     * destination = start + factor A source. @p start may be @p destination.
+     */
+    void add_product(double *destination, const double *start, double factor, const double *source) const;
+
+    /**
+     * destination += factor A^T source.
+     */
+    void add_transposed_product(double *destination, double factor, const double *source) const;
+
+    std::vector<double> diagonal() const;
+
+    /**
+     * A copy with entry (i, j) times scales[i] scales[j].
+     */
+    SparseOperator scaled(const std::vector<double> &scales) const;
+
+    /**
+     * @p owned followed by the entries that other ranks own, in the order of
+     * the matrix's column indices. Valid until the next call.
+     */
+    const double *with_ghosts(const double *owned) const;
+
+    /**
+     * The matrix's compressed rows. In a square matrix the owned columns come
+     * first, and in each row the columns ascend.
+     */
+    const int    *offsets = nullptr;
+    const int    *columns = nullptr;
+    const double *values  = nullptr;
+
+  private:
+    std::shared_ptr<const Epetra_CrsMatrix> matrix;
+    mutable std::vector<double>             column_buffer;
+  };
+
+  using SparsePointer = std::shared_ptr<const SparseOperator>;
+
+  template <typename... Arguments>
+  SparsePointer
+  distribute(const Arguments &...arguments)
+  {
+    return std::make_shared<const SparseOperator>(arguments...);
+  }
+
+  /**
+   * The inverse of the diagonal.
+   */
+  OperatorPointer
+  jacobi(const SparseOperator &matrix);
+} // namespace saltus

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <saltus/base/statistics.h>
+
+#include <saltus/space/fields.h>
+
+namespace saltus
+{
+  /**
+   * What every method hands back. It refers to the problem and its mesh.
+   */
+  template <int dim>
+  struct Solution
+  {
+    std::shared_ptr<BrokenField<dim>> potential;
+
+    /**
+     * What the method takes for grad u.
+     */
+    VectorField<dim> gradient;
+
+    /**
+     * Its approximation of -K grad u.
+     */
+    VectorField<dim> flux;
+
+    /**
+     * The flow out of side 0 through each face of an owned cell.
+     */
+    std::vector<double> face_fluxes;
+
+    /**
+     * The integral of f over each owned cell, wells included.
+     */
+    std::vector<double> cell_sources;
+
+    /**
+     * Adds the norms of the method's paper to the common errors.
+     */
+    std::function<void(Figures &errors)> add_own_errors;
+
+    SolveStatistics statistics;
+  };
+} // namespace saltus

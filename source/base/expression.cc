@@ -1,0 +1,266 @@
+#include <saltus/base/errors.h>
+#include <saltus/base/expression.h>
+#include <saltus/base/text.h>
+
+#include <muParser.h>
+
+#include <algorithm>
+#include <array>
+#include <atomic>
+#include <cmath>
+#include <deque>
+#include <map>
+
+namespace saltus
+{
+  namespace
+  {
+    constexpr std::array<const char *, 3> coordinate_names = {"x", "y", "z"};
+
+    /**
+     * The functions that deal.II's FunctionParser adds to muparser's own.
+     */
+    void
+    define_functions(mu::Parser &parser)
+    {
+      // deal.II rounds a condition to the nearest integer.
+      parser.DefineFun("if", +[](double c, double a, double b) { return std::abs(c) >= 0.5 ? a : b; });
+      parser.DefineOprt("|", +[](double a, double b) { return std::abs(a) >= 0.5 || std::abs(b) >= 0.5 ? 1. : 0.; }, 1);
+      parser.DefineOprt("&", +[](double a, double b) { return std::abs(a) >= 0.5 && std::abs(b) >= 0.5 ? 1. : 0.; }, 2);
+      parser.DefineFun("int", +[](double a) { return std::round(a); });
+      parser.DefineFun("ceil", +[](double a) { return std::ceil(a); });
+      parser.DefineFun("floor", +[](double a) { return std::floor(a); });
+      parser.DefineFun("cot", +[](double a) { return 1 / std::tan(a); });
+      parser.DefineFun("csc", +[](double a) { return 1 / std::sin(a); });
+      parser.DefineFun("sec", +[](double a) { return 1 / std::cos(a); });
+      parser.DefineFun("log", +[](double a) { return std::log(a); });
+      parser.DefineFun("pow", +[](double a, double b) { return std::pow(a, b); });
+      parser.DefineFun("erf", +[](double a) { return std::erf(a); });
+      parser.DefineFun("erfc", +[](double a) { return std::erfc(a); });
+    }
+
+    /**
+     * muparser takes no blank between a function and its parenthesis.
+     */
+    std::string
+    close_up_calls(const std::string &text)
+    {
+      std::string result;
+      for (const char c : text)
+        {
+          while (c == '(' && !result.empty() && (result.back() == ' ' || result.back() == '\t'))
+            result.pop_back();
+          result += c;
+        }
+      return result;
+    }
+
+    /**
+     * Faults that muparser would take in silence; empty if there is none.
+     */
+    std::string
+    hidden_fault(const std::string &text)
+    {
+      if (trim(text).empty())
+        return "it is empty.";
+      if (split(text, ',').size() > 1)
+        return "it holds a comma. Write decimals with a point, and part the components of a tensor with \";\".";
+      for (std::size_t i = 0; i < text.size(); ++i)
+        if (text[i] == '=' && text[i + 1] != '=' &&
+            (i == 0 || std::string_view("<>!=").find(text[i - 1]) == std::string_view::npos))
+          return "it holds a lone \"=\". Write \"==\" to compare.";
+      return {};
+    }
+
+    std::string
+    explain(const mu::ParserError &error, const mu::Parser &parser)
+    {
+      if (error.GetCode() != mu::ecUNASSIGNABLE_TOKEN)
+        {
+          const std::string message(trim(error.GetMsg()));
+          return message + (!message.empty() && message.back() == '.' ? "" : ".");
+        }
+      std::vector<std::string> names;
+      for (const auto &variable : parser.GetVar())
+        names.push_back(variable.first);
+      for (const auto &constant : parser.GetConst())
+        if (constant.first[0] != '_')
+          names.push_back(constant.first);
+      const std::string known = " The known variables and constants are: " + join(names, ", ") + ".";
+      for (const auto &function : parser.GetFunDef())
+        names.push_back(function.first);
+      const std::string_view token = trim(error.GetToken());
+      return in_quotes(token) + " is unknown here." + spelling_hint(token, names) + known;
+    }
+  } // namespace
+
+
+  Constants::Constants(const std::string &text, const std::string &place)
+    : place(place)
+  {
+    for (const std::string &part : split(text, ','))
+      {
+        const std::size_t equals = part.find('=');
+        const std::string name(trim(part.substr(0, equals)));
+        const bool is_name = !name.empty() && (name[0] < '0' || name[0] > '9') &&
+          lower_case(name).find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789_") == std::string::npos;
+        if (equals == std::string::npos || !is_name)
+          throw InputError(place, in_quotes(part) + " is not of the form name = value. Part the constants with commas, and write decimals with a point.");
+        if (name == "x" || name == "y" || name == "z")
+          throw InputError(place, in_quotes(name) + " is a coordinate and cannot be a constant.");
+        for (const Definition &earlier : definitions)
+          if (earlier.name == name)
+            throw InputError(place, "the constant " + in_quotes(name) + " is defined twice.");
+        definitions.push_back({name, part.substr(equals + 1)});
+      }
+  }
+
+
+  struct Expression::Source
+  {
+    std::string  text;
+    unsigned int dimension;
+    Constants    constants;
+    std::string  place;
+    std::size_t  serial_number;
+  };
+
+
+  /**
+   * The parsers of one expression on one thread. Each reads its variables
+   * through pointers into this object.
+   */
+  class Expression::Evaluator
+  {
+  public:
+    explicit Evaluator(const Source &source)
+      : dimension(source.dimension)
+    {
+      for (const Constants::Definition &definition : source.constants.definitions)
+        add_step(definition.name, definition.text, source.constants.place);
+      add_step("", source.text, source.place);
+
+      std::vector<bool> needed(steps.size());
+      needed.back() = true;
+      for (std::size_t i = steps.size(); i-- > 0;)
+        if (needed[i] && steps[i].varies)
+          {
+            program.insert(program.begin(), &steps[i]);
+            for (std::size_t j = 0; j < i; ++j)
+              if (steps[i].variables.count(steps[j].name) > 0)
+                needed[j] = true;
+          }
+    }
+
+    bool
+    varies() const
+    {
+      return steps.back().varies;
+    }
+
+    double
+    value(const double *point)
+    {
+      for (unsigned int d = 0; d < dimension; ++d)
+        coordinates[d] = point[d];
+      for (Step *step : program)
+        step->value = step->parser.Eval();
+      return steps.back().value;
+    }
+
+  private:
+    struct Step
+    {
+      std::string     name;
+      mu::Parser      parser;
+      mu::varmap_type variables;
+      double          value  = 0;
+      bool            varies = false;
+    };
+
+    void
+    add_step(const std::string &name, const std::string &text, const std::string &place)
+    {
+      const std::string failure = "cannot read the expression " + in_quotes(trim(text)) + ": ";
+      if (const std::string fault = hidden_fault(text); !fault.empty())
+        throw InputError(place, failure + fault);
+
+      Step &step = steps.emplace_back();
+      try
+        {
+          define_functions(step.parser);
+          step.parser.DefineConst("pi", M_PI);
+          for (unsigned int d = 0; d < dimension; ++d)
+            step.parser.DefineVar(coordinate_names[d], &coordinates[d]);
+          for (Step &earlier : steps)
+            if (earlier.varies)
+              step.parser.DefineVar(earlier.name, &earlier.value);
+            else if (&earlier != &step)
+              step.parser.DefineConst(earlier.name, earlier.value);
+          // A plain number may be one that muparser cannot read, as 1.5D3.
+          const auto number = parse_number(trim(text));
+          step.parser.SetExpr(number ? exact_text(*number) : close_up_calls(text));
+          step.value     = step.parser.Eval();
+          step.variables = step.parser.GetUsedVar();
+        }
+      catch (const mu::ParserError &error)
+        {
+          throw InputError(place, failure + explain(error, step.parser));
+        }
+      step.name   = name;
+      step.varies = !step.variables.empty();
+      if (!step.varies && !std::isfinite(step.value))
+        throw InputError(place, "the value of " + in_quotes(trim(text)) + " is not finite.");
+    }
+
+    unsigned int          dimension;
+    std::array<double, 3> coordinates{};
+    std::deque<Step>      steps;
+    std::vector<Step *>   program;
+  };
+
+
+  Expression::Expression(const std::string &text, const unsigned int dimension,
+                         const Constants &constants, const std::string &place)
+  {
+    static std::atomic<std::size_t> n_made(0);
+    source   = std::make_shared<const Source>(Source{text, dimension, constants, place, n_made++});
+    constant = !Evaluator(*source).varies();
+  }
+
+
+  bool
+  Expression::is_constant() const
+  {
+    return constant;
+  }
+
+
+  double
+  Expression::operator()(const double *coordinates) const
+  {
+    struct Slot
+    {
+      std::weak_ptr<const Source> owner;
+      std::unique_ptr<Evaluator>  evaluator;
+    };
+    thread_local std::vector<Slot> thread_slots;
+    std::vector<Slot>             &slots = thread_slots;
+
+    const std::size_t number = source->serial_number;
+    if (number >= slots.size() || !slots[number].evaluator)
+      {
+        for (Slot &slot : slots)
+          if (slot.owner.expired())
+            slot = {};
+        slots.resize(std::max(slots.size(), number + 1));
+        slots[number] = {source, std::make_unique<Evaluator>(*source)};
+      }
+
+    const double value = slots[number].evaluator->value(coordinates);
+    if (!std::isfinite(value))
+      throw InputError(source->place, "the value of " + in_quotes(trim(source->text)) + " is not finite at " +
+                         point_text(coordinates, source->dimension) + ".");
+    return value;
+  }
+} // namespace saltus

@@ -1,0 +1,210 @@
+#include <saltus/base/errors.h>
+#include <saltus/base/files.h>
+#include <saltus/base/text.h>
+
+#include <boost/locale/encoding_utf.hpp>
+#include <unistd.h>
+#include <zlib.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <cstring>
+#include <filesystem>
+#include <fstream>
+#include <memory>
+
+namespace saltus
+{
+  namespace
+  {
+    namespace fs = std::filesystem;
+
+    template <typename Unit>
+    std::string
+    from_wide_text(const std::string_view bytes, const bool big_endian)
+    {
+      std::basic_string<Unit> units(bytes.size() / sizeof(Unit), 0);
+      for (std::size_t i = 0; i < units.size(); ++i)
+        for (std::size_t b = 0; b < sizeof(Unit); ++b)
+          units[i] = static_cast<Unit>(units[i] << 8U) |
+                     static_cast<unsigned char>(bytes[i * sizeof(Unit) + (big_endian ? b : sizeof(Unit) - 1 - b)]);
+      return boost::locale::conv::utf_to_utf<char>(units);
+    }
+
+    bool
+    is_utf8(const std::string &bytes)
+    {
+      namespace utf = boost::locale::utf;
+      for (auto next = bytes.begin(); next != bytes.end();)
+        if (const auto code = utf::utf_traits<char>::decode(next, bytes.end());
+            code == utf::illegal || code == utf::incomplete)
+          return false;
+      return true;
+    }
+
+    std::string
+    from_windows_1252(const std::string &bytes)
+    {
+      // The code page differs from Latin-1 in the bytes 0x80 to 0x9f.
+      constexpr std::u16string_view differing =
+        u"\u20ac?\u201a\u0192\u201e\u2026\u2020\u2021\u02c6\u2030\u0160\u2039"
+        u"\u0152?\u017d??\u2018\u2019\u201c\u201d\u2022\u2013\u2014\u02dc"
+        u"\u2122\u0161\u203a\u0153?\u017e\u0178";
+      std::u16string units;
+      for (const char c : bytes)
+        {
+          const auto byte = static_cast<unsigned char>(c);
+          units += byte >= 0x80 && byte < 0xa0 ? differing[byte - 0x80] : static_cast<char16_t>(byte);
+        }
+      return boost::locale::conv::utf_to_utf<char>(units);
+    }
+
+    std::string
+    to_utf8(std::string bytes)
+    {
+      using namespace std::string_view_literals;
+      const std::string_view view   = bytes;
+      const auto             starts = [view](const std::string_view mark) {
+        return view.substr(0, mark.size()) == mark;
+      };
+      if (starts("\xff\xfe\0\0"sv) || starts("\0\0\xfe\xff"sv))
+        return from_wide_text<char32_t>(view.substr(4), view[0] == 0);
+      if (starts("\xff\xfe") || starts("\xfe\xff"))
+        return from_wide_text<char16_t>(view.substr(2), starts("\xfe"));
+      // UTF-16 without a mark: every other byte of ASCII text is zero.
+      if (view.size() >= 4 && (view[0] == 0) != (view[1] == 0) &&
+          (view[0] == 0) == (view[2] == 0) && (view[1] == 0) == (view[3] == 0))
+        return from_wide_text<char16_t>(view, view[0] == 0);
+      if (starts("\xef\xbb\xbf"))
+        bytes.erase(0, 3);
+      if (!is_utf8(bytes))
+        return from_windows_1252(bytes);
+      return bytes;
+    }
+  } // namespace
+
+
+  std::string
+  read_bytes(const std::string &path, const std::string &asked_by)
+  {
+    const auto failure = [&](const std::string &reason) {
+      return InputError(asked_by, "cannot read the file " + in_quotes(path) + ": " + reason + ".");
+    };
+    std::error_code ignored;
+    if (fs::is_directory(path, ignored))
+      throw failure("it is a directory");
+    if (fs::is_character_file(path, ignored))
+      throw failure("it is a device");
+
+    // zlib passes a file that is not compressed through unchanged.
+    const std::unique_ptr<gzFile_s, int (*)(gzFile)> file(gzopen(path.c_str(), "rb"), gzclose);
+    if (!file)
+      throw failure(errno == ENOENT ? "it does not exist" : std::strerror(errno));
+
+    std::string       bytes;
+    std::vector<char> block(1U << 18U);
+    if (const auto size = fs::file_size(path, ignored); size <= max_file_size)
+      bytes.reserve(size);
+    for (int count = 0; (count = gzread(file.get(), block.data(), block.size())) > 0;)
+      {
+        if (bytes.size() + count > max_file_size)
+          throw failure(concat("it holds more than the limit of ", max_file_size >> 30U, " GB"));
+        bytes.append(block.data(), count);
+      }
+    int status = Z_OK;
+    gzerror(file.get(), &status);
+    if (status != Z_OK)
+      throw failure(status == Z_ERRNO ? std::strerror(errno) : "its compressed data are damaged or end early");
+    return bytes;
+  }
+
+
+  std::string
+  decode_text(std::string bytes)
+  {
+    std::string text = to_utf8(std::move(bytes));
+    std::size_t size = 0;
+    for (std::size_t i = 0; i < text.size(); ++i)
+      if (text[i] == '\r')
+        {
+          if (i + 1 == text.size() || text[i + 1] != '\n')
+            text[size++] = '\n';
+        }
+      else if (text[i] == '\xc2' && i + 1 < text.size() && text[i + 1] == '\xa0')
+        {
+          // A no-break space, from a spreadsheet or a web page.
+          text[size++] = ' ';
+          ++i;
+        }
+      else if (text[i] != '\x1a') // DOS ended files with this byte.
+        text[size++] = text[i];
+    text.resize(size);
+    return text;
+  }
+
+
+  std::string
+  relative_to_file(const std::string &path, const std::string &referrer)
+  {
+    const fs::path  directory = fs::path(referrer).parent_path();
+    std::error_code ignored;
+    std::string     with_slashes = path;
+    std::replace(with_slashes.begin(), with_slashes.end(), '\\', '/');
+    if (!fs::exists(directory / path, ignored) && fs::exists(directory / with_slashes, ignored))
+      return directory / with_slashes;
+    return directory / path;
+  }
+
+
+  OutputFiles::OutputFiles(std::string directory_, std::string asked_by_)
+    : directory(std::move(directory_)), asked_by(std::move(asked_by_))
+  {
+    std::error_code error;
+    fs::create_directories(directory, error);
+    if (error && !fs::is_directory(directory))
+      throw InputError(asked_by, "cannot create the output directory " + in_quotes(directory) + ": " + error.message() + ".");
+    // Permissions do not tell: root passes them all, also on a read-only disk.
+    write("probe", [](std::ostream &) {});
+    fs::remove(pending.back().first, error);
+    pending.clear();
+  }
+
+
+  OutputFiles::~OutputFiles()
+  {
+    std::error_code ignored;
+    for (const auto &[temporary, final] : pending)
+      fs::remove(temporary, ignored);
+  }
+
+
+  void
+  OutputFiles::write(const std::string &name, const std::function<void(std::ostream &)> &writer)
+  {
+    const fs::path folder(directory);
+    pending.emplace_back(folder / concat('.', name, '.', getpid(), ".partial"), folder / name);
+    std::ofstream file(pending.back().first, std::ios::binary);
+    file.imbue(std::locale::classic());
+    if (file)
+      writer(file);
+    file.close();
+    if (!file)
+      throw InputError(asked_by, "cannot write in the output directory " + in_quotes(directory) + ": " + std::strerror(errno) + ".");
+    if (fs::is_directory(pending.back().second))
+      throw InputError(asked_by, "cannot write " + in_quotes(pending.back().second) + ": a directory has that name.");
+  }
+
+
+  void
+  OutputFiles::commit()
+  {
+    for (const auto &[temporary, final] : pending)
+      {
+        std::error_code error;
+        fs::rename(temporary, final, error);
+        if (error)
+          throw InputError(asked_by, "cannot write " + in_quotes(final) + ": " + error.message() + ".");
+      }
+    pending.clear();
+  }
+} // namespace saltus

@@ -1,0 +1,32 @@
+#include <saltus/fe/elements.h>
+#include <saltus/fe/fe_enriched_galerkin.h>
+#include <saltus/fe/fe_simplex_dg.h>
+
+#include <deal.II/fe/fe_dgq.h>
+#include <deal.II/fe/fe_q.h>
+#include <deal.II/fe/fe_simplex_p.h>
+
+namespace saltus
+{
+  template <int dim>
+  std::shared_ptr<const dealii::FiniteElement<dim>>
+  make_element(const CellKind kind, const Continuity continuity, const unsigned int degree)
+  {
+    if (continuity == Continuity::enriched)
+      return std::make_shared<FE_EnrichedGalerkin<dim>>(reference_cell<dim>(kind), degree);
+    if (continuity == Continuity::discontinuous && kind == simplex)
+      return std::make_shared<FE_SimplexDG<dim>>(degree);
+    if (continuity == Continuity::discontinuous)
+      return std::make_shared<dealii::FE_DGQ<dim>>(degree);
+
+    // Above degree 2 FE_SimplexP crashes.
+    AssertThrow(degree == 1 || degree == 2, dealii::ExcMessage("Continuous elements have the degrees 1 and 2."));
+    if (kind == simplex)
+      return std::make_shared<dealii::FE_SimplexP<dim>>(degree);
+    return std::make_shared<dealii::FE_Q<dim>>(degree);
+  }
+
+
+  template std::shared_ptr<const dealii::FiniteElement<2>> make_element<2>(CellKind, Continuity, unsigned int);
+  template std::shared_ptr<const dealii::FiniteElement<3>> make_element<3>(CellKind, Continuity, unsigned int);
+} // namespace saltus

@@ -1,0 +1,331 @@
+#include <saltus/base/threads.h>
+
+#include <saltus/integrators/face_terms.h>
+#include <saltus/integrators/interior_penalty.h>
+
+#include <deal.II/base/quadrature_lib.h>
+
+namespace saltus
+{
+  namespace
+  {
+    /**
+     * The matrix from values at the points of @p rule to the values of their
+     * L2 projection on @p basis at @p targets.
+     */
+    template <int dim>
+    std::vector<double>
+    projection_matrix(const PolynomialBasis<dim> &basis, const Quadrature<dim> &rule, const std::vector<Point<dim>> &targets)
+    {
+      const double measure = std::accumulate(rule.get_weights().begin(), rule.get_weights().end(), 0.);
+      std::vector<double> matrix(targets.size() * rule.size()), tests(rule.size());
+      for (unsigned int m = 0; m < basis.n(); ++m)
+        {
+          for (unsigned int q = 0; q < rule.size(); ++q)
+            tests[q] = basis.compute_value(m, rule.point(q)) * rule.weight(q) / measure;
+          for (unsigned int p = 0; p < targets.size(); ++p)
+            {
+              const double value = basis.compute_value(m, targets[p]);
+              for (unsigned int q = 0; q < rule.size(); ++q)
+                matrix[p * rule.size() + q] += value * tests[q];
+            }
+        }
+      return matrix;
+    }
+
+    template <int dim>
+    bool
+    any_coefficient_varies(const Problem<dim> &problem)
+    {
+      for (unsigned int c = 0; c < problem.mesh().n_cells(); ++c)
+        if (problem.coefficient_varies(c))
+          return true;
+      return false;
+    }
+  } // namespace
+
+
+  template <int dim>
+  class InteriorPenaltyIntegrator<dim>::Workspace : public Integrator<dim>::Worker
+  {
+  public:
+    explicit Workspace(const InteriorPenaltyIntegrator &form)
+      : form(form), space(form.space), problem(form.problem), mesh(form.mesh)
+      , cell_values{{{mesh, form.cell_rules}, {mesh, form.cell_rules}}}
+    {}
+
+    void
+    add_cell(const unsigned int cell, LocalTerms &terms) override
+    {
+      cell_values[0].reinit(cell);
+      const Indices all = space.dofs(cell);
+      const Indices varying(all.begin(), space.n_varying(mesh.kind(cell)));
+      form.stiffness.add(cell_values[0], terms.add_matrix(varying, varying));
+      std::copy_n(form.loads.moments[cell], all.size(), terms.add_vector(all));
+    }
+
+    void
+    add_face(const unsigned int index, LocalTerms &terms) override
+    {
+      const Face &face = mesh.face(index);
+      const bool  continuous = space.n_continuous(mesh.kind(face.cells[0])) == space.dofs(face.cells[0]).size();
+      if (face.at_boundary() ? is_penalised(face) && !form.data.penalty : continuous || form.data.gauss_lobatto)
+        return;
+      evaluate(face);
+      face_terms.add_to(terms, form.data.theta);
+    }
+
+    bool
+    is_penalised(const Face &face) const
+    {
+      return !face.at_boundary() || problem.condition(face).type == BoundaryType::dirichlet;
+    }
+
+    const FaceTables &
+    tables_of(const Face &face) const
+    {
+      return face.at_boundary() ? form.boundary_tables : form.interior_tables;
+    }
+
+    /**
+     * Fills `face_terms`.
+     */
+    void
+    evaluate(const Face &face)
+    {
+      const FaceTables &tables = tables_of(face);
+      face_values.reinit(tables.rule, face);
+      const bool        penalised = is_penalised(face);
+      const FaceWeights weights   = penalised ? weigh(face) : FaceWeights();
+      face_terms.reinit(face_values.weights, weights.penalty);
+      if (face.at_boundary())
+        face_terms.set_boundary_data(problem, face, face_values);
+
+      std::array<unsigned int, 2> first_jump{}, n_averages{};
+      for (unsigned int side = 0; side < face.n_sides(); ++side)
+        {
+          const CellKind kind = mesh.kind(face.cells[side]);
+          const Indices  dofs = space.dofs(face.cells[side]);
+          first_jump[side]    = face.at_boundary() ? 0 : space.n_continuous(kind);
+          n_averages[side]    = penalised && form.data.with_averages && !form.data.gauss_lobatto ? space.n_varying(kind) : 0;
+          for (unsigned int i = first_jump[side]; i < dofs.size(); ++i)
+            face_terms.jump_dofs.push_back(dofs[i]);
+          for (unsigned int i = 0; i < n_averages[side]; ++i)
+            face_terms.average_dofs.push_back(dofs[i]);
+        }
+      face_terms.allocate();
+
+      for (unsigned int q = 0; q < face_values.size(); ++q)
+        {
+          double *jumps = face_terms.jumps(q);
+          for (unsigned int side = 0; side < face.n_sides(); ++side)
+            {
+              const ShapeTable<dim> &shapes = tables.shapes[face.embeddings[side]];
+              for (unsigned int i = first_jump[side]; i < shapes.n_functions(); ++i)
+                *jumps++ = side == 0 ? shapes.values(q)[i] : -shapes.values(q)[i];
+            }
+        }
+      if (penalised && form.data.project_jumps)
+        face_terms.project_jumps(tables.jump_projection);
+
+      for (unsigned int side = 0; side < face.n_sides(); ++side)
+        if (problem.coefficient_varies(face.cells[side]) && n_averages[side] > 0)
+          set_projected_averages(face, side, weights.shares[side], side * n_averages[0], n_averages[side]);
+        else
+          set_averages(face, side, weights.shares[side], side * n_averages[0], n_averages[side]);
+    }
+
+    FaceTerms face_terms;
+
+  private:
+    FaceWeights
+    weigh(const Face &face)
+    {
+      FaceContext<dim>      context{mesh, face, face_values.measure, {}};
+      const Tensor<1, dim> &normal = face_values.mean_normal;
+      for (unsigned int side = 0; side < face.n_sides(); ++side)
+        {
+          const unsigned int cell         = face.cells[side];
+          double            &conductivity = context.conductivities[side];
+          if (!problem.coefficient_varies(cell))
+            {
+              conductivity = normal * (problem.coefficient(cell) * normal);
+              continue;
+            }
+          if (sampled_cells[side] != cell)
+            sample_coefficient(side, cell);
+          for (const SymmetricTensor<2, dim> &K : coefficients[side])
+            conductivity = std::max(conductivity, normal * (K * normal));
+        }
+      if (form.data.penalty)
+        return form.data.penalty(context);
+      FaceWeights unpenalised;
+      if (!face.at_boundary())
+        unpenalised.shares = in_series(context.conductivities[0], context.conductivities[1]).shares;
+      return unpenalised;
+    }
+
+    void
+    sample_coefficient(const unsigned int side, const unsigned int cell)
+    {
+      sampled_cells[side] = cell;
+      cell_values[side].reinit(cell);
+      coefficients[side].resize(cell_values[side].size());
+      for (unsigned int q = 0; q < coefficients[side].size(); ++q)
+        coefficients[side][q] = form.data.gauss_lobatto ? problem.coefficient(cell) : problem.coefficient(cell, cell_values[side].point(q));
+    }
+
+    void
+    set_averages(const Face &face, const unsigned int side, const double share, const unsigned int offset, const unsigned int count)
+    {
+      const ShapeTable<dim>         &shapes = tables_of(face).shapes[face.embeddings[side]];
+      const SymmetricTensor<2, dim> &K      = problem.coefficient(face.cells[side]);
+      const bool uniform = mesh.is_affine(face.cells[0]) && mesh.is_affine(face.cells[side]);
+      Tensor<1, dim> direction;
+      for (unsigned int q = 0; q < face_values.size(); ++q)
+        {
+          if (q == 0 || !uniform)
+            direction = share * (face_values.inverse_jacobian(side, q) * (K * face_values.normal(q)));
+          double *averages = face_terms.averages(q) + offset;
+          for (unsigned int i = 0; i < count; ++i)
+            averages[i] = shapes.gradients(q)[i] * direction;
+        }
+    }
+
+    void
+    set_projected_averages(const Face &face, const unsigned int side, const double share, const unsigned int offset, const unsigned int count)
+    {
+      CellValues<dim> &inside = cell_values[side];
+      if (inside.cell != face.cells[side])
+        inside.reinit(face.cells[side]);
+      const ShapeTable<dim> &shapes     = form.stiffness.tables[inside.kind()];
+      const double          *projection = tables_of(face).from_cell_points[face.embeddings[side]].data();
+      for (unsigned int p = 0; p < face_values.size(); ++p)
+        {
+          double *averages = face_terms.averages(p) + offset;
+          std::fill_n(averages, count, 0.);
+          for (unsigned int q = 0; q < inside.size(); ++q)
+            if (const double factor = *projection++; std::abs(factor) > 1e-13)
+              {
+                const Tensor<1, dim> direction = share * factor * (inside.inverse_jacobian(q) * (coefficients[side][q] * face_values.normal(p)));
+                for (unsigned int i = 0; i < count; ++i)
+                  averages[i] += shapes.gradients(q)[i] * direction;
+              }
+        }
+    }
+
+    const InteriorPenaltyIntegrator &form;
+    const Space<dim>                &space;
+    const Problem<dim>              &problem;
+    const FlatMesh<dim>             &mesh;
+
+    FaceValues<dim>                                     face_values;
+    std::array<CellValues<dim>, 2>                      cell_values;
+    std::array<unsigned int, 2>                         sampled_cells = {no_index, no_index};
+    std::array<std::vector<SymmetricTensor<2, dim>>, 2> coefficients;
+  };
+
+
+  template <int dim>
+  InteriorPenaltyIntegrator<dim>::InteriorPenaltyIntegrator(const Space<dim> &space, const Loads<dim> &loads, AdditionalData data_)
+    : Integrator<dim>(space.mesh()), space(space), loads(loads), problem(loads.problem), data(std::move(data_))
+    , cell_rules{make_quadrature<dim>(simplex, 2 * space.degree()),
+                 data.gauss_lobatto ? Quadrature<dim>(dealii::QGaussLobatto<dim>(space.degree() + 1)) : make_quadrature<dim>(hypercube, 2 * space.degree())}
+    , stiffness(problem, space.elements(), {space.n_varying(simplex), space.n_varying(hypercube)}, cell_rules, data.use_reference_matrices)
+    // Where only constants jump, a lower degree is exact on simplices.
+    , interior_tables(make_face_tables({2 * space.degree() - (space.n_continuous(simplex) > 0 ? 2 : 0), 2 * space.degree()}))
+    , boundary_tables(make_face_tables({loads.degree, loads.degree}))
+  {
+    AssertThrow(!data.project_jumps || !this->mesh.has(hypercube), dealii::ExcMessage("Projected jumps need simplices."));
+  }
+
+
+  template <int dim>
+  typename InteriorPenaltyIntegrator<dim>::FaceTables
+  InteriorPenaltyIntegrator<dim>::make_face_tables(const PerKind<unsigned int> &degrees) const
+  {
+    const unsigned int k = space.degree();
+    FaceTables         tables{{this->mesh, degrees}, {}, {}, {}};
+    tables.shapes = tables.rule.tabulate(space.elements());
+    if (data.project_jumps)
+      tables.jump_projection = projection_matrix(PolynomialBasis<dim - 1>::orthonormal(simplex, k - 1),
+                                                 tables.rule.quadratures[simplex], tables.rule.quadratures[simplex].get_points());
+    if (!any_coefficient_varies(problem))
+      return tables;
+
+    tables.from_cell_points.resize(tables.shapes.size());
+    for (const CellKind kind : cell_kinds)
+      if (this->mesh.has(kind))
+        {
+          const auto basis = PolynomialBasis<dim>::orthonormal(kind, kind == simplex ? k - 1 : k);
+          for (unsigned int e = 0; e < tables.shapes.size(); ++e)
+            if (this->mesh.embeddings()[e].kind == kind)
+              tables.from_cell_points[e] = projection_matrix(basis, cell_rules[kind], tables.rule.points[e]);
+        }
+    return tables;
+  }
+
+
+  template <int dim>
+  std::unique_ptr<typename Integrator<dim>::Worker>
+  InteriorPenaltyIntegrator<dim>::make_worker() const
+  {
+    return std::make_unique<Workspace>(*this);
+  }
+
+
+  template <int dim>
+  Rows
+  InteriorPenaltyIntegrator<dim>::flux_moments(const std::vector<double> &u) const
+  {
+    const FlatMesh<dim> &mesh  = this->mesh;
+    const CellKind       kind  = mesh.has(hypercube) ? hypercube : simplex;
+    const auto           basis = PolynomialBasis<dim - 1>::orthonormal(kind, space.degree() - 1);
+    std::array<std::vector<double>, 2> tests;
+    for (const bool at_boundary : {false, true})
+      for (const auto &s : (at_boundary ? boundary_tables : interior_tables).rule.quadratures[kind].get_points())
+        for (unsigned int j = 0; j < basis.n(); ++j)
+          tests[at_boundary ? 1 : 0].push_back(basis.compute_value(j, s));
+
+    Rows moments(mesh.n_faces(), basis.n());
+    for_pieces(mesh.n_faces(), 4096, [&](const unsigned int begin, const unsigned int end) {
+      Workspace workspace(*this);
+      for (unsigned int f = begin; f < end; ++f)
+        if (const Face &face = mesh.face(f); std::min(face.cells[0], face.cells[1]) < mesh.n_owned_cells())
+          {
+            workspace.evaluate(face);
+            const double *test = tests[face.at_boundary() ? 1 : 0].data();
+            for (unsigned int q = 0; q < workspace.face_terms.weights.size(); ++q)
+              {
+                const double flux = workspace.face_terms.weighted_flux(q, u.data());
+                for (unsigned int j = 0; j < moments.stride; ++j)
+                  moments[f][j] += flux * *test++;
+              }
+          }
+    });
+    return moments;
+  }
+
+
+  template <int dim>
+  double
+  InteriorPenaltyIntegrator<dim>::squared_jump_norm(const std::vector<double> &u) const
+  {
+    const FlatMesh<dim> &mesh = this->mesh;
+    Workspace            workspace(*this);
+    const FaceTerms     &terms = workspace.face_terms;
+    double               sum   = 0;
+    for (unsigned int f = 0; f < mesh.n_faces(); ++f)
+      if (const Face &face = mesh.face(f); face.cells[0] < mesh.n_owned_cells() && workspace.is_penalised(face))
+        {
+          workspace.evaluate(face);
+          for (unsigned int q = 0; q < terms.weights.size(); ++q)
+            sum += terms.weights[q] * terms.penalties[q] * std::pow(terms.misfit(q, u.data()), 2);
+        }
+    return dealii::Utilities::MPI::sum(sum, mesh.communicator());
+  }
+
+
+  template class InteriorPenaltyIntegrator<2>;
+  template class InteriorPenaltyIntegrator<3>;
+} // namespace saltus

@@ -1,0 +1,204 @@
+#include <saltus/base/errors.h>
+#include <saltus/base/text.h>
+
+#include <saltus/mesh/mesh_data.h>
+
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace saltus
+{
+  std::string
+  Labels::Group::title() const
+  {
+    return name.empty() ? std::to_string(tag.value_or(0)) : name;
+  }
+
+
+  unsigned int
+  Labels::group_with_tag(const long long tag)
+  {
+    const auto [entry, is_new] = groups_by_tag.try_emplace(tag, groups.size());
+    if (is_new)
+      groups.push_back({tag, ""});
+    return entry->second;
+  }
+
+
+  std::optional<unsigned int>
+  Labels::find(const std::string &name_or_number) const
+  {
+    std::string name = name_or_number;
+    if (name.size() > 2 && name.front() == '"' && name.back() == '"')
+      name = name.substr(1, name.size() - 2);
+
+    std::vector<unsigned int> alike;
+    for (unsigned int g = 0; g < groups.size(); ++g)
+      if (groups[g].name == name_or_number || groups[g].name == name)
+        return g;
+      else if (canonical_name(groups[g].name) == canonical_name(name))
+        alike.push_back(g);
+    if (alike.size() == 1)
+      return alike[0];
+    if (const auto tag = parse_integer(name); tag && groups_by_tag.count(*tag) > 0)
+      return groups_by_tag.at(*tag);
+    return {};
+  }
+
+
+  unsigned int
+  Labels::with_group(const unsigned int label, const unsigned int group)
+  {
+    std::vector<unsigned int> set   = sets[label];
+    const auto                place = std::lower_bound(set.begin(), set.end(), group);
+    if (place != set.end() && *place == group)
+      return label;
+    set.insert(place, group);
+    const auto [entry, is_new] = labels_by_set.try_emplace(set, sets.size());
+    if (is_new)
+      sets.push_back(set);
+    return entry->second;
+  }
+
+
+  unsigned int
+  Labels::merge(unsigned int label, const unsigned int other)
+  {
+    if (label == 0 || label == other)
+      return other;
+    for (const unsigned int group : std::vector<unsigned int>(sets[other]))
+      label = with_group(label, group);
+    return label;
+  }
+
+
+  Coordinates
+  MeshData::point(const unsigned int cell, const Coordinates &reference) const
+  {
+    Coordinates result = {};
+    for (unsigned int v = 0; v < cells[cell].size(); ++v)
+      {
+        const double weight = vertex_function(dimension, kind(cell), v, reference);
+        for (unsigned int d = 0; d < dimension; ++d)
+          result[d] += weight * vertices[cells[cell][v]][d];
+      }
+    return result;
+  }
+
+
+  Coordinates
+  MeshData::centre(const unsigned int cell) const
+  {
+    const double middle = kind(cell) == simplex ? 1. / (dimension + 1) : 0.5;
+    return point(cell, {middle, middle, middle});
+  }
+
+
+  std::array<Coordinates, 2>
+  MeshData::bounding_box() const
+  {
+    std::array<Coordinates, 2> box = {vertices[cells.entries[0]], vertices[cells.entries[0]]};
+    for (const unsigned int v : cells.entries)
+      for (unsigned int d = 0; d < 3; ++d)
+        {
+          box[0][d] = std::min(box[0][d], vertices[v][d]);
+          box[1][d] = std::max(box[1][d], vertices[v][d]);
+        }
+    return box;
+  }
+
+
+  std::string
+  MeshData::describe(const unsigned int cell) const
+  {
+    const std::string  where  = " at " + point_text(centre(cell).data(), dimension);
+    const unsigned int source = sources[cell];
+    if (!source_numbers.empty())
+      return concat("element ", source_numbers[source], where);
+    if (grid_shape[0] == 0)
+      return "the cell" + where;
+    const unsigned int row = source / grid_shape[0];
+    return concat("cell (", source % grid_shape[0] + 1, ',', row % grid_shape[1] + 1,
+                  dimension == 3 ? concat(',', row / grid_shape[1] + 1) : "", ')', where);
+  }
+
+
+  void
+  MeshData::add_cell(const Indices cell_vertices, const unsigned int label, const unsigned int source)
+  {
+    cells.add_row(cell_vertices);
+    cell_labels.push_back(label);
+    sources.push_back(source);
+  }
+
+
+  void
+  MeshData::add_face(const Indices face_vertices, const unsigned int label)
+  {
+    faces.add_row(face_vertices);
+    face_labels.push_back(label);
+  }
+
+
+  void
+  MeshData::keep_cells(const std::vector<bool> &keep)
+  {
+    Graph kept;
+    for (unsigned int cell = 0; cell < n_cells(); ++cell)
+      if (keep[cell])
+        {
+          cell_labels[kept.n_rows()] = cell_labels[cell];
+          sources[kept.n_rows()]     = sources[cell];
+          if (!parents.empty())
+            parents[kept.n_rows()] = parents[cell];
+          kept.add_row(cells[cell]);
+        }
+    cells = std::move(kept);
+    cell_labels.resize(n_cells());
+    sources.resize(n_cells());
+    parents.resize(parents.empty() ? 0 : n_cells());
+
+    std::vector<unsigned int> numbers(vertices.size(), no_index);
+    for (const unsigned int v : cells.entries)
+      numbers[v] = 0;
+    unsigned int n_used = 0;
+    for (unsigned int v = 0; v < numbers.size(); ++v)
+      if (numbers[v] != no_index)
+        {
+          vertices[n_used] = vertices[v];
+          numbers[v]       = n_used++;
+        }
+    vertices.resize(n_used);
+    for (unsigned int &v : cells.entries)
+      v = numbers[v];
+
+    Graph                           old_faces  = std::exchange(faces, {});
+    const std::vector<unsigned int> old_labels = std::exchange(face_labels, {});
+    for (unsigned int &v : old_faces.entries)
+      v = numbers[v];
+    for (unsigned int f = 0; f < old_faces.n_rows(); ++f)
+      if (std::count(old_faces[f].begin(), old_faces[f].end(), no_index) == 0)
+        add_face(old_faces[f], old_labels[f]);
+  }
+
+
+  void
+  check_mesh_size(const double n_cells, const unsigned int dimension, const std::string &place)
+  {
+    if (!(n_cells <= max_cells))
+      throw InputError(place, concat("the mesh would have ", n_cells, " cells; the limit is ", max_cells, '.'));
+
+    double available = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGE_SIZE));
+    if (rlimit limit{}; getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY)
+      available = std::min(available, static_cast<double>(limit.rlim_cur));
+    // What the mesh and the leanest method take for a simplex.
+    const double needed = n_cells * (dimension == 2 ? 500 : 800);
+    if (needed > available)
+      throw InputError(place, concat("the mesh would have ", n_cells, " cells and need at least ", std::ceil(needed / 1e8) / 10,
+                                     " GB of memory; ", std::floor(available / 1e8) / 10, " GB are available."));
+  }
+} // namespace saltus

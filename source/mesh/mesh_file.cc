@@ -1,0 +1,32 @@
+#include <saltus/base/files.h>
+#include <saltus/base/text.h>
+
+#include <saltus/mesh/gmsh.h>
+#include <saltus/mesh/mesh_file.h>
+#include <saltus/mesh/orientation.h>
+
+#include <filesystem>
+
+namespace saltus
+{
+  MeshData
+  read_mesh_file(const std::string &path, const std::string &asked_by, Warnings &warnings)
+  {
+    std::filesystem::path name = lower_case(path);
+    if (name.extension() == ".gz")
+      name = name.stem();
+    const std::string extension = name.extension();
+
+    std::string bytes = read_bytes(path, asked_by);
+    MeshData    mesh;
+    if (extension.rfind(".msh", 0) == 0)
+      mesh = read_gmsh(std::move(bytes), path, warnings);
+    else
+      throw InputError(asked_by, "cannot tell the format of " + in_quotes(path) + " from its ending. The known endings are: .msh.");
+
+    if (mesh.dimension == 2)
+      flatten(mesh);
+    orient_cells(mesh);
+    return mesh;
+  }
+} // namespace saltus

@@ -1,0 +1,215 @@
+#include <saltus/mesh/topology.h>
+#include <saltus/mesh/triangulation.h>
+
+#include <deal.II/distributed/fully_distributed_tria.h>
+
+#include <deal.II/grid/grid_tools.h>
+#include <deal.II/grid/tria_accessor.h>
+#include <deal.II/grid/tria_description.h>
+#include <deal.II/grid/tria_iterator.h>
+
+#include <algorithm>
+#include <unordered_map>
+
+namespace saltus
+{
+  namespace
+  {
+    /**
+     * Recursive coordinate bisection: gives the cells from @p first to @p last
+     * to @p n_ranks ranks from @p first_rank on.
+     */
+    void
+    bisect(const std::vector<Coordinates> &centres, unsigned int *first, unsigned int *last,
+           const unsigned int first_rank, const unsigned int n_ranks, std::vector<unsigned int> &owners)
+    {
+      if (n_ranks == 1 || first == last)
+        {
+ std::for_each(first, last, [&](const unsigned int cell) { owners[cell] = first_rank; });
+ return;
+}
+
+      unsigned int direction = 0;
+      double       longest   = 0;
+      const auto   before    = [&](const unsigned int d) {
+        return [&centres, d](const unsigned int a, const unsigned int b) {
+          return std::pair(centres[a][d], a) < std::pair(centres[b][d], b);
+        };
+      };
+      for (unsigned int d = 0; d < 3; ++d)
+        if (const auto [low, high] = std::minmax_element(first, last, before(d));
+            centres[*high][d] - centres[*low][d] >= longest)
+          {
+            longest   = centres[*high][d] - centres[*low][d];
+            direction = d;
+          }
+      const unsigned int n_left = n_ranks / 2;
+      unsigned int      *middle = first + (last - first) * n_left / n_ranks;
+      std::nth_element(first, middle, last, before(direction));
+      bisect(centres, first, middle, first_rank, n_left, owners);
+      bisect(centres, middle, last, first_rank + n_left, n_ranks - n_left, owners);
+    }
+
+    std::vector<unsigned int>
+    cell_owners(const MeshData &mesh, const unsigned int n_ranks)
+    {
+      std::vector<Coordinates>  centres(mesh.n_cells());
+      std::vector<unsigned int> cells(mesh.n_cells()), owners(mesh.n_cells());
+      for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
+        {
+          centres[cell] = mesh.centre(cell);
+          cells[cell]   = cell;
+        }
+      bisect(centres, cells.data(), cells.data() + cells.size(), 0, n_ranks, owners);
+      return owners;
+    }
+
+    /**
+     * Lists the cells of @p rank and those that share a vertex with them.
+     */
+    std::vector<unsigned int>
+    relevant_cells(const MeshData &mesh, const std::vector<unsigned int> &owners, const unsigned int rank)
+    {
+      std::vector<bool> touched(mesh.vertices.size());
+      for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
+        if (owners[cell] == rank)
+          for (const unsigned int v : mesh.cells[cell])
+            touched[v] = true;
+      std::vector<unsigned int> cells;
+      for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
+        if (std::any_of(mesh.cells[cell].begin(), mesh.cells[cell].end(), [&](const unsigned int v) { return touched[v]; }))
+          cells.push_back(cell);
+      return cells;
+    }
+
+    /**
+     * In a mesh of quadrilaterals alone, deal.II wants the two cells at a line
+     * to agree on its direction. Returns the cells turned so, or nothing if
+     * there is no need.
+     */
+    Graph
+    with_matching_line_directions(const MeshData &mesh)
+    {
+      Graph result;
+      if (mesh.dimension != 2 || mesh.cells.entries.size() != std::size_t(4) * mesh.n_cells() || mesh.grid_shape[0] > 0)
+        return result;
+      std::vector<dealii::CellData<2>> cells(mesh.n_cells());
+      for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
+        cells[cell].vertices.assign(mesh.cells[cell].begin(), mesh.cells[cell].end());
+      dealii::GridTools::consistently_order_cells(cells);
+      for (const dealii::CellData<2> &cell : cells)
+        result.add_row(cell.vertices);
+      return result;
+    }
+
+    /**
+     * Some cells of a mesh in deal.II's form, with their own vertex numbers.
+     */
+    template <int dim>
+    struct CoarseCells
+    {
+      CoarseCells(const MeshData &mesh, const std::vector<unsigned int> &chosen)
+      {
+        const Graph  turned  = with_matching_line_directions(mesh);
+        const Graph &corners = turned.n_rows() > 0 ? turned : mesh.cells;
+
+        std::vector<unsigned int> numbers(mesh.vertices.size(), no_index);
+        for (const unsigned int cell : chosen)
+          for (const unsigned int v : corners[cell])
+            numbers[v] = 0;
+        for (unsigned int v = 0; v < numbers.size(); ++v)
+          if (numbers[v] != no_index)
+            {
+              numbers[v] = vertices.size();
+              mesh_vertices.push_back(v);
+              std::copy_n(mesh.vertices[v].begin(), dim, &vertices.emplace_back()[0]);
+            }
+        cells.reserve(chosen.size());
+        for (const unsigned int cell : chosen)
+          {
+            dealii::CellData<dim> &data = cells.emplace_back(corners[cell].size());
+            data.material_id            = mesh.cell_labels[cell];
+            for (unsigned int v = 0; v < data.vertices.size(); ++v)
+              data.vertices[v] = numbers[corners[cell][v]];
+          }
+      }
+
+      std::vector<dealii::Point<dim>>    vertices;
+      std::vector<unsigned int>          mesh_vertices;
+      std::vector<dealii::CellData<dim>> cells;
+    };
+
+    template <int dim>
+    void
+    set_boundary_ids(const MeshData &mesh, const std::vector<unsigned int> &mesh_vertices,
+                     const dealii::types::boundary_id unlabelled_id, dealii::Triangulation<dim> &triangulation)
+    {
+      std::unordered_map<FaceKey, unsigned int, FaceKeyHash> labels;
+      for (unsigned int f = 0; f < mesh.faces.n_rows(); ++f)
+        labels[face_key(mesh.faces[f])] = mesh.face_labels[f];
+
+      std::vector<unsigned int> corners;
+      for (const auto &face : triangulation.active_face_iterators())
+        if (face->at_boundary())
+          {
+            corners.clear();
+            for (const unsigned int v : face->vertex_indices())
+              corners.push_back(mesh_vertices[face->vertex_index(v)]);
+            const auto label = labels.find(face_key(corners));
+            face->set_boundary_id(label == labels.end() ? unlabelled_id : label->second);
+          }
+    }
+  } // namespace
+
+
+  template <int dim>
+  std::unique_ptr<dealii::Triangulation<dim>>
+  make_triangulation(const MeshData &mesh, const MPI_Comm communicator, const dealii::types::boundary_id unlabelled_id)
+  {
+    const unsigned int n_ranks = dealii::Utilities::MPI::n_mpi_processes(communicator);
+    if (n_ranks == 1)
+      {
+        std::vector<unsigned int> all(mesh.n_cells());
+        std::iota(all.begin(), all.end(), 0U);
+        const CoarseCells<dim> coarse(mesh, all);
+        auto triangulation = std::make_unique<dealii::Triangulation<dim>>();
+        triangulation->create_triangulation(coarse.vertices, coarse.cells, {});
+        set_boundary_ids(mesh, coarse.mesh_vertices, unlabelled_id, *triangulation);
+        return triangulation;
+      }
+
+    const std::vector<unsigned int> owners = cell_owners(mesh, n_ranks);
+    const std::vector<unsigned int> chosen = relevant_cells(mesh, owners, dealii::Utilities::MPI::this_mpi_process(communicator));
+    CoarseCells<dim>                coarse(mesh, chosen);
+
+    namespace description = dealii::TriangulationDescription;
+    description::Description<dim, dim> part;
+    part.comm                 = communicator;
+    part.settings             = description::Settings::default_setting;
+    part.smoothing            = dealii::Triangulation<dim>::none;
+    part.coarse_cells         = std::move(coarse.cells);
+    part.coarse_cell_vertices = std::move(coarse.vertices);
+    part.cell_infos.resize(1);
+    for (const unsigned int cell : chosen)
+      {
+        part.coarse_cell_index_to_coarse_cell_id.push_back(cell);
+        description::CellData<dim> &info = part.cell_infos[0].emplace_back();
+        info.id           = dealii::CellId(cell, {}).to_binary<dim>();
+        info.subdomain_id = info.level_subdomain_id = owners[cell];
+        info.manifold_id  = dealii::numbers::flat_manifold_id;
+        std::fill(info.manifold_line_ids.begin(), info.manifold_line_ids.end(), info.manifold_id);
+        std::fill(info.manifold_quad_ids.begin(), info.manifold_quad_ids.end(), info.manifold_id);
+      }
+    auto triangulation = std::make_unique<dealii::parallel::fullydistributed::Triangulation<dim>>(communicator);
+    triangulation->create_triangulation(part);
+    if (!chosen.empty())
+      set_boundary_ids(mesh, coarse.mesh_vertices, unlabelled_id, *triangulation);
+    return triangulation;
+  }
+
+
+  template std::unique_ptr<dealii::Triangulation<2>>
+  make_triangulation<2>(const MeshData &, MPI_Comm, dealii::types::boundary_id);
+  template std::unique_ptr<dealii::Triangulation<3>>
+  make_triangulation<3>(const MeshData &, MPI_Comm, dealii::types::boundary_id);
+} // namespace saltus

@@ -1,0 +1,96 @@
+#include <saltus/methods/continuous_galerkin/nodal_boundary.h>
+#include <saltus/methods/enriched_galerkin/block_system.h>
+#include <saltus/methods/linear_solve.h>
+
+namespace saltus
+{
+  template <int dim>
+  EnrichedBlocks::EnrichedBlocks(const Problem<dim> &problem, const Space<dim> &space, const Integrator<dim> &integrator,
+                                 const Assembly assembly, const Extent extent)
+    : continuous(space.block(0).cell_couplings(), space.block(0).n_local()), rhs(space.n_local()), extent(extent)
+  {
+    // The constants are numbered as the cells are.
+    if (extent == Extent::all)
+      {
+      constants = {space.mesh().neighborhoods(), space.mesh().n_cells()};
+      coupling = {compose(constants.pattern, space.block(0).cell_dofs, continuous.n_columns), continuous.n_columns};
+      }
+
+    assemble(integrator,
+      [this](const LocalTerms &terms) {
+        terms.for_each([this](const Indices rows, const Indices columns, const double *block) { add(rows, columns, block); },
+                       [this](const Indices rows, const double *entries) {
+                         for (const unsigned int row : rows)
+                           rhs[row] += *entries++;
+                       });
+      },
+      assembly);
+
+    pin_floating_parts(problem, space.block(0), continuous);
+    if (extent == Extent::all)
+      pin_floating_parts(problem, space.block(1), constants);
+  }
+
+
+  void
+  EnrichedBlocks::add(const Indices rows, const Indices columns, const double *block)
+  {
+    // In each list the continuous unknowns come before the constants.
+    const unsigned int n = continuous.n_columns;
+    unsigned int       n_continuous = columns.size();
+    shifted_columns.clear();
+    while (n_continuous > 0 && columns[n_continuous - 1] >= n)
+      --n_continuous;
+    for (unsigned int j = n_continuous; j < columns.size(); ++j)
+      shifted_columns.push_back(columns[j] - n);
+
+    const Indices continuous_columns(columns.begin(), n_continuous);
+    if (rows[rows.size() - 1] < n && n_continuous % columns.size() == 0)
+      {
+        if (n_continuous > 0)
+          continuous.add(rows, columns, block);
+        return;
+      }
+    for (const unsigned int row : rows)
+      {
+        const unsigned int cell = row - n;
+        if (row < n)
+          continuous.add({&row, 1}, continuous_columns, block);
+        else if (extent == Extent::all)
+          {
+            if (n_continuous > 0)
+              coupling.add({&cell, 1}, continuous_columns, block);
+            if (!shifted_columns.empty())
+              constants.add({&cell, 1}, shifted_columns, block + n_continuous);
+          }
+        block += columns.size();
+      }
+  }
+
+
+  template <int dim>
+  PreconditionModuloKernel::Kernel
+  enriched_kernel(const Problem<dim> &problem, const Space<dim> &space, const SparseOperator &constants)
+  {
+    const unsigned int               n = space.block(0).n_owned();
+    PreconditionModuloKernel::Kernel kernel{problem.n_parts(), parts_of_nodes(problem, space.block(0)), std::vector<double>(n, 1.), std::vector<double>(n)};
+    kernel.labels.resize(n);
+    kernel.values.resize(space.n_owned(), -1.);
+    const std::vector<double> diagonal = constants.diagonal();
+    for (unsigned int cell = 0; cell < diagonal.size(); ++cell)
+      {
+        kernel.labels.push_back(problem.part(cell));
+        kernel.weights.push_back(diagonal[cell]);
+      }
+    for (unsigned int &label : kernel.labels)
+      if (problem.floats(label))
+        label = no_index;
+    return kernel;
+  }
+
+
+  template EnrichedBlocks::EnrichedBlocks(const Problem<2> &, const Space<2> &, const Integrator<2> &, Assembly, Extent);
+  template EnrichedBlocks::EnrichedBlocks(const Problem<3> &, const Space<3> &, const Integrator<3> &, Assembly, Extent);
+  template PreconditionModuloKernel::Kernel enriched_kernel(const Problem<2> &, const Space<2> &, const SparseOperator &);
+  template PreconditionModuloKernel::Kernel enriched_kernel(const Problem<3> &, const Space<3> &, const SparseOperator &);
+} // namespace saltus

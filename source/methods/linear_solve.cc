@@ -1,0 +1,84 @@
+#include <saltus/base/text.h>
+
+#include <saltus/methods/linear_solve.h>
+
+#include <saltus/solvers/spectrum.h>
+
+namespace saltus
+{
+  LinearSolve::LinearSolve(const SolverParameters &parameters, const Defaults &defaults)
+    : parameters(parameters)
+    , preconditioner(parameters.preconditioner.value == "auto" ? defaults.preconditioner : parameters.preconditioner.value)
+    , krylov(parameters.krylov == Krylov::automatic ? defaults.krylov : parameters.krylov.value)
+    , rule{parameters.tolerance, parameters.max_iterations,
+           parameters.norm == ResidualNorm::automatic ? defaults.norm : parameters.norm.value, parameters.restart}
+  {
+    if (krylov == Krylov::minres && parameters.norm == ResidualNorm::euclidean)
+      throw InputError(parameters.norm.place, "MinRes knows its residual in the preconditioner's norm only.");
+  }
+
+
+  void
+  LinearSolve::refuse_symmetric_iterations(const std::string &what) const
+  {
+    if (krylov == Krylov::cg || krylov == Krylov::minres)
+      throw InputError(parameters.krylov.place, concat(krylov == Krylov::cg ? "cg" : "minres", " needs a symmetric matrix, and that of ", what,
+                                                       " is not.\nSet Solver/Krylov method to auto, gmres, bicgstab or direct."));
+  }
+
+
+  OperatorPointer
+  LinearSolve::multigrid(const SparseOperator &matrix, PreconditionMultigrid::AdditionalData data) const
+  {
+    data.library = parameters.multigrid;
+    return std::make_shared<PreconditionMultigrid>(matrix, data);
+  }
+
+
+  SolverVector
+  LinearSolve::solve(const Operator &A, const Operator &B, const SolverVector &b, SolveStatistics &statistics) const
+  {
+    Stopwatch             stopwatch;
+    SolverVector          x;
+    const IterationReport report = iterate(krylov, A, B, x, b, rule);
+    if (!report.converged && is_direct())
+      throw SolverError("the direct solver did not converge: the matrix is singular to working precision.");
+    if (!report.converged)
+      throw SolverError(concat("the solver did not converge: after ", report.iterations, " iterations the relative residual is ",
+                               report.residual, ", and Solver/Tolerance is ", rule.tolerance, ".\n",
+                               report.iterations == rule.max_iterations ? "Raise Solver/Maximum iterations, or try" : "Try",
+                               " another Solver/Preconditioner or Solver/Krylov method = direct."));
+    statistics.iterations += report.iterations;
+    statistics.residual = std::max(statistics.residual, report.residual);
+    statistics.times.solve += stopwatch.lap();
+    return x;
+  }
+
+
+  void
+  LinearSolve::record_spectrum(const Operator &A, const Operator &B, const SolverVector &model, SolveStatistics &statistics, const std::string &key) const
+  {
+    if (parameters.eigenvalues > 0)
+      statistics.spectra[key] = extreme_eigenvalues(A, B, model, parameters.eigenvalues);
+  }
+
+
+  SolverVector
+  owned_sum(const DofMap &dofs, std::vector<double> local)
+  {
+    dofs.sum_to_owners(local.data());
+    SolverVector owned = make_vector(dofs.n_owned(), dofs.partitioner->get_mpi_communicator());
+    std::copy_n(local.begin(), dofs.n_owned(), owned.begin());
+    return owned;
+  }
+
+
+  std::vector<double>
+  with_ghosts(const DofMap &dofs, const SolverVector &owned)
+  {
+    std::vector<double> local(owned.begin(), owned.end());
+    local.resize(dofs.n_local());
+    dofs.update_ghosts(local.data());
+    return local;
+  }
+} // namespace saltus

@@ -1,0 +1,95 @@
+#include <saltus/base/text.h>
+
+#include <saltus/methods/continuous_galerkin/continuous_galerkin.h>
+#include <saltus/methods/enriched_galerkin/enriched_galerkin.h>
+#include <saltus/methods/methods.h>
+
+namespace saltus
+{
+  struct Methods::Entry
+  {
+    template <int dim>
+    using Solve = std::function<Solution<dim>(const Task<dim> &)>;
+
+    std::string                       name;
+    std::vector<std::string>          preconditioners;
+    std::string                       cure_for_indefiniteness;
+    std::function<void(Parameters &)> add_to;
+    std::tuple<Solve<2>, Solve<3>>    solve;
+  };
+
+
+  template <typename Method>
+  void
+  Methods::enlist()
+  {
+    const auto method = std::make_shared<Method>();
+    const auto solve  = [method](const auto &task) { return method->solve(task); };
+    entries.push_back({Method::name, Method::preconditioners, Method::cure_for_indefiniteness,
+                       [method](Parameters &section) { method->add_to(section); }, {solve, solve}});
+  }
+
+
+  Methods::Methods()
+    : name(EnrichedGalerkin::name)
+  {
+    enlist<EnrichedGalerkin>();
+    enlist<ContinuousGalerkin>();
+  }
+
+
+  Methods::~Methods() = default;
+
+
+  void
+  Methods::add_to(Parameters &section)
+  {
+    std::vector<std::string> names;
+    for (const Entry &entry : entries)
+      names.push_back(entry.name);
+    section.add_choice("Name", name, names, "The discretisation.");
+    section.add("Degree", discretization.degree, "The polynomial degree.", {0, 4});
+    section.add_choice("Convention", discretization.convention, {"robust", "published"},
+                       "Weights and penalties that hold for any K, cell shape and unit, or those of the method's paper.");
+    section.add_choice("Assembly", discretization.assembly, {"tuned", "mesh loop"},
+                       "The fast loop, or deal.II's MeshWorker::mesh_loop with plain quadrature. Both give the same matrix.");
+    for (const Entry &entry : entries)
+      entry.add_to(section);
+  }
+
+
+  std::vector<std::string>
+  Methods::preconditioner_names() const
+  {
+    std::vector<std::string> names = {"auto"};
+    for (const Entry &entry : entries)
+      for (const std::string &preconditioner : entry.preconditioners)
+        if (std::find(names.begin(), names.end(), preconditioner) == names.end())
+          names.push_back(preconditioner);
+    return names;
+  }
+
+
+  template <int dim>
+  Solution<dim>
+  Methods::solve(const Task<dim> &task) const
+  {
+    const Entry &entry = *std::find_if(entries.begin(), entries.end(), [this](const Entry &e) { return e.name == name.value; });
+    const Setting<std::string> &chosen = task.solver.preconditioner;
+    if (chosen.value != "auto" && std::count(entry.preconditioners.begin(), entry.preconditioners.end(), chosen.value) == 0)
+      throw InputError(chosen.place, entry.name + " has no preconditioner " + in_quotes(chosen.value) +
+                         ".\nIt has: auto, " + join(entry.preconditioners, ", ") + ".");
+    try
+      {
+        return std::get<dim - 2>(entry.solve)(task);
+      }
+    catch (const IndefiniteError &error)
+      {
+        throw SolverError(concat("the solver cannot converge: ", error.what(), '\n', entry.cure_for_indefiniteness));
+      }
+  }
+
+
+  template Solution<2> Methods::solve(const Task<2> &) const;
+  template Solution<3> Methods::solve(const Task<3> &) const;
+} // namespace saltus

@@ -1,0 +1,258 @@
+#include <saltus/base/errors.h>
+#include <saltus/base/text.h>
+#include <saltus/base/threads.h>
+
+#include <saltus/fe/quadrature.h>
+
+#include <saltus/problem/problem.h>
+#include <saltus/problem/tensor_components.h>
+#include <saltus/problem/wells.h>
+
+#include <deal.II/grid/tria_accessor.h>
+#include <deal.II/grid/tria_iterator.h>
+
+namespace saltus
+{
+  namespace
+  {
+    /**
+     * For each cell, the number of its part, the same on all ranks.
+     */
+    template <int dim>
+    std::vector<unsigned int>
+    number_parts(const FlatMesh<dim> &mesh, unsigned int &n_parts)
+    {
+      DisjointSets sets(mesh.n_cells());
+      for (unsigned int f = 0; f < mesh.n_faces(); ++f)
+        if (!mesh.face(f).at_boundary())
+          sets.unite(mesh.face(f).cells[0], mesh.face(f).cells[1]);
+
+      // Spread the least global cell index of each part over the ranks.
+      const auto         &partitioner = *mesh.cell_partitioner();
+      std::vector<double> least(mesh.n_cells());
+      for (unsigned int c = 0; c < mesh.n_cells(); ++c)
+        least[c] = partitioner.local_to_global(c);
+      for (bool changed = true; dealii::Utilities::MPI::logical_or(changed, mesh.communicator());)
+        {
+          mesh.update_ghosts(least);
+          const std::vector<double> before = least;
+          for (unsigned int c = 0; c < mesh.n_cells(); ++c)
+            least[sets.find(c)] = std::min(least[sets.find(c)], least[c]);
+          for (unsigned int c = 0; c < mesh.n_cells(); ++c)
+            least[c] = least[sets.find(c)];
+          changed = !std::equal(least.begin(), least.begin() + mesh.n_owned_cells(), before.begin());
+        }
+
+      std::vector<double> own_names, names;
+      for (unsigned int c = 0; c < mesh.n_owned_cells(); ++c)
+        if (least[c] == partitioner.local_to_global(c))
+          own_names.push_back(least[c]);
+      for (const std::vector<double> &more : dealii::Utilities::MPI::all_gather(mesh.communicator(), own_names))
+        names.insert(names.end(), more.begin(), more.end());
+
+      n_parts = names.size();
+      std::vector<unsigned int> parts(mesh.n_cells());
+      for (unsigned int c = 0; c < mesh.n_cells(); ++c)
+        parts[c] = std::lower_bound(names.begin(), names.end(), least[c]) - names.begin();
+      return parts;
+    }
+
+    template <int dim>
+    [[noreturn]] void
+    refuse_coefficient(const SymmetricTensor<2, dim> &K, const Point<dim> &x, const std::string &place)
+    {
+      std::vector<std::string> components;
+      for (unsigned int i = 0; i < dim; ++i)
+        for (unsigned int j = i; j < dim; ++j)
+          components.push_back(concat(K[i][j]));
+      throw InputError(place, "K is not positive definite at " + point_text(x.begin_raw(), dim) +
+                         ", where its upper triangle is " + join(components, "; ") + "." +
+                         (K == SymmetricTensor<2, dim>() ? "\nA cell is inactive only if K = 0 in the whole of it; make the mesh follow that region." : ""));
+    }
+  } // namespace
+
+
+  template <int dim>
+  Problem<dim>::Problem(const FlatMesh<dim> &mesh, ProblemData<dim> data)
+    : flat_mesh(mesh), description(std::move(data))
+  {
+    sample_coefficients();
+
+    sources.assign(mesh.n_owned_cells(), &description.source);
+    if (!description.material_sources.empty())
+      for (unsigned int c = 0; c < mesh.n_owned_cells(); ++c)
+        if (const auto own = description.material_sources.find(mesh.iterator(c)->material_id());
+            own != description.material_sources.end())
+          sources[c] = &own->second;
+    for (const Well<dim> &well : description.wells)
+      distribute_well(mesh, well, rates);
+
+    unsigned int n_parts = 0;
+    parts                = number_parts(mesh, n_parts);
+    datums.resize(n_parts);
+    find_anchors();
+    choose_representatives();
+  }
+
+
+  template <int dim>
+  SymmetricTensor<2, dim>
+  Problem<dim>::evaluate_checked(const TensorFunction<dim> &function, const Point<dim> &x)
+  {
+    const SymmetricTensor<2, dim> K = function(x);
+    if (!is_positive_definite(K, dim))
+      refuse_coefficient(K, x, function.place);
+    return K;
+  }
+
+
+  template <int dim>
+  void
+  Problem<dim>::sample_coefficients()
+  {
+    coefficients.resize(flat_mesh.n_cells());
+    varying_coefficients.resize(flat_mesh.n_cells());
+    const Rules<dim> probes = make_rules<dim>(5);
+
+    const auto sample = [&](const unsigned int c) {
+      const CellGeometry<dim>    geometry = flat_mesh.geometry(c);
+      const Point<dim>           centre   = geometry.point(geometry.reference_centre(geometry.kind));
+      const TensorFunction<dim> *function = &description.coefficient;
+      if (const auto own = description.material_coefficients.find(flat_mesh.iterator(c)->material_id());
+          own != description.material_coefficients.end())
+        function = &own->second;
+      else if (description.cell_coefficient)
+        if (const auto value = description.cell_coefficient(flat_mesh.iterator(c)))
+          {
+            coefficients[c] = evaluate_checked(*value, centre);
+            return;
+          }
+
+      coefficients[c] = evaluate_checked(*function, centre);
+      if (!function->is_constant())
+        for (const Point<dim> &probe : probes[geometry.kind].get_points())
+          if (evaluate_checked(*function, geometry.point(probe)) != coefficients[c])
+            {
+              varying_coefficients[c] = function;
+              return;
+            }
+    };
+    for_pieces(flat_mesh.n_cells(), 4096, [&](const unsigned int begin, const unsigned int end) {
+      for (unsigned int c = begin; c < end; ++c)
+        sample(c);
+    });
+  }
+
+
+  template <int dim>
+  SymmetricTensor<2, dim>
+  Problem<dim>::coefficient_from_inside(const unsigned int cell, const Point<dim> &x) const
+  {
+    if (!coefficient_varies(cell))
+      return coefficients[cell];
+    const CellGeometry<dim> geometry = flat_mesh.geometry(cell);
+    return coefficient(cell, x + 1e-6 * (geometry.point(geometry.reference_centre(geometry.kind)) - x));
+  }
+
+
+  template <int dim>
+  const BoundaryCondition<dim> &
+  Problem<dim>::condition(const Face &face) const
+  {
+    static const BoundaryCondition<dim> no_flow;
+    const auto found = description.boundaries.find(face.boundary_id);
+    return found == description.boundaries.end() ? no_flow : found->second;
+  }
+
+
+  template <int dim>
+  double
+  Problem<dim>::boundary_value(const Face &face, const Point<dim> &x) const
+  {
+    const BoundaryCondition<dim> &own = condition(face);
+    return own.value(x) - (own.type == BoundaryType::neumann ? 0 : datums[parts[face.cells[0]]]);
+  }
+
+
+  template <int dim>
+  double
+  Problem<dim>::transfer_coefficient(const Face &face, const Point<dim> &x) const
+  {
+    const ScalarFunction<dim> &function = condition(face).transfer_coefficient;
+    const double               value    = function(x);
+    if (value < 0)
+      throw InputError(function.place, concat("the transfer coefficient is ", value, " at ", point_text(x.begin_raw(), dim), "; it must not be negative."));
+    return value;
+  }
+
+
+  template <int dim>
+  void
+  Problem<dim>::find_anchors()
+  {
+    constexpr double    none = std::numeric_limits<double>::max();
+    std::vector<double> lowest(n_parts(), none), highest(n_parts(), -none);
+    for (unsigned int f = 0; f < flat_mesh.n_faces(); ++f)
+      {
+        const Face &face = flat_mesh.face(f);
+        if (!face.at_boundary() || face.cells[0] >= flat_mesh.n_owned_cells())
+          continue;
+        const BoundaryCondition<dim> &own = condition(face);
+        const Point<dim>              x   = flat_mesh.centre(face);
+        if (own.type == BoundaryType::dirichlet || (own.type == BoundaryType::robin && transfer_coefficient(face, x) > 0))
+          {
+            const unsigned int p = parts[face.cells[0]];
+            lowest[p]            = std::min(lowest[p], own.value(x));
+            highest[p]           = std::max(highest[p], own.value(x));
+          }
+      }
+    dealii::Utilities::MPI::min(lowest, flat_mesh.communicator(), lowest);
+    dealii::Utilities::MPI::max(highest, flat_mesh.communicator(), highest);
+
+    for (unsigned int p = 0; p < n_parts(); ++p)
+      {
+        floating.push_back(lowest[p] == none);
+        if (description.subtract_datum && !floating[p])
+          datums[p] = std::clamp(0., lowest[p], highest[p]);
+      }
+  }
+
+
+  template <int dim>
+  void
+  Problem<dim>::choose_representatives()
+  {
+    std::vector<double>       largest(n_parts());
+    std::vector<unsigned int> cells(n_parts(), no_index);
+    for (unsigned int c = 0; c < flat_mesh.n_owned_cells(); ++c)
+      if (trace(coefficients[c]) > largest[parts[c]])
+        {
+          largest[parts[c]] = trace(coefficients[c]);
+          cells[parts[c]]   = c;
+        }
+
+    const MPI_Comm      comm = flat_mesh.communicator();
+    const unsigned int  rank = dealii::Utilities::MPI::this_mpi_process(comm);
+    std::vector<double> overall(n_parts());
+    dealii::Utilities::MPI::max(largest, comm, overall);
+    std::vector<unsigned int> owners(n_parts());
+    for (unsigned int p = 0; p < n_parts(); ++p)
+      owners[p] = largest[p] == overall[p] ? rank : no_index;
+    dealii::Utilities::MPI::min(owners, comm, owners);
+    for (unsigned int p = 0; p < n_parts(); ++p)
+      if (owners[p] == rank)
+        representative_cells.push_back(cells[p]);
+  }
+
+
+  template <int dim>
+  bool
+  Problem<dim>::any_part_floats() const
+  {
+    return std::find(floating.begin(), floating.end(), true) != floating.end();
+  }
+
+
+  template class Problem<2>;
+  template class Problem<3>;
+} // namespace saltus

@@ -1,0 +1,152 @@
+#include <saltus/base/errors.h>
+
+#include <saltus/solvers/krylov.h>
+
+#include <deal.II/lac/solver_bicgstab.h>
+#include <deal.II/lac/solver_gmres.h>
+#include <deal.II/lac/solver_minres.h>
+
+namespace saltus
+{
+  namespace
+  {
+    SolverVector
+    zero_like(const SolverVector &model)
+    {
+      return SolverVector(model.get_partitioner());
+    }
+
+    /**
+     * deal.II's CG can neither stop in the preconditioner's norm nor report an
+     * indefinite matrix.
+     */
+    IterationReport
+    conjugate_gradients(const Operator &A, const Operator &B, SolverVector &x, const SolverVector &b, const StoppingRule &rule)
+    {
+      SolverVector r = b, p = zero_like(b), work = zero_like(b);
+      double       initial = 0, rho = 0;
+      for (IterationReport report;; ++report.iterations)
+        {
+          const auto is_done = [&](const double norm) {
+            if (report.iterations == 0)
+              initial = norm;
+            report.residual  = initial == 0 ? 0 : norm / initial;
+            report.converged = report.residual <= rule.tolerance;
+            return report.converged || report.iterations == rule.max_iterations || !std::isfinite(norm);
+          };
+          if (rule.norm == ResidualNorm::euclidean && is_done(r.l2_norm()))
+            return report;
+
+          B.vmult(work, r);
+          const double previous = std::exchange(rho, r * work);
+          if (rule.norm != ResidualNorm::euclidean && is_done(std::sqrt(std::abs(rho))))
+            return report;
+          if (rho < 0)
+            throw IndefiniteError("the matrix or its preconditioner is not positive definite.");
+
+          p.sadd(report.iterations == 0 ? 0 : rho / previous, 1, work);
+          A.vmult(work, p);
+          const double energy = p * work;
+          if (energy <= 0)
+            throw IndefiniteError("the matrix is not positive definite.");
+          x.add(rho / energy, p);
+          r.add(-rho / energy, work);
+        }
+    }
+
+    /**
+     * With @p until_stalled, it goes on for as long as the residual falls fast.
+     */
+    IterationReport
+    richardson(const Operator &A, const Operator &B, SolverVector &x, const SolverVector &b, const StoppingRule &rule, const bool until_stalled)
+    {
+      SolverVector r = b, step = zero_like(b);
+      double       initial = 0;
+      for (IterationReport report;; ++report.iterations)
+        {
+          B.vmult(step, r);
+          const double norm = (rule.norm == ResidualNorm::euclidean ? r : step).l2_norm();
+          if (report.iterations == 0)
+            initial = norm;
+          const double previous = std::exchange(report.residual, norm / initial);
+          report.converged      = report.residual <= rule.tolerance;
+          if (until_stalled ? report.iterations > 0 && !(report.residual < 0.1 * previous && report.residual > 1e-15) :
+                              report.converged || report.iterations == rule.max_iterations || !(report.residual < 1e30))
+            return report;
+          x += step;
+          A.vmult(r, x);
+          r.sadd(-1, 1, b);
+        }
+    }
+
+    IterationReport
+    run_dealii_solver(const Krylov method, const Operator &A, const Operator &B, SolverVector &x, const SolverVector &b, const StoppingRule &rule)
+    {
+      dealii::ReductionControl control(rule.max_iterations, 0, rule.tolerance, false, false);
+      const auto report = [&control](const bool converged) {
+        return IterationReport{control.last_step(), control.last_value() / control.initial_value(), converged};
+      };
+      try
+        {
+          if (method == Krylov::minres)
+            dealii::SolverMinRes<SolverVector>(control).solve(A, x, b, B);
+          else if (method == Krylov::gmres)
+            {
+              const dealii::SolverGMRES<SolverVector>::AdditionalData data(rule.restart + 2, true, true, true);
+              dealii::SolverGMRES<SolverVector>(control, data).solve(A, x, b, B);
+            }
+          else
+            dealii::SolverBicgstab<SolverVector>(control, dealii::SolverBicgstab<SolverVector>::AdditionalData(false, 1e-200)).solve(A, x, b, B);
+        }
+      catch (const dealii::SolverControl::NoConvergence &)
+        {
+          return report(false);
+        }
+      return report(true);
+    }
+  } // namespace
+
+
+  IterationReport
+  iterate(const Krylov method, const Operator &A, const Operator &B, SolverVector &x, const SolverVector &b, const StoppingRule &rule)
+  {
+    x.reinit(b);
+    const double size = b.linfty_norm();
+    if (size == 0)
+      return {};
+    // deal.II's solvers have absolute thresholds, and squares may underflow.
+    SolverVector rhs = b;
+    rhs /= size;
+
+    IterationReport report;
+    if (method == Krylov::cg || method == Krylov::automatic)
+      report = conjugate_gradients(A, B, x, rhs, rule);
+    else if (method == Krylov::richardson)
+      report = richardson(A, B, x, rhs, rule, false);
+    else if (method == Krylov::direct)
+      {
+        // What refinement leaves is the matrix's conditioning, which no
+        // tolerance changes; only a useless factorisation counts as failure.
+        report            = richardson(A, B, x, rhs, {1e-4, 0, ResidualNorm::preconditioned, 0}, true);
+        report.iterations = 0;
+      }
+    else if (method == Krylov::minres || rule.norm == ResidualNorm::euclidean)
+      report = run_dealii_solver(method, A, B, x, rhs, rule);
+    else
+      {
+        SolverVector work = rhs;
+        B.vmult(rhs, work);
+        const OperatorPointer product = make_operator([&](double *destination, const double *source) {
+          A.apply(work.begin(), source);
+          B.apply(destination, work.begin());
+        });
+        const double norm = rhs.l2_norm();
+        rhs /= norm;
+        report = run_dealii_solver(method, *product, *identity_operator(b.locally_owned_size()), x, rhs, rule);
+        x *= norm;
+      }
+    if (report.converged)
+      x *= size;
+    return report;
+  }
+} // namespace saltus

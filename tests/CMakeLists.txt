@@ -1,0 +1,49 @@
+# Each folder holds tests in deal.II's form: NAME.cc beside NAME.output. The
+# output lists the cases that passed; the cases assert their own numbers, since
+# the stock comparison accepts any difference below 1e-6.
+
+set(SALTUS_DATA_DIR ${PROJECT_SOURCE_DIR}/../shared/data CACHE PATH
+  "Real meshes and fields, which are not part of this repository")
+
+add_library(saltus_testing STATIC EXCLUDE_FROM_ALL
+  support/testing.cc support/main.cc)
+target_include_directories(saltus_testing PUBLIC support)
+target_link_libraries(saltus_testing PUBLIC saltus nlohmann_json::nlohmann_json)
+target_compile_definitions(saltus_testing PRIVATE
+  PROJECT_DIR="${PROJECT_SOURCE_DIR}" DATA_DIR="${SALTUS_DATA_DIR}"
+  PROGRAM="$<TARGET_FILE:saltus_program>")
+saltus_set_up_compiler(saltus_testing)
+add_custom_target(test_programs)
+
+set(TEST_LIBRARIES saltus_testing)
+set(TEST_TIME_LIMIT 1800)
+# The project's flags take the place of those that deal.II was built with.
+set(DEAL_II_CXX_FLAGS "")
+set(DEAL_II_CXX_FLAGS_RELEASE "")
+set(DEAL_II_MPIEXEC_PREFLAGS --oversubscribe)
+
+macro(saltus_pick_up_tests)
+  deal_ii_pickup_tests()
+  get_property(targets DIRECTORY PROPERTY BUILDSYSTEM_TARGETS)
+  list(FILTER targets INCLUDE REGEX "\\.(release|debug)$")
+  foreach(target ${targets})
+    saltus_set_up_compiler(${target})
+    target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
+    add_dependencies(test_programs ${target})
+  endforeach()
+  get_property(tests DIRECTORY PROPERTY TESTS)
+  set_tests_properties(${tests} PROPERTIES ENVIRONMENT
+    "OMPI_ALLOW_RUN_AS_ROOT=1;OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1")
+endmacro()
+
+foreach(folder base fe mesh methods papers driver mpi)
+  add_subdirectory(${folder})
+endforeach()
+
+if(EXISTS ${SALTUS_DATA_DIR}/spe10)
+  add_subdirectory(real_data)
+else()
+  add_test(NAME real_data COMMAND ${CMAKE_COMMAND} -E echo
+    "Skipped: there are no data in ${SALTUS_DATA_DIR}")
+  set_tests_properties(real_data PROPERTIES SKIP_REGULAR_EXPRESSION "Skipped")
+endif()
