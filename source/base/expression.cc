@@ -25,8 +25,6 @@ namespace saltus
     {
       // deal.II rounds a condition to the nearest integer.
       parser.DefineFun("if", +[](double c, double a, double b) { return std::abs(c) >= 0.5 ? a : b; });
-      parser.DefineOprt("|", +[](double a, double b) { return std::abs(a) >= 0.5 || std::abs(b) >= 0.5 ? 1. : 0.; }, 1);
-      parser.DefineOprt("&", +[](double a, double b) { return std::abs(a) >= 0.5 && std::abs(b) >= 0.5 ? 1. : 0.; }, 2);
       parser.DefineFun("int", +[](double a) { return std::round(a); });
       parser.DefineFun("ceil", +[](double a) { return std::ceil(a); });
       parser.DefineFun("floor", +[](double a) { return std::floor(a); });
@@ -40,17 +38,21 @@ namespace saltus
     }
 
     /**
-     * muparser takes no blank between a function and its parenthesis.
+     * Unlike deal.II, muparser takes no blank between a function and its
+     * parenthesis, and no single & or |.
      */
     std::string
-    close_up_calls(const std::string &text)
+    in_muparser_spelling(const std::string &text)
     {
       std::string result;
       for (const char c : text)
         {
           while (c == '(' && !result.empty() && (result.back() == ' ' || result.back() == '\t'))
             result.pop_back();
-          result += c;
+          if (c != '&' && c != '|')
+            result += c;
+          else if (result.empty() || result.back() != c)
+            result.append(2, c);
         }
       return result;
     }
@@ -199,7 +201,7 @@ namespace saltus
               step.parser.DefineConst(earlier.name, earlier.value);
           // A plain number may be one that muparser cannot read, as 1.5D3.
           const auto number = parse_number(trim(text));
-          step.parser.SetExpr(number ? exact_text(*number) : close_up_calls(text));
+          step.parser.SetExpr(number ? exact_text(*number) : in_muparser_spelling(text));
           step.value     = step.parser.Eval();
           step.variables = step.parser.GetUsedVar();
         }

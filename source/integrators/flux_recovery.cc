@@ -40,6 +40,16 @@ namespace saltus
       for (const Point<dim> &point : rules[kind].get_points())
         tests.push_back(space.interior_tests(point));
 
+      const std::vector<Tensor<1, dim>> at_centroid = space.values(rules[kind].point(0));
+      Tensor<2, dim>                    to_interior_dofs;
+      if (inner_degree == 0)
+        {
+          AssertThrow(kind == simplex && index == 1, dealii::ExcMessage("The centroid fixes the interior only at index 1 on simplices."));
+          for (unsigned int d = 0; d < dim; ++d)
+            to_interior_dofs[d] = at_centroid[space.n_face_dofs() + d];
+          to_interior_dofs = invert(to_interior_dofs);
+        }
+
       for_pieces(mesh.n_owned_cells(), 2048, [&](const unsigned int begin, const unsigned int end) {
         CellValues<dim>             values(mesh, rules);
         std::vector<Tensor<1, dim>> field;
@@ -48,6 +58,13 @@ namespace saltus
             {
               values.reinit(cell);
               sample(values, field);
+              if (inner_degree == 0)
+                {
+                  const Tensor<1, dim> missing = values.determinant(0) * (values.inverse_jacobian(0) * field[0]) -
+                    std::inner_product(at_centroid.begin(), at_centroid.end(), coefficients[cell], Tensor<1, dim>());
+                  std::copy_n((missing * to_interior_dofs).begin_raw(), dim, coefficients[cell] + space.n_face_dofs());
+                  continue;
+                }
               for (unsigned int q = 0; q < values.size(); ++q)
                 {
                   const Tensor<1, dim> pulled_back = values.JxW(q) * (values.inverse_jacobian(q) * field[q]);

@@ -96,7 +96,7 @@ namespace saltus
       const FaceTables &tables = tables_of(face);
       face_values.reinit(tables.rule, face);
       const bool        penalised = is_penalised(face);
-      const FaceWeights weights   = penalised ? weigh(face) : FaceWeights();
+      weights = penalised ? weigh(face) : FaceWeights();
       face_terms.reinit(face_values.weights, weights.penalty);
       if (face.at_boundary())
         face_terms.set_boundary_data(problem, face, face_values);
@@ -125,7 +125,7 @@ namespace saltus
                 *jumps++ = side == 0 ? shapes.values(q)[i] : -shapes.values(q)[i];
             }
         }
-      if (penalised && form.data.project_jumps)
+      if (form.data.project_jumps && (penalised || problem.condition(face).type == BoundaryType::robin))
         face_terms.project_jumps(tables.jump_projection);
 
       for (unsigned int side = 0; side < face.n_sides(); ++side)
@@ -136,6 +136,7 @@ namespace saltus
     }
 
     FaceTerms face_terms;
+    FaceWeights weights;
 
   private:
     FaceWeights
@@ -304,6 +305,21 @@ namespace saltus
           }
     });
     return moments;
+  }
+
+
+  template <int dim>
+  std::vector<FaceWeights>
+  InteriorPenaltyIntegrator<dim>::face_weights() const
+  {
+    Workspace                workspace(*this);
+    std::vector<FaceWeights> weights(this->mesh.n_faces());
+    for (unsigned int f = 0; f < weights.size(); ++f)
+      {
+        workspace.evaluate(this->mesh.face(f));
+        weights[f] = workspace.weights;
+      }
+    return weights;
   }
 
 

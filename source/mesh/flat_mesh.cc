@@ -114,6 +114,9 @@ namespace saltus
           }
       }
 
+    if (std::any_of(records.begin(), records.end(), [](const CellRecord &record) { return !(record.measure > 0); }))
+      throw InputError("", "the mesh has a cell that is flat or inside out.");
+
     for (unsigned int d = 0; d < dim; ++d)
       {
         double low = std::numeric_limits<double>::max(), high = -low;

@@ -2,6 +2,7 @@
 
 #include <saltus/methods/linear_solve.h>
 
+#include <saltus/solvers/direct.h>
 #include <saltus/solvers/spectrum.h>
 
 namespace saltus
@@ -32,6 +33,15 @@ namespace saltus
   {
     data.library = parameters.multigrid;
     return std::make_shared<PreconditionMultigrid>(matrix, data);
+  }
+
+
+  OperatorPointer
+  LinearSolve::plain_preconditioner(const SparseOperator &matrix, const PreconditionMultigrid::AdditionalData &data) const
+  {
+    if (is_direct())
+      return direct_inverse(matrix);
+    return preconditioner == "none" ? identity_operator(matrix.n_rows()) : multigrid(matrix, data);
   }
 
 

@@ -2,6 +2,7 @@
 
 #include <saltus/methods/continuous_galerkin/continuous_galerkin.h>
 #include <saltus/methods/enriched_galerkin/enriched_galerkin.h>
+#include <saltus/methods/interior_penalty/interior_penalty.h>
 #include <saltus/methods/methods.h>
 
 namespace saltus
@@ -34,6 +35,7 @@ namespace saltus
     : name(EnrichedGalerkin::name)
   {
     enlist<EnrichedGalerkin>();
+    enlist<InteriorPenalty>();
     enlist<ContinuousGalerkin>();
   }
 

@@ -191,7 +191,7 @@ namespace saltus
   Problem<dim>::find_anchors()
   {
     constexpr double    none = std::numeric_limits<double>::max();
-    std::vector<double> lowest(n_parts(), none), highest(n_parts(), -none);
+    std::vector<double> lowest(n_parts(), none), highest(n_parts(), -none), weights(n_parts()), sums(n_parts());
     for (unsigned int f = 0; f < flat_mesh.n_faces(); ++f)
       {
         const Face &face = flat_mesh.face(f);
@@ -204,16 +204,25 @@ namespace saltus
             const unsigned int p = parts[face.cells[0]];
             lowest[p]            = std::min(lowest[p], own.value(x));
             highest[p]           = std::max(highest[p], own.value(x));
+
+            const Tensor<1, dim> area = flat_mesh.area_vector(face);
+            double conductance = area * (coefficients[face.cells[0]] * area) / flat_mesh.measure(face.cells[0]);
+            if (own.type == BoundaryType::robin)
+              conductance = std::min(conductance, area.norm() * transfer_coefficient(face, x));
+            weights[p] += conductance;
+            sums[p] += conductance * own.value(x);
           }
       }
     dealii::Utilities::MPI::min(lowest, flat_mesh.communicator(), lowest);
     dealii::Utilities::MPI::max(highest, flat_mesh.communicator(), highest);
+ dealii::Utilities::MPI::sum(weights, flat_mesh.communicator(), weights);
+ dealii::Utilities::MPI::sum(sums, flat_mesh.communicator(), sums);
 
     for (unsigned int p = 0; p < n_parts(); ++p)
       {
         floating.push_back(lowest[p] == none);
         if (description.subtract_datum && !floating[p])
-          datums[p] = std::clamp(0., lowest[p], highest[p]);
+          datums[p] = std::clamp(sums[p] / weights[p], lowest[p], highest[p]);
       }
   }
 

@@ -237,6 +237,14 @@ namespace saltus
   }
 
 
+  SparsePointer
+  on_one_rank(const CsrMatrix &matrix)
+  {
+    const Partitioner rows(matrix.n_rows()), columns(matrix.n_columns);
+    return distribute(matrix, rows, matrix.n_rows() == matrix.n_columns ? rows : columns);
+  }
+
+
   OperatorPointer
   jacobi(const SparseOperator &matrix)
   {

@@ -125,6 +125,13 @@ namespace saltus
   }
 
 
+  Graph
+  DofMap::face_couplings(const Graph &neighborhoods) const
+  {
+    return compose(transpose(cell_dofs, n_local()), compose(neighborhoods, cell_dofs, n_local()), n_local());
+  }
+
+
   void
   DofMap::sum_to_owners(double *values) const
   {

@@ -36,7 +36,7 @@ TEST_CASE(expressions_have_the_language_of_dealii)
   const std::array<double, 3> x = {3, 4, 0.5};
   const Constants             constants("a = 2, b = a*pi, r = sqrt(x^2 + y^2), s = max(r, a) + z", "here");
   for (const auto &[text, value] : {std::pair("b", 2 * M_PI), {"s", 5.5}, {"if(x < y && z > 0, floor(2.7), 9)", 2}, {"-2^2", -4}, {"pow (a, 3) + log(exp(1))", 9},
-                                    {"x > 5 || y == 4", 1}, {"x > 5 | y > 5", 0}, {"1.5d2", 150}})
+                                    {"x > 5||y == 4&&z<1", 1}, {"x > 5 | y > 5", 0}, {"1.5d2", 150}})
     expect_close(Expression(text, 3, constants)(x.data()), value, 1e-15, text);
   expect(Expression("2*b", 3, constants).is_constant() && !Expression("s", 3, constants).is_constant(), "which expressions are constant");
   expect_input_error([] { Expression("if(x = 1, 2, 3)", 2, {}, "there"); }, {"there", "\"==\""});

@@ -45,7 +45,7 @@ TEST_CASE(mistakes_name_their_place_and_cause)
 
 TEST_CASE(a_material_without_a_coefficient_is_an_error)
 {
-  const Settings two = unit_drop() + Settings{"Problem/Material=if(x<0.5,1,2)", "Material 1/Coefficient=4"};
+  const Settings two = unit_drop() + Settings{"Problem/Material=if(x<0.5,1,2)", "Material 1/Coefficient=4", "Solver/Tolerance=1e-10"};
   expect_input_error([&] { solve(two); }, {"\"2\" has no coefficient"});
   expect_close(solve(two + Settings{"Problem/Coefficient=1"}).boundary_flux.at("xmax"), 1.6, 1e-7, "the outflow");
 }
@@ -69,7 +69,7 @@ TEST_CASE(coefficient_files_run_x_fastest_from_the_lower_corner)
                               "-- mD\nPERMX\n3*1 3*3 /\nPERMY\n3*0.5 2 2*2/ 9\n"})
     for (const Settings &finer : {Settings{}, Settings{"Mesh/Refinements=1"}, Settings{"Study/Type=convergence", "Study/Cycles=3"}})
       {
-        const Settings base = finer + Settings{"Mesh/Subdivisions=3,2", "Problem/Coefficient file=" + write_file("k.txt", content)};
+        const Settings base = finer + Settings{"Mesh/Subdivisions=3,2", "Solver/Tolerance=1e-10", "Problem/Coefficient file=" + write_file("k.txt", content)};
         expect_close(solve(base + unit_drop()).boundary_flux.at("xmax"), 2, 1e-7, "the arithmetic mean");
         expect_close(solve(base + unit_drop("ymin", "ymax")).boundary_flux.at("ymax"), 0.8, 1e-7, "the harmonic mean");
       }

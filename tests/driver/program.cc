@@ -24,7 +24,7 @@ namespace
   call(const std::string &arguments, const std::string &launcher = "")
   {
     // The test's own MPI settings must not reach the child.
-    const std::string command = "env $(env | sed -n '/ALLOW_RUN/d; s/^\\(OMPI_\\|PMIX_\\|ORTE_\\)\\([^=]*\\)=.*/-u \\1\\2/p') " + launcher + " '" +
+    const std::string command = "env $(env | sed -n 's/^\\(OMPI_\\|PMIX_\\|ORTE_\\)\\([^=]*\\)=.*/-u \\1\\2/p') " + launcher + " '" +
                                 program_path() + "' " + arguments + " > out.txt 2> error.txt";
     const int status = std::system(command.c_str());
     return {WEXITSTATUS(status), read_bytes("out.txt", ""), read_bytes("error.txt", "")};
@@ -96,7 +96,7 @@ TEST_CASE(the_command_line)
 
 TEST_CASE(several_ranks_print_once_and_write_an_index)
 {
-  const std::string mpirun = "mpirun --oversubscribe -np 2";
+  const std::string mpirun = "OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 mpirun --oversubscribe -np 2";
   expect(call(aquifer("ranks") + " --set Study/Type=convergence --set Study/Cycles=2", mpirun).status == 0, "a run on two ranks");
   for (const char *name : {"solution.pvd", "solution-1.pvtu", "solution-1.0.vtu", "solution-1.1.vtu"})
     expect(std::filesystem::exists(concat("ranks/", name)), name);

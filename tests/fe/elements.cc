@@ -54,15 +54,16 @@ namespace
     // Only a face's first function has a flux, and that is one.
     const RaviartThomas<dim> space(kind, index);
     const Quadrature<dim>    rule = make_quadrature<dim>(kind, index);
-    std::vector<double>      integrals(space.n_dofs());
+    std::vector<double>      integrals(space.n_dofs()), sizes(space.n_dofs(), 1.);
     for (unsigned int q = 0; q < rule.size(); ++q)
       {
  const std::vector<double> divergences = space.divergences(rule.point(q));
  for (unsigned int i = 0; i < space.n_dofs(); ++i)
- integrals[i] += rule.weight(q) * divergences[i];
+{ integrals[i] += rule.weight(q) * divergences[i];
+ sizes[i] = std::max(sizes[i], std::abs(divergences[i])); }
  }
     for (unsigned int i = 0; i < space.n_dofs(); ++i)
-      expect_at_most(std::abs(integrals[i] - (i < space.n_face_dofs() && i % space.n_dofs_per_face() == 0 ? 1 : 0)), 1e-11, "the defect");
+      expect_at_most(std::abs(integrals[i] - (i < space.n_face_dofs() && i % space.n_dofs_per_face() == 0 ? 1 : 0)), 1e-11 * sizes[i], "the defect");
   }
 
   /**

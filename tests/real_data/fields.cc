@@ -27,6 +27,16 @@ namespace
         expect_balanced(result);
       return result.boundary_flux.at(outlet) * shape_factor;
     }
+
+    void
+    expect_approach(const Settings &method, const unsigned int most_iterations) const
+    {
+      const auto distance = [&](const char *refinements) {
+        const double k = permeability(method + Settings{refinements}, most_iterations);
+        return std::max({lower - k, k - upper, 0.});
+      };
+      expect_at_most(distance("Mesh/Refinements=2"), 0.6 * distance("Mesh/Refinements=0"), "the distance from the bounds");
+    }
   };
 
   Field
@@ -56,6 +66,14 @@ TEST_CASE(enriched_galerkin_on_spe10)
     }
   expect_close(model_1().permeability({"Method/Enriched Galerkin/Alpha=0"}, 1000), 131.270, 2e-5, "k of model 1");
   expect_close(layer_85().permeability({"Method/Enriched Galerkin/Alpha=0"}, 1000), 117.456, 2e-5, "k of layer 85");
+}
+
+
+TEST_CASE(interior_penalty_approaches_the_bounds_on_spe10)
+{
+  for (const Field &field : {model_1(), layer_85()})
+    for (const char *cells : {"Mesh/Cell type=hypercube", "Mesh/Cell type=simplex"})
+      field.expect_approach({"Method/Name=interior penalty", cells}, 40);
 }
 
 

@@ -11,10 +11,14 @@
  * Defines a case. The test program runs its cases in order, or the one named as
  * its argument, and prints a line for each.
  */
-#define TEST_CASE(name)                                                   \
-  static void       name();                                               \
-  static const bool name##_is_listed = saltus::testing::add_case(#name, name); \
-  static void       name()
+#define TEST_CASE(name) TEST_CASE_NUMBERED(#name, __COUNTER__)
+
+// The number keeps cases apart when the lint joins the files.
+#define TEST_CASE_NUMBERED(name, number) TEST_CASE_DEFINITION(name, number)
+#define TEST_CASE_DEFINITION(name, number) \
+  static void test_case_##number(); \
+  static const bool is_listed_##number = saltus::testing::add_case(name, test_case_##number); \
+  static void test_case_##number()
 
 namespace saltus::testing
 {

@@ -35,7 +35,8 @@ namespace saltus
       double theta = -1;
 
       /**
-       * Penalise only the projection of the jump on P_(k-1) (simplices only).
+       * Penalise only the projection of the jump on P_(k-1), on Robin faces too
+       * (simplices only).
        */
       bool project_jumps = false;
 
@@ -64,6 +65,11 @@ namespace saltus
      * local vector.
      */
     Rows flux_moments(const std::vector<double> &u) const;
+
+    /**
+     * The weights of each face that has a penalty.
+     */
+    std::vector<FaceWeights> face_weights() const;
 
     /**
      * The sum of sigma |[u] - g|^2 over interior and Dirichlet faces.

@@ -11,7 +11,7 @@
 namespace saltus
 {
   /**
-   * A deal.II triangulation of @p mesh, fully distributed if @p communicator
+   * A deal.II triangulation of @p mesh, which orient_cells() has seen. It is fully distributed if @p communicator
    * has several ranks. A cell's coarse cell id is its index in @p mesh, and its
    * material id is its label. A boundary face's id is its label, or
    * @p unlabelled_id if the mesh does not list the face.

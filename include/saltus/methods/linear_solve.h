@@ -35,6 +35,13 @@ namespace saltus
     multigrid(const SparseOperator &matrix, PreconditionMultigrid::AdditionalData data = {}) const;
 
     /**
+     * The inverse for a direct solve, the identity for "none", and else
+     * multigrid on the whole matrix.
+     */
+    OperatorPointer
+    plain_preconditioner(const SparseOperator &matrix, const PreconditionMultigrid::AdditionalData &data) const;
+
+    /**
      * Adds the iterations and the time to @p statistics. Throws a SolverError
      * if it does not converge.
      */

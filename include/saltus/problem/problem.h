@@ -84,8 +84,8 @@ namespace saltus
     bool any_part_floats() const;
 
     /**
-     * Of the levels between the part's boundary values, the nearest to zero;
-     * zero unless ProblemData::subtract_datum is set.
+     * The mean of the part's boundary values, weighted by the conductance of
+     * their faces, which makes the right-hand side smallest; zero unless ProblemData::subtract_datum is set.
      */
     double datum(const unsigned int part) const { return datums[part]; }
 

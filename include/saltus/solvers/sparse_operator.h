@@ -103,6 +103,12 @@ namespace saltus
   }
 
   /**
+   * For solvers that run on one rank only.
+   */
+  SparsePointer
+  on_one_rank(const CsrMatrix &matrix);
+
+  /**
    * The inverse of the diagonal.
    */
   OperatorPointer

@@ -40,6 +40,12 @@ namespace saltus
     Graph cell_couplings() const;
 
     /**
+     * The pattern that couples the unknowns of each cell with those of its
+     * @p neighborhoods.
+     */
+    Graph face_couplings(const Graph &neighborhoods) const;
+
+    /**
      * Adds the ghost entries of the local vector @p values to their owners'.
      */
     void sum_to_owners(double *values) const;

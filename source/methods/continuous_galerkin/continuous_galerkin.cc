@@ -2,7 +2,7 @@
 #include <saltus/methods/continuous_galerkin/continuous_system.h>
 #include <saltus/methods/finish.h>
 
-#include <saltus/solvers/direct.h>
+#include <saltus/problem/stretching.h>
 
 namespace saltus
 {
@@ -24,11 +24,7 @@ namespace saltus
     statistics.n_dofs                  = continuous.space.n_global();
     statistics.times.assembly          = stopwatch.lap();
 
-    OperatorPointer preconditioner = identity_operator(dofs.n_owned());
-    if (solver.is_direct())
-      preconditioner = direct_inverse(*matrix);
-    else if (solver.preconditioner == "multigrid")
-      preconditioner = solver.multigrid(*matrix, {{}, 0.02, 0.7});
+    const OperatorPointer preconditioner = solver.plain_preconditioner(*matrix, {{}, 0.02, nodal_strong_threshold(task.problem)});
     statistics.times.setup = stopwatch.lap();
 
     std::vector<double> u = with_ghosts(dofs, solver.solve(*matrix, *preconditioner, b, statistics));

@@ -6,6 +6,8 @@
 #include <saltus/methods/finish.h>
 #include <saltus/methods/linear_solve.h>
 
+#include <saltus/problem/stretching.h>
+
 #include <saltus/solvers/direct.h>
 
 namespace saltus
@@ -33,8 +35,7 @@ namespace saltus
       {
         const DofMap &dofs = space.block();
         parts_of_nodes(task.problem, dofs);
-        const Graph nearby = compose(task.mesh.neighborhoods(), dofs.cell_dofs, dofs.n_local());
-        LocalSystem system(compose(transpose(dofs.cell_dofs, dofs.n_local()), nearby, dofs.n_local()));
+        LocalSystem system(dofs.face_couplings(task.mesh.neighborhoods()));
         assemble(Form(space, loads, form), system.copier(), task.discretization.assembly);
         pin_floating_parts(task.problem, dofs, system.matrix);
         for (const unsigned int cell : task.problem.representatives())
@@ -64,7 +65,7 @@ namespace saltus
             auxiliary.with_averages = false;
             continuous = distribute(assemble_blocks(auxiliary, EnrichedBlocks::Extent::continuous).continuous, nodes);
           }
-        else if (task.mesh.has(hypercube) && !getenv("NOLOB"))
+        else if (has_stretched_hypercubes(task.problem))
           {
             auxiliary.gauss_lobatto = true;
             continuous = distribute(assemble_blocks(auxiliary, EnrichedBlocks::Extent::continuous).continuous, nodes);

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <saltus/solvers/smoothers.h>
+
+namespace saltus
+{
+  /**
+   * A smoother, and corrections P B P^T from subspaces with a prolongation P
+   * and an approximate inverse B of their own matrix. Two-level methods, BPX,
+   * block Jacobi and the levels of a V-cycle are all of this shape.
+   */
+  class PreconditionSubspaces : public Operator
+  {
+  public:
+    enum class Combination
+    {
+      /// The smoother and the corrections are summed.
+      additive,
+      /// Smooth, add the corrections for the residual, smooth again.
+      multiplicative
+    };
+
+    struct Subspace
+    {
+      SparsePointer   prolongation;
+      OperatorPointer inverse;
+    };
+
+    /**
+     * @p smoother may be null.
+     */
+    PreconditionSubspaces(std::shared_ptr<const Smoother> smoother, std::vector<Subspace> subspaces,
+                          Combination combination = Combination::multiplicative);
+
+    void apply(double *destination, const double *source) const override;
+
+  private:
+    std::shared_ptr<const Smoother> smoother;
+    std::vector<Subspace>           subspaces;
+    Combination                     combination;
+    mutable std::vector<double>     residual, coarse_rhs, coarse_solution;
+  };
+} // namespace saltus

@@ -1,0 +1,80 @@
+#include <saltus/base/text.h>
+
+#include <saltus/fe/elements.h>
+#include <saltus/fe/fe_crouzeix_raviart.h>
+#include <saltus/fe/polynomial_basis.h>
+
+#include "scalar_element.h"
+
+namespace saltus
+{
+  namespace
+  {
+    template <int dim>
+    std::vector<Point<dim>>
+    face_centres()
+    {
+      std::vector<Point<dim>> centres;
+      for (unsigned int f = 0; f <= dim; ++f)
+        centres.push_back(embed<dim>(simplex, standard_face(dim, simplex, f), lattice_points<dim - 1>(simplex, 0)[0]));
+      return centres;
+    }
+
+    template <int dim>
+    dealii::FiniteElementData<dim>
+    crouzeix_raviart_data()
+    {
+      std::vector<unsigned int> dofs_per_object(dim + 1);
+      dofs_per_object[dim - 1] = 1;
+      return {dofs_per_object, reference_cell<dim>(simplex), 1, 1, dealii::FiniteElementData<dim>::L2};
+    }
+  } // namespace
+
+
+  template <int dim>
+  FE_CrouzeixRaviart<dim>::FE_CrouzeixRaviart()
+    : dealii::FE_Poly<dim>(PolynomialBasis<dim>::nodal(simplex, 1, face_centres<dim>()), crouzeix_raviart_data<dim>(),
+                           std::vector<bool>(dim + 1, false), scalar_masks(dim + 1))
+  {
+    this->unit_support_points = face_centres<dim>();
+    for (auto &points : this->unit_face_support_points)
+      points = lattice_points<dim - 1>(simplex, 0);
+  }
+
+
+  template <int dim>
+  std::string
+  FE_CrouzeixRaviart<dim>::get_name() const
+  {
+    return concat("FE_CrouzeixRaviart<", dim, '>');
+  }
+
+
+  template <int dim>
+  std::unique_ptr<dealii::FiniteElement<dim>>
+  FE_CrouzeixRaviart<dim>::clone() const
+  {
+    return std::make_unique<FE_CrouzeixRaviart>(*this);
+  }
+
+
+  template <int dim>
+  void
+  FE_CrouzeixRaviart<dim>::convert_generalized_support_point_values_to_dof_values(
+    const std::vector<dealii::Vector<double>> &support_point_values, std::vector<double> &dof_values) const
+  {
+    copy_nodal_values(support_point_values, dof_values);
+  }
+
+
+  template <int dim>
+  std::pair<dealii::Table<2, bool>, std::vector<unsigned int>>
+  FE_CrouzeixRaviart<dim>::get_constant_modes() const
+  {
+    return all_ones_mode(dim + 1);
+  }
+
+
+  template class FE_CrouzeixRaviart<2>;
+  template class FE_CrouzeixRaviart<3>;
+} // namespace saltus
