@@ -17,7 +17,17 @@ namespace saltus
     return {matrix.data(), matrix.data() + matrix.size()};
   }
 
-  // Eigen's decompositions are slow to compile, so they are compiled once.
+  // Eigen's products and decompositions are slow to compile, so they are
+  // compiled once.
+
+  DenseMatrix
+  product(const DenseMatrix &left, const DenseMatrix &right);
+
+  /**
+   * @p left transposed, times @p right.
+   */
+  DenseMatrix
+  transposed_product(const DenseMatrix &left, const DenseMatrix &right);
 
   DenseMatrix
   inverse(const DenseMatrix &matrix);
@@ -34,6 +44,13 @@ namespace saltus
    */
   void
   solve_definite(DenseMatrix &matrix, DenseMatrix &right);
+
+  /**
+   * The matrix that gives the least squares solution of least norm. Pivots
+   * below @p threshold times the largest count as zero.
+   */
+  DenseMatrix
+  pseudo_inverse(const DenseMatrix &matrix, double threshold, unsigned int &rank);
 
   /**
    * The eigenvalues of a symmetric matrix, ascending.

@@ -16,22 +16,13 @@ namespace saltus
     {
       return monomial_exponents<dim>(simplex, degree).size();
     }
-
-    template <int dim>
-    dealii::FiniteElementData<dim>
-    simplex_dg_data(const unsigned int degree)
-    {
-      std::vector<unsigned int> dofs_per_object(dim + 1);
-      dofs_per_object.back() = simplex_dof_count<dim>(degree);
-      return {dofs_per_object, reference_cell<dim>(simplex), 1, degree, dealii::FiniteElementData<dim>::L2};
-    }
   } // namespace
 
 
   template <int dim>
   FE_SimplexDG<dim>::FE_SimplexDG(const unsigned int degree)
     : dealii::FE_Poly<dim>(PolynomialBasis<dim>::nodal(simplex, degree, lattice_points<dim>(simplex, degree)),
-                           simplex_dg_data<dim>(degree), std::vector<bool>(simplex_dof_count<dim>(degree), true),
+                           discontinuous_data<dim>(reference_cell<dim>(simplex), degree, simplex_dof_count<dim>(degree)), std::vector<bool>(simplex_dof_count<dim>(degree), true),
                            scalar_masks(simplex_dof_count<dim>(degree)))
   {
     this->unit_support_points = lattice_points<dim>(simplex, degree);

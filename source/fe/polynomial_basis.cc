@@ -138,11 +138,9 @@ namespace saltus
 
   template <int dim>
   PolynomialBasis<dim>
-  PolynomialBasis<dim>::after_zeros(const unsigned int count) const
+  PolynomialBasis<dim>::zeros(const unsigned int count)
   {
-    std::vector<double> extended(count * exponents.size());
-    extended.insert(extended.end(), coefficients.begin(), coefficients.end());
-    return {exponents, extended};
+    return {Exponents<dim>(1), std::vector<double>(count)};
   }
 
 

@@ -14,6 +14,15 @@ namespace saltus
     return {n_dofs, dealii::ComponentMask(1, true)};
   }
 
+  template <int dim>
+  dealii::FiniteElementData<dim>
+  discontinuous_data(const dealii::ReferenceCell &cell, const unsigned int degree, const unsigned int n_dofs)
+  {
+    std::vector<unsigned int> dofs_per_object(dim + 1);
+    dofs_per_object.back() = n_dofs;
+    return {dofs_per_object, cell, 1, degree, dealii::FiniteElementData<dim>::L2};
+  }
+
   inline void
   copy_nodal_values(const std::vector<dealii::Vector<double>> &point_values, std::vector<double> &dof_values)
   {

@@ -110,6 +110,16 @@ namespace saltus
 
 
   double
+  FaceTerms::squared_misfit(const double *u) const
+  {
+    double sum = 0;
+    for (unsigned int q = 0; q < weights.size(); ++q)
+      sum += weights[q] * penalties[q] * std::pow(misfit(q, u), 2);
+    return sum;
+  }
+
+
+  double
   FaceTerms::weighted_flux(const unsigned int q, const double *u) const
   {
     if (!outflows.empty())

@@ -329,14 +329,12 @@ namespace saltus
   {
     const FlatMesh<dim> &mesh = this->mesh;
     Workspace            workspace(*this);
-    const FaceTerms     &terms = workspace.face_terms;
     double               sum   = 0;
     for (unsigned int f = 0; f < mesh.n_faces(); ++f)
       if (const Face &face = mesh.face(f); face.cells[0] < mesh.n_owned_cells() && workspace.is_penalised(face))
         {
           workspace.evaluate(face);
-          for (unsigned int q = 0; q < terms.weights.size(); ++q)
-            sum += terms.weights[q] * terms.penalties[q] * std::pow(terms.misfit(q, u.data()), 2);
+sum += workspace.face_terms.squared_misfit(u.data());
         }
     return dealii::Utilities::MPI::sum(sum, mesh.communicator());
   }

@@ -4,6 +4,7 @@
 #include <saltus/methods/enriched_galerkin/enriched_galerkin.h>
 #include <saltus/methods/interior_penalty/interior_penalty.h>
 #include <saltus/methods/methods.h>
+#include <saltus/methods/weak_galerkin/weak_galerkin.h>
 
 namespace saltus
 {
@@ -36,6 +37,7 @@ namespace saltus
   {
     enlist<EnrichedGalerkin>();
     enlist<InteriorPenalty>();
+    enlist<WeakGalerkin>();
     enlist<ContinuousGalerkin>();
   }
 

@@ -121,9 +121,9 @@ namespace saltus
   }
 
 
-  double
-  largest_eigenvalue(const Operator &A, const Operator &B, const SolverVector &model)
+  std::vector<double>
+  largest_eigenvalues(const Operator &A, const Operator &B, const SolverVector &model, const unsigned int count)
   {
-    return run_lanczos(A, B, model, 1, 400, false).largest[0];
+    return run_lanczos(A, B, model, count, 400 + 2 * count, false).largest;
   }
 } // namespace saltus

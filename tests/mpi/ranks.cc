@@ -39,6 +39,18 @@ TEST_CASE(the_check_values_hold)
 }
 
 
+TEST_CASE(weak_galerkin_gives_the_published_errors)
+{
+  for (const char *preconditioner : {"Solver/Preconditioner=auto", "Solver/Preconditioner=incomplete cholesky"})
+    {
+      const CycleSummary result = solve({preconditioner, "Study/Cycles=1", "Mesh/Subdivisions=16", "Method/Degree=0", "Method/Weak Galerkin/Penalty exponent=1"},
+                                        "prm/papers/weak-galerkin/example-5.1.prm");
+      expect_close(result.errors.at("energy_projected"), 5.7902e-01, 2e-4, "the energy error");
+      expect_balanced(result);
+    }
+}
+
+
 TEST_CASE(floating_parts_and_ranks_without_cells)
 {
   for (const Settings &method : distributed_methods())

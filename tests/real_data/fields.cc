@@ -77,6 +77,14 @@ TEST_CASE(interior_penalty_approaches_the_bounds_on_spe10)
 }
 
 
+TEST_CASE(weak_galerkin_approaches_the_bounds_on_spe10)
+{
+  for (const Field &field : {model_1(), layer_85()})
+    for (const char *degree : {"Method/Degree=0", "Method/Degree=1"})
+      field.expect_approach({"Method/Name=weak galerkin", degree}, 100);
+}
+
+
 TEST_CASE(continuous_galerkin_on_spe10)
 {
   expect_close(model_1().permeability({"Method/Name=continuous galerkin"}, 60), 131.768021, 2e-6, "k of model 1");

@@ -61,10 +61,10 @@ namespace saltus
     with_constant() const;
 
     /**
-     * This basis after @p count zero functions.
+     * @p count zero functions.
      */
-    PolynomialBasis
-    after_zeros(unsigned int count) const;
+    static PolynomialBasis
+    zeros(unsigned int count);
 
     void
     evaluate(const Point<dim> &point, std::vector<double> &values, std::vector<Tensor<1, dim>> &gradients,

@@ -76,10 +76,10 @@ namespace saltus
     add_to(LocalTerms &terms, double theta);
 
     /**
-     * [u] - g at a point, for the local vector @p u.
+     * The integral of sigma ([u] - g)^2, for the local vector @p u.
      */
     double
-    misfit(unsigned int q, const double *u) const;
+    squared_misfit(const double *u) const;
 
     /**
      * JxW times the numerical flux -{u} + sigma ([u] - g) + g_N at a point.
@@ -93,6 +93,8 @@ namespace saltus
     std::vector<unsigned int> average_dofs;
 
   private:
+    double misfit(unsigned int q, const double *u) const;
+
     void add_matrices(LocalTerms &terms, double theta);
 
     std::vector<double> jump_values, average_values;

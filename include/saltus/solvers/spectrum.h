@@ -18,8 +18,8 @@ namespace saltus
   extreme_eigenvalues(const Operator &A, const Operator &B, const SolverVector &model, unsigned int count, unsigned int max_steps = 1500);
 
   /**
-   * The largest eigenvalue alone, which needs fewer steps.
+   * The largest ones alone, which need fewer steps.
    */
-  double
-  largest_eigenvalue(const Operator &A, const Operator &B, const SolverVector &model);
+  std::vector<double>
+  largest_eigenvalues(const Operator &A, const Operator &B, const SolverVector &model, unsigned int count = 1);
 } // namespace saltus

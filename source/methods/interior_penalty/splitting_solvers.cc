@@ -197,7 +197,7 @@ namespace saltus
           std::fill_n(destination, size, 0.);
           N.Tvmult_add(destination, work.data());
         });
-        const double square            = largest_eigenvalue(*product, *inverse, rhs);
+        const double square            = largest_eigenvalues(*product, *inverse, rhs)[0];
         statistics.details["iterator"] = {{"norm", std::sqrt(square)}, {"norm_squared", square}};
         return x;
       }

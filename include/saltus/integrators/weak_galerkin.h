@@ -1,0 +1,48 @@
+#pragma once
+
+#include <saltus/integrators/face_terms.h>
+#include <saltus/integrators/integrator.h>
+#include <saltus/integrators/loads.h>
+#include <saltus/integrators/penalty.h>
+#include <saltus/integrators/weak_gradient.h>
+
+namespace saltus
+{
+  /**
+   * (K grad_w u, grad_w v) + sum over interior faces of sigma <[u_b], [v_b]>,
+   * with Neumann and Robin terms. Dirichlet faces are left to the caller.
+   */
+  template <int dim>
+  class WeakGalerkinIntegrator : public Integrator<dim>
+  {
+  public:
+    /**
+     * @p loads are those of the space's interior elements. @p penalty is asked
+     * for interior faces, with K at the centres of the cells.
+     */
+    WeakGalerkinIntegrator(const WeakSpace<dim> &space, const Loads<dim> &loads, WeakGradient<dim> weak_gradient, PenaltyRule<dim> penalty);
+
+    std::unique_ptr<typename Integrator<dim>::Worker> make_worker() const override;
+
+    /**
+     * Fills in the penalty, Neumann or Robin term of a face.
+     */
+    void evaluate_face(const Face &face, FaceValues<dim> &values, FaceTerms &terms) const;
+
+    /**
+     * The face basis at point @p q of `face_rule`.
+     */
+    const double *face_functions(const unsigned int q) const { return face_table[q]; }
+
+    const WeakSpace<dim>   &space;
+    const Loads<dim>       &loads;
+    const WeakGradient<dim> weak_gradient;
+    const FaceRule<dim>     face_rule;
+
+  private:
+    class Workspace;
+
+    PenaltyRule<dim> penalty;
+    Rows             face_table;
+  };
+} // namespace saltus

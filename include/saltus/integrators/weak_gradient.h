@@ -1,0 +1,71 @@
+#pragma once
+
+#include <saltus/space/weak_space.h>
+
+namespace saltus
+{
+  /**
+   * The weak gradient in RT_k of the functions of FE_WeakGalerkin,
+   *
+   *   (grad_w v, q) = -(v_0, div q) + <v_b, q . n>   for all q,
+   *
+   * and the cell matrix (K grad_w u, grad_w v). A copy serves one thread.
+   */
+  template <int dim>
+  class WeakGradient
+  {
+  public:
+    /**
+     * Matrices by rows, for the interior unknowns followed by the traces.
+     */
+    struct CellMatrices
+    {
+      /**
+       * From the unknowns to the coefficients in RaviartThomas.
+       */
+      std::vector<double> gradient;
+
+      /**
+       * For K / scale(): the stiffness matrix [A, B; B^T, C], and A^-1, A^-1 B, and C - B^T A^-1 B.
+       */
+      std::vector<double> stiffness, interior_inverse, interior_response, condensed;
+    };
+
+    /**
+     * @p reuse keeps the matrices of the last few affine cells with constant K,
+     * and takes them again for a cell of the same shape.
+     */
+    WeakGradient(const Problem<dim> &problem, const WeakSpace<dim> &space, unsigned int quadrature_degree, bool reuse = true);
+
+    /**
+     * Valid until the next call.
+     */
+    const CellMatrices &at(unsigned int cell);
+
+    double scale(const unsigned int cell) const { return trace(problem.coefficient(cell)); }
+
+  private:
+    struct Reference;
+
+    struct Entry
+    {
+      CellKind                      kind = simplex;
+      std::array<Tensor<2, dim>, 2> metrics;
+      CellMatrices                  matrices;
+    };
+
+    /**
+     * J^T J / det J and J^T K J / det J at a point.
+     */
+    std::array<Tensor<2, dim>, 2> metrics(unsigned int q) const;
+
+    void compute(CellMatrices &result) const;
+
+    const Problem<dim>                       &problem;
+    PerKind<std::shared_ptr<const Reference>> references;
+    CellValues<dim>                           values;
+    std::vector<Entry>                        recent;
+    unsigned int                              oldest = 0;
+    CellMatrices                              unshared;
+  };
+} // namespace saltus

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <saltus/integrators/penalty.h>
+
+#include <saltus/methods/task.h>
+
+namespace saltus
+{
+  /**
+   * Over-penalised weak Galerkin with double-valued traces (Liu, Song and
+   * Zhou).
+   */
+  struct WeakGalerkin
+  {
+    static constexpr const char *name = "weak galerkin";
+    static constexpr const char *cure_for_indefiniteness =
+      "The paper's one-sided traces lose their digits under a large penalty. "
+      "Set Solver/Preconditioner = auto, or lower Method/Weak Galerkin/Penalty exponent.";
+    static inline const std::vector<std::string> preconditioners = {"face mean", "incomplete cholesky", "block diagonal", "none"};
+
+    void add_to(Parameters &method_section);
+
+    /**
+     * Robust: gamma (K / h) (L / h)^(beta0 - 1), with the arithmetic mean of
+     * n . K n and the lesser height h of the two cells. Published:
+     * gamma diam(F)^-beta0.
+     */
+    template <int dim>
+    PenaltyRule<dim>
+    penalty(unsigned int degree, Convention convention = Convention::robust) const;
+
+    template <int dim>
+    Solution<dim>
+    solve(const Task<dim> &task) const;
+
+    std::optional<double> beta0, gamma, reference_length;
+  };
+} // namespace saltus
