@@ -3,6 +3,8 @@
 
 #include <saltus/driver/mesh_sequence.h>
 
+#include <saltus/mesh/agglomerate.h>
+#include <saltus/mesh/conformity.h>
 #include <saltus/mesh/mesh_file.h>
 #include <saltus/mesh/orientation.h>
 
@@ -42,6 +44,10 @@ namespace saltus
         if (input.mesh.subdivisions.value != MeshParameters().subdivisions.value)
           warnings.push_back(input.mesh.subdivisions.place + ": this entry is for a box only; Mesh/Refinements refines a mesh from a file.");
         first = read_mesh_file(file, file.place, warnings);
+        if (input.mesh.merge_nodes)
+          make_conforming(first, warnings);
+        if (first.has_polygons && input.mesh.refinements + n_cycles > 1)
+          warnings.push_back(file.value + ": polygons cannot be refined; a refined mesh consists of their triangles.");
         if (input.dimension.given() && input.dimension != first.dimension)
           throw InputError(input.dimension.place, concat("the mesh ", in_quotes(file.value), " is ", first.dimension, "D, not ", input.dimension.value, "D.",
                                                          first.dimension == 2 ? " Is a Physical Volume missing?" : ""));
@@ -90,5 +96,17 @@ namespace saltus
       meshes.push_back(refine(meshes.back(), grading));
     orient_cells(meshes.back());
     return meshes;
+  }
+
+
+  std::vector<unsigned int>
+  MeshSequence::groups(const MeshData &mesh, const unsigned int cycle) const
+  {
+    if (const Setting<unsigned int> &count = input.mesh.agglomerates; count > 0)
+      return agglomerate(mesh, std::size_t(count) << (cycle * mesh.dimension), count.place);
+    std::vector<unsigned int> polygons;
+    for (unsigned int cell = 0; cell < mesh.n_cells() && mesh.has_polygons; ++cell)
+      polygons.push_back(mesh.source_numbers[mesh.sources[cell]]);
+    return polygons;
   }
 } // namespace saltus

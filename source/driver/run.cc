@@ -11,6 +11,7 @@
 
 #include <saltus/postprocess/error_norms.h>
 #include <saltus/postprocess/field_output.h>
+#include <saltus/postprocess/polygon_output.h>
 #include <saltus/postprocess/table.h>
 
 #include <saltus/problem/layout.h>
@@ -75,7 +76,7 @@ namespace saltus
         summary.ranks         = dealii::Utilities::MPI::n_mpi_processes(MPI_COMM_WORLD);
         for (unsigned int cycle = 0; cycle < n_cycles; ++cycle)
           {
-            summary.cycles.push_back(summary.dimension == 2 ? run_cycle<2>(meshes.levels(cycle)) : run_cycle<3>(meshes.levels(cycle)));
+            summary.cycles.push_back(summary.dimension == 2 ? run_cycle<2>(meshes) : run_cycle<3>(meshes));
             print_table_row(log, summary);
           }
         finish_output();
@@ -87,8 +88,9 @@ namespace saltus
     private:
       template <int dim>
       CycleSummary
-      run_cycle(std::vector<MeshData> levels)
+      run_cycle(const MeshSequence &meshes)
       {
+        std::vector<MeshData> levels = meshes.levels(summary.cycles.size());
         const Layout layout(std::move(levels.back()), input.problem, new_warnings);
         levels.pop_back();
         ProblemData<dim> data = layout.problem_data<dim>();
@@ -108,20 +110,34 @@ namespace saltus
         for (const MeshData &level : levels)
           task.levels.push_back(&level);
         task.levels.push_back(&layout.mesh);
+        const std::vector<unsigned int> groups = meshes.groups(layout.mesh, summary.cycles.size());
+        for (unsigned int cell = 0; cell < mesh.n_cells() && !groups.empty(); ++cell)
+          task.groups.push_back(groups[mesh.iterator(cell)->id().get_coarse_cell_id()]);
         const double mesh_time = stopwatch.lap();
 
         const Solution<dim> solution = input.methods.solve(task);
+        if (!groups.empty() && !solution.on_groups)
+          new_warnings.push_back(concat("only the reconstructed method takes polygons and agglomerates; ", summary.method, " runs on ",
+                                        layout.mesh.has_polygons ? "their triangulation." : "the cells of the mesh."));
         report_warnings();
         stopwatch.lap();
 
         const Balance balance(mesh, solution.face_fluxes, solution.cell_sources);
         if (!std::isfinite(balance.inflow))
           throw SolverError("the solver did not converge: the flux is not finite. Are the data of an absurd size?");
-        CycleSummary cycle{solution.statistics, layout.mesh.n_cells(), {}, boundary_fluxes(layout, mesh, solution.face_fluxes), balance.relative()};
+        CycleSummary cycle{solution.statistics, solution.on_groups ? solution.statistics.n_dofs : layout.mesh.n_cells(), {}, boundary_fluxes(layout, mesh, solution.face_fluxes), balance.relative()};
         if (problem.data().exact_solution)
           cycle.errors = error_norms(problem, solution);
         if (input.output.fields == OutputParameters::Fields::vtu)
-          write_fields(sample_fields(problem, solution, balance.residuals, layout.material_numbers()));
+          {
+            const bool as_polygons = solution.on_groups && layout.mesh.has_polygons && input.mesh.agglomerates == 0;
+            VtuPiece piece = sample_fields(problem, solution, balance.residuals, layout.material_numbers(), as_polygons);
+            if (as_polygons)
+              piece = join_into_polygons(piece, mesh, task.groups);
+            else if (solution.on_groups)
+              piece.cell_data.push_back({"agglomerate", 1, {task.groups.begin(), task.groups.end()}, true});
+            write_fields(piece);
+          }
         cycle.times.mesh   = mesh_time;
         cycle.times.output = stopwatch.lap();
         return cycle;

@@ -158,12 +158,7 @@ namespace saltus
           for (const SymmetricTensor<2, dim> &K : coefficients[side])
             conductivity = std::max(conductivity, normal * (K * normal));
         }
-      if (form.data.penalty)
-        return form.data.penalty(context);
-      FaceWeights unpenalised;
-      if (!face.at_boundary())
-        unpenalised.shares = in_series(context.conductivities[0], context.conductivities[1]).shares;
-      return unpenalised;
+      return form.data.penalty(context);
     }
 
     void
@@ -280,28 +275,15 @@ namespace saltus
   InteriorPenaltyIntegrator<dim>::flux_moments(const std::vector<double> &u) const
   {
     const FlatMesh<dim> &mesh  = this->mesh;
-    const CellKind       kind  = mesh.has(hypercube) ? hypercube : simplex;
-    const auto           basis = PolynomialBasis<dim - 1>::orthonormal(kind, space.degree() - 1);
-    std::array<std::vector<double>, 2> tests;
-    for (const bool at_boundary : {false, true})
-      for (const auto &s : (at_boundary ? boundary_tables : interior_tables).rule.quadratures[kind].get_points())
-        for (unsigned int j = 0; j < basis.n(); ++j)
-          tests[at_boundary ? 1 : 0].push_back(basis.compute_value(j, s));
-
-    Rows moments(mesh.n_faces(), basis.n());
+    const FluxMoments<dim> moments_of(interior_tables.rule, boundary_tables.rule, space.degree() - 1);
+    Rows moments(mesh.n_faces(), moments_of.size());
     for_pieces(mesh.n_faces(), 4096, [&](const unsigned int begin, const unsigned int end) {
       Workspace workspace(*this);
       for (unsigned int f = begin; f < end; ++f)
-        if (const Face &face = mesh.face(f); std::min(face.cells[0], face.cells[1]) < mesh.n_owned_cells())
+        if (const Face &face = mesh.face(f); std::min(face.cells[0], face.cells[1]) < mesh.n_owned_cells() && (data.penalty || !workspace.is_penalised(face)))
           {
             workspace.evaluate(face);
-            const double *test = tests[face.at_boundary() ? 1 : 0].data();
-            for (unsigned int q = 0; q < workspace.face_terms.weights.size(); ++q)
-              {
-                const double flux = workspace.face_terms.weighted_flux(q, u.data());
-                for (unsigned int j = 0; j < moments.stride; ++j)
-                  moments[f][j] += flux * *test++;
-              }
+            moments_of.add(face, workspace.face_terms, u.data(), moments[f]);
           }
     });
     return moments;

@@ -4,6 +4,7 @@
 #include <saltus/mesh/gmsh.h>
 #include <saltus/mesh/mesh_file.h>
 #include <saltus/mesh/orientation.h>
+#include <saltus/mesh/vtk.h>
 
 #include <filesystem>
 
@@ -21,8 +22,10 @@ namespace saltus
     MeshData    mesh;
     if (extension.rfind(".msh", 0) == 0)
       mesh = read_gmsh(std::move(bytes), path, warnings);
+    else if (extension == ".vtk" || extension == ".vtu")
+      mesh = read_vtk(std::move(bytes), path, warnings);
     else
-      throw InputError(asked_by, "cannot tell the format of " + in_quotes(path) + " from its ending. The known endings are: .msh.");
+      throw InputError(asked_by, "cannot tell the format of " + in_quotes(path) + " from its ending. The known endings are: .msh, .vtk, .vtu.");
 
     if (mesh.dimension == 2)
       flatten(mesh);

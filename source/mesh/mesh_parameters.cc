@@ -37,6 +37,8 @@ namespace saltus
     section.add("Grading ratio", grading_ratio,
                 "An edge at the grading point is cut so that the piece at the point is this many times as long as the other.",
                 {1e-3, 1});
+    section.add("Agglomerates", agglomerates, "For the reconstructed method: group the cells into this many connected polytopes of one material each. 0: none.");
+    section.add("Merge nodes", merge_nodes, "Join coincident nodes of a mesh file, and refuse parts that touch without matching. Set false to keep such cuts as sealed cracks.");
   }
 
 

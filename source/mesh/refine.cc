@@ -137,6 +137,7 @@ namespace saltus
   refine(const MeshData &mesh, const Grading &grading)
   {
     MeshData fine = mesh;
+    fine.has_polygons = false;
     fine.cells = fine.faces = {};
     fine.cell_labels = fine.sources = fine.parents = fine.face_labels = {};
 

@@ -39,12 +39,12 @@ namespace saltus
 
   template <int dim>
   void
-  set_conservative_flux(const Task<dim> &task, const unsigned int index, Rows face_moments, const unsigned int inner_degree, Solution<dim> &solution)
+  set_conservative_flux(const Task<dim> &task, const unsigned int index, Rows face_moments, const unsigned int inner_degree, Solution<dim> &solution, const Imbalance imbalance)
   {
     solution.face_fluxes.resize(task.mesh.n_faces());
     for (unsigned int f = 0; f < task.mesh.n_faces(); ++f)
       solution.face_fluxes[f] = face_moments[f][0];
-    balance_cells(task.problem, solution.cell_sources, solution.face_fluxes, task.solver.multigrid);
+    balance_cells(task.problem, solution.cell_sources, solution.face_fluxes, task.solver.multigrid, imbalance);
     for (unsigned int f = 0; f < task.mesh.n_faces(); ++f)
       face_moments[f][0] = solution.face_fluxes[f];
     solution.flux = recover_flux(task.mesh, index, face_moments, darcy_field(task.problem, solution.gradient), inner_degree);
@@ -53,6 +53,6 @@ namespace saltus
 
   template void set_potential(const Problem<2> &, BrokenField<2>, Solution<2> &);
   template void set_potential(const Problem<3> &, BrokenField<3>, Solution<3> &);
-  template void set_conservative_flux(const Task<2> &, unsigned int, Rows, unsigned int, Solution<2> &);
-  template void set_conservative_flux(const Task<3> &, unsigned int, Rows, unsigned int, Solution<3> &);
+  template void set_conservative_flux(const Task<2> &, unsigned int, Rows, unsigned int, Solution<2> &, Imbalance);
+  template void set_conservative_flux(const Task<3> &, unsigned int, Rows, unsigned int, Solution<3> &, Imbalance);
 } // namespace saltus

@@ -50,7 +50,15 @@ namespace saltus
   {
     Stopwatch             stopwatch;
     SolverVector          x;
-    const IterationReport report = iterate(krylov, A, B, x, b, rule);
+    record(iterate(krylov, A, B, x, b, rule), statistics);
+    statistics.times.solve += stopwatch.lap();
+    return x;
+  }
+
+
+  void
+  LinearSolve::record(const IterationReport &report, SolveStatistics &statistics) const
+  {
     if (!report.converged && is_direct())
       throw SolverError("the direct solver did not converge: the matrix is singular to working precision.");
     if (!report.converged)
@@ -60,8 +68,6 @@ namespace saltus
                                " another Solver/Preconditioner or Solver/Krylov method = direct."));
     statistics.iterations += report.iterations;
     statistics.residual = std::max(statistics.residual, report.residual);
-    statistics.times.solve += stopwatch.lap();
-    return x;
   }
 
 

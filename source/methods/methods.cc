@@ -3,7 +3,9 @@
 #include <saltus/methods/continuous_galerkin/continuous_galerkin.h>
 #include <saltus/methods/enriched_galerkin/enriched_galerkin.h>
 #include <saltus/methods/interior_penalty/interior_penalty.h>
+#include <saltus/methods/least_squares/least_squares.h>
 #include <saltus/methods/methods.h>
+#include <saltus/methods/reconstructed/reconstructed.h>
 #include <saltus/methods/weak_galerkin/weak_galerkin.h>
 
 namespace saltus
@@ -38,6 +40,8 @@ namespace saltus
     enlist<EnrichedGalerkin>();
     enlist<InteriorPenalty>();
     enlist<WeakGalerkin>();
+    enlist<Reconstructed>();
+    enlist<LeastSquares>();
     enlist<ContinuousGalerkin>();
   }
 

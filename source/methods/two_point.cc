@@ -61,7 +61,7 @@ namespace saltus
 
   template <int dim>
   void
-  balance_cells(const Problem<dim> &problem, const std::vector<double> &cell_sources, std::vector<double> &face_fluxes, const Multigrid library)
+  balance_cells(const Problem<dim> &problem, const std::vector<double> &cell_sources, std::vector<double> &face_fluxes, const Multigrid library, const Imbalance imbalance)
   {
     constexpr double     target = 1e-11;
     const FlatMesh<dim> &mesh   = problem.mesh();
@@ -69,18 +69,26 @@ namespace saltus
     if (balance.relative() <= target)
       return;
 
-    const DofMap              cells        = DofMap::broken(mesh, {1, 1});
-    const std::vector<double> conductances = half_cell_conductances(problem);
-    const Partitioner        &partitioner  = *cells.partitioner;
-    const SparseOperator matrix(two_point_matrix(problem, cells, conductances), partitioner, partitioner, SparseOperator::GhostRows::drop);
+    const bool          inside_only  = imbalance == Imbalance::of_discretization;
+    const DofMap        cells        = DofMap::broken(mesh, {1, 1});
+    std::vector<double> conductances = half_cell_conductances(problem);
+    for (unsigned int f = 0; f < mesh.n_faces() && inside_only; ++f)
+      if (mesh.face(f).at_boundary())
+        conductances[f] = 0;
+    CsrMatrix local = two_point_matrix(problem, cells, conductances);
+    for (const unsigned int cell : problem.representatives())
+      if (inside_only && !problem.floats(problem.part(cell)))
+        pin(problem, cell, local(cell, cell));
+    const Partitioner   &partitioner = *cells.partitioner;
+    const SparseOperator matrix(std::exchange(local, {}), partitioner, partitioner, SparseOperator::GhostRows::drop);
     const PreconditionMultigrid multigrid(matrix, {library, 0.08});
 
     // A second round removes the round-off of the first.
     SolverVector residuals = make_vector(cells.n_owned(), mesh.communicator()), levels;
-    for (unsigned int round = 0; round < 4 && balance.relative() > target; ++round)
+    for (unsigned int round = 0; round < (inside_only ? 1 : 4) && balance.relative() > target; ++round)
       {
         std::copy(balance.residuals.begin(), balance.residuals.end(), residuals.begin());
-        const double reduction = std::max(0.3 * target / balance.relative(), 1e-9);
+        const double reduction = std::max(0.3 * target / balance.relative(), 1e-10);
         if (!iterate(Krylov::cg, matrix, multigrid, levels, residuals, {reduction, 1000, ResidualNorm::euclidean}).converged)
           throw SolverError("the correction that balances the cells did not converge. Try another Solver/Multigrid.");
         const std::vector<double> z = with_ghosts(cells, levels);
@@ -91,11 +99,13 @@ namespace saltus
           }
         balance = Balance(mesh, face_fluxes, cell_sources);
       }
+    if (inside_only)
+      balance_cells(problem, cell_sources, face_fluxes, library, Imbalance::of_solver);
   }
 
 
   template CsrMatrix two_point_matrix(const Problem<2> &, const DofMap &, const std::vector<double> &);
   template CsrMatrix two_point_matrix(const Problem<3> &, const DofMap &, const std::vector<double> &);
-  template void balance_cells(const Problem<2> &, const std::vector<double> &, std::vector<double> &, Multigrid);
-  template void balance_cells(const Problem<3> &, const std::vector<double> &, std::vector<double> &, Multigrid);
+  template void balance_cells(const Problem<2> &, const std::vector<double> &, std::vector<double> &, Multigrid, Imbalance);
+  template void balance_cells(const Problem<3> &, const std::vector<double> &, std::vector<double> &, Multigrid, Imbalance);
 } // namespace saltus

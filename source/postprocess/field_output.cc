@@ -72,10 +72,10 @@ namespace saltus
   template <int dim>
   VtuPiece
   sample_fields(const Problem<dim> &problem, const Solution<dim> &solution, const std::vector<double> &mass_residuals,
-                const std::vector<double> &material_numbers)
+                const std::vector<double> &material_numbers, const bool corners_only)
   {
     const FlatMesh<dim> &mesh      = problem.mesh();
-    const bool           quadratic = degree_of(solution.potential->elements) > 1;
+    const bool           quadratic = !corners_only && degree_of(solution.potential->elements) > 1;
     const Rules<dim>     nodes     = {vtk_nodes<dim>(simplex, quadratic), vtk_nodes<dim>(hypercube, quadratic)};
 
     VtuPiece        piece;
@@ -119,6 +119,6 @@ namespace saltus
   }
 
 
-  template VtuPiece sample_fields(const Problem<2> &, const Solution<2> &, const std::vector<double> &, const std::vector<double> &);
-  template VtuPiece sample_fields(const Problem<3> &, const Solution<3> &, const std::vector<double> &, const std::vector<double> &);
+  template VtuPiece sample_fields(const Problem<2> &, const Solution<2> &, const std::vector<double> &, const std::vector<double> &, bool);
+  template VtuPiece sample_fields(const Problem<3> &, const Solution<3> &, const std::vector<double> &, const std::vector<double> &, bool);
 } // namespace saltus

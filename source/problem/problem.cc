@@ -156,6 +156,16 @@ namespace saltus
 
 
   template <int dim>
+  bool
+  Problem<dim>::coefficient_jumps(const Face &face) const
+  {
+    const Point<dim> x = flat_mesh.centre(face);
+    const auto a = coefficient_from_inside(face.cells[0], x), b = coefficient_from_inside(face.cells[1], x);
+    return (a - b).norm() > 1e-3 * std::max(a.norm(), b.norm());
+  }
+
+
+  template <int dim>
   const BoundaryCondition<dim> &
   Problem<dim>::condition(const Face &face) const
   {

@@ -15,7 +15,8 @@ namespace saltus
     const bool multiplicative = smoother && !subspaces.empty() && combination == Combination::multiplicative;
     if (multiplicative)
       {
-        residual.resize(subspaces[0].prolongation->n_rows());
+        // On a rank without rows, null would mean that no residual is wanted.
+        residual.resize(subspaces[0].prolongation->n_rows() + 1);
         smoother->smooth_before(destination, source, residual.data());
       }
     else if (smoother)

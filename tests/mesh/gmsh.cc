@@ -26,7 +26,7 @@ TEST_CASE(awkward_files_give_the_exact_flux)
 {
   for (const auto &[name, flux] : {std::pair("series", series_flux), {"series_binary", series_flux}, {"parallel_quads", 0.5015 / 3}, {"series_tets", series_flux / 2},
                                    {"interior_line", series_flux}, {"clockwise", series_flux}, {"shared_tag_numbers", series_flux}, {"two_groups", series_flux},
-                                   {"micrometres", series_flux}, {"map_coordinates", series_flux}, {"two_strips", 2 * series_flux}, {"island", series_flux}})
+                                   {"micrometres", series_flux}, {"map_coordinates", series_flux}, {"two_strips", 2 * series_flux}, {"island", series_flux}, {"duplicate_nodes", series_flux}})
     for (const char *refinements : {"Mesh/Refinements=0", "Mesh/Refinements=1"})
       {
         const CycleSummary result = solve(strip(name) + Settings{refinements, "Solver/Tolerance=1e-11"});
@@ -54,6 +54,8 @@ TEST_CASE(faults_are_named)
   expect_input_error([] { solve(strip("truncated")); }, {"truncated.msh", "early"});
   expect_input_error([] { solve(strip("interior_line") + Settings{"Boundary contact/Value=1"}); }, {"\"contact\" lies inside"});
   expect_input_error([] { solve(strip("series") + Settings{"Dimension=3"}); }, {"2D, not 3D"});
+  expect_input_error([] { solve(strip("nonmatching_interface")); }, {"does not conform", "touch at (1, "});
+  expect_warning(solve_all(strip("duplicate_nodes")), {"6 coincident nodes"});
   Warnings warnings;
   expect_input_error([&] { read_gmsh("$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n1000000000000\n1 0 0 0\n", "huge.msh", warnings); }, {"huge.msh:5", "1000000000000 nodes"});
 }

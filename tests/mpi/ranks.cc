@@ -11,7 +11,7 @@ namespace
   distributed_methods()
   {
     return {{"Method/Degree=1"}, {"Method/Degree=2", "Solver/Multigrid=ml"}, {"Solver/Krylov method=direct"}, {"Method/Assembly=mesh loop"},
-            {"Method/Name=continuous galerkin", "Method/Degree=2"}, {"Method/Name=interior penalty"}, {"Method/Name=interior penalty", "Method/Degree=2", "Method/Interior Penalty/Variant=nipg"}};
+            {"Method/Name=continuous galerkin", "Method/Degree=2"}, {"Method/Name=interior penalty"}, {"Method/Name=least squares"}, {"Method/Name=interior penalty", "Method/Degree=2", "Method/Interior Penalty/Variant=nipg"}};
   }
 } // namespace
 

@@ -7,7 +7,7 @@ using namespace saltus::testing;
 
 namespace
 {
-  struct Field
+  struct Medium
   {
     Settings    settings;
     std::string outlet;
@@ -39,7 +39,7 @@ namespace
     }
   };
 
-  Field
+  Medium
   model_1()
   {
     return {unit_drop() + Settings{"Mesh/Cell type=hypercube", "Mesh/Upper corner=2500,50", "Mesh/Subdivisions=100,20",
@@ -47,7 +47,7 @@ namespace
             "xmax", 50, 129.432, 129.435};
   }
 
-  Field
+  Medium
   layer_85()
   {
     return {unit_drop("ymin", "ymax") + Settings{"Mesh/Cell type=hypercube", "Mesh/Upper corner=1200,2200", "Mesh/Subdivisions=60,220",
@@ -71,7 +71,7 @@ TEST_CASE(enriched_galerkin_on_spe10)
 
 TEST_CASE(interior_penalty_approaches_the_bounds_on_spe10)
 {
-  for (const Field &field : {model_1(), layer_85()})
+  for (const Medium &field : {model_1(), layer_85()})
     for (const char *cells : {"Mesh/Cell type=hypercube", "Mesh/Cell type=simplex"})
       field.expect_approach({"Method/Name=interior penalty", cells}, 40);
 }
@@ -79,9 +79,18 @@ TEST_CASE(interior_penalty_approaches_the_bounds_on_spe10)
 
 TEST_CASE(weak_galerkin_approaches_the_bounds_on_spe10)
 {
-  for (const Field &field : {model_1(), layer_85()})
+  for (const Medium &field : {model_1(), layer_85()})
     for (const char *degree : {"Method/Degree=0", "Method/Degree=1"})
       field.expect_approach({"Method/Name=weak galerkin", degree}, 100);
+}
+
+
+TEST_CASE(the_reconstructed_method_on_layer_85)
+{
+  // The two-point and the Q1 value on this grid enclose the exact one.
+  const double k = layer_85().permeability({"Method/Name=reconstructed"}, 60);
+  expect_at_least(k, 96.8244442, "k");
+  expect_at_most(k, 119.098468, "k");
 }
 
 
@@ -94,7 +103,7 @@ TEST_CASE(continuous_galerkin_on_spe10)
 
 TEST_CASE(spe11_with_an_impermeable_facies)
 {
-  Field field{unit_drop("Left_Boundary", "Right_Boundary") + Settings{"Mesh/File=" + data_path("spe11/spe11b.msh")}, "Right_Boundary", 7, 4.144e-13, 4.29e-13};
+  Medium field{unit_drop("Left_Boundary", "Right_Boundary") + Settings{"Mesh/File=" + data_path("spe11/spe11b.msh")}, "Right_Boundary", 7, 4.144e-13, 4.29e-13};
   unsigned int facies = 0;
   for (const double kh : {1e-16, 1e-13, 2e-13, 5e-13, 1e-12, 2e-12, 0.})
     field.settings.push_back(concat("Material Facies ", ++facies, "/Coefficient=", kh, ';', kh / 10));

@@ -23,6 +23,12 @@ namespace saltus
      */
     std::vector<MeshData> levels(unsigned int cycle) const;
 
+    /**
+     * The polygon or agglomerate of each cell of a cycle's @p mesh, if it has
+     * any. The agglomerates multiply with the cells.
+     */
+    std::vector<unsigned int> groups(const MeshData &mesh, unsigned int cycle) const;
+
   private:
     MeshData box(unsigned int dimension, unsigned int n_doublings) const;
 

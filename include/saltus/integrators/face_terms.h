@@ -1,5 +1,7 @@
 #pragma once
 
+#include <saltus/fe/polynomial_basis.h>
+
 #include <saltus/integrators/local_terms.h>
 
 #include <saltus/problem/problem.h>
@@ -100,5 +102,44 @@ namespace saltus
     std::vector<double> jump_values, average_values;
     std::vector<double> levels, outflows;
     std::vector<double> scratch;
+  };
+
+
+  /**
+   * Takes the moments of the numerical flux against the face basis of
+   * RaviartThomas.
+   */
+  template <int dim>
+  class FluxMoments
+  {
+  public:
+    FluxMoments(const FaceRule<dim> &interior_rule, const FaceRule<dim> &boundary_rule, const unsigned int index)
+    {
+      const CellKind kind  = interior_rule.mesh.has(hypercube) ? hypercube : simplex;
+      const auto     basis = PolynomialBasis<dim - 1>::orthonormal(kind, index);
+      count                = basis.n();
+      for (const bool at_boundary : {false, true})
+        for (const auto &s : (at_boundary ? boundary_rule : interior_rule).quadratures[kind].get_points())
+          for (unsigned int j = 0; j < count; ++j)
+            tests[at_boundary ? 1 : 0].push_back(basis.compute_value(j, s));
+    }
+
+    unsigned int size() const { return count; }
+
+    void
+    add(const Face &face, const FaceTerms &terms, const double *u, double *moments) const
+    {
+      const double *test = tests[face.at_boundary() ? 1 : 0].data();
+      for (unsigned int q = 0; q < terms.weights.size(); ++q)
+        {
+          const double flux = terms.weighted_flux(q, u);
+          for (unsigned int j = 0; j < count; ++j)
+            moments[j] += flux * *test++;
+        }
+    }
+
+  private:
+    unsigned int                       count = 0;
+    std::array<std::vector<double>, 2> tests;
   };
 } // namespace saltus

@@ -67,16 +67,16 @@ namespace saltus
         : ScratchData(other.integrator)
       {}
 
-      static constexpr auto cell_worker = [](const auto &cell, ScratchData &scratch, LocalTerms &terms) {
+      static constexpr auto cell_worker = [](const auto &cell, auto &scratch, LocalTerms &terms) {
         scratch.worker->add_cell(scratch.index(cell), terms);
       };
 
-      static constexpr auto boundary_worker = [](const auto &cell, const unsigned int face, ScratchData &scratch, LocalTerms &terms) {
+      static constexpr auto boundary_worker = [](const auto &cell, const unsigned int face, auto &scratch, LocalTerms &terms) {
         scratch.worker->add_face(scratch.integrator.mesh.faces_of(scratch.index(cell))[face], terms);
       };
 
       static constexpr auto face_worker = [](const auto &cell, const unsigned int face, unsigned int, const auto &,
-                                             unsigned int, unsigned int, ScratchData &scratch, LocalTerms &terms) {
+                                             unsigned int, unsigned int, auto &scratch, LocalTerms &terms) {
         boundary_worker(cell, face, scratch, terms);
       };
     };

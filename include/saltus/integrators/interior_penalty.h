@@ -62,7 +62,7 @@ namespace saltus
     /**
      * For each face of an owned cell, the moments of the numerical flux out of
      * side 0 against the face basis of RaviartThomas of index k - 1. @p u is a
-     * local vector.
+     * local vector. Without a penalty, only Neumann and Robin faces have any.
      */
     Rows flux_moments(const std::vector<double> &u) const;
 

@@ -58,4 +58,18 @@ namespace saltus
     const double sum = a + b;
     return {{b / sum, a / sum}, a * (b / sum)};
   }
+
+
+  /**
+   * The weights of a face whose sides have these @p stiffness(side); the
+   * penalty is @p factor times the sides in series.
+   */
+  template <typename Stiffness>
+  FaceWeights
+  weigh_by_stiffness(const Face &face, const double factor, const Stiffness &stiffness)
+  {
+    FaceWeights weights = face.at_boundary() ? FaceWeights{{1, 0}, stiffness(0)} : in_series(stiffness(0), stiffness(1));
+    weights.penalty *= factor;
+    return weights;
+  }
 } // namespace saltus

@@ -29,11 +29,6 @@ namespace saltus
      */
     void evaluate_face(const Face &face, FaceValues<dim> &values, FaceTerms &terms) const;
 
-    /**
-     * The face basis at point @p q of `face_rule`.
-     */
-    const double *face_functions(const unsigned int q) const { return face_table[q]; }
-
     const WeakSpace<dim>   &space;
     const Loads<dim>       &loads;
     const WeakGradient<dim> weak_gradient;

@@ -166,6 +166,11 @@ namespace saltus
     std::vector<long long>    source_numbers;
 
     /**
+     * Whether the cells with the same source number make up a polygon.
+     */
+    bool has_polygons = false;
+
+    /**
      * The blocks in each direction if the sources form a grid, else zeros.
      */
     std::array<unsigned int, 3> grid_shape = {};

@@ -33,6 +33,8 @@ namespace saltus
     Setting<Diagonal>            diagonal     = Diagonal::falling;
     Setting<unsigned int>        refinements  = 0;
     Setting<std::vector<double>> grading_point;
-    double                       grading_ratio = 0.2;
+    double grading_ratio = 0.2;
+    Setting<unsigned int> agglomerates = 0;
+    bool merge_nodes = true;
   };
 } // namespace saltus

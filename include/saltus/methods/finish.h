@@ -1,6 +1,7 @@
 #pragma once
 
 #include <saltus/methods/task.h>
+#include <saltus/methods/two_point.h>
 
 namespace saltus
 {
@@ -19,7 +20,7 @@ namespace saltus
    */
   template <int dim>
   void
-  set_conservative_flux(const Task<dim> &task, unsigned int index, Rows face_moments, unsigned int inner_degree, Solution<dim> &solution);
+  set_conservative_flux(const Task<dim> &task, unsigned int index, Rows face_moments, unsigned int inner_degree, Solution<dim> &solution, Imbalance imbalance = Imbalance::of_solver);
 
   /**
    * Adds the error "energy_with_jumps", given the square of the jump part.

@@ -49,6 +49,11 @@ namespace saltus
     solve(const Operator &A, const Operator &B, const SolverVector &b, SolveStatistics &statistics) const;
 
     /**
+     * The same for an iteration that ran elsewhere, without the time.
+     */
+    void record(const IterationReport &report, SolveStatistics &statistics) const;
+
+    /**
      * Puts the spectrum of B A under @p key, if the user asks for one.
      */
     void
@@ -72,20 +77,27 @@ namespace saltus
   with_ghosts(const DofMap &dofs, const SolverVector &owned);
 
   /**
-   * Makes a matrix regular where the problem floats, by doubling the diagonal
-   * entry of one unknown of each such part: the @p position-th of a cell. The
-   * solution is then the one that is zero there.
+   * Doubles the diagonal @p entry of an unknown of @p cell. A matrix with the
+   * constants for its kernel becomes regular, and a consistent system gives the
+   * solution that is zero there.
    */
   template <int dim>
   void
-  pin_floating_parts(const Problem<dim> &problem, const DofMap &dofs, CsrMatrix &matrix, const unsigned int position = 0)
+  pin(const Problem<dim> &problem, const unsigned int cell, double &entry)
+  {
+    // A part of one cell has nothing but round-off on the diagonal.
+    entry += std::max(entry, 1e-3 * trace(problem.coefficient(cell)) * std::pow(problem.mesh().measure(cell), 1 - 2. / dim));
+  }
+
+  /**
+   * Pins one unknown in each part that floats.
+   */
+  template <int dim>
+  void
+  pin_floating_parts(const Problem<dim> &problem, const DofMap &dofs, CsrMatrix &matrix)
   {
     for (const unsigned int cell : problem.representatives())
       if (problem.floats(problem.part(cell)))
-        {
-          double &entry = matrix(dofs[cell][position], dofs[cell][position]);
-          // A part of one cell may have nothing on the diagonal.
-          entry += entry > 0 ? entry : trace(problem.coefficient(cell)) * std::pow(problem.mesh().measure(cell), 1 - 2. / dim);
-        }
+        pin(problem, cell, matrix(dofs[cell][0], dofs[cell][0]));
   }
 } // namespace saltus

@@ -68,5 +68,10 @@ namespace saltus
      * this one. Only geometric multilevel solvers need them.
      */
     std::vector<const MeshData *> levels;
+
+    /**
+     * For each cell, its polygon or agglomerate; empty if there are none.
+     */
+    std::vector<unsigned int> groups;
   };
 } // namespace saltus

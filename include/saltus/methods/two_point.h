@@ -16,12 +16,21 @@ namespace saltus
   CsrMatrix
   two_point_matrix(const Problem<dim> &problem, const DofMap &cells, const std::vector<double> &conductances);
 
+  enum class Imbalance
+  {
+    /// What a solver's tolerance leaves. Dirichlet and Robin faces take part.
+    of_solver,
+    /// What a method leaves whose boundary fluxes are right. They are kept, as
+    /// far as they match the sources.
+    of_discretization
+  };
+
   /**
    * Changes @p face_fluxes by the least amount, in the two-point energy, that
    * makes each cell balance its source to round-off. Neumann faces keep their
-   * flux. This removes what a solver's tolerance leaves.
+   * flux.
    */
   template <int dim>
   void
-  balance_cells(const Problem<dim> &problem, const std::vector<double> &cell_sources, std::vector<double> &face_fluxes, Multigrid library);
+  balance_cells(const Problem<dim> &problem, const std::vector<double> &cell_sources, std::vector<double> &face_fluxes, Multigrid library, Imbalance imbalance = Imbalance::of_solver);
 } // namespace saltus

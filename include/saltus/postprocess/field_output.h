@@ -14,5 +14,5 @@ namespace saltus
   template <int dim>
   VtuPiece
   sample_fields(const Problem<dim> &problem, const Solution<dim> &solution, const std::vector<double> &mass_residuals,
-                const std::vector<double> &material_numbers);
+                const std::vector<double> &material_numbers, bool corners_only = false);
 } // namespace saltus

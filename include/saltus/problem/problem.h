@@ -50,6 +50,12 @@ namespace saltus
     coefficient_from_inside(unsigned int cell, const Point<dim> &x) const;
 
     /**
+     * Whether K differs by more than a thousandth across the centre of an
+     * interior face.
+     */
+    bool coefficient_jumps(const Face &face) const;
+
+    /**
      * f in an owned cell, without the wells.
      */
     const ScalarFunction<dim> &source(const unsigned int cell) const { return *sources[cell]; }

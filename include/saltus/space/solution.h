@@ -39,6 +39,11 @@ namespace saltus
      */
     std::function<void(Figures &errors)> add_own_errors;
 
+    /**
+     * Whether the method took the task's groups of cells for its cells.
+     */
+    bool on_groups = false;
+
     SolveStatistics statistics;
   };
 } // namespace saltus

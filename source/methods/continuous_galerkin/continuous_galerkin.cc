@@ -16,7 +16,7 @@ namespace saltus
     SolveStatistics  &statistics = solution.statistics;
     Stopwatch         stopwatch;
 
-    const ContinuousSystem<dim> continuous(task);
+    const ContinuousSystem<dim> continuous(task, 2 * task.discretization.degree + 3);
     const DofMap               &dofs   = continuous.space.block();
     std::vector<double>         rhs    = continuous.system.rhs;
     const SparsePointer         matrix = continuous.constrained_matrix(rhs);

@@ -117,12 +117,9 @@ namespace saltus
 
     const PerKind<double> trace_constants = {(dim + 1.) * k * (k + dim - 1) / dim, dim * (k + 1.) * (k + 1)};
     return [eta = penalty_factor.value_or(2), trace_constants](const FaceContext<dim> &side) {
-      const auto stiffness = [&](const unsigned int s) {
+      return weigh_by_stiffness(side.face, eta, [&](const unsigned int s) {
         return trace_constants[side.mesh.kind(side.face.cells[s])] * side.conductivities[s] / side.thickness(s);
-      };
-      FaceWeights weights = side.face.at_boundary() ? FaceWeights{{1, 0}, stiffness(0)} : in_series(stiffness(0), stiffness(1));
-      weights.penalty *= eta;
-      return weights;
+      });
     };
   }
 

@@ -64,7 +64,8 @@ namespace saltus
       const FlatMesh<dim> &mesh    = form.mesh;
       const Problem<dim>  &problem = form.loads.problem;
       const std::size_t    m       = form.space.n_per_face();
-      Rows                 moments(mesh.n_faces(), m);
+      const FluxMoments<dim> moments_of(form.face_rule, form.face_rule, form.space.degree);
+      Rows moments(mesh.n_faces(), m);
       FaceValues<dim>      values;
       FaceTerms            terms;
       for (unsigned int f = 0; f < mesh.n_faces(); ++f)
@@ -73,9 +74,7 @@ namespace saltus
           if (face.at_boundary() && face.cells[0] < mesh.n_owned_cells() && problem.condition(face).type != BoundaryType::dirichlet)
             {
               form.evaluate_face(face, values, terms);
-              for (unsigned int q = 0; q < values.size(); ++q)
-                for (std::size_t j = 0; j < m; ++j)
-                  moments[f][j] += terms.weighted_flux(q, u.data()) * form.face_functions(q)[j];
+              moments_of.add(face, terms, u.data(), moments[f]);
               continue;
             }
           const FaceWeights weights = face.at_boundary() ? FaceWeights() :

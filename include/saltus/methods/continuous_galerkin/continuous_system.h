@@ -15,7 +15,7 @@ namespace saltus
   class ContinuousSystem
   {
   public:
-    explicit ContinuousSystem(const Task<dim> &task);
+    ContinuousSystem(const Task<dim> &task, unsigned int load_degree);
 
     /**
      * The matrix without the Dirichlet nodes, and pinned where it floats. The

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <saltus/integrators/integrator.h>
+
+#include <saltus/solvers/sparse_operator.h>
+
+#include <saltus/space/space.h>
+
+namespace saltus
+{
+  /**
+   * The projection g = M^-1 G u of the gradient of a continuous function, in
+   * the K-weighted inner product, on the vector fields that have components in
+   * the same element and are continuous inside each material:
+   *
+   *   G_ij = (K grad phi_j, Phi_i),   M_ij = (K Phi_j, Phi_i).
+   *
+   * As an Operator it is G^T M^-1 G.
+   */
+  template <int dim>
+  class GradientProjection : public Operator
+  {
+  public:
+    /**
+     * M is inverted by CG to @p tolerance. Lumping it would be another, less
+     * accurate method.
+     */
+    GradientProjection(const Problem<dim> &problem, const Space<dim> &space, unsigned int quadrature_degree, double tolerance, Assembly assembly = Assembly::tuned);
+
+    void apply(double *destination, const double *source) const override;
+
+    /**
+     * g for the owned entries @p u.
+     */
+    VectorField<dim> field(const double *u) const;
+
+  private:
+    SolverVector project(const double *u) const;
+
+    const Space<dim> &space;
+    double            tolerance;
+
+    /**
+     * The components of a node are consecutive.
+     */
+    DofMap          dofs;
+    SparsePointer   gradient, mass;
+    OperatorPointer mass_preconditioner;
+  };
+} // namespace saltus

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <saltus/methods/task.h>
+
+namespace saltus
+{
+  /**
+   * Patch-reconstructed DG with one unknown for each cell or polytope (Li, Liu
+   * and Yang). It runs on one rank.
+   */
+  struct Reconstructed
+  {
+    enum class Variant
+    {
+      symmetric,
+      nonsymmetric
+    };
+
+    enum class Smoothing
+    {
+      automatic,
+      ilu,
+      ssor,
+      none
+    };
+
+    static constexpr const char *name = "reconstructed";
+    static constexpr const char *cure_for_indefiniteness =
+      "Raise Method/Reconstructed/Penalty factor; with Convention = robust, any value above 1 is enough.";
+    static inline const std::vector<std::string> preconditioners = {"two-point multigrid", "two-point geometric", "two-point direct", "multigrid", "none"};
+
+    void add_to(Parameters &method_section);
+
+    template <int dim>
+    Solution<dim>
+    solve(const Task<dim> &task) const;
+
+    Setting<Variant>      variant = Variant::symmetric;
+    std::optional<double> penalty_factor;
+    Setting<Smoothing>    smoother = Smoothing::automatic;
+  };
+} // namespace saltus

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <map>
+#include <string>
+#include <vector>
+
+namespace saltus
+{
+  /**
+   * The arrays of a VTK unstructured grid, unchecked.
+   */
+  struct VtkGrid
+  {
+    std::vector<double> points, connectivity, cell_ends, cell_types;
+
+    /**
+     * By name, in lower case.
+     */
+    std::map<std::string, std::vector<double>> cell_data;
+  };
+
+  /**
+   * A number format of VTK, by its name in either kind of file.
+   */
+  struct VtkNumberType
+  {
+    /**
+     * The size stays 0 if the name is unknown.
+     */
+    explicit VtkNumberType(std::string_view name);
+
+    std::vector<double> decode(std::string_view bytes, bool big_endian) const;
+
+    std::size_t size = 0;
+    char        kind = 'f';
+  };
+
+  VtkGrid
+  read_legacy_vtk(const std::string &bytes, const std::string &file_name);
+
+  VtkGrid
+  read_xml_vtk(std::string bytes, const std::string &file_name);
+} // namespace saltus
