@@ -8,7 +8,8 @@
 
 namespace saltus
 {
-  using DenseMatrix = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
+  using DenseMatrix =
+    Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
   using DenseVector = Eigen::VectorXd;
 
   inline std::vector<double>
@@ -50,7 +51,9 @@ namespace saltus
    * below @p threshold times the largest count as zero.
    */
   DenseMatrix
-  pseudo_inverse(const DenseMatrix &matrix, double threshold, unsigned int &rank);
+  pseudo_inverse(const DenseMatrix &matrix,
+                 double             threshold,
+                 unsigned int      &rank);
 
   /**
    * The eigenvalues of a symmetric matrix, ascending.

@@ -1,5 +1,4 @@
 #include <saltus/base/config.h>
-
 #include <saltus/driver/environment.h>
 #include <saltus/driver/run.h>
 
@@ -9,13 +8,15 @@
 
 namespace
 {
-  constexpr int exit_not_converged = 1, exit_bad_input = 2, exit_internal_error = 3;
+  constexpr int exit_not_converged = 1, exit_bad_input = 2,
+                exit_internal_error = 3;
 
   int
-  run_and_report(const saltus::RunRequest &request, const unsigned int n_threads)
+  run_and_report(const saltus::RunRequest &request,
+                 const unsigned int        n_threads)
   {
     const saltus::Environment environment(n_threads);
-    const auto                fail = [&](const std::string &message, const int status) {
+    const auto fail = [&](const std::string &message, const int status) {
       environment.report_failure("Error: " + message, status);
       return status;
     };
@@ -34,11 +35,17 @@ namespace
       }
     catch (const std::bad_alloc &)
       {
-        return fail(request.parameter_file + ": the run needs more memory than there is. Use a coarser mesh or a lower degree.", exit_bad_input);
+        return fail(request.parameter_file +
+                      ": the run needs more memory than there is. Use a "
+                      "coarser mesh or a lower degree.",
+                    exit_bad_input);
       }
     catch (const std::exception &error)
       {
-        return fail("saltus itself is at fault; please report this with the input.\n" + std::string(error.what()), exit_internal_error);
+        return fail(
+          "saltus itself is at fault; please report this with the input.\n" +
+            std::string(error.what()),
+          exit_internal_error);
       }
   }
 } // namespace
@@ -52,14 +59,25 @@ try
     unsigned int       n_threads = 0;
     bool               quiet = false, print_parameters = false;
 
-    CLI::App app("Solves -div(K grad u) = f for rough, anisotropic K.", "saltus");
+    CLI::App app("Solves -div(K grad u) = f for rough, anisotropic K.",
+                 "saltus");
     app.add_option("FILE.prm", request.parameter_file, "The parameter file");
-    app.add_option("--set", request.overrides, "Override an entry, as in \"Mesh/Subdivisions=64\"")->allow_extra_args(false);
-    app.add_option("--threads", n_threads, "Threads for each rank (default: all cores)")->check(CLI::Range(1, 1024));
+    app
+      .add_option("--set",
+                  request.overrides,
+                  "Override an entry, as in \"Mesh/Subdivisions=64\"")
+      ->allow_extra_args(false);
+    app
+      .add_option(
+        "--threads", n_threads, "Threads for each rank (default: all cores)")
+      ->check(CLI::Range(1, 1024));
     app.add_flag("--quiet", quiet, "Print only warnings and errors");
-    app.add_flag("--print-parameters", print_parameters, "Print every entry with its default and its documentation");
+    app.add_flag("--print-parameters",
+                 print_parameters,
+                 "Print every entry with its default and its documentation");
     app.set_version_flag("--version", "saltus " SALTUS_VERSION);
-    app.footer("Exit status: 0 done; 1 the solver did not converge; 2 the input is wrong.");
+    app.footer("Exit status: 0 done; 1 the solver did not converge; 2 the "
+               "input is wrong.");
     try
       {
         app.parse(argc, argv);

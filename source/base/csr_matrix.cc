@@ -12,7 +12,9 @@ namespace saltus
      * that the processor would mispredict.
      */
     inline std::size_t
-    find_column(const unsigned int *columns, std::size_t size, const unsigned int column)
+    find_column(const unsigned int *columns,
+                std::size_t         size,
+                const unsigned int  column)
     {
       std::size_t position = 0;
       while (size > 1)
@@ -22,7 +24,8 @@ namespace saltus
           size -= half;
         }
       if (size == 0 || columns[position] != column)
-        throw std::logic_error("a matrix entry lies outside the sparsity pattern");
+        throw std::logic_error(
+          "a matrix entry lies outside the sparsity pattern");
       return position;
     }
 
@@ -33,13 +36,18 @@ namespace saltus
     {
     public:
       explicit RowAccumulator(const unsigned int n_columns)
-        : sums(n_columns), in_use(n_columns), columns(std::size_t(n_columns) + 1)
-      {}
+        : sums(n_columns)
+        , in_use(n_columns)
+        , columns(std::size_t(n_columns) + 1)
+      {
+      }
 
       void
       add(const double factor, const CsrMatrix &matrix, const unsigned int row)
       {
-        for (std::size_t k = matrix.pattern.offsets[row]; k < matrix.pattern.offsets[row + 1]; ++k)
+        for (std::size_t k = matrix.pattern.offsets[row];
+             k < matrix.pattern.offsets[row + 1];
+             ++k)
           {
             const unsigned int column = matrix.pattern.entries[k];
             columns[count]            = column;
@@ -69,7 +77,9 @@ namespace saltus
       append_to(CsrMatrix &matrix)
       {
         std::sort(columns.data(), columns.data() + count);
-        drain([&](const unsigned int column, const double sum) { matrix.push(column, sum); });
+        drain([&](const unsigned int column, const double sum) {
+          matrix.push(column, sum);
+        });
         matrix.pattern.end_row();
       }
 
@@ -83,8 +93,11 @@ namespace saltus
 
 
   CsrMatrix::CsrMatrix(Graph pattern_, const unsigned int n_columns)
-    : pattern(std::move(pattern_)), values(pattern.entries.size()), n_columns(n_columns)
-  {}
+    : pattern(std::move(pattern_))
+    , values(pattern.entries.size())
+    , n_columns(n_columns)
+  {
+  }
 
 
   void
@@ -98,7 +111,8 @@ namespace saltus
         for (const unsigned int column : columns)
           {
             // The unknowns of a cell often have consecutive numbers.
-            if (++position >= stored.size() || stored.begin()[position] != column)
+            if (++position >= stored.size() ||
+                stored.begin()[position] != column)
               position = find_column(stored.begin(), stored.size(), column);
             row_values[position] += *block++;
           }
@@ -109,7 +123,9 @@ namespace saltus
   double &
   CsrMatrix::operator()(const unsigned int row, const unsigned int column)
   {
-    return values[pattern.offsets[row] + find_column(pattern[row].begin(), pattern[row].size(), column)];
+    return values[pattern.offsets[row] + find_column(pattern[row].begin(),
+                                                     pattern[row].size(),
+                                                     column)];
   }
 
 
@@ -118,7 +134,9 @@ namespace saltus
   {
     std::vector<unsigned int> &columns = pattern.entries;
     const std::size_t          first   = pattern.offsets.back();
-    if (std::adjacent_find(columns.data() + first, columns.data() + columns.size(), std::greater_equal<>()) !=
+    if (std::adjacent_find(columns.data() + first,
+                           columns.data() + columns.size(),
+                           std::greater_equal<>()) !=
         columns.data() + columns.size())
       {
         thread_local std::vector<std::pair<unsigned int, double>> row;
@@ -144,7 +162,8 @@ namespace saltus
     for (unsigned int row = 0; row < n_rows(); ++row)
       {
         double sum = 0;
-        for (std::size_t k = pattern.offsets[row]; k < pattern.offsets[row + 1]; ++k)
+        for (std::size_t k = pattern.offsets[row]; k < pattern.offsets[row + 1];
+             ++k)
           sum += values[k] * source[pattern.entries[k]];
         destination[row] = sum;
       }
@@ -155,7 +174,8 @@ namespace saltus
   CsrMatrix::Tvmult_add(double *destination, const double *source) const
   {
     for (unsigned int row = 0; row < n_rows(); ++row)
-      for (std::size_t k = pattern.offsets[row]; k < pattern.offsets[row + 1]; ++k)
+      for (std::size_t k = pattern.offsets[row]; k < pattern.offsets[row + 1];
+           ++k)
         destination[pattern.entries[k]] += values[k] * source[row];
   }
 
@@ -163,7 +183,8 @@ namespace saltus
   CsrMatrix
   transpose(const CsrMatrix &matrix)
   {
-    CsrMatrix result(transpose(matrix.pattern, matrix.n_columns), matrix.n_rows());
+    CsrMatrix                result(transpose(matrix.pattern, matrix.n_columns),
+                     matrix.n_rows());
     std::vector<std::size_t> next = result.pattern.offsets;
     for (std::size_t k = 0; k < matrix.values.size(); ++k)
       result.values[next[matrix.pattern.entries[k]]++] = matrix.values[k];
@@ -179,7 +200,9 @@ namespace saltus
     RowAccumulator accumulator(right.n_columns);
     for (unsigned int row = 0; row < left.n_rows(); ++row)
       {
-        for (std::size_t k = left.pattern.offsets[row]; k < left.pattern.offsets[row + 1]; ++k)
+        for (std::size_t k = left.pattern.offsets[row];
+             k < left.pattern.offsets[row + 1];
+             ++k)
           accumulator.add(left.values[k], right, left.pattern.entries[k]);
         accumulator.append_to(result);
       }
@@ -196,9 +219,14 @@ namespace saltus
     RowAccumulator fine(matrix.n_columns), coarse(prolongation.n_columns);
     for (unsigned int row = 0; row < restriction.n_rows(); ++row)
       {
-        for (std::size_t k = restriction.pattern.offsets[row]; k < restriction.pattern.offsets[row + 1]; ++k)
-          fine.add(restriction.values[k], matrix, restriction.pattern.entries[k]);
-        fine.drain([&](const unsigned int column, const double sum) { coarse.add(sum, prolongation, column); });
+        for (std::size_t k = restriction.pattern.offsets[row];
+             k < restriction.pattern.offsets[row + 1];
+             ++k)
+          fine.add(
+            restriction.values[k], matrix, restriction.pattern.entries[k]);
+        fine.drain([&](const unsigned int column, const double sum) {
+          coarse.add(sum, prolongation, column);
+        });
         coarse.append_to(result);
       }
     return result;
@@ -206,7 +234,10 @@ namespace saltus
 
 
   CsrMatrix
-  linear_combination(const double a, const CsrMatrix &A, const double b, const CsrMatrix &B)
+  linear_combination(const double     a,
+                     const CsrMatrix &A,
+                     const double     b,
+                     const CsrMatrix &B)
   {
     CsrMatrix result;
     result.n_columns = A.n_columns;

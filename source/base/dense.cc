@@ -22,14 +22,18 @@ namespace saltus
 
 
   DenseMatrix
-  pseudo_inverse(const DenseMatrix &matrix, const double threshold, unsigned int &rank)
+  pseudo_inverse(const DenseMatrix &matrix,
+                 const double       threshold,
+                 unsigned int      &rank)
   {
     // Pivoted QR reveals the rank as well as an SVD does, ten times as fast.
-    Eigen::CompleteOrthogonalDecomposition<Eigen::MatrixXd> factors(matrix.rows(), matrix.cols());
+    Eigen::CompleteOrthogonalDecomposition<Eigen::MatrixXd> factors(
+      matrix.rows(), matrix.cols());
     factors.setThreshold(threshold);
     factors.compute(matrix);
     rank = factors.rank();
-    return factors.solve(Eigen::MatrixXd::Identity(matrix.rows(), matrix.rows()));
+    return factors.solve(
+      Eigen::MatrixXd::Identity(matrix.rows(), matrix.rows()));
   }
 
 
@@ -57,6 +61,8 @@ namespace saltus
   DenseVector
   eigenvalues(const DenseMatrix &matrix)
   {
-    return Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd>(matrix, Eigen::EigenvaluesOnly).eigenvalues();
+    return Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd>(
+             matrix, Eigen::EigenvaluesOnly)
+      .eigenvalues();
   }
 } // namespace saltus

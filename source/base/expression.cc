@@ -24,17 +24,30 @@ namespace saltus
     define_functions(mu::Parser &parser)
     {
       // deal.II rounds a condition to the nearest integer.
-      parser.DefineFun("if", +[](double c, double a, double b) { return std::abs(c) >= 0.5 ? a : b; });
-      parser.DefineFun("int", +[](double a) { return std::round(a); });
-      parser.DefineFun("ceil", +[](double a) { return std::ceil(a); });
-      parser.DefineFun("floor", +[](double a) { return std::floor(a); });
-      parser.DefineFun("cot", +[](double a) { return 1 / std::tan(a); });
-      parser.DefineFun("csc", +[](double a) { return 1 / std::sin(a); });
-      parser.DefineFun("sec", +[](double a) { return 1 / std::cos(a); });
-      parser.DefineFun("log", +[](double a) { return std::log(a); });
-      parser.DefineFun("pow", +[](double a, double b) { return std::pow(a, b); });
-      parser.DefineFun("erf", +[](double a) { return std::erf(a); });
-      parser.DefineFun("erfc", +[](double a) { return std::erfc(a); });
+      parser.DefineFun(
+        "if", +[](double c, double a, double b) {
+          return std::abs(c) >= 0.5 ? a : b;
+        });
+      parser.DefineFun(
+        "int", +[](double a) { return std::round(a); });
+      parser.DefineFun(
+        "ceil", +[](double a) { return std::ceil(a); });
+      parser.DefineFun(
+        "floor", +[](double a) { return std::floor(a); });
+      parser.DefineFun(
+        "cot", +[](double a) { return 1 / std::tan(a); });
+      parser.DefineFun(
+        "csc", +[](double a) { return 1 / std::sin(a); });
+      parser.DefineFun(
+        "sec", +[](double a) { return 1 / std::cos(a); });
+      parser.DefineFun(
+        "log", +[](double a) { return std::log(a); });
+      parser.DefineFun(
+        "pow", +[](double a, double b) { return std::pow(a, b); });
+      parser.DefineFun(
+        "erf", +[](double a) { return std::erf(a); });
+      parser.DefineFun(
+        "erfc", +[](double a) { return std::erfc(a); });
     }
 
     /**
@@ -47,7 +60,8 @@ namespace saltus
       std::string result;
       for (const char c : text)
         {
-          while (c == '(' && !result.empty() && (result.back() == ' ' || result.back() == '\t'))
+          while (c == '(' && !result.empty() &&
+                 (result.back() == ' ' || result.back() == '\t'))
             result.pop_back();
           if (c != '&' && c != '|')
             result += c;
@@ -66,10 +80,12 @@ namespace saltus
       if (trim(text).empty())
         return "it is empty.";
       if (split(text, ',').size() > 1)
-        return "it holds a comma. Write decimals with a point, and part the components of a tensor with \";\".";
+        return "it holds a comma. Write decimals with a point, and part the "
+               "components of a tensor with \";\".";
       for (std::size_t i = 0; i < text.size(); ++i)
         if (text[i] == '=' && text[i + 1] != '=' &&
-            (i == 0 || std::string_view("<>!=").find(text[i - 1]) == std::string_view::npos))
+            (i == 0 || std::string_view("<>!=").find(text[i - 1]) ==
+                         std::string_view::npos))
           return "it holds a lone \"=\". Write \"==\" to compare.";
       return {};
     }
@@ -80,7 +96,8 @@ namespace saltus
       if (error.GetCode() != mu::ecUNASSIGNABLE_TOKEN)
         {
           const std::string message(trim(error.GetMsg()));
-          return message + (!message.empty() && message.back() == '.' ? "" : ".");
+          return message +
+                 (!message.empty() && message.back() == '.' ? "" : ".");
         }
       std::vector<std::string> names;
       for (const auto &variable : parser.GetVar())
@@ -88,11 +105,13 @@ namespace saltus
       for (const auto &constant : parser.GetConst())
         if (constant.first[0] != '_')
           names.push_back(constant.first);
-      const std::string known = " The known variables and constants are: " + join(names, ", ") + ".";
+      const std::string known =
+        " The known variables and constants are: " + join(names, ", ") + ".";
       for (const auto &function : parser.GetFunDef())
         names.push_back(function.first);
       const std::string_view token = trim(error.GetToken());
-      return in_quotes(token) + " is unknown here." + spelling_hint(token, names) + known;
+      return in_quotes(token) + " is unknown here." +
+             spelling_hint(token, names) + known;
     }
   } // namespace
 
@@ -104,15 +123,24 @@ namespace saltus
       {
         const std::size_t equals = part.find('=');
         const std::string name(trim(part.substr(0, equals)));
-        const bool is_name = !name.empty() && (name[0] < '0' || name[0] > '9') &&
-          lower_case(name).find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789_") == std::string::npos;
+        const bool        is_name =
+          !name.empty() && (name[0] < '0' || name[0] > '9') &&
+          lower_case(name).find_first_not_of(
+            "abcdefghijklmnopqrstuvwxyz0123456789_") == std::string::npos;
         if (equals == std::string::npos || !is_name)
-          throw InputError(place, in_quotes(part) + " is not of the form name = value. Part the constants with commas, and write decimals with a point.");
+          throw InputError(
+            place,
+            in_quotes(part) +
+              " is not of the form name = value. Part the constants with "
+              "commas, and write decimals with a point.");
         if (name == "x" || name == "y" || name == "z")
-          throw InputError(place, in_quotes(name) + " is a coordinate and cannot be a constant.");
+          throw InputError(place,
+                           in_quotes(name) +
+                             " is a coordinate and cannot be a constant.");
         for (const Definition &earlier : definitions)
           if (earlier.name == name)
-            throw InputError(place, "the constant " + in_quotes(name) + " is defined twice.");
+            throw InputError(
+              place, "the constant " + in_quotes(name) + " is defined twice.");
         definitions.push_back({name, part.substr(equals + 1)});
       }
   }
@@ -138,7 +166,8 @@ namespace saltus
     explicit Evaluator(const Source &source)
       : dimension(source.dimension)
     {
-      for (const Constants::Definition &definition : source.constants.definitions)
+      for (const Constants::Definition &definition :
+           source.constants.definitions)
         add_step(definition.name, definition.text, source.constants.place);
       add_step("", source.text, source.place);
 
@@ -181,9 +210,12 @@ namespace saltus
     };
 
     void
-    add_step(const std::string &name, const std::string &text, const std::string &place)
+    add_step(const std::string &name,
+             const std::string &text,
+             const std::string &place)
     {
-      const std::string failure = "cannot read the expression " + in_quotes(trim(text)) + ": ";
+      const std::string failure =
+        "cannot read the expression " + in_quotes(trim(text)) + ": ";
       if (const std::string fault = hidden_fault(text); !fault.empty())
         throw InputError(place, failure + fault);
 
@@ -201,7 +233,8 @@ namespace saltus
               step.parser.DefineConst(earlier.name, earlier.value);
           // A plain number may be one that muparser cannot read, as 1.5D3.
           const auto number = parse_number(trim(text));
-          step.parser.SetExpr(number ? exact_text(*number) : in_muparser_spelling(text));
+          step.parser.SetExpr(number ? exact_text(*number) :
+                                       in_muparser_spelling(text));
           step.value     = step.parser.Eval();
           step.variables = step.parser.GetUsedVar();
         }
@@ -212,7 +245,8 @@ namespace saltus
       step.name   = name;
       step.varies = !step.variables.empty();
       if (!step.varies && !std::isfinite(step.value))
-        throw InputError(place, "the value of " + in_quotes(trim(text)) + " is not finite.");
+        throw InputError(
+          place, "the value of " + in_quotes(trim(text)) + " is not finite.");
     }
 
     unsigned int          dimension;
@@ -222,11 +256,14 @@ namespace saltus
   };
 
 
-  Expression::Expression(const std::string &text, const unsigned int dimension,
-                         const Constants &constants, const std::string &place)
+  Expression::Expression(const std::string &text,
+                         const unsigned int dimension,
+                         const Constants   &constants,
+                         const std::string &place)
   {
     static std::atomic<std::size_t> n_made(0);
-    source   = std::make_shared<const Source>(Source{text, dimension, constants, place, n_made++});
+    source = std::make_shared<const Source>(
+      Source{text, dimension, constants, place, n_made++});
     constant = !Evaluator(*source).varies();
   }
 
@@ -261,7 +298,9 @@ namespace saltus
 
     const double value = slots[number].evaluator->value(coordinates);
     if (!std::isfinite(value))
-      throw InputError(source->place, "the value of " + in_quotes(trim(source->text)) + " is not finite at " +
+      throw InputError(source->place,
+                       "the value of " + in_quotes(trim(source->text)) +
+                         " is not finite at " +
                          point_text(coordinates, source->dimension) + ".");
     return value;
   }

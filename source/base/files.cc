@@ -27,7 +27,9 @@ namespace saltus
       for (std::size_t i = 0; i < units.size(); ++i)
         for (std::size_t b = 0; b < sizeof(Unit); ++b)
           units[i] = static_cast<Unit>(units[i] << 8U) |
-                     static_cast<unsigned char>(bytes[i * sizeof(Unit) + (big_endian ? b : sizeof(Unit) - 1 - b)]);
+                     static_cast<unsigned char>(
+                       bytes[i * sizeof(Unit) +
+                             (big_endian ? b : sizeof(Unit) - 1 - b)]);
       return boost::locale::conv::utf_to_utf<char>(units);
     }
 
@@ -54,7 +56,8 @@ namespace saltus
       for (const char c : bytes)
         {
           const auto byte = static_cast<unsigned char>(c);
-          units += byte >= 0x80 && byte < 0xa0 ? differing[byte - 0x80] : static_cast<char16_t>(byte);
+          units += byte >= 0x80 && byte < 0xa0 ? differing[byte - 0x80] :
+                                                 static_cast<char16_t>(byte);
         }
       return boost::locale::conv::utf_to_utf<char>(units);
     }
@@ -88,7 +91,9 @@ namespace saltus
   read_bytes(const std::string &path, const std::string &asked_by)
   {
     const auto failure = [&](const std::string &reason) {
-      return InputError(asked_by, "cannot read the file " + in_quotes(path) + ": " + reason + ".");
+      return InputError(asked_by,
+                        "cannot read the file " + in_quotes(path) + ": " +
+                          reason + ".");
     };
     std::error_code ignored;
     if (fs::is_directory(path, ignored))
@@ -97,24 +102,30 @@ namespace saltus
       throw failure("it is a device");
 
     // zlib passes a file that is not compressed through unchanged.
-    const std::unique_ptr<gzFile_s, int (*)(gzFile)> file(gzopen(path.c_str(), "rb"), gzclose);
+    const std::unique_ptr<gzFile_s, int (*)(gzFile)> file(
+      gzopen(path.c_str(), "rb"), gzclose);
     if (!file)
-      throw failure(errno == ENOENT ? "it does not exist" : std::strerror(errno));
+      throw failure(errno == ENOENT ? "it does not exist" :
+                                      std::strerror(errno));
 
     std::string       bytes;
     std::vector<char> block(1U << 18U);
     if (const auto size = fs::file_size(path, ignored); size <= max_file_size)
       bytes.reserve(size);
-    for (int count = 0; (count = gzread(file.get(), block.data(), block.size())) > 0;)
+    for (int count = 0;
+         (count = gzread(file.get(), block.data(), block.size())) > 0;)
       {
         if (bytes.size() + count > max_file_size)
-          throw failure(concat("it holds more than the limit of ", max_file_size >> 30U, " GB"));
+          throw failure(concat(
+            "it holds more than the limit of ", max_file_size >> 30U, " GB"));
         bytes.append(block.data(), count);
       }
     int status = Z_OK;
     gzerror(file.get(), &status);
     if (status != Z_OK)
-      throw failure(status == Z_ERRNO ? std::strerror(errno) : "its compressed data are damaged or end early");
+      throw failure(status == Z_ERRNO ?
+                      std::strerror(errno) :
+                      "its compressed data are damaged or end early");
     return bytes;
   }
 
@@ -130,7 +141,8 @@ namespace saltus
           if (i + 1 == text.size() || text[i + 1] != '\n')
             text[size++] = '\n';
         }
-      else if (text[i] == '\xc2' && i + 1 < text.size() && text[i + 1] == '\xa0')
+      else if (text[i] == '\xc2' && i + 1 < text.size() &&
+               text[i + 1] == '\xa0')
         {
           // A no-break space, from a spreadsheet or a web page.
           text[size++] = ' ';
@@ -144,25 +156,42 @@ namespace saltus
 
 
   std::string
+  read_text(const std::string &path, const std::string &asked_by)
+  {
+    return decode_text(read_bytes(path, asked_by));
+  }
+
+
+  bool
+  file_exists(const std::string &path)
+  {
+    std::error_code ignored;
+    return fs::exists(path, ignored);
+  }
+
+
+  std::string
   relative_to_file(const std::string &path, const std::string &referrer)
   {
-    const fs::path  directory = fs::path(referrer).parent_path();
-    std::error_code ignored;
-    std::string     with_slashes = path;
+    const fs::path directory    = fs::path(referrer).parent_path();
+    std::string    with_slashes = path;
     std::replace(with_slashes.begin(), with_slashes.end(), '\\', '/');
-    if (!fs::exists(directory / path, ignored) && fs::exists(directory / with_slashes, ignored))
+    if (!file_exists(directory / path) && file_exists(directory / with_slashes))
       return directory / with_slashes;
     return directory / path;
   }
 
 
   OutputFiles::OutputFiles(std::string directory_, std::string asked_by_)
-    : directory(std::move(directory_)), asked_by(std::move(asked_by_))
+    : directory(std::move(directory_))
+    , asked_by(std::move(asked_by_))
   {
     std::error_code error;
     fs::create_directories(directory, error);
     if (error && !fs::is_directory(directory))
-      throw InputError(asked_by, "cannot create the output directory " + in_quotes(directory) + ": " + error.message() + ".");
+      throw InputError(asked_by,
+                       "cannot create the output directory " +
+                         in_quotes(directory) + ": " + error.message() + ".");
     // Permissions do not tell: root passes them all, also on a read-only disk.
     write("probe", [](std::ostream &) {});
     fs::remove(pending.back().first, error);
@@ -179,19 +208,26 @@ namespace saltus
 
 
   void
-  OutputFiles::write(const std::string &name, const std::function<void(std::ostream &)> &writer)
+  OutputFiles::write(const std::string                         &name,
+                     const std::function<void(std::ostream &)> &writer)
   {
     const fs::path folder(directory);
-    pending.emplace_back(folder / concat('.', name, '.', getpid(), ".partial"), folder / name);
+    pending.emplace_back(folder / concat('.', name, '.', getpid(), ".partial"),
+                         folder / name);
     std::ofstream file(pending.back().first, std::ios::binary);
     file.imbue(std::locale::classic());
     if (file)
       writer(file);
     file.close();
     if (!file)
-      throw InputError(asked_by, "cannot write in the output directory " + in_quotes(directory) + ": " + std::strerror(errno) + ".");
+      throw InputError(asked_by,
+                       "cannot write in the output directory " +
+                         in_quotes(directory) + ": " + std::strerror(errno) +
+                         ".");
     if (fs::is_directory(pending.back().second))
-      throw InputError(asked_by, "cannot write " + in_quotes(pending.back().second) + ": a directory has that name.");
+      throw InputError(asked_by,
+                       "cannot write " + in_quotes(pending.back().second) +
+                         ": a directory has that name.");
   }
 
 
@@ -203,7 +239,9 @@ namespace saltus
         std::error_code error;
         fs::rename(temporary, final, error);
         if (error)
-          throw InputError(asked_by, "cannot write " + in_quotes(final) + ": " + error.message() + ".");
+          throw InputError(asked_by,
+                           "cannot write " + in_quotes(final) + ": " +
+                             error.message() + ".");
       }
     pending.clear();
   }

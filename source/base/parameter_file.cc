@@ -30,7 +30,8 @@ namespace saltus
     public:
       explicit ParameterReader(Warnings &warnings)
         : warnings(warnings)
-      {}
+      {
+      }
 
       void
       read(const std::string &text, const std::string &path, Parameters &top)
@@ -45,7 +46,8 @@ namespace saltus
             if (statement.empty())
               place = concat(path, ':', number);
             statement += without_comment(line);
-            if (!statement.empty() && statement.back() == '\\' && lines.peek() != EOF)
+            if (!statement.empty() && statement.back() == '\\' &&
+                lines.peek() != EOF)
               {
                 statement.pop_back();
                 continue;
@@ -55,7 +57,8 @@ namespace saltus
             statement.clear();
           }
         if (open.size() > 1)
-          throw InputError(open.back().place, "this subsection has no \"end\".");
+          throw InputError(open.back().place,
+                           "this subsection has no \"end\".");
       }
 
     private:
@@ -66,10 +69,13 @@ namespace saltus
       };
 
       void
-      execute(const std::string &statement, const std::string &place, const std::string &path,
+      execute(const std::string        &statement,
+              const std::string        &place,
+              const std::string        &path,
               std::vector<OpenSection> &open)
       {
-        const std::size_t blank   = std::min(statement.find_first_of(" \t"), statement.size());
+        const std::size_t blank =
+          std::min(statement.find_first_of(" \t"), statement.size());
         const std::string keyword = lower_case(statement.substr(0, blank));
         const std::string rest(trim(std::string_view(statement).substr(blank)));
         Parameters       &section = *open.back().section;
@@ -87,29 +93,43 @@ namespace saltus
         else if (keyword == "include")
           {
             if (++n_includes > max_parameter_includes)
-              throw InputError(place, concat("more than ", max_parameter_includes, " files are included. Does a file include itself?"));
+              throw InputError(
+                place,
+                concat("more than ",
+                       max_parameter_includes,
+                       " files are included. Does a file include itself?"));
             const std::string included = relative_to_file(rest, path);
-            read(decode_text(read_bytes(included, place)), included, section);
+            read(read_text(included, place), included, section);
           }
         else
-          throw InputError(place, "cannot read " + in_quotes(statement) +
-                             ".\nA line is \"set NAME = VALUE\", \"subsection NAME\", \"end\" or \"include FILE\".");
+          throw InputError(place,
+                           "cannot read " + in_quotes(statement) +
+                             ".\nA line is \"set NAME = VALUE\", \"subsection "
+                             "NAME\", \"end\" or \"include FILE\".");
       }
 
       void
-      assign(const std::string &assignment, const std::string &place, const std::string &path, Parameters &section)
+      assign(const std::string &assignment,
+             const std::string &place,
+             const std::string &path,
+             Parameters        &section)
       {
         const std::size_t equals = assignment.find('=');
         if (equals == std::string::npos)
-          throw InputError(place, "\"=\" is missing in " + in_quotes("set " + assignment) + ".");
+          throw InputError(place,
+                           "\"=\" is missing in " +
+                             in_quotes("set " + assignment) + ".");
         const std::string name(trim(assignment.substr(0, equals)));
         const std::string value(trim(assignment.substr(equals + 1)));
         section.set(name, value, place, path);
 
         // Overriding an included file is its purpose, so only one file counts.
-        const auto [earlier, is_new] = assigned.try_emplace({&section, canonical_name(name), path}, place, value);
+        const auto [earlier, is_new] = assigned.try_emplace(
+          {&section, canonical_name(name), path}, place, value);
         if (!is_new && earlier->second.second != value)
-          warnings.push_back(place + ": " + in_quotes(name) + " was already set at " + earlier->second.first + "; the later value holds.");
+          warnings.push_back(place + ": " + in_quotes(name) +
+                             " was already set at " + earlier->second.first +
+                             "; the later value holds.");
         earlier->second = {place, value};
       }
 
@@ -119,31 +139,40 @@ namespace saltus
       /**
        * Place and value, by section, entry and file.
        */
-      std::map<std::tuple<const Parameters *, std::string, std::string>, std::pair<std::string, std::string>> assigned;
+      std::map<std::tuple<const Parameters *, std::string, std::string>,
+               std::pair<std::string, std::string>>
+        assigned;
     };
   } // namespace
 
 
   void
-  read_parameter_file(const std::string &path, Parameters &parameters, Warnings &warnings)
+  read_parameter_file(const std::string &path,
+                      Parameters        &parameters,
+                      Warnings          &warnings)
   {
-    read_parameter_text(decode_text(read_bytes(path, "")), path, parameters, warnings);
+    read_parameter_text(read_text(path, ""), path, parameters, warnings);
   }
 
 
   void
-  read_parameter_text(const std::string &text, const std::string &path, Parameters &parameters, Warnings &warnings)
+  read_parameter_text(const std::string &text,
+                      const std::string &path,
+                      Parameters        &parameters,
+                      Warnings          &warnings)
   {
     ParameterReader(warnings).read(text, path, parameters);
   }
 
 
   void
-  apply_override(const std::string &assignment, const std::string &path, Parameters &parameters)
+  apply_override(const std::string &assignment,
+                 const std::string &path,
+                 Parameters        &parameters)
   {
-    const std::string place  = "--set " + in_quotes(assignment);
-    const std::size_t equals = assignment.find('=');
-    std::vector<std::string> names = split(assignment.substr(0, equals), '/');
+    const std::string        place  = "--set " + in_quotes(assignment);
+    const std::size_t        equals = assignment.find('=');
+    std::vector<std::string> names  = split(assignment.substr(0, equals), '/');
     if (equals == std::string::npos || names.empty())
       throw InputError(place, "write it as \"Section/Entry=value\".");
 
@@ -155,6 +184,7 @@ namespace saltus
     Parameters *section = &parameters;
     for (const std::string &name : names)
       section = &section->open(name, place);
-    section->set(entry, std::string(trim(assignment.substr(equals + 1))), "--set", path);
+    section->set(
+      entry, std::string(trim(assignment.substr(equals + 1))), "--set", path);
   }
 } // namespace saltus

@@ -13,16 +13,33 @@ namespace saltus
   namespace
   {
     double
-    read_number(const std::string &text, const std::string &place, const Range &range = {})
+    read_number(const std::string &text,
+                const std::string &place,
+                const Range       &range = {})
     {
       const std::optional<double> number = parse_number(text);
       if (!number)
-        throw InputError(place, in_quotes(text) + " is not a number." +
-                           (text.find(',') == std::string::npos ? "" : " Write decimals with a point."));
-      if (*number < range.least || (*number == range.least && !range.least_allowed))
-        throw InputError(place, concat("the value must be ", range.least_allowed ? "at least " : "above ", range.least, ", not ", text, "."));
+        throw InputError(place,
+                         in_quotes(text) + " is not a number." +
+                           (text.find(',') == std::string::npos ?
+                              "" :
+                              " Write decimals with a point."));
+      if (*number < range.least ||
+          (*number == range.least && !range.least_allowed))
+        throw InputError(place,
+                         concat("the value must be ",
+                                range.least_allowed ? "at least " : "above ",
+                                range.least,
+                                ", not ",
+                                text,
+                                "."));
       if (*number > range.most)
-        throw InputError(place, concat("the value must be at most ", exact_text(range.most), ", not ", text, "."));
+        throw InputError(place,
+                         concat("the value must be at most ",
+                                exact_text(range.most),
+                                ", not ",
+                                text,
+                                "."));
       return *number;
     }
 
@@ -39,7 +56,9 @@ namespace saltus
     }
 
     void
-    print_comment(std::ostream &out, const std::string &text, const std::string &margin)
+    print_comment(std::ostream      &out,
+                  const std::string &text,
+                  const std::string &margin)
     {
       std::istringstream words(text);
       std::string        line = margin + "#";
@@ -55,37 +74,59 @@ namespace saltus
 
 
   void
-  Parameters::add_entry(const std::string &name, const std::string &documentation, Reader reader,
+  Parameters::add_entry(const std::string &name,
+                        const std::string &documentation,
+                        Reader             reader,
                         std::function<std::optional<std::string>()> writer)
   {
-    entries.push_back({name, documentation, std::move(reader), std::move(writer)});
+    entries.push_back(
+      {name, documentation, std::move(reader), std::move(writer)});
   }
 
 
   void
-  Parameters::add(const std::string &name, bool &value, const std::string &documentation)
+  Parameters::add(const std::string &name,
+                  bool              &value,
+                  const std::string &documentation)
   {
-    add_entry(name, documentation,
+    add_entry(
+      name,
+      documentation,
       [&value](const std::string &text, const std::string &place) {
-        value = find_choice(text, {"true", "false", "yes", "no", "on", "off"}, place) % 2 == 0;
+        value = find_choice(
+                  text, {"true", "false", "yes", "no", "on", "off"}, place) %
+                  2 ==
+                0;
       },
       [&value] { return value ? "true" : "false"; });
   }
 
 
   void
-  Parameters::add(const std::string &name, double &value, const std::string &documentation, const Range range)
+  Parameters::add(const std::string &name,
+                  double            &value,
+                  const std::string &documentation,
+                  const Range        range)
   {
-    add_entry(name, documentation,
-      [&value, range](const std::string &text, const std::string &place) { value = read_number(text, place, range); },
+    add_entry(
+      name,
+      documentation,
+      [&value, range](const std::string &text, const std::string &place) {
+        value = read_number(text, place, range);
+      },
       [&value] { return exact_text(value); });
   }
 
 
   void
-  Parameters::add(const std::string &name, std::optional<double> &value, const std::string &documentation, const Range range)
+  Parameters::add(const std::string     &name,
+                  std::optional<double> &value,
+                  const std::string     &documentation,
+                  const Range            range)
   {
-    add_entry(name, documentation,
+    add_entry(
+      name,
+      documentation,
       [&value, range](const std::string &text, const std::string &place) {
         value.reset();
         if (lower_case(text) != "auto")
@@ -96,11 +137,16 @@ namespace saltus
 
 
   void
-  Parameters::add(const std::string &name, Setting<unsigned int> &value, const std::string &documentation, Range range)
+  Parameters::add(const std::string     &name,
+                  Setting<unsigned int> &value,
+                  const std::string     &documentation,
+                  Range                  range)
   {
     range.least = std::max(range.least, 0.);
     range.most  = std::min<double>(range.most, std::numeric_limits<int>::max());
-    add_entry(name, documentation,
+    add_entry(
+      name,
+      documentation,
       [&value, range](const std::string &text, const std::string &place) {
         const double number = read_number(text, place, range);
         if (number != std::floor(number))
@@ -113,10 +159,15 @@ namespace saltus
 
 
   void
-  Parameters::add(const std::string &name, Setting<std::string> &value, const std::string &documentation)
+  Parameters::add(const std::string    &name,
+                  Setting<std::string> &value,
+                  const std::string    &documentation)
   {
-    add_entry(name, documentation,
-      [&value, initial = value.value](const std::string &text, const std::string &place) {
+    add_entry(
+      name,
+      documentation,
+      [&value, initial = value.value](const std::string &text,
+                                      const std::string &place) {
         value.value = text.empty() ? initial : text;
         value.place = text.empty() ? "" : place;
       },
@@ -130,9 +181,13 @@ namespace saltus
 
 
   void
-  Parameters::add(const std::string &name, Setting<std::vector<double>> &value, const std::string &documentation)
+  Parameters::add(const std::string            &name,
+                  Setting<std::vector<double>> &value,
+                  const std::string            &documentation)
   {
-    add_entry(name, documentation,
+    add_entry(
+      name,
+      documentation,
       [&value](const std::string &text, const std::string &place) {
         value.value.clear();
         for (const std::string &part : split(text, ','))
@@ -149,12 +204,17 @@ namespace saltus
 
 
   void
-  Parameters::add_path(const std::string &name, Setting<std::string> &value, const std::string &documentation)
+  Parameters::add_path(const std::string    &name,
+                       Setting<std::string> &value,
+                       const std::string    &documentation)
   {
     add(name, value, documentation);
     entries.back().is_path = true;
     entries.back().writer  = [&value] {
-      return value.value.empty() ? std::string() : std::filesystem::weakly_canonical(std::filesystem::absolute(value.value)).string();
+      return value.value.empty() ? std::string() :
+                                    std::filesystem::weakly_canonical(
+                                     std::filesystem::absolute(value.value))
+                                     .string();
     };
   }
 
@@ -167,12 +227,16 @@ namespace saltus
 
 
   std::size_t
-  Parameters::find_choice(const std::string &text, const std::vector<std::string> &choices, const std::string &place)
+  Parameters::find_choice(const std::string              &text,
+                          const std::vector<std::string> &choices,
+                          const std::string              &place)
   {
     for (std::size_t i = 0; i < choices.size(); ++i)
       if (canonical_name(choices[i]) == canonical_name(text))
         return i;
-    throw InputError(place, in_quotes(text) + " is not a choice." + spelling_hint(text, choices) +
+    throw InputError(place,
+                     in_quotes(text) + " is not a choice." +
+                       spelling_hint(text, choices) +
                        "\nThe choices are: " + join(choices, ", ") + ".");
   }
 
@@ -204,16 +268,20 @@ namespace saltus
           known.push_back(section.title);
         }
 
-    const std::string_view text       = trim(name);
-    const std::size_t      first_word = std::min(text.find_first_of(" \t"), text.size());
-    std::string_view       item_name  = trim(text.substr(first_word));
+    const std::string_view text = trim(name);
+    const std::size_t      first_word =
+      std::min(text.find_first_of(" \t"), text.size());
+    std::string_view item_name = trim(text.substr(first_word));
     for (const Family &family : families)
       {
         known.push_back(family.prefix);
-        if (canonical_name(text.substr(0, first_word)) != canonical_name(family.prefix))
+        if (canonical_name(text.substr(0, first_word)) !=
+            canonical_name(family.prefix))
           continue;
         if (item_name.empty())
-          throw InputError(place, "this subsection needs a name, as in \"subsection " + family.prefix + " NAME\".");
+          throw InputError(place,
+                           "this subsection needs a name, as in \"subsection " +
+                             family.prefix + " NAME\".");
         Parameters &section = subsection(concat(family.prefix, ' ', item_name));
         if (!section.is_named_by_user)
           family.add_item(std::string(item_name), place, section);
@@ -224,14 +292,22 @@ namespace saltus
     std::string hint = spelling_hint(name, known);
     if (hint.empty())
       hint = spelling_hint(text.substr(0, first_word), known);
-    throw InputError(place, "there is no subsection " + in_quotes(text) +
-        (title.empty() ? "." : " inside " + in_quotes(title) + ". Is an \"end\" missing above?") + hint +
-        (known.empty() ? "" : "\nThe subsections here are: " + join(known, ", ") + "."));
+    throw InputError(
+      place,
+      "there is no subsection " + in_quotes(text) +
+        (title.empty() ?
+           "." :
+           " inside " + in_quotes(title) + ". Is an \"end\" missing above?") +
+        hint +
+        (known.empty() ?
+           "" :
+           "\nThe subsections here are: " + join(known, ", ") + "."));
   }
 
 
   void
-  Parameters::find_entries(const std::string &name, std::vector<std::string> &paths) const
+  Parameters::find_entries(const std::string        &name,
+                           std::vector<std::string> &paths) const
   {
     for (const Entry &entry : entries)
       if (canonical_name(entry.name) == canonical_name(name))
@@ -242,7 +318,10 @@ namespace saltus
 
 
   void
-  Parameters::set(const std::string &name, const std::string &text, const std::string &place, const std::string &file)
+  Parameters::set(const std::string &name,
+                  const std::string &text,
+                  const std::string &place,
+                  const std::string &file)
   {
     std::vector<std::string> known;
     for (const Entry &entry : entries)
@@ -251,7 +330,8 @@ namespace saltus
         if (canonical_name(entry.name) != canonical_name(name))
           continue;
         std::string value = text;
-        if (entry.is_path && value.size() > 1 && value.front() == '"' && value.back() == '"')
+        if (entry.is_path && value.size() > 1 && value.front() == '"' &&
+            value.back() == '"')
           value = value.substr(1, value.size() - 2);
         if (entry.is_path && !value.empty())
           value = relative_to_file(value, file);
@@ -263,14 +343,19 @@ namespace saltus
     (root == nullptr ? this : root)->find_entries(name, elsewhere);
     if (hint.empty() && !elsewhere.empty())
       hint = " Did you mean " + join(elsewhere, " or ") + "?";
-    throw InputError(place, "there is no entry " + in_quotes(trim(name)) +
-                       (title.empty() ? " at the top level." : " in subsection " + in_quotes(title) + ".") + hint +
-                       "\nThe entries here are: " + join(known, ", ") + ".");
+    throw InputError(
+      place,
+      "there is no entry " + in_quotes(trim(name)) +
+        (title.empty() ? " at the top level." :
+                         " in subsection " + in_quotes(title) + ".") +
+        hint + "\nThe entries here are: " + join(known, ", ") + ".");
   }
 
 
   void
-  Parameters::print(std::ostream &out, const bool documented, const unsigned int indent) const
+  Parameters::print(std::ostream      &out,
+                    const bool         documented,
+                    const unsigned int indent) const
   {
     const std::string margin(indent, ' ');
     for (const Entry &entry : entries)
@@ -278,11 +363,13 @@ namespace saltus
         if (documented)
           print_comment(out, entry.documentation, margin);
         const std::string value = escaped(entry.writer().value_or(""));
-        out << margin << "set " << entry.name << (value.empty() ? " =" : " = ") << value << '\n';
+        out << margin << "set " << entry.name << (value.empty() ? " =" : " = ")
+            << value << '\n';
       }
     for (const Parameters &section : sections)
       {
-        out << '\n' << margin << "subsection " << escaped(section.title) << '\n';
+        out << '\n'
+            << margin << "subsection " << escaped(section.title) << '\n';
         section.print(out, documented, indent + 2);
         out << margin << "end\n";
       }

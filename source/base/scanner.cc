@@ -14,8 +14,10 @@ namespace saltus
 
 
   Scanner::Scanner(const std::string_view content, std::string file_name)
-    : content(content), file_name(std::move(file_name))
-  {}
+    : content(content)
+    , file_name(std::move(file_name))
+  {
+  }
 
 
   bool
@@ -52,7 +54,8 @@ namespace saltus
   std::string_view
   Scanner::rest_of_line()
   {
-    const std::size_t      end    = std::min(content.find('\n', position), content.size());
+    const std::size_t end =
+      std::min(content.find('\n', position), content.size());
     const std::string_view result = content.substr(position, end - position);
     position                      = std::min(end + 1, content.size());
     return result;
@@ -80,11 +83,20 @@ namespace saltus
 
 
   std::size_t
-  Scanner::checked_count(const long long n, const char *items, const std::size_t item_size) const
+  Scanner::checked_count(const long long   n,
+                         const char       *items,
+                         const std::size_t item_size) const
   {
-    if (n < 0 || static_cast<std::size_t>(n) > (content.size() - position) / item_size)
-      fail(concat("the file declares ", n, ' ', items, section.empty() ? "" : " in ", section,
-                  " but ends too early to hold them. It is cut short or damaged."));
+    if (n < 0 ||
+        static_cast<std::size_t>(n) > (content.size() - position) / item_size)
+      fail(concat(
+        "the file declares ",
+        n,
+        ' ',
+        items,
+        section.empty() ? "" : " in ",
+        section,
+        " but ends too early to hold them. It is cut short or damaged."));
     return n;
   }
 
@@ -112,7 +124,10 @@ namespace saltus
   std::string
   Scanner::place() const
   {
-    return concat(file_name, ':', 1 + std::count(content.data(), content.data() + position, '\n'));
+    return concat(
+      file_name,
+      ':',
+      1 + std::count(content.data(), content.data() + position, '\n'));
   }
 
 
@@ -126,6 +141,8 @@ namespace saltus
   void
   Scanner::fail_at_end() const
   {
-    fail("the file ends early" + (section.empty() ? "" : ", inside " + section) + ". It is cut short or damaged.");
+    fail("the file ends early" +
+         (section.empty() ? "" : ", inside " + section) +
+         ". It is cut short or damaged.");
   }
 } // namespace saltus

@@ -14,16 +14,20 @@ namespace saltus
     std::size_t
     edit_distance(const std::string_view a, const std::string_view b)
     {
-      std::vector<std::size_t> before, previous(b.size() + 1), row(b.size() + 1);
+      std::vector<std::size_t> before, previous(b.size() + 1),
+        row(b.size() + 1);
       std::iota(previous.begin(), previous.end(), 0);
       for (std::size_t i = 1; i <= a.size(); ++i)
         {
           row[0] = i;
           for (std::size_t j = 1; j <= b.size(); ++j)
             {
-              row[j] = std::min({previous[j] + 1, row[j - 1] + 1,
-                                 previous[j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1)});
-              if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1])
+              row[j] =
+                std::min({previous[j] + 1,
+                          row[j - 1] + 1,
+                          previous[j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1)});
+              if (i > 1 && j > 1 && a[i - 1] == b[j - 2] &&
+                  a[i - 2] == b[j - 1])
                 row[j] = std::min(row[j], before[j - 2] + 1);
             }
           before   = previous;
@@ -35,7 +39,9 @@ namespace saltus
     std::string_view
     without_plus(const std::string_view text)
     {
-      return text.size() > 1 && text[0] == '+' && text[1] != '-' ? text.substr(1) : text;
+      return text.size() > 1 && text[0] == '+' && text[1] != '-' ?
+               text.substr(1) :
+               text;
     }
   } // namespace
 
@@ -109,9 +115,9 @@ namespace saltus
   std::optional<double>
   parse_number(std::string_view text)
   {
-    text              = without_plus(text);
-    const char *end   = text.data() + text.size();
-    double      value = 0;
+    text                     = without_plus(text);
+    const char *end          = text.data() + text.size();
+    double      value        = 0;
     const auto [stop, error] = std::from_chars(text.data(), end, value);
     if (error != std::errc() || !std::isfinite(value))
       return {};
@@ -119,22 +125,25 @@ namespace saltus
       return value;
 
     // Fortran writes D for E, and drops the letter from three-digit exponents.
-    const std::string_view mantissa = text.substr(0, stop - text.data());
-    const bool has_letter = *stop == 'd' || *stop == 'D';
-    const bool letter_dropped = (*stop == '+' || *stop == '-') && end - stop == 4 &&
+    const std::string_view mantissa       = text.substr(0, stop - text.data());
+    const bool             has_letter     = *stop == 'd' || *stop == 'D';
+    const bool             letter_dropped = (*stop == '+' || *stop == '-') &&
+                                end - stop == 4 &&
                                 mantissa.find('.') != std::string_view::npos;
-    if ((!has_letter && !letter_dropped) || mantissa.find_first_of("eE") != std::string_view::npos)
+    if ((!has_letter && !letter_dropped) ||
+        mantissa.find_first_of("eE") != std::string_view::npos)
       return {};
-    return parse_number(std::string(mantissa) + 'e' + std::string(has_letter ? stop + 1 : stop, end));
+    return parse_number(std::string(mantissa) + 'e' +
+                        std::string(has_letter ? stop + 1 : stop, end));
   }
 
 
   std::optional<long long>
   parse_integer(std::string_view text)
   {
-    text            = without_plus(text);
-    const char *end = text.data() + text.size();
-    long long   value = 0;
+    text                     = without_plus(text);
+    const char *end          = text.data() + text.size();
+    long long   value        = 0;
     const auto [stop, error] = std::from_chars(text.data(), end, value);
     if (error != std::errc() || stop != end)
       return {};
@@ -146,7 +155,9 @@ namespace saltus
   exact_text(const double value)
   {
     std::array<char, 32> buffer{};
-    return {buffer.data(), std::to_chars(buffer.data(), buffer.data() + buffer.size(), value).ptr};
+    return {
+      buffer.data(),
+      std::to_chars(buffer.data(), buffer.data() + buffer.size(), value).ptr};
   }
 
 
@@ -167,13 +178,18 @@ namespace saltus
   {
     constexpr std::size_t longest = 120;
     std::string           shown(text.substr(0, longest));
-    std::replace_if(shown.begin(), shown.end(), [](const unsigned char c) { return c < ' '; }, ' ');
+    std::replace_if(
+      shown.begin(),
+      shown.end(),
+      [](const unsigned char c) { return c < ' '; },
+      ' ');
     return '"' + shown + (text.size() > longest ? "...\"" : "\"");
   }
 
 
   std::string
-  spelling_hint(const std::string_view word, const std::vector<std::string> &candidates)
+  spelling_hint(const std::string_view          word,
+                const std::vector<std::string> &candidates)
   {
     const std::string  typed   = canonical_name(word.substr(0, 200));
     const std::string *nearest = nullptr;
@@ -190,6 +206,7 @@ namespace saltus
             nearest = &candidate;
           }
       }
-    return nearest == nullptr ? "" : " Did you mean " + in_quotes(*nearest) + "?";
+    return nearest == nullptr ? "" :
+                                " Did you mean " + in_quotes(*nearest) + "?";
   }
 } // namespace saltus

@@ -3,8 +3,8 @@
 #include <deal.II/base/multithread_info.h>
 
 #ifdef DEAL_II_WITH_TBB
-#  include <tbb/parallel_for.h>
-#  include <tbb/parallel_pipeline.h>
+#include <tbb/parallel_for.h>
+#include <tbb/parallel_pipeline.h>
 #endif
 
 #include <algorithm>
@@ -12,7 +12,8 @@
 namespace saltus
 {
   void
-  for_pieces(const unsigned int size, const unsigned int piece_size,
+  for_pieces(const unsigned int                                     size,
+             const unsigned int                                     piece_size,
              const std::function<void(unsigned int, unsigned int)> &work)
   {
     const unsigned int n_pieces = (size + piece_size - 1) / piece_size;
@@ -36,12 +37,15 @@ namespace saltus
 
 
   void
-  for_pieces_in_order(const unsigned int size, const unsigned int piece_size,
+  for_pieces_in_order(
+    const unsigned int size,
+    const unsigned int piece_size,
     const std::function<void(unsigned int, unsigned int, unsigned int)> &work,
-    const std::function<void(unsigned int)> &finish)
+    const std::function<void(unsigned int)>                             &finish)
   {
     const unsigned int n_pieces = (size + piece_size - 1) / piece_size;
-    const auto do_piece = [&](const unsigned int piece, const unsigned int slot) {
+    const auto         do_piece = [&](const unsigned int piece,
+                              const unsigned int slot) {
       work(slot, piece * piece_size, std::min(size, (piece + 1) * piece_size));
       return slot;
     };
@@ -49,8 +53,8 @@ namespace saltus
     if (n_pieces > 1 && dealii::MultithreadInfo::n_threads() > 1)
       {
         // Pieces finish in order, so those in hand are consecutive.
-        const unsigned int n_slots = n_work_slots();
-        unsigned int       next    = 0;
+        const unsigned int n_slots  = n_work_slots();
+        unsigned int       next     = 0;
         const auto         hand_out = [&](tbb::flow_control &control) {
           if (next == n_pieces)
             control.stop();
@@ -58,12 +62,16 @@ namespace saltus
         };
         return tbb::parallel_pipeline(
           n_slots,
-          tbb::make_filter<void, unsigned int>(tbb::filter_mode::serial_in_order, hand_out) &
+          tbb::make_filter<void, unsigned int>(
+            tbb::filter_mode::serial_in_order, hand_out) &
             tbb::make_filter<unsigned int, unsigned int>(
               tbb::filter_mode::parallel,
-              [&](const unsigned int piece) { return do_piece(piece, piece % n_slots); }) &
+              [&](const unsigned int piece) {
+                return do_piece(piece, piece % n_slots);
+              }) &
             tbb::make_filter<unsigned int, void>(
-              tbb::filter_mode::serial_in_order, [&](const unsigned int slot) { finish(slot); }));
+              tbb::filter_mode::serial_in_order,
+              [&](const unsigned int slot) { finish(slot); }));
       }
 #endif
     for (unsigned int piece = 0; piece < n_pieces; ++piece)

@@ -1,5 +1,4 @@
 #include <saltus/base/stopwatch.h>
-
 #include <saltus/driver/environment.h>
 
 #include <deal.II/base/mpi.h>
@@ -27,9 +26,11 @@ namespace saltus
     {
 #if defined(__GLIBC__) && defined(MADV_HUGEPAGE)
       for (const auto resource : {RLIMIT_AS, RLIMIT_DATA})
-        if (rlimit limit{}; getrlimit(resource, &limit) != 0 || limit.rlim_cur != RLIM_INFINITY)
+        if (rlimit limit{};
+            getrlimit(resource, &limit) != 0 || limit.rlim_cur != RLIM_INFINITY)
           return;
-      const std::size_t page = sysconf(_SC_PAGE_SIZE), size = sysconf(_SC_PHYS_PAGES) / 4 * page;
+      const std::size_t page = sysconf(_SC_PAGE_SIZE),
+                        size = sysconf(_SC_PHYS_PAGES) / 4 * page;
       mallopt(M_MMAP_MAX, 0);
       mallopt(M_TRIM_THRESHOLD, -1);
       if (void *range = std::aligned_alloc(page, size))
@@ -62,7 +63,9 @@ namespace saltus
     : state(std::make_unique<State>())
   {
     // On its own, Open MPI need not start a daemon or probe for networks.
-    if (std::getenv("OMPI_COMM_WORLD_SIZE") == nullptr && std::getenv("PMIX_RANK") == nullptr && std::getenv("PMI_RANK") == nullptr)
+    if (std::getenv("OMPI_COMM_WORLD_SIZE") == nullptr &&
+        std::getenv("PMIX_RANK") == nullptr &&
+        std::getenv("PMI_RANK") == nullptr)
       {
         setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
         setenv("OMPI_MCA_pml", "ob1", 0);
@@ -70,7 +73,10 @@ namespace saltus
       }
     // PETSc would read the real arguments as its own, and trap signals.
     setenv("PETSC_OPTIONS", "-no_signal_handler", 0);
-    state->mpi.emplace(state->argc, state->argv, n_threads == 0 ? dealii::numbers::invalid_unsigned_int : n_threads);
+    state->mpi.emplace(state->argc,
+                       state->argv,
+                       n_threads == 0 ? dealii::numbers::invalid_unsigned_int :
+                                        n_threads);
     prepare_heap();
     MPI_Comm_dup(MPI_COMM_WORLD, &state->failures);
   }
@@ -83,16 +89,19 @@ namespace saltus
 
 
   void
-  Environment::report_failure(const std::string &message, const int exit_status) const
+  Environment::report_failure(const std::string &message,
+                              const int          exit_status) const
   {
-    const unsigned int rank = dealii::Utilities::MPI::this_mpi_process(state->failures);
-    MPI_Request        request = MPI_REQUEST_NULL;
+    const unsigned int rank =
+      dealii::Utilities::MPI::this_mpi_process(state->failures);
+    MPI_Request request = MPI_REQUEST_NULL;
     MPI_Ibarrier(state->failures, &request);
 
     // Higher ranks wait longer, so the lowest that failed speaks for all.
     int       all_failed = 0;
     Stopwatch stopwatch;
-    for (double waited = 0; waited < 3 + std::log2(1 + rank); waited += stopwatch.lap())
+    for (double waited = 0; waited < 3 + std::log2(1 + rank);
+         waited += stopwatch.lap())
       {
         MPI_Test(&request, &all_failed, MPI_STATUS_IGNORE);
         if (all_failed != 0)

@@ -1,13 +1,10 @@
 #include <saltus/base/files.h>
 #include <saltus/base/text.h>
-
 #include <saltus/driver/mesh_sequence.h>
-
 #include <saltus/mesh/agglomerate.h>
 #include <saltus/mesh/conformity.h>
 #include <saltus/mesh/mesh_file.h>
 #include <saltus/mesh/orientation.h>
-
 #include <saltus/problem/coefficient_file.h>
 
 namespace saltus
@@ -15,62 +12,119 @@ namespace saltus
   namespace
   {
     void
-    number_materials(MeshData &mesh, const Expression &material, const std::string &place)
+    number_materials(MeshData          &mesh,
+                     const Expression  &material,
+                     const std::string &place)
     {
       std::map<long long, unsigned int> labels;
       for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
         {
           const double value = material(mesh.centre(cell).data());
-          if (std::abs(value - std::round(value)) > 1e-9 || std::abs(value) > 1e15)
-            throw InputError(place, concat("a material number is a whole number, but ", mesh.describe(cell), " gets ", value, '.'));
+          if (std::abs(value - std::round(value)) > 1e-9 ||
+              std::abs(value) > 1e15)
+            throw InputError(place,
+                             concat("a material number is a whole number, but ",
+                                    mesh.describe(cell),
+                                    " gets ",
+                                    value,
+                                    '.'));
           const auto [entry, is_new] = labels.try_emplace(std::llround(value));
           if (is_new)
-            entry->second = mesh.materials.with_group(0, mesh.materials.group_with_tag(entry->first));
+            entry->second = mesh.materials.with_group(
+              0, mesh.materials.group_with_tag(entry->first));
           mesh.cell_labels[cell] = entry->second;
         }
     }
   } // namespace
 
 
-  MeshSequence::MeshSequence(const Input &input, const unsigned int n_cycles, Warnings &warnings)
+  MeshSequence::MeshSequence(const Input       &input,
+                             const unsigned int n_cycles,
+                             Warnings          &warnings)
     : input(input)
   {
     const ProblemParameters &problem = input.problem;
     if (const Setting<std::string> &file = input.mesh.file; file.given())
       {
-        for (const Setting<std::string> *entry : {&problem.material, &problem.coefficient_file})
-          if (entry->given())
-            throw InputError(entry->place, "this entry is for a box only, and Mesh/File is set. Use Material subsections.");
-        if (input.mesh.subdivisions.value != MeshParameters().subdivisions.value)
-          warnings.push_back(input.mesh.subdivisions.place + ": this entry is for a box only; Mesh/Refinements refines a mesh from a file.");
+        if (problem.material.given())
+          throw InputError(problem.material.place,
+                           "this entry is for a box only, and Mesh/File is "
+                           "set. Use the mesh's own groups.");
+        if (input.mesh.subdivisions.value !=
+            MeshParameters().subdivisions.value)
+          warnings.push_back(input.mesh.subdivisions.place +
+                             ": this entry is for a box only; Mesh/Refinements "
+                             "refines a mesh from a file.");
         first = read_mesh_file(file, file.place, warnings);
-        if (input.mesh.merge_nodes)
+        if (input.mesh.merge_nodes && first.grid_shape[0] == 0)
           make_conforming(first, warnings);
         if (first.has_polygons && input.mesh.refinements + n_cycles > 1)
-          warnings.push_back(file.value + ": polygons cannot be refined; a refined mesh consists of their triangles.");
+          warnings.push_back(file.value +
+                             ": polygons cannot be refined; a refined mesh "
+                             "consists of their triangles.");
         if (input.dimension.given() && input.dimension != first.dimension)
-          throw InputError(input.dimension.place, concat("the mesh ", in_quotes(file.value), " is ", first.dimension, "D, not ", input.dimension.value, "D.",
-                                                         first.dimension == 2 ? " Is a Physical Volume missing?" : ""));
+          throw InputError(input.dimension.place,
+                           concat("the mesh ",
+                                  in_quotes(file.value),
+                                  " is ",
+                                  first.dimension,
+                                  "D, not ",
+                                  input.dimension.value,
+                                  "D.",
+                                  first.dimension == 2 ?
+                                    " Is a Physical Volume missing?" :
+                                    ""));
       }
     else
+      first = box(input.dimension, 0);
+
+    if (const Setting<std::string> &path = problem.coefficient_file;
+        path.given())
       {
-        first = box(input.dimension, 0);
-        if (const Setting<std::string> &path = problem.coefficient_file; path.given())
-          first.coefficients = read_coefficients(decode_text(read_bytes(path, path.place)), path, first.sources.back() + 1, first.dimension, warnings);
+        if (first.grid_shape[0] == 0)
+          throw InputError(
+            path.place,
+            "this entry is for a box or an Eclipse grid. On another mesh, use "
+            "Material subsections or the cell data of a VTK file.");
+        first.coefficients = read_coefficients(read_bytes(path, path.place),
+                                               path,
+                                               read_text,
+                                               first.grid_shape,
+                                               first.dimension,
+                                               warnings);
       }
+    if (input.mesh.file.given() && first.grid_shape[0] > 0 &&
+        first.coefficients.n_components == 0 && !problem.coefficient.given())
+      warnings.push_back(first.origin + ": the grid has no PERMX, so K = 1.");
 
     const Setting<unsigned int> &refinements = input.mesh.refinements;
-    check_mesh_size(first.n_cells() * std::pow(2., first.dimension * (refinements + n_cycles - 1.)), first.dimension,
-                    n_cycles - 1 > refinements ? input.study.cycles.place : refinements.place);
+    const double                 n_cells =
+      first.n_cells() *
+      std::pow(2., first.dimension * (refinements + n_cycles - 1.));
+    const std::string &place =
+      n_cycles - 1 > refinements ?
+        input.study.cycles.place :
+        (refinements > 0 ? refinements.place :
+                           input.methods.discretization.degree.place);
+    check_mesh_size(
+      n_cells,
+      first.dimension,
+      place,
+      input.mesh.agglomerates > 0 ?
+        0 :
+        input.methods.bytes_per_cell(first.dimension, first.kind(0)));
   }
 
 
   MeshData
-  MeshSequence::box(const unsigned int dimension, const unsigned int n_doublings) const
+  MeshSequence::box(const unsigned int dimension,
+                    const unsigned int n_doublings) const
   {
     MeshData mesh = make_box(input.mesh.box(dimension, n_doublings));
-    if (const Setting<std::string> &material = input.problem.material; material.given())
-      number_materials(mesh, input.problem.expression(material, dimension), material.place);
+    if (const Setting<std::string> &material = input.problem.material;
+        material.given())
+      number_materials(
+        mesh, input.problem.expression(material, dimension), material.place);
     if (first.coefficients.n_components == 0)
       return mesh;
 
@@ -79,7 +133,9 @@ namespace saltus
     mesh.coefficients       = first.coefficients;
     for (unsigned int &source : mesh.sources)
       source = (source % nx >> n_doublings) +
-               first.grid_shape[0] * ((source / nx % ny >> n_doublings) + first.grid_shape[1] * (source / nx / ny >> n_doublings));
+               first.grid_shape[0] *
+                 ((source / nx % ny >> n_doublings) +
+                  first.grid_shape[1] * (source / nx / ny >> n_doublings));
     return mesh;
   }
 
@@ -87,12 +143,16 @@ namespace saltus
   std::vector<MeshData>
   MeshSequence::levels(const unsigned int cycle) const
   {
-    const bool doubles = !input.mesh.file.given() && !input.mesh.grading_point.given();
+    const bool doubles =
+      !input.mesh.file.given() && !input.mesh.grading_point.given();
     std::vector<MeshData> meshes;
-    meshes.push_back(doubles && cycle > 0 ? box(first.dimension, cycle) : first);
+    meshes.push_back(doubles && cycle > 0 ? box(first.dimension, cycle) :
+                                            first);
 
     const Grading grading = input.mesh.grading(meshes[0]);
-    for (unsigned int level = 0; level < input.mesh.refinements + (doubles ? 0 : cycle); ++level)
+    for (unsigned int level = 0;
+         level < input.mesh.refinements + (doubles ? 0 : cycle);
+         ++level)
       meshes.push_back(refine(meshes.back(), grading));
     orient_cells(meshes.back());
     return meshes;
@@ -103,9 +163,11 @@ namespace saltus
   MeshSequence::groups(const MeshData &mesh, const unsigned int cycle) const
   {
     if (const Setting<unsigned int> &count = input.mesh.agglomerates; count > 0)
-      return agglomerate(mesh, std::size_t(count) << (cycle * mesh.dimension), count.place);
+      return agglomerate(
+        mesh, std::size_t(count) << (cycle * mesh.dimension), count.place);
     std::vector<unsigned int> polygons;
-    for (unsigned int cell = 0; cell < mesh.n_cells() && mesh.has_polygons; ++cell)
+    for (unsigned int cell = 0; cell < mesh.n_cells() && mesh.has_polygons;
+         ++cell)
       polygons.push_back(mesh.source_numbers[mesh.sources[cell]]);
     return polygons;
   }

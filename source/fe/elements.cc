@@ -10,23 +10,30 @@ namespace saltus
 {
   template <int dim>
   std::shared_ptr<const dealii::FiniteElement<dim>>
-  make_element(const CellKind kind, const Continuity continuity, const unsigned int degree)
+  make_element(const CellKind     kind,
+               const Continuity   continuity,
+               const unsigned int degree)
   {
     if (continuity == Continuity::enriched)
-      return std::make_shared<FE_EnrichedGalerkin<dim>>(reference_cell<dim>(kind), degree);
+      return std::make_shared<FE_EnrichedGalerkin<dim>>(
+        reference_cell<dim>(kind), degree);
     if (continuity == Continuity::discontinuous && kind == simplex)
       return std::make_shared<FE_SimplexDG<dim>>(degree);
     if (continuity == Continuity::discontinuous)
       return std::make_shared<dealii::FE_DGQ<dim>>(degree);
 
     // Above degree 2 FE_SimplexP crashes.
-    AssertThrow(degree == 1 || degree == 2, dealii::ExcMessage("Continuous elements have the degrees 1 and 2."));
+    AssertThrow(
+      degree == 1 || degree == 2,
+      dealii::ExcMessage("Continuous elements have the degrees 1 and 2."));
     if (kind == simplex)
       return std::make_shared<dealii::FE_SimplexP<dim>>(degree);
     return std::make_shared<dealii::FE_Q<dim>>(degree);
   }
 
 
-  template std::shared_ptr<const dealii::FiniteElement<2>> make_element<2>(CellKind, Continuity, unsigned int);
-  template std::shared_ptr<const dealii::FiniteElement<3>> make_element<3>(CellKind, Continuity, unsigned int);
+  template std::shared_ptr<const dealii::FiniteElement<2>>
+  make_element<2>(CellKind, Continuity, unsigned int);
+  template std::shared_ptr<const dealii::FiniteElement<3>>
+  make_element<3>(CellKind, Continuity, unsigned int);
 } // namespace saltus

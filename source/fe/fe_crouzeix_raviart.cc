@@ -1,5 +1,4 @@
 #include <saltus/base/text.h>
-
 #include <saltus/fe/elements.h>
 #include <saltus/fe/fe_crouzeix_raviart.h>
 #include <saltus/fe/polynomial_basis.h>
@@ -16,7 +15,9 @@ namespace saltus
     {
       std::vector<Point<dim>> centres;
       for (unsigned int f = 0; f <= dim; ++f)
-        centres.push_back(embed<dim>(simplex, standard_face(dim, simplex, f), lattice_points<dim - 1>(simplex, 0)[0]));
+        centres.push_back(embed<dim>(simplex,
+                                     standard_face(dim, simplex, f),
+                                     lattice_points<dim - 1>(simplex, 0)[0]));
       return centres;
     }
 
@@ -26,15 +27,22 @@ namespace saltus
     {
       std::vector<unsigned int> dofs_per_object(dim + 1);
       dofs_per_object[dim - 1] = 1;
-      return {dofs_per_object, reference_cell<dim>(simplex), 1, 1, dealii::FiniteElementData<dim>::L2};
+      return {dofs_per_object,
+              reference_cell<dim>(simplex),
+              1,
+              1,
+              dealii::FiniteElementData<dim>::L2};
     }
   } // namespace
 
 
   template <int dim>
   FE_CrouzeixRaviart<dim>::FE_CrouzeixRaviart()
-    : dealii::FE_Poly<dim>(PolynomialBasis<dim>::nodal(simplex, 1, face_centres<dim>()), crouzeix_raviart_data<dim>(),
-                           std::vector<bool>(dim + 1, false), scalar_masks(dim + 1))
+    : dealii::FE_Poly<dim>(
+        PolynomialBasis<dim>::nodal(simplex, 1, face_centres<dim>()),
+        crouzeix_raviart_data<dim>(),
+        std::vector<bool>(dim + 1, false),
+        scalar_masks(dim + 1))
   {
     this->unit_support_points = face_centres<dim>();
     for (auto &points : this->unit_face_support_points)
@@ -42,7 +50,8 @@ namespace saltus
 #ifndef DEBUG
     // deal.II 9.4 makes room for six orientations of a triangle, but numbers
     // them up to 7. Its Debug mode insists on six.
-    for (dealii::Table<2, int> &table : this->adjust_quad_dof_index_for_face_orientation_table)
+    for (dealii::Table<2, int> &table :
+         this->adjust_quad_dof_index_for_face_orientation_table)
       table.reinit(table.n_rows(), 8);
 #endif
   }
@@ -66,8 +75,10 @@ namespace saltus
 
   template <int dim>
   void
-  FE_CrouzeixRaviart<dim>::convert_generalized_support_point_values_to_dof_values(
-    const std::vector<dealii::Vector<double>> &support_point_values, std::vector<double> &dof_values) const
+  FE_CrouzeixRaviart<dim>::
+    convert_generalized_support_point_values_to_dof_values(
+      const std::vector<dealii::Vector<double>> &support_point_values,
+      std::vector<double>                       &dof_values) const
   {
     copy_nodal_values(support_point_values, dof_values);
   }

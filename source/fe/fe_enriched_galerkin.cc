@@ -1,5 +1,4 @@
 #include <saltus/base/text.h>
-
 #include <saltus/fe/elements.h>
 #include <saltus/fe/fe_enriched_galerkin.h>
 #include <saltus/fe/polynomial_basis.h>
@@ -12,41 +11,65 @@ namespace saltus
   {
     template <int dim>
     std::shared_ptr<const dealii::FiniteElement<dim>>
-    continuous_element(const dealii::ReferenceCell &cell, const unsigned int degree)
+    continuous_element(const dealii::ReferenceCell &cell,
+                       const unsigned int           degree)
     {
-      AssertThrow(cell.get_dimension() == dim && (cell.is_simplex() || cell.is_hyper_cube()),
-                  dealii::ExcMessage("FE_EnrichedGalerkin needs a simplex or a hypercube of its own dimension."));
-      AssertThrow(degree == 1 || degree == 2, dealii::ExcMessage("FE_EnrichedGalerkin has the degrees 1 and 2."));
-      return make_element<dim>(cell.is_simplex() ? simplex : hypercube, Continuity::continuous, degree);
+      AssertThrow(cell.get_dimension() == dim &&
+                    (cell.is_simplex() || cell.is_hyper_cube()),
+                  dealii::ExcMessage("FE_EnrichedGalerkin needs a simplex or a "
+                                     "hypercube of its own dimension."));
+      AssertThrow(
+        degree == 1 || degree == 2,
+        dealii::ExcMessage("FE_EnrichedGalerkin has the degrees 1 and 2."));
+      return make_element<dim>(cell.is_simplex() ? simplex : hypercube,
+                               Continuity::continuous,
+                               degree);
     }
 
     template <int dim>
     dealii::FiniteElementData<dim>
     enriched_data(const dealii::FiniteElement<dim> &continuous)
     {
-      std::vector<unsigned int> dofs_per_object = {continuous.n_dofs_per_vertex(), continuous.n_dofs_per_line(),
-                                                   continuous.n_dofs_per_quad(), continuous.n_dofs_per_hex()};
+      std::vector<unsigned int> dofs_per_object = {
+        continuous.n_dofs_per_vertex(),
+        continuous.n_dofs_per_line(),
+        continuous.n_dofs_per_quad(),
+        continuous.n_dofs_per_hex()};
       dofs_per_object.resize(dim + 1);
       ++dofs_per_object.back();
-      return {dofs_per_object, continuous.reference_cell(), 1, continuous.degree, dealii::FiniteElementData<dim>::L2};
+      return {dofs_per_object,
+              continuous.reference_cell(),
+              1,
+              continuous.degree,
+              dealii::FiniteElementData<dim>::L2};
     }
   } // namespace
 
 
   template <int dim>
-  FE_EnrichedGalerkin<dim>::FE_EnrichedGalerkin(const dealii::ReferenceCell &reference_cell, const unsigned int degree)
+  FE_EnrichedGalerkin<dim>::FE_EnrichedGalerkin(
+    const dealii::ReferenceCell &reference_cell, const unsigned int degree)
     : FE_EnrichedGalerkin(continuous_element<dim>(reference_cell, degree))
-  {}
+  {
+  }
 
 
   template <int dim>
-  FE_EnrichedGalerkin<dim>::FE_EnrichedGalerkin(const std::shared_ptr<const dealii::FiniteElement<dim>> &base)
+  FE_EnrichedGalerkin<dim>::FE_EnrichedGalerkin(
+    const std::shared_ptr<const dealii::FiniteElement<dim>> &base)
     : dealii::FE_Poly<dim>(
-        PolynomialBasis<dim>::nodal(base->reference_cell().is_simplex() ? simplex : hypercube, base->degree, base->get_unit_support_points()).with_constant(),
-        enriched_data(*base), std::vector<bool>(base->n_dofs_per_cell() + 1, false), scalar_masks(base->n_dofs_per_cell() + 1))
+        PolynomialBasis<dim>::nodal(
+          base->reference_cell().is_simplex() ? simplex : hypercube,
+          base->degree,
+          base->get_unit_support_points())
+          .with_constant(),
+        enriched_data(*base),
+        std::vector<bool>(base->n_dofs_per_cell() + 1, false),
+        scalar_masks(base->n_dofs_per_cell() + 1))
     , continuous(base)
   {
-    const CellKind kind       = base->reference_cell().is_simplex() ? simplex : hypercube;
+    const CellKind kind =
+      base->reference_cell().is_simplex() ? simplex : hypercube;
     this->unit_support_points = base->get_unit_support_points();
     this->unit_support_points.push_back(lattice_points<dim>(kind, 0)[0]);
     if (kind == simplex)
@@ -54,10 +77,13 @@ namespace saltus
 
     this->unit_face_support_points[0] = base->get_unit_face_support_points();
     this->interface_constraints       = base->constraints();
-    constexpr unsigned int isotropic  = dealii::RefinementCase<dim>::isotropic_refinement;
-    for (unsigned int child = 0; child < n_cell_vertices(dim, hypercube); ++child)
+    constexpr unsigned int isotropic =
+      dealii::RefinementCase<dim>::isotropic_refinement;
+    for (unsigned int child = 0; child < n_cell_vertices(dim, hypercube);
+         ++child)
       {
-        dealii::FullMatrix<double> &matrix = this->prolongation[isotropic - 1][child];
+        dealii::FullMatrix<double> &matrix =
+          this->prolongation[isotropic - 1][child];
         matrix.reinit(this->n_dofs_per_cell(), this->n_dofs_per_cell());
         matrix.fill(base->get_prolongation_matrix(child));
         matrix(constant_index(), constant_index()) = 1;
@@ -69,7 +95,13 @@ namespace saltus
   std::string
   FE_EnrichedGalerkin<dim>::get_name() const
   {
-    return concat("FE_EnrichedGalerkin<", dim, ">(", this->reference_cell().to_string(), ", ", this->degree, ')');
+    return concat("FE_EnrichedGalerkin<",
+                  dim,
+                  ">(",
+                  this->reference_cell().to_string(),
+                  ", ",
+                  this->degree,
+                  ')');
   }
 
 
@@ -83,8 +115,10 @@ namespace saltus
 
   template <int dim>
   void
-  FE_EnrichedGalerkin<dim>::convert_generalized_support_point_values_to_dof_values(
-    const std::vector<dealii::Vector<double>> &support_point_values, std::vector<double> &dof_values) const
+  FE_EnrichedGalerkin<dim>::
+    convert_generalized_support_point_values_to_dof_values(
+      const std::vector<dealii::Vector<double>> &support_point_values,
+      std::vector<double>                       &dof_values) const
   {
     copy_nodal_values(support_point_values, dof_values);
     dof_values[constant_index()] = 0;
@@ -93,9 +127,11 @@ namespace saltus
 
   template <int dim>
   bool
-  FE_EnrichedGalerkin<dim>::has_support_on_face(const unsigned int shape_index, const unsigned int face_index) const
+  FE_EnrichedGalerkin<dim>::has_support_on_face(
+    const unsigned int shape_index, const unsigned int face_index) const
   {
-    return shape_index == constant_index() || continuous->has_support_on_face(shape_index, face_index);
+    return shape_index == constant_index() ||
+           continuous->has_support_on_face(shape_index, face_index);
   }
 
 
@@ -112,7 +148,8 @@ namespace saltus
 
   template <int dim>
   const dealii::FiniteElement<dim> &
-  FE_EnrichedGalerkin<dim>::continuous_part_of(const dealii::FiniteElement<dim> &element)
+  FE_EnrichedGalerkin<dim>::continuous_part_of(
+    const dealii::FiniteElement<dim> &element)
   {
     const auto *enriched = dynamic_cast<const FE_EnrichedGalerkin *>(&element);
     return enriched == nullptr ? element : *enriched->continuous;
@@ -121,7 +158,8 @@ namespace saltus
 
   template <int dim>
   typename FE_EnrichedGalerkin<dim>::Identities
-  FE_EnrichedGalerkin<dim>::hp_vertex_dof_identities(const dealii::FiniteElement<dim> &other) const
+  FE_EnrichedGalerkin<dim>::hp_vertex_dof_identities(
+    const dealii::FiniteElement<dim> &other) const
   {
     return continuous->hp_vertex_dof_identities(continuous_part_of(other));
   }
@@ -129,7 +167,8 @@ namespace saltus
 
   template <int dim>
   typename FE_EnrichedGalerkin<dim>::Identities
-  FE_EnrichedGalerkin<dim>::hp_line_dof_identities(const dealii::FiniteElement<dim> &other) const
+  FE_EnrichedGalerkin<dim>::hp_line_dof_identities(
+    const dealii::FiniteElement<dim> &other) const
   {
     return continuous->hp_line_dof_identities(continuous_part_of(other));
   }
@@ -137,7 +176,8 @@ namespace saltus
 
   template <int dim>
   dealii::FiniteElementDomination::Domination
-  FE_EnrichedGalerkin<dim>::compare_for_domination(const dealii::FiniteElement<dim> &other, const unsigned int codim) const
+  FE_EnrichedGalerkin<dim>::compare_for_domination(
+    const dealii::FiniteElement<dim> &other, const unsigned int codim) const
   {
     return continuous->compare_for_domination(continuous_part_of(other), codim);
   }

@@ -1,5 +1,4 @@
 #include <saltus/base/text.h>
-
 #include <saltus/fe/elements.h>
 #include <saltus/fe/fe_simplex_dg.h>
 #include <saltus/fe/polynomial_basis.h>
@@ -21,9 +20,13 @@ namespace saltus
 
   template <int dim>
   FE_SimplexDG<dim>::FE_SimplexDG(const unsigned int degree)
-    : dealii::FE_Poly<dim>(PolynomialBasis<dim>::nodal(simplex, degree, lattice_points<dim>(simplex, degree)),
-                           discontinuous_data<dim>(reference_cell<dim>(simplex), degree, simplex_dof_count<dim>(degree)), std::vector<bool>(simplex_dof_count<dim>(degree), true),
-                           scalar_masks(simplex_dof_count<dim>(degree)))
+    : dealii::FE_Poly<dim>(
+        PolynomialBasis<dim>::nodal(
+          simplex, degree, lattice_points<dim>(simplex, degree)),
+        discontinuous_data<dim>(
+          reference_cell<dim>(simplex), degree, simplex_dof_count<dim>(degree)),
+        std::vector<bool>(simplex_dof_count<dim>(degree), true),
+        scalar_masks(simplex_dof_count<dim>(degree)))
   {
     this->unit_support_points = lattice_points<dim>(simplex, degree);
   }
@@ -48,7 +51,8 @@ namespace saltus
   template <int dim>
   void
   FE_SimplexDG<dim>::convert_generalized_support_point_values_to_dof_values(
-    const std::vector<dealii::Vector<double>> &support_point_values, std::vector<double> &dof_values) const
+    const std::vector<dealii::Vector<double>> &support_point_values,
+    std::vector<double>                       &dof_values) const
   {
     copy_nodal_values(support_point_values, dof_values);
   }
@@ -72,14 +76,16 @@ namespace saltus
 
   template <int dim>
   dealii::FiniteElementDomination::Domination
-  FE_SimplexDG<dim>::compare_for_domination(const dealii::FiniteElement<dim> &other, const unsigned int codim) const
+  FE_SimplexDG<dim>::compare_for_domination(
+    const dealii::FiniteElement<dim> &other, const unsigned int codim) const
   {
     namespace domination = dealii::FiniteElementDomination;
     if (codim > 0)
       return domination::no_requirements;
     if (this->degree == other.degree)
       return domination::either_element_can_dominate;
-    return this->degree < other.degree ? domination::this_element_dominates : domination::other_element_dominates;
+    return this->degree < other.degree ? domination::this_element_dominates :
+                                         domination::other_element_dominates;
   }
 
 

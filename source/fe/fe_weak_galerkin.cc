@@ -1,5 +1,4 @@
 #include <saltus/base/text.h>
-
 #include <saltus/fe/elements.h>
 #include <saltus/fe/fe_weak_galerkin.h>
 #include <saltus/fe/polynomial_basis.h>
@@ -21,32 +20,45 @@ namespace saltus
     public:
       TraceBasis(const CellKind kind, const unsigned int degree)
         : TraceBasis(kind, PolynomialBasis<dim - 1>::orthonormal(kind, degree))
-      {}
+      {
+      }
 
       double
-      compute_value(const unsigned int i, const Point<dim> &point) const override
+      compute_value(const unsigned int i,
+                    const Point<dim>  &point) const override
       {
         const unsigned int face     = i / on_face.n();
         const auto         vertices = standard_face(dim, kind, face);
-        const Point<dim>   corner   = embed<dim>(kind, vertices, Point<dim - 1>());
+        const Point<dim> corner = embed<dim>(kind, vertices, Point<dim - 1>());
 
         // The coordinates along the face's edges and its normal.
         Tensor<2, dim> axes;
         for (unsigned int d = 0; d + 1 < dim; ++d)
-          axes[d] = embed<dim>(kind, vertices, Point<dim - 1>::unit_vector(d)) - corner;
-        axes[dim - 1]                    = reference_area_vector<dim>(kind, face);
+          axes[d] =
+            embed<dim>(kind, vertices, Point<dim - 1>::unit_vector(d)) - corner;
+        axes[dim - 1] = reference_area_vector<dim>(kind, face);
         const Tensor<1, dim> coordinates = (point - corner) * invert(axes);
         Point<dim - 1>       s;
         std::copy_n(coordinates.begin_raw(), dim - 1, s.begin_raw());
-        return std::abs(coordinates[dim - 1]) < 1e-12 ? on_face.compute_value(i % on_face.n(), s) : 0;
+        return std::abs(coordinates[dim - 1]) < 1e-12 ?
+                 on_face.compute_value(i % on_face.n(), s) :
+                 0;
       }
 
-      std::unique_ptr<dealii::ScalarPolynomialsBase<dim>> clone() const override { return std::make_unique<TraceBasis>(*this); }
+      std::unique_ptr<dealii::ScalarPolynomialsBase<dim>>
+      clone() const override
+      {
+        return std::make_unique<TraceBasis>(*this);
+      }
 
     private:
       TraceBasis(const CellKind kind, const PolynomialBasis<dim - 1> &on_face)
-        : PolynomialBasis<dim>(PolynomialBasis<dim>::zeros(n_cell_faces(dim, kind) * on_face.n())), kind(kind), on_face(on_face)
-      {}
+        : PolynomialBasis<dim>(
+            PolynomialBasis<dim>::zeros(n_cell_faces(dim, kind) * on_face.n()))
+        , kind(kind)
+        , on_face(on_face)
+      {
+      }
 
       CellKind                 kind;
       PolynomialBasis<dim - 1> on_face;
@@ -58,40 +70,69 @@ namespace saltus
     public:
       BrokenTraces(const CellKind kind, const unsigned int degree)
         : BrokenTraces(kind, degree, TraceBasis<dim>(kind, degree))
-      {}
+      {
+      }
 
-      std::string get_name() const override { return concat("BrokenTraces<", dim, ">(", this->degree, ')'); }
+      std::string
+      get_name() const override
+      {
+        return concat("BrokenTraces<", dim, ">(", this->degree, ')');
+      }
 
-      std::unique_ptr<dealii::FiniteElement<dim>> clone() const override { return std::make_unique<BrokenTraces>(*this); }
+      std::unique_ptr<dealii::FiniteElement<dim>>
+      clone() const override
+      {
+        return std::make_unique<BrokenTraces>(*this);
+      }
 
     private:
-      BrokenTraces(const CellKind kind, const unsigned int degree, const TraceBasis<dim> &basis)
-        : dealii::FE_Poly<dim>(basis, discontinuous_data<dim>(reference_cell<dim>(kind), degree, basis.n()),
-                               std::vector<bool>(basis.n(), true), scalar_masks(basis.n()))
-      {}
+      BrokenTraces(const CellKind         kind,
+                   const unsigned int     degree,
+                   const TraceBasis<dim> &basis)
+        : dealii::FE_Poly<dim>(basis,
+                               discontinuous_data<dim>(
+                                 reference_cell<dim>(kind), degree, basis.n()),
+                               std::vector<bool>(basis.n(), true),
+                               scalar_masks(basis.n()))
+      {
+      }
     };
 
     CellKind
     weak_cell_kind(const dealii::ReferenceCell &cell)
     {
-      AssertThrow(cell.is_simplex() || cell.is_hyper_cube(), dealii::ExcMessage("FE_WeakGalerkin needs a simplex or a hypercube."));
+      AssertThrow(
+        cell.is_simplex() || cell.is_hyper_cube(),
+        dealii::ExcMessage("FE_WeakGalerkin needs a simplex or a hypercube."));
       return cell.is_simplex() ? simplex : hypercube;
     }
   } // namespace
 
 
   template <int dim>
-  FE_WeakGalerkin<dim>::FE_WeakGalerkin(const dealii::ReferenceCell &reference_cell, const unsigned int degree)
-    : dealii::FESystem<dim>(*make_element<dim>(weak_cell_kind(reference_cell), Continuity::discontinuous, degree), 1,
-                            BrokenTraces<dim>(weak_cell_kind(reference_cell), degree), 1)
-  {}
+  FE_WeakGalerkin<dim>::FE_WeakGalerkin(
+    const dealii::ReferenceCell &reference_cell, const unsigned int degree)
+    : dealii::FESystem<dim>(
+        *make_element<dim>(
+          weak_cell_kind(reference_cell), Continuity::discontinuous, degree),
+        1,
+        BrokenTraces<dim>(weak_cell_kind(reference_cell), degree),
+        1)
+  {
+  }
 
 
   template <int dim>
   std::string
   FE_WeakGalerkin<dim>::get_name() const
   {
-    return concat("FE_WeakGalerkin<", dim, ">(", this->reference_cell().to_string(), ", ", this->degree, ')');
+    return concat("FE_WeakGalerkin<",
+                  dim,
+                  ">(",
+                  this->reference_cell().to_string(),
+                  ", ",
+                  this->degree,
+                  ')');
   }
 
 
@@ -99,7 +140,8 @@ namespace saltus
   std::unique_ptr<dealii::FiniteElement<dim>>
   FE_WeakGalerkin<dim>::clone() const
   {
-    return std::make_unique<FE_WeakGalerkin>(this->reference_cell(), this->degree);
+    return std::make_unique<FE_WeakGalerkin>(this->reference_cell(),
+                                             this->degree);
   }
 
 

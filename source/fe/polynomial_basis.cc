@@ -18,7 +18,8 @@ namespace saltus
 
     template <int dim>
     DenseMatrix
-    values_at(const PolynomialBasis<dim> &basis, const std::vector<Point<dim>> &points)
+    values_at(const PolynomialBasis<dim>    &basis,
+              const std::vector<Point<dim>> &points)
     {
       DenseMatrix values(basis.n(), points.size());
       for (unsigned int i = 0; i < basis.n(); ++i)
@@ -33,7 +34,8 @@ namespace saltus
     {
       unsigned int highest = 0;
       for (const auto &monomial : exponents)
-        highest = std::max(highest, *std::max_element(monomial.begin(), monomial.end()));
+        highest = std::max(highest,
+                           *std::max_element(monomial.begin(), monomial.end()));
       return highest;
     }
   } // namespace
@@ -44,7 +46,9 @@ namespace saltus
   monomial_exponents(const CellKind kind, const unsigned int degree)
   {
     Exponents<dim> result;
-    for (unsigned int code = 0; code < dealii::Utilities::fixed_power<dim>(degree + 1); ++code)
+    for (unsigned int code = 0;
+         code < dealii::Utilities::fixed_power<dim>(degree + 1);
+         ++code)
       {
         std::array<unsigned int, dim> exponents{};
         for (unsigned int d = 0, rest = code; d < dim; ++d, rest /= degree + 1)
@@ -52,7 +56,10 @@ namespace saltus
         if (kind == hypercube || total_degree(exponents) <= degree)
           result.push_back(exponents);
       }
-    std::stable_sort(result.begin(), result.end(), [](const auto &a, const auto &b) { return total_degree(a) < total_degree(b); });
+    std::stable_sort(
+      result.begin(), result.end(), [](const auto &a, const auto &b) {
+        return total_degree(a) < total_degree(b);
+      });
     return result;
   }
 
@@ -63,61 +70,77 @@ namespace saltus
   {
     Exponents<dim> steps = monomial_exponents<dim>(kind, degree);
     std::sort(steps.begin(), steps.end(), [](const auto &a, const auto &b) {
-      return std::lexicographical_compare(a.rbegin(), a.rend(), b.rbegin(), b.rend());
+      return std::lexicographical_compare(
+        a.rbegin(), a.rend(), b.rbegin(), b.rend());
     });
-    const double centre = kind == simplex ? 1. / (dim + 1) : 0.5;
+    const double            centre = kind == simplex ? 1. / (dim + 1) : 0.5;
     std::vector<Point<dim>> points(steps.size());
     for (unsigned int i = 0; i < steps.size(); ++i)
       for (unsigned int d = 0; d < dim; ++d)
-        points[i][d] = degree == 0 ? centre : static_cast<double>(steps[i][d]) / degree;
+        points[i][d] =
+          degree == 0 ? centre : static_cast<double>(steps[i][d]) / degree;
     return points;
   }
 
 
   template <int dim>
-  PolynomialBasis<dim>::PolynomialBasis(Exponents<dim> exponents_, std::vector<double> coefficients_)
-    : dealii::ScalarPolynomialsBase<dim>(highest_exponent(exponents_), coefficients_.size() / exponents_.size())
-    , exponents(std::move(exponents_)), coefficients(std::move(coefficients_))
-  {}
+  PolynomialBasis<dim>::PolynomialBasis(Exponents<dim>      exponents_,
+                                        std::vector<double> coefficients_)
+    : dealii::ScalarPolynomialsBase<dim>(
+        highest_exponent(exponents_), coefficients_.size() / exponents_.size())
+    , exponents(std::move(exponents_))
+    , coefficients(std::move(coefficients_))
+  {
+  }
 
 
   template <int dim>
   PolynomialBasis<dim>
   PolynomialBasis<dim>::monomials(const Exponents<dim> &exponents)
   {
-    return {exponents, entries_by_rows(DenseMatrix::Identity(exponents.size(), exponents.size()))};
+    return {exponents,
+            entries_by_rows(
+              DenseMatrix::Identity(exponents.size(), exponents.size()))};
   }
 
 
   template <int dim>
   PolynomialBasis<dim>
-  PolynomialBasis<dim>::nodal(const CellKind kind, const unsigned int degree, const std::vector<Point<dim>> &nodes)
+  PolynomialBasis<dim>::nodal(const CellKind                 kind,
+                              const unsigned int             degree,
+                              const std::vector<Point<dim>> &nodes)
   {
     const Exponents<dim> exponents = monomial_exponents<dim>(kind, degree);
-    AssertThrow(nodes.size() == exponents.size(), dealii::ExcDimensionMismatch(nodes.size(), exponents.size()));
-    return {exponents, entries_by_rows(inverse(values_at(monomials(exponents), nodes)))};
+    AssertThrow(nodes.size() == exponents.size(),
+                dealii::ExcDimensionMismatch(nodes.size(), exponents.size()));
+    return {exponents,
+            entries_by_rows(inverse(values_at(monomials(exponents), nodes)))};
   }
 
 
   template <int dim>
   PolynomialBasis<dim>
-  PolynomialBasis<dim>::orthonormal(const CellKind kind, const unsigned int degree)
+  PolynomialBasis<dim>::orthonormal(const CellKind     kind,
+                                    const unsigned int degree)
   {
     const Exponents<dim>  exponents = monomial_exponents<dim>(kind, degree);
     const Quadrature<dim> rule      = make_quadrature<dim>(kind, 2 * degree);
-    const double measure = std::accumulate(rule.get_weights().begin(), rule.get_weights().end(), 0.);
+    const double          measure =
+      std::accumulate(rule.get_weights().begin(), rule.get_weights().end(), 0.);
 
     DenseMatrix values = values_at(monomials(exponents), rule.get_points());
     for (unsigned int q = 0; q < rule.size(); ++q)
       values.col(q) *= std::sqrt(rule.weight(q) / measure);
 
     // A second pass removes what the conditioning of the first leaves.
-    DenseMatrix coefficients = DenseMatrix::Identity(values.rows(), values.rows());
+    DenseMatrix coefficients =
+      DenseMatrix::Identity(values.rows(), values.rows());
     for (unsigned int pass = 0; pass < 2; ++pass)
       {
-        const DenseMatrix change = inverse(cholesky_factor(values.lazyProduct(values.transpose())));
-        values                   = change.lazyProduct(values).eval();
-        coefficients             = change.lazyProduct(coefficients).eval();
+        const DenseMatrix change =
+          inverse(cholesky_factor(values.lazyProduct(values.transpose())));
+        values       = change.lazyProduct(values).eval();
+        coefficients = change.lazyProduct(coefficients).eval();
       }
     coefficients.row(0).setZero();
     coefficients(0, 0) = 1;
@@ -146,7 +169,10 @@ namespace saltus
 
   template <int dim>
   double
-  PolynomialBasis<dim>::partial(const unsigned int i, const Point<dim> &point, const std::array<unsigned int, dim> &orders) const
+  PolynomialBasis<dim>::partial(
+    const unsigned int                   i,
+    const Point<dim>                    &point,
+    const std::array<unsigned int, dim> &orders) const
   {
     double sum = 0;
     for (unsigned int m = 0; m < exponents.size(); ++m)
@@ -169,7 +195,8 @@ namespace saltus
   template <int dim>
   template <int order>
   Tensor<order, dim>
-  PolynomialBasis<dim>::derivative(const unsigned int i, const Point<dim> &point) const
+  PolynomialBasis<dim>::derivative(const unsigned int i,
+                                   const Point<dim>  &point) const
   {
     Tensor<order, dim> result;
     for (unsigned int k = 0; k < result.n_independent_components; ++k)
@@ -189,9 +216,13 @@ namespace saltus
 
   template <int dim>
   void
-  PolynomialBasis<dim>::evaluate(const Point<dim> &point, std::vector<double> &values, std::vector<Tensor<1, dim>> &gradients,
-             std::vector<Tensor<2, dim>> &hessians, std::vector<Tensor<3, dim>> &third_derivatives,
-             std::vector<Tensor<4, dim>> &fourth_derivatives) const
+  PolynomialBasis<dim>::evaluate(
+    const Point<dim>            &point,
+    std::vector<double>         &values,
+    std::vector<Tensor<1, dim>> &gradients,
+    std::vector<Tensor<2, dim>> &hessians,
+    std::vector<Tensor<3, dim>> &third_derivatives,
+    std::vector<Tensor<4, dim>> &fourth_derivatives) const
   {
     for (unsigned int i = 0; i < values.size(); ++i)
       values[i] = compute_value(i, point);
@@ -208,7 +239,8 @@ namespace saltus
 
   template <int dim>
   double
-  PolynomialBasis<dim>::compute_value(const unsigned int i, const Point<dim> &point) const
+  PolynomialBasis<dim>::compute_value(const unsigned int i,
+                                      const Point<dim>  &point) const
   {
     return partial(i, point, {});
   }
@@ -216,7 +248,8 @@ namespace saltus
 
   template <int dim>
   Tensor<1, dim>
-  PolynomialBasis<dim>::compute_1st_derivative(const unsigned int i, const Point<dim> &point) const
+  PolynomialBasis<dim>::compute_1st_derivative(const unsigned int i,
+                                               const Point<dim>  &point) const
   {
     return derivative<1>(i, point);
   }
@@ -224,7 +257,8 @@ namespace saltus
 
   template <int dim>
   Tensor<2, dim>
-  PolynomialBasis<dim>::compute_2nd_derivative(const unsigned int i, const Point<dim> &point) const
+  PolynomialBasis<dim>::compute_2nd_derivative(const unsigned int i,
+                                               const Point<dim>  &point) const
   {
     return derivative<2>(i, point);
   }
@@ -232,7 +266,8 @@ namespace saltus
 
   template <int dim>
   Tensor<3, dim>
-  PolynomialBasis<dim>::compute_3rd_derivative(const unsigned int i, const Point<dim> &point) const
+  PolynomialBasis<dim>::compute_3rd_derivative(const unsigned int i,
+                                               const Point<dim>  &point) const
   {
     return derivative<3>(i, point);
   }
@@ -240,7 +275,8 @@ namespace saltus
 
   template <int dim>
   Tensor<4, dim>
-  PolynomialBasis<dim>::compute_4th_derivative(const unsigned int i, const Point<dim> &point) const
+  PolynomialBasis<dim>::compute_4th_derivative(const unsigned int i,
+                                               const Point<dim>  &point) const
   {
     return derivative<4>(i, point);
   }
@@ -248,7 +284,8 @@ namespace saltus
 
   template <int dim>
   Tensor<1, dim>
-  PolynomialBasis<dim>::compute_grad(const unsigned int i, const Point<dim> &point) const
+  PolynomialBasis<dim>::compute_grad(const unsigned int i,
+                                     const Point<dim>  &point) const
   {
     return derivative<1>(i, point);
   }
@@ -256,7 +293,8 @@ namespace saltus
 
   template <int dim>
   Tensor<2, dim>
-  PolynomialBasis<dim>::compute_grad_grad(const unsigned int i, const Point<dim> &point) const
+  PolynomialBasis<dim>::compute_grad_grad(const unsigned int i,
+                                          const Point<dim>  &point) const
   {
     return derivative<2>(i, point);
   }
@@ -279,12 +317,18 @@ namespace saltus
 
 
   template class PolynomialBasis<1>;
-  template Exponents<1> monomial_exponents<1>(CellKind, unsigned int);
-  template std::vector<Point<1>> lattice_points<1>(CellKind, unsigned int);
+  template Exponents<1>
+  monomial_exponents<1>(CellKind, unsigned int);
+  template std::vector<Point<1>>
+  lattice_points<1>(CellKind, unsigned int);
   template class PolynomialBasis<2>;
-  template Exponents<2> monomial_exponents<2>(CellKind, unsigned int);
-  template std::vector<Point<2>> lattice_points<2>(CellKind, unsigned int);
+  template Exponents<2>
+  monomial_exponents<2>(CellKind, unsigned int);
+  template std::vector<Point<2>>
+  lattice_points<2>(CellKind, unsigned int);
   template class PolynomialBasis<3>;
-  template Exponents<3> monomial_exponents<3>(CellKind, unsigned int);
-  template std::vector<Point<3>> lattice_points<3>(CellKind, unsigned int);
+  template Exponents<3>
+  monomial_exponents<3>(CellKind, unsigned int);
+  template std::vector<Point<3>>
+  lattice_points<3>(CellKind, unsigned int);
 } // namespace saltus

@@ -40,7 +40,8 @@ namespace saltus
         {
           if (degree > (dim == 2 ? 14 : 10))
             return collapsed_gauss<dim>(degree);
-          return dealii::QWitherdenVincentSimplex<dim>(std::max(1U, (degree + 1) / 2), degree % 2 == 1 || degree == 0);
+          return dealii::QWitherdenVincentSimplex<dim>(
+            std::max(1U, (degree + 1) / 2), degree % 2 == 1 || degree == 0);
         }
     return dealii::QGauss<dim>(degree / 2 + 1);
   }
@@ -50,7 +51,8 @@ namespace saltus
   Rules<dim>
   make_rules(const unsigned int degree)
   {
-    return {make_quadrature<dim>(simplex, degree), make_quadrature<dim>(hypercube, degree)};
+    return {make_quadrature<dim>(simplex, degree),
+            make_quadrature<dim>(hypercube, degree)};
   }
 
 
@@ -66,11 +68,18 @@ namespace saltus
   }
 
 
-  template Quadrature<1> make_quadrature<1>(CellKind, unsigned int);
-  template Quadrature<2> make_quadrature<2>(CellKind, unsigned int);
-  template Quadrature<3> make_quadrature<3>(CellKind, unsigned int);
-  template Rules<2> make_rules<2>(unsigned int);
-  template Rules<3> make_rules<3>(unsigned int);
-  template Quadrature<1> make_face_quadrature<2>(CellKind, unsigned int);
-  template Quadrature<2> make_face_quadrature<3>(CellKind, unsigned int);
+  template Quadrature<1>
+  make_quadrature<1>(CellKind, unsigned int);
+  template Quadrature<2>
+  make_quadrature<2>(CellKind, unsigned int);
+  template Quadrature<3>
+  make_quadrature<3>(CellKind, unsigned int);
+  template Rules<2>
+  make_rules<2>(unsigned int);
+  template Rules<3>
+  make_rules<3>(unsigned int);
+  template Quadrature<1>
+  make_face_quadrature<2>(CellKind, unsigned int);
+  template Quadrature<2>
+  make_face_quadrature<3>(CellKind, unsigned int);
 } // namespace saltus

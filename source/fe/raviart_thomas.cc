@@ -25,9 +25,11 @@ namespace saltus
      */
     template <typename Monomials, typename Evaluate>
     auto
-    combine_monomials(const std::vector<double> &coefficients, const Monomials &monomials, const Evaluate &evaluate)
+    combine_monomials(const std::vector<double> &coefficients,
+                      const Monomials           &monomials,
+                      const Evaluate            &evaluate)
     {
-      const std::size_t n = monomials.size();
+      const std::size_t                             n = monomials.size();
       std::vector<decltype(evaluate(monomials[0]))> result(n);
       for (unsigned int m = 0; m < n; ++m)
         {
@@ -46,7 +48,8 @@ namespace saltus
   {
     Tensor<1, dim> vector;
     for (unsigned int d = 0; d < dim; ++d)
-      vector[d] = direction == dim ? 2 * point[d] - 1 : (d == direction ? 1 : 0);
+      vector[d] =
+        direction == dim ? 2 * point[d] - 1 : (d == direction ? 1 : 0);
     return centred_monomial(exponents, point) * vector;
   }
 
@@ -56,7 +59,8 @@ namespace saltus
   RaviartThomas<dim>::VectorMonomial::divergence(const Point<dim> &point) const
   {
     if (direction == dim)
-      return 2. * std::accumulate(exponents.begin(), exponents.end(), dim) * centred_monomial(exponents, point);
+      return 2. * std::accumulate(exponents.begin(), exponents.end(), dim) *
+             centred_monomial(exponents, point);
     if (exponents[direction] == 0)
       return 0;
     std::array<unsigned int, dim> lowered = exponents;
@@ -71,14 +75,16 @@ namespace saltus
   {
     for (const auto &exponents : monomial_exponents<dim>(kind, index))
       {
-        const unsigned int total = std::accumulate(exponents.begin(), exponents.end(), 0U);
+        const unsigned int total =
+          std::accumulate(exponents.begin(), exponents.end(), 0U);
         for (unsigned int d = 0; d < dim; ++d)
           {
             monomials.push_back({exponents, d});
             if ((kind == simplex ? total : exponents[d]) < index)
               tests.push_back({exponents, d});
             else if (kind == hypercube)
-              ++monomials.emplace_back(VectorMonomial{exponents, d}).exponents[d];
+              ++monomials.emplace_back(VectorMonomial{exponents, d})
+                  .exponents[d];
           }
         if (kind == simplex && total == index)
           monomials.push_back({exponents, dim});
@@ -87,29 +93,38 @@ namespace saltus
 
 
   template <int dim>
-  RaviartThomas<dim>::RaviartThomas(const CellKind kind, const unsigned int index)
-    : kind(kind), index(index), face_polynomials(PolynomialBasis<dim - 1>::orthonormal(kind, index))
+  RaviartThomas<dim>::RaviartThomas(const CellKind     kind,
+                                    const unsigned int index)
+    : kind(kind)
+    , index(index)
+    , face_polynomials(PolynomialBasis<dim - 1>::orthonormal(kind, index))
   {
     list_monomials();
 
-    const Quadrature<dim - 1> face_rule = make_face_quadrature<dim>(kind, 2 * index + 1);
-    const Quadrature<dim>     cell_rule = make_quadrature<dim>(kind, 2 * index + 1);
-    DenseMatrix               moments   = DenseMatrix::Zero(n_dofs(), n_dofs());
+    const Quadrature<dim - 1> face_rule =
+      make_face_quadrature<dim>(kind, 2 * index + 1);
+    const Quadrature<dim> cell_rule = make_quadrature<dim>(kind, 2 * index + 1);
+    DenseMatrix           moments   = DenseMatrix::Zero(n_dofs(), n_dofs());
     for (unsigned int m = 0; m < n_dofs(); ++m)
       {
         for (unsigned int f = 0; f < n_cell_faces(dim, kind); ++f)
           for (unsigned int q = 0; q < face_rule.size(); ++q)
             {
-              const double flux = monomials[m].value(embed<dim>(kind, standard_face(dim, kind, f), face_rule.point(q))) *
-                                  reference_area_vector<dim>(kind, f) * face_rule.weight(q);
+              const double flux =
+                monomials[m].value(embed<dim>(
+                  kind, standard_face(dim, kind, f), face_rule.point(q))) *
+                reference_area_vector<dim>(kind, f) * face_rule.weight(q);
               for (unsigned int j = 0; j < n_dofs_per_face(); ++j)
-                moments(m, f * n_dofs_per_face() + j) += flux * face_polynomials.compute_value(j, face_rule.point(q));
+                moments(m, f * n_dofs_per_face() + j) +=
+                  flux * face_polynomials.compute_value(j, face_rule.point(q));
             }
         for (unsigned int q = 0; q < cell_rule.size(); ++q)
           {
-            const Tensor<1, dim> value = monomials[m].value(cell_rule.point(q)) * cell_rule.weight(q);
+            const Tensor<1, dim> value =
+              monomials[m].value(cell_rule.point(q)) * cell_rule.weight(q);
             for (unsigned int t = 0; t < tests.size(); ++t)
-              moments(m, n_face_dofs() + t) += value * tests[t].value(cell_rule.point(q));
+              moments(m, n_face_dofs() + t) +=
+                value * tests[t].value(cell_rule.point(q));
           }
       }
     coefficients = entries_by_rows(inverse(moments));
@@ -120,7 +135,10 @@ namespace saltus
   std::vector<Tensor<1, dim>>
   RaviartThomas<dim>::values(const Point<dim> &point) const
   {
-    return combine_monomials(coefficients, monomials, [&](const VectorMonomial &m) { return m.value(point); });
+    return combine_monomials(
+      coefficients, monomials, [&](const VectorMonomial &m) {
+        return m.value(point);
+      });
   }
 
 
@@ -128,7 +146,10 @@ namespace saltus
   std::vector<double>
   RaviartThomas<dim>::divergences(const Point<dim> &point) const
   {
-    return combine_monomials(coefficients, monomials, [&](const VectorMonomial &m) { return m.divergence(point); });
+    return combine_monomials(
+      coefficients, monomials, [&](const VectorMonomial &m) {
+        return m.divergence(point);
+      });
   }
 
 
@@ -145,12 +166,14 @@ namespace saltus
 
   template <int dim>
   std::vector<double>
-  RaviartThomas<dim>::face_transformation(const unsigned int face, const std::array<unsigned int, 4> &vertices) const
+  RaviartThomas<dim>::face_transformation(
+    const unsigned int face, const std::array<unsigned int, 4> &vertices) const
   {
     const std::array<unsigned int, 4> standard = standard_face(dim, kind, face);
     std::array<unsigned int, 4>       positions{};
     for (unsigned int i = 0; i < n_face_vertices(dim, kind); ++i)
-      positions[i] = std::find(standard.begin(), standard.end(), vertices[i]) - standard.begin();
+      positions[i] = std::find(standard.begin(), standard.end(), vertices[i]) -
+                     standard.begin();
 
     const unsigned int        n    = n_dofs_per_face();
     const Quadrature<dim - 1> rule = make_face_quadrature<dim>(kind, 2 * index);
@@ -158,7 +181,9 @@ namespace saltus
     for (unsigned int q = 0; q < rule.size(); ++q)
       for (unsigned int i = 1; i < n; ++i)
         for (unsigned int j = 1; j < n; ++j)
-          matrix(i, j) += rule.weight(q) * face_polynomials.compute_value(i, embed<dim - 1>(kind, positions, rule.point(q))) *
+          matrix(i, j) += rule.weight(q) *
+                          face_polynomials.compute_value(
+                            i, embed<dim - 1>(kind, positions, rule.point(q))) *
                           face_polynomials.compute_value(j, rule.point(q));
     matrix(0, 0) = 1;
     return entries_by_rows(matrix);

@@ -3,7 +3,6 @@
 // What the constructors and overrides of scalar elements have in common.
 
 #include <deal.II/fe/fe.h>
-
 #include <deal.II/lac/vector.h>
 
 namespace saltus
@@ -16,15 +15,19 @@ namespace saltus
 
   template <int dim>
   dealii::FiniteElementData<dim>
-  discontinuous_data(const dealii::ReferenceCell &cell, const unsigned int degree, const unsigned int n_dofs)
+  discontinuous_data(const dealii::ReferenceCell &cell,
+                     const unsigned int           degree,
+                     const unsigned int           n_dofs)
   {
     std::vector<unsigned int> dofs_per_object(dim + 1);
     dofs_per_object.back() = n_dofs;
-    return {dofs_per_object, cell, 1, degree, dealii::FiniteElementData<dim>::L2};
+    return {
+      dofs_per_object, cell, 1, degree, dealii::FiniteElementData<dim>::L2};
   }
 
   inline void
-  copy_nodal_values(const std::vector<dealii::Vector<double>> &point_values, std::vector<double> &dof_values)
+  copy_nodal_values(const std::vector<dealii::Vector<double>> &point_values,
+                    std::vector<double>                       &dof_values)
   {
     AssertDimension(point_values.size(), dof_values.size());
     for (unsigned int i = 0; i < dof_values.size(); ++i)

@@ -9,7 +9,12 @@ namespace saltus
      * a face, so rows with a zero in @p a are skipped.
      */
     inline void
-    add_outer_product(double *matrix, const double factor, const double *a, const std::size_t n_a, const double *b, const std::size_t n_b)
+    add_outer_product(double           *matrix,
+                      const double      factor,
+                      const double     *a,
+                      const std::size_t n_a,
+                      const double     *b,
+                      const std::size_t n_b)
     {
       for (std::size_t i = 0; i < n_a; ++i)
         if (const double scaled = factor * a[i]; scaled != 0)
@@ -18,7 +23,9 @@ namespace saltus
     }
 
     double
-    gathered_product(const double *values, const std::vector<unsigned int> &dofs, const double *u)
+    gathered_product(const double                    *values,
+                     const std::vector<unsigned int> &dofs,
+                     const double                    *u)
     {
       double sum = 0;
       for (unsigned int i = 0; i < dofs.size(); ++i)
@@ -29,7 +36,8 @@ namespace saltus
 
 
   void
-  FaceTerms::reinit(const std::vector<double> &point_weights, const double penalty)
+  FaceTerms::reinit(const std::vector<double> &point_weights,
+                    const double               penalty)
   {
     weights = point_weights;
     penalties.assign(weights.size(), penalty);
@@ -56,13 +64,24 @@ namespace saltus
   void
   FaceTerms::add_matrices(LocalTerms &terms, const double theta)
   {
-    const std::size_t n_jumps = jump_dofs.size(), n_averages = average_dofs.size();
+    const std::size_t n_jumps    = jump_dofs.size(),
+                      n_averages = average_dofs.size();
     scratch.assign(n_jumps * n_averages, 0.);
     double *block = terms.add_matrix(jump_dofs, jump_dofs);
     for (unsigned int q = 0; q < weights.size(); ++q)
       {
-        add_outer_product(block, weights[q] * penalties[q], jumps(q), n_jumps, jumps(q), n_jumps);
-        add_outer_product(scratch.data(), weights[q], jumps(q), n_jumps, averages(q), n_averages);
+        add_outer_product(block,
+                          weights[q] * penalties[q],
+                          jumps(q),
+                          n_jumps,
+                          jumps(q),
+                          n_jumps);
+        add_outer_product(scratch.data(),
+                          weights[q],
+                          jumps(q),
+                          n_jumps,
+                          averages(q),
+                          n_averages);
       }
     if (n_averages == 0)
       return;
@@ -91,21 +110,29 @@ namespace saltus
     double *rhs = terms.add_vector(jump_dofs);
     for (unsigned int q = 0; q < weights.size(); ++q)
       {
-        const double load = levels.empty() ? -outflows[q] : penalties[q] * levels[q];
-        add_outer_product(rhs, weights[q], &load, 1, jumps(q), jump_dofs.size());
+        const double load =
+          levels.empty() ? -outflows[q] : penalties[q] * levels[q];
+        add_outer_product(
+          rhs, weights[q], &load, 1, jumps(q), jump_dofs.size());
       }
     if (average_dofs.empty())
       return;
     rhs = terms.add_vector(average_dofs);
     for (unsigned int q = 0; q < weights.size(); ++q)
-      add_outer_product(rhs, theta * weights[q], &levels[q], 1, averages(q), average_dofs.size());
+      add_outer_product(rhs,
+                        theta * weights[q],
+                        &levels[q],
+                        1,
+                        averages(q),
+                        average_dofs.size());
   }
 
 
   double
   FaceTerms::misfit(const unsigned int q, const double *u) const
   {
-    return gathered_product(jumps(q), jump_dofs, u) - (levels.empty() ? 0 : levels[q]);
+    return gathered_product(jumps(q), jump_dofs, u) -
+           (levels.empty() ? 0 : levels[q]);
   }
 
 
@@ -124,6 +151,7 @@ namespace saltus
   {
     if (!outflows.empty())
       return weights[q] * outflows[q];
-    return weights[q] * (penalties[q] * misfit(q, u) - gathered_product(averages(q), average_dofs, u));
+    return weights[q] * (penalties[q] * misfit(q, u) -
+                         gathered_product(averages(q), average_dofs, u));
   }
 } // namespace saltus

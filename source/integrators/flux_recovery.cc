@@ -1,5 +1,4 @@
 #include <saltus/base/threads.h>
-
 #include <saltus/integrators/flux_recovery.h>
 
 namespace saltus
@@ -8,11 +7,19 @@ namespace saltus
   {
     template <int dim>
     void
-    set_face_dofs(const FlatMesh<dim> &mesh, const RaviartThomas<dim> &space, const CellKind kind, const Rows &moments, Rows &coefficients)
+    set_face_dofs(const FlatMesh<dim>      &mesh,
+                  const RaviartThomas<dim> &space,
+                  const CellKind            kind,
+                  const Rows               &moments,
+                  Rows                     &coefficients)
     {
       std::vector<std::vector<double>> transformations;
       for (const FaceEmbedding &embedding : mesh.embeddings())
-        transformations.push_back(embedding.kind == kind ? space.face_transformation(embedding.face_number, embedding.vertices) : std::vector<double>());
+        transformations.push_back(
+          embedding.kind == kind ?
+            space.face_transformation(embedding.face_number,
+                                      embedding.vertices) :
+            std::vector<double>());
 
       const unsigned int n = space.n_dofs_per_face();
       for (unsigned int cell = 0; cell < mesh.n_owned_cells(); ++cell)
@@ -22,65 +29,92 @@ namespace saltus
             for (const unsigned int f : mesh.faces_of(cell))
               {
                 const unsigned int side = mesh.face(f).side_of(cell);
-                const double      *row  = transformations[mesh.face(f).embeddings[side]].data();
+                const double      *row =
+                  transformations[mesh.face(f).embeddings[side]].data();
                 for (unsigned int i = 0; i < n; ++i, row += n)
-                  *dof++ = (side == 0 ? 1 : -1) * std::inner_product(row, row + n, moments[f], 0.);
+                  *dof++ = (side == 0 ? 1 : -1) *
+                           std::inner_product(row, row + n, moments[f], 0.);
               }
           }
     }
 
     template <int dim>
     void
-    set_interior_dofs(const FlatMesh<dim> &mesh, const RaviartThomas<dim> &space, const CellKind kind, const unsigned int index,
-                      const VectorField<dim> &inner, const unsigned int inner_degree, Rows &coefficients)
+    set_interior_dofs(const FlatMesh<dim>      &mesh,
+                      const RaviartThomas<dim> &space,
+                      const CellKind            kind,
+                      const unsigned int        index,
+                      const VectorField<dim>   &inner,
+                      const unsigned int        inner_degree,
+                      Rows                     &coefficients)
     {
-      const Rules<dim>         rules  = make_rules<dim>(inner_degree == 0 ? 0 : inner_degree + index);
-      const VectorSampler<dim> sample = inner(rules);
+      const Rules<dim> rules =
+        make_rules<dim>(inner_degree == 0 ? 0 : inner_degree + index);
+      const VectorSampler<dim>                 sample = inner(rules);
       std::vector<std::vector<Tensor<1, dim>>> tests;
       for (const Point<dim> &point : rules[kind].get_points())
         tests.push_back(space.interior_tests(point));
 
-      const std::vector<Tensor<1, dim>> at_centroid = space.values(rules[kind].point(0));
-      Tensor<2, dim>                    to_interior_dofs;
+      const std::vector<Tensor<1, dim>> at_centroid =
+        space.values(rules[kind].point(0));
+      Tensor<2, dim> to_interior_dofs;
       if (inner_degree == 0)
         {
-          AssertThrow(kind == simplex && index == 1, dealii::ExcMessage("The centroid fixes the interior only at index 1 on simplices."));
+          AssertThrow(
+            kind == simplex && index == 1,
+            dealii::ExcMessage(
+              "The centroid fixes the interior only at index 1 on simplices."));
           for (unsigned int d = 0; d < dim; ++d)
             to_interior_dofs[d] = at_centroid[space.n_face_dofs() + d];
           to_interior_dofs = invert(to_interior_dofs);
         }
 
-      for_pieces(mesh.n_owned_cells(), 2048, [&](const unsigned int begin, const unsigned int end) {
-        CellValues<dim>             values(mesh, rules);
-        std::vector<Tensor<1, dim>> field;
-        for (unsigned int cell = begin; cell < end; ++cell)
-          if (mesh.kind(cell) == kind)
-            {
-              values.reinit(cell);
-              sample(values, field);
-              if (inner_degree == 0)
-                {
-                  const Tensor<1, dim> missing = values.determinant(0) * (values.inverse_jacobian(0) * field[0]) -
-                    std::inner_product(at_centroid.begin(), at_centroid.end(), coefficients[cell], Tensor<1, dim>());
-                  std::copy_n((missing * to_interior_dofs).begin_raw(), dim, coefficients[cell] + space.n_face_dofs());
-                  continue;
-                }
-              for (unsigned int q = 0; q < values.size(); ++q)
-                {
-                  const Tensor<1, dim> pulled_back = values.JxW(q) * (values.inverse_jacobian(q) * field[q]);
-                  for (unsigned int t = 0; t < tests[q].size(); ++t)
-                    coefficients[cell][space.n_face_dofs() + t] += pulled_back * tests[q][t];
-                }
-            }
-      });
+      for_pieces(
+        mesh.n_owned_cells(),
+        2048,
+        [&](const unsigned int begin, const unsigned int end) {
+          CellValues<dim>             values(mesh, rules);
+          std::vector<Tensor<1, dim>> field;
+          for (unsigned int cell = begin; cell < end; ++cell)
+            if (mesh.kind(cell) == kind)
+              {
+                values.reinit(cell);
+                sample(values, field);
+                if (inner_degree == 0)
+                  {
+                    const Tensor<1, dim> missing =
+                      values.determinant(0) *
+                        (values.inverse_jacobian(0) * field[0]) -
+                      std::inner_product(at_centroid.begin(),
+                                         at_centroid.end(),
+                                         coefficients[cell],
+                                         Tensor<1, dim>());
+                    std::copy_n((missing * to_interior_dofs).begin_raw(),
+                                dim,
+                                coefficients[cell] + space.n_face_dofs());
+                    continue;
+                  }
+                for (unsigned int q = 0; q < values.size(); ++q)
+                  {
+                    const Tensor<1, dim> pulled_back =
+                      values.JxW(q) * (values.inverse_jacobian(q) * field[q]);
+                    for (unsigned int t = 0; t < tests[q].size(); ++t)
+                      coefficients[cell][space.n_face_dofs() + t] +=
+                        pulled_back * tests[q][t];
+                  }
+              }
+        });
     }
   } // namespace
 
 
   template <int dim>
   VectorField<dim>
-  recover_flux(const FlatMesh<dim> &mesh, const unsigned int index, const Rows &face_moments,
-               const VectorField<dim> &inner, const unsigned int inner_degree)
+  recover_flux(const FlatMesh<dim>    &mesh,
+               const unsigned int      index,
+               const Rows             &face_moments,
+               const VectorField<dim> &inner,
+               const unsigned int      inner_degree)
   {
     std::shared_ptr<Rows> coefficients;
     for (const CellKind kind : {hypercube, simplex})
@@ -88,20 +122,35 @@ namespace saltus
         {
           const RaviartThomas<dim> space(kind, index);
           if (!coefficients)
-            coefficients = std::make_shared<Rows>(mesh.n_owned_cells(), space.n_dofs());
+            coefficients =
+              std::make_shared<Rows>(mesh.n_owned_cells(), space.n_dofs());
           set_face_dofs(mesh, space, kind, face_moments, *coefficients);
           if (index > 0)
-            set_interior_dofs(mesh, space, kind, index, inner, inner_degree, *coefficients);
+            set_interior_dofs(
+              mesh, space, kind, index, inner, inner_degree, *coefficients);
         }
 
-    return [recovered = raviart_thomas_field<dim>(index, coefficients), inner](const Rules<dim> &rules) {
-      return [mapped = recovered(rules), plain = inner(rules)](const CellValues<dim> &values, std::vector<Tensor<1, dim>> &result) {
+    return [recovered = raviart_thomas_field<dim>(index, coefficients),
+            inner](const Rules<dim> &rules) {
+      return [mapped = recovered(rules),
+              plain  = inner(rules)](const CellValues<dim>       &values,
+                                    std::vector<Tensor<1, dim>> &result) {
         (dim == 3 && !values.geometry.affine ? plain : mapped)(values, result);
       };
     };
   }
 
 
-  template VectorField<2> recover_flux(const FlatMesh<2> &, unsigned int, const Rows &, const VectorField<2> &, unsigned int);
-  template VectorField<3> recover_flux(const FlatMesh<3> &, unsigned int, const Rows &, const VectorField<3> &, unsigned int);
+  template VectorField<2>
+  recover_flux(const FlatMesh<2> &,
+               unsigned int,
+               const Rows &,
+               const VectorField<2> &,
+               unsigned int);
+  template VectorField<3>
+  recover_flux(const FlatMesh<3> &,
+               unsigned int,
+               const Rows &,
+               const VectorField<3> &,
+               unsigned int);
 } // namespace saltus

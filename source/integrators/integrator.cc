@@ -1,10 +1,8 @@
 #include <saltus/base/threads.h>
-
 #include <saltus/integrators/integrator.h>
 
 #include <deal.II/grid/tria_accessor.h>
 #include <deal.II/grid/tria_iterator.h>
-
 #include <deal.II/meshworker/mesh_loop.h>
 
 namespace saltus
@@ -17,18 +15,26 @@ namespace saltus
     {
       namespace MeshWorker = dealii::MeshWorker;
       using Scratch        = typename Integrator<dim>::ScratchData;
-      MeshWorker::mesh_loop(integrator.mesh.triangulation().active_cell_iterators(), Scratch::cell_worker, copier,
-                            Scratch(integrator), LocalTerms(),
-                            MeshWorker::assemble_own_cells | MeshWorker::assemble_boundary_faces |
-                              MeshWorker::assemble_own_interior_faces_once | MeshWorker::assemble_ghost_faces_once,
-                            Scratch::boundary_worker, Scratch::face_worker);
+      MeshWorker::mesh_loop(
+        integrator.mesh.triangulation().active_cell_iterators(),
+        Scratch::cell_worker,
+        copier,
+        Scratch(integrator),
+        LocalTerms(),
+        MeshWorker::assemble_own_cells | MeshWorker::assemble_boundary_faces |
+          MeshWorker::assemble_own_interior_faces_once |
+          MeshWorker::assemble_ghost_faces_once,
+        Scratch::boundary_worker,
+        Scratch::face_worker);
     }
   } // namespace
 
 
   template <int dim>
   void
-  assemble(const Integrator<dim> &integrator, const Copier &copier, const Assembly assembly)
+  assemble(const Integrator<dim> &integrator,
+           const Copier          &copier,
+           const Assembly         assembly)
   {
     if (assembly == Assembly::mesh_loop)
       return run_mesh_loop(integrator, copier);
@@ -41,8 +47,11 @@ namespace saltus
     std::vector<Slot>    slots(n_work_slots());
     const FlatMesh<dim> &mesh = integrator.mesh;
     for_pieces_in_order(
-      mesh.n_owned_cells(), dim == 2 ? 128 : 32,
-      [&](const unsigned int slot, const unsigned int begin, const unsigned int end) {
+      mesh.n_owned_cells(),
+      dim == 2 ? 128 : 32,
+      [&](const unsigned int slot,
+          const unsigned int begin,
+          const unsigned int end) {
         auto &[worker, terms] = slots[slot];
         if (!worker)
           worker = integrator.make_worker();
@@ -60,23 +69,30 @@ namespace saltus
 
 
   LocalSystem::LocalSystem(Graph pattern)
-    : rhs(pattern.n_rows()), matrix(std::move(pattern), rhs.size())
-  {}
+    : rhs(pattern.n_rows())
+    , matrix(std::move(pattern), rhs.size())
+  {
+  }
 
 
   Copier
   LocalSystem::copier()
   {
     return [this](const LocalTerms &terms) {
-      terms.for_each([this](const Indices rows, const Indices columns, const double *block) { matrix.add(rows, columns, block); },
-                     [this](const Indices rows, const double *entries) {
-                       for (const unsigned int row : rows)
-                         rhs[row] += *entries++;
-                     });
+      terms.for_each(
+        [this](const Indices rows, const Indices columns, const double *block) {
+          matrix.add(rows, columns, block);
+        },
+        [this](const Indices rows, const double *entries) {
+          for (const unsigned int row : rows)
+            rhs[row] += *entries++;
+        });
     };
   }
 
 
-  template void assemble(const Integrator<2> &, const Copier &, Assembly);
-  template void assemble(const Integrator<3> &, const Copier &, Assembly);
+  template void
+  assemble(const Integrator<2> &, const Copier &, Assembly);
+  template void
+  assemble(const Integrator<3> &, const Copier &, Assembly);
 } // namespace saltus

@@ -1,5 +1,4 @@
 #include <saltus/base/threads.h>
-
 #include <saltus/integrators/face_terms.h>
 #include <saltus/integrators/interior_penalty.h>
 
@@ -15,14 +14,19 @@ namespace saltus
      */
     template <int dim>
     std::vector<double>
-    projection_matrix(const PolynomialBasis<dim> &basis, const Quadrature<dim> &rule, const std::vector<Point<dim>> &targets)
+    projection_matrix(const PolynomialBasis<dim>    &basis,
+                      const Quadrature<dim>         &rule,
+                      const std::vector<Point<dim>> &targets)
     {
-      const double measure = std::accumulate(rule.get_weights().begin(), rule.get_weights().end(), 0.);
-      std::vector<double> matrix(targets.size() * rule.size()), tests(rule.size());
+      const double measure = std::accumulate(
+        rule.get_weights().begin(), rule.get_weights().end(), 0.);
+      std::vector<double> matrix(targets.size() * rule.size()),
+        tests(rule.size());
       for (unsigned int m = 0; m < basis.n(); ++m)
         {
           for (unsigned int q = 0; q < rule.size(); ++q)
-            tests[q] = basis.compute_value(m, rule.point(q)) * rule.weight(q) / measure;
+            tests[q] =
+              basis.compute_value(m, rule.point(q)) * rule.weight(q) / measure;
           for (unsigned int p = 0; p < targets.size(); ++p)
             {
               const double value = basis.compute_value(m, targets[p]);
@@ -46,13 +50,18 @@ namespace saltus
 
 
   template <int dim>
-  class InteriorPenaltyIntegrator<dim>::Workspace : public Integrator<dim>::Worker
+  class InteriorPenaltyIntegrator<dim>::Workspace
+    : public Integrator<dim>::Worker
   {
   public:
     explicit Workspace(const InteriorPenaltyIntegrator &form)
-      : form(form), space(form.space), problem(form.problem), mesh(form.mesh)
+      : form(form)
+      , space(form.space)
+      , problem(form.problem)
+      , mesh(form.mesh)
       , cell_values{{{mesh, form.cell_rules}, {mesh, form.cell_rules}}}
-    {}
+    {
+    }
 
     void
     add_cell(const unsigned int cell, LocalTerms &terms) override
@@ -67,9 +76,11 @@ namespace saltus
     void
     add_face(const unsigned int index, LocalTerms &terms) override
     {
-      const Face &face = mesh.face(index);
-      const bool  continuous = space.n_continuous(mesh.kind(face.cells[0])) == space.dofs(face.cells[0]).size();
-      if (face.at_boundary() ? is_penalised(face) && !form.data.penalty : continuous || form.data.gauss_lobatto)
+      const Face &face       = mesh.face(index);
+      const bool  continuous = space.n_continuous(mesh.kind(face.cells[0])) ==
+                              space.dofs(face.cells[0]).size();
+      if (face.at_boundary() ? is_penalised(face) && !form.data.penalty :
+                               continuous || form.data.gauss_lobatto)
         return;
       evaluate(face);
       face_terms.add_to(terms, form.data.theta);
@@ -78,7 +89,8 @@ namespace saltus
     bool
     is_penalised(const Face &face) const
     {
-      return !face.at_boundary() || problem.condition(face).type == BoundaryType::dirichlet;
+      return !face.at_boundary() ||
+             problem.condition(face).type == BoundaryType::dirichlet;
     }
 
     const FaceTables &
@@ -95,8 +107,8 @@ namespace saltus
     {
       const FaceTables &tables = tables_of(face);
       face_values.reinit(tables.rule, face);
-      const bool        penalised = is_penalised(face);
-      weights = penalised ? weigh(face) : FaceWeights();
+      const bool penalised = is_penalised(face);
+      weights              = penalised ? weigh(face) : FaceWeights();
       face_terms.reinit(face_values.weights, weights.penalty);
       if (face.at_boundary())
         face_terms.set_boundary_data(problem, face, face_values);
@@ -106,8 +118,11 @@ namespace saltus
         {
           const CellKind kind = mesh.kind(face.cells[side]);
           const Indices  dofs = space.dofs(face.cells[side]);
-          first_jump[side]    = face.at_boundary() ? 0 : space.n_continuous(kind);
-          n_averages[side]    = penalised && form.data.with_averages && !form.data.gauss_lobatto ? space.n_varying(kind) : 0;
+          first_jump[side] = face.at_boundary() ? 0 : space.n_continuous(kind);
+          n_averages[side] =
+            penalised && form.data.with_averages && !form.data.gauss_lobatto ?
+              space.n_varying(kind) :
+              0;
           for (unsigned int i = first_jump[side]; i < dofs.size(); ++i)
             face_terms.jump_dofs.push_back(dofs[i]);
           for (unsigned int i = 0; i < n_averages[side]; ++i)
@@ -120,22 +135,35 @@ namespace saltus
           double *jumps = face_terms.jumps(q);
           for (unsigned int side = 0; side < face.n_sides(); ++side)
             {
-              const ShapeTable<dim> &shapes = tables.shapes[face.embeddings[side]];
-              for (unsigned int i = first_jump[side]; i < shapes.n_functions(); ++i)
-                *jumps++ = side == 0 ? shapes.values(q)[i] : -shapes.values(q)[i];
+              const ShapeTable<dim> &shapes =
+                tables.shapes[face.embeddings[side]];
+              for (unsigned int i = first_jump[side]; i < shapes.n_functions();
+                   ++i)
+                *jumps++ =
+                  side == 0 ? shapes.values(q)[i] : -shapes.values(q)[i];
             }
         }
-      if (form.data.project_jumps && (penalised || problem.condition(face).type == BoundaryType::robin))
+      if (form.data.project_jumps &&
+          (penalised || problem.condition(face).type == BoundaryType::robin))
         face_terms.project_jumps(tables.jump_projection);
 
       for (unsigned int side = 0; side < face.n_sides(); ++side)
-        if (problem.coefficient_varies(face.cells[side]) && n_averages[side] > 0)
-          set_projected_averages(face, side, weights.shares[side], side * n_averages[0], n_averages[side]);
+        if (problem.coefficient_varies(face.cells[side]) &&
+            n_averages[side] > 0)
+          set_projected_averages(face,
+                                 side,
+                                 weights.shares[side],
+                                 side * n_averages[0],
+                                 n_averages[side]);
         else
-          set_averages(face, side, weights.shares[side], side * n_averages[0], n_averages[side]);
+          set_averages(face,
+                       side,
+                       weights.shares[side],
+                       side * n_averages[0],
+                       n_averages[side]);
     }
 
-    FaceTerms face_terms;
+    FaceTerms   face_terms;
     FaceWeights weights;
 
   private:
@@ -168,20 +196,30 @@ namespace saltus
       cell_values[side].reinit(cell);
       coefficients[side].resize(cell_values[side].size());
       for (unsigned int q = 0; q < coefficients[side].size(); ++q)
-        coefficients[side][q] = form.data.gauss_lobatto ? problem.coefficient(cell) : problem.coefficient(cell, cell_values[side].point(q));
+        coefficients[side][q] =
+          form.data.gauss_lobatto ?
+            problem.coefficient(cell) :
+            problem.coefficient(cell, cell_values[side].point(q));
     }
 
     void
-    set_averages(const Face &face, const unsigned int side, const double share, const unsigned int offset, const unsigned int count)
+    set_averages(const Face        &face,
+                 const unsigned int side,
+                 const double       share,
+                 const unsigned int offset,
+                 const unsigned int count)
     {
-      const ShapeTable<dim>         &shapes = tables_of(face).shapes[face.embeddings[side]];
-      const SymmetricTensor<2, dim> &K      = problem.coefficient(face.cells[side]);
-      const bool uniform = mesh.is_affine(face.cells[0]) && mesh.is_affine(face.cells[side]);
+      const ShapeTable<dim> &shapes =
+        tables_of(face).shapes[face.embeddings[side]];
+      const SymmetricTensor<2, dim> &K = problem.coefficient(face.cells[side]);
+      const bool                     uniform =
+        mesh.is_affine(face.cells[0]) && mesh.is_affine(face.cells[side]);
       Tensor<1, dim> direction;
       for (unsigned int q = 0; q < face_values.size(); ++q)
         {
           if (q == 0 || !uniform)
-            direction = share * (face_values.inverse_jacobian(side, q) * (K * face_values.normal(q)));
+            direction = share * (face_values.inverse_jacobian(side, q) *
+                                 (K * face_values.normal(q)));
           double *averages = face_terms.averages(q) + offset;
           for (unsigned int i = 0; i < count; ++i)
             averages[i] = shapes.gradients(q)[i] * direction;
@@ -189,13 +227,18 @@ namespace saltus
     }
 
     void
-    set_projected_averages(const Face &face, const unsigned int side, const double share, const unsigned int offset, const unsigned int count)
+    set_projected_averages(const Face        &face,
+                           const unsigned int side,
+                           const double       share,
+                           const unsigned int offset,
+                           const unsigned int count)
     {
       CellValues<dim> &inside = cell_values[side];
       if (inside.cell != face.cells[side])
         inside.reinit(face.cells[side]);
-      const ShapeTable<dim> &shapes     = form.stiffness.tables[inside.kind()];
-      const double          *projection = tables_of(face).from_cell_points[face.embeddings[side]].data();
+      const ShapeTable<dim> &shapes = form.stiffness.tables[inside.kind()];
+      const double          *projection =
+        tables_of(face).from_cell_points[face.embeddings[side]].data();
       for (unsigned int p = 0; p < face_values.size(); ++p)
         {
           double *averages = face_terms.averages(p) + offset;
@@ -203,7 +246,10 @@ namespace saltus
           for (unsigned int q = 0; q < inside.size(); ++q)
             if (const double factor = *projection++; std::abs(factor) > 1e-13)
               {
-                const Tensor<1, dim> direction = share * factor * (inside.inverse_jacobian(q) * (coefficients[side][q] * face_values.normal(p)));
+                const Tensor<1, dim> direction =
+                  share * factor *
+                  (inside.inverse_jacobian(q) *
+                   (coefficients[side][q] * face_values.normal(p)));
                 for (unsigned int i = 0; i < count; ++i)
                   averages[i] += shapes.gradients(q)[i] * direction;
               }
@@ -215,37 +261,55 @@ namespace saltus
     const Problem<dim>              &problem;
     const FlatMesh<dim>             &mesh;
 
-    FaceValues<dim>                                     face_values;
-    std::array<CellValues<dim>, 2>                      cell_values;
-    std::array<unsigned int, 2>                         sampled_cells = {no_index, no_index};
+    FaceValues<dim>                face_values;
+    std::array<CellValues<dim>, 2> cell_values;
+    std::array<unsigned int, 2>    sampled_cells = {no_index, no_index};
     std::array<std::vector<SymmetricTensor<2, dim>>, 2> coefficients;
   };
 
 
   template <int dim>
-  InteriorPenaltyIntegrator<dim>::InteriorPenaltyIntegrator(const Space<dim> &space, const Loads<dim> &loads, AdditionalData data_)
-    : Integrator<dim>(space.mesh()), space(space), loads(loads), problem(loads.problem), data(std::move(data_))
+  InteriorPenaltyIntegrator<dim>::InteriorPenaltyIntegrator(
+    const Space<dim> &space, const Loads<dim> &loads, AdditionalData data_)
+    : Integrator<dim>(space.mesh())
+    , space(space)
+    , loads(loads)
+    , problem(loads.problem)
+    , data(std::move(data_))
     , cell_rules{make_quadrature<dim>(simplex, 2 * space.degree()),
-                 data.gauss_lobatto ? Quadrature<dim>(dealii::QGaussLobatto<dim>(space.degree() + 1)) : make_quadrature<dim>(hypercube, 2 * space.degree())}
-    , stiffness(problem, space.elements(), {space.n_varying(simplex), space.n_varying(hypercube)}, cell_rules, data.use_reference_matrices)
+                 data.gauss_lobatto ?
+                   Quadrature<dim>(
+                     dealii::QGaussLobatto<dim>(space.degree() + 1)) :
+                   make_quadrature<dim>(hypercube, 2 * space.degree())}
+    , stiffness(problem,
+                space.elements(),
+                {space.n_varying(simplex), space.n_varying(hypercube)},
+                cell_rules,
+                data.use_reference_matrices)
     // Where only constants jump, a lower degree is exact on simplices.
-    , interior_tables(make_face_tables({2 * space.degree() - (space.n_continuous(simplex) > 0 ? 2 : 0), 2 * space.degree()}))
+    , interior_tables(make_face_tables(
+        {2 * space.degree() - (space.n_continuous(simplex) > 0 ? 2 : 0),
+         2 * space.degree()}))
     , boundary_tables(make_face_tables({loads.degree, loads.degree}))
   {
-    AssertThrow(!data.project_jumps || !this->mesh.has(hypercube), dealii::ExcMessage("Projected jumps need simplices."));
+    AssertThrow(!data.project_jumps || !this->mesh.has(hypercube),
+                dealii::ExcMessage("Projected jumps need simplices."));
   }
 
 
   template <int dim>
   typename InteriorPenaltyIntegrator<dim>::FaceTables
-  InteriorPenaltyIntegrator<dim>::make_face_tables(const PerKind<unsigned int> &degrees) const
+  InteriorPenaltyIntegrator<dim>::make_face_tables(
+    const PerKind<unsigned int> &degrees) const
   {
     const unsigned int k = space.degree();
     FaceTables         tables{{this->mesh, degrees}, {}, {}, {}};
     tables.shapes = tables.rule.tabulate(space.elements());
     if (data.project_jumps)
-      tables.jump_projection = projection_matrix(PolynomialBasis<dim - 1>::orthonormal(simplex, k - 1),
-                                                 tables.rule.quadratures[simplex], tables.rule.quadratures[simplex].get_points());
+      tables.jump_projection =
+        projection_matrix(PolynomialBasis<dim - 1>::orthonormal(simplex, k - 1),
+                          tables.rule.quadratures[simplex],
+                          tables.rule.quadratures[simplex].get_points());
     if (!any_coefficient_varies(problem))
       return tables;
 
@@ -253,10 +317,12 @@ namespace saltus
     for (const CellKind kind : cell_kinds)
       if (this->mesh.has(kind))
         {
-          const auto basis = PolynomialBasis<dim>::orthonormal(kind, kind == simplex ? k - 1 : k);
+          const auto basis = PolynomialBasis<dim>::orthonormal(
+            kind, kind == simplex ? k - 1 : k);
           for (unsigned int e = 0; e < tables.shapes.size(); ++e)
             if (this->mesh.embeddings()[e].kind == kind)
-              tables.from_cell_points[e] = projection_matrix(basis, cell_rules[kind], tables.rule.points[e]);
+              tables.from_cell_points[e] = projection_matrix(
+                basis, cell_rules[kind], tables.rule.points[e]);
         }
     return tables;
   }
@@ -272,20 +338,27 @@ namespace saltus
 
   template <int dim>
   Rows
-  InteriorPenaltyIntegrator<dim>::flux_moments(const std::vector<double> &u) const
+  InteriorPenaltyIntegrator<dim>::flux_moments(
+    const std::vector<double> &u) const
   {
-    const FlatMesh<dim> &mesh  = this->mesh;
-    const FluxMoments<dim> moments_of(interior_tables.rule, boundary_tables.rule, space.degree() - 1);
+    const FlatMesh<dim>   &mesh = this->mesh;
+    const FluxMoments<dim> moments_of(
+      interior_tables.rule, boundary_tables.rule, space.degree() - 1);
     Rows moments(mesh.n_faces(), moments_of.size());
-    for_pieces(mesh.n_faces(), 4096, [&](const unsigned int begin, const unsigned int end) {
-      Workspace workspace(*this);
-      for (unsigned int f = begin; f < end; ++f)
-        if (const Face &face = mesh.face(f); std::min(face.cells[0], face.cells[1]) < mesh.n_owned_cells() && (data.penalty || !workspace.is_penalised(face)))
-          {
-            workspace.evaluate(face);
-            moments_of.add(face, workspace.face_terms, u.data(), moments[f]);
-          }
-    });
+    for_pieces(
+      mesh.n_faces(),
+      4096,
+      [&](const unsigned int begin, const unsigned int end) {
+        Workspace workspace(*this);
+        for (unsigned int f = begin; f < end; ++f)
+          if (const Face &face = mesh.face(f);
+              std::min(face.cells[0], face.cells[1]) < mesh.n_owned_cells() &&
+              (data.penalty || !workspace.is_penalised(face)))
+            {
+              workspace.evaluate(face);
+              moments_of.add(face, workspace.face_terms, u.data(), moments[f]);
+            }
+      });
     return moments;
   }
 
@@ -307,16 +380,18 @@ namespace saltus
 
   template <int dim>
   double
-  InteriorPenaltyIntegrator<dim>::squared_jump_norm(const std::vector<double> &u) const
+  InteriorPenaltyIntegrator<dim>::squared_jump_norm(
+    const std::vector<double> &u) const
   {
     const FlatMesh<dim> &mesh = this->mesh;
     Workspace            workspace(*this);
-    double               sum   = 0;
+    double               sum = 0;
     for (unsigned int f = 0; f < mesh.n_faces(); ++f)
-      if (const Face &face = mesh.face(f); face.cells[0] < mesh.n_owned_cells() && workspace.is_penalised(face))
+      if (const Face &face = mesh.face(f);
+          face.cells[0] < mesh.n_owned_cells() && workspace.is_penalised(face))
         {
           workspace.evaluate(face);
-sum += workspace.face_terms.squared_misfit(u.data());
+          sum += workspace.face_terms.squared_misfit(u.data());
         }
     return dealii::Utilities::MPI::sum(sum, mesh.communicator());
   }

@@ -1,6 +1,5 @@
 #include <saltus/base/text.h>
 #include <saltus/base/threads.h>
-
 #include <saltus/integrators/loads.h>
 
 namespace saltus
@@ -19,13 +18,16 @@ namespace saltus
       FaceValues<dim>      values;
       std::vector<double>  net(problem.n_parts()), gross(problem.n_parts());
       for (unsigned int f = 0; f < mesh.n_faces(); ++f)
-        if (const Face &face = mesh.face(f); face.at_boundary() && face.cells[0] < mesh.n_owned_cells() &&
-                                             problem.condition(face).type == BoundaryType::neumann)
+        if (const Face &face = mesh.face(f);
+            face.at_boundary() && face.cells[0] < mesh.n_owned_cells() &&
+            problem.condition(face).type == BoundaryType::neumann)
           {
             values.reinit(rule, face);
             for (unsigned int q = 0; q < values.size(); ++q)
               {
-                const double outflow = values.weights[q] * problem.boundary_value(face, values.point(q));
+                const double outflow =
+                  values.weights[q] *
+                  problem.boundary_value(face, values.point(q));
                 net[problem.part(face.cells[0])] -= outflow;
                 gross[problem.part(face.cells[0])] += std::abs(outflow);
               }
@@ -39,11 +41,14 @@ namespace saltus
      */
     template <int dim>
     std::vector<double>
-    quadrature_uncertainty(const Problem<dim> &problem, const unsigned int degree)
+    quadrature_uncertainty(const Problem<dim> &problem,
+                           const unsigned int  degree)
     {
-      const FlatMesh<dim> &mesh = problem.mesh();
-      const std::array<FaceRule<dim>, 2> face_rules = {{{mesh, degree}, {mesh, degree + 2}}};
-      std::array<CellValues<dim>, 2> cell_values = {{{mesh, make_rules<dim>(degree)}, {mesh, make_rules<dim>(degree + 2)}}};
+      const FlatMesh<dim>               &mesh       = problem.mesh();
+      const std::array<FaceRule<dim>, 2> face_rules = {
+        {{mesh, degree}, {mesh, degree + 2}}};
+      std::array<CellValues<dim>, 2> cell_values = {
+        {{mesh, make_rules<dim>(degree)}, {mesh, make_rules<dim>(degree + 2)}}};
       FaceValues<dim>     face_values;
       std::vector<double> uncertainty(problem.n_parts());
       for (unsigned int c = 0; c < mesh.n_owned_cells(); ++c)
@@ -52,32 +57,47 @@ namespace saltus
           for (unsigned int r = 0; r < 2; ++r)
             {
               cell_values[r].reinit(c);
-              for (unsigned int q = 0; q < cell_values[r].size() && !problem.source(c).is_constant(); ++q)
-                inflow[r] += cell_values[r].JxW(q) * problem.source(c)(cell_values[r].point(q));
+              for (unsigned int q = 0; q < cell_values[r].size() &&
+                                       !problem.source(c).is_constant();
+                   ++q)
+                inflow[r] += cell_values[r].JxW(q) *
+                             problem.source(c)(cell_values[r].point(q));
               for (const unsigned int f : mesh.faces_of(c))
-                if (const Face &face = mesh.face(f); face.at_boundary() && problem.condition(face).type == BoundaryType::neumann)
+                if (const Face &face = mesh.face(f);
+                    face.at_boundary() &&
+                    problem.condition(face).type == BoundaryType::neumann)
                   {
                     face_values.reinit(face_rules[r], face);
                     for (unsigned int q = 0; q < face_values.size(); ++q)
-                      inflow[r] -= face_values.weights[q] * problem.boundary_value(face, face_values.point(q));
+                      inflow[r] -=
+                        face_values.weights[q] *
+                        problem.boundary_value(face, face_values.point(q));
                   }
             }
           uncertainty[problem.part(c)] += std::abs(inflow[0] - inflow[1]);
         }
-      dealii::Utilities::MPI::sum(uncertainty, mesh.communicator(), uncertainty);
+      dealii::Utilities::MPI::sum(
+        uncertainty, mesh.communicator(), uncertainty);
       return uncertainty;
     }
   } // namespace
 
 
   template <int dim>
-  Loads<dim>::Loads(const Problem<dim> &problem, const Elements<dim> &elements, const unsigned int degree, Warnings *warnings)
-    : problem(problem), degree(degree)
-    , moments(problem.mesh().n_owned_cells(), max_dofs_per_cell(elements)), totals(problem.mesh().n_owned_cells())
+  Loads<dim>::Loads(const Problem<dim>  &problem,
+                    const Elements<dim> &elements,
+                    const unsigned int   degree,
+                    Warnings            *warnings)
+    : problem(problem)
+    , degree(degree)
+    , moments(problem.mesh().n_owned_cells(), max_dofs_per_cell(elements))
+    , totals(problem.mesh().n_owned_cells())
   {
     integrate(elements, true, [&problem](const unsigned int cell) {
       const auto rate = problem.well_rates().find(cell);
-      return rate == problem.well_rates().end() ? 0 : rate->second / problem.mesh().measure(cell);
+      return rate == problem.well_rates().end() ?
+               0 :
+               rate->second / problem.mesh().measure(cell);
     });
     if (problem.any_part_floats())
       balance_floating_parts(elements, warnings);
@@ -86,40 +106,50 @@ namespace saltus
 
   template <int dim>
   void
-  Loads<dim>::integrate(const Elements<dim> &elements, const bool with_source, const std::function<double(unsigned int)> &extra)
+  Loads<dim>::integrate(const Elements<dim>                       &elements,
+                        const bool                                 with_source,
+                        const std::function<double(unsigned int)> &extra)
   {
     const Rules<dim>               rules  = make_rules<dim>(degree);
     const PerKind<ShapeTable<dim>> tables = tabulate(elements, rules);
-    for_pieces(totals.size(), 2048, [&](const unsigned int begin, const unsigned int end) {
-      CellValues<dim> values(problem.mesh(), rules);
-      for (unsigned int cell = begin; cell < end; ++cell)
-        {
-          const ScalarFunction<dim> &source = problem.source(cell);
-          const bool   varies   = with_source && !source.is_constant();
-          const double constant = extra(cell) + (with_source && !varies ? source({}) : 0);
-          if (!varies && constant == 0)
-            continue;
-          values.reinit(cell);
-          const ShapeTable<dim> &table = tables[values.kind()];
-          for (unsigned int q = 0; q < values.size(); ++q)
-            {
-              const double load = values.JxW(q) * (varies ? constant + source(values.point(q)) : constant);
-              totals[cell] += load;
-              for (unsigned int i = 0; i < table.n_functions(); ++i)
-                moments[cell][i] += load * table.values(q)[i];
-            }
-        }
-    });
+    for_pieces(totals.size(),
+               2048,
+               [&](const unsigned int begin, const unsigned int end) {
+                 CellValues<dim> values(problem.mesh(), rules);
+                 for (unsigned int cell = begin; cell < end; ++cell)
+                   {
+                     const ScalarFunction<dim> &source = problem.source(cell);
+                     const bool   varies = with_source && !source.is_constant();
+                     const double constant =
+                       extra(cell) + (with_source && !varies ? source({}) : 0);
+                     if (!varies && constant == 0)
+                       continue;
+                     values.reinit(cell);
+                     const ShapeTable<dim> &table = tables[values.kind()];
+                     for (unsigned int q = 0; q < values.size(); ++q)
+                       {
+                         const double load =
+                           values.JxW(q) *
+                           (varies ? constant + source(values.point(q)) :
+                                     constant);
+                         totals[cell] += load;
+                         for (unsigned int i = 0; i < table.n_functions(); ++i)
+                           moments[cell][i] += load * table.values(q)[i];
+                       }
+                   }
+               });
   }
 
 
   template <int dim>
   void
-  Loads<dim>::balance_floating_parts(const Elements<dim> &elements, Warnings *warnings)
+  Loads<dim>::balance_floating_parts(const Elements<dim> &elements,
+                                     Warnings            *warnings)
   {
     const FlatMesh<dim> &mesh    = problem.mesh();
     auto                 inflows = neumann_inflows(problem, degree);
-    std::vector<double> &net = inflows[0], &gross = inflows[1], measures(problem.n_parts());
+    std::vector<double> &net = inflows[0], &gross = inflows[1],
+                        measures(problem.n_parts());
     for (unsigned int c = 0; c < mesh.n_owned_cells(); ++c)
       {
         net[problem.part(c)] += totals[c];
@@ -137,15 +167,28 @@ namespace saltus
           continue;
         if (uncertainty.empty())
           uncertainty = quadrature_uncertainty(problem, degree);
-        if (std::abs(net[p]) > 4 * uncertainty[p] || std::abs(net[p]) > 0.2 * gross[p])
-          throw InputError("", concat("the net ", net[p] > 0 ? "inflow " : "outflow ", std::abs(net[p]), " is not balanced by ",
-                                      net[p] > 0 ? "outflow" : "inflow", " or a source, and ",
-                                      problem.n_parts() > 1 ? "this part of the mesh has no" : "there is no",
-                                      " Dirichlet or Robin boundary, so no solution exists.\n"
-                                      "Make the sources, the wells and the Neumann values (outward fluxes) sum to zero, or fix u on a boundary."));
+        if (std::abs(net[p]) > 4 * uncertainty[p] ||
+            std::abs(net[p]) > 0.2 * gross[p])
+          throw InputError(
+            "",
+            concat("the net ",
+                   net[p] > 0 ? "inflow " : "outflow ",
+                   std::abs(net[p]),
+                   " is not balanced by ",
+                   net[p] > 0 ? "outflow" : "inflow",
+                   " or a source, and ",
+                   problem.n_parts() > 1 ? "this part of the mesh has no" :
+                                           "there is no",
+                   " Dirichlet or Robin boundary, so no solution exists.\n"
+                   "Make the sources, the wells and the Neumann values "
+                   "(outward fluxes) sum to zero, or fix u on a boundary."));
         if (warnings != nullptr)
-          warnings->push_back(concat("on this mesh the sources and the Neumann values miss their balance by ", std::abs(net[p]) / gross[p],
-                                     " of their size, as quadrature explains; the difference was spread over the cells."));
+          warnings->push_back(
+            concat("on this mesh the sources and the Neumann values miss their "
+                   "balance by ",
+                   std::abs(net[p]) / gross[p],
+                   " of their size, as quadrature explains; the difference was "
+                   "spread over the cells."));
       }
     integrate(elements, false, [&](const unsigned int cell) {
       const unsigned int p = problem.part(cell);

@@ -1,5 +1,4 @@
 #include <saltus/base/threads.h>
-
 #include <saltus/integrators/face_terms.h>
 #include <saltus/integrators/reconstructed.h>
 
@@ -12,8 +11,14 @@ namespace saltus
   {
   public:
     explicit Workspace(const ReconstructedIntegrator &form)
-      : form(form), space(form.space), polytopes(space.polytopes), problem(space.problem), mesh(form.mesh), cell_values(mesh, form.cell_rules)
-    {}
+      : form(form)
+      , space(form.space)
+      , polytopes(space.polytopes)
+      , problem(space.problem)
+      , mesh(form.mesh)
+      , cell_values(mesh, form.cell_rules)
+    {
+    }
 
     void
     add_cell(const unsigned int cell, LocalTerms &terms) override
@@ -27,7 +32,8 @@ namespace saltus
       const Indices around = polytopes.neighborhoods[p];
       columns.clear();
       for (const unsigned int s : around)
-        columns.insert(columns.end(), space.fit(s).patch.begin(), space.fit(s).patch.end());
+        columns.insert(
+          columns.end(), space.fit(s).patch.begin(), space.fit(s).patch.end());
       std::sort(columns.begin(), columns.end());
       columns.erase(std::unique(columns.begin(), columns.end()), columns.end());
       DenseMatrix row = DenseMatrix::Zero(space.n_monomials(p), columns.size());
@@ -35,16 +41,32 @@ namespace saltus
         {
           const DenseMatrix part = product(blocks[k], fit_matrix(around[k]));
           for (Eigen::Index j = 0; j < part.cols(); ++j)
-            row.col(std::lower_bound(columns.begin(), columns.end(), space.fit(around[k]).patch[j]) - columns.begin()) += part.col(j);
+            row.col(std::lower_bound(columns.begin(),
+                                     columns.end(),
+                                     space.fit(around[k]).patch[j]) -
+                    columns.begin()) += part.col(j);
         }
-      const DenseMatrix fit = fit_matrix(p), matrix = transposed_product(fit, row), vector = transposed_product(fit, load);
-      std::copy_n(matrix.data(), matrix.size(), terms.add_matrix(space.fit(p).patch, columns));
-      std::copy_n(vector.data(), vector.size(), terms.add_vector(space.fit(p).patch));
+      const DenseMatrix fit    = fit_matrix(p),
+                        matrix = transposed_product(fit, row),
+                        vector = transposed_product(fit, load);
+      std::copy_n(matrix.data(),
+                  matrix.size(),
+                  terms.add_matrix(space.fit(p).patch, columns));
+      std::copy_n(
+        vector.data(), vector.size(), terms.add_vector(space.fit(p).patch));
     }
 
-    void add_face(unsigned int, LocalTerms &) override {}
+    void
+    add_face(unsigned int, LocalTerms &) override
+    {
+    }
 
-    bool is_penalised(const Face &face) const { return !face.at_boundary() || problem.condition(face).type == BoundaryType::dirichlet; }
+    bool
+    is_penalised(const Face &face) const
+    {
+      return !face.at_boundary() ||
+             problem.condition(face).type == BoundaryType::dirichlet;
+    }
 
     /**
      * Fills `face_terms`. Its unknowns are the monomials of side 0 and then
@@ -53,19 +75,32 @@ namespace saltus
     void
     evaluate(const Face &face, const bool weighted = true)
     {
-      face_values.reinit(face.at_boundary() ? form.boundary_rule : form.interior_rule, face);
-      const bool  penalised = is_penalised(face), inner = polytopes.across(polytopes.of_cell[face.cells[0]], face) == polytopes.of_cell[face.cells[0]];
+      face_values.reinit(
+        face.at_boundary() ? form.boundary_rule : form.interior_rule, face);
+      const bool penalised = is_penalised(face),
+                 inner =
+                   polytopes.across(polytopes.of_cell[face.cells[0]], face) ==
+                   polytopes.of_cell[face.cells[0]];
       FaceWeights weights{{1, 1}, 0};
       if (inner)
         weights.shares = {0.5, 0.5};
       else if (penalised && weighted)
-        weights = form.penalty({mesh, face, face_values.measure, {conductivity(face, 0), face.at_boundary() ? 0 : conductivity(face, 1)}});
+        weights =
+          form.penalty({mesh,
+                        face,
+                        face_values.measure,
+                        {conductivity(face, 0),
+                         face.at_boundary() ? 0 : conductivity(face, 1)}});
       face_terms.reinit(face_values.weights, weights.penalty);
       if (face.at_boundary())
         face_terms.set_boundary_data(problem, face, face_values);
 
-      const unsigned int n_first = space.n_monomials(polytopes.of_cell[face.cells[0]]);
-      face_terms.jump_dofs.resize(n_first + (face.at_boundary() ? 0 : space.n_monomials(polytopes.of_cell[face.cells[1]])));
+      const unsigned int n_first =
+        space.n_monomials(polytopes.of_cell[face.cells[0]]);
+      face_terms.jump_dofs.resize(
+        n_first + (face.at_boundary() ?
+                     0 :
+                     space.n_monomials(polytopes.of_cell[face.cells[1]])));
       std::iota(face_terms.jump_dofs.begin(), face_terms.jump_dofs.end(), 0U);
       if (penalised)
         face_terms.average_dofs = face_terms.jump_dofs;
@@ -74,16 +109,25 @@ namespace saltus
       for (unsigned int q = 0; q < face_values.size(); ++q)
         for (unsigned int side = 0; side < face.n_sides(); ++side)
           {
-            const unsigned int p = polytopes.of_cell[face.cells[side]], n = space.n_monomials(p);
-            const Point<dim>   x = face_values.point(q);
-            space.monomials(space.frame(p).coordinates(x), n, values.data(), gradients.data());
-            const Tensor<1, dim> direction = weights.shares[side] * (space.frame(p).inverse_factor *
-                                               (problem.coefficient_from_inside(face.cells[side], x) * face_values.normal(q)));
+            const unsigned int p = polytopes.of_cell[face.cells[side]],
+                               n = space.n_monomials(p);
+            const Point<dim> x   = face_values.point(q);
+            space.monomials(space.frame(p).coordinates(x),
+                            n,
+                            values.data(),
+                            gradients.data());
+            const Tensor<1, dim> direction =
+              weights.shares[side] *
+              (space.frame(p).inverse_factor *
+               (problem.coefficient_from_inside(face.cells[side], x) *
+                face_values.normal(q)));
             for (unsigned int i = 0; i < n; ++i)
               {
-                face_terms.jumps(q)[side * n_first + i] = side == 0 ? values[i] : -values[i];
+                face_terms.jumps(q)[side * n_first + i] =
+                  side == 0 ? values[i] : -values[i];
                 if (penalised)
-                  face_terms.averages(q)[side * n_first + i] = gradients[i] * direction;
+                  face_terms.averages(q)[side * n_first + i] =
+                    gradients[i] * direction;
               }
           }
     }
@@ -114,16 +158,26 @@ namespace saltus
         if (const Face &face = mesh.face(f); is_penalised(face))
           {
             evaluate(face, false);
-            const unsigned int side = polytopes.side_of(p, face), first = side == 0 ? 1 : face_terms.jump_dofs.size() - n;
-            const double       resistance = space.distance(p, face) / conductivity(face, side);
+            const unsigned int side  = polytopes.side_of(p, face),
+                               first = side == 0 ?
+                                         1 :
+                                         face_terms.jump_dofs.size() - n;
+            const double resistance =
+              space.distance(p, face) / conductivity(face, side);
             for (unsigned int q = 0; q < face_values.size(); ++q)
               {
-                const Eigen::Map<const DenseVector> fluxes(face_terms.averages(q) + first, n);
-                on_faces += (resistance * face_values.weights[q] * fluxes).lazyProduct(fluxes.transpose());
+                const Eigen::Map<const DenseVector> fluxes(
+                  face_terms.averages(q) + first, n);
+                on_faces += (resistance * face_values.weights[q] * fluxes)
+                              .lazyProduct(fluxes.transpose());
               }
           }
-      const DenseMatrix whitening = inverse(cholesky_factor(stiffness(p).bottomRightCorner(n, n))).transpose();
-      return std::max(1., eigenvalues(transposed_product(whitening, product(on_faces, whitening)))[n - 1]);
+      const DenseMatrix whitening =
+        inverse(cholesky_factor(stiffness(p).bottomRightCorner(n, n)))
+          .transpose();
+      return std::max(1.,
+                      eigenvalues(transposed_product(
+                        whitening, product(on_faces, whitening)))[n - 1]);
     }
 
     FaceValues<dim> face_values;
@@ -133,13 +187,17 @@ namespace saltus
     double
     conductivity(const Face &face, const unsigned int side) const
     {
-      return face_values.mean_normal * (problem.coefficient_from_inside(face.cells[side], mesh.centre(face)) * face_values.mean_normal);
+      return face_values.mean_normal * (problem.coefficient_from_inside(
+                                          face.cells[side], mesh.centre(face)) *
+                                        face_values.mean_normal);
     }
 
     DenseMatrix
     fit_matrix(const unsigned int p) const
     {
-      return Eigen::Map<const DenseMatrix>(space.fit(p).matrix.data(), space.n_monomials(p), space.fit(p).patch.size());
+      return Eigen::Map<const DenseMatrix>(space.fit(p).matrix.data(),
+                                           space.n_monomials(p),
+                                           space.fit(p).patch.size());
     }
 
     DenseMatrix
@@ -155,9 +213,15 @@ namespace saltus
           fluxes.resizeLike(slopes);
           for (unsigned int q = 0; q < cell_values.size(); ++q)
             {
-              const Point<dim>     x      = cell_values.point(q);
-              const Tensor<2, dim> metric = cell_values.JxW(q) * (to_local * Tensor<2, dim>(problem.coefficient(cell, x)) * transpose(to_local));
-              space.monomials(space.frame(p).coordinates(x), n, values.data(), gradients.data());
+              const Point<dim>     x = cell_values.point(q);
+              const Tensor<2, dim> metric =
+                cell_values.JxW(q) *
+                (to_local * Tensor<2, dim>(problem.coefficient(cell, x)) *
+                 transpose(to_local));
+              space.monomials(space.frame(p).coordinates(x),
+                              n,
+                              values.data(),
+                              gradients.data());
               for (unsigned int d = 0; d < dim; ++d)
                 for (unsigned int i = 0; i < n; ++i)
                   {
@@ -181,10 +245,14 @@ namespace saltus
         {
           const CellGeometry<dim> geometry = mesh.geometry(cell);
           const double           *moment   = form.loads.moments[cell];
-          for (const Point<dim> &node : form.elements[geometry.kind]->get_unit_support_points())
+          for (const Point<dim> &node :
+               form.elements[geometry.kind]->get_unit_support_points())
             {
-              space.monomials(space.frame(p).coordinates(geometry.point(node)), load.size(), values.data());
-              load += *moment++ * Eigen::Map<const DenseVector>(values.data(), load.size());
+              space.monomials(space.frame(p).coordinates(geometry.point(node)),
+                              load.size(),
+                              values.data());
+              load += *moment++ *
+                      Eigen::Map<const DenseVector>(values.data(), load.size());
             }
         }
     }
@@ -198,8 +266,9 @@ namespace saltus
     {
       const Indices      around   = polytopes.neighborhoods[p];
       const unsigned int n        = space.n_monomials(p);
-      const auto         block_of = [&](const unsigned int s) -> DenseMatrix & {
-        return blocks[std::lower_bound(around.begin(), around.end(), s) - around.begin()];
+      const auto         block_of = [&](const unsigned int s) -> DenseMatrix         &{
+        return blocks[std::lower_bound(around.begin(), around.end(), s) -
+                      around.begin()];
       };
       blocks.resize(std::max<std::size_t>(blocks.size(), around.size()));
       for (const unsigned int s : around)
@@ -213,15 +282,20 @@ namespace saltus
           evaluate(face);
           of_face.clear();
           face_terms.add_to(of_face, form.theta);
-          const unsigned int size = face_terms.jump_dofs.size(), side = polytopes.side_of(p, face), own = side * (size - n);
+          const unsigned int size = face_terms.jump_dofs.size(),
+                             side = polytopes.side_of(p, face),
+                             own  = side * (size - n);
           of_face.for_each(
             [&](Indices, Indices, const double *entries) {
               const Eigen::Map<const DenseMatrix> matrix(entries, size, size);
               block_of(p) += matrix.block(own, own, n, n);
               if (!face.at_boundary())
-                block_of(polytopes.across(p, face)) += matrix.block(own, side == 0 ? n : 0, n, size - n);
+                block_of(polytopes.across(p, face)) +=
+                  matrix.block(own, side == 0 ? n : 0, n, size - n);
             },
-            [&](Indices, const double *entries) { load += Eigen::Map<const DenseVector>(entries, n); });
+            [&](Indices, const double *entries) {
+              load += Eigen::Map<const DenseVector>(entries, n);
+            });
         }
     }
 
@@ -248,11 +322,23 @@ namespace saltus
 
 
   template <int dim>
-  ReconstructedIntegrator<dim>::ReconstructedIntegrator(const ReconstructedSpace<dim> &space, const Elements<dim> &elements, const Loads<dim> &loads,
-                                                        PenaltyRule<dim> penalty, const double theta)
-    : Integrator<dim>(space.polytopes.mesh), space(space), elements(elements), loads(loads), penalty(std::move(penalty)), theta(theta)
-    , cell_rules(make_rules<dim>(2 * space.degree)), interior_rule(this->mesh, 2 * space.degree), boundary_rule(this->mesh, loads.degree)
-  {}
+  ReconstructedIntegrator<dim>::ReconstructedIntegrator(
+    const ReconstructedSpace<dim> &space,
+    const Elements<dim>           &elements,
+    const Loads<dim>              &loads,
+    PenaltyRule<dim>               penalty,
+    const double                   theta)
+    : Integrator<dim>(space.polytopes.mesh)
+    , space(space)
+    , elements(elements)
+    , loads(loads)
+    , penalty(std::move(penalty))
+    , theta(theta)
+    , cell_rules(make_rules<dim>(2 * space.degree))
+    , interior_rule(this->mesh, 2 * space.degree)
+    , boundary_rule(this->mesh, loads.degree)
+  {
+  }
 
 
   template <int dim>
@@ -268,11 +354,13 @@ namespace saltus
   ReconstructedIntegrator<dim>::trace_constants() const
   {
     std::vector<double> constants(space.polytopes.size());
-    for_pieces(constants.size(), 256, [&](const unsigned int begin, const unsigned int end) {
-      Workspace workspace(*this);
-      for (unsigned int p = begin; p < end; ++p)
-        constants[p] = workspace.trace_constant(p);
-    });
+    for_pieces(constants.size(),
+               256,
+               [&](const unsigned int begin, const unsigned int end) {
+                 Workspace workspace(*this);
+                 for (unsigned int p = begin; p < end; ++p)
+                   constants[p] = workspace.trace_constant(p);
+               });
     return constants;
   }
 
@@ -281,17 +369,24 @@ namespace saltus
   Rows
   ReconstructedIntegrator<dim>::flux_moments(const double *u) const
   {
-    const FlatMesh<dim>  &mesh = this->mesh;
-    const FluxMoments<dim> moments_of(interior_rule, boundary_rule, space.degree - 1);
-    Rows                  moments(mesh.n_faces(), moments_of.size());
-    for_pieces(mesh.n_faces(), 1024, [&](const unsigned int begin, const unsigned int end) {
-      Workspace workspace(*this);
-      for (unsigned int f = begin; f < end; ++f)
-        {
-          workspace.evaluate(mesh.face(f));
-          moments_of.add(mesh.face(f), workspace.face_terms, workspace.face_coefficients(mesh.face(f), u), moments[f]);
-        }
-    });
+    const FlatMesh<dim>   &mesh = this->mesh;
+    const FluxMoments<dim> moments_of(
+      interior_rule, boundary_rule, space.degree - 1);
+    Rows moments(mesh.n_faces(), moments_of.size());
+    for_pieces(mesh.n_faces(),
+               1024,
+               [&](const unsigned int begin, const unsigned int end) {
+                 Workspace workspace(*this);
+                 for (unsigned int f = begin; f < end; ++f)
+                   {
+                     workspace.evaluate(mesh.face(f));
+                     moments_of.add(
+                       mesh.face(f),
+                       workspace.face_terms,
+                       workspace.face_coefficients(mesh.face(f), u),
+                       moments[f]);
+                   }
+               });
     return moments;
   }
 
@@ -306,8 +401,11 @@ namespace saltus
       if (const Face &face = this->mesh.face(f); workspace.is_penalised(face))
         {
           workspace.evaluate(face, false);
-          std::fill(workspace.face_terms.penalties.begin(), workspace.face_terms.penalties.end(), 1 / this->mesh.diameter(face));
-          sum += workspace.face_terms.squared_misfit(workspace.face_coefficients(face, u));
+          std::fill(workspace.face_terms.penalties.begin(),
+                    workspace.face_terms.penalties.end(),
+                    1 / this->mesh.diameter(face));
+          sum += workspace.face_terms.squared_misfit(
+            workspace.face_coefficients(face, u));
         }
     return sum;
   }

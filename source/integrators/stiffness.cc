@@ -9,7 +9,8 @@ namespace saltus
      */
     template <int dim>
     Tensor<2, dim>
-    pulled_back(const SymmetricTensor<2, dim> &K, const Tensor<2, dim> &inverse_jacobian)
+    pulled_back(const SymmetricTensor<2, dim> &K,
+                const Tensor<2, dim>          &inverse_jacobian)
     {
       Tensor<2, dim> result;
       for (unsigned int a = 0; a < dim; ++a)
@@ -26,7 +27,9 @@ namespace saltus
      */
     template <int dim>
     std::vector<double>
-    integrate_gradient_pairs(const ShapeTable<dim> &table, const unsigned int n, const Quadrature<dim> &rule)
+    integrate_gradient_pairs(const ShapeTable<dim> &table,
+                             const unsigned int     n,
+                             const Quadrature<dim> &rule)
     {
       std::vector<double> matrices;
       for (unsigned int a = 0; a < dim; ++a)
@@ -38,7 +41,8 @@ namespace saltus
                 for (unsigned int q = 0; q < rule.size(); ++q)
                   {
                     const Tensor<1, dim> *g = table.gradients(q);
-                    sum += rule.weight(q) * (g[i][a] * g[j][b] + (a == b ? 0 : g[i][b] * g[j][a]));
+                    sum += rule.weight(q) * (g[i][a] * g[j][b] +
+                                             (a == b ? 0 : g[i][b] * g[j][a]));
                   }
                 // What is zero by symmetry stays out of the matrix.
                 matrices.push_back(std::abs(sum) < 1e-14 ? 0 : sum);
@@ -49,14 +53,20 @@ namespace saltus
 
 
   template <int dim>
-  Stiffness<dim>::Stiffness(const Problem<dim> &problem, const Elements<dim> &elements, const PerKind<unsigned int> &n_functions,
-                            const Rules<dim> &rules, const bool use_reference_matrices)
-    : tables(tabulate(elements, rules)), problem(problem), n_functions(n_functions)
+  Stiffness<dim>::Stiffness(const Problem<dim>          &problem,
+                            const Elements<dim>         &elements,
+                            const PerKind<unsigned int> &n_functions,
+                            const Rules<dim>            &rules,
+                            const bool                   use_reference_matrices)
+    : tables(tabulate(elements, rules))
+    , problem(problem)
+    , n_functions(n_functions)
     , rule_touches_faces{rules[0].point(0)[0] == 0, rules[1].point(0)[0] == 0}
   {
     for (const CellKind kind : cell_kinds)
       if (elements[kind] && use_reference_matrices)
-        reference_matrices[kind] = integrate_gradient_pairs(tables[kind], n_functions[kind], rules[kind]);
+        reference_matrices[kind] = integrate_gradient_pairs(
+          tables[kind], n_functions[kind], rules[kind]);
   }
 
 
@@ -65,12 +75,16 @@ namespace saltus
   Stiffness<dim>::add(const CellValues<dim> &values, double *matrix) const
   {
     const std::vector<double> &references = reference_matrices[values.kind()];
-    if (references.empty() || !values.geometry.affine || problem.coefficient_varies(values.cell))
+    if (references.empty() || !values.geometry.affine ||
+        problem.coefficient_varies(values.cell))
       return add_by_quadrature(values, matrix);
 
-    const Tensor<2, dim> metric = values.determinant(0) * pulled_back(problem.coefficient(values.cell), values.inverse_jacobian(0));
-    const std::size_t size      = std::size_t(n_functions[values.kind()]) * n_functions[values.kind()];
-    const double     *reference = references.data();
+    const Tensor<2, dim> metric =
+      values.determinant(0) *
+      pulled_back(problem.coefficient(values.cell), values.inverse_jacobian(0));
+    const std::size_t size =
+      std::size_t(n_functions[values.kind()]) * n_functions[values.kind()];
+    const double *reference = references.data();
     for (unsigned int a = 0; a < dim; ++a)
       for (unsigned int b = a; b < dim; ++b, reference += size)
         if (const double factor = metric[a][b]; factor != 0)
@@ -81,13 +95,20 @@ namespace saltus
 
   template <int dim>
   void
-  Stiffness<dim>::add_by_quadrature(const CellValues<dim> &values, double *matrix) const
+  Stiffness<dim>::add_by_quadrature(const CellValues<dim> &values,
+                                    double                *matrix) const
   {
-    const std::size_t n = n_functions[values.kind()];
-    const bool on_faces = rule_touches_faces[values.kind()];
+    const std::size_t n        = n_functions[values.kind()];
+    const bool        on_faces = rule_touches_faces[values.kind()];
     for (unsigned int q = 0; q < values.size(); ++q)
       {
-        const Tensor<2, dim> metric = values.JxW(q) * pulled_back(on_faces ? problem.coefficient_from_inside(values.cell, values.point(q)) : problem.coefficient(values.cell, values.point(q)), values.inverse_jacobian(q));
+        const Tensor<2, dim> metric =
+          values.JxW(q) *
+          pulled_back(
+            on_faces ?
+              problem.coefficient_from_inside(values.cell, values.point(q)) :
+              problem.coefficient(values.cell, values.point(q)),
+            values.inverse_jacobian(q));
         const Tensor<1, dim> *gradients = tables[values.kind()].gradients(q);
         for (std::size_t i = 0; i < n; ++i)
           {

@@ -7,8 +7,11 @@ namespace saltus
   {
   public:
     explicit Workspace(const WeakGalerkinIntegrator &form)
-      : form(form), space(form.space), weak_gradient(form.weak_gradient)
-    {}
+      : form(form)
+      , space(form.space)
+      , weak_gradient(form.weak_gradient)
+    {
+    }
 
     void
     add_cell(const unsigned int cell, LocalTerms &terms) override
@@ -19,8 +22,13 @@ namespace saltus
       const unsigned int n_interior = space.n_interior(space.mesh.kind(cell));
       if (!space.is_condensed())
         {
-          std::transform(matrices.stiffness.begin(), matrices.stiffness.end(), terms.add_matrix(dofs, dofs), [scale](const double a) { return scale * a; });
-          std::copy_n(form.loads.moments[cell], n_interior, terms.add_vector({dofs.begin(), n_interior}));
+          std::transform(matrices.stiffness.begin(),
+                         matrices.stiffness.end(),
+                         terms.add_matrix(dofs, dofs),
+                         [scale](const double a) { return scale * a; });
+          std::copy_n(form.loads.moments[cell],
+                      n_interior,
+                      terms.add_vector({dofs.begin(), n_interior}));
           return;
         }
 
@@ -28,16 +36,23 @@ namespace saltus
       const std::size_t n = dofs.size() / 2;
       half_product.resize(2 * n * n);
       for (std::size_t row = 0; row < n; ++row)
-        to_face_unknowns(cell, scale, &matrices.condensed[row * n], 1, &half_product[row * 2 * n]);
+        to_face_unknowns(cell,
+                         scale,
+                         &matrices.condensed[row * n],
+                         1,
+                         &half_product[row * 2 * n]);
       double *block = terms.add_matrix(dofs, dofs);
       for (std::size_t column = 0; column < 2 * n; ++column)
-        to_face_unknowns(cell, 1, &half_product[column], 2 * n, block + column * 2 * n);
+        to_face_unknowns(
+          cell, 1, &half_product[column], 2 * n, block + column * 2 * n);
 
       half_product.assign(n, 0.);
       for (unsigned int i = 0; i < n_interior; ++i)
         for (std::size_t t = 0; t < n; ++t)
-          half_product[t] += matrices.interior_response[i * n + t] * form.loads.moments[cell][i];
-      to_face_unknowns(cell, -1, half_product.data(), 1, terms.add_vector(dofs));
+          half_product[t] +=
+            matrices.interior_response[i * n + t] * form.loads.moments[cell][i];
+      to_face_unknowns(
+        cell, -1, half_product.data(), 1, terms.add_vector(dofs));
     }
 
     void
@@ -47,8 +62,11 @@ namespace saltus
       if (face.at_boundary() && space.is_condensed())
         // The unused jump gets a diagonal entry of the size of the others.
         for (const unsigned int dof : space.jump_dofs(face))
-          *terms.add_matrix({&dof, 1}, {&dof, 1}) = weak_gradient.scale(face.cells[0]) * std::pow(space.mesh.measure(face.cells[0]), 1 - 2. / dim);
-      if (face.at_boundary() && form.loads.problem.condition(face).type == BoundaryType::dirichlet)
+          *terms.add_matrix({&dof, 1}, {&dof, 1}) =
+            weak_gradient.scale(face.cells[0]) *
+            std::pow(space.mesh.measure(face.cells[0]), 1 - 2. / dim);
+      if (face.at_boundary() &&
+          form.loads.problem.condition(face).type == BoundaryType::dirichlet)
         return;
       form.evaluate_face(face, face_values, face_terms);
       face_terms.add_to(terms, 0);
@@ -59,7 +77,11 @@ namespace saltus
      * result = factor Z^T source, for a source with this stride.
      */
     void
-    to_face_unknowns(const unsigned int cell, const double factor, const double *source, const std::size_t stride, double *result) const
+    to_face_unknowns(const unsigned int cell,
+                     const double       factor,
+                     const double      *source,
+                     const std::size_t  stride,
+                     double            *result) const
     {
       const std::size_t m = space.n_per_face();
       for (const unsigned int f : space.mesh.faces_of(cell))
@@ -67,7 +89,7 @@ namespace saltus
           const Face        &face = space.mesh.face(f);
           const unsigned int side = face.side_of(cell);
           const double      *T    = space.to_cell_basis(face, side).data();
-          const double       half = face.at_boundary() ? 0 : (side == 0 ? 0.5 : -0.5);
+          const double half = face.at_boundary() ? 0 : (side == 0 ? 0.5 : -0.5);
           for (std::size_t j = 0; j < m; ++j)
             {
               double sum = side == 0 ? source[j * stride] : 0;
@@ -91,12 +113,21 @@ namespace saltus
 
 
   template <int dim>
-  WeakGalerkinIntegrator<dim>::WeakGalerkinIntegrator(const WeakSpace<dim> &space, const Loads<dim> &loads, WeakGradient<dim> weak_gradient, PenaltyRule<dim> penalty)
-    : Integrator<dim>(space.mesh), space(space), loads(loads), weak_gradient(std::move(weak_gradient))
-    , face_rule(space.mesh, loads.degree), penalty(std::move(penalty))
+  WeakGalerkinIntegrator<dim>::WeakGalerkinIntegrator(
+    const WeakSpace<dim> &space,
+    const Loads<dim>     &loads,
+    WeakGradient<dim>     weak_gradient,
+    PenaltyRule<dim>      penalty)
+    : Integrator<dim>(space.mesh)
+    , space(space)
+    , loads(loads)
+    , weak_gradient(std::move(weak_gradient))
+    , face_rule(space.mesh, loads.degree)
+    , penalty(std::move(penalty))
   {
-    const Quadrature<dim - 1> &rule = face_rule.quadratures[space.mesh.has(simplex) ? simplex : hypercube];
-    face_table                      = Rows(rule.size(), space.n_per_face());
+    const Quadrature<dim - 1> &rule =
+      face_rule.quadratures[space.mesh.has(simplex) ? simplex : hypercube];
+    face_table = Rows(rule.size(), space.n_per_face());
     for (unsigned int q = 0; q < rule.size(); ++q)
       for (unsigned int i = 0; i < face_table.stride; ++i)
         face_table[q][i] = space.face_basis().compute_value(i, rule.point(q));
@@ -113,20 +144,28 @@ namespace saltus
 
   template <int dim>
   void
-  WeakGalerkinIntegrator<dim>::evaluate_face(const Face &face, FaceValues<dim> &values, FaceTerms &terms) const
+  WeakGalerkinIntegrator<dim>::evaluate_face(const Face      &face,
+                                             FaceValues<dim> &values,
+                                             FaceTerms       &terms) const
   {
     const Problem<dim> &problem = loads.problem;
     values.reinit(face_rule, face);
     FaceContext<dim> context{space.mesh, face, values.measure, {}};
     for (unsigned int side = 0; side < face.n_sides(); ++side)
-      context.conductivities[side] = values.mean_normal * (problem.coefficient(face.cells[side]) * values.mean_normal);
-    terms.reinit(values.weights, face.at_boundary() ? 0 : penalty(context).penalty);
+      context.conductivities[side] =
+        values.mean_normal *
+        (problem.coefficient(face.cells[side]) * values.mean_normal);
+    terms.reinit(values.weights,
+                 face.at_boundary() ? 0 : penalty(context).penalty);
     if (face.at_boundary())
       terms.set_boundary_data(problem, face, values);
 
     const bool two_traces = !space.is_condensed() && !face.at_boundary();
     for (unsigned int side = 0; side < (two_traces ? 2 : 1); ++side)
-      for (const unsigned int dof : space.is_condensed() && !face.at_boundary() ? space.jump_dofs(face) : space.trace_dofs(face, side))
+      for (const unsigned int dof :
+           space.is_condensed() && !face.at_boundary() ?
+             space.jump_dofs(face) :
+             space.trace_dofs(face, side))
         terms.jump_dofs.push_back(dof);
     terms.allocate();
 
@@ -135,7 +174,11 @@ namespace saltus
       {
         std::copy_n(face_table[q], m, terms.jumps(q));
         for (std::size_t i = 0; i < m && two_traces; ++i)
-          terms.jumps(q)[m + i] = -std::inner_product(face_table[q], face_table[q] + m, &space.to_cell_basis(face, 1)[i * m], 0.);
+          terms.jumps(q)[m + i] =
+            -std::inner_product(face_table[q],
+                                face_table[q] + m,
+                                &space.to_cell_basis(face, 1)[i * m],
+                                0.);
       }
   }
 

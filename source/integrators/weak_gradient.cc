@@ -7,11 +7,14 @@ namespace saltus
   template <int dim>
   struct WeakGradient<dim>::Reference
   {
-    Reference(const WeakSpace<dim> &space, const CellKind kind, const Quadrature<dim> &rule)
+    Reference(const WeakSpace<dim>  &space,
+              const CellKind         kind,
+              const Quadrature<dim> &rule)
       : n_interior(space.n_interior(kind))
     {
       const RaviartThomas<dim> &gradients = *space.gradient_spaces[kind];
-      const ShapeTable<dim>     interior(*space.interior_elements[kind], rule.get_points());
+      const ShapeTable<dim>     interior(*space.interior_elements[kind],
+                                     rule.get_points());
       const unsigned int        n = gradients.n_dofs();
 
       // The Piola map leaves these integrals the same on every cell.
@@ -20,14 +23,18 @@ namespace saltus
       functions.resize(dim * rule.size(), n);
       for (unsigned int q = 0; q < rule.size(); ++q)
         {
-          const std::vector<double>         divergences = gradients.divergences(rule.point(q));
-          const std::vector<Tensor<1, dim>> vectors     = gradients.values(rule.point(q));
+          const std::vector<double> divergences =
+            gradients.divergences(rule.point(q));
+          const std::vector<Tensor<1, dim>> vectors =
+            gradients.values(rule.point(q));
           for (unsigned int i = 0; i < n; ++i)
             {
               for (unsigned int j = 0; j < n_interior; ++j)
-                moments(i, j) -= rule.weight(q) * divergences[i] * interior.values(q)[j];
+                moments(i, j) -=
+                  rule.weight(q) * divergences[i] * interior.values(q)[j];
               for (unsigned int d = 0; d < dim; ++d)
-                functions(dim * q + d, i) = std::sqrt(rule.weight(q)) * vectors[i][d];
+                functions(dim * q + d, i) =
+                  std::sqrt(rule.weight(q)) * vectors[i][d];
             }
         }
     }
@@ -47,12 +54,18 @@ namespace saltus
 
 
   template <int dim>
-  WeakGradient<dim>::WeakGradient(const Problem<dim> &problem, const WeakSpace<dim> &space, const unsigned int quadrature_degree, const bool reuse)
-    : problem(problem), values(space.mesh, make_rules<dim>(quadrature_degree)), recent(reuse ? 8 : 0)
+  WeakGradient<dim>::WeakGradient(const Problem<dim>   &problem,
+                                  const WeakSpace<dim> &space,
+                                  const unsigned int    quadrature_degree,
+                                  const bool            reuse)
+    : problem(problem)
+    , values(space.mesh, make_rules<dim>(quadrature_degree))
+    , recent(reuse ? 8 : 0)
   {
     for (const CellKind kind : cell_kinds)
       if (space.mesh.has(kind))
-        references[kind] = std::make_shared<const Reference>(space, kind, make_quadrature<dim>(kind, quadrature_degree));
+        references[kind] = std::make_shared<const Reference>(
+          space, kind, make_quadrature<dim>(kind, quadrature_degree));
   }
 
 
@@ -61,7 +74,8 @@ namespace saltus
   WeakGradient<dim>::metrics(const unsigned int q) const
   {
     const Tensor<2, dim> &J = values.jacobian(q);
-    const Tensor<2, dim>  K(problem.coefficient(values.cell, values.point(q)) / scale(values.cell));
+    const Tensor<2, dim>  K(problem.coefficient(values.cell, values.point(q)) /
+                           scale(values.cell));
     const Tensor<2, dim>  transposed = transpose(J) / values.determinant(q);
     return {transposed * J, transposed * K * J};
   }
@@ -72,7 +86,8 @@ namespace saltus
   WeakGradient<dim>::at(const unsigned int cell)
   {
     values.reinit(cell);
-    if (recent.empty() || !values.geometry.affine || problem.coefficient_varies(cell))
+    if (recent.empty() || !values.geometry.affine ||
+        problem.coefficient_varies(cell))
       {
         compute(unshared);
         return unshared;
@@ -88,7 +103,8 @@ namespace saltus
       return true;
     };
     for (const Entry &entry : recent)
-      if (entry.kind == values.kind() && agree(own[0], entry.metrics[0]) && agree(own[1], entry.metrics[1]))
+      if (entry.kind == values.kind() && agree(own[0], entry.metrics[0]) &&
+          agree(own[1], entry.metrics[1]))
         return entry.matrices;
 
     Entry &entry  = recent[oldest++ % recent.size()];
@@ -105,7 +121,8 @@ namespace saltus
   {
     const Reference   &reference = *references[values.kind()];
     const DenseMatrix &functions = reference.functions;
-    const bool         uniform   = values.geometry.affine && !problem.coefficient_varies(values.cell);
+    const bool         uniform =
+      values.geometry.affine && !problem.coefficient_varies(values.cell);
 
     std::array<DenseMatrix, 2>    weighted = {functions, functions};
     std::array<Tensor<2, dim>, 2> metric;
@@ -124,16 +141,25 @@ namespace saltus
               }
       }
 
-    DenseMatrix mass = transposed_product(functions, weighted[0]), gradient = reference.moments;
+    DenseMatrix mass     = transposed_product(functions, weighted[0]),
+                gradient = reference.moments;
     solve_definite(mass, gradient);
-    DenseMatrix stiffness = transposed_product(gradient, product(transposed_product(functions, weighted[1]), gradient));
-    stiffness             = (0.5 * (stiffness + stiffness.transpose())).eval();
+    DenseMatrix stiffness = transposed_product(
+      gradient, product(transposed_product(functions, weighted[1]), gradient));
+    stiffness = (0.5 * (stiffness + stiffness.transpose())).eval();
 
-    const Eigen::Index n = reference.n_interior, n_traces = stiffness.rows() - n;
-    const DenseMatrix  interior_inverse = inverse(stiffness.topLeftCorner(n, n)), coupling = stiffness.topRightCorner(n, n_traces);
-    const DenseMatrix  response  = product(interior_inverse, coupling);
-    const DenseMatrix  condensed = stiffness.bottomRightCorner(n_traces, n_traces) - transposed_product(coupling, response);
-    result = {entries_by_rows(gradient), entries_by_rows(stiffness), entries_by_rows(interior_inverse), entries_by_rows(response),
+    const Eigen::Index n               = reference.n_interior,
+                       n_traces        = stiffness.rows() - n;
+    const DenseMatrix interior_inverse = inverse(stiffness.topLeftCorner(n, n)),
+                      coupling         = stiffness.topRightCorner(n, n_traces);
+    const DenseMatrix response         = product(interior_inverse, coupling);
+    const DenseMatrix condensed =
+      stiffness.bottomRightCorner(n_traces, n_traces) -
+      transposed_product(coupling, response);
+    result = {entries_by_rows(gradient),
+              entries_by_rows(stiffness),
+              entries_by_rows(interior_inverse),
+              entries_by_rows(response),
               entries_by_rows(0.5 * (condensed + condensed.transpose()))};
   }
 

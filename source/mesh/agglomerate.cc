@@ -1,6 +1,5 @@
 #include <saltus/base/errors.h>
 #include <saltus/base/text.h>
-
 #include <saltus/mesh/agglomerate.h>
 #include <saltus/mesh/topology.h>
 
@@ -20,7 +19,8 @@ namespace saltus
      * The connected sets of cells with equal @p colours.
      */
     Groups
-    connected_groups(const Graph &neighbors, const std::vector<unsigned int> &colours)
+    connected_groups(const Graph                     &neighbors,
+                     const std::vector<unsigned int> &colours)
     {
       DisjointSets sets(colours.size());
       for (unsigned int cell = 0; cell < colours.size(); ++cell)
@@ -60,9 +60,14 @@ namespace saltus
       std::vector<long> sizes(order.size(), 1);
       for (std::size_t i = order.size() - 1; i > 0; --i)
         sizes[parents[i]] += sizes[i];
-      const std::size_t branch = std::min_element(sizes.begin() + 1, sizes.end(), [&](const long a, const long b) {
-                                   return std::abs(2 * a - sizes[0]) < std::abs(2 * b - sizes[0]);
-                                 }) - sizes.begin();
+      const std::size_t branch =
+        std::min_element(sizes.begin() + 1,
+                         sizes.end(),
+                         [&](const long a, const long b) {
+                           return std::abs(2 * a - sizes[0]) <
+                                  std::abs(2 * b - sizes[0]);
+                         }) -
+        sizes.begin();
       std::vector<bool>         in_branch(order.size());
       std::vector<unsigned int> second;
       cells.clear();
@@ -79,7 +84,9 @@ namespace saltus
      * left.
      */
     void
-    join_smallest(const Graph &neighbors, const std::size_t count, Groups &groups)
+    join_smallest(const Graph      &neighbors,
+                  const std::size_t count,
+                  Groups           &groups)
     {
       std::vector<unsigned int>                      owners(neighbors.n_rows());
       std::set<std::pair<std::size_t, unsigned int>> by_size;
@@ -91,11 +98,14 @@ namespace saltus
         }
       while (by_size.size() > count)
         {
-          const unsigned int g      = by_size.extract(by_size.begin()).value().second;
-          unsigned int       target = no_index;
+          const unsigned int g =
+            by_size.extract(by_size.begin()).value().second;
+          unsigned int target = no_index;
           for (const unsigned int cell : groups[g])
             for (const unsigned int other : neighbors[cell])
-              if (owners[other] != g && (target == no_index || groups[owners[other]].size() < groups[target].size()))
+              if (owners[other] != g &&
+                  (target == no_index ||
+                   groups[owners[other]].size() < groups[target].size()))
                 target = owners[other];
           by_size.erase({groups[target].size(), target});
           for (const unsigned int cell : std::exchange(groups[g], {}))
@@ -105,7 +115,9 @@ namespace saltus
             }
           by_size.emplace(groups[target].size(), target);
         }
-      groups.erase(std::remove(groups.begin(), groups.end(), std::vector<unsigned int>()), groups.end());
+      groups.erase(
+        std::remove(groups.begin(), groups.end(), std::vector<unsigned int>()),
+        groups.end());
     }
 
     /**
@@ -129,9 +141,12 @@ namespace saltus
         }
       Groups groups = connected_groups(neighbors, colours);
       join_smallest(neighbors, count, groups);
-      const auto smaller = [](const auto &a, const auto &b) { return a.size() < b.size(); };
+      const auto smaller = [](const auto &a, const auto &b) {
+        return a.size() < b.size();
+      };
       while (groups.size() < count)
-        groups.push_back(cut_in_two(neighbors, *std::max_element(groups.begin(), groups.end(), smaller)));
+        groups.push_back(cut_in_two(
+          neighbors, *std::max_element(groups.begin(), groups.end(), smaller)));
       return groups;
     }
 
@@ -141,7 +156,7 @@ namespace saltus
     std::vector<unsigned int>
     share_groups(const Groups &regions, const std::size_t count)
     {
-      std::vector<unsigned int>                            shares(regions.size(), 1);
+      std::vector<unsigned int> shares(regions.size(), 1);
       std::priority_queue<std::pair<double, unsigned int>> sizes;
       for (unsigned int r = 0; r < regions.size(); ++r)
         sizes.emplace(regions[r].size(), r);
@@ -149,7 +164,8 @@ namespace saltus
         {
           const unsigned int r = sizes.top().second;
           sizes.pop();
-          sizes.emplace(static_cast<double>(regions[r].size()) / ++shares[r], r);
+          sizes.emplace(static_cast<double>(regions[r].size()) / ++shares[r],
+                        r);
         }
       return shares;
     }
@@ -157,26 +173,39 @@ namespace saltus
 
 
   std::vector<unsigned int>
-  agglomerate(const MeshData &mesh, const std::size_t count, const std::string &place)
+  agglomerate(const MeshData    &mesh,
+              const std::size_t  count,
+              const std::string &place)
   {
     const Topology topology(mesh);
     Graph          neighbors;
     for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
       {
-        for (unsigned int f = 0; f < n_cell_faces(mesh.dimension, mesh.kind(cell)); ++f)
-          if (const unsigned int slot = topology.opposite(topology.slot(cell, f));
-              slot != no_index && mesh.cell_labels[topology.cell(slot)] == mesh.cell_labels[cell])
+        for (unsigned int f = 0;
+             f < n_cell_faces(mesh.dimension, mesh.kind(cell));
+             ++f)
+          if (const unsigned int slot =
+                topology.opposite(topology.slot(cell, f));
+              slot != no_index &&
+              mesh.cell_labels[topology.cell(slot)] == mesh.cell_labels[cell])
             neighbors.entries.push_back(topology.cell(slot));
         neighbors.end_row();
       }
     const Groups regions = connected_groups(neighbors, mesh.cell_labels);
     if (count < regions.size() || count > mesh.n_cells())
-      throw InputError(place, concat("this mesh has ", mesh.n_cells(), " cells in ", regions.size(),
-                                     " connected regions of one material; the number of agglomerates must lie between these, not at ", count, '.'));
+      throw InputError(place,
+                       concat("this mesh has ",
+                              mesh.n_cells(),
+                              " cells in ",
+                              regions.size(),
+                              " connected regions of one material; the number "
+                              "of agglomerates must lie between these, not at ",
+                              count,
+                              '.'));
 
     const std::vector<unsigned int> shares = share_groups(regions, count);
-    std::vector<unsigned int>       result(mesh.n_cells()), positions(mesh.n_cells());
-    unsigned int                    next = 0;
+    std::vector<unsigned int> result(mesh.n_cells()), positions(mesh.n_cells());
+    unsigned int              next = 0;
     for (unsigned int r = 0; r < regions.size(); ++r)
       {
         Graph inside;
@@ -187,7 +216,8 @@ namespace saltus
           }
         for (unsigned int &cell : inside.entries)
           cell = positions[cell];
-        for (const std::vector<unsigned int> &group : partition_region(inside, shares[r]))
+        for (const std::vector<unsigned int> &group :
+             partition_region(inside, shares[r]))
           {
             for (const unsigned int position : group)
               result[regions[r][position]] = next;

@@ -9,9 +9,10 @@ namespace saltus
   label_boundary(MeshData &mesh, const Topology &topology)
   {
     Labels                         &boundaries = mesh.boundaries;
-    const std::vector<unsigned int> labels     = topology.slot_labels(boundaries);
+    const std::vector<unsigned int> labels = topology.slot_labels(boundaries);
 
-    std::vector<unsigned int> side_groups(2 * std::size_t(mesh.dimension), no_index);
+    std::vector<unsigned int> side_groups(2 * std::size_t(mesh.dimension),
+                                          no_index);
     for (unsigned int side = 0; side < side_groups.size(); ++side)
       if (!boundaries.find(side_names[side]))
         {
@@ -26,18 +27,22 @@ namespace saltus
           inside[group] = true;
 
     const auto box     = mesh.bounding_box();
-    const auto on_side = [&](const std::vector<unsigned int> &vertices, const unsigned int side) {
+    const auto on_side = [&](const std::vector<unsigned int> &vertices,
+                             const unsigned int               side) {
       const unsigned int d     = side / 2;
       const double       plane = box[side % 2][d];
       // CAD kernels and files in single precision miss a plane by 1e-7.
-      const double tolerance = 2e-7 * (box[1][d] - box[0][d]) + 1e-14 * std::abs(plane);
+      const double tolerance =
+        2e-7 * (box[1][d] - box[0][d]) + 1e-14 * std::abs(plane);
       double distance = 0, size = 0;
       for (const unsigned int v : vertices)
         {
           distance = std::max(distance, std::abs(mesh.vertices[v][d] - plane));
           for (unsigned int e = 0; e < mesh.dimension; ++e)
             if (e != d)
-              size = std::max(size, std::abs(mesh.vertices[v][e] - mesh.vertices[vertices[0]][e]));
+              size = std::max(
+                size,
+                std::abs(mesh.vertices[v][e] - mesh.vertices[vertices[0]][e]));
         }
       // A tiny face that stands at right angles to the side is not on it.
       return distance <= tolerance && distance < 0.1 * size;

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <saltus/base/errors.h>
-
 #include <saltus/mesh/mesh_data.h>
 
 namespace saltus
@@ -17,7 +16,10 @@ namespace saltus
      * quadrilateral where deal.II goes row by row.
      */
     void
-    add(unsigned int dimension, std::vector<unsigned int> &corners, unsigned int label, long long number);
+    add(unsigned int               dimension,
+        std::vector<unsigned int> &corners,
+        unsigned int               label,
+        long long                  number);
 
     Graph                     vertices;
     std::vector<unsigned int> element_labels;
@@ -33,6 +35,8 @@ namespace saltus
    * of its groups, becomes one cell.
    */
   MeshData
-  mesh_from_elements(std::vector<Coordinates> vertices, std::array<ElementList, 4> &elements,
-                     const std::string &file_name, Warnings &warnings);
+  mesh_from_elements(std::vector<Coordinates>    vertices,
+                     std::array<ElementList, 4> &elements,
+                     const std::string          &file_name,
+                     Warnings                   &warnings);
 } // namespace saltus

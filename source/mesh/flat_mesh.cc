@@ -1,12 +1,9 @@
 #include <saltus/base/errors.h>
-
 #include <saltus/mesh/flat_mesh.h>
 
 #include <deal.II/base/quadrature_lib.h>
-
 #include <deal.II/grid/tria_accessor.h>
 #include <deal.II/grid/tria_iterator.h>
-
 #include <deal.II/lac/la_parallel_vector.h>
 
 #include <algorithm>
@@ -18,10 +15,13 @@ namespace saltus
 
   template <int dim>
   FlatMesh<dim>::FlatMesh(const dealii::Triangulation<dim> &triangulation)
-    : tria(&triangulation), vertices(triangulation.get_vertices().data())
+    : tria(&triangulation)
+    , vertices(triangulation.get_vertices().data())
   {
-    if (triangulation.n_global_levels() > 1 && triangulation.has_hanging_nodes())
-      throw InputError("", "the mesh has hanging nodes, which saltus does not take.");
+    if (triangulation.n_global_levels() > 1 &&
+        triangulation.has_hanging_nodes())
+      throw InputError(
+        "", "the mesh has hanging nodes, which saltus does not take.");
     number_cells();
     measure_cells();
     collect_faces();
@@ -42,8 +42,12 @@ namespace saltus
           continue;
         const dealii::ReferenceCell shape = cell->reference_cell();
         if (!shape.is_simplex() && !shape.is_hyper_cube())
-          throw InputError("", "the mesh has wedges or pyramids, which saltus does not take.");
-        const CellRecord record{0, cell->index(), static_cast<unsigned char>(cell->level()), shape.is_simplex() ? simplex : hypercube};
+          throw InputError(
+            "", "the mesh has wedges or pyramids, which saltus does not take.");
+        const CellRecord record{0,
+                                cell->index(),
+                                static_cast<unsigned char>(cell->level()),
+                                shape.is_simplex() ? simplex : hypercube};
         if (cell->is_ghost())
           ghosts.emplace_back(cell->global_active_cell_index(), record);
         else
@@ -54,7 +58,9 @@ namespace saltus
           }
       }
     n_owned = records.size();
-    std::sort(ghosts.begin(), ghosts.end(), [](const auto &a, const auto &b) { return a.first < b.first; });
+    std::sort(ghosts.begin(), ghosts.end(), [](const auto &a, const auto &b) {
+      return a.first < b.first;
+    });
 
     dealii::IndexSet owned(MPI::sum(n_owned, comm)), ghost_set(owned.size());
     owned.add_range(first_owned, first_owned + n_owned);
@@ -63,7 +69,8 @@ namespace saltus
         ghost_set.add_index(global_index);
         records.push_back(record);
       }
-    partitioner = std::make_shared<const MPI::Partitioner>(owned, ghost_set, comm);
+    partitioner =
+      std::make_shared<const MPI::Partitioner>(owned, ghost_set, comm);
 
     local_indices.assign(tria->n_active_cells(), no_index);
     cell_vertices.offsets.reserve(n_cells() + 1);
@@ -90,7 +97,8 @@ namespace saltus
     for (unsigned int c = 0; c < n_cells(); ++c)
       {
         const Tensor<2, dim> jacobian = geometry(c).jacobian({});
-        records[c].measure = determinant(jacobian) / (kind(c) == hypercube ? 1 : dim * (dim - 1));
+        records[c].measure =
+          determinant(jacobian) / (kind(c) == hypercube ? 1 : dim * (dim - 1));
         if (kind(c) == simplex)
           continue;
 
@@ -102,7 +110,8 @@ namespace saltus
               double warp = vertex(corners[v])[i] - vertex(corners[0])[i];
               for (unsigned int d = 0; d < dim; ++d)
                 warp -= reference_coordinate(hypercube, v, d) * jacobian[i][d];
-              if (std::abs(warp) > 2e-15 * (std::abs(vertex(corners[0])[i]) + jacobian[i].norm()))
+              if (std::abs(warp) > 2e-15 * (std::abs(vertex(corners[0])[i]) +
+                                            jacobian[i].norm()))
                 records[c].affine = false;
             }
         if (!is_affine(c))
@@ -110,11 +119,15 @@ namespace saltus
             const CellGeometry<dim> map = geometry(c);
             records[c].measure          = 0;
             for (unsigned int q = 0; q < rule.size(); ++q)
-              records[c].measure += rule.weight(q) * determinant(map.jacobian(rule.point(q)));
+              records[c].measure +=
+                rule.weight(q) * determinant(map.jacobian(rule.point(q)));
           }
       }
 
-    if (std::any_of(records.begin(), records.end(), [](const CellRecord &record) { return !(record.measure > 0); }))
+    if (std::any_of(
+          records.begin(), records.end(), [](const CellRecord &record) {
+            return !(record.measure > 0);
+          }))
       throw InputError("", "the mesh has a cell that is flat or inside out.");
 
     for (unsigned int d = 0; d < dim; ++d)
@@ -125,14 +138,17 @@ namespace saltus
             low  = std::min(low, vertices[v][d]);
             high = std::max(high, vertices[v][d]);
           }
-        box_sides[d] = MPI::max(high, communicator()) - MPI::min(low, communicator());
+        box_sides[d] =
+          MPI::max(high, communicator()) - MPI::min(low, communicator());
       }
   }
 
 
   template <int dim>
   unsigned short
-  FlatMesh<dim>::add_embedding(const unsigned int cell, const unsigned int face_number, const Face &face)
+  FlatMesh<dim>::add_embedding(const unsigned int cell,
+                               const unsigned int face_number,
+                               const Face        &face)
   {
     FaceEmbedding result{kind(cell), face_number, {}};
     const Indices corners = cell_vertices[cell];
@@ -142,8 +158,12 @@ namespace saltus
         if (face.cells[0] == cell)
           result.vertices[i] = face_vertex(dim, result.kind, face_number, i);
         else
-          result.vertices[i] = std::find(corners.begin(), corners.end(),
-                                         cell_vertices[face.cells[0]][embedding(face, 0).vertices[i]]) - corners.begin();
+          result.vertices[i] =
+            std::find(
+              corners.begin(),
+              corners.end(),
+              cell_vertices[face.cells[0]][embedding(face, 0).vertices[i]]) -
+            corners.begin();
         code |= result.vertices[i] << (1 + 3 * i);
       }
     if (embeddings_by_code[code] == no_index)
@@ -161,14 +181,18 @@ namespace saltus
   {
     embeddings_by_code.assign(1U << 13U, no_index);
     for (unsigned int c = 0; c < n_cells(); ++c)
-      cell_faces.offsets.push_back(cell_faces.offsets.back() + n_cell_faces(dim, kind(c)));
+      cell_faces.offsets.push_back(cell_faces.offsets.back() +
+                                   n_cell_faces(dim, kind(c)));
     cell_faces.entries.resize(cell_faces.offsets.back());
 
     std::vector<unsigned int> by_global_index(n_cells());
     std::iota(by_global_index.begin(), by_global_index.end(), 0U);
-    std::inplace_merge(by_global_index.begin(), by_global_index.begin() + n_owned, by_global_index.end(),
+    std::inplace_merge(by_global_index.begin(),
+                       by_global_index.begin() + n_owned,
+                       by_global_index.end(),
                        [this](const unsigned int a, const unsigned int b) {
-                         return partitioner->local_to_global(a) < partitioner->local_to_global(b);
+                         return partitioner->local_to_global(a) <
+                                partitioner->local_to_global(b);
                        });
 
     std::vector<unsigned int> numbers(tria->n_raw_faces(), no_index);
@@ -192,7 +216,8 @@ namespace saltus
     for (Face &face : faces)
       if (face.at_boundary())
         {
-          const unsigned int c = face.cells[0], f = embedding(face, 0).face_number;
+          const unsigned int c = face.cells[0],
+                             f = embedding(face, 0).face_number;
           if (c < n_owned)
             face.boundary_id = iterator(c)->face(f)->boundary_id();
           else
@@ -213,7 +238,8 @@ namespace saltus
   const Point<dim> &
   FlatMesh<dim>::face_corner(const Face &face, const unsigned int i) const
   {
-    return vertices[cell_vertices[face.cells[0]][embedding(face, 0).vertices[i]]];
+    return vertices[cell_vertices[face.cells[0]]
+                                 [embedding(face, 0).vertices[i]]];
   }
 
 
@@ -236,7 +262,8 @@ namespace saltus
     double square = 0;
     for (unsigned int i = 0; i < n_face_vertices(dim, kind(face.cells[0])); ++i)
       for (unsigned int j = 0; j < i; ++j)
-        square = std::max(square, face_corner(face, i).distance_square(face_corner(face, j)));
+        square = std::max(
+          square, face_corner(face, i).distance_square(face_corner(face, j)));
     return std::sqrt(square);
   }
 
@@ -257,9 +284,11 @@ namespace saltus
   Tensor<1, dim>
   FlatMesh<dim>::area_vector(const Face &face) const
   {
-    const auto     corner = [&](const unsigned int i) { return face_corner(face, i); };
+    const auto corner = [&](const unsigned int i) {
+      return face_corner(face, i);
+    };
     const unsigned int cell = face.cells[0];
-    Tensor<1, dim> area;
+    Tensor<1, dim>     area;
     if constexpr (dim == 2)
       area = cross_product_2d(corner(1) - corner(0));
     else if (kind(cell) == simplex)
@@ -287,9 +316,14 @@ namespace saltus
         for (const unsigned int f : cell_faces[c])
           if (f != no_index && !faces[f].at_boundary())
             graph.entries.push_back(faces[f].cells[1 - faces[f].side_of(c)]);
-        std::sort(graph.entries.data() + graph.offsets.back(), graph.entries.data() + graph.entries.size());
+        std::sort(graph.entries.data() + graph.offsets.back(),
+                  graph.entries.data() + graph.entries.size());
         // Two cells of a coarse mesh may share more than one face.
-        graph.entries.erase(std::unique(graph.entries.begin() + static_cast<std::ptrdiff_t>(graph.offsets.back()), graph.entries.end()), graph.entries.end());
+        graph.entries.erase(
+          std::unique(graph.entries.begin() +
+                        static_cast<std::ptrdiff_t>(graph.offsets.back()),
+                      graph.entries.end()),
+          graph.entries.end());
         graph.end_row();
       }
     return graph;
@@ -298,7 +332,8 @@ namespace saltus
 
   template <int dim>
   void
-  FlatMesh<dim>::update_ghosts(std::vector<double> &data, const unsigned int stride) const
+  FlatMesh<dim>::update_ghosts(std::vector<double> &data,
+                               const unsigned int   stride) const
   {
     if (partitioner->n_mpi_processes() == 1)
       return;

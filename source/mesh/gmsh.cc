@@ -1,7 +1,6 @@
 #include <saltus/base/files.h>
 #include <saltus/base/scanner.h>
 #include <saltus/base/text.h>
-
 #include <saltus/mesh/gmsh.h>
 
 #include <cmath>
@@ -38,8 +37,10 @@ namespace saltus
     {
     public:
       GmshReader(const std::string_view content, const std::string &file_name)
-        : in(content, file_name), file_name(file_name)
-      {}
+        : in(content, file_name)
+        , file_name(file_name)
+      {
+      }
 
       MeshData
       read(Warnings &warnings)
@@ -47,17 +48,22 @@ namespace saltus
         while (!in.at_end())
           {
             const std::string name(in.word());
-            if (name[0] != '$' || (version == 0 && name != "$MeshFormat" && name != "$Comments"))
-              in.fail("expected a section of a gmsh file, such as $MeshFormat, but found " + in_quotes(name) + ".");
+            if (name[0] != '$' ||
+                (version == 0 && name != "$MeshFormat" && name != "$Comments"))
+              in.fail("expected a section of a gmsh file, such as $MeshFormat, "
+                      "but found " +
+                      in_quotes(name) + ".");
             in.section = in_quotes(name);
             in.rest_of_line();
             const std::string end = "$End" + name.substr(1);
             if (!read_section(name, warnings))
               in.skip_past(end);
             else if (const std::string_view found = in.word(); found != end)
-              in.fail("expected " + end + ", found " + in_quotes(found) + ". The section holds more than its header says.");
+              in.fail("expected " + end + ", found " + in_quotes(found) +
+                      ". The section holds more than its header says.");
           }
-        return mesh_from_elements(std::move(vertices), elements, file_name, warnings);
+        return mesh_from_elements(
+          std::move(vertices), elements, file_name, warnings);
       }
 
     private:
@@ -68,7 +74,8 @@ namespace saltus
           read_format();
         else if (name == "$PhysicalNames")
           read_names();
-        else if ((name == "$Entities" || name == "$PartitionedEntities") && version == 4)
+        else if ((name == "$Entities" || name == "$PartitionedEntities") &&
+                 version == 4)
           read_entities(name != "$Entities");
         else if (name == "$Nodes" || name == "$ParametricNodes")
           version == 4 ? read_node_blocks() : read_node_list(name != "$Nodes");
@@ -77,7 +84,9 @@ namespace saltus
         else
           {
             if (name == "$Periodic")
-              warnings.push_back(file_name + ": the mesh's periodic links are not used; those faces are ordinary boundaries.");
+              warnings.push_back(file_name +
+                                 ": the mesh's periodic links are not used; "
+                                 "those faces are ordinary boundaries.");
             return false;
           }
         return true;
@@ -95,7 +104,9 @@ namespace saltus
       long long
       size()
       {
-        return binary && version == 4 && word_size == 8 ? in.binary<std::int64_t>(swap_bytes) : integer();
+        return binary && version == 4 && word_size == 8 ?
+                 in.binary<std::int64_t>(swap_bytes) :
+                 integer();
       }
 
       double
@@ -117,7 +128,9 @@ namespace saltus
       {
         const double number = in.number();
         if (!(number >= 2 && number < 3) && number != 4.1)
-          in.fail(concat("this is gmsh format ", number, ". Save the mesh as version 4.1 or 2.2."));
+          in.fail(concat("this is gmsh format ",
+                         number,
+                         ". Save the mesh as version 4.1 or 2.2."));
         version   = static_cast<int>(number);
         binary    = in.integer() != 0;
         word_size = in.integer();
@@ -131,11 +144,12 @@ namespace saltus
       void
       read_names()
       {
-        for (std::size_t n = in.checked_count(in.integer(), "names"); n > 0; --n)
+        for (std::size_t n = in.checked_count(in.integer(), "names"); n > 0;
+             --n)
           {
-            Labels            &labels = elements[dimension(in.integer())].labels;
-            const unsigned int group  = labels.group_with_tag(in.integer());
-            std::string_view   name   = trim(in.rest_of_line());
+            Labels &labels           = elements[dimension(in.integer())].labels;
+            const unsigned int group = labels.group_with_tag(in.integer());
+            std::string_view   name  = trim(in.rest_of_line());
             if (name.size() >= 2 && name.front() == '"' && name.back() == '"')
               name = name.substr(1, name.size() - 2);
             labels.groups[group].name = trim(decode_text(std::string(name)));
@@ -143,11 +157,15 @@ namespace saltus
       }
 
       unsigned int
-      add_group(const unsigned int dim, const unsigned int label, const long long tag)
+      add_group(const unsigned int dim,
+                const unsigned int label,
+                const long long    tag)
       {
         Labels &labels = elements[dim].labels;
         // A negative tag means the same group with the opposite orientation.
-        return labels.with_group(label, labels.group_with_tag(tag < 0 && tag > -(1LL << 62U) ? -tag : tag));
+        return labels.with_group(
+          label,
+          labels.group_with_tag(tag < 0 && tag > -(1LL << 62U) ? -tag : tag));
       }
 
       void
@@ -189,9 +207,12 @@ namespace saltus
           }
         for (unsigned int i = 0; i < (dim == 0 ? 3 : 6); ++i)
           binary ? in.bytes(sizeof(double)) : in.word();
-        const std::size_t n_groups = in.checked_count(size(), "physical groups");
+        const std::size_t n_groups =
+          in.checked_count(size(), "physical groups");
         if (n_groups > max_groups_per_entity)
-          in.fail(concat("an entity is in more than ", max_groups_per_entity, " physical groups."));
+          in.fail(concat("an entity is in more than ",
+                         max_groups_per_entity,
+                         " physical groups."));
         for (std::size_t g = 0; g < n_groups; ++g)
           if (const long long tag = integer(); !is_seam)
             label = add_group(dim, label, tag);
@@ -254,7 +275,8 @@ namespace saltus
       void
       read_node_blocks()
       {
-        for (std::size_t blocks = read_block_header("nodes"); blocks > 0; --blocks)
+        for (std::size_t blocks = read_block_header("nodes"); blocks > 0;
+             --blocks)
           {
             const unsigned int dim = dimension(integer());
             integer();
@@ -274,16 +296,23 @@ namespace saltus
       const GmshElementType &
       element_type(const long long code) const
       {
-        if (const auto type = gmsh_element_types.find(code); type != gmsh_element_types.end())
+        if (const auto type = gmsh_element_types.find(code);
+            type != gmsh_element_types.end())
           return type->second;
         const bool prism   = code == 6 || code == 13 || code == 18;
         const bool pyramid = code == 7 || code == 14 || code == 19;
-        in.fail(concat("the mesh has elements of gmsh type ", code, prism ? " (prisms)" : "", pyramid ? " (pyramids)" : "",
-                       ". Use triangles, quadrilaterals, tetrahedra or hexahedra."));
+        in.fail(
+          concat("the mesh has elements of gmsh type ",
+                 code,
+                 prism ? " (prisms)" : "",
+                 pyramid ? " (pyramids)" : "",
+                 ". Use triangles, quadrilaterals, tetrahedra or hexahedra."));
       }
 
       void
-      read_element(const GmshElementType &type, const long long number, const unsigned int label)
+      read_element(const GmshElementType &type,
+                   const long long        number,
+                   const unsigned int     label)
       {
         corners.clear();
         for (unsigned int i = 0; i < type.n_nodes; ++i)
@@ -291,20 +320,31 @@ namespace saltus
             const long long tag  = size();
             const auto      node = node_indices.find(tag);
             if (node == node_indices.end())
-              in.fail(concat("element ", number, " uses node ", tag, ", which the file does not define, or the file ends early."));
+              in.fail(concat(
+                "element ",
+                number,
+                " uses node ",
+                tag,
+                ", which the file does not define, or the file ends early."));
             if (i < type.n_corners)
               corners.push_back(node->second);
           }
         elements[type.dimension].add(type.dimension, corners, label, number);
-        elements[type.dimension].n_curved += type.n_nodes > type.n_corners ? 1 : 0;
+        elements[type.dimension].n_curved +=
+          type.n_nodes > type.n_corners ? 1 : 0;
       }
 
       void
-      read_tagged_element(const GmshElementType &type, const long long number, const long long n_tags)
+      read_tagged_element(const GmshElementType &type,
+                          const long long        number,
+                          const long long        n_tags)
       {
         const long long physical = n_tags > 0 ? integer() : 0;
         skip_integers(std::max(n_tags, 1LL) - 1);
-        read_element(type, number, physical == 0 ? 0 : add_group(type.dimension, 0, physical));
+        read_element(type,
+                     number,
+                     physical == 0 ? 0 :
+                                     add_group(type.dimension, 0, physical));
       }
 
       void
@@ -313,9 +353,10 @@ namespace saltus
         for (std::size_t left = count_line("elements"); left > 0;)
           if (binary)
             {
-              const GmshElementType &type  = element_type(integer());
-              const std::size_t      count = in.checked_count(integer(), "elements", 4);
-              const long long        n_tags = integer();
+              const GmshElementType &type = element_type(integer());
+              const std::size_t      count =
+                in.checked_count(integer(), "elements", 4);
+              const long long n_tags = integer();
               for (std::size_t i = 0; i < count; ++i)
                 read_tagged_element(type, integer(), n_tags);
               left -= std::min(left, count);
@@ -332,15 +373,18 @@ namespace saltus
       void
       read_element_blocks()
       {
-        for (std::size_t blocks = read_block_header("elements"); blocks > 0; --blocks)
+        for (std::size_t blocks = read_block_header("elements"); blocks > 0;
+             --blocks)
           {
             const unsigned int     dim    = dimension(integer());
             const long long        entity = integer();
             const GmshElementType &type   = element_type(integer());
             if (type.dimension != dim)
-              in.fail("the elements of this block have another dimension than their entity.");
+              in.fail("the elements of this block have another dimension than "
+                      "their entity.");
             const unsigned int label = entity_labels[{dim, entity}];
-            for (std::size_t n = in.checked_count(size(), "elements", 4); n > 0; --n)
+            for (std::size_t n = in.checked_count(size(), "elements", 4); n > 0;
+                 --n)
               read_element(type, size(), label);
           }
       }
@@ -351,10 +395,10 @@ namespace saltus
       long long   word_size = 8;
       bool        binary = false, swap_bytes = false;
 
-      std::vector<Coordinates>                    vertices;
-      std::unordered_map<long long, unsigned int> node_indices;
-      std::array<ElementList, 4>                  elements;
-      std::vector<unsigned int>                   corners;
+      std::vector<Coordinates>                                   vertices;
+      std::unordered_map<long long, unsigned int>                node_indices;
+      std::array<ElementList, 4>                                 elements;
+      std::vector<unsigned int>                                  corners;
       std::map<std::pair<unsigned int, long long>, unsigned int> entity_labels;
     };
 

@@ -1,6 +1,5 @@
 #include <saltus/base/errors.h>
 #include <saltus/base/text.h>
-
 #include <saltus/mesh/mesh_data.h>
 
 #include <sys/resource.h>
@@ -44,7 +43,8 @@ namespace saltus
         alike.push_back(g);
     if (alike.size() == 1)
       return alike[0];
-    if (const auto tag = parse_integer(name); tag && groups_by_tag.count(*tag) > 0)
+    if (const auto tag = parse_integer(name);
+        tag && groups_by_tag.count(*tag) > 0)
       return groups_by_tag.at(*tag);
     return {};
   }
@@ -53,8 +53,8 @@ namespace saltus
   unsigned int
   Labels::with_group(const unsigned int label, const unsigned int group)
   {
-    std::vector<unsigned int> set   = sets[label];
-    const auto                place = std::lower_bound(set.begin(), set.end(), group);
+    std::vector<unsigned int> set = sets[label];
+    const auto place = std::lower_bound(set.begin(), set.end(), group);
     if (place != set.end() && *place == group)
       return label;
     set.insert(place, group);
@@ -82,7 +82,8 @@ namespace saltus
     Coordinates result = {};
     for (unsigned int v = 0; v < cells[cell].size(); ++v)
       {
-        const double weight = vertex_function(dimension, kind(cell), v, reference);
+        const double weight =
+          vertex_function(dimension, kind(cell), v, reference);
         for (unsigned int d = 0; d < dimension; ++d)
           result[d] += weight * vertices[cells[cell][v]][d];
       }
@@ -101,7 +102,8 @@ namespace saltus
   std::array<Coordinates, 2>
   MeshData::bounding_box() const
   {
-    std::array<Coordinates, 2> box = {vertices[cells.entries[0]], vertices[cells.entries[0]]};
+    std::array<Coordinates, 2> box = {vertices[cells.entries[0]],
+                                      vertices[cells.entries[0]]};
     for (const unsigned int v : cells.entries)
       for (unsigned int d = 0; d < 3; ++d)
         {
@@ -115,20 +117,28 @@ namespace saltus
   std::string
   MeshData::describe(const unsigned int cell) const
   {
-    const std::string  where  = " at " + point_text(centre(cell).data(), dimension);
+    const std::string where =
+      " at " + point_text(centre(cell).data(), dimension);
     const unsigned int source = sources[cell];
     if (!source_numbers.empty())
       return concat("element ", source_numbers[source], where);
     if (grid_shape[0] == 0)
       return "the cell" + where;
     const unsigned int row = source / grid_shape[0];
-    return concat("cell (", source % grid_shape[0] + 1, ',', row % grid_shape[1] + 1,
-                  dimension == 3 ? concat(',', row / grid_shape[1] + 1) : "", ')', where);
+    return concat("cell (",
+                  source % grid_shape[0] + 1,
+                  ',',
+                  row % grid_shape[1] + 1,
+                  dimension == 3 ? concat(',', row / grid_shape[1] + 1) : "",
+                  ')',
+                  where);
   }
 
 
   void
-  MeshData::add_cell(const Indices cell_vertices, const unsigned int label, const unsigned int source)
+  MeshData::add_cell(const Indices      cell_vertices,
+                     const unsigned int label,
+                     const unsigned int source)
   {
     cells.add_row(cell_vertices);
     cell_labels.push_back(label);
@@ -187,18 +197,36 @@ namespace saltus
 
 
   void
-  check_mesh_size(const double n_cells, const unsigned int dimension, const std::string &place)
+  check_mesh_size(const double       n_cells,
+                  const unsigned int dimension,
+                  const std::string &place,
+                  const double       method_bytes_per_cell)
   {
     if (!(n_cells <= max_cells))
-      throw InputError(place, concat("the mesh would have ", n_cells, " cells; the limit is ", max_cells, '.'));
+      throw InputError(place,
+                       concat("the mesh would have ",
+                              n_cells,
+                              " cells; the limit is ",
+                              max_cells,
+                              '.'));
 
-    double available = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGE_SIZE));
-    if (rlimit limit{}; getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY)
+    double available = static_cast<double>(sysconf(_SC_PHYS_PAGES)) *
+                       static_cast<double>(sysconf(_SC_PAGE_SIZE));
+    if (rlimit limit{};
+        getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY)
       available = std::min(available, static_cast<double>(limit.rlim_cur));
-    // What the mesh and the leanest method take for a simplex.
-    const double needed = n_cells * (dimension == 2 ? 500 : 800);
+    // What the mesh takes for a simplex.
+    const double needed =
+      n_cells * ((dimension == 2 ? 500 : 800) + method_bytes_per_cell);
     if (needed > available)
-      throw InputError(place, concat("the mesh would have ", n_cells, " cells and need at least ", std::ceil(needed / 1e8) / 10,
-                                     " GB of memory; ", std::floor(available / 1e8) / 10, " GB are available."));
+      throw InputError(
+        place,
+        concat("the mesh would have ",
+               n_cells,
+               " cells and need at least ",
+               std::ceil(needed / 1e8) / 10,
+               " GB of memory; ",
+               std::floor(available / 1e8) / 10,
+               " GB are available. Use a coarser mesh or a lower degree."));
   }
 } // namespace saltus

@@ -1,7 +1,8 @@
 #include <saltus/base/files.h>
 #include <saltus/base/text.h>
-
 #include <saltus/mesh/gmsh.h>
+#include <saltus/mesh/grdecl.h>
+#include <saltus/mesh/grid_in.h>
 #include <saltus/mesh/mesh_file.h>
 #include <saltus/mesh/orientation.h>
 #include <saltus/mesh/vtk.h>
@@ -11,7 +12,9 @@
 namespace saltus
 {
   MeshData
-  read_mesh_file(const std::string &path, const std::string &asked_by, Warnings &warnings)
+  read_mesh_file(const std::string &path,
+                 const std::string &asked_by,
+                 Warnings          &warnings)
   {
     std::filesystem::path name = lower_case(path);
     if (name.extension() == ".gz")
@@ -24,8 +27,21 @@ namespace saltus
       mesh = read_gmsh(std::move(bytes), path, warnings);
     else if (extension == ".vtk" || extension == ".vtu")
       mesh = read_vtk(std::move(bytes), path, warnings);
+    else if (extension == ".grdecl" || extension == ".data" ||
+             extension == ".base" || extension == ".inc" || extension == ".ecl")
+      mesh = mesh_from_deck(
+        read_deck(decode_text(std::move(bytes)), path, read_text, {}, warnings),
+        path,
+        warnings);
+    else if (is_grid_in_format(extension))
+      mesh = read_with_grid_in(
+        decode_text(std::move(bytes)), extension, path, warnings);
     else
-      throw InputError(asked_by, "cannot tell the format of " + in_quotes(path) + " from its ending. The known endings are: .msh, .vtk, .vtu.");
+      throw InputError(asked_by,
+                       "cannot tell the format of " + in_quotes(path) +
+                         " from its ending. The known endings are: .msh, .vtk, "
+                         ".vtu, .grdecl, .data, .base, .inc, .ecl, .inp, .ucd, "
+                         ".unv, .xda, .dbmesh, .dat, .tec.");
 
     if (mesh.dimension == 2)
       flatten(mesh);

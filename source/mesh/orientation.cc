@@ -1,6 +1,5 @@
 #include <saltus/base/errors.h>
 #include <saltus/base/text.h>
-
 #include <saltus/mesh/orientation.h>
 
 #include <algorithm>
@@ -15,18 +14,23 @@ namespace saltus
      * lengths: 1 for right angles at any stretching, 0 for a flat corner.
      */
     double
-    corner_sine(const MeshData &mesh, const unsigned int cell, const unsigned int corner)
+    corner_sine(const MeshData    &mesh,
+                const unsigned int cell,
+                const unsigned int corner)
     {
       const Indices              corners = mesh.cells[cell];
       std::array<Coordinates, 3> e       = {{{}, {}, {0, 0, 1}}};
       for (unsigned int d = 0; d < mesh.dimension; ++d)
         {
-          const unsigned int bit  = 1U << d;
-          const bool is_simplex   = mesh.kind(cell) == simplex;
-          const Coordinates &from = mesh.vertices[corners[is_simplex ? 0 : corner & ~bit]];
-          const Coordinates &to   = mesh.vertices[corners[is_simplex ? d + 1 : corner | bit]];
-          e[d]                    = {to[0] - from[0], to[1] - from[1], to[2] - from[2]};
-          const double length     = std::sqrt(e[d][0] * e[d][0] + e[d][1] * e[d][1] + e[d][2] * e[d][2]);
+          const unsigned int bit        = 1U << d;
+          const bool         is_simplex = mesh.kind(cell) == simplex;
+          const Coordinates &from =
+            mesh.vertices[corners[is_simplex ? 0 : corner & ~bit]];
+          const Coordinates &to =
+            mesh.vertices[corners[is_simplex ? d + 1 : corner | bit]];
+          e[d] = {to[0] - from[0], to[1] - from[1], to[2] - from[2]};
+          const double length = std::sqrt(
+            e[d][0] * e[d][0] + e[d][1] * e[d][1] + e[d][2] * e[d][2]);
           if (!(length > 0) || !std::isfinite(length))
             return 0;
           for (double &component : e[d])
@@ -45,24 +49,35 @@ namespace saltus
     constexpr double flat = 1e-11;
     for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
       {
+        if (mesh.is_switched_off(cell))
+          continue;
         const bool         is_simplex = mesh.kind(cell) == simplex;
         const unsigned int n_corners  = mesh.cells[cell].size();
         double             least = 1, most = -1;
-        for (unsigned int corner = 0; corner < (is_simplex ? 1 : n_corners); ++corner)
+        for (unsigned int corner = 0; corner < (is_simplex ? 1 : n_corners);
+             ++corner)
           {
             const double sine = corner_sine(mesh, cell, corner);
             least             = std::min(least, sine);
             most              = std::max(most, sine);
           }
         if (least < -flat && most > flat)
-          throw InputError(mesh.origin, mesh.describe(cell) + " is twisted or not convex. Mend the mesh there, or mesh it with simplices.");
+          throw InputError(mesh.origin,
+                           mesh.describe(cell) +
+                             " is twisted or not convex. Mend the mesh there, "
+                             "or mesh it with simplices.");
         if (least <= flat && most >= -flat)
-          throw InputError(mesh.origin, mesh.describe(cell) + " is degenerate: it is flat, or has a corner of zero " +
-                             (mesh.dimension == 2 ? "area" : "volume") + ". Mend the mesh there.");
+          throw InputError(
+            mesh.origin,
+            mesh.describe(cell) +
+              " is degenerate: it is flat, or has a corner of zero " +
+              (mesh.dimension == 2 ? "area" : "volume") +
+              ". Mend the mesh there.");
 
         unsigned int *corners = &mesh.cells.entries[mesh.cells.offsets[cell]];
         if (most < 0)
-          for (unsigned int layer = 0; layer < (is_simplex ? 1 : n_corners); layer += 4)
+          for (unsigned int layer = 0; layer < (is_simplex ? 1 : n_corners);
+               layer += 4)
             std::swap(corners[layer + 1], corners[layer + 2]);
       }
   }
@@ -72,10 +87,17 @@ namespace saltus
   flatten(MeshData &mesh)
   {
     const auto [lower, upper] = mesh.bounding_box();
-    if (upper[2] - lower[2] > 1e-7 * std::max(upper[0] - lower[0], upper[1] - lower[1]))
-      throw InputError(mesh.origin,
-                       concat("the mesh has only surface cells, and z runs from ", lower[2], " to ", upper[2],
-                              ".\nA 2D mesh must be parallel to the x, y plane. A 3D mesh needs volume cells: in gmsh, add a Physical Volume and mesh in 3D."));
+    if (upper[2] - lower[2] >
+        1e-7 * std::max(upper[0] - lower[0], upper[1] - lower[1]))
+      throw InputError(
+        mesh.origin,
+        concat(
+          "the mesh has only surface cells, and z runs from ",
+          lower[2],
+          " to ",
+          upper[2],
+          ".\nA 2D mesh must be parallel to the x, y plane. A 3D mesh needs "
+          "volume cells: in gmsh, add a Physical Volume and mesh in 3D."));
     for (Coordinates &vertex : mesh.vertices)
       vertex[2] = 0;
   }

@@ -9,5 +9,7 @@ namespace saltus
    * need not be convex, and may run either way round.
    */
   std::vector<std::vector<unsigned int>>
-  triangulate(std::vector<unsigned int> corners, const std::vector<Coordinates> &vertices, const std::string &place);
+  triangulate(std::vector<unsigned int>       corners,
+              const std::vector<Coordinates> &vertices,
+              const std::string              &place);
 } // namespace saltus

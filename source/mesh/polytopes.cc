@@ -6,12 +6,18 @@
 namespace saltus
 {
   template <int dim>
-  Polytopes<dim>::Polytopes(const FlatMesh<dim> &mesh, const std::vector<unsigned int> &groups)
-    : mesh(mesh), of_cell(mesh.n_cells())
+  Polytopes<dim>::Polytopes(const FlatMesh<dim>             &mesh,
+                            const std::vector<unsigned int> &groups)
+    : mesh(mesh)
+    , of_cell(mesh.n_cells())
   {
-    AssertThrow(mesh.cell_partitioner()->n_mpi_processes() == 1, dealii::ExcMessage("Polytopes need a mesh on one rank."));
-    std::vector<unsigned int> numbers(groups.empty() ? mesh.n_cells() : 1 + *std::max_element(groups.begin(), groups.end()), no_index);
-    unsigned int              count = 0;
+    AssertThrow(mesh.cell_partitioner()->n_mpi_processes() == 1,
+                dealii::ExcMessage("Polytopes need a mesh on one rank."));
+    std::vector<unsigned int> numbers(
+      groups.empty() ? mesh.n_cells() :
+                       1 + *std::max_element(groups.begin(), groups.end()),
+      no_index);
+    unsigned int count = 0;
     for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
       {
         unsigned int &number = numbers[groups.empty() ? cell : groups[cell]];
@@ -23,7 +29,8 @@ namespace saltus
 
     dealii::DynamicSparsityPattern pattern(count);
     for (unsigned int p = 0; p < count; ++p)
-      pattern.add_entries(p, neighborhoods[p].begin(), neighborhoods[p].end(), true);
+      pattern.add_entries(
+        p, neighborhoods[p].begin(), neighborhoods[p].end(), true);
     std::vector<dealii::types::global_dof_index> order(count);
     dealii::SparsityTools::reorder_Cuthill_McKee(pattern, order);
     for (unsigned int &polytope : of_cell)
@@ -40,8 +47,9 @@ namespace saltus
     for (const unsigned int polytope : of_cell)
       owners.add_row({&polytope, 1});
     members       = transpose(owners, count);
-    neighborhoods = compose(compose(members, mesh.neighborhoods(), mesh.n_cells()), owners, count);
-    faces         = {};
+    neighborhoods = compose(
+      compose(members, mesh.neighborhoods(), mesh.n_cells()), owners, count);
+    faces = {};
     for (unsigned int p = 0; p < count; ++p)
       {
         for (const unsigned int cell : members[p])

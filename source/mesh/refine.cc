@@ -32,11 +32,19 @@ namespace saltus
     const Children &
     children_of(const unsigned int dim, const unsigned int n_corners)
     {
-      static const std::array<Children, 3> hypercubes = {hypercube_children(1), hypercube_children(2), hypercube_children(3)};
-      static const Children triangles = {{1, 3, 5}, {3, 2, 6}, {5, 6, 4}, {6, 5, 3}};
+      static const std::array<Children, 3> hypercubes = {
+        hypercube_children(1), hypercube_children(2), hypercube_children(3)};
+      static const Children triangles = {
+        {1, 3, 5}, {3, 2, 6}, {5, 6, 4}, {6, 5, 3}};
       // Bey's rule, which cuts from the middle of edge 0-2 to that of 1-3.
-      static const Children tetrahedra = {{1, 3, 5, 9}, {3, 2, 6, 10}, {5, 6, 4, 12}, {9, 10, 12, 8},
-                                          {3, 5, 9, 10}, {3, 5, 6, 10}, {5, 9, 10, 12}, {5, 6, 10, 12}};
+      static const Children tetrahedra = {{1, 3, 5, 9},
+                                          {3, 2, 6, 10},
+                                          {5, 6, 4, 12},
+                                          {9, 10, 12, 8},
+                                          {3, 5, 9, 10},
+                                          {3, 5, 6, 10},
+                                          {5, 9, 10, 12},
+                                          {5, 6, 10, 12}};
       if (n_corners == 1U << dim)
         return hypercubes[dim - 1];
       return dim == 2 ? triangles : tetrahedra;
@@ -46,8 +54,10 @@ namespace saltus
     {
     public:
       Refiner(std::vector<Coordinates> &vertices, const Grading &grading)
-        : vertices(vertices), grading(grading)
-      {}
+        : vertices(vertices)
+        , grading(grading)
+      {
+      }
 
       template <typename Use>
       void
@@ -60,7 +70,8 @@ namespace saltus
 
         std::array<unsigned int, 256> made{};
         made.fill(no_index);
-        for (const std::vector<unsigned int> &masks : children_of(dim, parent.size()))
+        for (const std::vector<unsigned int> &masks :
+             children_of(dim, parent.size()))
           {
             child.clear();
             for (const unsigned int mask : masks)
@@ -77,14 +88,19 @@ namespace saltus
       void
       choose_shortest_diagonal()
       {
-        const auto length = [this](const unsigned int a, const unsigned int b, const unsigned int c) {
+        const auto length = [this](const unsigned int a,
+                                   const unsigned int b,
+                                   const unsigned int c) {
           double sum = 0;
           for (unsigned int d = 0; d < 3; ++d)
-            sum += std::pow((vertices[corners[0]][d] - vertices[corners[b]][d]) +
-                            (vertices[corners[a]][d] - vertices[corners[c]][d]), 2);
+            sum +=
+              std::pow((vertices[corners[0]][d] - vertices[corners[b]][d]) +
+                         (vertices[corners[a]][d] - vertices[corners[c]][d]),
+                       2);
           return sum;
         };
-        const double present = 0.999 * length(2, 1, 3), first = length(1, 2, 3), third = length(3, 1, 2);
+        const double present = 0.999 * length(2, 1, 3), first = length(1, 2, 3),
+                     third = length(3, 1, 2);
         if (std::min(first, third) < present)
           std::swap(corners[2], corners[first < third ? 1 : 3]);
       }
@@ -104,7 +120,9 @@ namespace saltus
         if (count == 1)
           return among[0];
         if (count <= 4)
-          if (const auto [entry, is_new] = shared.try_emplace(face_key({among.data(), count}), vertices.size()); !is_new)
+          if (const auto [entry, is_new] = shared.try_emplace(
+                face_key({among.data(), count}), vertices.size());
+              !is_new)
             return entry->second;
 
         Coordinates point = {};
@@ -114,12 +132,15 @@ namespace saltus
             {
               double weight = 1;
               if (graded_corner != no_index && c != graded_corner)
-                weight = std::pow(grading.ratio, is_simplex ? 1 : std::bitset<3>(c ^ graded_corner).count());
+                weight = std::pow(
+                  grading.ratio,
+                  is_simplex ? 1 : std::bitset<3>(c ^ graded_corner).count());
               total += weight;
               for (unsigned int d = 0; d < 3; ++d)
                 point[d] += weight * vertices[corners[c]][d];
             }
-        vertices.push_back({point[0] / total, point[1] / total, point[2] / total});
+        vertices.push_back(
+          {point[0] / total, point[1] / total, point[2] / total});
         return vertices.size() - 1;
       }
 
@@ -136,7 +157,7 @@ namespace saltus
   MeshData
   refine(const MeshData &mesh, const Grading &grading)
   {
-    MeshData fine = mesh;
+    MeshData fine     = mesh;
     fine.has_polygons = false;
     fine.cells = fine.faces = {};
     fine.cell_labels = fine.sources = fine.parents = fine.face_labels = {};
@@ -148,9 +169,10 @@ namespace saltus
         fine.parents.push_back(cell);
       });
     for (unsigned int face = 0; face < mesh.faces.n_rows(); ++face)
-      refiner.cut(mesh.dimension - 1, mesh.faces[face], [&](const Indices child) {
-        fine.add_face(child, mesh.face_labels[face]);
-      });
+      refiner.cut(
+        mesh.dimension - 1, mesh.faces[face], [&](const Indices child) {
+          fine.add_face(child, mesh.face_labels[face]);
+        });
     return fine;
   }
 } // namespace saltus

@@ -1,6 +1,5 @@
 #include <saltus/base/errors.h>
 #include <saltus/base/text.h>
-
 #include <saltus/mesh/topology.h>
 
 #include <algorithm>
@@ -44,7 +43,8 @@ namespace saltus
 
 
   Topology::Topology(const MeshData &mesh)
-    : mesh(mesh), slots_per_cell(2 * mesh.dimension)
+    : mesh(mesh)
+    , slots_per_cell(2 * mesh.dimension)
     , opposite_slots(std::size_t(mesh.n_cells()) * slots_per_cell, no_index)
   {
     {
@@ -64,7 +64,8 @@ namespace saltus
     // The rest of the key, then the slot, in two words that sort fast.
     std::vector<std::pair<std::uint64_t, std::uint64_t>> faces;
     const auto same = [&faces](const std::size_t i, const std::size_t j) {
-      return j < faces.size() && faces[i].first == faces[j].first && faces[i].second >> 32U == faces[j].second >> 32U;
+      return j < faces.size() && faces[i].first == faces[j].first &&
+             faces[i].second >> 32U == faces[j].second >> 32U;
     };
     for (unsigned int v = 0; v < mesh.vertices.size(); ++v)
       {
@@ -72,7 +73,8 @@ namespace saltus
         for (const unsigned int s : slots_by_least_vertex[v])
           {
             const FaceKey k = key(s);
-            faces.emplace_back(std::uint64_t(k[1]) << 32U | k[2], std::uint64_t(k[3]) << 32U | s);
+            faces.emplace_back(std::uint64_t(k[1]) << 32U | k[2],
+                               std::uint64_t(k[3]) << 32U | s);
           }
         std::sort(faces.begin(), faces.end());
         for (std::size_t i = 0; i < faces.size(); ++i)
@@ -81,8 +83,11 @@ namespace saltus
               const auto a = static_cast<unsigned int>(faces[i].second);
               const auto b = static_cast<unsigned int>(faces[i + 1].second);
               if (same(i, i + 2))
-                throw InputError(mesh.origin, "more than two cells share a face of " + mesh.describe(cell(a)) +
-                                   ". The cells overlap, or the mesh is not a plane or solid one.");
+                throw InputError(mesh.origin,
+                                 "more than two cells share a face of " +
+                                   mesh.describe(cell(a)) +
+                                   ". The cells overlap, or the mesh is not a "
+                                   "plane or solid one.");
               opposite_slots[a] = b;
               opposite_slots[b] = a;
             }
@@ -98,7 +103,8 @@ namespace saltus
     const Indices      corners = mesh.cells[c];
     FaceKey            result  = {no_index, no_index, no_index, no_index};
     for (unsigned int i = 0; i < n_face_vertices(mesh.dimension, kind); ++i)
-      result[i] = corners[face_vertex(mesh.dimension, kind, slot - c * slots_per_cell, i)];
+      result[i] = corners[face_vertex(
+        mesh.dimension, kind, slot - c * slots_per_cell, i)];
     sort_key(result);
     return result;
   }
@@ -110,7 +116,9 @@ namespace saltus
     const CellKind            kind = mesh.kind(cell(slot));
     std::vector<unsigned int> result(n_face_vertices(mesh.dimension, kind));
     for (unsigned int i = 0; i < result.size(); ++i)
-      result[i] = mesh.cells[cell(slot)][face_vertex(mesh.dimension, kind, slot % slots_per_cell, i)];
+      result[i] =
+        mesh.cells[cell(slot)]
+                  [face_vertex(mesh.dimension, kind, slot % slots_per_cell, i)];
     return result;
   }
 
@@ -120,7 +128,8 @@ namespace saltus
   {
     std::vector<unsigned int> result;
     for (unsigned int c = 0; c < mesh.n_cells(); ++c)
-      for (unsigned int f = 0; f < n_cell_faces(mesh.dimension, mesh.kind(c)); ++f)
+      for (unsigned int f = 0; f < n_cell_faces(mesh.dimension, mesh.kind(c));
+           ++f)
         if (opposite(slot(c, f)) == no_index)
           result.push_back(slot(c, f));
     return result;
@@ -144,7 +153,8 @@ namespace saltus
     std::vector<unsigned int> labels(n_slots(), no_index);
     for (unsigned int f = 0; f < mesh.faces.n_rows(); ++f)
       if (const unsigned int s = find(mesh.faces[f]); s != no_index)
-        labels[s] = boundaries.merge(labels[s] == no_index ? 0 : labels[s], mesh.face_labels[f]);
+        labels[s] = boundaries.merge(labels[s] == no_index ? 0 : labels[s],
+                                     mesh.face_labels[f]);
     return labels;
   }
 
@@ -169,17 +179,22 @@ namespace saltus
   split_pinched_vertices(MeshData &mesh)
   {
     const Topology                  topology(mesh);
-    const std::vector<unsigned int> labels = topology.slot_labels(mesh.boundaries);
+    const std::vector<unsigned int> labels =
+      topology.slot_labels(mesh.boundaries);
 
-    const auto corner = [&](const unsigned int slot, const unsigned int vertex) {
+    const auto corner = [&](const unsigned int slot,
+                            const unsigned int vertex) {
       const Indices corners = mesh.cells[topology.cell(slot)];
-      return static_cast<unsigned int>(std::find(corners.begin(), corners.end(), vertex) - mesh.cells.entries.data());
+      return static_cast<unsigned int>(
+        std::find(corners.begin(), corners.end(), vertex) -
+        mesh.cells.entries.data());
     };
     DisjointSets corners(mesh.cells.entries.size());
     for (unsigned int s = 0; s < topology.n_slots(); ++s)
       if (topology.opposite(s) < s)
         for (const unsigned int vertex : topology.vertices(s))
-          corners.unite(corner(s, vertex), corner(topology.opposite(s), vertex));
+          corners.unite(corner(s, vertex),
+                        corner(topology.opposite(s), vertex));
 
     std::vector<bool> taken(mesh.vertices.size());
     for (unsigned int k = 0; k < mesh.cells.entries.size(); ++k)

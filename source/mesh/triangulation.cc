@@ -2,7 +2,6 @@
 #include <saltus/mesh/triangulation.h>
 
 #include <deal.II/distributed/fully_distributed_tria.h>
-
 #include <deal.II/grid/grid_tools.h>
 #include <deal.II/grid/tria_accessor.h>
 #include <deal.II/grid/tria_description.h>
@@ -20,14 +19,20 @@ namespace saltus
      * to @p n_ranks ranks from @p first_rank on.
      */
     void
-    bisect(const std::vector<Coordinates> &centres, unsigned int *first, unsigned int *last,
-           const unsigned int first_rank, const unsigned int n_ranks, std::vector<unsigned int> &owners)
+    bisect(const std::vector<Coordinates> &centres,
+           unsigned int                   *first,
+           unsigned int                   *last,
+           const unsigned int              first_rank,
+           const unsigned int              n_ranks,
+           std::vector<unsigned int>      &owners)
     {
       if (n_ranks == 1 || first == last)
         {
- std::for_each(first, last, [&](const unsigned int cell) { owners[cell] = first_rank; });
- return;
-}
+          std::for_each(first, last, [&](const unsigned int cell) {
+            owners[cell] = first_rank;
+          });
+          return;
+        }
 
       unsigned int direction = 0;
       double       longest   = 0;
@@ -37,7 +42,8 @@ namespace saltus
         };
       };
       for (unsigned int d = 0; d < 3; ++d)
-        if (const auto [low, high] = std::minmax_element(first, last, before(d));
+        if (const auto [low, high] =
+              std::minmax_element(first, last, before(d));
             centres[*high][d] - centres[*low][d] >= longest)
           {
             longest   = centres[*high][d] - centres[*low][d];
@@ -47,7 +53,8 @@ namespace saltus
       unsigned int      *middle = first + (last - first) * n_left / n_ranks;
       std::nth_element(first, middle, last, before(direction));
       bisect(centres, first, middle, first_rank, n_left, owners);
-      bisect(centres, middle, last, first_rank + n_left, n_ranks - n_left, owners);
+      bisect(
+        centres, middle, last, first_rank + n_left, n_ranks - n_left, owners);
     }
 
     std::vector<unsigned int>
@@ -60,7 +67,8 @@ namespace saltus
           centres[cell] = mesh.centre(cell);
           cells[cell]   = cell;
         }
-      bisect(centres, cells.data(), cells.data() + cells.size(), 0, n_ranks, owners);
+      bisect(
+        centres, cells.data(), cells.data() + cells.size(), 0, n_ranks, owners);
       return owners;
     }
 
@@ -68,7 +76,9 @@ namespace saltus
      * Lists the cells of @p rank and those that share a vertex with them.
      */
     std::vector<unsigned int>
-    relevant_cells(const MeshData &mesh, const std::vector<unsigned int> &owners, const unsigned int rank)
+    relevant_cells(const MeshData                  &mesh,
+                   const std::vector<unsigned int> &owners,
+                   const unsigned int               rank)
     {
       std::vector<bool> touched(mesh.vertices.size());
       for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
@@ -77,7 +87,9 @@ namespace saltus
             touched[v] = true;
       std::vector<unsigned int> cells;
       for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
-        if (std::any_of(mesh.cells[cell].begin(), mesh.cells[cell].end(), [&](const unsigned int v) { return touched[v]; }))
+        if (std::any_of(mesh.cells[cell].begin(),
+                        mesh.cells[cell].end(),
+                        [&](const unsigned int v) { return touched[v]; }))
           cells.push_back(cell);
       return cells;
     }
@@ -91,11 +103,14 @@ namespace saltus
     with_matching_line_directions(const MeshData &mesh)
     {
       Graph result;
-      if (mesh.dimension != 2 || mesh.cells.entries.size() != std::size_t(4) * mesh.n_cells() || mesh.grid_shape[0] > 0)
+      if (mesh.dimension != 2 ||
+          mesh.cells.entries.size() != std::size_t(4) * mesh.n_cells() ||
+          mesh.grid_shape[0] > 0)
         return result;
       std::vector<dealii::CellData<2>> cells(mesh.n_cells());
       for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
-        cells[cell].vertices.assign(mesh.cells[cell].begin(), mesh.cells[cell].end());
+        cells[cell].vertices.assign(mesh.cells[cell].begin(),
+                                    mesh.cells[cell].end());
       dealii::GridTools::consistently_order_cells(cells);
       for (const dealii::CellData<2> &cell : cells)
         result.add_row(cell.vertices);
@@ -122,13 +137,15 @@ namespace saltus
             {
               numbers[v] = vertices.size();
               mesh_vertices.push_back(v);
-              std::copy_n(mesh.vertices[v].begin(), dim, &vertices.emplace_back()[0]);
+              std::copy_n(
+                mesh.vertices[v].begin(), dim, &vertices.emplace_back()[0]);
             }
         cells.reserve(chosen.size());
         for (const unsigned int cell : chosen)
           {
-            dealii::CellData<dim> &data = cells.emplace_back(corners[cell].size());
-            data.material_id            = mesh.cell_labels[cell];
+            dealii::CellData<dim> &data =
+              cells.emplace_back(corners[cell].size());
+            data.material_id = mesh.cell_labels[cell];
             for (unsigned int v = 0; v < data.vertices.size(); ++v)
               data.vertices[v] = numbers[corners[cell][v]];
           }
@@ -141,8 +158,10 @@ namespace saltus
 
     template <int dim>
     void
-    set_boundary_ids(const MeshData &mesh, const std::vector<unsigned int> &mesh_vertices,
-                     const dealii::types::boundary_id unlabelled_id, dealii::Triangulation<dim> &triangulation)
+    set_boundary_ids(const MeshData                  &mesh,
+                     const std::vector<unsigned int> &mesh_vertices,
+                     const dealii::types::boundary_id unlabelled_id,
+                     dealii::Triangulation<dim>      &triangulation)
     {
       std::unordered_map<FaceKey, unsigned int, FaceKeyHash> labels;
       for (unsigned int f = 0; f < mesh.faces.n_rows(); ++f)
@@ -156,7 +175,8 @@ namespace saltus
             for (const unsigned int v : face->vertex_indices())
               corners.push_back(mesh_vertices[face->vertex_index(v)]);
             const auto label = labels.find(face_key(corners));
-            face->set_boundary_id(label == labels.end() ? unlabelled_id : label->second);
+            face->set_boundary_id(label == labels.end() ? unlabelled_id :
+                                                          label->second);
           }
     }
   } // namespace
@@ -164,9 +184,12 @@ namespace saltus
 
   template <int dim>
   std::unique_ptr<dealii::Triangulation<dim>>
-  make_triangulation(const MeshData &mesh, const MPI_Comm communicator, const dealii::types::boundary_id unlabelled_id)
+  make_triangulation(const MeshData                  &mesh,
+                     const MPI_Comm                   communicator,
+                     const dealii::types::boundary_id unlabelled_id)
   {
-    const unsigned int n_ranks = dealii::Utilities::MPI::n_mpi_processes(communicator);
+    const unsigned int n_ranks =
+      dealii::Utilities::MPI::n_mpi_processes(communicator);
     if (n_ranks == 1)
       {
         std::vector<unsigned int> all(mesh.n_cells());
@@ -174,13 +197,15 @@ namespace saltus
         const CoarseCells<dim> coarse(mesh, all);
         auto triangulation = std::make_unique<dealii::Triangulation<dim>>();
         triangulation->create_triangulation(coarse.vertices, coarse.cells, {});
-        set_boundary_ids(mesh, coarse.mesh_vertices, unlabelled_id, *triangulation);
+        set_boundary_ids(
+          mesh, coarse.mesh_vertices, unlabelled_id, *triangulation);
         return triangulation;
       }
 
     const std::vector<unsigned int> owners = cell_owners(mesh, n_ranks);
-    const std::vector<unsigned int> chosen = relevant_cells(mesh, owners, dealii::Utilities::MPI::this_mpi_process(communicator));
-    CoarseCells<dim>                coarse(mesh, chosen);
+    const std::vector<unsigned int> chosen = relevant_cells(
+      mesh, owners, dealii::Utilities::MPI::this_mpi_process(communicator));
+    CoarseCells<dim> coarse(mesh, chosen);
 
     namespace description = dealii::TriangulationDescription;
     description::Description<dim, dim> part;
@@ -196,14 +221,21 @@ namespace saltus
         description::CellData<dim> &info = part.cell_infos[0].emplace_back();
         info.id           = dealii::CellId(cell, {}).to_binary<dim>();
         info.subdomain_id = info.level_subdomain_id = owners[cell];
-        info.manifold_id  = dealii::numbers::flat_manifold_id;
-        std::fill(info.manifold_line_ids.begin(), info.manifold_line_ids.end(), info.manifold_id);
-        std::fill(info.manifold_quad_ids.begin(), info.manifold_quad_ids.end(), info.manifold_id);
+        info.manifold_id = dealii::numbers::flat_manifold_id;
+        std::fill(info.manifold_line_ids.begin(),
+                  info.manifold_line_ids.end(),
+                  info.manifold_id);
+        std::fill(info.manifold_quad_ids.begin(),
+                  info.manifold_quad_ids.end(),
+                  info.manifold_id);
       }
-    auto triangulation = std::make_unique<dealii::parallel::fullydistributed::Triangulation<dim>>(communicator);
+    auto triangulation =
+      std::make_unique<dealii::parallel::fullydistributed::Triangulation<dim>>(
+        communicator);
     triangulation->create_triangulation(part);
     if (!chosen.empty())
-      set_boundary_ids(mesh, coarse.mesh_vertices, unlabelled_id, *triangulation);
+      set_boundary_ids(
+        mesh, coarse.mesh_vertices, unlabelled_id, *triangulation);
     return triangulation;
   }
 

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <saltus/base/binary.h>
+
 #include <map>
 #include <string>
 #include <vector>
@@ -22,18 +24,8 @@ namespace saltus
   /**
    * A number format of VTK, by its name in either kind of file.
    */
-  struct VtkNumberType
-  {
-    /**
-     * The size stays 0 if the name is unknown.
-     */
-    explicit VtkNumberType(std::string_view name);
-
-    std::vector<double> decode(std::string_view bytes, bool big_endian) const;
-
-    std::size_t size = 0;
-    char        kind = 'f';
-  };
+  NumberFormat
+  vtk_number_format(std::string_view name);
 
   VtkGrid
   read_legacy_vtk(const std::string &bytes, const std::string &file_name);

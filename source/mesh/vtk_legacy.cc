@@ -15,7 +15,8 @@ namespace saltus
     public:
       LegacyVtkReader(const std::string &content, const std::string &file_name)
         : in(content, file_name)
-      {}
+      {
+      }
 
       VtkGrid
       read()
@@ -33,20 +34,26 @@ namespace saltus
       }
 
     private:
-      std::size_t count() { return in.checked_count(in.integer(), "values"); }
+      std::size_t
+      count()
+      {
+        return in.checked_count(in.integer(), "values");
+      }
 
       std::vector<double>
       numbers(const std::size_t n, const std::string_view type_name)
       {
         in.checked_count(static_cast<long long>(n), "values");
-        const VtkNumberType type(type_name);
+        const NumberFormat type = vtk_number_format(type_name);
         if (type.size == 0)
           in.fail("the number type " + in_quotes(type_name) + " is unknown.");
         if (binary)
           return type.decode(in.bytes(n * type.size), true);
         std::vector<double> values(n);
         for (double &value : values)
-          value = lower_case(in.peek_word()) == "nan" && !in.word().empty() ? NAN : in.number();
+          value = lower_case(in.peek_word()) == "nan" && !in.word().empty() ?
+                    NAN :
+                    in.number();
         return values;
       }
 
@@ -77,7 +84,8 @@ namespace saltus
           {
             in.word();
             grid.cell_ends = typed_numbers(n);
-            grid.cell_ends.erase(grid.cell_ends.begin(), grid.cell_ends.begin() + (n > 0 ? 1 : 0));
+            grid.cell_ends.erase(grid.cell_ends.begin(),
+                                 grid.cell_ends.begin() + (n > 0 ? 1 : 0));
             in.word();
             grid.connectivity = typed_numbers(size);
           }
@@ -86,11 +94,15 @@ namespace saltus
             const std::vector<double> list = numbers(size, "int");
             for (auto next = list.begin(); next != list.end();)
               {
-                if (!(*next >= 0 && *next < static_cast<double>(list.end() - next)))
-                  in.fail("a cell has more points than the list of cells holds.");
+                if (!(*next >= 0 &&
+                      *next < static_cast<double>(list.end() - next)))
+                  in.fail(
+                    "a cell has more points than the list of cells holds.");
                 const auto end = next + 1 + static_cast<std::ptrdiff_t>(*next);
-                grid.connectivity.insert(grid.connectivity.end(), next + 1, end);
-                grid.cell_ends.push_back(static_cast<double>(grid.connectivity.size()));
+                grid.connectivity.insert(
+                  grid.connectivity.end(), next + 1, end);
+                grid.cell_ends.push_back(
+                  static_cast<double>(grid.connectivity.size()));
                 next = end;
               }
           }
@@ -102,7 +114,8 @@ namespace saltus
       read_scalars()
       {
         const std::string_view name = in.word(), type = in.word();
-        const std::size_t      n_components = in.checked_count(parse_integer(trim(in.rest_of_line())).value_or(1), "components");
+        const std::size_t      n_components = in.checked_count(
+          parse_integer(trim(in.rest_of_line())).value_or(1), "components");
         if (Scanner ahead = in; lower_case(ahead.peek_word()) == "lookup_table")
           {
             in.word();
@@ -116,7 +129,8 @@ namespace saltus
       {
         in.rest_of_line();
         while (!trim(in.rest_of_line()).empty())
-          {}
+          {
+          }
       }
 
       void
@@ -138,8 +152,10 @@ namespace saltus
       {
         if (keyword == "dataset")
           {
-            if (const std::string kind = lower_case(in.word()); kind != "unstructured_grid" && kind != "polydata")
-              in.fail("the data set is a " + in_quotes(kind) + ". Save it as an unstructured grid.");
+            if (const std::string kind = lower_case(in.word());
+                kind != "unstructured_grid" && kind != "polydata")
+              in.fail("the data set is a " + in_quotes(kind) +
+                      ". Save it as an unstructured grid.");
           }
         else if (keyword == "points")
           grid.points = typed_numbers(3 * count());
@@ -154,21 +170,26 @@ namespace saltus
         else if (keyword == "cell_data" || keyword == "point_data")
           {
             in_cell_data = keyword == "cell_data";
-            n_items      = std::min<unsigned long long>(in.integer(), max_file_size);
+            n_items = std::min<unsigned long long>(in.integer(), max_file_size);
           }
         else if (keyword == "scalars")
           read_scalars();
-        else if (keyword == "vectors" || keyword == "normals" || keyword == "tensors" || keyword == "tensors6")
+        else if (keyword == "vectors" || keyword == "normals" ||
+                 keyword == "tensors" || keyword == "tensors6")
           {
             const std::string_view name = in.word();
-            keep(name, typed_numbers(n_items * (keyword == "tensors" ? 9 : (keyword == "tensors6" ? 6 : 3))));
+            keep(name,
+                 typed_numbers(n_items * (keyword == "tensors" ?
+                                            9 :
+                                            (keyword == "tensors6" ? 6 : 3))));
           }
         else if (keyword == "field")
           read_field();
         else if (keyword == "metadata")
           skip_metadata();
         else
-          in.fail("the section " + in.section + " is not one of a VTK unstructured grid.");
+          in.fail("the section " + in.section +
+                  " is not one of a VTK unstructured grid.");
       }
 
       Scanner     in;

@@ -7,8 +7,11 @@ namespace saltus
   {
     for (unsigned int row = 0; row < matrix.n_rows(); ++row)
       {
-        for (std::size_t k = matrix.pattern.offsets[row]; k < matrix.pattern.offsets[row + 1]; ++k)
-          if (const unsigned int column = matrix.pattern.entries[k]; column != row && (is_fixed[row] || is_fixed[column]))
+        for (std::size_t k = matrix.pattern.offsets[row];
+             k < matrix.pattern.offsets[row + 1];
+             ++k)
+          if (const unsigned int column = matrix.pattern.entries[k];
+              column != row && (is_fixed[row] || is_fixed[column]))
             rhs[row] -= std::exchange(matrix.values[k], 0) * values[column];
         if (is_fixed[row])
           rhs[row] = 0;

@@ -1,21 +1,28 @@
 #include <saltus/base/text.h>
-
 #include <saltus/methods/linear_solve.h>
-
 #include <saltus/solvers/direct.h>
 #include <saltus/solvers/spectrum.h>
 
 namespace saltus
 {
-  LinearSolve::LinearSolve(const SolverParameters &parameters, const Defaults &defaults)
+  LinearSolve::LinearSolve(const SolverParameters &parameters,
+                           const Defaults         &defaults)
     : parameters(parameters)
-    , preconditioner(parameters.preconditioner.value == "auto" ? defaults.preconditioner : parameters.preconditioner.value)
-    , krylov(parameters.krylov == Krylov::automatic ? defaults.krylov : parameters.krylov.value)
-    , rule{parameters.tolerance, parameters.max_iterations,
-           parameters.norm == ResidualNorm::automatic ? defaults.norm : parameters.norm.value, parameters.restart}
+    , preconditioner(parameters.preconditioner.value == "auto" ?
+                       defaults.preconditioner :
+                       parameters.preconditioner.value)
+    , krylov(parameters.krylov == Krylov::automatic ? defaults.krylov :
+                                                      parameters.krylov.value)
+    , rule{parameters.tolerance,
+           parameters.max_iterations,
+           parameters.norm == ResidualNorm::automatic ? defaults.norm :
+                                                        parameters.norm.value,
+           parameters.restart}
   {
     if (krylov == Krylov::minres && parameters.norm == ResidualNorm::euclidean)
-      throw InputError(parameters.norm.place, "MinRes knows its residual in the preconditioner's norm only.");
+      throw InputError(
+        parameters.norm.place,
+        "MinRes knows its residual in the preconditioner's norm only.");
   }
 
 
@@ -23,13 +30,18 @@ namespace saltus
   LinearSolve::refuse_symmetric_iterations(const std::string &what) const
   {
     if (krylov == Krylov::cg || krylov == Krylov::minres)
-      throw InputError(parameters.krylov.place, concat(krylov == Krylov::cg ? "cg" : "minres", " needs a symmetric matrix, and that of ", what,
-                                                       " is not.\nSet Solver/Krylov method to auto, gmres, bicgstab or direct."));
+      throw InputError(parameters.krylov.place,
+                       concat(krylov == Krylov::cg ? "cg" : "minres",
+                              " needs a symmetric matrix, and that of ",
+                              what,
+                              " is not.\nSet Solver/Krylov method to auto, "
+                              "gmres, bicgstab or direct."));
   }
 
 
   OperatorPointer
-  LinearSolve::multigrid(const SparseOperator &matrix, PreconditionMultigrid::AdditionalData data) const
+  LinearSolve::multigrid(const SparseOperator                 &matrix,
+                         PreconditionMultigrid::AdditionalData data) const
   {
     data.library = parameters.multigrid;
     return std::make_shared<PreconditionMultigrid>(matrix, data);
@@ -37,19 +49,25 @@ namespace saltus
 
 
   OperatorPointer
-  LinearSolve::plain_preconditioner(const SparseOperator &matrix, const PreconditionMultigrid::AdditionalData &data) const
+  LinearSolve::plain_preconditioner(
+    const SparseOperator                        &matrix,
+    const PreconditionMultigrid::AdditionalData &data) const
   {
     if (is_direct())
       return direct_inverse(matrix);
-    return preconditioner == "none" ? identity_operator(matrix.n_rows()) : multigrid(matrix, data);
+    return preconditioner == "none" ? identity_operator(matrix.n_rows()) :
+                                      multigrid(matrix, data);
   }
 
 
   SolverVector
-  LinearSolve::solve(const Operator &A, const Operator &B, const SolverVector &b, SolveStatistics &statistics) const
+  LinearSolve::solve(const Operator     &A,
+                     const Operator     &B,
+                     const SolverVector &b,
+                     SolveStatistics    &statistics) const
   {
-    Stopwatch             stopwatch;
-    SolverVector          x;
+    Stopwatch    stopwatch;
+    SolverVector x;
     record(iterate(krylov, A, B, x, b, rule), statistics);
     statistics.times.solve += stopwatch.lap();
     return x;
@@ -57,25 +75,40 @@ namespace saltus
 
 
   void
-  LinearSolve::record(const IterationReport &report, SolveStatistics &statistics) const
+  LinearSolve::record(const IterationReport &report,
+                      SolveStatistics       &statistics) const
   {
     if (!report.converged && is_direct())
-      throw SolverError("the direct solver did not converge: the matrix is singular to working precision.");
+      throw SolverError("the direct solver did not converge: the matrix is "
+                        "singular to working precision.");
     if (!report.converged)
-      throw SolverError(concat("the solver did not converge: after ", report.iterations, " iterations the relative residual is ",
-                               report.residual, ", and Solver/Tolerance is ", rule.tolerance, ".\n",
-                               report.iterations == rule.max_iterations ? "Raise Solver/Maximum iterations, or try" : "Try",
-                               " another Solver/Preconditioner or Solver/Krylov method = direct."));
+      throw SolverError(concat(
+        "the solver did not converge: after ",
+        report.iterations,
+        " iterations the relative residual is ",
+        report.residual,
+        ", and Solver/Tolerance is ",
+        rule.tolerance,
+        ".\n",
+        report.iterations == rule.max_iterations ?
+          "Raise Solver/Maximum iterations, or try" :
+          "Try",
+        " another Solver/Preconditioner or Solver/Krylov method = direct."));
     statistics.iterations += report.iterations;
     statistics.residual = std::max(statistics.residual, report.residual);
   }
 
 
   void
-  LinearSolve::record_spectrum(const Operator &A, const Operator &B, const SolverVector &model, SolveStatistics &statistics, const std::string &key) const
+  LinearSolve::record_spectrum(const Operator     &A,
+                               const Operator     &B,
+                               const SolverVector &model,
+                               SolveStatistics    &statistics,
+                               const std::string  &key) const
   {
     if (parameters.eigenvalues > 0)
-      statistics.spectra[key] = extreme_eigenvalues(A, B, model, parameters.eigenvalues);
+      statistics.spectra[key] =
+        extreme_eigenvalues(A, B, model, parameters.eigenvalues);
   }
 
 
@@ -83,7 +116,8 @@ namespace saltus
   owned_sum(const DofMap &dofs, std::vector<double> local)
   {
     dofs.sum_to_owners(local.data());
-    SolverVector owned = make_vector(dofs.n_owned(), dofs.partitioner->get_mpi_communicator());
+    SolverVector owned =
+      make_vector(dofs.n_owned(), dofs.partitioner->get_mpi_communicator());
     std::copy_n(local.begin(), dofs.n_owned(), owned.begin());
     return owned;
   }

@@ -1,5 +1,4 @@
 #include <saltus/base/text.h>
-
 #include <saltus/methods/continuous_galerkin/continuous_galerkin.h>
 #include <saltus/methods/enriched_galerkin/enriched_galerkin.h>
 #include <saltus/methods/interior_penalty/interior_penalty.h>
@@ -20,6 +19,7 @@ namespace saltus
     std::string                       cure_for_indefiniteness;
     std::function<void(Parameters &)> add_to;
     std::tuple<Solve<2>, Solve<3>>    solve;
+    double (*matrix_entries)(const CellCounts &);
   };
 
 
@@ -28,9 +28,16 @@ namespace saltus
   Methods::enlist()
   {
     const auto method = std::make_shared<Method>();
-    const auto solve  = [method](const auto &task) { return method->solve(task); };
-    entries.push_back({Method::name, Method::preconditioners, Method::cure_for_indefiniteness,
-                       [method](Parameters &section) { method->add_to(section); }, {solve, solve}});
+    const auto solve  = [method](const auto &task) {
+      return method->solve(task);
+    };
+    entries.push_back(
+      {Method::name,
+       Method::preconditioners,
+       Method::cure_for_indefiniteness,
+       [method](Parameters &section) { method->add_to(section); },
+       {solve, solve},
+       Method::matrix_entries});
   }
 
 
@@ -56,11 +63,18 @@ namespace saltus
     for (const Entry &entry : entries)
       names.push_back(entry.name);
     section.add_choice("Name", name, names, "The discretisation.");
-    section.add("Degree", discretization.degree, "The polynomial degree.", {0, 4});
-    section.add_choice("Convention", discretization.convention, {"robust", "published"},
-                       "Weights and penalties that hold for any K, cell shape and unit, or those of the method's paper.");
-    section.add_choice("Assembly", discretization.assembly, {"tuned", "mesh loop"},
-                       "The fast loop, or deal.II's MeshWorker::mesh_loop with plain quadrature. Both give the same matrix.");
+    section.add(
+      "Degree", discretization.degree, "The polynomial degree.", {0, 4});
+    section.add_choice("Convention",
+                       discretization.convention,
+                       {"robust", "published"},
+                       "Weights and penalties that hold for any K, cell shape "
+                       "and unit, or those of the method's paper.");
+    section.add_choice("Assembly",
+                       discretization.assembly,
+                       {"tuned", "mesh loop"},
+                       "The fast loop, or deal.II's MeshWorker::mesh_loop with "
+                       "plain quadrature. Both give the same matrix.");
     for (const Entry &entry : entries)
       entry.add_to(section);
   }
@@ -72,9 +86,41 @@ namespace saltus
     std::vector<std::string> names = {"auto"};
     for (const Entry &entry : entries)
       for (const std::string &preconditioner : entry.preconditioners)
-        if (std::find(names.begin(), names.end(), preconditioner) == names.end())
+        if (std::find(names.begin(), names.end(), preconditioner) ==
+            names.end())
           names.push_back(preconditioner);
     return names;
+  }
+
+
+  const Methods::Entry &
+  Methods::chosen_entry() const
+  {
+    return *std::find_if(
+      entries.begin(), entries.end(), [this](const Entry &entry) {
+        return entry.name == name.value;
+      });
+  }
+
+
+  double
+  Methods::bytes_per_cell(const unsigned int dimension,
+                          const CellKind     kind) const
+  {
+    const auto n_polynomials = [&](const unsigned int dim,
+                                   const CellKind     shape) {
+      double count = 1;
+      for (unsigned int d = 1; d <= dim; ++d)
+        count *= shape == hypercube ? discretization.degree + 1. :
+                                      (discretization.degree + 0. + d) / d;
+      return count;
+    };
+    // A value and an index, in the local and in the distributed matrix.
+    return 20 * chosen_entry().matrix_entries(
+                  {static_cast<double>(n_cell_faces(dimension, kind)),
+                   n_polynomials(dimension, kind),
+                   n_polynomials(dimension - 1, kind),
+                   n_polynomials(dimension, simplex)});
   }
 
 
@@ -82,22 +128,31 @@ namespace saltus
   Solution<dim>
   Methods::solve(const Task<dim> &task) const
   {
-    const Entry &entry = *std::find_if(entries.begin(), entries.end(), [this](const Entry &e) { return e.name == name.value; });
+    const Entry                &entry  = chosen_entry();
     const Setting<std::string> &chosen = task.solver.preconditioner;
-    if (chosen.value != "auto" && std::count(entry.preconditioners.begin(), entry.preconditioners.end(), chosen.value) == 0)
-      throw InputError(chosen.place, entry.name + " has no preconditioner " + in_quotes(chosen.value) +
-                         ".\nIt has: auto, " + join(entry.preconditioners, ", ") + ".");
+    if (chosen.value != "auto" && std::count(entry.preconditioners.begin(),
+                                             entry.preconditioners.end(),
+                                             chosen.value) == 0)
+      throw InputError(chosen.place,
+                       entry.name + " has no preconditioner " +
+                         in_quotes(chosen.value) + ".\nIt has: auto, " +
+                         join(entry.preconditioners, ", ") + ".");
     try
       {
         return std::get<dim - 2>(entry.solve)(task);
       }
     catch (const IndefiniteError &error)
       {
-        throw SolverError(concat("the solver cannot converge: ", error.what(), '\n', entry.cure_for_indefiniteness));
+        throw SolverError(concat("the solver cannot converge: ",
+                                 error.what(),
+                                 '\n',
+                                 entry.cure_for_indefiniteness));
       }
   }
 
 
-  template Solution<2> Methods::solve(const Task<2> &) const;
-  template Solution<3> Methods::solve(const Task<3> &) const;
+  template Solution<2>
+  Methods::solve(const Task<2> &) const;
+  template Solution<3>
+  Methods::solve(const Task<3> &) const;
 } // namespace saltus

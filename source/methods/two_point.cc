@@ -1,6 +1,5 @@
 #include <saltus/methods/linear_solve.h>
 #include <saltus/methods/two_point.h>
-
 #include <saltus/space/balance.h>
 
 namespace saltus
@@ -15,8 +14,10 @@ namespace saltus
       std::vector<double>  conductances(mesh.n_faces());
       for (unsigned int f = 0; f < mesh.n_faces(); ++f)
         {
-          const Face &face = mesh.face(f);
-          const BoundaryType type = face.at_boundary() ? problem.condition(face).type : BoundaryType::dirichlet;
+          const Face        &face = mesh.face(f);
+          const BoundaryType type = face.at_boundary() ?
+                                      problem.condition(face).type :
+                                      BoundaryType::dirichlet;
           if (type == BoundaryType::neumann)
             continue;
           const Tensor<1, dim> area       = mesh.area_vector(face);
@@ -24,12 +25,15 @@ namespace saltus
           for (unsigned int side = 0; side < face.n_sides(); ++side)
             {
               // The centre lies this share of |T| / |F| from the face.
-              const unsigned int cell  = face.cells[side];
-              const double       depth = mesh.kind(cell) == simplex ? dim / (dim + 1.) : 0.5;
-              resistance += depth * mesh.measure(cell) / (area * (problem.coefficient(cell) * area));
+              const unsigned int cell = face.cells[side];
+              const double       depth =
+                mesh.kind(cell) == simplex ? dim / (dim + 1.) : 0.5;
+              resistance += depth * mesh.measure(cell) /
+                            (area * (problem.coefficient(cell) * area));
             }
           if (type == BoundaryType::robin)
-            resistance += 1 / (area.norm() * problem.transfer_coefficient(face, mesh.centre(face)));
+            resistance += 1 / (area.norm() * problem.transfer_coefficient(
+                                               face, mesh.centre(face)));
           conductances[f] = 1 / resistance;
         }
       return conductances;
@@ -39,7 +43,9 @@ namespace saltus
 
   template <int dim>
   CsrMatrix
-  two_point_matrix(const Problem<dim> &problem, const DofMap &cells, const std::vector<double> &conductances)
+  two_point_matrix(const Problem<dim>        &problem,
+                   const DofMap              &cells,
+                   const std::vector<double> &conductances)
   {
     const FlatMesh<dim> &mesh = problem.mesh();
     CsrMatrix            matrix(mesh.neighborhoods(), mesh.n_cells());
@@ -51,7 +57,8 @@ namespace saltus
             const Face &face = mesh.face(f);
             diagonal += conductances[f];
             if (!face.at_boundary())
-              matrix(cell, face.cells[1 - face.side_of(cell)]) -= conductances[f];
+              matrix(cell, face.cells[1 - face.side_of(cell)]) -=
+                conductances[f];
           }
       }
     pin_floating_parts(problem, cells, matrix);
@@ -61,7 +68,11 @@ namespace saltus
 
   template <int dim>
   void
-  balance_cells(const Problem<dim> &problem, const std::vector<double> &cell_sources, std::vector<double> &face_fluxes, const Multigrid library, const Imbalance imbalance)
+  balance_cells(const Problem<dim>        &problem,
+                const std::vector<double> &cell_sources,
+                std::vector<double>       &face_fluxes,
+                const Multigrid            library,
+                const Imbalance            imbalance)
   {
     constexpr double     target = 1e-11;
     const FlatMesh<dim> &mesh   = problem.mesh();
@@ -69,8 +80,8 @@ namespace saltus
     if (balance.relative() <= target)
       return;
 
-    const bool          inside_only  = imbalance == Imbalance::of_discretization;
-    const DofMap        cells        = DofMap::broken(mesh, {1, 1});
+    const bool          inside_only = imbalance == Imbalance::of_discretization;
+    const DofMap        cells       = DofMap::broken(mesh, {1, 1});
     std::vector<double> conductances = half_cell_conductances(problem);
     for (unsigned int f = 0; f < mesh.n_faces() && inside_only; ++f)
       if (mesh.face(f).at_boundary())
@@ -79,33 +90,68 @@ namespace saltus
     for (const unsigned int cell : problem.representatives())
       if (inside_only && !problem.floats(problem.part(cell)))
         pin(problem, cell, local(cell, cell));
-    const Partitioner   &partitioner = *cells.partitioner;
-    const SparseOperator matrix(std::exchange(local, {}), partitioner, partitioner, SparseOperator::GhostRows::drop);
+    const Partitioner          &partitioner = *cells.partitioner;
+    const SparseOperator        matrix(std::exchange(local, {}),
+                                partitioner,
+                                partitioner,
+                                SparseOperator::GhostRows::drop);
     const PreconditionMultigrid multigrid(matrix, {library, 0.08});
 
     // A second round removes the round-off of the first.
-    SolverVector residuals = make_vector(cells.n_owned(), mesh.communicator()), levels;
-    for (unsigned int round = 0; round < (inside_only ? 1 : 4) && balance.relative() > target; ++round)
+    SolverVector residuals = make_vector(cells.n_owned(), mesh.communicator()),
+                 levels;
+    for (unsigned int round = 0;
+         round < (inside_only ? 1 : 4) && balance.relative() > target;
+         ++round)
       {
-        std::copy(balance.residuals.begin(), balance.residuals.end(), residuals.begin());
-        const double reduction = std::max(0.3 * target / balance.relative(), 1e-10);
-        if (!iterate(Krylov::cg, matrix, multigrid, levels, residuals, {reduction, 1000, ResidualNorm::euclidean}).converged)
-          throw SolverError("the correction that balances the cells did not converge. Try another Solver/Multigrid.");
+        std::copy(balance.residuals.begin(),
+                  balance.residuals.end(),
+                  residuals.begin());
+        const double reduction =
+          std::max(0.3 * target / balance.relative(), 1e-10);
+        if (!iterate(Krylov::cg,
+                     matrix,
+                     multigrid,
+                     levels,
+                     residuals,
+                     {reduction, 1000, ResidualNorm::euclidean})
+               .converged)
+          throw SolverError("the correction that balances the cells did not "
+                            "converge. Try another Solver/Multigrid.");
         const std::vector<double> z = with_ghosts(cells, levels);
         for (unsigned int f = 0; f < mesh.n_faces(); ++f)
           {
             const Face &face = mesh.face(f);
-            face_fluxes[f] -= conductances[f] * (z[face.cells[0]] - (face.at_boundary() ? 0 : z[face.cells[1]]));
+            face_fluxes[f] -=
+              conductances[f] *
+              (z[face.cells[0]] - (face.at_boundary() ? 0 : z[face.cells[1]]));
           }
         balance = Balance(mesh, face_fluxes, cell_sources);
       }
     if (inside_only)
-      balance_cells(problem, cell_sources, face_fluxes, library, Imbalance::of_solver);
+      balance_cells(
+        problem, cell_sources, face_fluxes, library, Imbalance::of_solver);
   }
 
 
-  template CsrMatrix two_point_matrix(const Problem<2> &, const DofMap &, const std::vector<double> &);
-  template CsrMatrix two_point_matrix(const Problem<3> &, const DofMap &, const std::vector<double> &);
-  template void balance_cells(const Problem<2> &, const std::vector<double> &, std::vector<double> &, Multigrid, Imbalance);
-  template void balance_cells(const Problem<3> &, const std::vector<double> &, std::vector<double> &, Multigrid, Imbalance);
+  template CsrMatrix
+  two_point_matrix(const Problem<2> &,
+                   const DofMap &,
+                   const std::vector<double> &);
+  template CsrMatrix
+  two_point_matrix(const Problem<3> &,
+                   const DofMap &,
+                   const std::vector<double> &);
+  template void
+  balance_cells(const Problem<2> &,
+                const std::vector<double> &,
+                std::vector<double> &,
+                Multigrid,
+                Imbalance);
+  template void
+  balance_cells(const Problem<3> &,
+                const std::vector<double> &,
+                std::vector<double> &,
+                Multigrid,
+                Imbalance);
 } // namespace saltus

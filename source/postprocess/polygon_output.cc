@@ -7,9 +7,14 @@ namespace saltus
   namespace
   {
     void
-    copy_item(const VtuPiece::Array &from, const std::size_t item, VtuPiece::Array &to)
+    copy_item(const VtuPiece::Array &from,
+              const std::size_t      item,
+              VtuPiece::Array       &to)
     {
-      to.values.insert(to.values.end(), &from.values[item * from.n_components], &from.values[item * from.n_components] + from.n_components);
+      to.values.insert(to.values.end(),
+                       &from.values[item * from.n_components],
+                       &from.values[item * from.n_components] +
+                         from.n_components);
     }
 
     /**
@@ -18,17 +23,23 @@ namespace saltus
      */
     template <int dim>
     std::vector<std::size_t>
-    outline(const FlatMesh<dim> &mesh, const std::vector<unsigned int> &groups, const std::vector<unsigned int> &cells)
+    outline(const FlatMesh<dim>             &mesh,
+            const std::vector<unsigned int> &groups,
+            const std::vector<unsigned int> &cells)
     {
       // Face i of a triangle runs from its vertex i to the next.
       std::map<unsigned int, std::pair<std::size_t, unsigned int>> edges;
       for (const unsigned int cell : cells)
         for (unsigned int i = 0; i < 3; ++i)
-          if (const Face &face = mesh.face(mesh.faces_of(cell)[i]); face.at_boundary() || groups[face.cells[0]] != groups[face.cells[1]])
-            edges[mesh.vertices_of(cell)[i]] = {3 * std::size_t(cell) + i, mesh.vertices_of(cell)[(i + 1) % 3]};
+          if (const Face &face = mesh.face(mesh.faces_of(cell)[i]);
+              face.at_boundary() ||
+              groups[face.cells[0]] != groups[face.cells[1]])
+            edges[mesh.vertices_of(cell)[i]] = {
+              3 * std::size_t(cell) + i, mesh.vertices_of(cell)[(i + 1) % 3]};
 
       std::vector<std::size_t> corners;
-      for (auto edge = edges.extract(edges.begin()); edge; edge = edges.extract(edge.mapped().second))
+      for (auto edge = edges.extract(edges.begin()); edge;
+           edge      = edges.extract(edge.mapped().second))
         corners.push_back(edge.mapped().first);
       return corners;
     }
@@ -37,7 +48,9 @@ namespace saltus
 
   template <int dim>
   VtuPiece
-  join_into_polygons(const VtuPiece &triangles, const FlatMesh<dim> &mesh, const std::vector<unsigned int> &groups)
+  join_into_polygons(const VtuPiece                  &triangles,
+                     const FlatMesh<dim>             &mesh,
+                     const std::vector<unsigned int> &groups)
   {
     std::map<unsigned int, std::vector<unsigned int>> polygons;
     for (unsigned int cell = 0; cell < groups.size(); ++cell)
@@ -45,32 +58,46 @@ namespace saltus
 
     VtuPiece piece;
     for (const VtuPiece::Array &array : triangles.point_data)
-      piece.point_data.push_back({array.name, array.n_components, {}, array.is_integer});
+      piece.point_data.push_back(
+        {array.name, array.n_components, {}, array.is_integer});
     for (const VtuPiece::Array &array : triangles.cell_data)
-      piece.cell_data.push_back({array.name, array.n_components, {}, array.is_integer});
+      piece.cell_data.push_back(
+        {array.name, array.n_components, {}, array.is_integer});
 
     constexpr std::uint8_t polygon_type = 7;
     for (const auto &[group, cells] : polygons)
       {
         for (const std::size_t corner : outline(mesh, groups, cells))
           {
-            piece.points.insert(piece.points.end(), &triangles.points[3 * corner], &triangles.points[3 * corner] + 3);
+            piece.points.insert(piece.points.end(),
+                                &triangles.points[3 * corner],
+                                &triangles.points[3 * corner] + 3);
             for (std::size_t a = 0; a < piece.point_data.size(); ++a)
               copy_item(triangles.point_data[a], corner, piece.point_data[a]);
           }
-        piece.cell_ends.push_back(static_cast<std::int64_t>(piece.points.size() / 3));
+        piece.cell_ends.push_back(
+          static_cast<std::int64_t>(piece.points.size() / 3));
         piece.cell_types.push_back(polygon_type);
         for (std::size_t a = 0; a < piece.cell_data.size(); ++a)
           {
             copy_item(triangles.cell_data[a], cells[0], piece.cell_data[a]);
-            for (std::size_t k = 1; k < cells.size() && piece.cell_data[a].name == "mass_residual"; ++k)
-              piece.cell_data[a].values.back() += triangles.cell_data[a].values[cells[k]];
+            for (std::size_t k = 1;
+                 k < cells.size() && piece.cell_data[a].name == "mass_residual";
+                 ++k)
+              piece.cell_data[a].values.back() +=
+                triangles.cell_data[a].values[cells[k]];
           }
       }
     return piece;
   }
 
 
-  template VtuPiece join_into_polygons(const VtuPiece &, const FlatMesh<2> &, const std::vector<unsigned int> &);
-  template VtuPiece join_into_polygons(const VtuPiece &, const FlatMesh<3> &, const std::vector<unsigned int> &);
+  template VtuPiece
+  join_into_polygons(const VtuPiece &,
+                     const FlatMesh<2> &,
+                     const std::vector<unsigned int> &);
+  template VtuPiece
+  join_into_polygons(const VtuPiece &,
+                     const FlatMesh<3> &,
+                     const std::vector<unsigned int> &);
 } // namespace saltus

@@ -1,5 +1,4 @@
 #include <saltus/base/config.h>
-
 #include <saltus/postprocess/summary.h>
 
 #include <nlohmann/json.hpp>
@@ -18,14 +17,20 @@ namespace saltus
       std::vector<double> effective;
       for (unsigned int m = 1; m < spectrum.smallest.size(); ++m)
         effective.push_back(spectrum.effective_condition(m));
-      return {{"condition", spectrum.effective_condition(0)}, {"effective_condition", effective},
-              {"smallest", spectrum.smallest}, {"largest", spectrum.largest}, {"converged", spectrum.converged}};
+      return {{"condition", spectrum.effective_condition(0)},
+              {"effective_condition", effective},
+              {"smallest", spectrum.smallest},
+              {"largest", spectrum.largest},
+              {"converged", spectrum.converged}};
     }
 
     Json
     cycle_json(const CycleSummary &cycle)
     {
-      Json json = {{"cells", cycle.n_cells}, {"dofs", cycle.n_dofs}, {"iterations", cycle.iterations}, {"residual", cycle.residual}};
+      Json json = {{"cells", cycle.n_cells},
+                   {"dofs", cycle.n_dofs},
+                   {"iterations", cycle.iterations},
+                   {"residual", cycle.residual}};
       if (!cycle.errors.empty())
         json["errors"] = cycle.errors;
       json["boundary_flux"] = cycle.boundary_flux;
@@ -35,8 +40,12 @@ namespace saltus
       for (const auto &[key, figures] : cycle.details)
         json[key] = figures;
       const Times &times = cycle.times;
-      json["times"] = {{"mesh", times.mesh}, {"assembly", times.assembly}, {"setup", times.setup},
-                       {"solve", times.solve}, {"flux", times.flux}, {"output", times.output}};
+      json["times"]      = {{"mesh", times.mesh},
+                            {"assembly", times.assembly},
+                            {"setup", times.setup},
+                            {"solve", times.solve},
+                            {"flux", times.flux},
+                            {"output", times.output}};
       return json;
     }
   } // namespace
@@ -45,8 +54,13 @@ namespace saltus
   void
   write_json(std::ostream &out, const Summary &summary)
   {
-    Json json = {{"format", 1}, {"version", SALTUS_VERSION}, {"method", summary.method}, {"degree", summary.degree},
-                 {"dimension", summary.dimension}, {"ranks", summary.ranks}, {"cycles", Json::array()}};
+    Json json = {{"format", 1},
+                 {"version", SALTUS_VERSION},
+                 {"method", summary.method},
+                 {"degree", summary.degree},
+                 {"dimension", summary.dimension},
+                 {"ranks", summary.ranks},
+                 {"cycles", Json::array()}};
     for (const CycleSummary &cycle : summary.cycles)
       json["cycles"].push_back(cycle_json(cycle));
     if (!summary.warnings.empty())

@@ -1,6 +1,5 @@
 #include <saltus/base/text.h>
 #include <saltus/base/threads.h>
-
 #include <saltus/postprocess/vtu.h>
 
 #include <boost/beast/core/detail/base64.hpp>
@@ -29,7 +28,9 @@ namespace saltus
      */
     template <typename Number>
     void
-    write_array(std::ostream &out, const std::string &attributes, const std::vector<Number> &numbers)
+    write_array(std::ostream              &out,
+                const std::string         &attributes,
+                const std::vector<Number> &numbers)
     {
       constexpr std::size_t    block_size = 1U << 20U;
       const std::size_t        size       = numbers.size() * sizeof(Number);
@@ -37,14 +38,21 @@ namespace saltus
       for_pieces(blocks.size(), 1, [&](const unsigned int b, unsigned int) {
         uLongf length = compressBound(block_size);
         blocks[b].resize(length);
-        if (compress2(reinterpret_cast<Bytef *>(blocks[b].data()), &length, reinterpret_cast<const Bytef *>(numbers.data()) + b * block_size,
-                      std::min(block_size, size - b * block_size), Z_BEST_SPEED) != Z_OK)
+        if (compress2(reinterpret_cast<Bytef *>(blocks[b].data()),
+                      &length,
+                      reinterpret_cast<const Bytef *>(numbers.data()) +
+                        b * block_size,
+                      std::min(block_size, size - b * block_size),
+                      Z_BEST_SPEED) != Z_OK)
           throw std::bad_alloc();
         blocks[b].resize(length);
         blocks[b].shrink_to_fit();
       });
 
-      std::vector<std::uint64_t> header = {blocks.size(), block_size, size == 0 ? 0 : size - (blocks.size() - 1) * block_size};
+      std::vector<std::uint64_t> header = {
+        blocks.size(),
+        block_size,
+        size == 0 ? 0 : size - (blocks.size() - 1) * block_size};
       for (const std::string &block : blocks)
         header.push_back(block.size());
       const std::string body = join(blocks, "");
@@ -57,8 +65,15 @@ namespace saltus
     std::string
     attributes_of(const VtuPiece::Array &array)
     {
-      return concat("type=\"", array.is_integer ? "Int64" : "Float64", "\" Name=\"", array.name, '"',
-                    array.n_components > 1 ? concat(" NumberOfComponents=\"", array.n_components, '"') : "");
+      return concat(
+        "type=\"",
+        array.is_integer ? "Int64" : "Float64",
+        "\" Name=\"",
+        array.name,
+        '"',
+        array.n_components > 1 ?
+          concat(" NumberOfComponents=\"", array.n_components, '"') :
+          "");
     }
 
     void
@@ -66,7 +81,10 @@ namespace saltus
     {
       for (const VtuPiece::Array &array : arrays)
         if (array.is_integer)
-          write_array(out, attributes_of(array), std::vector<std::int64_t>(array.values.begin(), array.values.end()));
+          write_array(out,
+                      attributes_of(array),
+                      std::vector<std::int64_t>(array.values.begin(),
+                                                array.values.end()));
         else
           write_array(out, attributes_of(array), array.values);
     }
@@ -74,12 +92,16 @@ namespace saltus
     void
     open_vtk_file(std::ostream &out, const char *type)
     {
-      out << "<?xml version=\"1.0\"?>\n<VTKFile type=\"" << type << "\" version=\"1.0\" byte_order=\""
-          << (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ ? "BigEndian" : "LittleEndian")
-          << "\" header_type=\"UInt64\" compressor=\"vtkZLibDataCompressor\">\n";
+      out
+        << "<?xml version=\"1.0\"?>\n<VTKFile type=\"" << type
+        << "\" version=\"1.0\" byte_order=\""
+        << (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ ? "BigEndian" :
+                                                     "LittleEndian")
+        << "\" header_type=\"UInt64\" compressor=\"vtkZLibDataCompressor\">\n";
     }
 
-    constexpr const char *point_attributes = R"(type="Float64" NumberOfComponents="3")";
+    constexpr const char *point_attributes =
+      R"(type="Float64" NumberOfComponents="3")";
   } // namespace
 
 
@@ -90,7 +112,9 @@ namespace saltus
     std::iota(connectivity.begin(), connectivity.end(), 0);
 
     open_vtk_file(out, "UnstructuredGrid");
-    out << "<UnstructuredGrid>\n<Piece NumberOfPoints=\"" << connectivity.size() << "\" NumberOfCells=\"" << piece.cell_types.size() << "\">\n<Points>\n";
+    out << "<UnstructuredGrid>\n<Piece NumberOfPoints=\"" << connectivity.size()
+        << "\" NumberOfCells=\"" << piece.cell_types.size()
+        << "\">\n<Points>\n";
     write_array(out, point_attributes, piece.points);
     out << "</Points>\n<Cells>\n";
     write_array(out, R"(type="Int64" Name="connectivity")", connectivity);
@@ -105,18 +129,22 @@ namespace saltus
 
 
   void
-  write_pvtu(std::ostream &out, const VtuPiece &piece, const std::vector<std::string> &files)
+  write_pvtu(std::ostream                   &out,
+             const VtuPiece                 &piece,
+             const std::vector<std::string> &files)
   {
     const auto declare = [&out](const std::vector<VtuPiece::Array> &arrays) {
       for (const VtuPiece::Array &array : arrays)
         out << "<PDataArray " << attributes_of(array) << "/>\n";
     };
     open_vtk_file(out, "PUnstructuredGrid");
-    out << "<PUnstructuredGrid GhostLevel=\"0\">\n<PPointData Scalars=\"u\" Vectors=\"flux\">\n";
+    out << "<PUnstructuredGrid GhostLevel=\"0\">\n<PPointData Scalars=\"u\" "
+           "Vectors=\"flux\">\n";
     declare(piece.point_data);
     out << "</PPointData>\n<PCellData>\n";
     declare(piece.cell_data);
-    out << "</PCellData>\n<PPoints>\n<PDataArray " << point_attributes << "/>\n</PPoints>\n";
+    out << "</PCellData>\n<PPoints>\n<PDataArray " << point_attributes
+        << "/>\n</PPoints>\n";
     for (const std::string &file : files)
       out << "<Piece Source=\"" << file << "\"/>\n";
     out << "</PUnstructuredGrid>\n</VTKFile>\n";
@@ -129,7 +157,8 @@ namespace saltus
     open_vtk_file(out, "Collection");
     out << "<Collection>\n";
     for (std::size_t step = 0; step < files.size(); ++step)
-      out << "<DataSet timestep=\"" << step << "\" file=\"" << files[step] << "\"/>\n";
+      out << "<DataSet timestep=\"" << step << "\" file=\"" << files[step]
+          << "\"/>\n";
     out << "</Collection>\n</VTKFile>\n";
   }
 } // namespace saltus

@@ -1,7 +1,5 @@
 #include <saltus/base/text.h>
-
 #include <saltus/mesh/boundary.h>
-
 #include <saltus/problem/layout.h>
 #include <saltus/problem/tensor_components.h>
 
@@ -10,7 +8,10 @@ namespace saltus
   namespace
   {
     unsigned int
-    find_group(const Labels &labels, const NamedSection &section, const std::string &noun, const std::string &plural)
+    find_group(const Labels       &labels,
+               const NamedSection &section,
+               const std::string  &noun,
+               const std::string  &plural)
     {
       if (const auto group = labels.find(section.name))
         return *group;
@@ -18,11 +19,18 @@ namespace saltus
       for (const Labels::Group &group : labels.groups)
         {
           names.push_back(group.title());
-          titles.push_back(group.name.empty() || !group.tag ? group.title() : concat(group.name, " (", *group.tag, ')'));
+          titles.push_back(group.name.empty() || !group.tag ?
+                             group.title() :
+                             concat(group.name, " (", *group.tag, ')'));
         }
-      throw InputError(section.place, "the mesh has no " + noun + " named " + in_quotes(section.name) + "." + spelling_hint(section.name, names) +
-                         (titles.empty() ? "\nIt has none: use physical groups in a mesh file, or Problem/Material on a box." :
-                                           "\nIts " + plural + " are: " + join(titles, ", ") + "."));
+      throw InputError(
+        section.place,
+        "the mesh has no " + noun + " named " + in_quotes(section.name) + "." +
+          spelling_hint(section.name, names) +
+          (titles.empty() ?
+             "\nIt has none: use physical groups in a mesh file, or "
+             "Problem/Material on a box." :
+             "\nIts " + plural + " are: " + join(titles, ", ") + "."));
     }
 
     /**
@@ -30,17 +38,28 @@ namespace saltus
      */
     template <typename Section>
     void
-    claim_labels(const Labels &labels, const std::vector<bool> &in_use, const unsigned int group, const Section &section,
-                 std::vector<const Section *> &by_label, const std::string &conflict)
+    claim_labels(const Labels                 &labels,
+                 const std::vector<bool>      &in_use,
+                 const unsigned int            group,
+                 const Section                &section,
+                 std::vector<const Section *> &by_label,
+                 const std::string            &conflict)
     {
       for (unsigned int label = 0; label < labels.n_labels(); ++label)
-        if (in_use[label] && std::binary_search(labels.groups_of(label).begin(), labels.groups_of(label).end(), group))
+        if (in_use[label] && std::binary_search(labels.groups_of(label).begin(),
+                                                labels.groups_of(label).end(),
+                                                group))
           if (const Section *earlier = std::exchange(by_label[label], &section))
-            throw InputError(section.place, in_quotes(section.name) + " and " + in_quotes(earlier->name) + " (" + earlier->place + ") " + conflict + ". Keep one of them.");
+            throw InputError(section.place,
+                             in_quotes(section.name) + " and " +
+                               in_quotes(earlier->name) + " (" +
+                               earlier->place + ") " + conflict +
+                               ". Keep one of them.");
     }
 
     std::vector<bool>
-    labels_in_use(const Labels &labels, const std::vector<unsigned int> &assigned)
+    labels_in_use(const Labels                    &labels,
+                  const std::vector<unsigned int> &assigned)
     {
       std::vector<bool> in_use(labels.n_labels());
       for (const unsigned int label : assigned)
@@ -52,9 +71,11 @@ namespace saltus
     material_title(const MeshData &mesh, const unsigned int cell)
     {
       std::vector<std::string> titles;
-      for (const unsigned int group : mesh.materials.groups_of(mesh.cell_labels[cell]))
+      for (const unsigned int group :
+           mesh.materials.groups_of(mesh.cell_labels[cell]))
         titles.push_back(in_quotes(mesh.materials.groups[group].title()));
-      return titles.empty() ? mesh.describe(cell) : "the material " + join(titles, " or ");
+      return titles.empty() ? mesh.describe(cell) :
+                              "the material " + join(titles, " or ");
     }
 
     /**
@@ -62,59 +83,82 @@ namespace saltus
      * is so or positive definite at the centre.
      */
     bool
-    vanishes(const std::vector<Expression> &K, const MeshData &mesh, const unsigned int cell, const std::string &place)
+    vanishes(const std::vector<Expression> &K,
+             const MeshData                &mesh,
+             const unsigned int             cell,
+             const std::string             &place)
     {
       std::array<double, 6> values{};
       const auto            is_zero_at = [&](const Coordinates &x) {
-        std::transform(K.begin(), K.end(), values.begin(), [&x](const Expression &k) { return k(x.data()); });
+        std::transform(K.begin(),
+                       K.end(),
+                       values.begin(),
+                       [&x](const Expression &k) { return k(x.data()); });
         return values == std::array<double, 6>{};
       };
       const Coordinates centre = mesh.centre(cell);
       if (!is_zero_at(centre))
         {
-          if (!is_positive_definite(expand_components(values.data(), K.size(), mesh.dimension), mesh.dimension))
+          if (!is_positive_definite(
+                expand_components(values.data(), K.size(), mesh.dimension),
+                mesh.dimension))
             {
               std::vector<std::string> shown;
               for (unsigned int i = 0; i < K.size(); ++i)
                 shown.push_back(concat(values[i]));
-              throw InputError(place, "K = " + join(shown, "; ") + " is not positive definite, in " + mesh.describe(cell) + ".");
+              throw InputError(place,
+                               "K = " + join(shown, "; ") +
+                                 " is not positive definite, in " +
+                                 mesh.describe(cell) + ".");
             }
           return false;
         }
-      return std::all_of(mesh.cells[cell].begin(), mesh.cells[cell].end(), [&](const unsigned int v) {
-        Coordinates x = centre;
-        for (unsigned int d = 0; d < 3; ++d)
-          x[d] += 0.8 * (mesh.vertices[v][d] - centre[d]);
-        return is_zero_at(x);
-      });
+      return std::all_of(mesh.cells[cell].begin(),
+                         mesh.cells[cell].end(),
+                         [&](const unsigned int v) {
+                           Coordinates x = centre;
+                           for (unsigned int d = 0; d < 3; ++d)
+                             x[d] += 0.8 * (mesh.vertices[v][d] - centre[d]);
+                           return is_zero_at(x);
+                         });
     }
 
     bool
     vanishes_in_file(const MeshData &mesh, const unsigned int cell)
     {
-      const unsigned int n      = mesh.coefficients.n_components;
-      const double      *values = &mesh.coefficients.values[std::size_t(mesh.sources[cell]) * n];
-      if (std::all_of(values, values + n, [](const double k) { return k == 0; }))
+      const unsigned int n = mesh.coefficients.n_components;
+      const double      *values =
+        &mesh.coefficients.values[std::size_t(mesh.sources[cell]) * n];
+      if (std::all_of(
+            values, values + n, [](const double k) { return k == 0; }))
         return true;
-      if (!is_positive_definite(expand_components(values, n, mesh.dimension), mesh.dimension))
+      if (!is_positive_definite(expand_components(values, n, mesh.dimension),
+                                mesh.dimension))
         {
           std::vector<std::string> shown(n);
           std::transform(values, values + n, shown.begin(), exact_text);
-          throw InputError(mesh.coefficients.origin, "K = " + join(shown, "; ") + " is not positive definite, in " + mesh.describe(cell) + ".");
+          throw InputError(mesh.coefficients.origin,
+                           "K = " + join(shown, "; ") +
+                             " is not positive definite, in " +
+                             mesh.describe(cell) + ".");
         }
       return false;
     }
   } // namespace
 
 
-  Layout::Layout(MeshData mesh_, const ProblemParameters &parameters, Warnings &warnings)
-    : mesh(std::move(mesh_)), parameters(parameters)
+  Layout::Layout(MeshData                 mesh_,
+                 const ProblemParameters &parameters,
+                 Warnings                &warnings)
+    : mesh(std::move(mesh_))
+    , parameters(parameters)
   {
     match_materials();
     const std::vector<bool> active = find_active_cells();
-    const auto              n_active = std::count(active.begin(), active.end(), true);
+    const auto n_active = std::count(active.begin(), active.end(), true);
     if (n_active == 0)
-      throw InputError(parameters.coefficient.place, "K is zero in every cell, so no cell is active.");
+      throw InputError(parameters.coefficient.place,
+                       "K is zero in every cell, so no cell is active.");
 
     std::optional<Topology> topology(mesh);
     match_boundaries(label_boundary(mesh, *topology));
@@ -130,15 +174,28 @@ namespace saltus
   void
   Layout::match_materials()
   {
-    const std::vector<bool> in_use = labels_in_use(mesh.materials, mesh.cell_labels);
-    coefficient_sections = source_sections = std::vector<const MaterialParameters *>(in_use.size());
+    const std::vector<bool> in_use =
+      labels_in_use(mesh.materials, mesh.cell_labels);
+    coefficient_sections = source_sections =
+      std::vector<const MaterialParameters *>(in_use.size());
     for (const MaterialParameters &section : parameters.materials)
       {
-        const unsigned int group = find_group(mesh.materials, section, "material", "materials");
+        const unsigned int group =
+          find_group(mesh.materials, section, "material", "materials");
         if (section.coefficient.given())
-          claim_labels(mesh.materials, in_use, group, section, coefficient_sections, "share cells, and both give K");
+          claim_labels(mesh.materials,
+                       in_use,
+                       group,
+                       section,
+                       coefficient_sections,
+                       "share cells, and both give K");
         if (section.source.given())
-          claim_labels(mesh.materials, in_use, group, section, source_sections, "share cells, and both give a source");
+          claim_labels(mesh.materials,
+                       in_use,
+                       group,
+                       section,
+                       source_sections,
+                       "share cells, and both give a source");
       }
   }
 
@@ -146,8 +203,12 @@ namespace saltus
   std::vector<bool>
   Layout::find_active_cells() const
   {
-    const bool given_elsewhere = std::any_of(parameters.materials.begin(), parameters.materials.end(),
-                                             [](const MaterialParameters &section) { return section.coefficient.given(); });
+    const bool given_elsewhere =
+      std::any_of(parameters.materials.begin(),
+                  parameters.materials.end(),
+                  [](const MaterialParameters &section) {
+                    return section.coefficient.given();
+                  });
     struct Rule
     {
       std::vector<Expression> K;
@@ -158,24 +219,37 @@ namespace saltus
     std::vector<bool> active(mesh.n_cells());
     for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
       {
-        const MaterialParameters *section = coefficient_sections[mesh.cell_labels[cell]];
+        if (mesh.is_switched_off(cell))
+          continue;
+        const MaterialParameters *section =
+          coefficient_sections[mesh.cell_labels[cell]];
         if (section == nullptr && mesh.coefficients.n_components > 0)
           {
             active[cell] = !vanishes_in_file(mesh, cell);
             continue;
           }
-        if (section == nullptr && given_elsewhere && !parameters.coefficient.given())
-          throw InputError(mesh.origin, material_title(mesh, cell) + " has no coefficient.\nGive it one in a Material subsection, or set Problem/Coefficient.");
+        if (section == nullptr && given_elsewhere &&
+            !parameters.coefficient.given())
+          throw InputError(mesh.origin,
+                           material_title(mesh, cell) +
+                             " has no coefficient.\nGive it one in a Material "
+                             "subsection, or set Problem/Coefficient.");
 
-        const Setting<std::string> &entry = section == nullptr ? parameters.coefficient : section->coefficient;
-        Rule                       &rule  = rules[mesh.cell_labels[cell]];
+        const Setting<std::string> &entry =
+          section == nullptr ? parameters.coefficient : section->coefficient;
+        Rule &rule = rules[mesh.cell_labels[cell]];
         if (rule.K.empty())
           {
             rule.K = parameters.coefficient_components(entry, mesh.dimension);
-            if (std::all_of(rule.K.begin(), rule.K.end(), [](const Expression &k) { return k.is_constant(); }))
+            if (std::all_of(
+                  rule.K.begin(), rule.K.end(), [](const Expression &k) {
+                    return k.is_constant();
+                  }))
               rule.constant_answer = !vanishes(rule.K, mesh, cell, entry.place);
           }
-        active[cell] = rule.constant_answer ? *rule.constant_answer : !vanishes(rule.K, mesh, cell, entry.place);
+        active[cell] = rule.constant_answer ?
+                         *rule.constant_answer :
+                         !vanishes(rule.K, mesh, cell, entry.place);
       }
     return active;
   }
@@ -186,7 +260,8 @@ namespace saltus
   {
     const Labels           &labels = mesh.boundaries;
     const std::vector<bool> in_use = labels_in_use(labels, mesh.face_labels);
-    std::vector<bool>       has_faces(labels.groups.size()), is_named(labels.groups.size());
+    std::vector<bool>       has_faces(labels.groups.size()),
+      is_named(labels.groups.size());
     for (unsigned int label = 0; label < labels.n_labels(); ++label)
       for (const unsigned int group : labels.groups_of(label))
         has_faces[group] = has_faces[group] || in_use[label];
@@ -194,44 +269,68 @@ namespace saltus
     conditions.resize(labels.n_labels());
     for (const BoundaryParameters &section : parameters.boundaries)
       {
-        if (section.type == BoundaryType::robin && !section.transfer_coefficient.given())
-          throw InputError(section.place, "a Robin boundary needs a Transfer coefficient.");
-        if (section.type != BoundaryType::robin && parse_number(section.transfer_coefficient.value) != 0.)
-          throw InputError(section.transfer_coefficient.place, "only a Robin boundary has a transfer coefficient. Set Type = robin, or remove it.");
-        if (canonical_name(section.name) == "default" && !labels.find(section.name))
+        if (section.type == BoundaryType::robin &&
+            !section.transfer_coefficient.given())
+          throw InputError(section.place,
+                           "a Robin boundary needs a Transfer coefficient.");
+        if (section.type != BoundaryType::robin &&
+            parse_number(section.transfer_coefficient.value) != 0.)
+          throw InputError(section.transfer_coefficient.place,
+                           "only a Robin boundary has a transfer coefficient. "
+                           "Set Type = robin, or remove it.");
+        if (canonical_name(section.name) == "default" &&
+            !labels.find(section.name))
           {
             default_condition = &section;
             continue;
           }
-        const unsigned int group = find_group(labels, section, "boundary", "boundaries");
+        const unsigned int group =
+          find_group(labels, section, "boundary", "boundaries");
         if (is_inside[group])
-          throw InputError(section.place, in_quotes(section.name) + (has_faces[group] ? " lies partly" : " lies") +
-                             " inside the domain. A condition can be set on the boundary only.");
+          throw InputError(section.place,
+                           in_quotes(section.name) +
+                             (has_faces[group] ? " lies partly" : " lies") +
+                             " inside the domain. A condition can be set on "
+                             "the boundary only.");
         if (!has_faces[group])
-          throw InputError(section.place, "no boundary face of the mesh lies in " + in_quotes(section.name) + ".");
+          throw InputError(section.place,
+                           "no boundary face of the mesh lies in " +
+                             in_quotes(section.name) + ".");
         is_named[group] = true;
-        claim_labels(labels, in_use, group, section, conditions, "share faces, and both give a condition");
+        claim_labels(labels,
+                     in_use,
+                     group,
+                     section,
+                     conditions,
+                     "share faces, and both give a condition");
       }
 
     for (unsigned int group = 0; group < labels.groups.size(); ++group)
-      if (has_faces[group] && (labels.groups[group].tag || is_named[group] || mesh.grid_shape[0] > 0))
+      if (has_faces[group] && (labels.groups[group].tag || is_named[group] ||
+                               mesh.grid_shape[0] > 0))
         reported_groups.push_back(group);
   }
 
 
   void
-  Layout::warn_of_loose_parts(const Topology &topology, Warnings &warnings) const
+  Layout::warn_of_loose_parts(const Topology &topology,
+                              Warnings       &warnings) const
   {
-    const std::vector<unsigned int> parts   = topology.connected_parts();
-    const unsigned int              n_parts = 1 + *std::max_element(parts.begin(), parts.end());
+    const std::vector<unsigned int> parts = topology.connected_parts();
+    const unsigned int              n_parts =
+      1 + *std::max_element(parts.begin(), parts.end());
     if (n_parts == 1)
       return;
-    warnings.push_back(concat("the active cells form ", n_parts, " parts that share no face; no flow passes between them."));
+    warnings.push_back(
+      concat("the active cells form ",
+             n_parts,
+             " parts that share no face; no flow passes between them."));
 
     std::vector<bool> anchored(n_parts);
     for (unsigned int f = 0; f < mesh.faces.n_rows(); ++f)
       if (const BoundaryParameters *own = condition(mesh.face_labels[f]);
-          own == nullptr ? parameters.exact_solution.given() : own->type != BoundaryType::neumann)
+          own == nullptr ? parameters.exact_solution.given() :
+                           own->type != BoundaryType::neumann)
         anchored[parts[topology.cell(topology.find(mesh.faces[f]))]] = true;
 
     std::vector<std::vector<unsigned int>> floating(n_parts);
@@ -243,10 +342,18 @@ namespace saltus
     unsigned int           n_floating  = 0;
     for (const std::vector<unsigned int> &cells : floating)
       if (!cells.empty() && ++n_floating <= most_listed)
-        warnings.push_back(concat("a part of ", cells.size(), cells.size() == 1 ? " cell" : " cells", " floats: it touches no Dirichlet or Robin boundary, so u has the mean zero there. It holds ",
-                                  mesh.describe(cells.front()), cells.size() > 1 ? " and " + mesh.describe(cells.back()) : "", '.'));
+        warnings.push_back(
+          concat("a part of ",
+                 cells.size(),
+                 cells.size() == 1 ? " cell" : " cells",
+                 " floats: it touches no Dirichlet or Robin boundary, so u has "
+                 "the mean zero there. It holds ",
+                 mesh.describe(cells.front()),
+                 cells.size() > 1 ? " and " + mesh.describe(cells.back()) : "",
+                 '.'));
     if (n_floating > most_listed)
-      warnings.push_back(concat(n_floating - most_listed, " more parts float."));
+      warnings.push_back(
+        concat(n_floating - most_listed, " more parts float."));
   }
 
 
@@ -255,22 +362,28 @@ namespace saltus
   {
     const auto describe = [this](const BoundaryParameters *own) -> std::string {
       if (own == nullptr)
-        return parameters.exact_solution.given() ? "u = the exact solution" : "no flow";
+        return parameters.exact_solution.given() ? "u = the exact solution" :
+                                                   "no flow";
       if (own->type == BoundaryType::robin)
-        return "q.n = (" + own->transfer_coefficient.value + ") * (u - (" + own->value.value + "))";
-      return (own->type == BoundaryType::dirichlet ? "u = " : "q.n = ") + own->value.value;
+        return "q.n = (" + own->transfer_coefficient.value + ") * (u - (" +
+               own->value.value + "))";
+      return (own->type == BoundaryType::dirichlet ? "u = " : "q.n = ") +
+             own->value.value;
     };
 
     std::vector<std::pair<std::string, std::string>> lines;
-    const std::vector<bool>                          in_use = labels_in_use(mesh.boundaries, mesh.face_labels);
+    const std::vector<bool>                          in_use =
+      labels_in_use(mesh.boundaries, mesh.face_labels);
     for (unsigned int label = 0; label < in_use.size(); ++label)
       if (in_use[label])
         {
           std::vector<std::string> names;
           for (const unsigned int group : mesh.boundaries.groups_of(label))
-            if (std::binary_search(reported_groups.begin(), reported_groups.end(), group))
+            if (std::binary_search(
+                  reported_groups.begin(), reported_groups.end(), group))
               names.push_back(mesh.boundaries.groups[group].title());
-          const std::pair line(names.empty() ? "(unnamed)" : join(names, " & "), describe(condition(label)));
+          const std::pair line(names.empty() ? "(unnamed)" : join(names, " & "),
+                               describe(condition(label)));
           if (std::find(lines.begin(), lines.end(), line) == lines.end())
             lines.push_back(line);
         }
@@ -287,8 +400,11 @@ namespace saltus
       {
         // Of several groups, the one that gives K says most.
         const MaterialParameters *section = coefficient_sections[label];
-        const unsigned int group = section == nullptr ? mesh.materials.groups_of(label).back() : *mesh.materials.find(section->name);
-        numbers[label] = static_cast<double>(mesh.materials.groups[group].tag.value_or(0));
+        const unsigned int        group   = section == nullptr ?
+                                              mesh.materials.groups_of(label).back() :
+                                              *mesh.materials.find(section->name);
+        numbers[label] =
+          static_cast<double>(mesh.materials.groups[group].tag.value_or(0));
       }
     return numbers;
   }

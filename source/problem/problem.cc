@@ -1,9 +1,7 @@
 #include <saltus/base/errors.h>
 #include <saltus/base/text.h>
 #include <saltus/base/threads.h>
-
 #include <saltus/fe/quadrature.h>
-
 #include <saltus/problem/problem.h>
 #include <saltus/problem/tensor_components.h>
 #include <saltus/problem/wells.h>
@@ -32,7 +30,8 @@ namespace saltus
       std::vector<double> least(mesh.n_cells());
       for (unsigned int c = 0; c < mesh.n_cells(); ++c)
         least[c] = partitioner.local_to_global(c);
-      for (bool changed = true; dealii::Utilities::MPI::logical_or(changed, mesh.communicator());)
+      for (bool changed = true;
+           dealii::Utilities::MPI::logical_or(changed, mesh.communicator());)
         {
           mesh.update_ghosts(least);
           const std::vector<double> before = least;
@@ -40,48 +39,61 @@ namespace saltus
             least[sets.find(c)] = std::min(least[sets.find(c)], least[c]);
           for (unsigned int c = 0; c < mesh.n_cells(); ++c)
             least[c] = least[sets.find(c)];
-          changed = !std::equal(least.begin(), least.begin() + mesh.n_owned_cells(), before.begin());
+          changed = !std::equal(least.begin(),
+                                least.begin() + mesh.n_owned_cells(),
+                                before.begin());
         }
 
       std::vector<double> own_names, names;
       for (unsigned int c = 0; c < mesh.n_owned_cells(); ++c)
         if (least[c] == partitioner.local_to_global(c))
           own_names.push_back(least[c]);
-      for (const std::vector<double> &more : dealii::Utilities::MPI::all_gather(mesh.communicator(), own_names))
+      for (const std::vector<double> &more :
+           dealii::Utilities::MPI::all_gather(mesh.communicator(), own_names))
         names.insert(names.end(), more.begin(), more.end());
 
       n_parts = names.size();
       std::vector<unsigned int> parts(mesh.n_cells());
       for (unsigned int c = 0; c < mesh.n_cells(); ++c)
-        parts[c] = std::lower_bound(names.begin(), names.end(), least[c]) - names.begin();
+        parts[c] = std::lower_bound(names.begin(), names.end(), least[c]) -
+                   names.begin();
       return parts;
     }
 
     template <int dim>
     [[noreturn]] void
-    refuse_coefficient(const SymmetricTensor<2, dim> &K, const Point<dim> &x, const std::string &place)
+    refuse_coefficient(const SymmetricTensor<2, dim> &K,
+                       const Point<dim>              &x,
+                       const std::string             &place)
     {
       std::vector<std::string> components;
       for (unsigned int i = 0; i < dim; ++i)
         for (unsigned int j = i; j < dim; ++j)
           components.push_back(concat(K[i][j]));
-      throw InputError(place, "K is not positive definite at " + point_text(x.begin_raw(), dim) +
-                         ", where its upper triangle is " + join(components, "; ") + "." +
-                         (K == SymmetricTensor<2, dim>() ? "\nA cell is inactive only if K = 0 in the whole of it; make the mesh follow that region." : ""));
+      throw InputError(
+        place,
+        "K is not positive definite at " + point_text(x.begin_raw(), dim) +
+          ", where its upper triangle is " + join(components, "; ") + "." +
+          (K == SymmetricTensor<2, dim>() ?
+             "\nA cell is inactive only if K = 0 in the whole of it; make the "
+             "mesh follow that region." :
+             ""));
     }
   } // namespace
 
 
   template <int dim>
   Problem<dim>::Problem(const FlatMesh<dim> &mesh, ProblemData<dim> data)
-    : flat_mesh(mesh), description(std::move(data))
+    : flat_mesh(mesh)
+    , description(std::move(data))
   {
     sample_coefficients();
 
     sources.assign(mesh.n_owned_cells(), &description.source);
     if (!description.material_sources.empty())
       for (unsigned int c = 0; c < mesh.n_owned_cells(); ++c)
-        if (const auto own = description.material_sources.find(mesh.iterator(c)->material_id());
+        if (const auto own = description.material_sources.find(
+              mesh.iterator(c)->material_id());
             own != description.material_sources.end())
           sources[c] = &own->second;
     for (const Well<dim> &well : description.wells)
@@ -97,7 +109,8 @@ namespace saltus
 
   template <int dim>
   SymmetricTensor<2, dim>
-  Problem<dim>::evaluate_checked(const TensorFunction<dim> &function, const Point<dim> &x)
+  Problem<dim>::evaluate_checked(const TensorFunction<dim> &function,
+                                 const Point<dim>          &x)
   {
     const SymmetricTensor<2, dim> K = function(x);
     if (!is_positive_definite(K, dim))
@@ -115,14 +128,17 @@ namespace saltus
     const Rules<dim> probes = make_rules<dim>(5);
 
     const auto sample = [&](const unsigned int c) {
-      const CellGeometry<dim>    geometry = flat_mesh.geometry(c);
-      const Point<dim>           centre   = geometry.point(geometry.reference_centre(geometry.kind));
+      const CellGeometry<dim> geometry = flat_mesh.geometry(c);
+      const Point<dim>        centre =
+        geometry.point(geometry.reference_centre(geometry.kind));
       const TensorFunction<dim> *function = &description.coefficient;
-      if (const auto own = description.material_coefficients.find(flat_mesh.iterator(c)->material_id());
+      if (const auto own = description.material_coefficients.find(
+            flat_mesh.iterator(c)->material_id());
           own != description.material_coefficients.end())
         function = &own->second;
       else if (description.cell_coefficient)
-        if (const auto value = description.cell_coefficient(flat_mesh.iterator(c)))
+        if (const auto value =
+              description.cell_coefficient(flat_mesh.iterator(c)))
           {
             coefficients[c] = evaluate_checked(*value, centre);
             return;
@@ -131,27 +147,34 @@ namespace saltus
       coefficients[c] = evaluate_checked(*function, centre);
       if (!function->is_constant())
         for (const Point<dim> &probe : probes[geometry.kind].get_points())
-          if (evaluate_checked(*function, geometry.point(probe)) != coefficients[c])
+          if (evaluate_checked(*function, geometry.point(probe)) !=
+              coefficients[c])
             {
               varying_coefficients[c] = function;
               return;
             }
     };
-    for_pieces(flat_mesh.n_cells(), 4096, [&](const unsigned int begin, const unsigned int end) {
-      for (unsigned int c = begin; c < end; ++c)
-        sample(c);
-    });
+    for_pieces(flat_mesh.n_cells(),
+               4096,
+               [&](const unsigned int begin, const unsigned int end) {
+                 for (unsigned int c = begin; c < end; ++c)
+                   sample(c);
+               });
   }
 
 
   template <int dim>
   SymmetricTensor<2, dim>
-  Problem<dim>::coefficient_from_inside(const unsigned int cell, const Point<dim> &x) const
+  Problem<dim>::coefficient_from_inside(const unsigned int cell,
+                                        const Point<dim>  &x) const
   {
     if (!coefficient_varies(cell))
       return coefficients[cell];
     const CellGeometry<dim> geometry = flat_mesh.geometry(cell);
-    return coefficient(cell, x + 1e-6 * (geometry.point(geometry.reference_centre(geometry.kind)) - x));
+    return coefficient(
+      cell,
+      x +
+        1e-6 * (geometry.point(geometry.reference_centre(geometry.kind)) - x));
   }
 
 
@@ -160,7 +183,8 @@ namespace saltus
   Problem<dim>::coefficient_jumps(const Face &face) const
   {
     const Point<dim> x = flat_mesh.centre(face);
-    const auto a = coefficient_from_inside(face.cells[0], x), b = coefficient_from_inside(face.cells[1], x);
+    const auto       a = coefficient_from_inside(face.cells[0], x),
+               b       = coefficient_from_inside(face.cells[1], x);
     return (a - b).norm() > 1e-3 * std::max(a.norm(), b.norm());
   }
 
@@ -180,18 +204,26 @@ namespace saltus
   Problem<dim>::boundary_value(const Face &face, const Point<dim> &x) const
   {
     const BoundaryCondition<dim> &own = condition(face);
-    return own.value(x) - (own.type == BoundaryType::neumann ? 0 : datums[parts[face.cells[0]]]);
+    return own.value(x) - (own.type == BoundaryType::neumann ?
+                             0 :
+                             datums[parts[face.cells[0]]]);
   }
 
 
   template <int dim>
   double
-  Problem<dim>::transfer_coefficient(const Face &face, const Point<dim> &x) const
+  Problem<dim>::transfer_coefficient(const Face       &face,
+                                     const Point<dim> &x) const
   {
     const ScalarFunction<dim> &function = condition(face).transfer_coefficient;
     const double               value    = function(x);
     if (value < 0)
-      throw InputError(function.place, concat("the transfer coefficient is ", value, " at ", point_text(x.begin_raw(), dim), "; it must not be negative."));
+      throw InputError(function.place,
+                       concat("the transfer coefficient is ",
+                              value,
+                              " at ",
+                              point_text(x.begin_raw(), dim),
+                              "; it must not be negative."));
     return value;
   }
 
@@ -201,7 +233,8 @@ namespace saltus
   Problem<dim>::find_anchors()
   {
     constexpr double    none = std::numeric_limits<double>::max();
-    std::vector<double> lowest(n_parts(), none), highest(n_parts(), -none), weights(n_parts()), sums(n_parts());
+    std::vector<double> lowest(n_parts(), none), highest(n_parts(), -none),
+      weights(n_parts()), sums(n_parts());
     for (unsigned int f = 0; f < flat_mesh.n_faces(); ++f)
       {
         const Face &face = flat_mesh.face(f);
@@ -209,24 +242,28 @@ namespace saltus
           continue;
         const BoundaryCondition<dim> &own = condition(face);
         const Point<dim>              x   = flat_mesh.centre(face);
-        if (own.type == BoundaryType::dirichlet || (own.type == BoundaryType::robin && transfer_coefficient(face, x) > 0))
+        if (own.type == BoundaryType::dirichlet ||
+            (own.type == BoundaryType::robin &&
+             transfer_coefficient(face, x) > 0))
           {
             const unsigned int p = parts[face.cells[0]];
             lowest[p]            = std::min(lowest[p], own.value(x));
             highest[p]           = std::max(highest[p], own.value(x));
 
             const Tensor<1, dim> area = flat_mesh.area_vector(face);
-            double conductance = area * (coefficients[face.cells[0]] * area) / flat_mesh.measure(face.cells[0]);
+            double conductance = area * (coefficients[face.cells[0]] * area) /
+                                 flat_mesh.measure(face.cells[0]);
             if (own.type == BoundaryType::robin)
-              conductance = std::min(conductance, area.norm() * transfer_coefficient(face, x));
+              conductance = std::min(
+                conductance, area.norm() * transfer_coefficient(face, x));
             weights[p] += conductance;
             sums[p] += conductance * own.value(x);
           }
       }
     dealii::Utilities::MPI::min(lowest, flat_mesh.communicator(), lowest);
     dealii::Utilities::MPI::max(highest, flat_mesh.communicator(), highest);
- dealii::Utilities::MPI::sum(weights, flat_mesh.communicator(), weights);
- dealii::Utilities::MPI::sum(sums, flat_mesh.communicator(), sums);
+    dealii::Utilities::MPI::sum(weights, flat_mesh.communicator(), weights);
+    dealii::Utilities::MPI::sum(sums, flat_mesh.communicator(), sums);
 
     for (unsigned int p = 0; p < n_parts(); ++p)
       {

@@ -1,5 +1,4 @@
 #include <saltus/base/errors.h>
-
 #include <saltus/problem/wells.h>
 
 namespace saltus
@@ -8,7 +7,9 @@ namespace saltus
   {
     template <int dim>
     bool
-    boxes_meet(const FlatMesh<dim> &mesh, const unsigned int cell, const Well<dim> &well)
+    boxes_meet(const FlatMesh<dim> &mesh,
+               const unsigned int   cell,
+               const Well<dim>     &well)
     {
       for (unsigned int d = 0; d < dim; ++d)
         {
@@ -19,7 +20,8 @@ namespace saltus
               high = std::max(high, mesh.vertex(v)[d]);
             }
           const double margin = 1e-6 * (high - low);
-          if (std::max(well.start[d], well.end[d]) < low - margin || std::min(well.start[d], well.end[d]) > high + margin)
+          if (std::max(well.start[d], well.end[d]) < low - margin ||
+              std::min(well.start[d], well.end[d]) > high + margin)
             return false;
         }
       return true;
@@ -31,13 +33,17 @@ namespace saltus
      */
     template <int dim>
     double
-    share_of_cell(const FlatMesh<dim> &mesh, const unsigned int cell, const Well<dim> &well)
+    share_of_cell(const FlatMesh<dim> &mesh,
+                  const unsigned int   cell,
+                  const Well<dim>     &well)
     {
       double first = 0, last = 1, share = 1;
       for (const unsigned int f : mesh.faces_of(cell))
         {
-          const Face          &face   = mesh.face(f);
-          const Tensor<1, dim> outward = (face.cells[0] == cell ? 1 : -1) * mesh.area_vector(face) / mesh.measure(cell);
+          const Face          &face    = mesh.face(f);
+          const Tensor<1, dim> outward = (face.cells[0] == cell ? 1 : -1) *
+                                         mesh.area_vector(face) /
+                                         mesh.measure(cell);
           // The heights of the two ends over the face, in cell thicknesses.
           const double at_start = outward * (well.start - mesh.centre(face));
           const double at_end   = outward * (well.end - mesh.centre(face));
@@ -59,7 +65,9 @@ namespace saltus
 
   template <int dim>
   void
-  distribute_well(const FlatMesh<dim> &mesh, const Well<dim> &well, std::map<unsigned int, double> &rates)
+  distribute_well(const FlatMesh<dim>            &mesh,
+                  const Well<dim>                &well,
+                  std::map<unsigned int, double> &rates)
   {
     std::map<unsigned int, double> shares;
     double                         total = 0;
@@ -70,12 +78,19 @@ namespace saltus
 
     total = dealii::Utilities::MPI::sum(total, mesh.communicator());
     if (total == 0)
-      throw InputError(well.place, "the well lies outside the active cells of the mesh.");
+      throw InputError(well.place,
+                       "the well lies outside the active cells of the mesh.");
     for (const auto &[cell, share] : shares)
       rates[cell] += well.rate * share / total;
   }
 
 
-  template void distribute_well(const FlatMesh<2> &, const Well<2> &, std::map<unsigned int, double> &);
-  template void distribute_well(const FlatMesh<3> &, const Well<3> &, std::map<unsigned int, double> &);
+  template void
+  distribute_well(const FlatMesh<2> &,
+                  const Well<2> &,
+                  std::map<unsigned int, double> &);
+  template void
+  distribute_well(const FlatMesh<3> &,
+                  const Well<3> &,
+                  std::map<unsigned int, double> &);
 } // namespace saltus

@@ -13,9 +13,16 @@ namespace saltus
   }
 
 
-  PreconditionTwoBlocks::PreconditionTwoBlocks(SparsePointer coupling, OperatorPointer first_inverse, OperatorPointer second_inverse, const Type type)
-    : coupling(std::move(coupling)), first_inverse(std::move(first_inverse)), second_inverse(std::move(second_inverse)), type(type)
-  {}
+  PreconditionTwoBlocks::PreconditionTwoBlocks(SparsePointer   coupling,
+                                               OperatorPointer first_inverse,
+                                               OperatorPointer second_inverse,
+                                               const Type      type)
+    : coupling(std::move(coupling))
+    , first_inverse(std::move(first_inverse))
+    , second_inverse(std::move(second_inverse))
+    , type(type)
+  {
+  }
 
 
   void
@@ -35,8 +42,12 @@ namespace saltus
   }
 
 
-  PreconditionModuloKernel::PreconditionModuloKernel(OperatorPointer preconditioner, Kernel kernel_, const MPI_Comm communicator)
-    : preconditioner(std::move(preconditioner)), kernel(std::move(kernel_)), communicator(communicator), projected(kernel.labels.size())
+  PreconditionModuloKernel::PreconditionModuloKernel(
+    OperatorPointer preconditioner, Kernel kernel_, const MPI_Comm communicator)
+    : preconditioner(std::move(preconditioner))
+    , kernel(std::move(kernel_))
+    , communicator(communicator)
+    , projected(kernel.labels.size())
   {
     for (unsigned int i = 0; i < kernel.labels.size(); ++i)
       if (!runs.empty() && runs.back().label == kernel.labels[i])
@@ -44,7 +55,8 @@ namespace saltus
       else
         runs.push_back({i, i + 1, kernel.labels[i]});
 
-    const std::vector<double> norms = products(kernel.weights, kernel.values.data());
+    const std::vector<double> norms =
+      products(kernel.weights, kernel.values.data());
     for (unsigned int i = 0; i < kernel.labels.size(); ++i)
       if (kernel.labels[i] != no_index)
         kernel.weights[i] /= norms[kernel.labels[i]];
@@ -52,19 +64,24 @@ namespace saltus
 
 
   std::vector<double>
-  PreconditionModuloKernel::products(const std::vector<double> &vectors, const double *x) const
+  PreconditionModuloKernel::products(const std::vector<double> &vectors,
+                                     const double              *x) const
   {
     std::vector<double> sums(kernel.n_vectors);
     for (const Run &run : runs)
       if (run.label != no_index)
-        sums[run.label] += std::transform_reduce(x + run.begin, x + run.end, vectors.data() + run.begin, 0.);
+        sums[run.label] += std::transform_reduce(
+          x + run.begin, x + run.end, vectors.data() + run.begin, 0.);
     dealii::Utilities::MPI::sum(sums, communicator, sums);
     return sums;
   }
 
 
   void
-  PreconditionModuloKernel::project(double *destination, const double *source, const std::vector<double> &along, const std::vector<double> &across) const
+  PreconditionModuloKernel::project(double                    *destination,
+                                    const double              *source,
+                                    const std::vector<double> &along,
+                                    const std::vector<double> &across) const
   {
     const std::vector<double> amounts = products(across, source);
     for (const Run &run : runs)
@@ -77,7 +94,8 @@ namespace saltus
 
 
   void
-  PreconditionModuloKernel::apply(double *destination, const double *source) const
+  PreconditionModuloKernel::apply(double       *destination,
+                                  const double *source) const
   {
     project(projected.data(), source, kernel.weights, kernel.values);
     preconditioner->apply(destination, projected.data());

@@ -1,5 +1,4 @@
 #include <saltus/base/errors.h>
-
 #include <saltus/solvers/direct.h>
 
 #include <Amesos.h>
@@ -27,16 +26,26 @@ namespace saltus
     {
     public:
       explicit DirectInverse(const SparseOperator &original)
-        : scales(equilibrating_scales(original)), matrix(original.scaled(scales))
-        , rhs(matrix.trilinos_matrix().RowMap()), solution(rhs)
-        , problem(const_cast<Epetra_CrsMatrix *>(&matrix.trilinos_matrix()), &solution, &rhs)
+        : scales(equilibrating_scales(original))
+        , matrix(original.scaled(scales))
+        , rhs(matrix.trilinos_matrix().RowMap())
+        , solution(rhs)
+        , problem(const_cast<Epetra_CrsMatrix *>(&matrix.trilinos_matrix()),
+                  &solution,
+                  &rhs)
       {
         // KLU starts faster; MUMPS has far less fill on large matrices.
         Amesos     factory;
-        const bool large = matrix.trilinos_matrix().NumGlobalNonzeros() > 200000;
-        solver.reset(factory.Create(large && factory.Query("Amesos_Mumps") ? "Amesos_Mumps" : "Amesos_Klu", problem));
-        if (solver->SymbolicFactorization() != 0 || solver->NumericFactorization() != 0)
-          throw SolverError("the direct solver failed: the matrix is singular, or its factors do not fit in memory.");
+        const bool large =
+          matrix.trilinos_matrix().NumGlobalNonzeros() > 200000;
+        solver.reset(factory.Create(large && factory.Query("Amesos_Mumps") ?
+                                      "Amesos_Mumps" :
+                                      "Amesos_Klu",
+                                    problem));
+        if (solver->SymbolicFactorization() != 0 ||
+            solver->NumericFactorization() != 0)
+          throw SolverError("the direct solver failed: the matrix is singular, "
+                            "or its factors do not fit in memory.");
       }
 
       void

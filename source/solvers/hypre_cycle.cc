@@ -4,12 +4,11 @@
 #include "multigrid_libraries.h"
 
 #ifdef SALTUS_WITH_HYPRE
-#  include <HYPRE.h>
-#  include <HYPRE_parcsr_ls.h>
-#  include <_hypre_parcsr_mv.h>
+#include <HYPRE.h>
+#include <HYPRE_parcsr_ls.h>
+#include <_hypre_parcsr_mv.h>
 #endif
 
-#define ENV(n, d) (getenv(n) ? atof(getenv(n)) : (d))
 namespace saltus
 {
 #ifdef SALTUS_WITH_HYPRE
@@ -22,32 +21,36 @@ namespace saltus
     class HypreCycle : public Operator
     {
     public:
-      HypreCycle(const SparseOperator &source, const PreconditionMultigrid::AdditionalData &data)
+      HypreCycle(const SparseOperator                        &source,
+                 const PreconditionMultigrid::AdditionalData &data)
       {
         HYPRE_Init();
         copy_matrix(source);
         for (hypre_ParVector **vector : {&rhs, &solution})
           {
-            *vector = hypre_ParVectorCreate(source.communicator(), hypre_ParCSRMatrixGlobalNumRows(matrix), hypre_ParCSRMatrixRowStarts(matrix));
+            *vector =
+              hypre_ParVectorCreate(source.communicator(),
+                                    hypre_ParCSRMatrixGlobalNumRows(matrix),
+                                    hypre_ParCSRMatrixRowStarts(matrix));
             hypre_ParVectorInitialize(*vector);
           }
 
-        constexpr int hmis = 10, extended_interpolation = 6, forward_sweep = 13, backward_sweep = 14, symmetric_sweep = 8;
+        constexpr int interpolation_points = 4;
+        constexpr int hmis = 10, extended_interpolation = 6, forward_sweep = 13,
+                      backward_sweep = 14, symmetric_sweep = 8;
         HYPRE_BoomerAMGCreate(&solver);
         HYPRE_BoomerAMGSetMaxIter(solver, 1);
         HYPRE_BoomerAMGSetTol(solver, 0);
-        HYPRE_BoomerAMGSetCoarsenType(solver, ENV("HC", hmis));
-        HYPRE_BoomerAMGSetInterpType(solver, ENV("HI", extended_interpolation));
-        HYPRE_BoomerAMGSetPMaxElmts(solver, ENV("HP", 4));
-        HYPRE_BoomerAMGSetStrongThreshold(solver, ENV("HT", data.strong_threshold));
-        HYPRE_BoomerAMGSetMaxRowSum(solver, ENV("HR", 0.9));
+        HYPRE_BoomerAMGSetCoarsenType(solver, hmis);
+        HYPRE_BoomerAMGSetInterpType(solver, extended_interpolation);
+        HYPRE_BoomerAMGSetPMaxElmts(solver, interpolation_points);
+        HYPRE_BoomerAMGSetStrongThreshold(solver, data.strong_threshold);
         // Where coarsening stalls, the last level gets this sweep.
         HYPRE_BoomerAMGSetRelaxType(solver, symmetric_sweep);
-        HYPRE_BoomerAMGSetCycleRelaxType(solver, ENV("HS", forward_sweep), 1);
-        HYPRE_BoomerAMGSetCycleRelaxType(solver, ENV("HS", backward_sweep), 2);
-        HYPRE_BoomerAMGSetRelaxOrder(solver, ENV("HO", 0));
-        HYPRE_BoomerAMGSetCycleNumSweeps(solver, ENV("HN", data.sweeps), 1);
-        HYPRE_BoomerAMGSetCycleNumSweeps(solver, ENV("HN", data.sweeps), 2);
+        HYPRE_BoomerAMGSetCycleRelaxType(solver, forward_sweep, 1);
+        HYPRE_BoomerAMGSetCycleRelaxType(solver, backward_sweep, 2);
+        HYPRE_BoomerAMGSetCycleNumSweeps(solver, data.sweeps, 1);
+        HYPRE_BoomerAMGSetCycleNumSweeps(solver, data.sweeps, 2);
         HYPRE_BoomerAMGSetMaxCoarseSize(solver, 32);
         HYPRE_BoomerAMGSetKeepTranspose(solver, 1);
         HYPRE_BoomerAMGSetup(solver, matrix, rhs, solution);
@@ -55,7 +58,8 @@ namespace saltus
       }
 
       HypreCycle(const HypreCycle &) = delete;
-      HypreCycle &operator=(const HypreCycle &) = delete;
+      HypreCycle &
+      operator=(const HypreCycle &) = delete;
 
       ~HypreCycle() override
       {
@@ -69,9 +73,10 @@ namespace saltus
       apply(double *destination, const double *source) const override
       {
         // hypre's vectors borrow the caller's arrays for one cycle.
-        double *&b = hypre_VectorData(hypre_ParVectorLocalVector(rhs));
-        double *&x = hypre_VectorData(hypre_ParVectorLocalVector(solution));
-        double  *own_b = std::exchange(b, const_cast<double *>(source)), *own_x = std::exchange(x, destination);
+        double *&b     = hypre_VectorData(hypre_ParVectorLocalVector(rhs));
+        double *&x     = hypre_VectorData(hypre_ParVectorLocalVector(solution));
+        double  *own_b = std::exchange(b, const_cast<double *>(source)),
+               *own_x  = std::exchange(x, destination);
         hypre_ParVectorSetConstantValues(solution, 0);
         HYPRE_BoomerAMGSolve(solver, matrix, rhs, solution);
         b = own_b;
@@ -95,20 +100,30 @@ namespace saltus
 
         std::vector<double> owned_numbers(n);
         std::iota(owned_numbers.begin(), owned_numbers.end(), end - n);
-        const double             *numbers = source.with_ghosts(owned_numbers.data());
+        const double *numbers = source.with_ghosts(owned_numbers.data());
         std::vector<HYPRE_BigInt> foreign;
         for (int k = 0; k < n_entries; ++k)
           if (source.columns[k] >= n)
-            foreign.push_back(static_cast<HYPRE_BigInt>(numbers[source.columns[k]]));
+            foreign.push_back(
+              static_cast<HYPRE_BigInt>(numbers[source.columns[k]]));
         const int n_foreign_entries = static_cast<int>(foreign.size());
         std::sort(foreign.begin(), foreign.end());
-        foreign.erase(std::unique(foreign.begin(), foreign.end()), foreign.end());
+        foreign.erase(std::unique(foreign.begin(), foreign.end()),
+                      foreign.end());
 
-        matrix = hypre_ParCSRMatrixCreate(source.communicator(), epetra.NumGlobalRows(), epetra.NumGlobalRows(), range.data(), range.data(),
-                                          static_cast<int>(foreign.size()), n_entries - n_foreign_entries, n_foreign_entries);
+        matrix = hypre_ParCSRMatrixCreate(source.communicator(),
+                                          epetra.NumGlobalRows(),
+                                          epetra.NumGlobalRows(),
+                                          range.data(),
+                                          range.data(),
+                                          static_cast<int>(foreign.size()),
+                                          n_entries - n_foreign_entries,
+                                          n_foreign_entries);
         hypre_ParCSRMatrixInitialize(matrix);
-        std::copy(foreign.begin(), foreign.end(), hypre_ParCSRMatrixColMapOffd(matrix));
-        hypre_CSRMatrix &own = *hypre_ParCSRMatrixDiag(matrix), &other = *hypre_ParCSRMatrixOffd(matrix);
+        std::copy(
+          foreign.begin(), foreign.end(), hypre_ParCSRMatrixColMapOffd(matrix));
+        hypre_CSRMatrix &own   = *hypre_ParCSRMatrixDiag(matrix),
+                        &other = *hypre_ParCSRMatrixOffd(matrix);
         for (int row = 0; row < n; ++row)
           {
             int next_own = own.i[row] + 1, next_other = other.i[row];
@@ -121,7 +136,10 @@ namespace saltus
                 }
               else
                 {
-                  other.j[next_other] = static_cast<int>(std::lower_bound(foreign.begin(), foreign.end(), numbers[column]) - foreign.begin());
+                  other.j[next_other] = static_cast<int>(
+                    std::lower_bound(
+                      foreign.begin(), foreign.end(), numbers[column]) -
+                    foreign.begin());
                   other.data[next_other++] = source.values[k];
                 }
             own.i[row + 1]   = next_own;
@@ -139,12 +157,15 @@ namespace saltus
 
 
   OperatorPointer
-  make_hypre_cycle([[maybe_unused]] const SparseOperator &matrix, [[maybe_unused]] const PreconditionMultigrid::AdditionalData &data)
+  make_hypre_cycle(
+    [[maybe_unused]] const SparseOperator                        &matrix,
+    [[maybe_unused]] const PreconditionMultigrid::AdditionalData &data)
   {
 #ifdef SALTUS_WITH_HYPRE
     return std::make_shared<HypreCycle>(matrix, data);
 #else
-    throw InputError("Solver/Multigrid", "this saltus was built without hypre. Choose ml or auto.");
+    throw InputError("Solver/Multigrid",
+                     "this saltus was built without hypre. Choose ml or auto.");
 #endif
   }
 } // namespace saltus

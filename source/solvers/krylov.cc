@@ -1,5 +1,4 @@
 #include <saltus/base/errors.h>
-
 #include <saltus/solvers/krylov.h>
 
 #include <deal.II/lac/solver_bicgstab.h>
@@ -21,7 +20,11 @@ namespace saltus
      * indefinite matrix.
      */
     IterationReport
-    conjugate_gradients(const Operator &A, const Operator &B, SolverVector &x, const SolverVector &b, const StoppingRule &rule)
+    conjugate_gradients(const Operator     &A,
+                        const Operator     &B,
+                        SolverVector       &x,
+                        const SolverVector &b,
+                        const StoppingRule &rule)
     {
       SolverVector r = b, p = zero_like(b), work = zero_like(b);
       double       initial = 0, rho = 0;
@@ -32,17 +35,21 @@ namespace saltus
               initial = norm;
             report.residual  = initial == 0 ? 0 : norm / initial;
             report.converged = report.residual <= rule.tolerance;
-            return report.converged || report.iterations == rule.max_iterations || !std::isfinite(norm);
+            return report.converged ||
+                   report.iterations == rule.max_iterations ||
+                   !std::isfinite(norm);
           };
           if (rule.norm == ResidualNorm::euclidean && is_done(r.l2_norm()))
             return report;
 
           B.vmult(work, r);
           const double previous = std::exchange(rho, r * work);
-          if (rule.norm != ResidualNorm::euclidean && is_done(std::sqrt(std::abs(rho))))
+          if (rule.norm != ResidualNorm::euclidean &&
+              is_done(std::sqrt(std::abs(rho))))
             return report;
           if (rho < 0)
-            throw IndefiniteError("the matrix or its preconditioner is not positive definite.");
+            throw IndefiniteError(
+              "the matrix or its preconditioner is not positive definite.");
 
           p.sadd(report.iterations == 0 ? 0 : rho / previous, 1, work);
           A.vmult(work, p);
@@ -58,20 +65,30 @@ namespace saltus
      * With @p until_stalled, it goes on for as long as the residual falls fast.
      */
     IterationReport
-    richardson(const Operator &A, const Operator &B, SolverVector &x, const SolverVector &b, const StoppingRule &rule, const bool until_stalled)
+    richardson(const Operator     &A,
+               const Operator     &B,
+               SolverVector       &x,
+               const SolverVector &b,
+               const StoppingRule &rule,
+               const bool          until_stalled)
     {
       SolverVector r = b, step = zero_like(b);
       double       initial = 0;
       for (IterationReport report;; ++report.iterations)
         {
           B.vmult(step, r);
-          const double norm = (rule.norm == ResidualNorm::euclidean ? r : step).l2_norm();
+          const double norm =
+            (rule.norm == ResidualNorm::euclidean ? r : step).l2_norm();
           if (report.iterations == 0)
             initial = norm;
-          const double previous = std::exchange(report.residual, norm / initial);
-          report.converged      = report.residual <= rule.tolerance;
-          if (until_stalled ? report.iterations > 0 && !(report.residual < 0.1 * previous && report.residual > 1e-15) :
-                              report.converged || report.iterations == rule.max_iterations || !(report.residual < 1e30))
+          const double previous =
+            std::exchange(report.residual, norm / initial);
+          report.converged = report.residual <= rule.tolerance;
+          if (until_stalled ?
+                report.iterations > 0 && !(report.residual < 0.1 * previous &&
+                                           report.residual > 1e-15) :
+                report.converged || report.iterations == rule.max_iterations ||
+                  !(report.residual < 1e30))
             return report;
           x += step;
           A.vmult(r, x);
@@ -80,11 +97,19 @@ namespace saltus
     }
 
     IterationReport
-    run_dealii_solver(const Krylov method, const Operator &A, const Operator &B, SolverVector &x, const SolverVector &b, const StoppingRule &rule)
+    run_dealii_solver(const Krylov        method,
+                      const Operator     &A,
+                      const Operator     &B,
+                      SolverVector       &x,
+                      const SolverVector &b,
+                      const StoppingRule &rule)
     {
-      dealii::ReductionControl control(rule.max_iterations, 0, rule.tolerance, false, false);
+      dealii::ReductionControl control(
+        rule.max_iterations, 0, rule.tolerance, false, false);
       const auto report = [&control](const bool converged) {
-        return IterationReport{control.last_step(), control.last_value() / control.initial_value(), converged};
+        return IterationReport{control.last_step(),
+                               control.last_value() / control.initial_value(),
+                               converged};
       };
       try
         {
@@ -92,11 +117,17 @@ namespace saltus
             dealii::SolverMinRes<SolverVector>(control).solve(A, x, b, B);
           else if (method == Krylov::gmres)
             {
-              const dealii::SolverGMRES<SolverVector>::AdditionalData data(rule.restart + 2, true, true, true);
-              dealii::SolverGMRES<SolverVector>(control, data).solve(A, x, b, B);
+              const dealii::SolverGMRES<SolverVector>::AdditionalData data(
+                rule.restart + 2, true, true, true);
+              dealii::SolverGMRES<SolverVector>(control, data)
+                .solve(A, x, b, B);
             }
           else
-            dealii::SolverBicgstab<SolverVector>(control, dealii::SolverBicgstab<SolverVector>::AdditionalData(false, 1e-200)).solve(A, x, b, B);
+            dealii::SolverBicgstab<SolverVector>(
+              control,
+              dealii::SolverBicgstab<SolverVector>::AdditionalData(false,
+                                                                   1e-200))
+              .solve(A, x, b, B);
         }
       catch (const dealii::SolverControl::NoConvergence &)
         {
@@ -108,7 +139,12 @@ namespace saltus
 
 
   IterationReport
-  iterate(const Krylov method, const Operator &A, const Operator &B, SolverVector &x, const SolverVector &b, const StoppingRule &rule)
+  iterate(const Krylov        method,
+          const Operator     &A,
+          const Operator     &B,
+          SolverVector       &x,
+          const SolverVector &b,
+          const StoppingRule &rule)
   {
     x.reinit(b);
     const double size = b.linfty_norm();
@@ -127,7 +163,8 @@ namespace saltus
       {
         // What refinement leaves is the matrix's conditioning, which no
         // tolerance changes; only a useless factorisation counts as failure.
-        report            = richardson(A, B, x, rhs, {1e-4, 0, ResidualNorm::preconditioned, 0}, true);
+        report = richardson(
+          A, B, x, rhs, {1e-4, 0, ResidualNorm::preconditioned, 0}, true);
         report.iterations = 0;
       }
     else if (method == Krylov::minres || rule.norm == ResidualNorm::euclidean)
@@ -136,13 +173,19 @@ namespace saltus
       {
         SolverVector work = rhs;
         B.vmult(rhs, work);
-        const OperatorPointer product = make_operator([&](double *destination, const double *source) {
-          A.apply(work.begin(), source);
-          B.apply(destination, work.begin());
-        });
+        const OperatorPointer product =
+          make_operator([&](double *destination, const double *source) {
+            A.apply(work.begin(), source);
+            B.apply(destination, work.begin());
+          });
         const double norm = rhs.l2_norm();
         rhs /= norm;
-        report = run_dealii_solver(method, *product, *identity_operator(b.locally_owned_size()), x, rhs, rule);
+        report = run_dealii_solver(method,
+                                   *product,
+                                   *identity_operator(b.locally_owned_size()),
+                                   x,
+                                   rhs,
+                                   rule);
         x *= norm;
       }
     if (report.converged)

@@ -4,8 +4,6 @@
 
 #include "multigrid_libraries.h"
 
-#include <cstdlib>
-
 namespace saltus
 {
   namespace
@@ -27,7 +25,9 @@ namespace saltus
     {
     public:
       MlCycle(const SparseOperator &original, const double threshold)
-        : scale(ml_scale(original)), matrix(original.scaled(std::vector<double>(original.n_rows(), std::sqrt(scale))))
+        : scale(ml_scale(original))
+        , matrix(original.scaled(
+            std::vector<double>(original.n_rows(), std::sqrt(scale))))
       {
         Teuchos::ParameterList options;
         ML_Epetra::SetDefaults("SA", options);
@@ -40,7 +40,8 @@ namespace saltus
         options.set("smoother: sweeps", 2);
         options.set("coarse: type", "Amesos-KLU");
         options.set("coarse: max size", 2000);
-        hierarchy = std::make_unique<ML_Epetra::MultiLevelPreconditioner>(matrix.trilinos_matrix(), options);
+        hierarchy = std::make_unique<ML_Epetra::MultiLevelPreconditioner>(
+          matrix.trilinos_matrix(), options);
       }
 
       void
@@ -48,7 +49,8 @@ namespace saltus
       {
         const Epetra_Map &map = matrix.trilinos_matrix().RowMap();
         Epetra_Vector     result(View, map, destination);
-        hierarchy->ApplyInverse(Epetra_Vector(View, map, const_cast<double *>(source)), result);
+        hierarchy->ApplyInverse(
+          Epetra_Vector(View, map, const_cast<double *>(source)), result);
         for (int i = 0; i < result.MyLength(); ++i)
           destination[i] *= scale;
       }
@@ -62,8 +64,9 @@ namespace saltus
 
 
   OperatorPointer
-  make_ml_cycle(const SparseOperator &matrix, const PreconditionMultigrid::AdditionalData &data)
+  make_ml_cycle(const SparseOperator                        &matrix,
+                const PreconditionMultigrid::AdditionalData &data)
   {
-    return std::make_shared<MlCycle>(matrix, getenv("MLT") ? atof(getenv("MLT")) : data.aggregation_threshold);
+    return std::make_shared<MlCycle>(matrix, data.aggregation_threshold);
   }
 } // namespace saltus

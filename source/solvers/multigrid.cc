@@ -17,16 +17,23 @@ namespace saltus
 
 
   void
-  PreconditionMultigrid::initialize(const SparseOperator &matrix, const AdditionalData &data)
+  PreconditionMultigrid::initialize(const SparseOperator &matrix,
+                                    const AdditionalData &data)
   {
     // Both libraries stop the program or give NaN on such a matrix.
     const std::vector<double> diagonal = matrix.diagonal();
     if (dealii::Utilities::MPI::logical_or(
-          std::any_of(diagonal.begin(), diagonal.end(), [](const double entry) { return !(entry > 0); }), matrix.communicator()))
-      throw IndefiniteError("the matrix is not positive definite: it has a diagonal entry that is not positive.");
+          std::any_of(diagonal.begin(),
+                      diagonal.end(),
+                      [](const double entry) { return !(entry > 0); }),
+          matrix.communicator()))
+      throw IndefiniteError("the matrix is not positive definite: it has a "
+                            "diagonal entry that is not positive.");
 
-    const bool hypre = data.library == Multigrid::hypre || (data.library == Multigrid::automatic && has_hypre());
-    cycle            = hypre ? make_hypre_cycle(matrix, data) : make_ml_cycle(matrix, data);
+    const bool hypre = data.library == Multigrid::hypre ||
+                       (data.library == Multigrid::automatic && has_hypre());
+    cycle =
+      hypre ? make_hypre_cycle(matrix, data) : make_ml_cycle(matrix, data);
   }
 
 

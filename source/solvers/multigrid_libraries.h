@@ -5,8 +5,10 @@
 namespace saltus
 {
   OperatorPointer
-  make_ml_cycle(const SparseOperator &matrix, const PreconditionMultigrid::AdditionalData &data);
+  make_ml_cycle(const SparseOperator                        &matrix,
+                const PreconditionMultigrid::AdditionalData &data);
 
   OperatorPointer
-  make_hypre_cycle(const SparseOperator &matrix, const PreconditionMultigrid::AdditionalData &data);
+  make_hypre_cycle(const SparseOperator                        &matrix,
+                   const PreconditionMultigrid::AdditionalData &data);
 } // namespace saltus

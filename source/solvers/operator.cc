@@ -7,11 +7,17 @@ namespace saltus
     class FunctionOperator : public Operator
     {
     public:
-      explicit FunctionOperator(std::function<void(double *, const double *)> function)
+      explicit FunctionOperator(
+        std::function<void(double *, const double *)> function)
         : function(std::move(function))
-      {}
+      {
+      }
 
-      void apply(double *destination, const double *source) const override { function(destination, source); }
+      void
+      apply(double *destination, const double *source) const override
+      {
+        function(destination, source);
+      }
 
     private:
       std::function<void(double *, const double *)> function;
@@ -38,6 +44,8 @@ namespace saltus
   OperatorPointer
   identity_operator(const unsigned int n_owned)
   {
-    return make_operator([n_owned](double *destination, const double *source) { std::copy_n(source, n_owned, destination); });
+    return make_operator([n_owned](double *destination, const double *source) {
+      std::copy_n(source, n_owned, destination);
+    });
   }
 } // namespace saltus

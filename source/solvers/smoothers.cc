@@ -1,12 +1,14 @@
 #include <saltus/base/errors.h>
 #include <saltus/base/threads.h>
-
 #include <saltus/solvers/smoothers.h>
 
 namespace saltus
 {
   GaussSeidel::GaussSeidel(SparsePointer matrix_, const unsigned int n_sweeps)
-    : matrix(std::move(matrix_)), n_sweeps(n_sweeps), diagonal_positions(matrix->n_rows()), inverse_diagonal(matrix->n_rows())
+    : matrix(std::move(matrix_))
+    , n_sweeps(n_sweeps)
+    , diagonal_positions(matrix->n_rows())
+    , inverse_diagonal(matrix->n_rows())
   {
     const SparseOperator &A        = *matrix;
     const int             n        = static_cast<int>(A.n_rows());
@@ -23,11 +25,13 @@ namespace saltus
           else if (A.columns[k] >= n)
             foreign += std::abs(A.values[k]);
         // 2 D - A is definite once D exceeds (diagonal + foreign) / 2.
-        inverse_diagonal[row] = 1 / std::max(diagonal, 0.6 * (diagonal + foreign));
-        positive              = positive && diagonal > 0;
+        inverse_diagonal[row] =
+          1 / std::max(diagonal, 0.6 * (diagonal + foreign));
+        positive = positive && diagonal > 0;
       }
     if (dealii::Utilities::MPI::logical_or(!positive, A.communicator()))
-      throw IndefiniteError("the matrix is not positive definite: it has a diagonal entry that is not positive.");
+      throw IndefiniteError("the matrix is not positive definite: it has a "
+                            "diagonal entry that is not positive.");
   }
 
 
@@ -92,15 +96,16 @@ namespace saltus
       return A.add_product(residual, b, -1, x);
 
     const double *all = A.with_ghosts(x);
-    for_pieces(A.n_rows(), 16384, [&](const unsigned int begin, const unsigned int end) {
-      for (unsigned int row = begin; row < end; ++row)
-        {
-          double defect = residual[row];
-          for (int k = diagonal_positions[row]; k < A.offsets[row + 1]; ++k)
-            defect -= A.values[k] * all[A.columns[k]];
-          residual[row] = defect;
-        }
-    });
+    for_pieces(
+      A.n_rows(), 16384, [&](const unsigned int begin, const unsigned int end) {
+        for (unsigned int row = begin; row < end; ++row)
+          {
+            double defect = residual[row];
+            for (int k = diagonal_positions[row]; k < A.offsets[row + 1]; ++k)
+              defect -= A.values[k] * all[A.columns[k]];
+            residual[row] = defect;
+          }
+      });
   }
 
 
@@ -112,13 +117,20 @@ namespace saltus
   }
 
 
-  ResidualSmoother::ResidualSmoother(SparsePointer matrix_, OperatorPointer inverse)
-    : matrix(std::move(matrix_)), inverse(std::move(inverse)), defect(matrix->n_rows()), step(matrix->n_rows())
-  {}
+  ResidualSmoother::ResidualSmoother(SparsePointer   matrix_,
+                                     OperatorPointer inverse)
+    : matrix(std::move(matrix_))
+    , inverse(std::move(inverse))
+    , defect(matrix->n_rows())
+    , step(matrix->n_rows())
+  {
+  }
 
 
   void
-  ResidualSmoother::smooth_before(double *x, const double *b, double *residual) const
+  ResidualSmoother::smooth_before(double       *x,
+                                  const double *b,
+                                  double       *residual) const
   {
     inverse->apply(x, b);
     if (residual != nullptr)

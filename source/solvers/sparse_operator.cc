@@ -1,7 +1,6 @@
 #include <saltus/base/errors.h>
 #include <saltus/base/text.h>
 #include <saltus/base/threads.h>
-
 #include <saltus/solvers/sparse_operator.h>
 
 #include <Epetra_Export.h>
@@ -16,7 +15,9 @@ namespace saltus
     Epetra_Map
     owned_map(const Partitioner &partitioner)
     {
-      return {static_cast<int>(partitioner.size()), static_cast<int>(partitioner.locally_owned_size()), 0,
+      return {static_cast<int>(partitioner.size()),
+              static_cast<int>(partitioner.locally_owned_size()),
+              0,
               Epetra_MpiComm(partitioner.get_mpi_communicator())};
     }
 
@@ -26,10 +27,16 @@ namespace saltus
       if (partitioner.n_mpi_processes() == 1)
         return owned_map(partitioner);
       std::vector<int> numbers(partitioner.locally_owned_size());
-      std::iota(numbers.begin(), numbers.end(), static_cast<int>(partitioner.local_range().first));
+      std::iota(numbers.begin(),
+                numbers.end(),
+                static_cast<int>(partitioner.local_range().first));
       for (const auto ghost : partitioner.ghost_indices())
         numbers.push_back(static_cast<int>(ghost));
-      return {-1, static_cast<int>(numbers.size()), numbers.data(), 0, Epetra_MpiComm(partitioner.get_mpi_communicator())};
+      return {-1,
+              static_cast<int>(numbers.size()),
+              numbers.data(),
+              0,
+              Epetra_MpiComm(partitioner.get_mpi_communicator())};
     }
 
     /**
@@ -37,14 +44,24 @@ namespace saltus
      * ten times as fast as inserting them.
      */
     std::shared_ptr<Epetra_CrsMatrix>
-    copy_rows(const CsrMatrix &local, const Epetra_Map &rows, const Epetra_Map &columns, const Epetra_Map &domain, const bool square)
+    copy_rows(const CsrMatrix  &local,
+              const Epetra_Map &rows,
+              const Epetra_Map &columns,
+              const Epetra_Map &domain,
+              const bool        square)
     {
       const unsigned int n_rows = rows.NumMyElements();
       const std::size_t  end    = local.pattern.offsets[n_rows];
-      const std::size_t  most   = 1 + n_rows + end - std::count(local.values.data(), local.values.data() + end, 0.);
+      const std::size_t  most =
+        1 + n_rows + end -
+        std::count(local.values.data(), local.values.data() + end, 0.);
       if (most > std::size_t(std::numeric_limits<int>::max()))
-        throw InputError("", concat("a matrix would have ", most, " entries on one rank; Trilinos takes at most ",
-                                    std::numeric_limits<int>::max(), ". Use more MPI ranks."));
+        throw InputError("",
+                         concat("a matrix would have ",
+                                most,
+                                " entries on one rank; Trilinos takes at most ",
+                                std::numeric_limits<int>::max(),
+                                ". Use more MPI ranks."));
 
       auto matrix = std::make_shared<Epetra_CrsMatrix>(Copy, rows, columns, 0);
       Epetra_IntSerialDenseVector &offsets = matrix->ExpertExtractIndexOffset();
@@ -59,11 +76,17 @@ namespace saltus
       int  count          = 0;
       for (unsigned int row = 0; row < n_rows; ++row)
         {
-          for (std::size_t k = local.pattern.offsets[row]; k < local.pattern.offsets[row + 1]; ++k)
+          for (std::size_t k = local.pattern.offsets[row];
+               k < local.pattern.offsets[row + 1];
+               ++k)
             {
-              stored_columns[count] = static_cast<int>(local.pattern.entries[k]);
-              values[count]         = local.values[k];
-              count += local.values[k] != 0 || (square && local.pattern.entries[k] == row) ? 1 : 0;
+              stored_columns[count] =
+                static_cast<int>(local.pattern.entries[k]);
+              values[count] = local.values[k];
+              count += local.values[k] != 0 ||
+                           (square && local.pattern.entries[k] == row) ?
+                         1 :
+                         0;
             }
           offsets[static_cast<int>(row) + 1] = count;
         }
@@ -76,21 +99,32 @@ namespace saltus
      * owned columns first.
      */
     std::shared_ptr<Epetra_CrsMatrix>
-    sum_over_ranks(const CsrMatrix &local, const Partitioner &rows, const Partitioner &columns, const bool square)
+    sum_over_ranks(const CsrMatrix   &local,
+                   const Partitioner &rows,
+                   const Partitioner &columns,
+                   const bool         square)
     {
-      using GhostEntry = std::pair<std::pair<unsigned int, unsigned int>, double>;
+      using GhostEntry =
+        std::pair<std::pair<unsigned int, unsigned int>, double>;
       std::map<unsigned int, std::vector<GhostEntry>> outgoing;
       const unsigned int n_owned = rows.locally_owned_size();
       unsigned int       row     = n_owned;
       for (const auto &[owner, n_rows] : rows.ghost_targets())
         for (const unsigned int end = row + n_rows; row < end; ++row)
-          for (std::size_t k = local.pattern.offsets[row]; k < local.pattern.offsets[row + 1]; ++k)
+          for (std::size_t k = local.pattern.offsets[row];
+               k < local.pattern.offsets[row + 1];
+               ++k)
             if (local.values[k] != 0)
-              outgoing[owner].push_back({{rows.local_to_global(row), columns.local_to_global(local.pattern.entries[k])}, local.values[k]});
+              outgoing[owner].push_back(
+                {{rows.local_to_global(row),
+                  columns.local_to_global(local.pattern.entries[k])},
+                 local.values[k]});
 
       std::vector<GhostEntry>   incoming;
-      std::vector<unsigned int> foreign(columns.ghost_indices().begin(), columns.ghost_indices().end());
-      for (const auto &[sender, entries] : dealii::Utilities::MPI::some_to_some(rows.get_mpi_communicator(), outgoing))
+      std::vector<unsigned int> foreign(columns.ghost_indices().begin(),
+                                        columns.ghost_indices().end());
+      for (const auto &[sender, entries] : dealii::Utilities::MPI::some_to_some(
+             rows.get_mpi_communicator(), outgoing))
         incoming.insert(incoming.end(), entries.begin(), entries.end());
       std::sort(incoming.begin(), incoming.end());
       for (const GhostEntry &entry : incoming)
@@ -98,8 +132,10 @@ namespace saltus
           foreign.push_back(entry.first.second);
       std::sort(foreign.begin(), foreign.end());
       dealii::IndexSet ghosts(columns.size());
-      ghosts.add_indices(foreign.begin(), std::unique(foreign.begin(), foreign.end()));
-      const Partitioner all_columns(columns.locally_owned_range(), ghosts, columns.get_mpi_communicator());
+      ghosts.add_indices(foreign.begin(),
+                         std::unique(foreign.begin(), foreign.end()));
+      const Partitioner all_columns(
+        columns.locally_owned_range(), ghosts, columns.get_mpi_communicator());
 
       CsrMatrix sum;
       sum.values.reserve(local.values.size() + incoming.size());
@@ -107,39 +143,67 @@ namespace saltus
       auto next = incoming.begin();
       for (row = 0; row < n_owned; ++row)
         {
-          for (std::size_t k = local.pattern.offsets[row]; k < local.pattern.offsets[row + 1]; ++k)
+          for (std::size_t k = local.pattern.offsets[row];
+               k < local.pattern.offsets[row + 1];
+               ++k)
             {
               const unsigned int column = local.pattern.entries[k];
-              sum.push(column < columns.locally_owned_size() ? column : all_columns.global_to_local(columns.local_to_global(column)), local.values[k]);
+              sum.push(
+                column < columns.locally_owned_size() ?
+                  column :
+                  all_columns.global_to_local(columns.local_to_global(column)),
+                local.values[k]);
             }
-          for (; next != incoming.end() && next->first.first == rows.local_range().first + row; ++next)
-            sum.push(all_columns.global_to_local(next->first.second), next->second);
+          for (; next != incoming.end() &&
+                 next->first.first == rows.local_range().first + row;
+               ++next)
+            sum.push(all_columns.global_to_local(next->first.second),
+                     next->second);
           sum.end_row();
         }
-      return copy_rows(sum, owned_map(rows), local_map(all_columns), owned_map(columns), square);
+      return copy_rows(sum,
+                       owned_map(rows),
+                       local_map(all_columns),
+                       owned_map(columns),
+                       square);
     }
   } // namespace
 
 
-  SparseOperator::SparseOperator(const CsrMatrix &local, const Partitioner &rows, const Partitioner &columns, const GhostRows ghost_rows)
-    : SparseOperator(rows.n_mpi_processes() > 1 && ghost_rows == GhostRows::add ?
+  SparseOperator::SparseOperator(const CsrMatrix   &local,
+                                 const Partitioner &rows,
+                                 const Partitioner &columns,
+                                 const GhostRows    ghost_rows)
+    : SparseOperator(rows.n_mpi_processes() > 1 &&
+                         ghost_rows == GhostRows::add ?
                        sum_over_ranks(local, rows, columns, &rows == &columns) :
-                       copy_rows(local, owned_map(rows), local_map(columns), owned_map(columns), &rows == &columns))
-  {}
+                       copy_rows(local,
+                                 owned_map(rows),
+                                 local_map(columns),
+                                 owned_map(columns),
+                                 &rows == &columns))
+  {
+  }
 
 
-  SparseOperator::SparseOperator(const dealii::TrilinosWrappers::SparseMatrix &matrix)
-    : SparseOperator(std::shared_ptr<const Epetra_CrsMatrix>(&matrix.trilinos_matrix(), [](const Epetra_CrsMatrix *) {}))
-  {}
+  SparseOperator::SparseOperator(
+    const dealii::TrilinosWrappers::SparseMatrix &matrix)
+    : SparseOperator(std::shared_ptr<const Epetra_CrsMatrix>(
+        &matrix.trilinos_matrix(), [](const Epetra_CrsMatrix *) {}))
+  {
+  }
 
 
-  SparseOperator::SparseOperator(std::shared_ptr<const Epetra_CrsMatrix> matrix_)
+  SparseOperator::SparseOperator(
+    std::shared_ptr<const Epetra_CrsMatrix> matrix_)
     : matrix(std::move(matrix_))
   {
-    int    *row_starts = nullptr, *indices = nullptr;
-    double *entries = nullptr;
-    const int status = matrix->ExtractCrsDataPointers(row_starts, indices, entries);
-    AssertThrow(status == 0 && matrix->Filled(), dealii::ExcMessage("The matrix must be compressed first."));
+    int      *row_starts = nullptr, *indices = nullptr;
+    double   *entries = nullptr;
+    const int status =
+      matrix->ExtractCrsDataPointers(row_starts, indices, entries);
+    AssertThrow(status == 0 && matrix->Filled(),
+                dealii::ExcMessage("The matrix must be compressed first."));
     offsets = row_starts;
     columns = indices;
     values  = entries;
@@ -160,7 +224,10 @@ namespace saltus
       return owned;
     column_buffer.resize(matrix->NumMyCols());
     Epetra_Vector(View, matrix->ColMap(), column_buffer.data())
-      .Import(Epetra_Vector(View, matrix->DomainMap(), const_cast<double *>(owned)), *matrix->Importer(), Insert);
+      .Import(
+        Epetra_Vector(View, matrix->DomainMap(), const_cast<double *>(owned)),
+        *matrix->Importer(),
+        Insert);
     return column_buffer.data();
   }
 
@@ -173,23 +240,30 @@ namespace saltus
 
 
   void
-  SparseOperator::add_product(double *destination, const double *start, const double factor, const double *source) const
+  SparseOperator::add_product(double       *destination,
+                              const double *start,
+                              const double  factor,
+                              const double *source) const
   {
     const double *x = with_ghosts(source);
-    for_pieces(n_rows(), 16384, [&](const unsigned int begin, const unsigned int end) {
-      for (unsigned int row = begin; row < end; ++row)
-        {
-          double sum = 0;
-          for (int k = offsets[row]; k < offsets[row + 1]; ++k)
-            sum += values[k] * x[columns[k]];
-          destination[row] = (start == nullptr ? 0 : start[row]) + factor * sum;
-        }
-    });
+    for_pieces(
+      n_rows(), 16384, [&](const unsigned int begin, const unsigned int end) {
+        for (unsigned int row = begin; row < end; ++row)
+          {
+            double sum = 0;
+            for (int k = offsets[row]; k < offsets[row + 1]; ++k)
+              sum += values[k] * x[columns[k]];
+            destination[row] =
+              (start == nullptr ? 0 : start[row]) + factor * sum;
+          }
+      });
   }
 
 
   void
-  SparseOperator::add_transposed_product(double *destination, const double factor, const double *source) const
+  SparseOperator::add_transposed_product(double       *destination,
+                                         const double  factor,
+                                         const double *source) const
   {
     const bool exchanges = matrix->Importer() != nullptr;
     column_buffer.assign(exchanges ? matrix->NumMyCols() : 0, 0.);
@@ -203,7 +277,8 @@ namespace saltus
     if (exchanges)
       {
         Epetra_Vector sum(matrix->DomainMap());
-        sum.Export(Epetra_Vector(View, matrix->ColMap(), y), *matrix->Importer(), Add);
+        sum.Export(
+          Epetra_Vector(View, matrix->ColMap(), y), *matrix->Importer(), Add);
         for (int i = 0; i < sum.MyLength(); ++i)
           destination[i] += sum[i];
       }
@@ -241,14 +316,16 @@ namespace saltus
   on_one_rank(const CsrMatrix &matrix)
   {
     const Partitioner rows(matrix.n_rows()), columns(matrix.n_columns);
-    return distribute(matrix, rows, matrix.n_rows() == matrix.n_columns ? rows : columns);
+    return distribute(
+      matrix, rows, matrix.n_rows() == matrix.n_columns ? rows : columns);
   }
 
 
   OperatorPointer
   jacobi(const SparseOperator &matrix)
   {
-    return make_operator([diagonal = matrix.diagonal()](double *destination, const double *source) {
+    return make_operator([diagonal = matrix.diagonal()](double *destination,
+                                                        const double *source) {
       for (std::size_t i = 0; i < diagonal.size(); ++i)
         destination[i] = source[i] / diagonal[i];
     });

@@ -2,17 +2,25 @@
 
 namespace saltus
 {
-  PreconditionSubspaces::PreconditionSubspaces(std::shared_ptr<const Smoother> smoother, std::vector<Subspace> subspaces, const Combination combination)
-    : smoother(std::move(smoother)), subspaces(std::move(subspaces)), combination(combination)
+  PreconditionSubspaces::PreconditionSubspaces(
+    std::shared_ptr<const Smoother> smoother,
+    std::vector<Subspace>           subspaces,
+    const Combination               combination)
+    : smoother(std::move(smoother))
+    , subspaces(std::move(subspaces))
+    , combination(combination)
   {
-    AssertThrow(this->smoother || !this->subspaces.empty(), dealii::ExcMessage("A preconditioner needs a smoother or a subspace."));
+    AssertThrow(
+      this->smoother || !this->subspaces.empty(),
+      dealii::ExcMessage("A preconditioner needs a smoother or a subspace."));
   }
 
 
   void
   PreconditionSubspaces::apply(double *destination, const double *source) const
   {
-    const bool multiplicative = smoother && !subspaces.empty() && combination == Combination::multiplicative;
+    const bool multiplicative = smoother && !subspaces.empty() &&
+                                combination == Combination::multiplicative;
     if (multiplicative)
       {
         // On a rank without rows, null would mean that no residual is wanted.
@@ -28,9 +36,11 @@ namespace saltus
       {
         coarse_rhs.assign(prolongation->n_owned_columns(), 0.);
         coarse_solution.resize(coarse_rhs.size());
-        prolongation->add_transposed_product(coarse_rhs.data(), 1, multiplicative ? residual.data() : source);
+        prolongation->add_transposed_product(
+          coarse_rhs.data(), 1, multiplicative ? residual.data() : source);
         inverse->apply(coarse_solution.data(), coarse_rhs.data());
-        prolongation->add_product(destination, destination, 1, coarse_solution.data());
+        prolongation->add_product(
+          destination, destination, 1, coarse_solution.data());
       }
     if (multiplicative)
       smoother->smooth_after(destination, source);

@@ -4,8 +4,10 @@ namespace saltus
 {
   template <int dim>
   std::vector<double>
-  part_means(const Problem<dim> &problem, const unsigned int degree,
-             const std::function<double(const CellValues<dim> &, unsigned int)> &value)
+  part_means(
+    const Problem<dim>                                                 &problem,
+    const unsigned int                                                  degree,
+    const std::function<double(const CellValues<dim> &, unsigned int)> &value)
   {
     const FlatMesh<dim> &mesh = problem.mesh();
     std::vector<double>  means(problem.n_parts()), measures(problem.n_parts());
@@ -19,7 +21,11 @@ namespace saltus
       }
     dealii::Utilities::MPI::sum(means, mesh.communicator(), means);
     dealii::Utilities::MPI::sum(measures, mesh.communicator(), measures);
-    std::transform(means.begin(), means.end(), measures.begin(), means.begin(), std::divides<>());
+    std::transform(means.begin(),
+                   means.end(),
+                   measures.begin(),
+                   means.begin(),
+                   std::divides<>());
     return means;
   }
 
@@ -29,11 +35,15 @@ namespace saltus
   gradient_field(std::shared_ptr<const BrokenField<dim>> field)
   {
     return [field = std::move(field)](const Rules<dim> &rules) {
-      return [field, tables = tabulate(field->elements, rules)](const CellValues<dim> &values, std::vector<Tensor<1, dim>> &result) {
-        result.resize(values.size());
-        for (unsigned int q = 0; q < values.size(); ++q)
-          result[q] = tables[values.kind()].gradient(q, field->coefficients[values.cell]) * values.inverse_jacobian(q);
-      };
+      return
+        [field, tables = tabulate(field->elements, rules)](
+          const CellValues<dim> &values, std::vector<Tensor<1, dim>> &result) {
+          result.resize(values.size());
+          for (unsigned int q = 0; q < values.size(); ++q)
+            result[q] = tables[values.kind()].gradient(
+                          q, field->coefficients[values.cell]) *
+                        values.inverse_jacobian(q);
+        };
     };
   }
 
@@ -43,11 +53,17 @@ namespace saltus
   darcy_field(const Problem<dim> &problem, VectorField<dim> gradient)
   {
     return [&problem, gradient = std::move(gradient)](const Rules<dim> &rules) {
-      return [&problem, sample = gradient(rules)](const CellValues<dim> &values, std::vector<Tensor<1, dim>> &result) {
+      return [&problem,
+              sample = gradient(rules)](const CellValues<dim>       &values,
+                                        std::vector<Tensor<1, dim>> &result) {
         sample(values, result);
         const bool varies = problem.coefficient_varies(values.cell);
         for (unsigned int q = 0; q < values.size(); ++q)
-          result[q] = -((varies ? problem.coefficient_from_inside(values.cell, values.point(q)) : problem.coefficient(values.cell)) * result[q]);
+          result[q] =
+            -((varies ?
+                 problem.coefficient_from_inside(values.cell, values.point(q)) :
+                 problem.coefficient(values.cell)) *
+              result[q]);
       };
     };
   }
@@ -55,38 +71,61 @@ namespace saltus
 
   template <int dim>
   VectorField<dim>
-  raviart_thomas_field(const unsigned int index, std::shared_ptr<const Rows> coefficients)
+  raviart_thomas_field(const unsigned int          index,
+                       std::shared_ptr<const Rows> coefficients)
   {
-    return [index, coefficients = std::move(coefficients)](const Rules<dim> &rules) {
+    return [index,
+            coefficients = std::move(coefficients)](const Rules<dim> &rules) {
       PerKind<std::vector<std::vector<Tensor<1, dim>>>> tables;
       for (const CellKind kind : cell_kinds)
         {
-          // The hypercube has the larger space; a shorter row means it is unused.
-          if (kind == hypercube && coefficients->stride < dim * (index + 2) * dealii::Utilities::fixed_power<dim - 1>(index + 1))
+          // The hypercube has the larger space; a shorter row means it is
+          // unused.
+          if (kind == hypercube &&
+              coefficients->stride <
+                dim * (index + 2) *
+                  dealii::Utilities::fixed_power<dim - 1>(index + 1))
             continue;
           const RaviartThomas<dim> space(kind, index);
           for (const Point<dim> &point : rules[kind].get_points())
             tables[kind].push_back(space.values(point));
         }
-      return [coefficients, tables](const CellValues<dim> &values, std::vector<Tensor<1, dim>> &result) {
+      return [coefficients, tables](const CellValues<dim>       &values,
+                                    std::vector<Tensor<1, dim>> &result) {
         result.resize(values.size());
         for (unsigned int q = 0; q < values.size(); ++q)
           {
             const std::vector<Tensor<1, dim>> &basis = tables[values.kind()][q];
-            result[q] = values.jacobian(q) *
-                        std::inner_product(basis.begin(), basis.end(), (*coefficients)[values.cell], Tensor<1, dim>()) / values.determinant(q);
+            result[q]                                = values.jacobian(q) *
+                        std::inner_product(basis.begin(),
+                                           basis.end(),
+                                           (*coefficients)[values.cell],
+                                           Tensor<1, dim>()) /
+                        values.determinant(q);
           }
       };
     };
   }
 
 
-  template std::vector<double> part_means<2>(const Problem<2> &, unsigned int, const std::function<double(const CellValues<2> &, unsigned int)> &);
-  template std::vector<double> part_means<3>(const Problem<3> &, unsigned int, const std::function<double(const CellValues<3> &, unsigned int)> &);
+  template std::vector<double>
+  part_means<2>(
+    const Problem<2> &,
+    unsigned int,
+    const std::function<double(const CellValues<2> &, unsigned int)> &);
+  template std::vector<double>
+  part_means<3>(
+    const Problem<3> &,
+    unsigned int,
+    const std::function<double(const CellValues<3> &, unsigned int)> &);
   template VectorField<2> gradient_field(std::shared_ptr<const BrokenField<2>>);
   template VectorField<3> gradient_field(std::shared_ptr<const BrokenField<3>>);
-  template VectorField<2> darcy_field(const Problem<2> &, VectorField<2>);
-  template VectorField<3> darcy_field(const Problem<3> &, VectorField<3>);
-  template VectorField<2> raviart_thomas_field<2>(unsigned int, std::shared_ptr<const Rows>);
-  template VectorField<3> raviart_thomas_field<3>(unsigned int, std::shared_ptr<const Rows>);
+  template VectorField<2>
+  darcy_field(const Problem<2> &, VectorField<2>);
+  template VectorField<3>
+  darcy_field(const Problem<3> &, VectorField<3>);
+  template VectorField<2>
+  raviart_thomas_field<2>(unsigned int, std::shared_ptr<const Rows>);
+  template VectorField<3>
+  raviart_thomas_field<3>(unsigned int, std::shared_ptr<const Rows>);
 } // namespace saltus

@@ -18,12 +18,16 @@ namespace saltus
      */
     template <typename Fit>
     Fit
-    fit_from_differences(const unsigned int degree, std::vector<unsigned int> patch, const DenseMatrix &differences)
+    fit_from_differences(const unsigned int        degree,
+                         std::vector<unsigned int> patch,
+                         const DenseMatrix        &differences)
     {
-      DenseMatrix matrix = DenseMatrix::Zero(differences.rows() + 1, differences.cols() + 1);
-      matrix(0, 0)       = 1;
-      matrix.bottomRightCorner(differences.rows(), differences.cols()) = differences;
-      matrix.col(0).tail(differences.rows())                           = -differences.rowwise().sum();
+      DenseMatrix matrix =
+        DenseMatrix::Zero(differences.rows() + 1, differences.cols() + 1);
+      matrix(0, 0) = 1;
+      matrix.bottomRightCorner(differences.rows(), differences.cols()) =
+        differences;
+      matrix.col(0).tail(differences.rows()) = -differences.rowwise().sum();
       return {degree, std::move(patch), entries_by_rows(matrix)};
     }
 
@@ -35,18 +39,25 @@ namespace saltus
     template <int dim>
     struct Crossing
     {
-      Crossing(const ReconstructedSpace<dim> &space, const unsigned int from, const Face &face)
+      Crossing(const ReconstructedSpace<dim> &space,
+               const unsigned int             from,
+               const Face                    &face)
         : to(space.polytopes.across(from, face))
       {
         const FlatMesh<dim> &mesh = space.polytopes.mesh;
         const unsigned int   side = space.polytopes.side_of(from, face);
-        const Tensor<1, dim> area = mesh.area_vector(face), n = (side == 0 ? 1 : -1) * area / area.norm();
-        const auto near = space.problem.coefficient_from_inside(face.cells[side], mesh.centre(face));
-        const auto far  = space.problem.coefficient_from_inside(face.cells[1 - side], mesh.centre(face));
+        const Tensor<1, dim> area = mesh.area_vector(face),
+                             n    = (side == 0 ? 1 : -1) * area / area.norm();
+        const auto near           = space.problem.coefficient_from_inside(
+          face.cells[side], mesh.centre(face));
+        const auto far = space.problem.coefficient_from_inside(
+          face.cells[1 - side], mesh.centre(face));
         const Tensor<1, dim> kink = ((near - far) * n) / (n * (far * n));
         const Point<dim>    &goal = space.frame(to).centroid;
-        offset     = goal - space.frame(from).centroid + ((goal - mesh.centre(face)) * n) * kink;
-        refraction = Tensor<2, dim>(dealii::unit_symmetric_tensor<dim>()) + outer_product(kink, n);
+        offset                    = goal - space.frame(from).centroid +
+                 ((goal - mesh.centre(face)) * n) * kink;
+        refraction = Tensor<2, dim>(dealii::unit_symmetric_tensor<dim>()) +
+                     outer_product(kink, n);
       }
 
       unsigned int   to;
@@ -56,11 +67,13 @@ namespace saltus
 
     template <int dim>
     std::vector<Crossing<dim>>
-    crossings_from(const ReconstructedSpace<dim> &space, const unsigned int polytope)
+    crossings_from(const ReconstructedSpace<dim> &space,
+                   const unsigned int             polytope)
     {
       std::vector<Crossing<dim>> crossings;
       for (const unsigned int f : space.polytopes.faces[polytope])
-        if (const Face &face = space.polytopes.mesh.face(f); !face.at_boundary())
+        if (const Face &face = space.polytopes.mesh.face(f);
+            !face.at_boundary())
           crossings.emplace_back(space, polytope, face);
       return crossings;
     }
@@ -68,22 +81,30 @@ namespace saltus
 
 
   template <int dim>
-  PatchFitter<dim>::PatchFitter(const ReconstructedSpace<dim> &space, const Graph &rings)
-    : space(space), polytopes(space.polytopes), rings(rings)
-    , values(polytopes.mesh, {make_quadrature<dim>(simplex, 2 * space.degree), make_quadrature<dim>(hypercube, 2 * space.degree + dim - 1)})
-  {}
+  PatchFitter<dim>::PatchFitter(const ReconstructedSpace<dim> &space,
+                                const Graph                   &rings)
+    : space(space)
+    , polytopes(space.polytopes)
+    , rings(rings)
+    , values(polytopes.mesh,
+             {make_quadrature<dim>(simplex, 2 * space.degree),
+              make_quadrature<dim>(hypercube, 2 * space.degree + dim - 1)})
+  {
+  }
 
 
   template <int dim>
   Graph
-  PatchFitter<dim>::smooth_neighbors(const Problem<dim> &problem, const Polytopes<dim> &polytopes)
+  PatchFitter<dim>::smooth_neighbors(const Problem<dim>   &problem,
+                                     const Polytopes<dim> &polytopes)
   {
     const FlatMesh<dim> &mesh = polytopes.mesh;
     Graph                graph;
     for (unsigned int p = 0; p < polytopes.size(); ++p)
       {
         for (const unsigned int f : polytopes.faces[p])
-          if (const Face &face = mesh.face(f); !face.at_boundary() && !problem.coefficient_jumps(face))
+          if (const Face &face = mesh.face(f);
+              !face.at_boundary() && !problem.coefficient_jumps(face))
             graph.entries.push_back(polytopes.across(p, face));
         graph.end_row();
       }
@@ -98,14 +119,18 @@ namespace saltus
     Graph cell_vertices;
     for (unsigned int cell = 0; cell < polytopes.mesh.n_cells(); ++cell)
       cell_vertices.add_row(polytopes.mesh.vertices_of(cell));
-    const Graph vertices = compose(polytopes.members, cell_vertices, polytopes.mesh.n_vertices());
-    return compose(vertices, transpose(vertices, polytopes.mesh.n_vertices()), polytopes.size());
+    const Graph vertices =
+      compose(polytopes.members, cell_vertices, polytopes.mesh.n_vertices());
+    return compose(vertices,
+                   transpose(vertices, polytopes.mesh.n_vertices()),
+                   polytopes.size());
   }
 
 
   template <int dim>
   bool
-  PatchFitter<dim>::grow(std::vector<unsigned int> &patch, std::size_t &ring_start) const
+  PatchFitter<dim>::grow(std::vector<unsigned int> &patch,
+                         std::size_t               &ring_start) const
   {
     const std::size_t end = patch.size();
     for (; ring_start < end; ++ring_start)
@@ -118,14 +143,18 @@ namespace saltus
 
   template <int dim>
   DenseMatrix
-  PatchFitter<dim>::fit_differences(const std::vector<unsigned int> &patch, const unsigned int degree, const double power, bool &full_rank) const
+  PatchFitter<dim>::fit_differences(const std::vector<unsigned int> &patch,
+                                    const unsigned int               degree,
+                                    const double                     power,
+                                    bool &full_rank) const
   {
     const unsigned int n = polynomial_count<dim>(degree);
     DenseMatrix        rows(patch.size() - 1, n - 1);
     DenseVector        weights(rows.rows()), monomials(n);
     for (Eigen::Index j = 0; j < rows.rows(); ++j)
       {
-        const Tensor<1, dim> xi = space.frame(patch[0]).coordinates(space.frame(patch[j + 1]).centroid);
+        const Tensor<1, dim> xi =
+          space.frame(patch[0]).coordinates(space.frame(patch[j + 1]).centroid);
         space.monomials(xi, n, monomials.data());
         // A ring and the polytope inside it may have the same centroid.
         weights[j]  = std::pow(std::max(xi.norm(), 1e-3), -power);
@@ -142,7 +171,7 @@ namespace saltus
   DenseMatrix
   PatchFitter<dim>::monomial_products(const unsigned int polytope)
   {
-    const unsigned int n = polynomial_count<dim>(space.degree);
+    const unsigned int n        = polynomial_count<dim>(space.degree);
     DenseMatrix        products = DenseMatrix::Zero(n, n), samples;
     for (const unsigned int cell : polytopes.members[polytope])
       {
@@ -150,7 +179,9 @@ namespace saltus
         samples.resize(values.size(), n);
         for (unsigned int q = 0; q < values.size(); ++q)
           {
-            space.monomials(space.frame(polytope).coordinates(values.point(q)), n, &samples(q, 0));
+            space.monomials(space.frame(polytope).coordinates(values.point(q)),
+                            n,
+                            &samples(q, 0));
             samples.row(q) *= std::sqrt(values.JxW(q));
           }
         products += transposed_product(samples, samples);
@@ -165,21 +196,28 @@ namespace saltus
   {
     constexpr double largest_gain = 3;
     DenseMatrix      products;
-    for (unsigned int degree = space.degree; degree >= (polytopes.is_simplex(polytope) ? 1 : 2); --degree)
+    for (unsigned int degree = space.degree;
+         degree >= (polytopes.is_simplex(polytope) ? 1 : 2);
+         --degree)
       {
-        std::vector<unsigned int> patch = {polytope};
+        std::vector<unsigned int> patch      = {polytope};
         std::size_t               ring_start = 0;
-        for (unsigned int ring = 1; ring <= 2 * degree + 2 && grow(patch, ring_start); ++ring)
+        for (unsigned int ring = 1;
+             ring <= 2 * degree + 2 && grow(patch, ring_start);
+             ++ring)
           {
             if (2 * patch.size() < 3 * polynomial_count<dim>(degree))
               continue;
             bool              full_rank = false;
-            const DenseMatrix fit       = fit_differences(patch, degree, degree, full_rank);
+            const DenseMatrix fit =
+              fit_differences(patch, degree, degree, full_rank);
             if (!full_rank)
               continue;
             if (products.size() == 0)
               products = monomial_products(polytope);
-            if (product(products.topLeftCorner(fit.rows(), fit.rows()), fit).cwiseProduct(fit).sum() <= largest_gain * largest_gain)
+            if (product(products.topLeftCorner(fit.rows(), fit.rows()), fit)
+                  .cwiseProduct(fit)
+                  .sum() <= largest_gain * largest_gain)
               return fit_from_differences<Fit>(degree, std::move(patch), fit);
           }
       }
@@ -197,12 +235,15 @@ namespace saltus
       Tensor<1, dim> offset;
       double         length;
     };
-    const Tensor<2, dim>            &to_local  = space.frame(polytope).inverse_factor;
-    const std::vector<Crossing<dim>> crossings = crossings_from(space, polytope);
-    std::vector<Path>                paths;
+    const Tensor<2, dim> &to_local = space.frame(polytope).inverse_factor;
+    const std::vector<Crossing<dim>> crossings =
+      crossings_from(space, polytope);
+    std::vector<Path> paths;
     paths.reserve(crossings.size());
     for (const Crossing<dim> &step : crossings)
-      paths.push_back({step.to, to_local * step.offset, std::max((to_local * step.offset).norm(), 1e-3)});
+      paths.push_back({step.to,
+                       to_local * step.offset,
+                       std::max((to_local * step.offset).norm(), 1e-3)});
     if (paths.empty())
       return {0, {polytope}, {1}};
 
@@ -219,19 +260,27 @@ namespace saltus
         DenseMatrix fit = DenseMatrix::Zero(dim, paths.size());
         for (unsigned int i = 0; i < paths.size(); ++i)
           {
-            const std::size_t position = std::find(patch.begin(), patch.end(), paths[i].end) - patch.begin();
+            const std::size_t position =
+              std::find(patch.begin(), patch.end(), paths[i].end) -
+              patch.begin();
             if (position == patch.size())
               patch.push_back(paths[i].end);
             fit.col(position - 1) += inverse.col(i) / paths[i].length;
           }
         // The coordinates have unit variance, so the gain is the fit's norm.
         if (last_attempt || (rank == dim && fit.norm() <= 1.1))
-          return fit_from_differences<Fit>(1, patch, fit.leftCols(patch.size() - 1));
+          return fit_from_differences<Fit>(
+            1, patch, fit.leftCols(patch.size() - 1));
 
         for (unsigned int i = 0; i < crossings.size(); ++i)
-          for (const Crossing<dim> &step : crossings_from(space, crossings[i].to))
-            if (const Tensor<1, dim> further = to_local * (crossings[i].refraction * step.offset); step.to != polytope)
-              paths.push_back({step.to, paths[i].offset + further, paths[i].length + further.norm()});
+          for (const Crossing<dim> &step :
+               crossings_from(space, crossings[i].to))
+            if (const Tensor<1, dim> further =
+                  to_local * (crossings[i].refraction * step.offset);
+                step.to != polytope)
+              paths.push_back({step.to,
+                               paths[i].offset + further,
+                               paths[i].length + further.norm()});
       }
     return {};
   }
@@ -241,21 +290,26 @@ namespace saltus
   typename PatchFitter<dim>::Fit
   PatchFitter<dim>::published(const unsigned int polytope) const
   {
-    constexpr std::array<std::array<unsigned int, 4>, 3> least_sizes = {{{5, 9, 15, 21}, {6, 10, 16, 23}, {9, 19, 38, 66}}};
-    const unsigned int least_size = least_sizes[dim == 3 ? 2 : (polytopes.is_simplex(polytope) ? 0 : 1)][space.degree - 1];
+    constexpr std::array<std::array<unsigned int, 4>, 3> least_sizes = {
+      {{5, 9, 15, 21}, {6, 10, 16, 23}, {9, 19, 38, 66}}};
+    const unsigned int least_size =
+      least_sizes[dim == 3 ? 2 : (polytopes.is_simplex(polytope) ? 0 : 1)]
+                 [space.degree - 1];
 
     std::vector<unsigned int> patch      = {polytope};
     std::size_t               ring_start = 0;
     // A mesh that is one cell thick never gives the full rank.
     for (unsigned int ring = 1;; ++ring)
       {
-        const bool can_grow = grow(patch, ring_start) && ring < 4 * space.degree + 4;
+        const bool can_grow =
+          grow(patch, ring_start) && ring < 4 * space.degree + 4;
         if (patch.size() == 1)
           return {0, patch, {1}};
         if (patch.size() < least_size && can_grow)
           continue;
         bool              full_rank = false;
-        const DenseMatrix fit       = fit_differences(patch, space.degree, 0, full_rank);
+        const DenseMatrix fit =
+          fit_differences(patch, space.degree, 0, full_rank);
         if (full_rank || !can_grow)
           return fit_from_differences<Fit>(space.degree, std::move(patch), fit);
       }

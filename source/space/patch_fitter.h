@@ -24,33 +24,45 @@ namespace saltus
     /**
      * The neighbours across faces where K does not jump.
      */
-    static Graph smooth_neighbors(const Problem<dim> &problem, const Polytopes<dim> &polytopes);
+    static Graph
+    smooth_neighbors(const Problem<dim>   &problem,
+                     const Polytopes<dim> &polytopes);
 
-    static Graph vertex_neighbors(const Polytopes<dim> &polytopes);
+    static Graph
+    vertex_neighbors(const Polytopes<dim> &polytopes);
 
-    Fit robust(unsigned int polytope);
+    Fit
+    robust(unsigned int polytope);
 
-    Fit published(unsigned int polytope) const;
+    Fit
+    published(unsigned int polytope) const;
 
   private:
     /**
      * Adds the ring after the one that starts at @p ring_start. Returns whether
      * the patch grew.
      */
-    bool grow(std::vector<unsigned int> &patch, std::size_t &ring_start) const;
+    bool
+    grow(std::vector<unsigned int> &patch, std::size_t &ring_start) const;
 
     /**
      * From the differences v_j - v_0 to the coefficients of the monomials
      * after the first. Row j of the problem has the weight |xi_j|^-@p power.
      */
-    DenseMatrix fit_differences(const std::vector<unsigned int> &patch, unsigned int degree, double power, bool &full_rank) const;
+    DenseMatrix
+    fit_differences(const std::vector<unsigned int> &patch,
+                    unsigned int                     degree,
+                    double                           power,
+                    bool                            &full_rank) const;
 
     /**
      * The means over the polytope of the products of those monomials.
      */
-    DenseMatrix monomial_products(unsigned int polytope);
+    DenseMatrix
+    monomial_products(unsigned int polytope);
 
-    Fit transmission_fit(unsigned int polytope) const;
+    Fit
+    transmission_fit(unsigned int polytope) const;
 
     const ReconstructedSpace<dim> &space;
     const Polytopes<dim>          &polytopes;

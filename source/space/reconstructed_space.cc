@@ -5,28 +5,49 @@
 namespace saltus
 {
   template <int dim>
-  ReconstructedSpace<dim>::ReconstructedSpace(const Problem<dim> &problem, const Polytopes<dim> &polytopes, const unsigned int degree, const Patches patches)
-    : problem(problem), polytopes(polytopes), degree(degree), frames(polytopes.size()), fits(polytopes.size())
+  ReconstructedSpace<dim>::ReconstructedSpace(const Problem<dim>   &problem,
+                                              const Polytopes<dim> &polytopes,
+                                              const unsigned int    degree,
+                                              const Patches         patches)
+    : problem(problem)
+    , polytopes(polytopes)
+    , degree(degree)
+    , frames(polytopes.size())
+    , fits(polytopes.size())
   {
-    AssertThrow(degree >= 1 && degree <= 4, dealii::ExcMessage("A ReconstructedSpace has the degrees 1 to 4."));
+    AssertThrow(
+      degree >= 1 && degree <= 4,
+      dealii::ExcMessage("A ReconstructedSpace has the degrees 1 to 4."));
     const Exponents<dim> exponents = monomial_exponents<dim>(simplex, degree);
     recurrence.resize(exponents.size());
     for (unsigned int i = 1; i < exponents.size(); ++i)
       {
         auto               lower = exponents[i];
-        const unsigned int d     = std::find_if(lower.begin(), lower.end(), [](const unsigned int power) { return power > 0; }) - lower.begin();
+        const unsigned int d =
+          std::find_if(lower.begin(),
+                       lower.end(),
+                       [](const unsigned int power) { return power > 0; }) -
+          lower.begin();
         --lower[d];
-        recurrence[i] = {std::find(exponents.begin(), exponents.end(), lower) - exponents.begin(), d};
+        recurrence[i] = {std::find(exponents.begin(), exponents.end(), lower) -
+                           exponents.begin(),
+                         d};
       }
     measure_frames();
 
-    const Graph rings = patches == Patches::robust ? PatchFitter<dim>::smooth_neighbors(problem, polytopes) : PatchFitter<dim>::vertex_neighbors(polytopes);
+    const Graph rings =
+      patches == Patches::robust ?
+        PatchFitter<dim>::smooth_neighbors(problem, polytopes) :
+        PatchFitter<dim>::vertex_neighbors(polytopes);
     const PatchFitter<dim> model(*this, rings);
-    for_pieces(polytopes.size(), 256, [&](const unsigned int begin, const unsigned int end) {
-      PatchFitter<dim> fitter = model;
-      for (unsigned int p = begin; p < end; ++p)
-        fits[p] = patches == Patches::robust ? fitter.robust(p) : fitter.published(p);
-    });
+    for_pieces(polytopes.size(),
+               256,
+               [&](const unsigned int begin, const unsigned int end) {
+                 PatchFitter<dim> fitter = model;
+                 for (unsigned int p = begin; p < end; ++p)
+                   fits[p] = patches == Patches::robust ? fitter.robust(p) :
+                                                          fitter.published(p);
+               });
   }
 
 
@@ -35,46 +56,56 @@ namespace saltus
   ReconstructedSpace<dim>::measure_frames()
   {
     const FlatMesh<dim> &mesh  = polytopes.mesh;
-    const Rules<dim>     rules = {make_quadrature<dim>(simplex, 2), make_quadrature<dim>(hypercube, dim + 1)};
-    for_pieces(polytopes.size(), 2048, [&](const unsigned int begin, const unsigned int end) {
-      CellValues<dim> values(mesh, rules);
-      for (unsigned int p = begin; p < end; ++p)
-        {
-          const Point<dim> &origin = mesh.vertex(mesh.vertices_of(polytopes.members[p][0])[0]);
-          double            measure = 0;
-          Tensor<1, dim>    first;
-          Tensor<2, dim>    second;
-          for (const unsigned int cell : polytopes.members[p])
-            {
-              values.reinit(cell);
-              for (unsigned int q = 0; q < values.size(); ++q)
-                {
-                  const Tensor<1, dim> offset = values.point(q) - origin;
-                  measure += values.JxW(q);
-                  first += values.JxW(q) * offset;
-                  second += values.JxW(q) * outer_product(offset, offset);
-                }
-            }
-          first /= measure;
-          frames[p].centroid      = origin + first;
-          frames[p].second_moment = second / measure - outer_product(first, first);
-
-          Tensor<2, dim> factor;
-          for (unsigned int i = 0; i < dim; ++i)
-            for (unsigned int j = 0; j <= i; ++j)
+    const Rules<dim>     rules = {make_quadrature<dim>(simplex, 2),
+                                  make_quadrature<dim>(hypercube, dim + 1)};
+    for_pieces(
+      polytopes.size(),
+      2048,
+      [&](const unsigned int begin, const unsigned int end) {
+        CellValues<dim> values(mesh, rules);
+        for (unsigned int p = begin; p < end; ++p)
+          {
+            const Point<dim> &origin =
+              mesh.vertex(mesh.vertices_of(polytopes.members[p][0])[0]);
+            double         measure = 0;
+            Tensor<1, dim> first;
+            Tensor<2, dim> second;
+            for (const unsigned int cell : polytopes.members[p])
               {
-                const double rest = frames[p].second_moment[i][j] - factor[i] * factor[j];
-                factor[i][j]      = i == j ? std::sqrt(rest) : rest / factor[j][j];
+                values.reinit(cell);
+                for (unsigned int q = 0; q < values.size(); ++q)
+                  {
+                    const Tensor<1, dim> offset = values.point(q) - origin;
+                    measure += values.JxW(q);
+                    first += values.JxW(q) * offset;
+                    second += values.JxW(q) * outer_product(offset, offset);
+                  }
               }
-          frames[p].inverse_factor = invert(factor);
-        }
-    });
+            first /= measure;
+            frames[p].centroid = origin + first;
+            frames[p].second_moment =
+              second / measure - outer_product(first, first);
+
+            Tensor<2, dim> factor;
+            for (unsigned int i = 0; i < dim; ++i)
+              for (unsigned int j = 0; j <= i; ++j)
+                {
+                  const double rest =
+                    frames[p].second_moment[i][j] - factor[i] * factor[j];
+                  factor[i][j] = i == j ? std::sqrt(rest) : rest / factor[j][j];
+                }
+            frames[p].inverse_factor = invert(factor);
+          }
+      });
   }
 
 
   template <int dim>
   void
-  ReconstructedSpace<dim>::monomials(const Tensor<1, dim> &xi, const unsigned int count, double *values, Tensor<1, dim> *gradients) const
+  ReconstructedSpace<dim>::monomials(const Tensor<1, dim> &xi,
+                                     const unsigned int    count,
+                                     double               *values,
+                                     Tensor<1, dim>       *gradients) const
   {
     values[0] = 1;
     if (gradients != nullptr)
@@ -94,16 +125,22 @@ namespace saltus
 
   template <int dim>
   double
-  ReconstructedSpace<dim>::distance(const unsigned int polytope, const Face &face) const
+  ReconstructedSpace<dim>::distance(const unsigned int polytope,
+                                    const Face        &face) const
   {
-    const Tensor<1, dim> area = polytopes.mesh.area_vector(face), n = area / area.norm();
-    return std::max(std::abs(n * (polytopes.mesh.centre(face) - frames[polytope].centroid)), std::sqrt(n * (frames[polytope].second_moment * n)));
+    const Tensor<1, dim> area = polytopes.mesh.area_vector(face),
+                         n    = area / area.norm();
+    return std::max(
+      std::abs(n * (polytopes.mesh.centre(face) - frames[polytope].centroid)),
+      std::sqrt(n * (frames[polytope].second_moment * n)));
   }
 
 
   template <int dim>
   void
-  ReconstructedSpace<dim>::coefficients(const unsigned int polytope, const double *u, double *result) const
+  ReconstructedSpace<dim>::coefficients(const unsigned int polytope,
+                                        const double      *u,
+                                        double            *result) const
   {
     const std::vector<unsigned int> &patch = fits[polytope].patch;
     result[0]                              = u[polytope];
@@ -111,18 +148,21 @@ namespace saltus
       {
         result[i] = 0;
         for (unsigned int j = 1; j < patch.size(); ++j)
-          result[i] += fits[polytope].matrix[i * patch.size() + j] * (u[patch[j]] - u[polytope]);
+          result[i] += fits[polytope].matrix[i * patch.size() + j] *
+                       (u[patch[j]] - u[polytope]);
       }
   }
 
 
   template <int dim>
   BrokenField<dim>
-  ReconstructedSpace<dim>::field(const Elements<dim> &elements, const double *u) const
+  ReconstructedSpace<dim>::field(const Elements<dim> &elements,
+                                 const double        *u) const
   {
     const FlatMesh<dim> &mesh = polytopes.mesh;
     BrokenField<dim>     result(mesh, elements);
-    std::vector<double>  polynomial(recurrence.size()), values(recurrence.size());
+    std::vector<double>  polynomial(recurrence.size()),
+      values(recurrence.size());
     for (unsigned int p = 0; p < polytopes.size(); ++p)
       {
         coefficients(p, u, polynomial.data());
@@ -130,10 +170,16 @@ namespace saltus
           {
             const CellGeometry<dim> geometry = mesh.geometry(cell);
             double                 *nodal    = result.coefficients[cell];
-            for (const Point<dim> &node : elements[geometry.kind]->get_unit_support_points())
+            for (const Point<dim> &node :
+                 elements[geometry.kind]->get_unit_support_points())
               {
-                monomials(frames[p].coordinates(geometry.point(node)), n_monomials(p), values.data());
-                *nodal++ = std::inner_product(values.begin(), values.begin() + n_monomials(p), polynomial.begin(), 0.);
+                monomials(frames[p].coordinates(geometry.point(node)),
+                          n_monomials(p),
+                          values.data());
+                *nodal++ = std::inner_product(values.begin(),
+                                              values.begin() + n_monomials(p),
+                                              polynomial.begin(),
+                                              0.);
               }
           }
       }
@@ -149,7 +195,8 @@ namespace saltus
     for (const Fit &own : fits)
       patches.add_row(own.patch);
     const unsigned int n = polytopes.size();
-    return compose(transpose(patches, n), compose(polytopes.neighborhoods, patches, n), n);
+    return compose(
+      transpose(patches, n), compose(polytopes.neighborhoods, patches, n), n);
   }
 
 

@@ -1,9 +1,7 @@
 #include <saltus/fe/fe_enriched_galerkin.h>
-
 #include <saltus/space/space.h>
 
 #include <deal.II/dofs/dof_accessor.h>
-
 #include <deal.II/hp/fe_collection.h>
 
 namespace saltus
@@ -12,7 +10,8 @@ namespace saltus
   {
     template <int dim>
     Graph
-    read_dof_indices(const FlatMesh<dim> &mesh, const dealii::DoFHandler<dim> &dof_handler)
+    read_dof_indices(const FlatMesh<dim>           &mesh,
+                     const dealii::DoFHandler<dim> &dof_handler)
     {
       Graph                                        graph;
       std::vector<dealii::types::global_dof_index> indices;
@@ -20,10 +19,15 @@ namespace saltus
       for (unsigned int c = 0; c < mesh.n_cells(); ++c)
         {
           const auto tria_cell = mesh.iterator(c);
-          const typename dealii::DoFHandler<dim>::active_cell_iterator cell(&mesh.triangulation(), tria_cell->level(), tria_cell->index(), &dof_handler);
+          const typename dealii::DoFHandler<dim>::active_cell_iterator cell(
+            &mesh.triangulation(),
+            tria_cell->level(),
+            tria_cell->index(),
+            &dof_handler);
           indices.resize(cell->get_fe().n_dofs_per_cell());
           cell->get_dof_indices(indices);
-          graph.entries.insert(graph.entries.end(), indices.begin(), indices.end());
+          graph.entries.insert(
+            graph.entries.end(), indices.begin(), indices.end());
           graph.end_row();
         }
       return graph;
@@ -37,18 +41,24 @@ namespace saltus
     shared_indices(const FlatMesh<dim> &mesh, const Elements<dim> &elements)
     {
       const auto &element = *elements[elements[simplex] ? simplex : hypercube];
-      if (element.n_dofs_per_face() == element.n_dofs_per_vertex() * n_face_vertices(dim, elements[simplex] ? simplex : hypercube))
+      if (element.n_dofs_per_face() ==
+          element.n_dofs_per_vertex() *
+            n_face_vertices(dim, elements[simplex] ? simplex : hypercube))
         {
           // Without unknowns on lines and faces, vertices number them faster.
           Graph        graph;
           unsigned int next = mesh.n_vertices();
           graph.offsets.reserve(mesh.n_cells() + 1);
-          graph.entries.reserve(std::size_t(mesh.n_cells()) * max_dofs_per_cell(elements));
+          graph.entries.reserve(std::size_t(mesh.n_cells()) *
+                                max_dofs_per_cell(elements));
           for (unsigned int c = 0; c < mesh.n_cells(); ++c)
             {
               const Indices      vertices = mesh.vertices_of(c);
-              const unsigned int n_shared = element.n_dofs_per_vertex() * vertices.size();
-              for (unsigned int i = 0; i < elements[mesh.kind(c)]->n_dofs_per_cell(); ++i)
+              const unsigned int n_shared =
+                element.n_dofs_per_vertex() * vertices.size();
+              for (unsigned int i = 0;
+                   i < elements[mesh.kind(c)]->n_dofs_per_cell();
+                   ++i)
                 graph.entries.push_back(i < n_shared ? vertices[i] : next++);
               graph.end_row();
             }
@@ -63,7 +73,8 @@ namespace saltus
       if (collection.size() > 1)
         for (const auto &cell : dof_handler.active_cell_iterators())
           if (cell->is_locally_owned())
-            cell->set_active_fe_index(cell->reference_cell().is_simplex() ? simplex : hypercube);
+            cell->set_active_fe_index(
+              cell->reference_cell().is_simplex() ? simplex : hypercube);
       dof_handler.distribute_dofs(collection);
       return read_dof_indices(mesh, dof_handler);
     }
@@ -74,22 +85,28 @@ namespace saltus
     unsigned int
     compress_indices(std::vector<unsigned int> &indices)
     {
-      const unsigned int bound = indices.empty() ? 0 : *std::max_element(indices.begin(), indices.end()) + 1;
+      const unsigned int bound =
+        indices.empty() ? 0 :
+                          *std::max_element(indices.begin(), indices.end()) + 1;
       if (bound <= 4 * indices.size())
         return bound;
       std::vector<unsigned int> used = indices;
       std::sort(used.begin(), used.end());
       used.erase(std::unique(used.begin(), used.end()), used.end());
       for (unsigned int &index : indices)
-        index = std::lower_bound(used.begin(), used.end(), index) - used.begin();
+        index =
+          std::lower_bound(used.begin(), used.end(), index) - used.begin();
       return used.size();
     }
   } // namespace
 
 
   template <int dim>
-  Space<dim>::Space(const FlatMesh<dim> &mesh, const Elements<dim> &elements, const Blocks blocks)
-    : flat_mesh(mesh), finite_elements(elements)
+  Space<dim>::Space(const FlatMesh<dim> &mesh,
+                    const Elements<dim> &elements,
+                    const Blocks         blocks)
+    : flat_mesh(mesh)
+    , finite_elements(elements)
   {
     count_functions();
     number(shared_indices(mesh, elements), blocks);
@@ -97,13 +114,20 @@ namespace saltus
 
 
   template <int dim>
-  Space<dim>::Space(const FlatMesh<dim> &mesh, const dealii::DoFHandler<dim> &dof_handler, const Blocks blocks)
+  Space<dim>::Space(const FlatMesh<dim>           &mesh,
+                    const dealii::DoFHandler<dim> &dof_handler,
+                    const Blocks                   blocks)
     : flat_mesh(mesh)
   {
-    for (const dealii::FiniteElement<dim> &element : dof_handler.get_fe_collection())
+    for (const dealii::FiniteElement<dim> &element :
+         dof_handler.get_fe_collection())
       {
-        auto &own = finite_elements[element.reference_cell().is_simplex() ? simplex : hypercube];
-        AssertThrow(!own, dealii::ExcMessage("A Space has one element for each kind of cell."));
+        auto &own =
+          finite_elements[element.reference_cell().is_simplex() ? simplex :
+                                                                  hypercube];
+        AssertThrow(
+          !own,
+          dealii::ExcMessage("A Space has one element for each kind of cell."));
         own = element.clone();
       }
     count_functions();
@@ -124,14 +148,23 @@ namespace saltus
     for (const CellKind kind : cell_kinds)
       if (const auto &element = finite_elements[kind])
         {
-          AssertThrow(element->n_components() == 1 && element->n_dofs_per_vertex() <= 1,
-                      dealii::ExcMessage("A Space needs scalar elements with at most one unknown at a vertex."));
-          const bool enriched  = dynamic_cast<const FE_EnrichedGalerkin<dim> *>(element.get()) != nullptr;
-          varying_counts[kind] = element->n_dofs_per_cell() - (enriched ? 1 : 0);
-          continuous_counts[kind] = enriched || element->conforms(dealii::FiniteElementData<dim>::H1) ? varying_counts[kind] : 0;
+          AssertThrow(element->n_components() == 1 &&
+                        element->n_dofs_per_vertex() <= 1,
+                      dealii::ExcMessage("A Space needs scalar elements with "
+                                         "at most one unknown at a vertex."));
+          const bool enriched = dynamic_cast<const FE_EnrichedGalerkin<dim> *>(
+                                  element.get()) != nullptr;
+          varying_counts[kind] =
+            element->n_dofs_per_cell() - (enriched ? 1 : 0);
+          continuous_counts[kind] =
+            enriched || element->conforms(dealii::FiniteElementData<dim>::H1) ?
+              varying_counts[kind] :
+              0;
         }
       else
-        AssertThrow(!flat_mesh.has(kind), dealii::ExcMessage("The mesh has a kind of cell without an element."));
+        AssertThrow(!flat_mesh.has(kind),
+                    dealii::ExcMessage(
+                      "The mesh has a kind of cell without an element."));
   }
 
 
@@ -146,8 +179,12 @@ namespace saltus
         keys.entries.reserve(indices.entries.size());
         for (unsigned int c = 0; c < flat_mesh.n_cells(); ++c)
           {
-            const unsigned int split = blocks == Blocks::one ? indices[c].size() : continuous_counts[flat_mesh.kind(c)];
-            keys.add_row(b == 0 ? Indices(indices[c].begin(), split) : Indices(indices[c].begin() + split, indices[c].size() - split));
+            const unsigned int split = blocks == Blocks::one ?
+                                         indices[c].size() :
+                                         continuous_counts[flat_mesh.kind(c)];
+            keys.add_row(b == 0 ? Indices(indices[c].begin(), split) :
+                                  Indices(indices[c].begin() + split,
+                                          indices[c].size() - split));
           }
         const unsigned int n_keys = compress_indices(keys.entries);
         maps.emplace_back(flat_mesh, std::move(keys), n_keys);
@@ -185,7 +222,8 @@ namespace saltus
   std::size_t
   Space<dim>::n_global() const
   {
-    return std::size_t(maps[0].partitioner->size()) + (maps.size() > 1 ? maps[1].partitioner->size() : 0);
+    return std::size_t(maps[0].partitioner->size()) +
+           (maps.size() > 1 ? maps[1].partitioner->size() : 0);
   }
 
 

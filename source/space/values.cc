@@ -3,7 +3,8 @@
 namespace saltus
 {
   template <int dim>
-  ShapeTable<dim>::ShapeTable(const dealii::FiniteElement<dim> &element, const std::vector<Point<dim>> &points)
+  ShapeTable<dim>::ShapeTable(const dealii::FiniteElement<dim> &element,
+                              const std::vector<Point<dim>>    &points)
     : n(element.n_dofs_per_cell())
   {
     for (const Point<dim> &point : points)
@@ -30,18 +31,21 @@ namespace saltus
 
 
   template <int dim>
-  FaceRule<dim>::FaceRule(const FlatMesh<dim> &mesh, const PerKind<unsigned int> &degrees)
+  FaceRule<dim>::FaceRule(const FlatMesh<dim>         &mesh,
+                          const PerKind<unsigned int> &degrees)
     : mesh(mesh)
   {
     // A triangle and a quadrilateral may share a face.
     const bool mixed = mesh.has(simplex) && mesh.has(hypercube);
     for (const CellKind kind : cell_kinds)
-      quadratures[kind] = make_face_quadrature<dim>(kind, mixed ? std::max(degrees[0], degrees[1]) : degrees[kind]);
+      quadratures[kind] = make_face_quadrature<dim>(
+        kind, mixed ? std::max(degrees[0], degrees[1]) : degrees[kind]);
     for (const FaceEmbedding &embedding : mesh.embeddings())
       {
         points.emplace_back();
         for (const Point<dim - 1> &s : quadratures[embedding.kind].get_points())
-          points.back().push_back(embed<dim>(embedding.kind, embedding.vertices, s));
+          points.back().push_back(
+            embed<dim>(embedding.kind, embedding.vertices, s));
       }
   }
 
@@ -69,11 +73,13 @@ namespace saltus
         reference_points[side] = &rule.points[face.embeddings[side]];
         inverses[side].resize(geometries[side].affine ? 1 : quadrature.size());
         for (unsigned int q = 0; q < inverses[side].size(); ++q)
-          inverses[side][q] = invert(geometries[side].jacobian((*reference_points[side])[q]));
+          inverses[side][q] =
+            invert(geometries[side].jacobian((*reference_points[side])[q]));
       }
 
     // Nanson's formula: n dS = det J J^-T N dS_ref.
-    const Tensor<1, dim> reference_area = reference_area_vector<dim>(embedding.kind, embedding.face_number);
+    const Tensor<1, dim> reference_area =
+      reference_area_vector<dim>(embedding.kind, embedding.face_number);
     weights.resize(quadrature.size());
     normals.resize(inverses[0].size());
     measure     = 0;
@@ -103,6 +109,8 @@ namespace saltus
   template struct FaceRule<3>;
   template class FaceValues<2>;
   template class FaceValues<3>;
-  template PerKind<ShapeTable<2>> tabulate(const Elements<2> &, const Rules<2> &);
-  template PerKind<ShapeTable<3>> tabulate(const Elements<3> &, const Rules<3> &);
+  template PerKind<ShapeTable<2>>
+  tabulate(const Elements<2> &, const Rules<2> &);
+  template PerKind<ShapeTable<3>>
+  tabulate(const Elements<3> &, const Rules<3> &);
 } // namespace saltus

@@ -13,12 +13,18 @@ TEST_CASE(numbers_survive_writing_and_reading)
   std::mt19937_64 generator(1);
   for (unsigned int i = 0; i < 2000; ++i)
     {
-      const double value = std::ldexp(std::uniform_real_distribution<>(-1, 1)(generator), static_cast<int>(generator() % 2000) - 1000);
+      const double value =
+        std::ldexp(std::uniform_real_distribution<>(-1, 1)(generator),
+                   static_cast<int>(generator() % 2000) - 1000);
       expect(parse_number(exact_text(value)) == value, exact_text(value));
     }
-  for (const auto &[text, value] : {std::pair("+1.", 1.), {".5", 0.5}, {"1.5D+3", 1500}, {"2.0-100", 2e-100}})
+  for (const auto &[text, value] : {std::pair("+1.", 1.),
+                                    {".5", 0.5},
+                                    {"1.5D+3", 1500},
+                                    {"2.0-100", 2e-100}})
     expect(parse_number(text) == value, text);
-  for (const char *text : {"", "1,5", "1e", "nan", "inf", "1e999", "0x10", "1 2", "+-1", "3-100"})
+  for (const char *text :
+       {"", "1,5", "1e", "nan", "inf", "1e999", "0x10", "1 2", "+-1", "3-100"})
     expect(!parse_number(text), text);
 }
 
@@ -26,7 +32,11 @@ TEST_CASE(numbers_survive_writing_and_reading)
 TEST_CASE(text_is_decoded_to_utf8_with_line_feeds)
 {
   using namespace std::string_literals;
-  for (const std::string &saved : {"\xc3\xa9\n\xe2\x82\xac"s, "\xef\xbb\xbf\xc3\xa9\r\n\xe2\x82\xac"s, "\xe9\r\x80"s, "\xff\xfe\xe9\0\n\0\xac\x20"s, "\xfe\xff\0\xe9\0\n\x20\xac"s})
+  for (const std::string &saved : {"\xc3\xa9\n\xe2\x82\xac"s,
+                                   "\xef\xbb\xbf\xc3\xa9\r\n\xe2\x82\xac"s,
+                                   "\xe9\r\x80"s,
+                                   "\xff\xfe\xe9\0\n\0\xac\x20"s,
+                                   "\xfe\xff\0\xe9\0\n\x20\xac"s})
     expect(decode_text(saved) == "\xc3\xa9\n\xe2\x82\xac", "the decoded text");
 }
 
@@ -34,12 +44,24 @@ TEST_CASE(text_is_decoded_to_utf8_with_line_feeds)
 TEST_CASE(expressions_have_the_language_of_dealii)
 {
   const std::array<double, 3> x = {3, 4, 0.5};
-  const Constants             constants("a = 2, b = a*pi, r = sqrt(x^2 + y^2), s = max(r, a) + z", "here");
-  for (const auto &[text, value] : {std::pair("b", 2 * M_PI), {"s", 5.5}, {"if(x < y && z > 0, floor(2.7), 9)", 2}, {"-2^2", -4}, {"pow (a, 3) + log(exp(1))", 9},
-                                    {"x > 5||y == 4&&z<1", 1}, {"x > 5 | y > 5", 0}, {"1.5d2", 150}})
+  const Constants             constants(
+    "a = 2, b = a*pi, r = sqrt(x^2 + y^2), s = max(r, a) + z", "here");
+  for (const auto &[text, value] : {std::pair("b", 2 * M_PI),
+                                    {"s", 5.5},
+                                    {"if(x < y && z > 0, floor(2.7), 9)", 2},
+                                    {"-2^2", -4},
+                                    {"pow (a, 3) + log(exp(1))", 9},
+                                    {"x > 5||y == 4&&z<1", 1},
+                                    {"x > 5 | y > 5", 0},
+                                    {"1.5d2", 150}})
     expect_close(Expression(text, 3, constants)(x.data()), value, 1e-15, text);
-  expect(Expression("2*b", 3, constants).is_constant() && !Expression("s", 3, constants).is_constant(), "which expressions are constant");
-  expect_input_error([] { Expression("if(x = 1, 2, 3)", 2, {}, "there"); }, {"there", "\"==\""});
-  expect_input_error([] { Constants("a = 1,5", "there"); }, {"there", "decimals"});
-  expect_input_error([] { Expression("1/0", 2, {}, "there"); }, {"there", "not finite"});
+  expect(Expression("2*b", 3, constants).is_constant() &&
+           !Expression("s", 3, constants).is_constant(),
+         "which expressions are constant");
+  expect_input_error([] { Expression("if(x = 1, 2, 3)", 2, {}, "there"); },
+                     {"there", "\"==\""});
+  expect_input_error([] { Constants("a = 1,5", "there"); },
+                     {"there", "decimals"});
+  expect_input_error([] { Expression("1/0", 2, {}, "there"); },
+                     {"there", "not finite"});
 }

@@ -24,23 +24,31 @@ namespace
   call(const std::string &arguments, const std::string &launcher = "")
   {
     // The test's own MPI settings must not reach the child.
-    const std::string command = "env $(env | sed -n 's/^\\(OMPI_\\|PMIX_\\|ORTE_\\)\\([^=]*\\)=.*/-u \\1\\2/p') " + launcher + " '" +
-                                program_path() + "' " + arguments + " > out.txt 2> error.txt";
+    const std::string command =
+      "env $(env | sed -n 's/^\\(OMPI_\\|PMIX_\\|ORTE_\\)\\([^=]*\\)=.*/-u "
+      "\\1\\2/p') " +
+      launcher + " '" + program_path() + "' " + arguments +
+      " > out.txt 2> error.txt";
     const int status = std::system(command.c_str());
-    return {WEXITSTATUS(status), read_bytes("out.txt", ""), read_bytes("error.txt", "")};
+    return {WEXITSTATUS(status),
+            read_bytes("out.txt", ""),
+            read_bytes("error.txt", "")};
   }
 
   std::string
   aquifer(const std::string &directory)
   {
     std::filesystem::remove_all(directory);
-    return "'" + project_path("prm/examples/aquifer.prm") + "' --set Output/Directory=" + directory;
+    return "'" + project_path("prm/examples/aquifer.prm") +
+           "' --set Output/Directory=" + directory;
   }
 
   nlohmann::json
   last_cycle(const std::string &directory)
   {
-    return nlohmann::json::parse(read_bytes(directory + "/summary.json", "")).at("cycles").back();
+    return nlohmann::json::parse(read_bytes(directory + "/summary.json", ""))
+      .at("cycles")
+      .back();
   }
 
   bool
@@ -54,17 +62,32 @@ namespace
 TEST_CASE(the_aquifer_example_balances_and_reruns)
 {
   const Outcome first = call(aquifer("first"));
-  expect(first.status == 0 && first.error.empty() && holds(first.out, "u = 118"), "a clean run: " + first.error);
-  const nlohmann::json cycle = last_cycle("first"), &flux = cycle["boundary_flux"];
+  expect(first.status == 0 && first.error.empty() &&
+           holds(first.out, "u = 118"),
+         "a clean run: " + first.error);
+  const nlohmann::json cycle = last_cycle("first"),
+                       &flux = cycle["boundary_flux"];
   expect_at_most(cycle["mass_balance"], 1e-10, "mass_balance");
-  expect_close(flux["surface"], -6e-9 * std::hypot(1000, 20), 1e-12, "the rain");
-  expect_close(flux["river"], -flux["lake"].get<double>() - flux["surface"].get<double>(), 1e-9, "the outflow");
-  for (const char *name : {"u", "flux", "coefficient", "material", "mass_residual"})
-    expect(holds(read_bytes("first/solution.vtu", ""), concat("Name=\"", name, '"')), concat("the field ", name));
+  expect_close(
+    flux["surface"], -6e-9 * std::hypot(1000, 20), 1e-12, "the rain");
+  expect_close(flux["river"],
+               -flux["lake"].get<double>() - flux["surface"].get<double>(),
+               1e-9,
+               "the outflow");
+  for (const char *name :
+       {"u", "flux", "coefficient", "material", "mass_residual"})
+    expect(
+      holds(read_bytes("first/solution.vtu", ""), concat("Name=\"", name, '"')),
+      concat("the field ", name));
 
-  const Outcome again = call("first/parameters.prm --quiet --threads 2 --set Output/Directory=again");
-  expect(again.status == 0 && again.out.empty() && again.error.empty(), "a quiet rerun: " + again.error);
-  expect_close(last_cycle("again")["boundary_flux"]["river"], flux["river"], 1e-12, "the rerun's outflow");
+  const Outcome again = call(
+    "first/parameters.prm --quiet --threads 2 --set Output/Directory=again");
+  expect(again.status == 0 && again.out.empty() && again.error.empty(),
+         "a quiet rerun: " + again.error);
+  expect_close(last_cycle("again")["boundary_flux"]["river"],
+               flux["river"],
+               1e-12,
+               "the rerun's outflow");
 }
 
 
@@ -74,34 +97,91 @@ TEST_CASE(a_failed_run_leaves_the_earlier_output)
   expect(call(arguments).status == 0, "the first run");
   const std::string earlier = read_bytes("kept/summary.json", "");
 
-  const Outcome stopped = call(arguments + " --set 'Solver/Maximum iterations=2'");
-  expect(stopped.status == 1 && holds(stopped.error, "did not converge"), "exit 1: " + stopped.error);
+  const Outcome stopped =
+    call(arguments + " --set 'Solver/Maximum iterations=2'");
+  expect(stopped.status == 1 && holds(stopped.error, "did not converge"),
+         "exit 1: " + stopped.error);
   const Outcome misspelt = call(arguments + " --set 'Boundary rivr/Value=1'");
-  expect(misspelt.status == 2 && holds(misspelt.error, "Did you mean \"river\""), "exit 2: " + misspelt.error);
+  expect(misspelt.status == 2 &&
+           holds(misspelt.error, "Did you mean \"river\""),
+         "exit 2: " + misspelt.error);
   expect(read_bytes("kept/summary.json", "") == earlier, "the earlier summary");
-  expect(std::distance(std::filesystem::directory_iterator("kept"), {}) == 3, "no stray file");
+  expect(std::distance(std::filesystem::directory_iterator("kept"), {}) == 3,
+         "no stray file");
+}
+
+
+TEST_CASE(a_killed_run_leaves_the_earlier_output)
+{
+  const std::string arguments = aquifer("killed");
+  expect(call(arguments).status == 0, "the first run");
+  const std::string earlier = read_bytes("killed/summary.json", "") +
+                              read_bytes("killed/solution.vtu", "");
+
+  // The limit on file size ends the program in the middle of writing.
+  expect(call(arguments, "sh -c 'ulimit -c 0; ulimit -f 64; exec \"$@\"' sh")
+             .status != 0,
+         "the killed run");
+  expect(read_bytes("killed/summary.json", "") +
+             read_bytes("killed/solution.vtu", "") ==
+           earlier,
+         "the earlier files");
+  expect(call(arguments + " --set Output/Directory=/proc/none").status == 2,
+         "a directory that cannot be written");
+}
+
+
+TEST_CASE(a_name_stays_text)
+{
+  const std::string name = "<b>\"a\"&";
+  std::string mesh = read_bytes(project_path("tests/mesh/data/series.msh"), "");
+  write_file("named.msh", mesh.replace(mesh.find("inlet"), 5, name));
+  write_file(
+    "named.prm",
+    "subsection Mesh\nset File = named.msh\nend\nsubsection Boundary " + name +
+      "\nset Value = 1\nend\nsubsection Boundary outlet\nend\n");
+  expect(call("named.prm --set Output/Directory=named").status == 0, "the run");
+  expect_close(
+    last_cycle("named")["boundary_flux"].at(name), -2. / 3, 1e-6, "the inflow");
+  expect(!holds(read_bytes("named/solution.vtu", ""), "<b>"),
+         "no markup in the VTU file");
+  expect(call("named/parameters.prm").status == 0, "the rerun");
 }
 
 
 TEST_CASE(the_command_line)
 {
-  for (const char *wrong : {"", "absent.prm", "--no-such-flag", "a.prm --threads 0"})
+  for (const char *wrong :
+       {"", "absent.prm", "--no-such-flag", "a.prm --threads 0"})
     expect(call(wrong).status == 2, concat("exit 2 for ", wrong));
   expect(holds(call("--help").out, "--print-parameters"), "the help");
   expect(holds(call("--version").out, "saltus 0."), "the version");
   write_file("defaults.prm", call("--print-parameters").out);
-  expect(call("defaults.prm --set Output/Directory=defaults").status == 0, "the printed defaults run");
+  expect(call("defaults.prm --set Output/Directory=defaults").status == 0,
+         "the printed defaults run");
 }
 
 
 TEST_CASE(several_ranks_print_once_and_write_an_index)
 {
-  const std::string mpirun = "OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 mpirun --oversubscribe -np 2";
-  expect(call(aquifer("ranks") + " --set Study/Type=convergence --set Study/Cycles=2", mpirun).status == 0, "a run on two ranks");
-  for (const char *name : {"solution.pvd", "solution-1.pvtu", "solution-1.0.vtu", "solution-1.1.vtu"})
+  const std::string mpirun =
+    "OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 mpirun "
+    "--oversubscribe -np 2";
+  expect(call(aquifer("ranks") +
+                " --set Study/Type=convergence --set Study/Cycles=2",
+              mpirun)
+             .status == 0,
+         "a run on two ranks");
+  for (const char *name : {"solution.pvd",
+                           "solution-1.pvtu",
+                           "solution-1.0.vtu",
+                           "solution-1.1.vtu"})
     expect(std::filesystem::exists(concat("ranks/", name)), name);
 
   // The source is not finite on one of the ranks only.
-  const Outcome failed = call(aquifer("ranks") + " --set 'Problem/Source=sqrt(990-x)'", mpirun);
-  expect(failed.status == 2 && holds(failed.error, "not finite") && failed.error.find("Error:") == failed.error.rfind("Error:"), "one message: " + failed.error);
+  const Outcome failed =
+    call(aquifer("ranks") + " --set 'Problem/Source=sqrt(990-x)'", mpirun);
+  expect(failed.status == 2 && holds(failed.error, "not finite") &&
+           failed.error.find("Error:") == failed.error.rfind("Error:"),
+         "one message: " + failed.error);
 }

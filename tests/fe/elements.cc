@@ -3,17 +3,12 @@
 
 #include <saltus/fe/fe_enriched_galerkin.h>
 #include <saltus/fe/fe_simplex_dg.h>
-
 #include <saltus/integrators/interior_penalty.h>
 
 #include <deal.II/base/function.h>
-
 #include <deal.II/dofs/dof_accessor.h>
-
 #include <deal.II/fe/fe_values.h>
-
 #include <deal.II/grid/grid_generator.h>
-
 #include <deal.II/meshworker/mesh_loop.h>
 
 #include <random>
@@ -36,13 +31,20 @@ namespace
           {
             double sum = 0, exact = 1, total = dim;
             for (unsigned int q = 0; q < rule.size(); ++q)
-              sum += rule.weight(q) * std::pow(rule.point(q)[0], powers[0]) * std::pow(rule.point(q)[1], powers[1]) * (dim == 3 ? std::pow(rule.point(q)[dim - 1], powers[dim - 1]) : 1);
+              sum +=
+                rule.weight(q) * std::pow(rule.point(q)[0], powers[0]) *
+                std::pow(rule.point(q)[1], powers[1]) *
+                (dim == 3 ? std::pow(rule.point(q)[dim - 1], powers[dim - 1]) :
+                            1);
             for (const unsigned int power : powers)
               {
                 exact *= std::tgamma(power + 1);
                 total += power;
               }
-            expect_close(sum, exact / std::tgamma(total + 1), 1e-11, concat("an integral at degree ", degree));
+            expect_close(sum,
+                         exact / std::tgamma(total + 1),
+                         1e-11,
+                         concat("an integral at degree ", degree));
           }
       }
   }
@@ -54,21 +56,30 @@ namespace
     // Only a face's first function has a flux, and that is one.
     const RaviartThomas<dim> space(kind, index);
     const Quadrature<dim>    rule = make_quadrature<dim>(kind, index);
-    std::vector<double>      integrals(space.n_dofs()), sizes(space.n_dofs(), 1.);
+    std::vector<double> integrals(space.n_dofs()), sizes(space.n_dofs(), 1.);
     for (unsigned int q = 0; q < rule.size(); ++q)
       {
- const std::vector<double> divergences = space.divergences(rule.point(q));
- for (unsigned int i = 0; i < space.n_dofs(); ++i)
-{ integrals[i] += rule.weight(q) * divergences[i];
- sizes[i] = std::max(sizes[i], std::abs(divergences[i])); }
- }
+        const std::vector<double> divergences =
+          space.divergences(rule.point(q));
+        for (unsigned int i = 0; i < space.n_dofs(); ++i)
+          {
+            integrals[i] += rule.weight(q) * divergences[i];
+            sizes[i] = std::max(sizes[i], std::abs(divergences[i]));
+          }
+      }
     for (unsigned int i = 0; i < space.n_dofs(); ++i)
-      expect_at_most(std::abs(integrals[i] - (i < space.n_face_dofs() && i % space.n_dofs_per_face() == 0 ? 1 : 0)), 1e-11 * sizes[i], "the defect");
+      expect_at_most(
+        std::abs(integrals[i] -
+                 (i < space.n_face_dofs() && i % space.n_dofs_per_face() == 0 ?
+                    1 :
+                    0)),
+        1e-11 * sizes[i],
+        "the defect");
   }
 
   /**
-   * Assembles with mesh_loop into deal.II's own matrix, and compares u . A u for
-   * a random u with the form evaluated by FEValues.
+   * Assembles with mesh_loop into deal.II's own matrix, and compares u . A u
+   * for a random u with the form evaluated by FEValues.
    */
   template <int dim>
   void
@@ -98,29 +109,52 @@ namespace
     const Problem<dim>  problem(mesh, data);
     const Space<dim>    space(mesh, dof_handler);
     const Loads<dim>    loads(problem, space.elements(), 2 * element.degree);
-    const InteriorPenaltyIntegrator<dim> integrator(space, loads, {[](const FaceContext<dim> &side) {
-      return FaceWeights{{side.face.at_boundary() ? 1 : 0.5, 0.5}, sigma};
-    }});
+    const InteriorPenaltyIntegrator<dim> integrator(
+      space, loads, {[](const FaceContext<dim> &side) {
+        return FaceWeights{{side.face.at_boundary() ? 1 : 0.5, 0.5}, sigma};
+      }});
 
     FullMatrix<double> matrix(dof_handler.n_dofs());
     Vector<double>     rhs(dof_handler.n_dofs()), u(dof_handler.n_dofs());
     using Scratch = typename Integrator<dim>::ScratchData;
-    MeshWorker::mesh_loop(dof_handler.active_cell_iterators(), Scratch::cell_worker,
-                          [&](const LocalTerms &terms) { terms.distribute(space.dof_handler_indices(), matrix, rhs); },
-                          Scratch(integrator), LocalTerms(),
-                          MeshWorker::assemble_own_cells | MeshWorker::assemble_boundary_faces | MeshWorker::assemble_own_interior_faces_once,
-                          Scratch::boundary_worker, Scratch::face_worker);
+    MeshWorker::mesh_loop(
+      dof_handler.active_cell_iterators(),
+      Scratch::cell_worker,
+      [&](const LocalTerms &terms) {
+        terms.distribute(space.dof_handler_indices(), matrix, rhs);
+      },
+      Scratch(integrator),
+      LocalTerms(),
+      MeshWorker::assemble_own_cells | MeshWorker::assemble_boundary_faces |
+        MeshWorker::assemble_own_interior_faces_once,
+      Scratch::boundary_worker,
+      Scratch::face_worker);
     std::mt19937 generator(3);
-    std::generate(u.begin(), u.end(), [&] { return std::uniform_real_distribution<>()(generator); });
+    std::generate(u.begin(), u.end(), [&] {
+      return std::uniform_real_distribution<>()(generator);
+    });
 
-    const CellKind      kind    = element.reference_cell().is_simplex() ? simplex : hypercube;
-    const Mapping<dim> &mapping = element.reference_cell().template get_default_linear_mapping<dim>();
-    const UpdateFlags   flags   = update_values | update_gradients | update_JxW_values | update_quadrature_points;
-    FEValues<dim>       in_cell(mapping, element, make_quadrature<dim>(kind, 2 * element.degree), flags);
-    FEFaceValues<dim>   on_face(mapping, element, make_quadrature<dim - 1>(kind, 2 * element.degree), flags | update_normal_vectors);
+    const CellKind kind =
+      element.reference_cell().is_simplex() ? simplex : hypercube;
+    const Mapping<dim> &mapping =
+      element.reference_cell().template get_default_linear_mapping<dim>();
+    const UpdateFlags flags = update_values | update_gradients |
+                              update_JxW_values | update_quadrature_points;
+    FEValues<dim> in_cell(
+      mapping, element, make_quadrature<dim>(kind, 2 * element.degree), flags);
+    FEFaceValues<dim> on_face(
+      mapping,
+      element,
+      make_quadrature<dim - 1>(kind, 2 * element.degree),
+      flags | update_normal_vectors);
 
     const auto evaluate = [&](const auto &cell, const Point<dim> &x) {
-      FEValues<dim> at_point(mapping, element, Quadrature<dim>(mesh.geometry(cell->active_cell_index()).reference_point(x)), flags);
+      FEValues<dim> at_point(
+        mapping,
+        element,
+        Quadrature<dim>(
+          mesh.geometry(cell->active_cell_index()).reference_point(x)),
+        flags);
       at_point.reinit(cell);
       std::vector<double>         value(1);
       std::vector<Tensor<1, dim>> gradient(1);
@@ -143,13 +177,25 @@ namespace
             on_face.reinit(cell, f);
             for (const unsigned int q : on_face.quadrature_point_indices())
               {
-                const auto [value, gradient] = evaluate(cell, on_face.quadrature_point(q));
-                const double jump = value - (cell->at_boundary(f) ? 0 : evaluate(cell->neighbor(f), on_face.quadrature_point(q)).first);
-                form += (cell->at_boundary(f) ? 1 : 0.5) * on_face.JxW(q) * jump * (sigma * jump - 2 * (K * gradient) * on_face.normal_vector(q));
+                const auto [value, gradient] =
+                  evaluate(cell, on_face.quadrature_point(q));
+                const double jump =
+                  value -
+                  (cell->at_boundary(f) ?
+                     0 :
+                     evaluate(cell->neighbor(f), on_face.quadrature_point(q))
+                       .first);
+                form += (cell->at_boundary(f) ? 1 : 0.5) * on_face.JxW(q) *
+                        jump *
+                        (sigma * jump -
+                         2 * (K * gradient) * on_face.normal_vector(q));
               }
           }
       }
-    expect_close(matrix.matrix_norm_square(u), form, 1e-10, "a(u, u) with " + element.get_name());
+    expect_close(matrix.matrix_norm_square(u),
+                 form,
+                 1e-10,
+                 "a(u, u) with " + element.get_name());
   }
 
   template <int dim>

@@ -1,12 +1,9 @@
 #include <saltus/fe/fe_weak_galerkin.h>
-
 #include <saltus/integrators/weak_gradient.h>
 
 #include <deal.II/dofs/dof_accessor.h>
 #include <deal.II/dofs/dof_handler.h>
-
 #include <deal.II/fe/fe_values.h>
-
 #include <deal.II/grid/grid_generator.h>
 
 #include "testing.h"
@@ -36,18 +33,26 @@ namespace
     DoFHandler<dim>            dof_handler(triangulation);
     dof_handler.distribute_dofs(element);
 
-    const Mapping<dim> &mapping = reference_cell<dim>(kind).template get_default_linear_mapping<dim>();
-    const UpdateFlags   flags   = update_values | update_JxW_values | update_quadrature_points;
-    const Rules<dim>    rules   = make_rules<dim>(2 * degree + 2);
-    FEValues<dim>       in_cell(mapping, element, rules[kind], flags);
-    FEFaceValues<dim>   on_face(mapping, element, make_quadrature<dim - 1>(kind, 2 * degree + 2), flags | update_normal_vectors);
+    const Mapping<dim> &mapping =
+      reference_cell<dim>(kind).template get_default_linear_mapping<dim>();
+    const UpdateFlags flags =
+      update_values | update_JxW_values | update_quadrature_points;
+    const Rules<dim>  rules = make_rules<dim>(2 * degree + 2);
+    FEValues<dim>     in_cell(mapping, element, rules[kind], flags);
+    FEFaceValues<dim> on_face(mapping,
+                              element,
+                              make_quadrature<dim - 1>(kind, 2 * degree + 2),
+                              flags | update_normal_vectors);
     in_cell.reinit(dof_handler.begin_active());
 
     const FlatMesh<dim>  mesh(triangulation);
     const Problem<dim>   problem(mesh, {});
-    const WeakSpace<dim> space(mesh, degree, WeakSpace<dim>::Unknowns::one_sided);
-    expect(space.dofs.n_owned() == dof_handler.n_dofs(), "the number of unknowns");
-    const std::vector<double> matrix = WeakGradient<dim>(problem, space, 2 * degree + 2).at(0).gradient;
+    const WeakSpace<dim> space(
+      mesh, degree, WeakSpace<dim>::Unknowns::one_sided);
+    expect(space.dofs.n_owned() == dof_handler.n_dofs(),
+           "the number of unknowns");
+    const std::vector<double> matrix =
+      WeakGradient<dim>(problem, space, 2 * degree + 2).at(0).gradient;
 
     const unsigned int n = element.n_dofs_per_cell();
     CellValues<dim>    values(mesh, rules);
@@ -58,18 +63,25 @@ namespace
         for (unsigned int r = 0; r < coefficients->stride; ++r)
           (*coefficients)[0][r] = matrix[r * n + i];
         std::vector<Tensor<1, dim>> gradient;
-        raviart_thomas_field<dim>(degree, coefficients)(rules)(values, gradient);
+        raviart_thomas_field<dim>(degree, coefficients)(rules)(values,
+                                                               gradient);
 
         double defect = 0;
         for (const unsigned int q : in_cell.quadrature_point_indices())
-          defect += in_cell.JxW(q) * (gradient[q] * in_cell.quadrature_point(q) + dim * in_cell.shape_value_component(i, q, 0));
-        for (const unsigned int f : triangulation.begin_active()->face_indices())
+          defect +=
+            in_cell.JxW(q) * (gradient[q] * in_cell.quadrature_point(q) +
+                              dim * in_cell.shape_value_component(i, q, 0));
+        for (const unsigned int f :
+             triangulation.begin_active()->face_indices())
           {
             on_face.reinit(dof_handler.begin_active(), f);
             for (const unsigned int q : on_face.quadrature_point_indices())
-              defect -= on_face.JxW(q) * on_face.shape_value_component(i, q, 1) * (on_face.quadrature_point(q) * on_face.normal_vector(q));
+              defect -=
+                on_face.JxW(q) * on_face.shape_value_component(i, q, 1) *
+                (on_face.quadrature_point(q) * on_face.normal_vector(q));
           }
-        expect_at_most(std::abs(defect), 1e-10, "the defect of " + element.get_name());
+        expect_at_most(
+          std::abs(defect), 1e-10, "the defect of " + element.get_name());
       }
   }
 } // namespace

@@ -10,8 +10,16 @@ namespace
   std::vector<Settings>
   distributed_methods()
   {
-    return {{"Method/Degree=1"}, {"Method/Degree=2", "Solver/Multigrid=ml"}, {"Solver/Krylov method=direct"}, {"Method/Assembly=mesh loop"},
-            {"Method/Name=continuous galerkin", "Method/Degree=2"}, {"Method/Name=interior penalty"}, {"Method/Name=least squares"}, {"Method/Name=interior penalty", "Method/Degree=2", "Method/Interior Penalty/Variant=nipg"}};
+    return {{"Method/Degree=1"},
+            {"Method/Degree=2", "Solver/Multigrid=ml"},
+            {"Solver/Krylov method=direct"},
+            {"Method/Assembly=mesh loop"},
+            {"Method/Name=continuous galerkin", "Method/Degree=2"},
+            {"Method/Name=interior penalty"},
+            {"Method/Name=least squares"},
+            {"Method/Name=interior penalty",
+             "Method/Degree=2",
+             "Method/Interior Penalty/Variant=nipg"}};
   }
 } // namespace
 
@@ -21,8 +29,12 @@ TEST_CASE(broken_linear_solutions_are_exact)
   for (const CellType &type : cell_types())
     for (const Settings &method : distributed_methods())
       {
-        const CycleSummary result = solve(layered_problem() + distorted_mesh(type, type.dimension == 2 ? 12 : 4) + method + Settings{"Solver/Tolerance=1e-12"});
-        expect_close(result.boundary_flux.at("xmax"), 1 / 500.5, 1e-8, "the outflow");
+        const CycleSummary result =
+          solve(layered_problem() +
+                distorted_mesh(type, type.dimension == 2 ? 12 : 4) + method +
+                Settings{"Solver/Tolerance=1e-12"});
+        expect_close(
+          result.boundary_flux.at("xmax"), 1 / 500.5, 1e-8, "the outflow");
         expect_at_most(result.errors.at("l2"), 1e-9, "the L2 error");
         expect_at_most(result.iterations, 60, "the iterations");
       }
@@ -31,21 +43,38 @@ TEST_CASE(broken_linear_solutions_are_exact)
 
 TEST_CASE(the_check_values_hold)
 {
-  const CycleSummary result = solve({"Problem/Coefficient=5;1", "Problem/Exact solution=x*(1-x)*sin(pi*y)", "Problem/Source=(10+pi^2*x*(1-x))*sin(pi*y)"});
+  const CycleSummary result =
+    solve({"Problem/Coefficient=5;1",
+           "Problem/Exact solution=x*(1-x)*sin(pi*y)",
+           "Problem/Source=(10+pi^2*x*(1-x))*sin(pi*y)"});
   expect(result.n_dofs == 801, "the number of unknowns");
-  expect_close(result.errors.at("energy_with_jumps"), 1.02425e-1, 1e-4, "the energy error");
-  expect_close(result.errors.at("weighted_flux"), 1.04201e-1, 1e-4, "the flux error");
+  expect_close(result.errors.at("energy_with_jumps"),
+               1.02425e-1,
+               1e-4,
+               "the energy error");
+  expect_close(
+    result.errors.at("weighted_flux"), 1.04201e-1, 1e-4, "the flux error");
   expect_balanced(result);
 }
 
 
 TEST_CASE(weak_galerkin_gives_the_published_errors)
 {
-  for (const char *preconditioner : {"Solver/Preconditioner=auto", "Solver/Preconditioner=incomplete cholesky"})
+  for (const char *preconditioner :
+       {"Solver/Preconditioner=auto",
+        "Solver/Preconditioner=incomplete cholesky"})
     {
-      const CycleSummary result = solve({preconditioner, "Study/Cycles=1", "Mesh/Subdivisions=16", "Method/Degree=0", "Method/Weak Galerkin/Penalty exponent=1"},
-                                        "prm/papers/weak-galerkin/example-5.1.prm");
-      expect_close(result.errors.at("energy_projected"), 5.7902e-01, 2e-4, "the energy error");
+      const CycleSummary result =
+        solve({preconditioner,
+               "Study/Cycles=1",
+               "Mesh/Subdivisions=16",
+               "Method/Degree=0",
+               "Method/Weak Galerkin/Penalty exponent=1"},
+              "prm/papers/weak-galerkin/example-5.1.prm");
+      expect_close(result.errors.at("energy_projected"),
+                   5.7902e-01,
+                   2e-4,
+                   "the energy error");
       expect_balanced(result);
     }
 }
@@ -55,8 +84,15 @@ TEST_CASE(floating_parts_and_ranks_without_cells)
 {
   for (const Settings &method : distributed_methods())
     {
-      const CycleSummary floating = solve(method + Settings{"Problem/Exact solution=x", "Boundary default/Type=neumann", "Boundary default/Value=(x==0)-(x==1)"});
+      const CycleSummary floating =
+        solve(method + Settings{"Problem/Exact solution=x",
+                                "Boundary default/Type=neumann",
+                                "Boundary default/Value=(x==0)-(x==1)"});
       expect_at_most(floating.errors.at("l2"), 1e-7, "the L2 error");
-      expect_close(solve(method + unit_drop() + Settings{"Mesh/Subdivisions=1"}).boundary_flux.at("xmax"), 1, 1e-7, "the outflow");
+      expect_close(solve(method + unit_drop() + Settings{"Mesh/Subdivisions=1"})
+                     .boundary_flux.at("xmax"),
+                   1,
+                   1e-7,
+                   "the outflow");
     }
 }

@@ -1,9 +1,12 @@
 """Times saltus beside its peers and its baselines, and prints Markdown tables."""
 import argparse
 import math
+import tempfile
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 
+from fields import ITERATION_CASES, fields
 from programs import Result, alternate, dealii, fenics, saltus
 
 
@@ -76,6 +79,39 @@ def reconstructed(repeats: int) -> None:
           f"and two threads are {large / threaded:.2f} times as fast as one.")
 
 
+def smoothers(repeats: int) -> None:
+    print("\nThe reconstructed method's smoothers: steps, and seconds for set-up and solve\n")
+    print("| problem | degree | none | ssor | ilu |\n|---|---|---|---|---|")
+    for example, n, degrees in ((1, 128, (1, 2, 4)), (6, 128, (1, 2, 4)), (2, 12, (1, 3))):
+        for degree in degrees:
+            run = partial(saltus, "Method/Convention=robust", "Solver/Preconditioner=auto", "Mesh/Refinements=0",
+                          "Method/Reconstructed/Penalty factor=auto", f"Method/Degree={degree}",
+                          f"Mesh/Subdivisions={n}", "Problem/Exact solution=", "Boundary default/Value=0",
+                          file=f"prm/papers/reconstructed/example-{example}.prm")
+            results = alternate(repeats, {name: partial(run, f"Method/Reconstructed/Smoother={name}")
+                                          for name in ("none", "ssor", "ilu")})
+            print(f"| Example {example}, N = {n} | {degree} | " + " | ".join(
+                f"{row.iterations}, {row.seconds - row.assembly_seconds:.2f}" for row in results.values()) + " |",
+                flush=True)
+
+
+def iterations(_: int) -> None:
+    print("\nSteps to 1e-8 with hypre, and with ML in brackets\n")
+    print("| method | cells | unknowns | K = 1 | inclusions | checkerboard | random |\n|---|---|---|---|---|---|---|")
+    for method, degree, dimension, cells, n in ITERATION_CASES:
+        with tempfile.TemporaryDirectory() as directory:
+            run = partial(saltus, f"Method/Name={method}", f"Method/Degree={degree}", f"Dimension={dimension}",
+                          f"Mesh/Cell type={cells}", "Problem/Exact solution=", "Problem/Source=1", threads=2)
+            entries, unknowns = [], 0
+            for settings in fields(method, dimension, n, Path(directory)):
+                steps = [max((run(*case, f"Solver/Multigrid={library}") for case in settings),
+                             key=lambda result: result.iterations) for library in ("hypre", "ml") if settings]
+                entries.append(f"{steps[0].iterations} ({steps[1].iterations})" if steps else "")
+                unknowns = steps[0].unknowns if steps else unknowns
+        element = f"{'P' if cells == 'simplex' else 'Q'}{degree}, {dimension}D"
+        print(f"| {method} | {element} | {unknowns} | " + " | ".join(entries) + " |", flush=True)
+
+
 def least_squares(repeats: int) -> None:
     run = partial(saltus, "Method/Convention=robust", file="prm/papers/least-squares/crossing-interfaces.prm")
     own = alternate(repeats, {"own": partial(run, "Mesh/Subdivisions=128")})["own"]
@@ -93,7 +129,7 @@ def least_squares(repeats: int) -> None:
 
 BENCHMARKS: dict[str, Callable[[int], None]] = {
     "enriched": enriched, "penalty": penalty, "weak": weak, "reconstructed": reconstructed,
-    "least-squares": least_squares}
+    "smoothers": smoothers, "least-squares": least_squares, "iterations": iterations}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

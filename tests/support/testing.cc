@@ -17,7 +17,7 @@ namespace saltus::testing
     {
       std::vector<std::pair<const char *, void (*)()>> cases;
       std::string                                      context;
-      unsigned int                                     n_checks = 0, n_failures = 0;
+      unsigned int n_checks = 0, n_failures = 0;
     };
 
     Progress &
@@ -38,12 +38,16 @@ namespace saltus::testing
     bool
     holds_all(const std::string &text, const std::vector<std::string> &parts)
     {
-      return std::all_of(parts.begin(), parts.end(), [&](const std::string &part) { return text.find(part) != std::string::npos; });
+      return std::all_of(
+        parts.begin(), parts.end(), [&](const std::string &part) {
+          return text.find(part) != std::string::npos;
+        });
     }
 
     template <typename Error>
     void
-    expect_error(const std::function<void()> &action, const std::vector<std::string> &parts)
+    expect_error(const std::function<void()>    &action,
+                 const std::vector<std::string> &parts)
     {
       std::string message = "no error";
       try
@@ -54,7 +58,9 @@ namespace saltus::testing
         {
           message = error.what();
         }
-      expect(message != "no error" && holds_all(message, parts), "expected an error with [" + join(parts, "] [") + "], got: " + message);
+      expect(message != "no error" && holds_all(message, parts),
+             "expected an error with [" + join(parts, "] [") +
+               "], got: " + message);
     }
   } // namespace
 
@@ -82,12 +88,15 @@ namespace saltus::testing
             }
           catch (const std::exception &error)
             {
-              expect(false, std::string("unexpected exception: ") + error.what());
+              expect(false,
+                     std::string("unexpected exception: ") + error.what());
             }
           expect(progress().n_checks > 0, "the case checked nothing");
           n_failed += progress().n_failures > 0 ? 1 : 0;
           if (is_first_rank())
-            std::cout << name << (progress().n_failures > 0 ? ": FAILED" : ": OK") << std::endl;
+            std::cout << name
+                      << (progress().n_failures > 0 ? ": FAILED" : ": OK")
+                      << std::endl;
         }
     return n_failed;
   }
@@ -98,41 +107,59 @@ namespace saltus::testing
   {
     ++progress().n_checks;
     if (!condition && ++progress().n_failures <= 25)
-      std::cout << "  failed: " << what << "\n    after " << progress().context << std::endl;
+      std::cout << "  failed: " << what << "\n    after " << progress().context
+                << std::endl;
   }
 
 
   void
-  expect_close(const double value, const double expected, const double relative_tolerance, const std::string &what)
+  expect_close(const double       value,
+               const double       expected,
+               const double       relative_tolerance,
+               const std::string &what)
   {
-    expect(std::abs(value - expected) <= relative_tolerance * std::abs(expected),
-           concat(what, " is ", std::setprecision(10), value, ", not ", expected, " to ", relative_tolerance));
+    expect(std::abs(value - expected) <=
+             relative_tolerance * std::abs(expected),
+           concat(what,
+                  " is ",
+                  std::setprecision(10),
+                  value,
+                  ", not ",
+                  expected,
+                  " to ",
+                  relative_tolerance));
   }
 
 
   void
-  expect_at_most(const double value, const double bound, const std::string &what)
+  expect_at_most(const double       value,
+                 const double       bound,
+                 const std::string &what)
   {
     expect(value <= bound, concat(what, " is ", value, ", above ", bound));
   }
 
 
   void
-  expect_at_least(const double value, const double bound, const std::string &what)
+  expect_at_least(const double       value,
+                  const double       bound,
+                  const std::string &what)
   {
     expect(value >= bound, concat(what, " is ", value, ", below ", bound));
   }
 
 
   void
-  expect_input_error(const std::function<void()> &action, const std::vector<std::string> &parts)
+  expect_input_error(const std::function<void()>    &action,
+                     const std::vector<std::string> &parts)
   {
     expect_error<InputError>(action, parts);
   }
 
 
   void
-  expect_solver_error(const std::function<void()> &action, const std::vector<std::string> &parts)
+  expect_solver_error(const std::function<void()>    &action,
+                      const std::vector<std::string> &parts)
   {
     expect_error<SolverError>(action, parts);
   }
@@ -142,7 +169,8 @@ namespace saltus::testing
   expect_warning(const Summary &summary, const std::vector<std::string> &parts)
   {
     const std::string all = join(summary.warnings, "\n");
-    expect(holds_all(all, parts), "expected a warning with [" + join(parts, "] [") + "], got: " + all);
+    expect(holds_all(all, parts),
+           "expected a warning with [" + join(parts, "] [") + "], got: " + all);
   }
 
 
@@ -163,8 +191,10 @@ namespace saltus::testing
       progress().context += " | " + setting.substr(0, 70);
 
     RunRequest request;
-    request.overrides      = Settings{"Output/Directory=results", "Output/Fields=none"} + settings;
-    request.parameter_file = project_path(file.empty() ? "tests/case.prm" : file);
+    request.overrides =
+      Settings{"Output/Directory=results", "Output/Fields=none"} + settings;
+    request.parameter_file =
+      project_path(file.empty() ? "tests/case.prm" : file);
     if (file.empty())
       request.text = "";
     return run(request);
@@ -181,7 +211,8 @@ namespace saltus::testing
   double
   order(const Summary &summary, const std::string &error)
   {
-    const CycleSummary &fine = summary.cycles.back(), &coarse = summary.cycles.rbegin()[1];
+    const CycleSummary &fine   = summary.cycles.back(),
+                       &coarse = summary.cycles.rbegin()[1];
     return std::log2(coarse.errors.at(error) / fine.errors.at(error));
   }
 
@@ -192,7 +223,11 @@ namespace saltus::testing
     std::vector<CellType> types;
     for (const unsigned int dimension : {2, 3})
       for (const bool is_simplex : {true, false})
-        types.push_back({dimension, is_simplex, {concat("Dimension=", dimension), is_simplex ? "Mesh/Cell type=simplex" : "Mesh/Cell type=hypercube"}});
+        types.push_back({dimension,
+                         is_simplex,
+                         {concat("Dimension=", dimension),
+                          is_simplex ? "Mesh/Cell type=simplex" :
+                                       "Mesh/Cell type=hypercube"}});
     return types;
   }
 
@@ -200,7 +235,8 @@ namespace saltus::testing
   Settings
   unit_drop(const std::string &inlet, const std::string &outlet)
   {
-    return {"Boundary " + inlet + "/Value=1", "Boundary " + outlet + "/Value=0"};
+    return {"Boundary " + inlet + "/Value=1",
+            "Boundary " + outlet + "/Value=0"};
   }
 
 
@@ -258,12 +294,18 @@ namespace saltus::testing
   read_table(const std::string &name)
   {
     std::vector<TableRow> rows;
-    std::istringstream    lines(read_bytes(project_path("tests/papers/tables/" + name + ".csv"), ""));
+    std::istringstream    lines(
+      read_bytes(project_path("tests/papers/tables/" + name + ".csv"), ""));
     for (std::string line; std::getline(lines, line);)
       if (line[0] != '#')
         {
           const std::vector<std::string> cells = split(line, ',');
-          rows.push_back({cells[0], cells[1], cells[2], cells[3], parse_number(cells[3]).value_or(NAN), parse_number(cells[4]).value_or(NAN)});
+          rows.push_back({cells[0],
+                          cells[1],
+                          cells[2],
+                          cells[3],
+                          parse_number(cells[3]).value_or(NAN),
+                          parse_number(cells[4]).value_or(NAN)});
         }
     return rows;
   }

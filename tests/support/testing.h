@@ -1,7 +1,6 @@
 #pragma once
 
 #include <saltus/base/text.h>
-
 #include <saltus/driver/run.h>
 
 #include <cmath>
@@ -15,9 +14,10 @@
 
 // The number keeps cases apart when the lint joins the files.
 #define TEST_CASE_NUMBERED(name, number) TEST_CASE_DEFINITION(name, number)
-#define TEST_CASE_DEFINITION(name, number) \
-  static void test_case_##number(); \
-  static const bool is_listed_##number = saltus::testing::add_case(name, test_case_##number); \
+#define TEST_CASE_DEFINITION(name, number)                                     \
+  static void       test_case_##number();                                      \
+  static const bool is_listed_##number =                                       \
+    saltus::testing::add_case(name, test_case_##number);                       \
   static void test_case_##number()
 
 namespace saltus::testing
@@ -38,7 +38,10 @@ namespace saltus::testing
   expect(bool condition, const std::string &what);
 
   void
-  expect_close(double value, double expected, double relative_tolerance, const std::string &what);
+  expect_close(double             value,
+               double             expected,
+               double             relative_tolerance,
+               const std::string &what);
 
   void
   expect_at_most(double value, double bound, const std::string &what);
@@ -50,10 +53,12 @@ namespace saltus::testing
    * @p action must throw an InputError whose message holds all the @p parts.
    */
   void
-  expect_input_error(const std::function<void()> &action, const std::vector<std::string> &parts);
+  expect_input_error(const std::function<void()>    &action,
+                     const std::vector<std::string> &parts);
 
   void
-  expect_solver_error(const std::function<void()> &action, const std::vector<std::string> &parts);
+  expect_solver_error(const std::function<void()>    &action,
+                      const std::vector<std::string> &parts);
 
   void
   expect_warning(const Summary &summary, const std::vector<std::string> &parts);
@@ -67,9 +72,11 @@ namespace saltus::testing
 
     Settings(std::initializer_list<std::string> list)
       : std::vector<std::string>(list)
-    {}
+    {
+    }
 
-    Settings operator+(const Settings &more) const;
+    Settings
+    operator+(const Settings &more) const;
   };
 
   /**
@@ -108,7 +115,8 @@ namespace saltus::testing
    * u = 1 on @p inlet and u = 0 on @p outlet.
    */
   Settings
-  unit_drop(const std::string &inlet = "xmin", const std::string &outlet = "xmax");
+  unit_drop(const std::string &inlet  = "xmin",
+            const std::string &outlet = "xmax");
 
   std::string
   project_path(const std::string &relative);
@@ -133,9 +141,11 @@ namespace saltus::testing
     /**
      * The value of "key=value" in the case column.
      */
-    std::string operator[](const std::string &key) const;
+    std::string
+    operator[](const std::string &key) const;
 
-    double number(const std::string &key) const;
+    double
+    number(const std::string &key) const;
 
     std::string table, label, quantity, printed;
     double      published = 0, independent = 0;

@@ -51,7 +51,12 @@ namespace saltus
     inline constexpr std::array<PerKind<FaceTable>, 2> face_tables = {
       {{{{{{0, 1}, {1, 2}, {2, 0}}}, {{{0, 2}, {1, 3}, {0, 1}, {2, 3}}}}},
        {{{{{0, 1, 2}, {1, 0, 3}, {0, 2, 3}, {2, 1, 3}}},
-         {{{0, 2, 4, 6}, {1, 3, 5, 7}, {0, 4, 1, 5}, {2, 6, 3, 7}, {0, 1, 2, 3}, {4, 5, 6, 7}}}}}}};
+         {{{0, 2, 4, 6},
+           {1, 3, 5, 7},
+           {0, 4, 1, 5},
+           {2, 6, 3, 7},
+           {0, 1, 2, 3},
+           {4, 5, 6, 7}}}}}}};
   } // namespace internal
 
 
@@ -59,7 +64,10 @@ namespace saltus
    * The cell's number for vertex @p i of its face @p face.
    */
   constexpr unsigned int
-  face_vertex(const unsigned int dim, const CellKind kind, const unsigned int face, const unsigned int i)
+  face_vertex(const unsigned int dim,
+              const CellKind     kind,
+              const unsigned int face,
+              const unsigned int i)
   {
     return internal::face_tables[dim - 2][kind][face][i];
   }
@@ -69,9 +77,12 @@ namespace saltus
    * A coordinate of a vertex of the reference cell.
    */
   constexpr double
-  reference_coordinate(const CellKind kind, const unsigned int vertex, const unsigned int direction)
+  reference_coordinate(const CellKind     kind,
+                       const unsigned int vertex,
+                       const unsigned int direction)
   {
-    return kind == simplex ? (vertex == direction + 1 ? 1 : 0) : (vertex >> direction) & 1U;
+    return kind == simplex ? (vertex == direction + 1 ? 1 : 0) :
+                             (vertex >> direction) & 1U;
   }
 
 
@@ -81,7 +92,10 @@ namespace saltus
    */
   template <typename Coordinates>
   double
-  vertex_function(const unsigned int dim, const CellKind kind, const unsigned int vertex, const Coordinates &x)
+  vertex_function(const unsigned int dim,
+                  const CellKind     kind,
+                  const unsigned int vertex,
+                  const Coordinates &x)
   {
     if (kind == simplex && vertex > 0)
       return x[vertex - 1];

@@ -82,7 +82,10 @@ namespace saltus
    * a A + b B.
    */
   CsrMatrix
-  linear_combination(double a, const CsrMatrix &A, double b, const CsrMatrix &B);
+  linear_combination(double           a,
+                     const CsrMatrix &A,
+                     double           b,
+                     const CsrMatrix &B);
 
   /**
    * The matrix that puts entry i of a vector at @p targets[i] in a vector of

@@ -18,7 +18,8 @@ namespace saltus
      */
     InputError(const std::string &place, const std::string &message)
       : std::runtime_error(place.empty() ? message : place + ": " + message)
-    {}
+    {
+    }
   };
 
 

@@ -29,6 +29,15 @@ namespace saltus
   decode_text(std::string bytes);
 
   /**
+   * Both of the above.
+   */
+  std::string
+  read_text(const std::string &path, const std::string &asked_by);
+
+  bool
+  file_exists(const std::string &path);
+
+  /**
    * @p path as seen from the working directory, given that it was written in
    * the file @p referrer.
    */

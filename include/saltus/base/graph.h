@@ -18,20 +18,40 @@ namespace saltus
   {
   public:
     Indices(const unsigned int *first, const unsigned int count)
-      : first(first), count(count)
-    {}
+      : first(first)
+      , count(count)
+    {
+    }
 
     Indices(const std::vector<unsigned int> &list)
-      : first(list.data()), count(static_cast<unsigned int>(list.size()))
-    {}
+      : first(list.data())
+      , count(static_cast<unsigned int>(list.size()))
+    {
+    }
 
-    const unsigned int *begin() const { return first; }
+    const unsigned int *
+    begin() const
+    {
+      return first;
+    }
 
-    const unsigned int *end() const { return first + count; }
+    const unsigned int *
+    end() const
+    {
+      return first + count;
+    }
 
-    unsigned int size() const { return count; }
+    unsigned int
+    size() const
+    {
+      return count;
+    }
 
-    unsigned int operator[](const unsigned int i) const { return first[i]; }
+    unsigned int
+    operator[](const unsigned int i) const
+    {
+      return first[i];
+    }
 
   private:
     const unsigned int *first;
@@ -110,7 +130,10 @@ namespace saltus
     find(unsigned int member)
     {
       while (parents[member] != member)
-        { parents[member] = parents[parents[member]]; member = parents[member]; }
+        {
+          parents[member] = parents[parents[member]];
+          member          = parents[member];
+        }
       return member;
     }
 

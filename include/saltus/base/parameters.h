@@ -20,7 +20,8 @@ namespace saltus
   {
     Setting(Value value = Value())
       : value(std::move(value))
-    {}
+    {
+    }
 
     /**
      * Whether the user set it.
@@ -79,40 +80,55 @@ namespace saltus
      * while it gives none the entry counts as not set.
      */
     void
-    add_entry(const std::string &name,
-              const std::string &documentation,
-              Reader             reader,
+    add_entry(const std::string                          &name,
+              const std::string                          &documentation,
+              Reader                                      reader,
               std::function<std::optional<std::string>()> writer);
 
     void
     add(const std::string &name, bool &value, const std::string &documentation);
 
     void
-    add(const std::string &name, double &value, const std::string &documentation, Range range = {});
+    add(const std::string &name,
+        double            &value,
+        const std::string &documentation,
+        Range              range = {});
 
     /**
      * A number for which "auto" leaves the choice to the program.
      */
     void
-    add(const std::string &name, std::optional<double> &value, const std::string &documentation, Range range = {});
+    add(const std::string     &name,
+        std::optional<double> &value,
+        const std::string     &documentation,
+        Range                  range = {});
 
     void
-    add(const std::string &name, Setting<unsigned int> &value, const std::string &documentation, Range range = {});
+    add(const std::string     &name,
+        Setting<unsigned int> &value,
+        const std::string     &documentation,
+        Range                  range = {});
 
     void
-    add(const std::string &name, Setting<std::string> &value, const std::string &documentation);
+    add(const std::string    &name,
+        Setting<std::string> &value,
+        const std::string    &documentation);
 
     /**
      * A list of numbers parted by commas.
      */
     void
-    add(const std::string &name, Setting<std::vector<double>> &value, const std::string &documentation);
+    add(const std::string            &name,
+        Setting<std::vector<double>> &value,
+        const std::string            &documentation);
 
     /**
      * A file name, relative to the file that sets it.
      */
     void
-    add_path(const std::string &name, Setting<std::string> &value, const std::string &documentation);
+    add_path(const std::string    &name,
+             Setting<std::string> &value,
+             const std::string    &documentation);
 
     /**
      * One of @p choices. An enumeration takes the position in that list, a
@@ -160,8 +176,12 @@ namespace saltus
                std::list<Item>   &items,
                const std::string &documentation)
     {
-      families.push_back({prefix, documentation,
-         [&items](const std::string &name, const std::string &place, Parameters &section) {
+      families.push_back(
+        {prefix,
+         documentation,
+         [&items](const std::string &name,
+                  const std::string &place,
+                  Parameters        &section) {
            Item &item = items.emplace_back();
            item.name  = name;
            item.place = place;
@@ -209,28 +229,32 @@ namespace saltus
      * The paths of all entries called @p name in and below this section.
      */
     void
-    find_entries(const std::string &name, std::vector<std::string> &paths) const;
+    find_entries(const std::string        &name,
+                 std::vector<std::string> &paths) const;
 
     struct Entry
     {
-      std::string name;
-      std::string documentation;
-      Reader      reader;
+      std::string                                 name;
+      std::string                                 documentation;
+      Reader                                      reader;
       std::function<std::optional<std::string>()> writer;
-      bool        is_path = false;
+      bool                                        is_path = false;
     };
 
     struct Family
     {
       std::string prefix;
       std::string documentation;
-      std::function<void(const std::string &, const std::string &, Parameters &)> add_item;
-      std::function<void(const std::function<void(const Parameters &)> &)> show_example;
+      std::function<void(
+        const std::string &, const std::string &, Parameters &)>
+        add_item;
+      std::function<void(const std::function<void(const Parameters &)> &)>
+        show_example;
     };
 
     std::string           title;
     std::string           path;
-    const Parameters     *root = nullptr;
+    const Parameters     *root             = nullptr;
     bool                  is_named_by_user = false;
     std::vector<Entry>    entries;
     std::vector<Family>   families;

@@ -51,7 +51,9 @@ namespace saltus
      * @p item_size bytes. Memory is thus never reserved on a header's word.
      */
     std::size_t
-    checked_count(long long n, const char *items, std::size_t item_size = 1) const;
+    checked_count(long long   n,
+                  const char *items,
+                  std::size_t item_size = 1) const;
 
     std::string_view
     bytes(std::size_t count);

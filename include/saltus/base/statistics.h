@@ -23,7 +23,8 @@ namespace saltus
     double
     effective_condition(const unsigned int m) const
     {
-      return largest.front() / smallest[std::min<std::size_t>(m, smallest.size() - 1)];
+      return largest.front() /
+             smallest[std::min<std::size_t>(m, smallest.size() - 1)];
     }
 
     /**

@@ -10,8 +10,8 @@ namespace saltus
    * whatever the number of threads.
    */
   void
-  for_pieces(unsigned int size,
-             unsigned int piece_size,
+  for_pieces(unsigned int                                           size,
+             unsigned int                                           piece_size,
              const std::function<void(unsigned int, unsigned int)> &work);
 
   /**

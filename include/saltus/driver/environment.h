@@ -6,8 +6,8 @@
 namespace saltus
 {
   /**
-   * Starts MPI and deal.II's thread pool, and tunes the heap. A program that has its
-   * own MPI_InitFinalize needs none.
+   * Starts MPI and deal.II's thread pool, and tunes the heap. A program that
+   * has its own MPI_InitFinalize needs none.
    */
   class Environment
   {

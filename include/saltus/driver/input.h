@@ -1,9 +1,7 @@
 #pragma once
 
 #include <saltus/mesh/mesh_parameters.h>
-
 #include <saltus/methods/methods.h>
-
 #include <saltus/problem/problem_parameters.h>
 
 namespace saltus
@@ -16,7 +14,8 @@ namespace saltus
       convergence
     };
 
-    void add_to(Parameters &section);
+    void
+    add_to(Parameters &section);
 
     Setting<Type>         type      = Type::solve;
     Setting<unsigned int> cycles    = 1;
@@ -32,7 +31,8 @@ namespace saltus
       none
     };
 
-    void add_to(Parameters &section);
+    void
+    add_to(Parameters &section);
 
     Setting<std::string> directory = std::string("output");
     Setting<Fields>      fields    = Fields::vtu;
@@ -48,7 +48,8 @@ namespace saltus
     Input();
 
     Input(const Input &) = delete;
-    Input &operator=(const Input &) = delete;
+    Input &
+    operator=(const Input &) = delete;
 
     Setting<unsigned int> dimension = 2;
     MeshParameters        mesh;

@@ -16,21 +16,28 @@ namespace saltus
      */
     MeshSequence(const Input &input, unsigned int n_cycles, Warnings &warnings);
 
-    unsigned int dimension() const { return first.dimension; }
+    unsigned int
+    dimension() const
+    {
+      return first.dimension;
+    }
 
     /**
      * The mesh of a cycle, after those that were refined to give it.
      */
-    std::vector<MeshData> levels(unsigned int cycle) const;
+    std::vector<MeshData>
+    levels(unsigned int cycle) const;
 
     /**
      * The polygon or agglomerate of each cell of a cycle's @p mesh, if it has
      * any. The agglomerates multiply with the cells.
      */
-    std::vector<unsigned int> groups(const MeshData &mesh, unsigned int cycle) const;
+    std::vector<unsigned int>
+    groups(const MeshData &mesh, unsigned int cycle) const;
 
   private:
-    MeshData box(unsigned int dimension, unsigned int n_doublings) const;
+    MeshData
+    box(unsigned int dimension, unsigned int n_doublings) const;
 
     const Input &input;
     MeshData     first;

@@ -33,7 +33,9 @@ namespace saltus
    */
   template <int dim, template <int> typename Mesh>
   Elements<dim>
-  make_elements(const Mesh<dim> &mesh, const Continuity continuity, const unsigned int degree)
+  make_elements(const Mesh<dim>   &mesh,
+                const Continuity   continuity,
+                const unsigned int degree)
   {
     Elements<dim> elements;
     for (const CellKind kind : cell_kinds)
@@ -46,7 +48,8 @@ namespace saltus
   dealii::ReferenceCell
   reference_cell(const CellKind kind)
   {
-    return kind == simplex ? dealii::ReferenceCells::get_simplex<dim>() : dealii::ReferenceCells::get_hypercube<dim>();
+    return kind == simplex ? dealii::ReferenceCells::get_simplex<dim>() :
+                             dealii::ReferenceCells::get_hypercube<dim>();
   }
 
   /**
@@ -56,7 +59,8 @@ namespace saltus
   unsigned int
   max_dofs_per_cell(const Elements<dim> &elements)
   {
-    return std::max(elements[0] ? elements[0]->n_dofs_per_cell() : 0, elements[1] ? elements[1]->n_dofs_per_cell() : 0);
+    return std::max(elements[0] ? elements[0]->n_dofs_per_cell() : 0,
+                    elements[1] ? elements[1]->n_dofs_per_cell() : 0);
   }
 
   template <int dim>

@@ -15,14 +15,18 @@ namespace saltus
   public:
     FE_CrouzeixRaviart();
 
-    std::string get_name() const override;
+    std::string
+    get_name() const override;
 
-    std::unique_ptr<dealii::FiniteElement<dim>> clone() const override;
+    std::unique_ptr<dealii::FiniteElement<dim>>
+    clone() const override;
 
     void
     convert_generalized_support_point_values_to_dof_values(
-      const std::vector<dealii::Vector<double>> &support_point_values, std::vector<double> &dof_values) const override;
+      const std::vector<dealii::Vector<double>> &support_point_values,
+      std::vector<double>                       &dof_values) const override;
 
-    std::pair<dealii::Table<2, bool>, std::vector<unsigned int>> get_constant_modes() const override;
+    std::pair<dealii::Table<2, bool>, std::vector<unsigned int>>
+    get_constant_modes() const override;
   };
 } // namespace saltus

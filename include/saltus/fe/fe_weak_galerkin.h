@@ -17,12 +17,19 @@ namespace saltus
   class FE_WeakGalerkin : public dealii::FESystem<dim>
   {
   public:
-    FE_WeakGalerkin(const dealii::ReferenceCell &reference_cell, unsigned int degree);
+    FE_WeakGalerkin(const dealii::ReferenceCell &reference_cell,
+                    unsigned int                 degree);
 
-    unsigned int n_interior_dofs() const { return this->base_element(0).n_dofs_per_cell(); }
+    unsigned int
+    n_interior_dofs() const
+    {
+      return this->base_element(0).n_dofs_per_cell();
+    }
 
-    std::string get_name() const override;
+    std::string
+    get_name() const override;
 
-    std::unique_ptr<dealii::FiniteElement<dim>> clone() const override;
+    std::unique_ptr<dealii::FiniteElement<dim>>
+    clone() const override;
   };
 } // namespace saltus

@@ -45,7 +45,9 @@ namespace saltus
      * The Lagrange basis of P_degree or Q_degree for @p nodes.
      */
     static PolynomialBasis
-    nodal(CellKind kind, unsigned int degree, const std::vector<Point<dim>> &nodes);
+    nodal(CellKind                       kind,
+          unsigned int                   degree,
+          const std::vector<Point<dim>> &nodes);
 
     /**
      * A basis of P_degree or Q_degree that is orthonormal in the mean over the
@@ -67,27 +69,43 @@ namespace saltus
     zeros(unsigned int count);
 
     void
-    evaluate(const Point<dim> &point, std::vector<double> &values, std::vector<Tensor<1, dim>> &gradients,
-             std::vector<Tensor<2, dim>> &hessians, std::vector<Tensor<3, dim>> &third_derivatives,
+    evaluate(const Point<dim>            &point,
+             std::vector<double>         &values,
+             std::vector<Tensor<1, dim>> &gradients,
+             std::vector<Tensor<2, dim>> &hessians,
+             std::vector<Tensor<3, dim>> &third_derivatives,
              std::vector<Tensor<4, dim>> &fourth_derivatives) const override;
 
-    double compute_value(unsigned int i, const Point<dim> &point) const override;
+    double
+    compute_value(unsigned int i, const Point<dim> &point) const override;
 
-    Tensor<1, dim> compute_1st_derivative(unsigned int i, const Point<dim> &point) const override;
+    Tensor<1, dim>
+    compute_1st_derivative(unsigned int      i,
+                           const Point<dim> &point) const override;
 
-    Tensor<2, dim> compute_2nd_derivative(unsigned int i, const Point<dim> &point) const override;
+    Tensor<2, dim>
+    compute_2nd_derivative(unsigned int      i,
+                           const Point<dim> &point) const override;
 
-    Tensor<3, dim> compute_3rd_derivative(unsigned int i, const Point<dim> &point) const override;
+    Tensor<3, dim>
+    compute_3rd_derivative(unsigned int      i,
+                           const Point<dim> &point) const override;
 
-    Tensor<4, dim> compute_4th_derivative(unsigned int i, const Point<dim> &point) const override;
+    Tensor<4, dim>
+    compute_4th_derivative(unsigned int      i,
+                           const Point<dim> &point) const override;
 
-    Tensor<1, dim> compute_grad(unsigned int i, const Point<dim> &point) const override;
+    Tensor<1, dim>
+    compute_grad(unsigned int i, const Point<dim> &point) const override;
 
-    Tensor<2, dim> compute_grad_grad(unsigned int i, const Point<dim> &point) const override;
+    Tensor<2, dim>
+    compute_grad_grad(unsigned int i, const Point<dim> &point) const override;
 
-    std::unique_ptr<dealii::ScalarPolynomialsBase<dim>> clone() const override;
+    std::unique_ptr<dealii::ScalarPolynomialsBase<dim>>
+    clone() const override;
 
-    std::string name() const override;
+    std::string
+    name() const override;
 
   private:
     PolynomialBasis(Exponents<dim> exponents, std::vector<double> coefficients);
@@ -96,7 +114,9 @@ namespace saltus
      * The derivative of function @p i, @p orders[d] times along each x_d.
      */
     double
-    partial(unsigned int i, const Point<dim> &point, const std::array<unsigned int, dim> &orders) const;
+    partial(unsigned int                         i,
+            const Point<dim>                    &point,
+            const std::array<unsigned int, dim> &orders) const;
 
     template <int order>
     Tensor<order, dim>

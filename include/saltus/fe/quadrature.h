@@ -63,12 +63,15 @@ namespace saltus
    */
   template <int dim, int face_dim>
   Point<dim>
-  embed(const CellKind kind, const std::array<unsigned int, 4> &vertices, const Point<face_dim> &s)
+  embed(const CellKind                     kind,
+        const std::array<unsigned int, 4> &vertices,
+        const Point<face_dim>             &s)
   {
     Point<dim> point;
     for (unsigned int i = 0; i < n_cell_vertices(face_dim, kind); ++i)
       for (unsigned int d = 0; d < dim; ++d)
-        point[d] += vertex_function(face_dim, kind, i, s) * reference_coordinate(kind, vertices[i], d);
+        point[d] += vertex_function(face_dim, kind, i, s) *
+                    reference_coordinate(kind, vertices[i], d);
     return point;
   }
 
@@ -77,7 +80,9 @@ namespace saltus
    * The vertices of a face in deal.II's order.
    */
   inline std::array<unsigned int, 4>
-  standard_face(const unsigned int dim, const CellKind kind, const unsigned int face)
+  standard_face(const unsigned int dim,
+                const CellKind     kind,
+                const unsigned int face)
   {
     std::array<unsigned int, 4> vertices{};
     for (unsigned int i = 0; i < n_face_vertices(dim, kind); ++i)

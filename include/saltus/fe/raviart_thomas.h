@@ -18,26 +18,46 @@ namespace saltus
   public:
     RaviartThomas(CellKind kind, unsigned int index);
 
-    unsigned int n_dofs() const { return static_cast<unsigned int>(monomials.size()); }
+    unsigned int
+    n_dofs() const
+    {
+      return static_cast<unsigned int>(monomials.size());
+    }
 
-    unsigned int n_dofs_per_face() const { return face_polynomials.n(); }
+    unsigned int
+    n_dofs_per_face() const
+    {
+      return face_polynomials.n();
+    }
 
-    unsigned int n_face_dofs() const { return n_dofs_per_face() * n_cell_faces(dim, kind); }
+    unsigned int
+    n_face_dofs() const
+    {
+      return n_dofs_per_face() * n_cell_faces(dim, kind);
+    }
 
-    const PolynomialBasis<dim - 1> &face_basis() const { return face_polynomials; }
+    const PolynomialBasis<dim - 1> &
+    face_basis() const
+    {
+      return face_polynomials;
+    }
 
-    std::vector<Tensor<1, dim>> values(const Point<dim> &point) const;
+    std::vector<Tensor<1, dim>>
+    values(const Point<dim> &point) const;
 
-    std::vector<double> divergences(const Point<dim> &point) const;
+    std::vector<double>
+    divergences(const Point<dim> &point) const;
 
-    std::vector<Tensor<1, dim>> interior_tests(const Point<dim> &point) const;
+    std::vector<Tensor<1, dim>>
+    interior_tests(const Point<dim> &point) const;
 
     /**
      * The matrix, by rows, that takes moments on the face with corners
      * @p vertices, in that order, to this cell's moments on its face @p face.
      */
     std::vector<double>
-    face_transformation(unsigned int face, const std::array<unsigned int, 4> &vertices) const;
+    face_transformation(unsigned int                       face,
+                        const std::array<unsigned int, 4> &vertices) const;
 
   private:
     /**
@@ -49,12 +69,15 @@ namespace saltus
       std::array<unsigned int, dim> exponents;
       unsigned int                  direction;
 
-      Tensor<1, dim> value(const Point<dim> &point) const;
+      Tensor<1, dim>
+      value(const Point<dim> &point) const;
 
-      double divergence(const Point<dim> &point) const;
+      double
+      divergence(const Point<dim> &point) const;
     };
 
-    void list_monomials();
+    void
+    list_monomials();
 
     CellKind                    kind;
     unsigned int                index;

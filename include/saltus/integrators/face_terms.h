@@ -1,11 +1,8 @@
 #pragma once
 
 #include <saltus/fe/polynomial_basis.h>
-
 #include <saltus/integrators/local_terms.h>
-
 #include <saltus/problem/problem.h>
-
 #include <saltus/space/values.h>
 
 namespace saltus
@@ -37,16 +34,22 @@ namespace saltus
      */
     template <int dim>
     void
-    set_boundary_data(const Problem<dim> &problem, const Face &face, const FaceValues<dim> &values)
+    set_boundary_data(const Problem<dim>    &problem,
+                      const Face            &face,
+                      const FaceValues<dim> &values)
     {
-      const BoundaryType   type   = problem.condition(face).type;
-      std::vector<double> &target = type == BoundaryType::neumann ? outflows : levels;
+      const BoundaryType   type = problem.condition(face).type;
+      std::vector<double> &target =
+        type == BoundaryType::neumann ? outflows : levels;
       target.resize(values.size());
       for (unsigned int q = 0; q < values.size(); ++q)
         {
           target[q] = problem.boundary_value(face, values.point(q));
           if (type != BoundaryType::dirichlet)
-            penalties[q] = type == BoundaryType::robin ? problem.transfer_coefficient(face, values.point(q)) : 0;
+            penalties[q] =
+              type == BoundaryType::robin ?
+                problem.transfer_coefficient(face, values.point(q)) :
+                0;
         }
     }
 
@@ -60,13 +63,29 @@ namespace saltus
       average_values.resize(weights.size() * average_dofs.size());
     }
 
-    double *jumps(const unsigned int q) { return jump_values.data() + q * jump_dofs.size(); }
+    double *
+    jumps(const unsigned int q)
+    {
+      return jump_values.data() + q * jump_dofs.size();
+    }
 
-    const double *jumps(const unsigned int q) const { return jump_values.data() + q * jump_dofs.size(); }
+    const double *
+    jumps(const unsigned int q) const
+    {
+      return jump_values.data() + q * jump_dofs.size();
+    }
 
-    double *averages(const unsigned int q) { return average_values.data() + q * average_dofs.size(); }
+    double *
+    averages(const unsigned int q)
+    {
+      return average_values.data() + q * average_dofs.size();
+    }
 
-    const double *averages(const unsigned int q) const { return average_values.data() + q * average_dofs.size(); }
+    const double *
+    averages(const unsigned int q) const
+    {
+      return average_values.data() + q * average_dofs.size();
+    }
 
     /**
      * Replaces the jumps by @p projection, a square matrix by rows, times them.
@@ -95,9 +114,11 @@ namespace saltus
     std::vector<unsigned int> average_dofs;
 
   private:
-    double misfit(unsigned int q, const double *u) const;
+    double
+    misfit(unsigned int q, const double *u) const;
 
-    void add_matrices(LocalTerms &terms, double theta);
+    void
+    add_matrices(LocalTerms &terms, double theta);
 
     std::vector<double> jump_values, average_values;
     std::vector<double> levels, outflows;
@@ -113,21 +134,33 @@ namespace saltus
   class FluxMoments
   {
   public:
-    FluxMoments(const FaceRule<dim> &interior_rule, const FaceRule<dim> &boundary_rule, const unsigned int index)
+    FluxMoments(const FaceRule<dim> &interior_rule,
+                const FaceRule<dim> &boundary_rule,
+                const unsigned int   index)
     {
-      const CellKind kind  = interior_rule.mesh.has(hypercube) ? hypercube : simplex;
-      const auto     basis = PolynomialBasis<dim - 1>::orthonormal(kind, index);
-      count                = basis.n();
+      const CellKind kind =
+        interior_rule.mesh.has(hypercube) ? hypercube : simplex;
+      const auto basis = PolynomialBasis<dim - 1>::orthonormal(kind, index);
+      count            = basis.n();
       for (const bool at_boundary : {false, true})
-        for (const auto &s : (at_boundary ? boundary_rule : interior_rule).quadratures[kind].get_points())
+        for (const auto &s : (at_boundary ? boundary_rule : interior_rule)
+                               .quadratures[kind]
+                               .get_points())
           for (unsigned int j = 0; j < count; ++j)
             tests[at_boundary ? 1 : 0].push_back(basis.compute_value(j, s));
     }
 
-    unsigned int size() const { return count; }
+    unsigned int
+    size() const
+    {
+      return count;
+    }
 
     void
-    add(const Face &face, const FaceTerms &terms, const double *u, double *moments) const
+    add(const Face      &face,
+        const FaceTerms &terms,
+        const double    *u,
+        double          *moments) const
     {
       const double *test = tests[face.at_boundary() ? 1 : 0].data();
       for (unsigned int q = 0; q < terms.weights.size(); ++q)

@@ -1,9 +1,7 @@
 #pragma once
 
 #include <saltus/base/csr_matrix.h>
-
 #include <saltus/integrators/local_terms.h>
-
 #include <saltus/mesh/flat_mesh.h>
 
 #include <functional>
@@ -26,12 +24,14 @@ namespace saltus
     public:
       virtual ~Worker() = default;
 
-      virtual void add_cell(unsigned int cell, LocalTerms &terms) = 0;
+      virtual void
+      add_cell(unsigned int cell, LocalTerms &terms) = 0;
 
       /**
        * An interior or a boundary face.
        */
-      virtual void add_face(unsigned int face, LocalTerms &terms) = 0;
+      virtual void
+      add_face(unsigned int face, LocalTerms &terms) = 0;
     };
 
     /**
@@ -60,34 +60,50 @@ namespace saltus
 
     public:
       explicit ScratchData(const Integrator &integrator)
-        : integrator(integrator), worker(integrator.make_worker())
-      {}
+        : integrator(integrator)
+        , worker(integrator.make_worker())
+      {
+      }
 
       ScratchData(const ScratchData &other)
         : ScratchData(other.integrator)
-      {}
+      {
+      }
 
-      static constexpr auto cell_worker = [](const auto &cell, auto &scratch, LocalTerms &terms) {
-        scratch.worker->add_cell(scratch.index(cell), terms);
+      static constexpr auto cell_worker =
+        [](const auto &cell, auto &scratch, LocalTerms &terms) {
+          scratch.worker->add_cell(scratch.index(cell), terms);
+        };
+
+      static constexpr auto boundary_worker = [](const auto        &cell,
+                                                 const unsigned int face,
+                                                 auto              &scratch,
+                                                 LocalTerms        &terms) {
+        scratch.worker->add_face(
+          scratch.integrator.mesh.faces_of(scratch.index(cell))[face], terms);
       };
 
-      static constexpr auto boundary_worker = [](const auto &cell, const unsigned int face, auto &scratch, LocalTerms &terms) {
-        scratch.worker->add_face(scratch.integrator.mesh.faces_of(scratch.index(cell))[face], terms);
-      };
-
-      static constexpr auto face_worker = [](const auto &cell, const unsigned int face, unsigned int, const auto &,
-                                             unsigned int, unsigned int, auto &scratch, LocalTerms &terms) {
+      static constexpr auto face_worker = [](const auto        &cell,
+                                             const unsigned int face,
+                                             unsigned int,
+                                             const auto &,
+                                             unsigned int,
+                                             unsigned int,
+                                             auto       &scratch,
+                                             LocalTerms &terms) {
         boundary_worker(cell, face, scratch, terms);
       };
     };
 
     explicit Integrator(const FlatMesh<dim> &mesh)
       : mesh(mesh)
-    {}
+    {
+    }
 
     virtual ~Integrator() = default;
 
-    virtual std::unique_ptr<Worker> make_worker() const = 0;
+    virtual std::unique_ptr<Worker>
+    make_worker() const = 0;
 
     const FlatMesh<dim> &mesh;
   };
@@ -109,7 +125,9 @@ namespace saltus
    */
   template <int dim>
   void
-  assemble(const Integrator<dim> &integrator, const Copier &copier, Assembly assembly = Assembly::tuned);
+  assemble(const Integrator<dim> &integrator,
+           const Copier          &copier,
+           Assembly               assembly = Assembly::tuned);
 
 
   /**
@@ -122,7 +140,8 @@ namespace saltus
      */
     explicit LocalSystem(Graph pattern);
 
-    Copier copier();
+    Copier
+    copier();
 
     std::vector<double> rhs;
     CsrMatrix           matrix;

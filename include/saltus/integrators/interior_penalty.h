@@ -4,7 +4,6 @@
 #include <saltus/integrators/loads.h>
 #include <saltus/integrators/penalty.h>
 #include <saltus/integrators/stiffness.h>
-
 #include <saltus/space/space.h>
 
 namespace saltus
@@ -55,26 +54,32 @@ namespace saltus
       bool use_reference_matrices = true;
     };
 
-    InteriorPenaltyIntegrator(const Space<dim> &space, const Loads<dim> &loads, AdditionalData data);
+    InteriorPenaltyIntegrator(const Space<dim> &space,
+                              const Loads<dim> &loads,
+                              AdditionalData    data);
 
-    std::unique_ptr<typename Integrator<dim>::Worker> make_worker() const override;
+    std::unique_ptr<typename Integrator<dim>::Worker>
+    make_worker() const override;
 
     /**
      * For each face of an owned cell, the moments of the numerical flux out of
      * side 0 against the face basis of RaviartThomas of index k - 1. @p u is a
      * local vector. Without a penalty, only Neumann and Robin faces have any.
      */
-    Rows flux_moments(const std::vector<double> &u) const;
+    Rows
+    flux_moments(const std::vector<double> &u) const;
 
     /**
      * The weights of each face that has a penalty.
      */
-    std::vector<FaceWeights> face_weights() const;
+    std::vector<FaceWeights>
+    face_weights() const;
 
     /**
      * The sum of sigma |[u] - g|^2 over interior and Dirichlet faces.
      */
-    double squared_jump_norm(const std::vector<double> &u) const;
+    double
+    squared_jump_norm(const std::vector<double> &u) const;
 
   private:
     class Workspace;
@@ -98,7 +103,8 @@ namespace saltus
       std::vector<double> jump_projection;
     };
 
-    FaceTables make_face_tables(const PerKind<unsigned int> &degrees) const;
+    FaceTables
+    make_face_tables(const PerKind<unsigned int> &degrees) const;
 
     const Space<dim>   &space;
     const Loads<dim>   &loads;

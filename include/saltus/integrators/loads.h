@@ -1,7 +1,6 @@
 #pragma once
 
 #include <saltus/base/errors.h>
-
 #include <saltus/space/fields.h>
 
 namespace saltus
@@ -22,14 +21,20 @@ namespace saltus
     /**
      * @p degree is that of the quadrature for f and for boundary data.
      */
-    Loads(const Problem<dim> &problem, const Elements<dim> &elements, unsigned int degree, Warnings *warnings = nullptr);
+    Loads(const Problem<dim>  &problem,
+          const Elements<dim> &elements,
+          unsigned int         degree,
+          Warnings            *warnings = nullptr);
 
     /**
      * The degree that leaves the errors of @p elements undisturbed.
      */
-    Loads(const Problem<dim> &problem, const Elements<dim> &elements, Warnings *warnings = nullptr)
+    Loads(const Problem<dim>  &problem,
+          const Elements<dim> &elements,
+          Warnings            *warnings = nullptr)
       : Loads(problem, elements, 2 * degree_of(elements) + 3, warnings)
-    {}
+    {
+    }
 
     const Problem<dim> &problem;
     unsigned int        degree;
@@ -41,7 +46,9 @@ namespace saltus
      * Adds the density @p extra(cell), and f itself if @p with_source.
      */
     void
-    integrate(const Elements<dim> &elements, bool with_source, const std::function<double(unsigned int)> &extra);
+    integrate(const Elements<dim>                       &elements,
+              bool                                       with_source,
+              const std::function<double(unsigned int)> &extra);
 
     void
     balance_floating_parts(const Elements<dim> &elements, Warnings *warnings);

@@ -62,7 +62,9 @@ namespace saltus
           }
         else
           {
-            use_matrix(Indices(index, n_rows), Indices(index + n_rows, n_columns), value);
+            use_matrix(Indices(index, n_rows),
+                       Indices(index + n_rows, n_columns),
+                       value);
             index += n_rows + n_columns;
             value += std::size_t(n_rows) * n_columns;
           }
@@ -74,7 +76,9 @@ namespace saltus
      */
     template <typename Number, typename Matrix, typename Vector>
     void
-    distribute(const std::vector<Number> &numbers, Matrix &matrix, Vector &rhs) const
+    distribute(const std::vector<Number> &numbers,
+               Matrix                    &matrix,
+               Vector                    &rhs) const
     {
       std::vector<Number> global_columns;
       for_each(
@@ -83,7 +87,10 @@ namespace saltus
           for (const unsigned int column : columns)
             global_columns.push_back(numbers[column]);
           for (unsigned int i = 0; i < rows.size(); ++i)
-            matrix.add(numbers[rows[i]], columns.size(), global_columns.data(), block + std::size_t(i) * columns.size());
+            matrix.add(numbers[rows[i]],
+                       columns.size(),
+                       global_columns.data(),
+                       block + std::size_t(i) * columns.size());
         },
         [&](const Indices rows, const double *entries) {
           for (unsigned int i = 0; i < rows.size(); ++i)

@@ -16,7 +16,11 @@ namespace saltus
      * |T| / |F|: the thickness of a side's cell normal to the face, up to a
      * factor of its kind.
      */
-    double thickness(const unsigned int side) const { return mesh.measure(face.cells[side]) / measure; }
+    double
+    thickness(const unsigned int side) const
+    {
+      return mesh.measure(face.cells[side]) / measure;
+    }
 
     const FlatMesh<dim> &mesh;
     const Face          &face;
@@ -66,9 +70,13 @@ namespace saltus
    */
   template <typename Stiffness>
   FaceWeights
-  weigh_by_stiffness(const Face &face, const double factor, const Stiffness &stiffness)
+  weigh_by_stiffness(const Face      &face,
+                     const double     factor,
+                     const Stiffness &stiffness)
   {
-    FaceWeights weights = face.at_boundary() ? FaceWeights{{1, 0}, stiffness(0)} : in_series(stiffness(0), stiffness(1));
+    FaceWeights weights = face.at_boundary() ?
+                            FaceWeights{{1, 0}, stiffness(0)} :
+                            in_series(stiffness(0), stiffness(1));
     weights.penalty *= factor;
     return weights;
   }

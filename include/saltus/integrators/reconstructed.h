@@ -3,7 +3,6 @@
 #include <saltus/integrators/integrator.h>
 #include <saltus/integrators/loads.h>
 #include <saltus/integrators/penalty.h>
-
 #include <saltus/space/reconstructed_space.h>
 
 namespace saltus
@@ -20,27 +19,35 @@ namespace saltus
      * @p loads belong to the discontinuous @p elements of the space's degree.
      * @p penalty gets n . K n at the centre of the face.
      */
-    ReconstructedIntegrator(const ReconstructedSpace<dim> &space, const Elements<dim> &elements, const Loads<dim> &loads, PenaltyRule<dim> penalty, double theta);
+    ReconstructedIntegrator(const ReconstructedSpace<dim> &space,
+                            const Elements<dim>           &elements,
+                            const Loads<dim>              &loads,
+                            PenaltyRule<dim>               penalty,
+                            double                         theta);
 
-    std::unique_ptr<typename Integrator<dim>::Worker> make_worker() const override;
+    std::unique_ptr<typename Integrator<dim>::Worker>
+    make_worker() const override;
 
     /**
      * For each polytope, the least lambda >= 1 with
      * sum_F |K grad p . n|^2_F d_F / (n . K n) <= lambda (K grad p, grad p)
      * for its polynomials p; F runs over its interior and Dirichlet faces.
      */
-    std::vector<double> trace_constants() const;
+    std::vector<double>
+    trace_constants() const;
 
     /**
      * The numerical flux as InteriorPenaltyIntegrator::flux_moments() gives it,
      * also on the faces inside polytopes. It does not balance the cells.
      */
-    Rows flux_moments(const double *u) const;
+    Rows
+    flux_moments(const double *u) const;
 
     /**
      * The sum of |[u] - g|^2 / diam(F) over interior and Dirichlet faces.
      */
-    double squared_jumps(const double *u) const;
+    double
+    squared_jumps(const double *u) const;
 
   private:
     class Workspace;

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <saltus/problem/problem.h>
-
 #include <saltus/space/values.h>
 
 namespace saltus
@@ -17,12 +16,15 @@ namespace saltus
     /**
      * Takes the first @p n_functions shape functions of each element.
      */
-    Stiffness(const Problem<dim> &problem, const Elements<dim> &elements, const PerKind<unsigned int> &n_functions,
-              const Rules<dim> &rules, bool use_reference_matrices);
+    Stiffness(const Problem<dim>          &problem,
+              const Elements<dim>         &elements,
+              const PerKind<unsigned int> &n_functions,
+              const Rules<dim>            &rules,
+              bool                         use_reference_matrices);
 
     /**
-     * Adds to the symmetric @p matrix. @p values has the constructor's rules, and is at the
-     * cell.
+     * Adds to the symmetric @p matrix. @p values has the constructor's rules,
+     * and is at the cell.
      */
     void
     add(const CellValues<dim> &values, double *matrix) const;
@@ -30,11 +32,12 @@ namespace saltus
     const PerKind<ShapeTable<dim>> tables;
 
   private:
-    void add_by_quadrature(const CellValues<dim> &values, double *matrix) const;
+    void
+    add_by_quadrature(const CellValues<dim> &values, double *matrix) const;
 
     const Problem<dim>          &problem;
     PerKind<unsigned int>        n_functions;
-    PerKind<bool> rule_touches_faces;
+    PerKind<bool>                rule_touches_faces;
     PerKind<std::vector<double>> reference_matrices;
   };
 } // namespace saltus

@@ -20,14 +20,21 @@ namespace saltus
      * @p loads are those of the space's interior elements. @p penalty is asked
      * for interior faces, with K at the centres of the cells.
      */
-    WeakGalerkinIntegrator(const WeakSpace<dim> &space, const Loads<dim> &loads, WeakGradient<dim> weak_gradient, PenaltyRule<dim> penalty);
+    WeakGalerkinIntegrator(const WeakSpace<dim> &space,
+                           const Loads<dim>     &loads,
+                           WeakGradient<dim>     weak_gradient,
+                           PenaltyRule<dim>      penalty);
 
-    std::unique_ptr<typename Integrator<dim>::Worker> make_worker() const override;
+    std::unique_ptr<typename Integrator<dim>::Worker>
+    make_worker() const override;
 
     /**
      * Fills in the penalty, Neumann or Robin term of a face.
      */
-    void evaluate_face(const Face &face, FaceValues<dim> &values, FaceTerms &terms) const;
+    void
+    evaluate_face(const Face      &face,
+                  FaceValues<dim> &values,
+                  FaceTerms       &terms) const;
 
     const WeakSpace<dim>   &space;
     const Loads<dim>       &loads;

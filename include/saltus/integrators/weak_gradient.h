@@ -26,23 +26,33 @@ namespace saltus
       std::vector<double> gradient;
 
       /**
-       * For K / scale(): the stiffness matrix [A, B; B^T, C], and A^-1, A^-1 B, and C - B^T A^-1 B.
+       * For K / scale(): the stiffness matrix [A, B; B^T, C], and A^-1, A^-1 B,
+       * and C - B^T A^-1 B.
        */
-      std::vector<double> stiffness, interior_inverse, interior_response, condensed;
+      std::vector<double> stiffness, interior_inverse, interior_response,
+        condensed;
     };
 
     /**
      * @p reuse keeps the matrices of the last few affine cells with constant K,
      * and takes them again for a cell of the same shape.
      */
-    WeakGradient(const Problem<dim> &problem, const WeakSpace<dim> &space, unsigned int quadrature_degree, bool reuse = true);
+    WeakGradient(const Problem<dim>   &problem,
+                 const WeakSpace<dim> &space,
+                 unsigned int          quadrature_degree,
+                 bool                  reuse = true);
 
     /**
      * Valid until the next call.
      */
-    const CellMatrices &at(unsigned int cell);
+    const CellMatrices &
+    at(unsigned int cell);
 
-    double scale(const unsigned int cell) const { return trace(problem.coefficient(cell)); }
+    double
+    scale(const unsigned int cell) const
+    {
+      return trace(problem.coefficient(cell));
+    }
 
   private:
     struct Reference;
@@ -57,9 +67,11 @@ namespace saltus
     /**
      * J^T J / det J and J^T K J / det J at a point.
      */
-    std::array<Tensor<2, dim>, 2> metrics(unsigned int q) const;
+    std::array<Tensor<2, dim>, 2>
+    metrics(unsigned int q) const;
 
-    void compute(CellMatrices &result) const;
+    void
+    compute(CellMatrices &result) const;
 
     const Problem<dim>                       &problem;
     PerKind<std::shared_ptr<const Reference>> references;

@@ -10,5 +10,7 @@ namespace saltus
    * at @p place if no such groups exist.
    */
   std::vector<unsigned int>
-  agglomerate(const MeshData &mesh, std::size_t count, const std::string &place);
+  agglomerate(const MeshData    &mesh,
+              std::size_t        count,
+              const std::string &place);
 } // namespace saltus

@@ -4,7 +4,8 @@
 
 namespace saltus
 {
-  inline const std::array<std::string, 6> side_names = {"xmin", "xmax", "ymin", "ymax", "zmin", "zmax"};
+  inline const std::array<std::string, 6> side_names = {
+    "xmin", "xmax", "ymin", "ymax", "zmin", "zmax"};
 
   /**
    * Makes the labelled faces of @p mesh its boundary faces, all of them, and

@@ -27,12 +27,15 @@ namespace saltus
      */
     template <typename Vertices>
     CellGeometry(const CellKind kind, const bool affine, const Vertices &vertex)
-      : kind(kind), affine(affine), origin(vertex(0))
+      : kind(kind)
+      , affine(affine)
+      , origin(vertex(0))
     {
       // Differences keep their digits on a mesh far from the origin.
       for (unsigned int d = 0; d < dim; ++d)
         {
-          const Tensor<1, dim> edge = vertex(kind == simplex ? d + 1 : 1U << d) - origin;
+          const Tensor<1, dim> edge =
+            vertex(kind == simplex ? d + 1 : 1U << d) - origin;
           for (unsigned int i = 0; i < dim; ++i)
             corner_jacobian[i][d] = edge[i];
         }
@@ -67,10 +70,11 @@ namespace saltus
         for (unsigned int v = 3; v < warps.size(); ++v)
           for (unsigned int d = 0; d < dim; ++d)
             {
-              const bool at_one = ((v >> d) & 1U) != 0;
+              const bool at_one  = ((v >> d) & 1U) != 0;
               Point<dim> on_face = reference;
               on_face[d]         = at_one ? 1 : 0;
-              const double slope = (at_one ? 1 : -1) * vertex_function(dim, hypercube, v, on_face);
+              const double slope =
+                (at_one ? 1 : -1) * vertex_function(dim, hypercube, v, on_face);
               for (unsigned int i = 0; i < dim; ++i)
                 result[i][d] += slope * warps[v][i];
             }

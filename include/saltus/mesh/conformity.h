@@ -1,7 +1,6 @@
 #pragma once
 
 #include <saltus/base/errors.h>
-
 #include <saltus/mesh/mesh_data.h>
 
 namespace saltus

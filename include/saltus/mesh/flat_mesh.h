@@ -1,11 +1,9 @@
 #pragma once
 
 #include <saltus/base/graph.h>
-
 #include <saltus/mesh/cell_geometry.h>
 
 #include <deal.II/base/partitioner.h>
-
 #include <deal.II/grid/tria.h>
 
 #include <memory>
@@ -34,15 +32,28 @@ namespace saltus
    */
   struct Face
   {
-    bool at_boundary() const { return cells[1] == no_index; }
+    bool
+    at_boundary() const
+    {
+      return cells[1] == no_index;
+    }
 
-    unsigned int n_sides() const { return at_boundary() ? 1 : 2; }
+    unsigned int
+    n_sides() const
+    {
+      return at_boundary() ? 1 : 2;
+    }
 
-    unsigned int side_of(const unsigned int cell) const { return cells[0] == cell ? 0 : 1; }
+    unsigned int
+    side_of(const unsigned int cell) const
+    {
+      return cells[0] == cell ? 0 : 1;
+    }
 
     std::array<unsigned int, 2>   cells      = {no_index, no_index};
     std::array<unsigned short, 2> embeddings = {};
-    dealii::types::boundary_id    boundary_id = dealii::numbers::internal_face_boundary_id;
+    dealii::types::boundary_id    boundary_id =
+      dealii::numbers::internal_face_boundary_id;
   };
 
 
@@ -56,85 +67,167 @@ namespace saltus
   class FlatMesh
   {
   public:
-    using CellIterator = typename dealii::Triangulation<dim>::active_cell_iterator;
+    using CellIterator =
+      typename dealii::Triangulation<dim>::active_cell_iterator;
 
     explicit FlatMesh(const dealii::Triangulation<dim> &triangulation);
 
-    const dealii::Triangulation<dim> &triangulation() const { return *tria; }
+    const dealii::Triangulation<dim> &
+    triangulation() const
+    {
+      return *tria;
+    }
 
-    MPI_Comm communicator() const { return partitioner->get_mpi_communicator(); }
+    MPI_Comm
+    communicator() const
+    {
+      return partitioner->get_mpi_communicator();
+    }
 
     /**
      * Relates the local indices of cells to global ones.
      */
-    const std::shared_ptr<const dealii::Utilities::MPI::Partitioner> &cell_partitioner() const { return partitioner; }
+    const std::shared_ptr<const dealii::Utilities::MPI::Partitioner> &
+    cell_partitioner() const
+    {
+      return partitioner;
+    }
 
-    unsigned int n_owned_cells() const { return n_owned; }
+    unsigned int
+    n_owned_cells() const
+    {
+      return n_owned;
+    }
 
     /**
      * Owned and ghost cells.
      */
-    unsigned int n_cells() const { return static_cast<unsigned int>(records.size()); }
+    unsigned int
+    n_cells() const
+    {
+      return static_cast<unsigned int>(records.size());
+    }
 
-    unsigned int n_faces() const { return static_cast<unsigned int>(faces.size()); }
+    unsigned int
+    n_faces() const
+    {
+      return static_cast<unsigned int>(faces.size());
+    }
 
-    CellIterator iterator(unsigned int cell) const;
+    CellIterator
+    iterator(unsigned int cell) const;
 
     /**
      * The local index of the cell with this active_cell_index().
      */
-    unsigned int local_index(const unsigned int active_cell_index) const { return local_indices[active_cell_index]; }
+    unsigned int
+    local_index(const unsigned int active_cell_index) const
+    {
+      return local_indices[active_cell_index];
+    }
 
-    CellKind kind(const unsigned int cell) const { return records[cell].kind; }
+    CellKind
+    kind(const unsigned int cell) const
+    {
+      return records[cell].kind;
+    }
 
     /**
      * Whether any rank has a cell of this kind.
      */
-    bool has(const CellKind kind) const { return kinds_present[kind]; }
+    bool
+    has(const CellKind kind) const
+    {
+      return kinds_present[kind];
+    }
 
-    bool is_affine(const unsigned int cell) const { return records[cell].affine; }
+    bool
+    is_affine(const unsigned int cell) const
+    {
+      return records[cell].affine;
+    }
 
-    double measure(const unsigned int cell) const { return records[cell].measure; }
+    double
+    measure(const unsigned int cell) const
+    {
+      return records[cell].measure;
+    }
 
-    double diameter(unsigned int cell) const;
+    double
+    diameter(unsigned int cell) const;
 
-    double diameter(const Face &face) const;
+    double
+    diameter(const Face &face) const;
 
     /**
      * Indices into the triangulation's vertices.
      */
-    Indices vertices_of(const unsigned int cell) const { return cell_vertices[cell]; }
+    Indices
+    vertices_of(const unsigned int cell) const
+    {
+      return cell_vertices[cell];
+    }
 
-    const Point<dim> &vertex(const unsigned int index) const { return vertices[index]; }
+    const Point<dim> &
+    vertex(const unsigned int index) const
+    {
+      return vertices[index];
+    }
 
-    unsigned int n_vertices() const { return tria->n_vertices(); }
+    unsigned int
+    n_vertices() const
+    {
+      return tria->n_vertices();
+    }
 
     /**
      * A ghost cell has no_index for a face whose other side is not here.
      */
-    Indices faces_of(const unsigned int cell) const { return cell_faces[cell]; }
+    Indices
+    faces_of(const unsigned int cell) const
+    {
+      return cell_faces[cell];
+    }
 
-    const Face &face(const unsigned int index) const { return faces[index]; }
+    const Face &
+    face(const unsigned int index) const
+    {
+      return faces[index];
+    }
 
     /**
      * The mean of the face's vertices.
      */
-    Point<dim> centre(const Face &face) const;
+    Point<dim>
+    centre(const Face &face) const;
 
     /**
      * The integral of the normal over the face.
      */
-    Tensor<1, dim> area_vector(const Face &face) const;
+    Tensor<1, dim>
+    area_vector(const Face &face) const;
 
-    const std::vector<FaceEmbedding> &embeddings() const { return face_embeddings; }
+    const std::vector<FaceEmbedding> &
+    embeddings() const
+    {
+      return face_embeddings;
+    }
 
-    const FaceEmbedding &embedding(const Face &face, const unsigned int side) const { return face_embeddings[face.embeddings[side]]; }
+    const FaceEmbedding &
+    embedding(const Face &face, const unsigned int side) const
+    {
+      return face_embeddings[face.embeddings[side]];
+    }
 
     CellGeometry<dim>
     geometry(const unsigned int cell) const
     {
       const Indices corners = cell_vertices[cell];
-      return {kind(cell), is_affine(cell), [&](const unsigned int v) -> const Point<dim> & { return vertices[corners[v]]; }};
+      return {kind(cell),
+              is_affine(cell),
+              [&](const unsigned int v) -> const Point<dim> & {
+                return vertices[corners[v]];
+              }};
     }
 
     /**
@@ -150,29 +243,42 @@ namespace saltus
     /**
      * The sides of the axis-parallel box around the whole mesh.
      */
-    const Tensor<1, dim> &extent() const { return box_sides; }
+    const Tensor<1, dim> &
+    extent() const
+    {
+      return box_sides;
+    }
 
     /**
      * For each cell, itself and its neighbours across faces.
      */
-    Graph neighborhoods() const;
+    Graph
+    neighborhoods() const;
 
     /**
      * Fills the ghost cells' part of @p data, which holds @p stride numbers for
      * each cell, from their owners.
      */
-    void update_ghosts(std::vector<double> &data, unsigned int stride = 1) const;
+    void
+    update_ghosts(std::vector<double> &data, unsigned int stride = 1) const;
 
   private:
-    void number_cells();
+    void
+    number_cells();
 
-    void measure_cells();
+    void
+    measure_cells();
 
-    void collect_faces();
+    void
+    collect_faces();
 
-    unsigned short add_embedding(unsigned int cell, unsigned int face_number, const Face &face);
+    unsigned short
+    add_embedding(unsigned int cell,
+                  unsigned int face_number,
+                  const Face  &face);
 
-    const Point<dim> &face_corner(const Face &face, unsigned int i) const;
+    const Point<dim> &
+    face_corner(const Face &face, unsigned int i) const;
 
     struct CellRecord
     {
@@ -183,8 +289,8 @@ namespace saltus
       bool          affine  = true;
     };
 
-    const dealii::Triangulation<dim> *tria;
-    const Point<dim>                 *vertices;
+    const dealii::Triangulation<dim>                          *tria;
+    const Point<dim>                                          *vertices;
     std::shared_ptr<const dealii::Utilities::MPI::Partitioner> partitioner;
 
     unsigned int               n_owned = 0;

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <saltus/base/errors.h>
-
 #include <saltus/mesh/mesh_data.h>
 
 namespace saltus
@@ -11,5 +10,7 @@ namespace saltus
    * Physical groups become materials and boundaries.
    */
   MeshData
-  read_gmsh(std::string bytes, const std::string &file_name, Warnings &warnings);
+  read_gmsh(std::string        bytes,
+            const std::string &file_name,
+            Warnings          &warnings);
 } // namespace saltus

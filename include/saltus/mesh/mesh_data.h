@@ -100,12 +100,22 @@ namespace saltus
    */
   struct MeshData
   {
-    unsigned int n_cells() const { return cells.n_rows(); }
+    unsigned int
+    n_cells() const
+    {
+      return cells.n_rows();
+    }
 
     CellKind
     kind(const unsigned int cell) const
     {
       return cells[cell].size() == dimension + 1 ? simplex : hypercube;
+    }
+
+    bool
+    is_switched_off(const unsigned int cell) const
+    {
+      return !inactive_sources.empty() && inactive_sources[sources[cell]];
     }
 
     /**
@@ -166,6 +176,11 @@ namespace saltus
     std::vector<long long>    source_numbers;
 
     /**
+     * Sources that the file switches off; empty if there are none.
+     */
+    std::vector<bool> inactive_sources;
+
+    /**
      * Whether the cells with the same source number make up a polygon.
      */
     bool has_polygons = false;
@@ -197,8 +212,12 @@ namespace saltus
 
   /**
    * Throws an InputError at @p place if a mesh of @p n_cells cells is above
-   * the limit, or cannot fit in this machine's memory.
+   * the limit, or cannot fit in this machine's memory together with the
+   * method's data.
    */
   void
-  check_mesh_size(double n_cells, unsigned int dimension, const std::string &place);
+  check_mesh_size(double             n_cells,
+                  unsigned int       dimension,
+                  const std::string &place,
+                  double             method_bytes_per_cell = 0);
 } // namespace saltus

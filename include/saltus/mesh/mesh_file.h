@@ -1,7 +1,6 @@
 #pragma once
 
 #include <saltus/base/errors.h>
-
 #include <saltus/mesh/mesh_data.h>
 
 namespace saltus
@@ -11,5 +10,7 @@ namespace saltus
    * place that names the file.
    */
   MeshData
-  read_mesh_file(const std::string &path, const std::string &asked_by, Warnings &warnings);
+  read_mesh_file(const std::string &path,
+                 const std::string &asked_by,
+                 Warnings          &warnings);
 } // namespace saltus

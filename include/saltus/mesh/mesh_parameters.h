@@ -1,7 +1,6 @@
 #pragma once
 
 #include <saltus/base/parameters.h>
-
 #include <saltus/mesh/box.h>
 #include <saltus/mesh/refine.h>
 
@@ -33,8 +32,8 @@ namespace saltus
     Setting<Diagonal>            diagonal     = Diagonal::falling;
     Setting<unsigned int>        refinements  = 0;
     Setting<std::vector<double>> grading_point;
-    double grading_ratio = 0.2;
-    Setting<unsigned int> agglomerates = 0;
-    bool merge_nodes = true;
+    double                       grading_ratio = 0.2;
+    Setting<unsigned int>        agglomerates  = 0;
+    bool                         merge_nodes   = true;
   };
 } // namespace saltus

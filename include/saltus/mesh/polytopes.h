@@ -17,9 +17,14 @@ namespace saltus
      * Cells with the same entry in @p groups form one polytope. Without
      * entries, each cell is one.
      */
-    explicit Polytopes(const FlatMesh<dim> &mesh, const std::vector<unsigned int> &groups = {});
+    explicit Polytopes(const FlatMesh<dim>             &mesh,
+                       const std::vector<unsigned int> &groups = {});
 
-    unsigned int size() const { return members.n_rows(); }
+    unsigned int
+    size() const
+    {
+      return members.n_rows();
+    }
 
     /**
      * The polytope across a face of @p polytope, or no_index.
@@ -27,12 +32,23 @@ namespace saltus
     unsigned int
     across(const unsigned int polytope, const Face &face) const
     {
-      return face.at_boundary() ? no_index : of_cell[face.cells[1 - side_of(polytope, face)]];
+      return face.at_boundary() ?
+               no_index :
+               of_cell[face.cells[1 - side_of(polytope, face)]];
     }
 
-    unsigned int side_of(const unsigned int polytope, const Face &face) const { return of_cell[face.cells[0]] == polytope ? 0 : 1; }
+    unsigned int
+    side_of(const unsigned int polytope, const Face &face) const
+    {
+      return of_cell[face.cells[0]] == polytope ? 0 : 1;
+    }
 
-    bool is_simplex(const unsigned int polytope) const { return members[polytope].size() == 1 && mesh.kind(members[polytope][0]) == simplex; }
+    bool
+    is_simplex(const unsigned int polytope) const
+    {
+      return members[polytope].size() == 1 &&
+             mesh.kind(members[polytope][0]) == simplex;
+    }
 
     const FlatMesh<dim>      &mesh;
     std::vector<unsigned int> of_cell;
@@ -49,6 +65,7 @@ namespace saltus
     Graph neighborhoods;
 
   private:
-    void connect(unsigned int count);
+    void
+    connect(unsigned int count);
   };
 } // namespace saltus

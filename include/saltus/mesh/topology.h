@@ -30,16 +30,32 @@ namespace saltus
      */
     explicit Topology(const MeshData &mesh);
 
-    unsigned int n_slots() const { return static_cast<unsigned int>(opposite_slots.size()); }
+    unsigned int
+    n_slots() const
+    {
+      return static_cast<unsigned int>(opposite_slots.size());
+    }
 
-    unsigned int slot(const unsigned int cell, const unsigned int face) const { return cell * slots_per_cell + face; }
+    unsigned int
+    slot(const unsigned int cell, const unsigned int face) const
+    {
+      return cell * slots_per_cell + face;
+    }
 
-    unsigned int cell(const unsigned int slot) const { return slot / slots_per_cell; }
+    unsigned int
+    cell(const unsigned int slot) const
+    {
+      return slot / slots_per_cell;
+    }
 
     /**
      * The neighbour's slot for the same face, or no_index.
      */
-    unsigned int opposite(const unsigned int slot) const { return opposite_slots[slot]; }
+    unsigned int
+    opposite(const unsigned int slot) const
+    {
+      return opposite_slots[slot];
+    }
 
     /**
      * The slots without a neighbour.

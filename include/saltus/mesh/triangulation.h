@@ -3,7 +3,6 @@
 #include <saltus/mesh/mesh_data.h>
 
 #include <deal.II/base/mpi.h>
-
 #include <deal.II/grid/tria.h>
 
 #include <memory>
@@ -11,12 +10,15 @@
 namespace saltus
 {
   /**
-   * A deal.II triangulation of @p mesh, which orient_cells() has seen. It is fully distributed if @p communicator
-   * has several ranks. A cell's coarse cell id is its index in @p mesh, and its
-   * material id is its label. A boundary face's id is its label, or
+   * A deal.II triangulation of @p mesh, which orient_cells() has seen. It is
+   * fully distributed if @p communicator has several ranks. A cell's coarse
+   * cell id is its index in @p mesh, and its material id is its label. A
+   * boundary face's id is its label, or
    * @p unlabelled_id if the mesh does not list the face.
    */
   template <int dim>
   std::unique_ptr<dealii::Triangulation<dim>>
-  make_triangulation(const MeshData &mesh, MPI_Comm communicator, dealii::types::boundary_id unlabelled_id = 0);
+  make_triangulation(const MeshData            &mesh,
+                     MPI_Comm                   communicator,
+                     dealii::types::boundary_id unlabelled_id = 0);
 } // namespace saltus

@@ -11,7 +11,9 @@ namespace saltus
    */
   template <int dim>
   void
-  set_potential(const Problem<dim> &problem, BrokenField<dim> potential, Solution<dim> &solution);
+  set_potential(const Problem<dim> &problem,
+                BrokenField<dim>    potential,
+                Solution<dim>      &solution);
 
   /**
    * Balances the cells, and sets the face fluxes and the Raviart-Thomas flux of
@@ -20,7 +22,12 @@ namespace saltus
    */
   template <int dim>
   void
-  set_conservative_flux(const Task<dim> &task, unsigned int index, Rows face_moments, unsigned int inner_degree, Solution<dim> &solution, Imbalance imbalance = Imbalance::of_solver);
+  set_conservative_flux(const Task<dim> &task,
+                        unsigned int     index,
+                        Rows             face_moments,
+                        unsigned int     inner_degree,
+                        Solution<dim>   &solution,
+                        Imbalance        imbalance = Imbalance::of_solver);
 
   /**
    * Adds the error "energy_with_jumps", given the square of the jump part.
@@ -29,7 +36,8 @@ namespace saltus
   energy_with_jumps(const double squared_jumps)
   {
     return [squared_jumps](Figures &errors) {
-      errors["energy_with_jumps"] = std::sqrt(std::pow(errors.at("energy"), 2) + squared_jumps);
+      errors["energy_with_jumps"] =
+        std::sqrt(std::pow(errors.at("energy"), 2) + squared_jumps);
     };
   }
 } // namespace saltus

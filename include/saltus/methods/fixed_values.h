@@ -1,7 +1,6 @@
 #pragma once
 
 #include <saltus/base/csr_matrix.h>
-
 #include <saltus/space/dof_map.h>
 
 namespace saltus
@@ -12,8 +11,10 @@ namespace saltus
   struct FixedValues
   {
     explicit FixedValues(const unsigned int n_local)
-      : is_fixed(n_local), values(n_local)
-    {}
+      : is_fixed(n_local)
+      , values(n_local)
+    {
+    }
 
     /**
      * Moves the fixed columns to the right-hand side, and leaves only the

@@ -1,9 +1,7 @@
 #pragma once
 
 #include <saltus/base/stopwatch.h>
-
 #include <saltus/methods/task.h>
-
 #include <saltus/space/dof_map.h>
 
 namespace saltus
@@ -23,42 +21,57 @@ namespace saltus
 
     LinearSolve(const SolverParameters &parameters, const Defaults &defaults);
 
-    bool is_direct() const { return krylov == Krylov::direct; }
+    bool
+    is_direct() const
+    {
+      return krylov == Krylov::direct;
+    }
 
     /**
      * Throws an InputError if the iteration needs a symmetric matrix, which
      * @p what is not.
      */
-    void refuse_symmetric_iterations(const std::string &what) const;
+    void
+    refuse_symmetric_iterations(const std::string &what) const;
 
     OperatorPointer
-    multigrid(const SparseOperator &matrix, PreconditionMultigrid::AdditionalData data = {}) const;
+    multigrid(const SparseOperator                 &matrix,
+              PreconditionMultigrid::AdditionalData data = {}) const;
 
     /**
      * The inverse for a direct solve, the identity for "none", and else
      * multigrid on the whole matrix.
      */
     OperatorPointer
-    plain_preconditioner(const SparseOperator &matrix, const PreconditionMultigrid::AdditionalData &data) const;
+    plain_preconditioner(
+      const SparseOperator                        &matrix,
+      const PreconditionMultigrid::AdditionalData &data) const;
 
     /**
      * Adds the iterations and the time to @p statistics. Throws a SolverError
      * if it does not converge.
      */
     SolverVector
-    solve(const Operator &A, const Operator &B, const SolverVector &b, SolveStatistics &statistics) const;
+    solve(const Operator     &A,
+          const Operator     &B,
+          const SolverVector &b,
+          SolveStatistics    &statistics) const;
 
     /**
      * The same for an iteration that ran elsewhere, without the time.
      */
-    void record(const IterationReport &report, SolveStatistics &statistics) const;
+    void
+    record(const IterationReport &report, SolveStatistics &statistics) const;
 
     /**
      * Puts the spectrum of B A under @p key, if the user asks for one.
      */
     void
-    record_spectrum(const Operator &A, const Operator &B, const SolverVector &model, SolveStatistics &statistics,
-                    const std::string &key = "spectrum") const;
+    record_spectrum(const Operator     &A,
+                    const Operator     &B,
+                    const SolverVector &model,
+                    SolveStatistics    &statistics,
+                    const std::string  &key = "spectrum") const;
 
     const SolverParameters &parameters;
     std::string             preconditioner;
@@ -86,7 +99,9 @@ namespace saltus
   pin(const Problem<dim> &problem, const unsigned int cell, double &entry)
   {
     // A part of one cell has nothing but round-off on the diagonal.
-    entry += std::max(entry, 1e-3 * trace(problem.coefficient(cell)) * std::pow(problem.mesh().measure(cell), 1 - 2. / dim));
+    entry += std::max(entry,
+                      1e-3 * trace(problem.coefficient(cell)) *
+                        std::pow(problem.mesh().measure(cell), 1 - 2. / dim));
   }
 
   /**
@@ -94,7 +109,9 @@ namespace saltus
    */
   template <int dim>
   void
-  pin_floating_parts(const Problem<dim> &problem, const DofMap &dofs, CsrMatrix &matrix)
+  pin_floating_parts(const Problem<dim> &problem,
+                     const DofMap       &dofs,
+                     CsrMatrix          &matrix)
   {
     for (const unsigned int cell : problem.representatives())
       if (problem.floats(problem.part(cell)))

@@ -14,12 +14,20 @@ namespace saltus
 
     ~Methods();
 
-    void add_to(Parameters &section);
+    void
+    add_to(Parameters &section);
 
     /**
      * "auto", and each name that some method knows.
      */
-    std::vector<std::string> preconditioner_names() const;
+    std::vector<std::string>
+    preconditioner_names() const;
+
+    /**
+     * A lower bound on the memory of the chosen method's matrices.
+     */
+    double
+    bytes_per_cell(unsigned int dimension, CellKind kind) const;
 
     template <int dim>
     Solution<dim>
@@ -32,11 +40,15 @@ namespace saltus
     struct Entry;
 
     /**
-     * A method is a struct with `name`, `preconditioners`, `add_to`, `solve`
-     * and `cure_for_indefiniteness`.
+     * A method is a struct with `name`, `preconditioners`, `add_to`, `solve`,
+     * `matrix_entries` and `cure_for_indefiniteness`.
      */
     template <typename Method>
-    void enlist();
+    void
+    enlist();
+
+    const Entry &
+    chosen_entry() const;
 
     std::vector<Entry> entries;
   };

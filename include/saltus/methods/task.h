@@ -1,14 +1,10 @@
 #pragma once
 
-#include <saltus/integrators/integrator.h>
-
-#include <saltus/mesh/mesh_data.h>
-
-#include <saltus/solvers/solver_parameters.h>
-
-#include <saltus/space/solution.h>
-
 #include <saltus/base/errors.h>
+#include <saltus/integrators/integrator.h>
+#include <saltus/mesh/mesh_data.h>
+#include <saltus/solvers/solver_parameters.h>
+#include <saltus/space/solution.h>
 
 namespace saltus
 {
@@ -26,17 +22,33 @@ namespace saltus
    */
   struct Discretization
   {
-    bool published() const { return convention == Convention::published; }
+    bool
+    published() const
+    {
+      return convention == Convention::published;
+    }
 
     /**
      * Throws an InputError unless the degree lies in this range.
      */
     void
-    require_degree(unsigned int least, unsigned int most, const std::string &method) const;
+    require_degree(unsigned int       least,
+                   unsigned int       most,
+                   const std::string &method) const;
 
     Setting<unsigned int> degree     = 1;
     Setting<Convention>   convention = Convention::robust;
     Setting<Assembly>     assembly   = Assembly::tuned;
+  };
+
+
+  /**
+   * What the size of a method's matrix depends on: the faces of a cell, and the
+   * dimensions of the polynomial spaces on a cell, on a face, and of P_k.
+   */
+  struct CellCounts
+  {
+    double faces, in_cell, on_face, total_degree;
   };
 
 
@@ -47,8 +59,10 @@ namespace saltus
   struct Task
   {
     explicit Task(const Problem<dim> &problem)
-      : problem(problem), mesh(problem.mesh())
-    {}
+      : problem(problem)
+      , mesh(problem.mesh())
+    {
+    }
 
     void
     warn(std::string warning) const

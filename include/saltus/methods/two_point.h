@@ -1,7 +1,6 @@
 #pragma once
 
 #include <saltus/solvers/multigrid.h>
-
 #include <saltus/space/dof_map.h>
 #include <saltus/space/fields.h>
 
@@ -14,7 +13,9 @@ namespace saltus
    */
   template <int dim>
   CsrMatrix
-  two_point_matrix(const Problem<dim> &problem, const DofMap &cells, const std::vector<double> &conductances);
+  two_point_matrix(const Problem<dim>        &problem,
+                   const DofMap              &cells,
+                   const std::vector<double> &conductances);
 
   enum class Imbalance
   {
@@ -32,5 +33,9 @@ namespace saltus
    */
   template <int dim>
   void
-  balance_cells(const Problem<dim> &problem, const std::vector<double> &cell_sources, std::vector<double> &face_fluxes, Multigrid library, Imbalance imbalance = Imbalance::of_solver);
+  balance_cells(const Problem<dim>        &problem,
+                const std::vector<double> &cell_sources,
+                std::vector<double>       &face_fluxes,
+                Multigrid                  library,
+                Imbalance                  imbalance = Imbalance::of_solver);
 } // namespace saltus

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <saltus/postprocess/vtu.h>
-
 #include <saltus/space/solution.h>
 
 namespace saltus
@@ -13,6 +12,9 @@ namespace saltus
    */
   template <int dim>
   VtuPiece
-  sample_fields(const Problem<dim> &problem, const Solution<dim> &solution, const std::vector<double> &mass_residuals,
-                const std::vector<double> &material_numbers, bool corners_only = false);
+  sample_fields(const Problem<dim>        &problem,
+                const Solution<dim>       &solution,
+                const std::vector<double> &mass_residuals,
+                const std::vector<double> &material_numbers,
+                bool                       corners_only = false);
 } // namespace saltus

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <saltus/mesh/flat_mesh.h>
-
 #include <saltus/postprocess/vtu.h>
 
 namespace saltus
@@ -13,5 +12,7 @@ namespace saltus
    */
   template <int dim>
   VtuPiece
-  join_into_polygons(const VtuPiece &triangles, const FlatMesh<dim> &mesh, const std::vector<unsigned int> &groups);
+  join_into_polygons(const VtuPiece                  &triangles,
+                     const FlatMesh<dim>             &mesh,
+                     const std::vector<unsigned int> &groups);
 } // namespace saltus

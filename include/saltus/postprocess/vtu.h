@@ -37,7 +37,9 @@ namespace saltus
    * The index of the @p files, which all have the arrays of @p piece.
    */
   void
-  write_pvtu(std::ostream &out, const VtuPiece &piece, const std::vector<std::string> &files);
+  write_pvtu(std::ostream                   &out,
+             const VtuPiece                 &piece,
+             const std::vector<std::string> &files);
 
   void
   write_pvd(std::ostream &out, const std::vector<std::string> &files);

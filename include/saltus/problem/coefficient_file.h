@@ -1,15 +1,19 @@
 #pragma once
 
-#include <saltus/base/errors.h>
-
+#include <saltus/mesh/deck.h>
 #include <saltus/mesh/mesh_data.h>
 
 namespace saltus
 {
   /**
-   * K for @p n_blocks blocks from @p text: plain numbers (k; or all kx, then
-   * all ky, ...), or the Eclipse keywords PERMX, PERMY and PERMZ.
+   * K for a grid of this @p shape from the @p bytes of a file: a table of
+   * numbers, a NumPy array, or the Eclipse keywords PERMX, PERMY and PERMZ.
    */
   CellCoefficients
-  read_coefficients(const std::string &text, const std::string &file_name, std::size_t n_blocks, unsigned int dimension, Warnings &warnings);
+  read_coefficients(std::string                        bytes,
+                    const std::string                 &file_name,
+                    const FileLoader                  &load,
+                    const std::array<unsigned int, 3> &shape,
+                    unsigned int                       dimension,
+                    Warnings                          &warnings);
 } // namespace saltus

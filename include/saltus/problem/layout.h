@@ -1,9 +1,7 @@
 #pragma once
 
 #include <saltus/base/errors.h>
-
 #include <saltus/mesh/mesh_data.h>
-
 #include <saltus/problem/problem_parameters.h>
 
 namespace saltus
@@ -16,7 +14,9 @@ namespace saltus
   class Layout
   {
   public:
-    Layout(MeshData mesh, const ProblemParameters &parameters, Warnings &warnings);
+    Layout(MeshData                 mesh,
+           const ProblemParameters &parameters,
+           Warnings                &warnings);
 
     /**
      * Refers to this object.
@@ -40,7 +40,11 @@ namespace saltus
     /**
      * The id of the faces that inactive cells leave behind: no flow.
      */
-    unsigned int sealed_id() const { return mesh.boundaries.n_labels(); }
+    unsigned int
+    sealed_id() const
+    {
+      return mesh.boundaries.n_labels();
+    }
 
     MeshData mesh;
 
@@ -50,13 +54,18 @@ namespace saltus
     std::vector<unsigned int> reported_groups;
 
   private:
-    void match_materials();
+    void
+    match_materials();
 
-    void match_boundaries(const std::vector<bool> &is_inside);
+    void
+    match_boundaries(const std::vector<bool> &is_inside);
 
-    std::vector<bool> find_active_cells() const;
+    std::vector<bool>
+    find_active_cells() const;
 
-    void warn_of_loose_parts(const class Topology &topology, Warnings &warnings) const;
+    void
+    warn_of_loose_parts(const class Topology &topology,
+                        Warnings             &warnings) const;
 
     /**
      * Null means the exact solution if there is one, else no flow.
@@ -64,13 +73,15 @@ namespace saltus
     const BoundaryParameters *
     condition(const unsigned int label) const
     {
-      return conditions[label] != nullptr ? conditions[label] : default_condition;
+      return conditions[label] != nullptr ? conditions[label] :
+                                            default_condition;
     }
 
     const ProblemParameters &parameters;
 
     // By label.
-    std::vector<const MaterialParameters *> coefficient_sections, source_sections;
+    std::vector<const MaterialParameters *> coefficient_sections,
+      source_sections;
     std::vector<const BoundaryParameters *> conditions;
     const BoundaryParameters               *default_condition = nullptr;
   };

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <saltus/mesh/flat_mesh.h>
-
 #include <saltus/problem/problem_data.h>
 
 namespace saltus
@@ -18,21 +17,38 @@ namespace saltus
     Problem(const FlatMesh<dim> &mesh, ProblemData<dim> data);
 
     Problem(const Problem &) = delete;
-    Problem &operator=(const Problem &) = delete;
+    Problem &
+    operator=(const Problem &) = delete;
 
-    const FlatMesh<dim> &mesh() const { return flat_mesh; }
+    const FlatMesh<dim> &
+    mesh() const
+    {
+      return flat_mesh;
+    }
 
-    const ProblemData<dim> &data() const { return description; }
+    const ProblemData<dim> &
+    data() const
+    {
+      return description;
+    }
 
     /**
      * False also for a function that is the same throughout the cell.
      */
-    bool coefficient_varies(const unsigned int cell) const { return varying_coefficients[cell] != nullptr; }
+    bool
+    coefficient_varies(const unsigned int cell) const
+    {
+      return varying_coefficients[cell] != nullptr;
+    }
 
     /**
      * K at the centre.
      */
-    const SymmetricTensor<2, dim> &coefficient(const unsigned int cell) const { return coefficients[cell]; }
+    const SymmetricTensor<2, dim> &
+    coefficient(const unsigned int cell) const
+    {
+      return coefficients[cell];
+    }
 
     /**
      * K at a point strictly inside the cell.
@@ -40,7 +56,9 @@ namespace saltus
     SymmetricTensor<2, dim>
     coefficient(const unsigned int cell, const Point<dim> &x) const
     {
-      return coefficient_varies(cell) ? evaluate_checked(*varying_coefficients[cell], x) : coefficients[cell];
+      return coefficient_varies(cell) ?
+               evaluate_checked(*varying_coefficients[cell], x) :
+               coefficients[cell];
     }
 
     /**
@@ -53,63 +71,100 @@ namespace saltus
      * Whether K differs by more than a thousandth across the centre of an
      * interior face.
      */
-    bool coefficient_jumps(const Face &face) const;
+    bool
+    coefficient_jumps(const Face &face) const;
 
     /**
      * f in an owned cell, without the wells.
      */
-    const ScalarFunction<dim> &source(const unsigned int cell) const { return *sources[cell]; }
+    const ScalarFunction<dim> &
+    source(const unsigned int cell) const
+    {
+      return *sources[cell];
+    }
 
     /**
      * The volume per time that wells put into owned cells.
      */
-    const std::map<unsigned int, double> &well_rates() const { return rates; }
+    const std::map<unsigned int, double> &
+    well_rates() const
+    {
+      return rates;
+    }
 
-    const BoundaryCondition<dim> &condition(const Face &face) const;
+    const BoundaryCondition<dim> &
+    condition(const Face &face) const;
 
     /**
      * The condition's value; on Dirichlet and Robin faces less the datum.
      */
-    double boundary_value(const Face &face, const Point<dim> &x) const;
+    double
+    boundary_value(const Face &face, const Point<dim> &x) const;
 
-    double transfer_coefficient(const Face &face, const Point<dim> &x) const;
+    double
+    transfer_coefficient(const Face &face, const Point<dim> &x) const;
 
     /**
      * The parts of the domain are the sets of cells that faces connect.
      */
-    unsigned int n_parts() const { return static_cast<unsigned int>(datums.size()); }
+    unsigned int
+    n_parts() const
+    {
+      return static_cast<unsigned int>(datums.size());
+    }
 
-    unsigned int part(const unsigned int cell) const { return parts[cell]; }
+    unsigned int
+    part(const unsigned int cell) const
+    {
+      return parts[cell];
+    }
 
     /**
      * Whether the part has no Dirichlet or Robin face, so that u is determined
      * only up to a constant there.
      */
-    bool floats(const unsigned int part) const { return floating[part]; }
+    bool
+    floats(const unsigned int part) const
+    {
+      return floating[part];
+    }
 
-    bool any_part_floats() const;
+    bool
+    any_part_floats() const;
 
     /**
      * The mean of the part's boundary values, weighted by the conductance of
-     * their faces, which makes the right-hand side smallest; zero unless ProblemData::subtract_datum is set.
+     * their faces, which makes the right-hand side smallest; zero unless
+     * ProblemData::subtract_datum is set.
      */
-    double datum(const unsigned int part) const { return datums[part]; }
+    double
+    datum(const unsigned int part) const
+    {
+      return datums[part];
+    }
 
     /**
      * Those cells of this rank that stand for a part: for each part, one cell
      * on one rank, among the most conductive.
      */
-    const std::vector<unsigned int> &representatives() const { return representative_cells; }
+    const std::vector<unsigned int> &
+    representatives() const
+    {
+      return representative_cells;
+    }
 
   private:
     static SymmetricTensor<2, dim>
     evaluate_checked(const TensorFunction<dim> &function, const Point<dim> &x);
 
-    void sample_coefficients();
+    void
+    sample_coefficients();
 
-    void find_anchors();
+    void
+    find_anchors();
 
-    void choose_representatives();
+    void
+    choose_representatives();
 
     const FlatMesh<dim> &flat_mesh;
     ProblemData<dim>     description;

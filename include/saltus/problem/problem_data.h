@@ -2,7 +2,6 @@
 
 #include <deal.II/base/point.h>
 #include <deal.II/base/symmetric_tensor.h>
-
 #include <deal.II/grid/tria.h>
 
 #include <functional>
@@ -26,16 +25,31 @@ namespace saltus
   public:
     Field(const Value &constant = Value())
       : constant(constant)
-    {}
+    {
+    }
 
-    template <typename Function, typename = std::enable_if_t<!std::is_same_v<Function, Field> && std::is_invocable_r_v<Value, const Function &, const Point<dim> &>>>
+    template <
+      typename Function,
+      typename = std::enable_if_t<
+        !std::is_same_v<Function, Field> &&
+        std::is_invocable_r_v<Value, const Function &, const Point<dim> &>>>
     Field(const Function &function)
-      : constant(), function(function)
-    {}
+      : constant()
+      , function(function)
+    {
+    }
 
-    bool is_constant() const { return !function; }
+    bool
+    is_constant() const
+    {
+      return !function;
+    }
 
-    Value operator()(const Point<dim> &x) const { return function ? function(x) : constant; }
+    Value
+    operator()(const Point<dim> &x) const
+    {
+      return function ? function(x) : constant;
+    }
 
     /**
      * Where the user gave it, for messages.
@@ -96,8 +110,10 @@ namespace saltus
      * K comes from the first of these that has it: the cell's material, the
      * cell itself, the whole domain.
      */
-    std::map<dealii::types::material_id, TensorFunction<dim>> material_coefficients;
-    std::function<std::optional<SymmetricTensor<2, dim>>(const typename dealii::Triangulation<dim>::active_cell_iterator &)>
+    std::map<dealii::types::material_id, TensorFunction<dim>>
+      material_coefficients;
+    std::function<std::optional<SymmetricTensor<2, dim>>(
+      const typename dealii::Triangulation<dim>::active_cell_iterator &)>
                         cell_coefficient;
     TensorFunction<dim> coefficient = dealii::unit_symmetric_tensor<dim>();
 

@@ -2,7 +2,6 @@
 
 #include <saltus/base/expression.h>
 #include <saltus/base/parameters.h>
-
 #include <saltus/problem/problem_data.h>
 
 namespace saltus
@@ -18,23 +17,26 @@ namespace saltus
 
   struct MaterialParameters : NamedSection
   {
-    void add_to(Parameters &section);
+    void
+    add_to(Parameters &section);
 
     Setting<std::string> coefficient, source;
   };
 
   struct BoundaryParameters : NamedSection
   {
-    void add_to(Parameters &section);
+    void
+    add_to(Parameters &section);
 
-    Setting<BoundaryType> type  = BoundaryType::dirichlet;
-    Setting<std::string>  value = std::string("0");
+    Setting<BoundaryType> type                 = BoundaryType::dirichlet;
+    Setting<std::string>  value                = std::string("0");
     Setting<std::string>  transfer_coefficient = std::string("0");
   };
 
   struct WellParameters : NamedSection
   {
-    void add_to(Parameters &section);
+    void
+    add_to(Parameters &section);
 
     Setting<std::string> position;
     Setting<std::string> rate;
@@ -46,7 +48,8 @@ namespace saltus
    */
   struct ProblemParameters
   {
-    void add_to(Parameters &top_level);
+    void
+    add_to(Parameters &top_level);
 
     Expression
     expression(const Setting<std::string> &entry, unsigned int dimension) const;
@@ -55,13 +58,15 @@ namespace saltus
      * The parts between semicolons.
      */
     std::vector<Expression>
-    expressions(const Setting<std::string> &entry, unsigned int dimension) const;
+    expressions(const Setting<std::string> &entry,
+                unsigned int                dimension) const;
 
     /**
      * The same, checked to be as many as K can have.
      */
     std::vector<Expression>
-    coefficient_components(const Setting<std::string> &entry, unsigned int dimension) const;
+    coefficient_components(const Setting<std::string> &entry,
+                           unsigned int                dimension) const;
 
     Setting<std::string> coefficient = std::string("1");
     Setting<std::string> coefficient_file;

@@ -21,12 +21,15 @@ namespace saltus
       if (mesh.kind(cell) == hypercube)
         {
           const CellGeometry<dim> geometry = mesh.geometry(cell);
-          const Tensor<2, dim>    inverse  = invert(geometry.jacobian(geometry.reference_centre(hypercube)));
+          const Tensor<2, dim>    inverse =
+            invert(geometry.jacobian(geometry.reference_centre(hypercube)));
           std::array<double, dim> conductances{};
           for (unsigned int d = 0; d < dim; ++d)
-            conductances[d] = inverse[d] * (problem.coefficient(cell) * inverse[d]);
-          const auto [least, most] = std::minmax_element(conductances.begin(), conductances.end());
-          found                    = *most > ratio * *least;
+            conductances[d] =
+              inverse[d] * (problem.coefficient(cell) * inverse[d]);
+          const auto [least, most] =
+            std::minmax_element(conductances.begin(), conductances.end());
+          found = *most > ratio * *least;
         }
     return dealii::Utilities::MPI::logical_or(found, mesh.communicator());
   }

@@ -17,7 +17,9 @@ namespace saltus
   }
 
   inline Matrix3
-  expand_components(const double *components, const std::size_t count, const unsigned int dim)
+  expand_components(const double      *components,
+                    const std::size_t  count,
+                    const unsigned int dim)
   {
     Matrix3 K = {};
     for (unsigned int i = 0, next = 0; i < dim; ++i)
@@ -43,7 +45,8 @@ namespace saltus
       return true;
     const double coupling = K[1][dim - 1] - K[0][1] / K[0][0] * K[0][dim - 1];
     const double last     = K[dim - 1][dim - 1];
-    const double third    = last - K[0][dim - 1] / K[0][0] * K[0][dim - 1] - coupling / second * coupling;
+    const double third    = last - K[0][dim - 1] / K[0][0] * K[0][dim - 1] -
+                         coupling / second * coupling;
     return third > rounding * last && third > 0;
   }
 } // namespace saltus

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <saltus/mesh/flat_mesh.h>
-
 #include <saltus/problem/problem_data.h>
 
 namespace saltus
@@ -12,5 +11,7 @@ namespace saltus
    */
   template <int dim>
   void
-  distribute_well(const FlatMesh<dim> &mesh, const Well<dim> &well, std::map<unsigned int, double> &rates);
+  distribute_well(const FlatMesh<dim>            &mesh,
+                  const Well<dim>                &well,
+                  std::map<unsigned int, double> &rates);
 } // namespace saltus

@@ -11,11 +11,17 @@ namespace saltus
   class SymmetricBlockMatrix : public Operator
   {
   public:
-    SymmetricBlockMatrix(SparsePointer first, SparsePointer coupling, SparsePointer second)
-      : first(std::move(first)), coupling(std::move(coupling)), second(std::move(second))
-    {}
+    SymmetricBlockMatrix(SparsePointer first,
+                         SparsePointer coupling,
+                         SparsePointer second)
+      : first(std::move(first))
+      , coupling(std::move(coupling))
+      , second(std::move(second))
+    {
+    }
 
-    void apply(double *destination, const double *source) const override;
+    void
+    apply(double *destination, const double *source) const override;
 
     SparsePointer first, coupling, second;
   };
@@ -36,9 +42,13 @@ namespace saltus
       gauss_seidel
     };
 
-    PreconditionTwoBlocks(SparsePointer coupling, OperatorPointer first_inverse, OperatorPointer second_inverse, Type type = Type::gauss_seidel);
+    PreconditionTwoBlocks(SparsePointer   coupling,
+                          OperatorPointer first_inverse,
+                          OperatorPointer second_inverse,
+                          Type            type = Type::gauss_seidel);
 
-    void apply(double *destination, const double *source) const override;
+    void
+    apply(double *destination, const double *source) const override;
 
   private:
     SparsePointer               coupling;
@@ -71,9 +81,12 @@ namespace saltus
       std::vector<double> values, weights;
     };
 
-    PreconditionModuloKernel(OperatorPointer preconditioner, Kernel kernel, MPI_Comm communicator);
+    PreconditionModuloKernel(OperatorPointer preconditioner,
+                             Kernel          kernel,
+                             MPI_Comm        communicator);
 
-    void apply(double *destination, const double *source) const override;
+    void
+    apply(double *destination, const double *source) const override;
 
   private:
     std::vector<double>
@@ -82,7 +95,11 @@ namespace saltus
     /**
      * destination = source - along (across . source), for each vector.
      */
-    void project(double *destination, const double *source, const std::vector<double> &along, const std::vector<double> &across) const;
+    void
+    project(double                    *destination,
+            const double              *source,
+            const std::vector<double> &along,
+            const std::vector<double> &across) const;
 
     /**
      * Entries in a row that have the same label.

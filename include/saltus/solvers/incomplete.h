@@ -11,5 +11,6 @@ namespace saltus
    * would not be positive; so the result is definite.
    */
   OperatorPointer
-  incomplete_factorization(const SparsePointer &matrix, double diagonal_factor = 1);
+  incomplete_factorization(const SparsePointer &matrix,
+                           double               diagonal_factor = 1);
 } // namespace saltus

@@ -53,5 +53,10 @@ namespace saltus
    * inverse, and steps of iterative refinement are not counted.
    */
   IterationReport
-  iterate(Krylov method, const Operator &A, const Operator &B, SolverVector &x, const SolverVector &b, const StoppingRule &rule);
+  iterate(Krylov              method,
+          const Operator     &A,
+          const Operator     &B,
+          SolverVector       &x,
+          const SolverVector &b,
+          const StoppingRule &rule);
 } // namespace saltus

@@ -49,7 +49,8 @@ namespace saltus
 
     PreconditionMultigrid() = default;
 
-    PreconditionMultigrid(const SparseOperator &matrix, const AdditionalData &data)
+    PreconditionMultigrid(const SparseOperator &matrix,
+                          const AdditionalData &data)
     {
       initialize(matrix, data);
     }
@@ -57,7 +58,8 @@ namespace saltus
     /**
      * The matrix is copied.
      */
-    void initialize(const SparseOperator &matrix, const AdditionalData &data);
+    void
+    initialize(const SparseOperator &matrix, const AdditionalData &data);
 
     void
     initialize(const SparseOperator &matrix)
@@ -65,7 +67,8 @@ namespace saltus
       initialize(matrix, AdditionalData());
     }
 
-    void apply(double *destination, const double *source) const override;
+    void
+    apply(double *destination, const double *source) const override;
 
   private:
     OperatorPointer cycle;

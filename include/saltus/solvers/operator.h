@@ -43,7 +43,8 @@ namespace saltus
   using OperatorPointer = std::shared_ptr<const Operator>;
 
   OperatorPointer
-  make_operator(std::function<void(double *destination, const double *source)> function);
+  make_operator(
+    std::function<void(double *destination, const double *source)> function);
 
   OperatorPointer
   identity_operator(unsigned int n_owned);

@@ -15,9 +15,11 @@ namespace saltus
     /**
      * Starts from zero. Also gives b - A x, unless @p residual is null.
      */
-    virtual void smooth_before(double *x, const double *b, double *residual) const = 0;
+    virtual void
+    smooth_before(double *x, const double *b, double *residual) const = 0;
 
-    virtual void smooth_after(double *x, const double *b) const = 0;
+    virtual void
+    smooth_after(double *x, const double *b) const = 0;
 
     void
     apply(double *destination, const double *source) const override
@@ -38,12 +40,15 @@ namespace saltus
   public:
     explicit GaussSeidel(SparsePointer matrix, unsigned int n_sweeps = 1);
 
-    void smooth_before(double *x, const double *b, double *residual) const override;
+    void
+    smooth_before(double *x, const double *b, double *residual) const override;
 
-    void smooth_after(double *x, const double *b) const override;
+    void
+    smooth_after(double *x, const double *b) const override;
 
   private:
-    void sweep(double *x, const double *b, bool forwards) const;
+    void
+    sweep(double *x, const double *b, bool forwards) const;
 
     SparsePointer               matrix;
     unsigned int                n_sweeps;
@@ -61,9 +66,11 @@ namespace saltus
   public:
     ResidualSmoother(SparsePointer matrix, OperatorPointer inverse);
 
-    void smooth_before(double *x, const double *b, double *residual) const override;
+    void
+    smooth_before(double *x, const double *b, double *residual) const override;
 
-    void smooth_after(double *x, const double *b) const override;
+    void
+    smooth_after(double *x, const double *b) const override;
 
   private:
     SparsePointer               matrix;

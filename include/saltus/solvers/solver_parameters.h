@@ -1,7 +1,6 @@
 #pragma once
 
 #include <saltus/base/parameters.h>
-
 #include <saltus/solvers/krylov.h>
 #include <saltus/solvers/multigrid.h>
 
@@ -13,7 +12,8 @@ namespace saltus
      * @p preconditioners lists the names that any method knows.
      */
     void
-    add_to(Parameters &section, const std::vector<std::string> &preconditioners);
+    add_to(Parameters                     &section,
+           const std::vector<std::string> &preconditioners);
 
     double                tolerance      = 1e-8;
     Setting<unsigned int> max_iterations = 1000;

@@ -1,11 +1,9 @@
 #pragma once
 
 #include <saltus/base/csr_matrix.h>
-
 #include <saltus/solvers/operator.h>
 
 #include <deal.II/base/partitioner.h>
-
 #include <deal.II/lac/trilinos_sparse_matrix.h>
 
 namespace saltus
@@ -34,11 +32,15 @@ namespace saltus
     /**
      * Distributes @p local. Zeros off the diagonal are not stored.
      */
-    SparseOperator(const CsrMatrix &local, const Partitioner &rows, const Partitioner &columns, GhostRows ghost_rows = GhostRows::add);
+    SparseOperator(const CsrMatrix   &local,
+                   const Partitioner &rows,
+                   const Partitioner &columns,
+                   GhostRows          ghost_rows = GhostRows::add);
 
     SparseOperator(const CsrMatrix &local, const Partitioner &unknowns)
       : SparseOperator(local, unknowns, unknowns)
-    {}
+    {
+    }
 
     /**
      * Refers to @p matrix, which must be compressed and outlive this object.
@@ -47,38 +49,62 @@ namespace saltus
 
     explicit SparseOperator(std::shared_ptr<const Epetra_CrsMatrix> matrix);
 
-    const Epetra_CrsMatrix &trilinos_matrix() const { return *matrix; }
+    const Epetra_CrsMatrix &
+    trilinos_matrix() const
+    {
+      return *matrix;
+    }
 
-    MPI_Comm communicator() const;
+    MPI_Comm
+    communicator() const;
 
-    unsigned int n_rows() const { return matrix->NumMyRows(); }
+    unsigned int
+    n_rows() const
+    {
+      return matrix->NumMyRows();
+    }
 
-    unsigned int n_owned_columns() const { return matrix->DomainMap().NumMyElements(); }
+    unsigned int
+    n_owned_columns() const
+    {
+      return matrix->DomainMap().NumMyElements();
+    }
 
-    void apply(double *destination, const double *source) const override;
+    void
+    apply(double *destination, const double *source) const override;
 
     /**
      * destination = start + factor A source. @p start may be @p destination.
      */
-    void add_product(double *destination, const double *start, double factor, const double *source) const;
+    void
+    add_product(double       *destination,
+                const double *start,
+                double        factor,
+                const double *source) const;
 
     /**
      * destination += factor A^T source.
      */
-    void add_transposed_product(double *destination, double factor, const double *source) const;
+    void
+    add_transposed_product(double       *destination,
+                           double        factor,
+                           const double *source) const;
 
-    std::vector<double> diagonal() const;
+    std::vector<double>
+    diagonal() const;
 
     /**
      * A copy with entry (i, j) times scales[i] scales[j].
      */
-    SparseOperator scaled(const std::vector<double> &scales) const;
+    SparseOperator
+    scaled(const std::vector<double> &scales) const;
 
     /**
      * @p owned followed by the entries that other ranks own, in the order of
      * the matrix's column indices. Valid until the next call.
      */
-    const double *with_ghosts(const double *owned) const;
+    const double *
+    with_ghosts(const double *owned) const;
 
     /**
      * The matrix's compressed rows. In a square matrix the owned columns come

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <saltus/base/statistics.h>
-
 #include <saltus/solvers/operator.h>
 
 namespace saltus
@@ -15,11 +14,18 @@ namespace saltus
    * It keeps two vectors a step, and gives up after @p max_steps.
    */
   Spectrum
-  extreme_eigenvalues(const Operator &A, const Operator &B, const SolverVector &model, unsigned int count, unsigned int max_steps = 1500);
+  extreme_eigenvalues(const Operator     &A,
+                      const Operator     &B,
+                      const SolverVector &model,
+                      unsigned int        count,
+                      unsigned int        max_steps = 1500);
 
   /**
    * The largest ones alone, which need fewer steps.
    */
   std::vector<double>
-  largest_eigenvalues(const Operator &A, const Operator &B, const SolverVector &model, unsigned int count = 1);
+  largest_eigenvalues(const Operator     &A,
+                      const Operator     &B,
+                      const SolverVector &model,
+                      unsigned int        count = 1);
 } // namespace saltus

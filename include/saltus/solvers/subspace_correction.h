@@ -29,10 +29,13 @@ namespace saltus
     /**
      * @p smoother may be null.
      */
-    PreconditionSubspaces(std::shared_ptr<const Smoother> smoother, std::vector<Subspace> subspaces,
-                          Combination combination = Combination::multiplicative);
+    PreconditionSubspaces(
+      std::shared_ptr<const Smoother> smoother,
+      std::vector<Subspace>           subspaces,
+      Combination combination = Combination::multiplicative);
 
-    void apply(double *destination, const double *source) const override;
+    void
+    apply(double *destination, const double *source) const override;
 
   private:
     std::shared_ptr<const Smoother> smoother;

@@ -44,7 +44,8 @@ namespace saltus
 
     explicit SolverUzawa(const AdditionalData &data)
       : data(data)
-    {}
+    {
+    }
 
     /**
      * @p test_inverse solves with a_0, or approximates that symmetrically.
@@ -52,7 +53,11 @@ namespace saltus
      * takes q to b(., q). @p p must have its size, and starts from zero.
      */
     IterationReport
-    solve(const Operator &test_inverse, const Operator &to_trial, const Operator &from_trial, SolverVector &p, const SolverVector &f) const;
+    solve(const Operator     &test_inverse,
+          const Operator     &to_trial,
+          const Operator     &from_trial,
+          SolverVector       &p,
+          const SolverVector &f) const;
 
   private:
     AdditionalData data;

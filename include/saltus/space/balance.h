@@ -13,18 +13,24 @@ namespace saltus
      * @p face_fluxes point out of side 0.
      */
     template <int dim>
-    Balance(const FlatMesh<dim> &mesh, const std::vector<double> &face_fluxes, const std::vector<double> &cell_sources)
+    Balance(const FlatMesh<dim>       &mesh,
+            const std::vector<double> &face_fluxes,
+            const std::vector<double> &cell_sources)
       : residuals(mesh.n_owned_cells())
     {
       double outflow = 0;
       for (unsigned int cell = 0; cell < residuals.size(); ++cell)
         {
-          const auto count = [&](const double entering) { (entering > 0 ? inflow : outflow) += std::abs(entering); };
-          residuals[cell]  = -cell_sources[cell];
+          const auto count = [&](const double entering) {
+            (entering > 0 ? inflow : outflow) += std::abs(entering);
+          };
+          residuals[cell] = -cell_sources[cell];
           count(cell_sources[cell]);
           for (const unsigned int f : mesh.faces_of(cell))
             {
-              residuals[cell] += mesh.face(f).cells[0] == cell ? face_fluxes[f] : -face_fluxes[f];
+              residuals[cell] += mesh.face(f).cells[0] == cell ?
+                                   face_fluxes[f] :
+                                   -face_fluxes[f];
               if (mesh.face(f).at_boundary())
                 count(-face_fluxes[f]);
             }
@@ -36,7 +42,11 @@ namespace saltus
         inflow = dealii::Utilities::MPI::sum(outflow, mesh.communicator());
     }
 
-    double relative() const { return largest == 0 ? 0 : largest / std::max(inflow, largest * 1e-16); }
+    double
+    relative() const
+    {
+      return largest == 0 ? 0 : largest / std::max(inflow, largest * 1e-16);
+    }
 
     /**
      * Outflow minus source of each owned cell.

@@ -28,29 +28,45 @@ namespace saltus
     static DofMap
     broken(const FlatMesh<dim> &mesh, const PerKind<unsigned int> &n_per_cell);
 
-    Indices operator[](const unsigned int cell) const { return cell_dofs[cell]; }
+    Indices
+    operator[](const unsigned int cell) const
+    {
+      return cell_dofs[cell];
+    }
 
-    unsigned int n_owned() const { return partitioner->locally_owned_size(); }
+    unsigned int
+    n_owned() const
+    {
+      return partitioner->locally_owned_size();
+    }
 
-    unsigned int n_local() const { return n_owned() + partitioner->n_ghost_indices(); }
+    unsigned int
+    n_local() const
+    {
+      return n_owned() + partitioner->n_ghost_indices();
+    }
 
     /**
      * The pattern that couples the unknowns of each cell.
      */
-    Graph cell_couplings() const;
+    Graph
+    cell_couplings() const;
 
     /**
      * The pattern that couples the unknowns of each cell with those of its
      * @p neighborhoods.
      */
-    Graph face_couplings(const Graph &neighborhoods) const;
+    Graph
+    face_couplings(const Graph &neighborhoods) const;
 
     /**
      * Adds the ghost entries of the local vector @p values to their owners'.
      */
-    void sum_to_owners(double *values) const;
+    void
+    sum_to_owners(double *values) const;
 
-    void update_ghosts(double *values) const;
+    void
+    update_ghosts(double *values) const;
 
     Graph                                                      cell_dofs;
     std::shared_ptr<const dealii::Utilities::MPI::Partitioner> partitioner;

@@ -1,9 +1,7 @@
 #pragma once
 
 #include <saltus/fe/raviart_thomas.h>
-
 #include <saltus/problem/problem.h>
-
 #include <saltus/space/values.h>
 
 #include <functional>
@@ -19,12 +17,22 @@ namespace saltus
     Rows() = default;
 
     Rows(const unsigned int n_rows, const unsigned int stride)
-      : stride(stride), values(std::size_t(n_rows) * stride)
-    {}
+      : stride(stride)
+      , values(std::size_t(n_rows) * stride)
+    {
+    }
 
-    double *operator[](const unsigned int row) { return values.data() + std::size_t(row) * stride; }
+    double *
+    operator[](const unsigned int row)
+    {
+      return values.data() + std::size_t(row) * stride;
+    }
 
-    const double *operator[](const unsigned int row) const { return values.data() + std::size_t(row) * stride; }
+    const double *
+    operator[](const unsigned int row) const
+    {
+      return values.data() + std::size_t(row) * stride;
+    }
 
     unsigned int        stride = 0;
     std::vector<double> values;
@@ -40,8 +48,10 @@ namespace saltus
     BrokenField() = default;
 
     BrokenField(const FlatMesh<dim> &mesh, const Elements<dim> &elements)
-      : elements(elements), coefficients(mesh.n_owned_cells(), max_dofs_per_cell(elements))
-    {}
+      : elements(elements)
+      , coefficients(mesh.n_owned_cells(), max_dofs_per_cell(elements))
+    {
+    }
 
     Elements<dim> elements;
     Rows          coefficients;
@@ -54,15 +64,18 @@ namespace saltus
    */
   template <int dim>
   std::vector<double>
-  part_means(const Problem<dim> &problem, unsigned int degree,
-             const std::function<double(const CellValues<dim> &, unsigned int)> &value);
+  part_means(
+    const Problem<dim>                                                 &problem,
+    unsigned int                                                        degree,
+    const std::function<double(const CellValues<dim> &, unsigned int)> &value);
 
 
   /**
    * Gives a field's values at the points of a cell. Threads may share it.
    */
   template <int dim>
-  using VectorSampler = std::function<void(const CellValues<dim> &, std::vector<Tensor<1, dim>> &)>;
+  using VectorSampler =
+    std::function<void(const CellValues<dim> &, std::vector<Tensor<1, dim>> &)>;
 
   /**
    * A vector field on the owned cells. Given rules, it returns its sampler for
@@ -87,5 +100,6 @@ namespace saltus
    */
   template <int dim>
   VectorField<dim>
-  raviart_thomas_field(unsigned int index, std::shared_ptr<const Rows> coefficients);
+  raviart_thomas_field(unsigned int                index,
+                       std::shared_ptr<const Rows> coefficients);
 } // namespace saltus

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <saltus/mesh/polytopes.h>
-
 #include <saltus/space/fields.h>
 
 namespace saltus
@@ -36,7 +35,11 @@ namespace saltus
      */
     struct Frame
     {
-      Tensor<1, dim> coordinates(const Point<dim> &x) const { return inverse_factor * (x - centroid); }
+      Tensor<1, dim>
+      coordinates(const Point<dim> &x) const
+      {
+        return inverse_factor * (x - centroid);
+      }
 
       Point<dim>     centroid;
       Tensor<2, dim> second_moment, inverse_factor;
@@ -58,49 +61,73 @@ namespace saltus
       std::vector<double> matrix;
     };
 
-    ReconstructedSpace(const Problem<dim> &problem, const Polytopes<dim> &polytopes, unsigned int degree, Patches patches = Patches::robust);
+    ReconstructedSpace(const Problem<dim>   &problem,
+                       const Polytopes<dim> &polytopes,
+                       unsigned int          degree,
+                       Patches               patches = Patches::robust);
 
-    const Frame &frame(const unsigned int polytope) const { return frames[polytope]; }
+    const Frame &
+    frame(const unsigned int polytope) const
+    {
+      return frames[polytope];
+    }
 
-    const Fit &fit(const unsigned int polytope) const { return fits[polytope]; }
+    const Fit &
+    fit(const unsigned int polytope) const
+    {
+      return fits[polytope];
+    }
 
-    unsigned int n_monomials(const unsigned int polytope) const { return fits[polytope].matrix.size() / fits[polytope].patch.size(); }
+    unsigned int
+    n_monomials(const unsigned int polytope) const
+    {
+      return fits[polytope].matrix.size() / fits[polytope].patch.size();
+    }
 
     /**
      * The first @p count monomials at @p xi, by ascending degree. If
      * @p gradients is not null, it gets their gradients in xi.
      */
-    void monomials(const Tensor<1, dim> &xi, unsigned int count, double *values, Tensor<1, dim> *gradients = nullptr) const;
+    void
+    monomials(const Tensor<1, dim> &xi,
+              unsigned int          count,
+              double               *values,
+              Tensor<1, dim>       *gradients = nullptr) const;
 
     /**
      * The distance from the centroid to the plane of a face; at least the
      * polytope's spread in that direction, which only matters if it is not
      * convex.
      */
-    double distance(unsigned int polytope, const Face &face) const;
+    double
+    distance(unsigned int polytope, const Face &face) const;
 
     /**
      * The polynomial on @p polytope for the unknowns @p u.
      */
-    void coefficients(unsigned int polytope, const double *u, double *result) const;
+    void
+    coefficients(unsigned int polytope, const double *u, double *result) const;
 
     /**
      * The function with the unknowns @p u, in discontinuous @p elements of the
      * space's degree.
      */
-    BrokenField<dim> field(const Elements<dim> &elements, const double *u) const;
+    BrokenField<dim>
+    field(const Elements<dim> &elements, const double *u) const;
 
     /**
      * The pattern that couples the patches of neighbouring polytopes.
      */
-    Graph couplings() const;
+    Graph
+    couplings() const;
 
     const Problem<dim>   &problem;
     const Polytopes<dim> &polytopes;
     const unsigned int    degree;
 
   private:
-    void measure_frames();
+    void
+    measure_frames();
 
     std::vector<Frame> frames;
     std::vector<Fit>   fits;

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <saltus/base/statistics.h>
-
 #include <saltus/space/fields.h>
 
 namespace saltus

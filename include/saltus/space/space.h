@@ -25,63 +25,107 @@ namespace saltus
       continuous_and_broken
     };
 
-    Space(const FlatMesh<dim> &mesh, const Elements<dim> &elements, Blocks blocks = Blocks::one);
+    Space(const FlatMesh<dim> &mesh,
+          const Elements<dim> &elements,
+          Blocks               blocks = Blocks::one);
 
     /**
      * The space of a DoFHandler, whose numbers dof_handler_indices() gives.
      */
-    Space(const FlatMesh<dim> &mesh, const dealii::DoFHandler<dim> &dof_handler, Blocks blocks = Blocks::one);
+    Space(const FlatMesh<dim>           &mesh,
+          const dealii::DoFHandler<dim> &dof_handler,
+          Blocks                         blocks = Blocks::one);
 
-    const FlatMesh<dim> &mesh() const { return flat_mesh; }
+    const FlatMesh<dim> &
+    mesh() const
+    {
+      return flat_mesh;
+    }
 
-    const Elements<dim> &elements() const { return finite_elements; }
+    const Elements<dim> &
+    elements() const
+    {
+      return finite_elements;
+    }
 
-    unsigned int degree() const { return degree_of(finite_elements); }
+    unsigned int
+    degree() const
+    {
+      return degree_of(finite_elements);
+    }
 
     /**
      * How many shape functions, from the first on, never jump across a face.
      */
-    unsigned int n_continuous(const CellKind kind) const { return continuous_counts[kind]; }
+    unsigned int
+    n_continuous(const CellKind kind) const
+    {
+      return continuous_counts[kind];
+    }
 
     /**
      * How many, from the first on, have a gradient.
      */
-    unsigned int n_varying(const CellKind kind) const { return varying_counts[kind]; }
+    unsigned int
+    n_varying(const CellKind kind) const
+    {
+      return varying_counts[kind];
+    }
 
     /**
      * Indices into a local vector.
      */
-    Indices dofs(const unsigned int cell) const { return maps.size() == 1 ? maps[0][cell] : joint_dofs[cell]; }
+    Indices
+    dofs(const unsigned int cell) const
+    {
+      return maps.size() == 1 ? maps[0][cell] : joint_dofs[cell];
+    }
 
-    const DofMap &block(const unsigned int b = 0) const { return maps[b]; }
+    const DofMap &
+    block(const unsigned int b = 0) const
+    {
+      return maps[b];
+    }
 
-    unsigned int n_local() const;
+    unsigned int
+    n_local() const;
 
-    unsigned int n_owned() const;
+    unsigned int
+    n_owned() const;
 
-    std::size_t n_global() const;
+    std::size_t
+    n_global() const;
 
     /**
      * For each local unknown, its number in the DoFHandler given.
      */
-    const std::vector<dealii::types::global_dof_index> &dof_handler_indices() const { return handler_indices; }
+    const std::vector<dealii::types::global_dof_index> &
+    dof_handler_indices() const
+    {
+      return handler_indices;
+    }
 
     /**
      * Sums the local vector @p local over the ranks into @p owned.
      */
-    void sum_to_owners(std::vector<double> local, double *owned) const;
+    void
+    sum_to_owners(std::vector<double> local, double *owned) const;
 
-    std::vector<double> with_ghosts(const double *owned) const;
+    std::vector<double>
+    with_ghosts(const double *owned) const;
 
-    BrokenField<dim> field(const std::vector<double> &local) const;
+    BrokenField<dim>
+    field(const std::vector<double> &local) const;
 
   private:
-    void count_functions();
+    void
+    count_functions();
 
     /**
      * @p indices has a row for each cell.
      */
-    void number(const Graph &indices, Blocks blocks);
+    void
+    number(const Graph &indices, Blocks blocks);
 
     const FlatMesh<dim>  &flat_mesh;
     Elements<dim>         finite_elements;

@@ -2,7 +2,6 @@
 
 #include <saltus/fe/elements.h>
 #include <saltus/fe/quadrature.h>
-
 #include <saltus/mesh/flat_mesh.h>
 
 namespace saltus
@@ -16,13 +15,26 @@ namespace saltus
   public:
     ShapeTable() = default;
 
-    ShapeTable(const dealii::FiniteElement<dim> &element, const std::vector<Point<dim>> &points);
+    ShapeTable(const dealii::FiniteElement<dim> &element,
+               const std::vector<Point<dim>>    &points);
 
-    unsigned int n_functions() const { return n; }
+    unsigned int
+    n_functions() const
+    {
+      return n;
+    }
 
-    const double *values(const unsigned int q) const { return &all_values[std::size_t(q) * n]; }
+    const double *
+    values(const unsigned int q) const
+    {
+      return &all_values[std::size_t(q) * n];
+    }
 
-    const Tensor<1, dim> *gradients(const unsigned int q) const { return &all_gradients[std::size_t(q) * n]; }
+    const Tensor<1, dim> *
+    gradients(const unsigned int q) const
+    {
+      return &all_gradients[std::size_t(q) * n];
+    }
 
     double
     value(const unsigned int q, const double *coefficients) const
@@ -33,7 +45,8 @@ namespace saltus
     Tensor<1, dim>
     gradient(const unsigned int q, const double *coefficients) const
     {
-      return std::inner_product(gradients(q), gradients(q) + n, coefficients, Tensor<1, dim>());
+      return std::inner_product(
+        gradients(q), gradients(q) + n, coefficients, Tensor<1, dim>());
     }
 
   private:
@@ -56,8 +69,10 @@ namespace saltus
   {
   public:
     CellValues(const FlatMesh<dim> &mesh, const Rules<dim> &rules)
-      : mesh(&mesh), rules(rules)
-    {}
+      : mesh(&mesh)
+      , rules(rules)
+    {
+    }
 
     void
     reinit(const unsigned int new_cell)
@@ -73,22 +88,50 @@ namespace saltus
         }
     }
 
-    CellKind kind() const { return geometry.kind; }
+    CellKind
+    kind() const
+    {
+      return geometry.kind;
+    }
 
-    unsigned int size() const { return rules[kind()].size(); }
+    unsigned int
+    size() const
+    {
+      return rules[kind()].size();
+    }
 
-    Point<dim> point(const unsigned int q) const { return geometry.point(rules[kind()].point(q)); }
+    Point<dim>
+    point(const unsigned int q) const
+    {
+      return geometry.point(rules[kind()].point(q));
+    }
 
-    double JxW(const unsigned int q) const { return determinant(q) * rules[kind()].weight(q); }
+    double
+    JxW(const unsigned int q) const
+    {
+      return determinant(q) * rules[kind()].weight(q);
+    }
 
-    double determinant(const unsigned int q) const { return map(q).determinant; }
+    double
+    determinant(const unsigned int q) const
+    {
+      return map(q).determinant;
+    }
 
-    const Tensor<2, dim> &jacobian(const unsigned int q) const { return map(q).jacobian; }
+    const Tensor<2, dim> &
+    jacobian(const unsigned int q) const
+    {
+      return map(q).jacobian;
+    }
 
     /**
      * A reference gradient times this, from the right, is the true gradient.
      */
-    const Tensor<2, dim> &inverse_jacobian(const unsigned int q) const { return map(q).inverse; }
+    const Tensor<2, dim> &
+    inverse_jacobian(const unsigned int q) const
+    {
+      return map(q).inverse;
+    }
 
     unsigned int      cell = no_index;
     CellGeometry<dim> geometry;
@@ -100,7 +143,11 @@ namespace saltus
       double         determinant = 0;
     };
 
-    const LocalMap &map(const unsigned int q) const { return maps[geometry.affine ? 0 : q]; }
+    const LocalMap &
+    map(const unsigned int q) const
+    {
+      return maps[geometry.affine ? 0 : q];
+    }
 
     const FlatMesh<dim>  *mesh;
     Rules<dim>            rules;
@@ -119,7 +166,8 @@ namespace saltus
 
     FaceRule(const FlatMesh<dim> &mesh, const unsigned int degree)
       : FaceRule(mesh, {degree, degree})
-    {}
+    {
+    }
 
     /**
      * A table for each embedding.
@@ -144,11 +192,23 @@ namespace saltus
     void
     reinit(const FaceRule<dim> &rule, const Face &face);
 
-    unsigned int size() const { return static_cast<unsigned int>(weights.size()); }
+    unsigned int
+    size() const
+    {
+      return static_cast<unsigned int>(weights.size());
+    }
 
-    Point<dim> point(const unsigned int q) const { return geometries[0].point((*reference_points[0])[q]); }
+    Point<dim>
+    point(const unsigned int q) const
+    {
+      return geometries[0].point((*reference_points[0])[q]);
+    }
 
-    const Tensor<1, dim> &normal(const unsigned int q) const { return normals[geometries[0].affine ? 0 : q]; }
+    const Tensor<1, dim> &
+    normal(const unsigned int q) const
+    {
+      return normals[geometries[0].affine ? 0 : q];
+    }
 
     const Tensor<2, dim> &
     inverse_jacobian(const unsigned int side, const unsigned int q) const

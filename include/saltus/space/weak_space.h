@@ -29,39 +29,75 @@ namespace saltus
       one_sided
     };
 
-    WeakSpace(const FlatMesh<dim> &mesh, unsigned int degree, Unknowns unknowns);
+    WeakSpace(const FlatMesh<dim> &mesh,
+              unsigned int         degree,
+              Unknowns             unknowns);
 
-    bool is_condensed() const { return unknowns == Unknowns::averages_and_jumps; }
+    bool
+    is_condensed() const
+    {
+      return unknowns == Unknowns::averages_and_jumps;
+    }
 
-    unsigned int n_interior(const CellKind kind) const { return interior_elements[kind]->n_dofs_per_cell(); }
+    unsigned int
+    n_interior(const CellKind kind) const
+    {
+      return interior_elements[kind]->n_dofs_per_cell();
+    }
 
-    unsigned int n_traces(const CellKind kind) const { return gradient_spaces[kind]->n_face_dofs(); }
+    unsigned int
+    n_traces(const CellKind kind) const
+    {
+      return gradient_spaces[kind]->n_face_dofs();
+    }
 
-    unsigned int n_per_face() const { return face_basis().n(); }
+    unsigned int
+    n_per_face() const
+    {
+      return face_basis().n();
+    }
 
-    const PolynomialBasis<dim - 1> &face_basis() const { return gradient_spaces[gradient_spaces[simplex] ? simplex : hypercube]->face_basis(); }
+    const PolynomialBasis<dim - 1> &
+    face_basis() const
+    {
+      return gradient_spaces[gradient_spaces[simplex] ? simplex : hypercube]
+        ->face_basis();
+    }
 
     /**
      * The unknowns of the element over the whole mesh.
      */
-    std::size_t n_uncondensed() const;
+    std::size_t
+    n_uncondensed() const;
 
     /**
      * The average or, one-sided, the trace of @p side.
      */
-    Indices trace_dofs(const Face &face, unsigned int side = 0) const;
+    Indices
+    trace_dofs(const Face &face, unsigned int side = 0) const;
 
-    Indices jump_dofs(const Face &face) const { return {trace_dofs(face).end(), n_per_face()}; }
+    Indices
+    jump_dofs(const Face &face) const
+    {
+      return {trace_dofs(face).end(), n_per_face()};
+    }
 
     /**
      * The matrix, by rows, from a face's basis to that of a side's cell.
      */
-    const std::vector<double> &to_cell_basis(const Face &face, const unsigned int side) const { return transformations[face.embeddings[side]]; }
+    const std::vector<double> &
+    to_cell_basis(const Face &face, const unsigned int side) const
+    {
+      return transformations[face.embeddings[side]];
+    }
 
     /**
      * The traces of @p cell in its own face bases, from the local vector @p u.
      */
-    void gather_traces(unsigned int cell, const std::vector<double> &u, double *traces) const;
+    void
+    gather_traces(unsigned int               cell,
+                  const std::vector<double> &u,
+                  double                    *traces) const;
 
     const FlatMesh<dim> &mesh;
     const unsigned int   degree;

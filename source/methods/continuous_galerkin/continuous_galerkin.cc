@@ -1,7 +1,6 @@
 #include <saltus/methods/continuous_galerkin/continuous_galerkin.h>
 #include <saltus/methods/continuous_galerkin/continuous_system.h>
 #include <saltus/methods/finish.h>
-
 #include <saltus/problem/stretching.h>
 
 namespace saltus
@@ -16,7 +15,8 @@ namespace saltus
     SolveStatistics  &statistics = solution.statistics;
     Stopwatch         stopwatch;
 
-    const ContinuousSystem<dim> continuous(task, 2 * task.discretization.degree + 3);
+    const ContinuousSystem<dim> continuous(task,
+                                           2 * task.discretization.degree + 3);
     const DofMap               &dofs   = continuous.space.block();
     std::vector<double>         rhs    = continuous.system.rhs;
     const SparsePointer         matrix = continuous.constrained_matrix(rhs);
@@ -24,10 +24,12 @@ namespace saltus
     statistics.n_dofs                  = continuous.space.n_global();
     statistics.times.assembly          = stopwatch.lap();
 
-    const OperatorPointer preconditioner = solver.plain_preconditioner(*matrix, {{}, 0.02, nodal_strong_threshold(task.problem)});
+    const OperatorPointer preconditioner = solver.plain_preconditioner(
+      *matrix, {{}, 0.02, nodal_strong_threshold(task.problem)});
     statistics.times.setup = stopwatch.lap();
 
-    std::vector<double> u = with_ghosts(dofs, solver.solve(*matrix, *preconditioner, b, statistics));
+    std::vector<double> u =
+      with_ghosts(dofs, solver.solve(*matrix, *preconditioner, b, statistics));
     solver.record_spectrum(*matrix, *preconditioner, b, statistics);
     stopwatch.lap();
 
@@ -42,6 +44,8 @@ namespace saltus
   }
 
 
-  template Solution<2> ContinuousGalerkin::solve(const Task<2> &) const;
-  template Solution<3> ContinuousGalerkin::solve(const Task<3> &) const;
+  template Solution<2>
+  ContinuousGalerkin::solve(const Task<2> &) const;
+  template Solution<3>
+  ContinuousGalerkin::solve(const Task<3> &) const;
 } // namespace saltus

@@ -10,7 +10,8 @@ namespace saltus
     unpenalised_form(const Task<dim> &task)
     {
       typename InteriorPenaltyIntegrator<dim>::AdditionalData data;
-      data.use_reference_matrices = task.discretization.assembly == Assembly::tuned;
+      data.use_reference_matrices =
+        task.discretization.assembly == Assembly::tuned;
       return data;
     }
 
@@ -20,18 +21,23 @@ namespace saltus
      */
     template <int dim>
     void
-    set_interior_fluxes(const Problem<dim> &problem, const VectorField<dim> &flux, const unsigned int degree, std::vector<double> &face_fluxes)
+    set_interior_fluxes(const Problem<dim>     &problem,
+                        const VectorField<dim> &flux,
+                        const unsigned int      degree,
+                        std::vector<double>    &face_fluxes)
     {
       const FlatMesh<dim>        &mesh = problem.mesh();
       Rows                        outflows(mesh.n_cells(), 2 * dim);
       std::vector<Tensor<1, dim>> vectors;
       for (const CellKind kind : cell_kinds)
         {
-          const Quadrature<dim - 1> rule = make_face_quadrature<dim>(kind, degree - 1);
-          std::vector<Point<dim>>   points;
+          const Quadrature<dim - 1> rule =
+            make_face_quadrature<dim>(kind, degree - 1);
+          std::vector<Point<dim>> points;
           for (unsigned int f = 0; f < n_cell_faces(dim, kind); ++f)
             for (const Point<dim - 1> &s : rule.get_points())
-              points.push_back(embed<dim>(kind, standard_face(dim, kind, f), s));
+              points.push_back(
+                embed<dim>(kind, standard_face(dim, kind, f), s));
           const VectorSampler<dim> sample = flux({points, points});
           CellValues<dim>          values(mesh, {points, points});
           for (unsigned int cell = 0; cell < mesh.n_owned_cells(); ++cell)
@@ -40,8 +46,10 @@ namespace saltus
                 values.reinit(cell);
                 sample(values, vectors);
                 for (unsigned int q = 0; q < points.size(); ++q)
-                  outflows[cell][q / rule.size()] += rule.weight(q % rule.size()) * values.determinant(q) *
-                                                     (reference_area_vector<dim>(kind, q / rule.size()) * values.inverse_jacobian(q) * vectors[q]);
+                  outflows[cell][q / rule.size()] +=
+                    rule.weight(q % rule.size()) * values.determinant(q) *
+                    (reference_area_vector<dim>(kind, q / rule.size()) *
+                     values.inverse_jacobian(q) * vectors[q]);
               }
         }
       mesh.update_ghosts(outflows.values, outflows.stride);
@@ -49,18 +57,27 @@ namespace saltus
       for (unsigned int f = 0; f < mesh.n_faces(); ++f)
         if (const Face &face = mesh.face(f); !face.at_boundary())
           {
-            const auto shares = in_series(trace(problem.coefficient(face.cells[0])), trace(problem.coefficient(face.cells[1]))).shares;
-            face_fluxes[f]    = shares[0] * outflows[face.cells[0]][mesh.embedding(face, 0).face_number] -
-                                shares[1] * outflows[face.cells[1]][mesh.embedding(face, 1).face_number];
+            const auto shares =
+              in_series(trace(problem.coefficient(face.cells[0])),
+                        trace(problem.coefficient(face.cells[1])))
+                .shares;
+            face_fluxes[f] =
+              shares[0] *
+                outflows[face.cells[0]][mesh.embedding(face, 0).face_number] -
+              shares[1] *
+                outflows[face.cells[1]][mesh.embedding(face, 1).face_number];
           }
     }
   } // namespace
 
 
   template <int dim>
-  ContinuousSystem<dim>::ContinuousSystem(const Task<dim> &task, const unsigned int load_degree)
+  ContinuousSystem<dim>::ContinuousSystem(const Task<dim>   &task,
+                                          const unsigned int load_degree)
     : problem(task.problem)
-    , space(task.mesh, make_elements(task.mesh, Continuity::continuous, task.discretization.degree))
+    , space(task.mesh,
+            make_elements(
+              task.mesh, Continuity::continuous, task.discretization.degree))
     , loads(problem, space.elements(), load_degree, task.warnings)
     , integrator(space, loads, unpenalised_form(task))
     , system(space.block().cell_couplings())
@@ -84,19 +101,30 @@ namespace saltus
 
   template <int dim>
   void
-  ContinuousSystem<dim>::set_face_fluxes(const std::vector<double> &u, const std::vector<double> &image, Solution<dim> &solution) const
+  ContinuousSystem<dim>::set_face_fluxes(const std::vector<double> &u,
+                                         const std::vector<double> &image,
+                                         Solution<dim> &solution) const
   {
-    const Rows moments = integrator.flux_moments(u);
+    const Rows moments    = integrator.flux_moments(u);
     solution.cell_sources = loads.totals;
     solution.face_fluxes.resize(problem.mesh().n_faces());
     for (unsigned int f = 0; f < solution.face_fluxes.size(); ++f)
       solution.face_fluxes[f] = moments[f][0];
 
-    set_interior_fluxes(problem, solution.flux, 2 * space.degree(), solution.face_fluxes);
+    set_interior_fluxes(
+      problem, solution.flux, 2 * space.degree(), solution.face_fluxes);
 
     std::vector<double> reactions(u.size());
-    std::transform(system.rhs.begin(), system.rhs.end(), image.begin(), reactions.begin(), std::minus<>());
-    set_dirichlet_fluxes(problem, space, solution.flux, std::move(reactions), solution.face_fluxes);
+    std::transform(system.rhs.begin(),
+                   system.rhs.end(),
+                   image.begin(),
+                   reactions.begin(),
+                   std::minus<>());
+    set_dirichlet_fluxes(problem,
+                         space,
+                         solution.flux,
+                         std::move(reactions),
+                         solution.face_fluxes);
   }
 
 

@@ -1,6 +1,5 @@
 #include <saltus/base/errors.h>
 #include <saltus/base/text.h>
-
 #include <saltus/methods/continuous_galerkin/nodal_boundary.h>
 
 namespace saltus
@@ -14,8 +13,9 @@ namespace saltus
       const FlatMesh<dim>      &mesh = problem.mesh();
       std::vector<unsigned int> faces;
       for (unsigned int f = 0; f < mesh.n_faces(); ++f)
-        if (const Face &face = mesh.face(f); face.at_boundary() && face.cells[0] < mesh.n_owned_cells() &&
-                                             problem.condition(face).type == BoundaryType::dirichlet)
+        if (const Face &face = mesh.face(f);
+            face.at_boundary() && face.cells[0] < mesh.n_owned_cells() &&
+            problem.condition(face).type == BoundaryType::dirichlet)
           faces.push_back(f);
       return faces;
     }
@@ -28,9 +28,12 @@ namespace saltus
     for_face_nodes(const Space<dim> &space, const Face &face, const Use &use)
     {
       const FaceEmbedding &embedding = space.mesh().embedding(face, 0);
-      const Point<dim>     corner    = embed<dim>(embedding.kind, embedding.vertices, Point<dim - 1>());
-      const Tensor<1, dim> normal    = reference_area_vector<dim>(embedding.kind, embedding.face_number);
-      const auto          &nodes     = space.elements()[embedding.kind]->get_unit_support_points();
+      const Point<dim>     corner =
+        embed<dim>(embedding.kind, embedding.vertices, Point<dim - 1>());
+      const Tensor<1, dim> normal =
+        reference_area_vector<dim>(embedding.kind, embedding.face_number);
+      const auto &nodes =
+        space.elements()[embedding.kind]->get_unit_support_points();
       for (unsigned int i = 0; i < nodes.size(); ++i)
         if (std::abs((nodes[i] - corner) * normal) < 1e-10)
           use(i);
@@ -47,7 +50,8 @@ namespace saltus
 
   template <int dim>
   FixedValues
-  interpolate_dirichlet_data(const Problem<dim> &problem, const Space<dim> &space)
+  interpolate_dirichlet_data(const Problem<dim> &problem,
+                             const Space<dim>   &space)
   {
     const FlatMesh<dim> &mesh = problem.mesh();
     FixedValues          fixed(space.n_local());
@@ -56,8 +60,10 @@ namespace saltus
       {
         const unsigned int cell = mesh.face(f).cells[0];
         for_face_nodes(space, mesh.face(f), [&](const unsigned int i) {
-          const Point<dim> x = mesh.geometry(cell).point(space.elements()[mesh.kind(cell)]->get_unit_support_points()[i]);
-          fixed.values[space.dofs(cell)[i]] += problem.boundary_value(mesh.face(f), x);
+          const Point<dim> x = mesh.geometry(cell).point(
+            space.elements()[mesh.kind(cell)]->get_unit_support_points()[i]);
+          fixed.values[space.dofs(cell)[i]] +=
+            problem.boundary_value(mesh.face(f), x);
           ++counts[space.dofs(cell)[i]];
         });
       }
@@ -75,8 +81,11 @@ namespace saltus
 
   template <int dim>
   void
-  set_dirichlet_fluxes(const Problem<dim> &problem, const Space<dim> &space, const VectorField<dim> &flux,
-                       std::vector<double> reactions, std::vector<double> &face_fluxes)
+  set_dirichlet_fluxes(const Problem<dim>     &problem,
+                       const Space<dim>       &space,
+                       const VectorField<dim> &flux,
+                       std::vector<double>     reactions,
+                       std::vector<double>    &face_fluxes)
   {
     const FlatMesh<dim>            &mesh  = problem.mesh();
     const std::vector<unsigned int> faces = owned_dirichlet_faces(problem);
@@ -103,7 +112,9 @@ namespace saltus
                 sizes[dofs[i]] += on_face.measure;
                 for (unsigned int q = 0; q < on_face.size(); ++q)
                   {
-                    const double outflow = on_face.weights[q] * shapes[e].values(q)[i] * (fluxes[q] * on_face.normal(q));
+                    const double outflow = on_face.weights[q] *
+                                           shapes[e].values(q)[i] *
+                                           (fluxes[q] * on_face.normal(q));
                     face_fluxes[f] += outflow;
                     reactions[dofs[i]] -= outflow;
                   }
@@ -129,20 +140,42 @@ namespace saltus
   parts_of_nodes(const Problem<dim> &problem, const DofMap &dofs)
   {
     const FlatMesh<dim>      &mesh = problem.mesh();
-    std::vector<unsigned int> parts(dofs.n_local(), problem.n_parts() == 1 ? 0 : no_index);
-    for (unsigned int cell = 0; cell < mesh.n_cells() && problem.n_parts() > 1; ++cell)
+    std::vector<unsigned int> parts(dofs.n_local(),
+                                    problem.n_parts() == 1 ? 0 : no_index);
+    for (unsigned int cell = 0; cell < mesh.n_cells() && problem.n_parts() > 1;
+         ++cell)
       for (const unsigned int dof : dofs[cell])
-        if (const unsigned int earlier = std::exchange(parts[dof], problem.part(cell)); earlier != no_index && earlier != parts[dof])
-          throw InputError("", "two parts of the mesh share a vertex but no face, near " +
-                             point_text(mesh.vertex(mesh.vertices_of(cell)[0]).begin_raw(), dim) + ". Give each its own vertices.");
+        if (const unsigned int earlier =
+              std::exchange(parts[dof], problem.part(cell));
+            earlier != no_index && earlier != parts[dof])
+          throw InputError(
+            "",
+            "two parts of the mesh share a vertex but no face, near " +
+              point_text(mesh.vertex(mesh.vertices_of(cell)[0]).begin_raw(),
+                         dim) +
+              ". Give each its own vertices.");
     return parts;
   }
 
 
-  template FixedValues interpolate_dirichlet_data(const Problem<2> &, const Space<2> &);
-  template FixedValues interpolate_dirichlet_data(const Problem<3> &, const Space<3> &);
-  template void set_dirichlet_fluxes(const Problem<2> &, const Space<2> &, const VectorField<2> &, std::vector<double>, std::vector<double> &);
-  template void set_dirichlet_fluxes(const Problem<3> &, const Space<3> &, const VectorField<3> &, std::vector<double>, std::vector<double> &);
-  template std::vector<unsigned int> parts_of_nodes(const Problem<2> &, const DofMap &);
-  template std::vector<unsigned int> parts_of_nodes(const Problem<3> &, const DofMap &);
+  template FixedValues
+  interpolate_dirichlet_data(const Problem<2> &, const Space<2> &);
+  template FixedValues
+  interpolate_dirichlet_data(const Problem<3> &, const Space<3> &);
+  template void
+  set_dirichlet_fluxes(const Problem<2> &,
+                       const Space<2> &,
+                       const VectorField<2> &,
+                       std::vector<double>,
+                       std::vector<double> &);
+  template void
+  set_dirichlet_fluxes(const Problem<3> &,
+                       const Space<3> &,
+                       const VectorField<3> &,
+                       std::vector<double>,
+                       std::vector<double> &);
+  template std::vector<unsigned int>
+  parts_of_nodes(const Problem<2> &, const DofMap &);
+  template std::vector<unsigned int>
+  parts_of_nodes(const Problem<3> &, const DofMap &);
 } // namespace saltus

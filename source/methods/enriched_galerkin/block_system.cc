@@ -5,24 +5,36 @@
 namespace saltus
 {
   template <int dim>
-  EnrichedBlocks::EnrichedBlocks(const Problem<dim> &problem, const Space<dim> &space, const Integrator<dim> &integrator,
-                                 const Assembly assembly, const Extent extent)
-    : continuous(space.block(0).cell_couplings(), space.block(0).n_local()), rhs(space.n_local()), extent(extent)
+  EnrichedBlocks::EnrichedBlocks(const Problem<dim>    &problem,
+                                 const Space<dim>      &space,
+                                 const Integrator<dim> &integrator,
+                                 const Assembly         assembly,
+                                 const Extent           extent)
+    : continuous(space.block(0).cell_couplings(), space.block(0).n_local())
+    , rhs(space.n_local())
+    , extent(extent)
   {
     // The constants are numbered as the cells are.
     if (extent == Extent::all)
       {
-      constants = {space.mesh().neighborhoods(), space.mesh().n_cells()};
-      coupling = {compose(constants.pattern, space.block(0).cell_dofs, continuous.n_columns), continuous.n_columns};
+        constants = {space.mesh().neighborhoods(), space.mesh().n_cells()};
+        coupling  = {compose(constants.pattern,
+                            space.block(0).cell_dofs,
+                            continuous.n_columns),
+                     continuous.n_columns};
       }
 
-    assemble(integrator,
+    assemble(
+      integrator,
       [this](const LocalTerms &terms) {
-        terms.for_each([this](const Indices rows, const Indices columns, const double *block) { add(rows, columns, block); },
-                       [this](const Indices rows, const double *entries) {
-                         for (const unsigned int row : rows)
-                           rhs[row] += *entries++;
-                       });
+        terms.for_each(
+          [this](const Indices rows,
+                 const Indices columns,
+                 const double *block) { add(rows, columns, block); },
+          [this](const Indices rows, const double *entries) {
+            for (const unsigned int row : rows)
+              rhs[row] += *entries++;
+          });
       },
       assembly);
 
@@ -33,10 +45,12 @@ namespace saltus
 
 
   void
-  EnrichedBlocks::add(const Indices rows, const Indices columns, const double *block)
+  EnrichedBlocks::add(const Indices rows,
+                      const Indices columns,
+                      const double *block)
   {
     // In each list the continuous unknowns come before the constants.
-    const unsigned int n = continuous.n_columns;
+    const unsigned int n            = continuous.n_columns;
     unsigned int       n_continuous = columns.size();
     shifted_columns.clear();
     while (n_continuous > 0 && columns[n_continuous - 1] >= n)
@@ -70,10 +84,16 @@ namespace saltus
 
   template <int dim>
   PreconditionModuloKernel::Kernel
-  enriched_kernel(const Problem<dim> &problem, const Space<dim> &space, const SparseOperator &constants)
+  enriched_kernel(const Problem<dim>   &problem,
+                  const Space<dim>     &space,
+                  const SparseOperator &constants)
   {
     const unsigned int               n = space.block(0).n_owned();
-    PreconditionModuloKernel::Kernel kernel{problem.n_parts(), parts_of_nodes(problem, space.block(0)), std::vector<double>(n, 1.), std::vector<double>(n)};
+    PreconditionModuloKernel::Kernel kernel{
+      problem.n_parts(),
+      parts_of_nodes(problem, space.block(0)),
+      std::vector<double>(n, 1.),
+      std::vector<double>(n)};
     kernel.labels.resize(n);
     kernel.values.resize(space.n_owned(), -1.);
     const std::vector<double> diagonal = constants.diagonal();
@@ -89,8 +109,18 @@ namespace saltus
   }
 
 
-  template EnrichedBlocks::EnrichedBlocks(const Problem<2> &, const Space<2> &, const Integrator<2> &, Assembly, Extent);
-  template EnrichedBlocks::EnrichedBlocks(const Problem<3> &, const Space<3> &, const Integrator<3> &, Assembly, Extent);
-  template PreconditionModuloKernel::Kernel enriched_kernel(const Problem<2> &, const Space<2> &, const SparseOperator &);
-  template PreconditionModuloKernel::Kernel enriched_kernel(const Problem<3> &, const Space<3> &, const SparseOperator &);
+  template EnrichedBlocks::EnrichedBlocks(const Problem<2> &,
+                                          const Space<2> &,
+                                          const Integrator<2> &,
+                                          Assembly,
+                                          Extent);
+  template EnrichedBlocks::EnrichedBlocks(const Problem<3> &,
+                                          const Space<3> &,
+                                          const Integrator<3> &,
+                                          Assembly,
+                                          Extent);
+  template PreconditionModuloKernel::Kernel
+  enriched_kernel(const Problem<2> &, const Space<2> &, const SparseOperator &);
+  template PreconditionModuloKernel::Kernel
+  enriched_kernel(const Problem<3> &, const Space<3> &, const SparseOperator &);
 } // namespace saltus

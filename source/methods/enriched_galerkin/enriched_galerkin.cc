@@ -1,13 +1,10 @@
 #include <saltus/integrators/interior_penalty.h>
-
 #include <saltus/methods/continuous_galerkin/nodal_boundary.h>
 #include <saltus/methods/enriched_galerkin/block_system.h>
 #include <saltus/methods/enriched_galerkin/enriched_galerkin.h>
 #include <saltus/methods/finish.h>
 #include <saltus/methods/linear_solve.h>
-
 #include <saltus/problem/stretching.h>
-
 #include <saltus/solvers/direct.h>
 
 namespace saltus
@@ -36,26 +33,38 @@ namespace saltus
         const DofMap &dofs = space.block();
         parts_of_nodes(task.problem, dofs);
         LocalSystem system(dofs.face_couplings(task.mesh.neighborhoods()));
-        assemble(Form(space, loads, form), system.copier(), task.discretization.assembly);
+        assemble(Form(space, loads, form),
+                 system.copier(),
+                 task.discretization.assembly);
         pin_floating_parts(task.problem, dofs, system.matrix);
         for (const unsigned int cell : task.problem.representatives())
           {
             const unsigned int constant = dofs[cell][dofs[cell].size() - 1];
-            system.matrix(constant, constant) += std::abs(system.matrix(dofs[cell][0], dofs[cell][0])) + system.matrix(constant, constant);
+            system.matrix(constant, constant) +=
+              std::abs(system.matrix(dofs[cell][0], dofs[cell][0])) +
+              system.matrix(constant, constant);
           }
-        const SparsePointer matrix = distribute(system.matrix, *dofs.partitioner);
-        times.assembly             = stopwatch.lap();
+        const SparsePointer matrix =
+          distribute(system.matrix, *dofs.partitioner);
+        times.assembly = stopwatch.lap();
         return {matrix, direct_inverse(*matrix), std::move(system.rhs)};
       }
 
       EnrichedOperators
       iterative() const
       {
-        const Partitioner &nodes = *space.block(0).partitioner, &cells = *space.block(1).partitioner;
-        EnrichedBlocks     blocks = assemble_blocks(form, EnrichedBlocks::Extent::all);
-        SparsePointer      continuous = distribute(std::exchange(blocks.continuous, {}), nodes);
-        SparsePointer      constants  = distribute(std::exchange(blocks.constants, {}), cells);
-        const auto matrix = std::make_shared<SymmetricBlockMatrix>(continuous, distribute(std::exchange(blocks.coupling, {}), cells, nodes), constants);
+        const Partitioner &nodes = *space.block(0).partitioner,
+                          &cells = *space.block(1).partitioner;
+        EnrichedBlocks blocks =
+          assemble_blocks(form, EnrichedBlocks::Extent::all);
+        SparsePointer continuous =
+          distribute(std::exchange(blocks.continuous, {}), nodes);
+        SparsePointer constants =
+          distribute(std::exchange(blocks.constants, {}), cells);
+        const auto matrix = std::make_shared<SymmetricBlockMatrix>(
+          continuous,
+          distribute(std::exchange(blocks.coupling, {}), cells, nodes),
+          constants);
         times.assembly = stopwatch.lap();
 
         typename Form::AdditionalData auxiliary = form;
@@ -63,24 +72,45 @@ namespace saltus
           {
             // The paper inverts the blocks of the energy norm.
             auxiliary.with_averages = false;
-            continuous = distribute(assemble_blocks(auxiliary, EnrichedBlocks::Extent::continuous).continuous, nodes);
+            continuous              = distribute(
+              assemble_blocks(auxiliary, EnrichedBlocks::Extent::continuous)
+                .continuous,
+              nodes);
           }
         else if (has_stretched_hypercubes(task.problem))
           {
             auxiliary.gauss_lobatto = true;
-            continuous = distribute(assemble_blocks(auxiliary, EnrichedBlocks::Extent::continuous).continuous, nodes);
+            continuous              = distribute(
+              assemble_blocks(auxiliary, EnrichedBlocks::Extent::continuous)
+                .continuous,
+              nodes);
           }
 
-        const auto type = solver.preconditioner == "block diagonal" ? PreconditionTwoBlocks::Type::diagonal : PreconditionTwoBlocks::Type::gauss_seidel;
-        const auto by_blocks = std::make_shared<PreconditionTwoBlocks>(matrix->coupling, solver.multigrid(*continuous), solver.multigrid(*constants), type);
-        return {matrix, std::make_shared<PreconditionModuloKernel>(by_blocks, enriched_kernel(task.problem, space, *constants), task.mesh.communicator()),
+        const auto type = solver.preconditioner == "block diagonal" ?
+                            PreconditionTwoBlocks::Type::diagonal :
+                            PreconditionTwoBlocks::Type::gauss_seidel;
+        const auto by_blocks =
+          std::make_shared<PreconditionTwoBlocks>(matrix->coupling,
+                                                  solver.multigrid(*continuous),
+                                                  solver.multigrid(*constants),
+                                                  type);
+        return {matrix,
+                std::make_shared<PreconditionModuloKernel>(
+                  by_blocks,
+                  enriched_kernel(task.problem, space, *constants),
+                  task.mesh.communicator()),
                 std::move(blocks.rhs)};
       }
 
       EnrichedBlocks
-      assemble_blocks(const typename Form::AdditionalData &data, const EnrichedBlocks::Extent extent) const
+      assemble_blocks(const typename Form::AdditionalData &data,
+                      const EnrichedBlocks::Extent         extent) const
       {
-        return {task.problem, space, Form(space, loads, data), task.discretization.assembly, extent};
+        return {task.problem,
+                space,
+                Form(space, loads, data),
+                task.discretization.assembly,
+                extent};
       }
 
       const Task<dim>                     &task;
@@ -98,38 +128,58 @@ namespace saltus
   EnrichedGalerkin::add_to(Parameters &method_section)
   {
     Parameters &section = method_section.subsection("Enriched Galerkin");
-    section.add("Alpha", alpha,
-                "The exponent of the over-stabilisation. 0 is plain enriched Galerkin: a little more accurate on rough K, but its iterations grow under refinement.",
+    section.add("Alpha",
+                alpha,
+                "The exponent of the over-stabilisation. 0 is plain enriched "
+                "Galerkin: a little more accurate on rough K, but its "
+                "iterations grow under refinement.",
                 {0, 16});
-    section.add("Penalty factor", gamma, "gamma; auto is 4 k (k + 1), or 10 k (k + 1) under Convention = published.", Range::positive());
-    section.add("Interior penalty factor", interior_factor, "A further factor on the penalty of interior faces.", Range::positive());
+    section.add("Penalty factor",
+                gamma,
+                "gamma; auto is 4 k (k + 1), or 10 k (k + 1) under Convention "
+                "= published.",
+                Range::positive());
+    section.add("Interior penalty factor",
+                interior_factor,
+                "A further factor on the penalty of interior faces.",
+                Range::positive());
   }
 
 
   template <int dim>
   PenaltyRule<dim>
-  EnrichedGalerkin::penalty(const unsigned int degree, const Convention convention) const
+  EnrichedGalerkin::penalty(const unsigned int degree,
+                            const Convention   convention) const
   {
     const bool   published = convention == Convention::published;
-    const double factor    = gamma.value_or((published ? 10 : 4) * degree * (degree + 1));
+    const double factor =
+      gamma.value_or((published ? 10 : 4) * degree * (degree + 1));
     if (published)
-      return [factor, options = *this](const FaceContext<dim> &side) -> FaceWeights {
+      return [factor,
+              options = *this](const FaceContext<dim> &side) -> FaceWeights {
         const double h = side.mesh.diameter(side.face.cells[0]);
         if (side.face.at_boundary())
           return {{1, 0}, factor / side.conductivities[0] / h};
         const double mean_h = (h + side.mesh.diameter(side.face.cells[1])) / 2;
-        return {{0.5, 0.5}, options.interior_factor * factor * 2 / (side.conductivities[0] + side.conductivities[1]) / std::pow(mean_h, 1 + options.alpha)};
+        return {{0.5, 0.5},
+                options.interior_factor * factor * 2 /
+                  (side.conductivities[0] + side.conductivities[1]) /
+                  std::pow(mean_h, 1 + options.alpha)};
       };
 
-    return [factor, options = *this](const FaceContext<dim> &side) -> FaceWeights {
-      if (side.face.at_boundary())
-        return {{1, 0}, factor * side.conductivities[0] / side.thickness(0)};
-      const double h       = std::min(side.thickness(0), side.thickness(1));
-      const double ratio   = std::max(1., side.mesh.extent().norm() / h);
-      FaceWeights  weights = in_series(side.conductivities[0], side.conductivities[1]);
-      weights.penalty *= 2 * factor * options.interior_factor / h * (options.alpha == 1 ? ratio : std::pow(ratio, options.alpha));
-      return weights;
-    };
+    return
+      [factor, options = *this](const FaceContext<dim> &side) -> FaceWeights {
+        if (side.face.at_boundary())
+          return {{1, 0}, factor * side.conductivities[0] / side.thickness(0)};
+        const double h     = std::min(side.thickness(0), side.thickness(1));
+        const double ratio = std::max(1., side.mesh.extent().norm() / h);
+        FaceWeights  weights =
+          in_series(side.conductivities[0], side.conductivities[1]);
+        weights.penalty *=
+          2 * factor * options.interior_factor / h *
+          (options.alpha == 1 ? ratio : std::pow(ratio, options.alpha));
+        return weights;
+      };
   }
 
 
@@ -140,29 +190,42 @@ namespace saltus
     task.discretization.require_degree(1, 2, name);
     const unsigned int degree    = task.discretization.degree;
     const bool         published = task.discretization.published();
-    const LinearSolve  solver(task.solver, published ? LinearSolve::Defaults{"block diagonal", Krylov::minres} : LinearSolve::Defaults{"block gauss-seidel"});
-    Solution<dim>      solution;
-    SolveStatistics   &statistics = solution.statistics;
-    Stopwatch          stopwatch;
+    const LinearSolve  solver(
+      task.solver,
+      published ? LinearSolve::Defaults{"block diagonal", Krylov::minres} :
+                   LinearSolve::Defaults{"block gauss-seidel"});
+    Solution<dim>    solution;
+    SolveStatistics &statistics = solution.statistics;
+    Stopwatch        stopwatch;
 
-    const Space<dim> space(task.mesh, make_elements(task.mesh, Continuity::enriched, degree),
-                           solver.is_direct() ? Space<dim>::Blocks::one : Space<dim>::Blocks::continuous_and_broken);
+    const Space<dim> space(
+      task.mesh,
+      make_elements(task.mesh, Continuity::enriched, degree),
+      solver.is_direct() ? Space<dim>::Blocks::one :
+                           Space<dim>::Blocks::continuous_and_broken);
     const Loads<dim> loads(task.problem, space.elements(), task.warnings);
     typename InteriorPenaltyIntegrator<dim>::AdditionalData form;
-    form.penalty                = penalty<dim>(degree, task.discretization.convention);
-    form.use_reference_matrices = task.discretization.assembly == Assembly::tuned;
-    statistics.n_dofs           = space.n_global();
+    form.penalty = penalty<dim>(degree, task.discretization.convention);
+    form.use_reference_matrices =
+      task.discretization.assembly == Assembly::tuned;
+    statistics.n_dofs = space.n_global();
 
     std::vector<double> u;
     {
-      const EnrichedSetup<dim> setup{task, solver, space, loads, form, stopwatch, statistics.times};
-      EnrichedOperators        operators = solver.is_direct() ? setup.direct() : setup.iterative();
-      SolverVector             b         = make_vector(space.n_owned(), task.mesh.communicator());
+      const EnrichedSetup<dim> setup{
+        task, solver, space, loads, form, stopwatch, statistics.times};
+      EnrichedOperators operators =
+        solver.is_direct() ? setup.direct() : setup.iterative();
+      SolverVector b = make_vector(space.n_owned(), task.mesh.communicator());
       space.sum_to_owners(std::move(operators.rhs), b.begin());
       statistics.times.setup = stopwatch.lap();
 
-      u = space.with_ghosts(solver.solve(*operators.matrix, *operators.preconditioner, b, statistics).begin());
-      solver.record_spectrum(*operators.matrix, *operators.preconditioner, b, statistics);
+      u = space.with_ghosts(
+        solver
+          .solve(*operators.matrix, *operators.preconditioner, b, statistics)
+          .begin());
+      solver.record_spectrum(
+        *operators.matrix, *operators.preconditioner, b, statistics);
       stopwatch.lap();
     }
 
@@ -170,16 +233,26 @@ namespace saltus
     solution.cell_sources = loads.totals;
     set_potential(task.problem, space.field(u), solution);
     // The paper takes the interior of the flux from the centroid.
-    set_conservative_flux(task, degree - 1, integrator.flux_moments(u), published && !task.mesh.has(hypercube) ? 0 : degree + 1, solution);
+    set_conservative_flux(task,
+                          degree - 1,
+                          integrator.flux_moments(u),
+                          published && !task.mesh.has(hypercube) ? 0 :
+                                                                   degree + 1,
+                          solution);
     statistics.times.flux = stopwatch.lap();
     if (task.problem.data().exact_solution)
-      solution.add_own_errors = energy_with_jumps(integrator.squared_jump_norm(u));
+      solution.add_own_errors =
+        energy_with_jumps(integrator.squared_jump_norm(u));
     return solution;
   }
 
 
-  template PenaltyRule<2> EnrichedGalerkin::penalty<2>(unsigned int, Convention) const;
-  template PenaltyRule<3> EnrichedGalerkin::penalty<3>(unsigned int, Convention) const;
-  template Solution<2> EnrichedGalerkin::solve(const Task<2> &) const;
-  template Solution<3> EnrichedGalerkin::solve(const Task<3> &) const;
+  template PenaltyRule<2>
+  EnrichedGalerkin::penalty<2>(unsigned int, Convention) const;
+  template PenaltyRule<3>
+  EnrichedGalerkin::penalty<3>(unsigned int, Convention) const;
+  template Solution<2>
+  EnrichedGalerkin::solve(const Task<2> &) const;
+  template Solution<3>
+  EnrichedGalerkin::solve(const Task<3> &) const;
 } // namespace saltus

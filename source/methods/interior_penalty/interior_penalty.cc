@@ -1,8 +1,6 @@
 #include <saltus/methods/finish.h>
 #include <saltus/methods/interior_penalty/split_vertex_space.h>
-
 #include <saltus/problem/stretching.h>
-
 #include <saltus/solvers/subspace_correction.h>
 
 #include "splitting_solvers.h"
@@ -13,51 +11,88 @@ namespace saltus
   {
     template <int dim>
     LinearSolve
-    choose_interior_penalty_solver(const InteriorPenalty &options, const Task<dim> &task)
+    choose_interior_penalty_solver(const InteriorPenalty &options,
+                                   const Task<dim>       &task)
     {
-      const bool symmetric = options.variant == InteriorPenalty::Variant::sipg;
+      const bool  symmetric = options.variant == InteriorPenalty::Variant::sipg;
       std::string preconditioner = task.solver.preconditioner;
       if (preconditioner == "auto")
         {
-          const bool as_published = task.discretization.published() && task.discretization.degree == 1 && !task.mesh.has(hypercube) &&
-                                    task.mesh.cell_partitioner()->n_mpi_processes() == 1;
-          const char *of_paper = options.type == 0 ? "forward substitution" : (symmetric ? "block jacobi" : "symmetric part");
-          preconditioner = as_published || options.crouzeix_raviart_solver.value != InteriorPenalty().crouzeix_raviart_solver.value ? of_paper : "split vertex";
+          const bool as_published =
+            task.discretization.published() &&
+            task.discretization.degree == 1 && !task.mesh.has(hypercube) &&
+            task.mesh.cell_partitioner()->n_mpi_processes() == 1;
+          const char *of_paper =
+            options.type == 0 ? "forward substitution" :
+                                (symmetric ? "block jacobi" : "symmetric part");
+          preconditioner =
+            as_published || options.crouzeix_raviart_solver.value !=
+                              InteriorPenalty().crouzeix_raviart_solver.value ?
+              of_paper :
+              "split vertex";
         }
 
       // The diagonal blocks of type 0 are symmetric for every variant.
-      const bool by_blocks = preconditioner == "forward substitution" || (options.type == 0 && (preconditioner == "two-level" || preconditioner == "bpx"));
-      const bool euclidean = task.discretization.published() && needs_splitting(preconditioner);
-      LinearSolve solver(task.solver, {preconditioner, symmetric || by_blocks ? Krylov::cg : Krylov::gmres,
-                                       euclidean ? ResidualNorm::euclidean : ResidualNorm::preconditioned});
+      const bool by_blocks =
+        preconditioner == "forward substitution" ||
+        (options.type == 0 &&
+         (preconditioner == "two-level" || preconditioner == "bpx"));
+      const bool euclidean =
+        task.discretization.published() && needs_splitting(preconditioner);
+      LinearSolve solver(
+        task.solver,
+        {preconditioner,
+         symmetric || by_blocks ? Krylov::cg : Krylov::gmres,
+         euclidean ? ResidualNorm::euclidean : ResidualNorm::preconditioned});
       if (!symmetric && !by_blocks)
-        solver.refuse_symmetric_iterations(options.variant == InteriorPenalty::Variant::iipg ? "IIPG" : "NIPG");
+        solver.refuse_symmetric_iterations(
+          options.variant == InteriorPenalty::Variant::iipg ? "IIPG" : "NIPG");
       if (needs_splitting(preconditioner) && !solver.is_direct())
         check_splitting_solver(options, task, solver);
-      if (options.report_iterator_norm && (solver.is_direct() || preconditioner.rfind("symmetric", 0) != 0))
-        throw InputError("Method/Interior Penalty/Iterator norm", "this is the norm of an iterator with the symmetric part.\n"
-                         "Set Solver/Preconditioner = symmetric part or symmetric block diagonal.");
+      if (options.report_iterator_norm &&
+          (solver.is_direct() || preconditioner.rfind("symmetric", 0) != 0))
+        throw InputError(
+          "Method/Interior Penalty/Iterator norm",
+          "this is the norm of an iterator with the symmetric part.\n"
+          "Set Solver/Preconditioner = symmetric part or symmetric block "
+          "diagonal.");
       return solver;
     }
 
     template <int dim>
     OperatorPointer
-    split_vertex_preconditioner(const Problem<dim> &problem, const Space<dim> &space, const CsrMatrix &local, const SparsePointer &matrix, const LinearSolve &solver)
+    split_vertex_preconditioner(const Problem<dim>  &problem,
+                                const Space<dim>    &space,
+                                const CsrMatrix     &local,
+                                const SparsePointer &matrix,
+                                const LinearSolve   &solver)
     {
       const SplitVertexSpace coarse(problem, space);
-      const Partitioner     &nodes = *space.block().partitioner, &vertices = *coarse.dofs.partitioner;
-      const SparseOperator   coarse_matrix(galerkin_product(local, coarse.prolongation), vertices);
+      const Partitioner     &nodes = *space.block().partitioner,
+                        &vertices  = *coarse.dofs.partitioner;
+      const SparseOperator coarse_matrix(
+        galerkin_product(local, coarse.prolongation), vertices);
       // A richer cell leaves more to the smoother.
-      const unsigned int sweeps = getenv("SW") ? atoi(getenv("SW")) : (space.degree() + dim > 4 ? 2 : 1);
+      const unsigned int sweeps =
+        space.degree() + dim <= 4 ?
+          1 :
+          (dim == 3 && space.mesh().has(simplex) ? 4 : 2);
       return std::make_shared<PreconditionSubspaces>(
         std::make_shared<GaussSeidel>(matrix, sweeps),
-        std::vector<PreconditionSubspaces::Subspace>{{distribute(coarse.prolongation, nodes, vertices, SparseOperator::GhostRows::drop),
-                                                      solver.multigrid(coarse_matrix, {{}, 0.05, nodal_strong_threshold(problem)})}});
+        std::vector<PreconditionSubspaces::Subspace>{
+          {distribute(coarse.prolongation,
+                      nodes,
+                      vertices,
+                      SparseOperator::GhostRows::drop),
+           solver.multigrid(coarse_matrix,
+                            {{}, 0.05, nodal_strong_threshold(problem)})}});
     }
 
     template <int dim>
     std::vector<double>
-    solve_in_nodal_basis(const SplittingTask<dim> &job, LocalSystem system, SolveStatistics &statistics)
+    solve_in_nodal_basis(const SplittingTask<dim> &job,
+                         LocalSystem               system,
+                         SolveStatistics          &statistics)
     {
       Stopwatch          stopwatch;
       const DofMap      &dofs   = job.space.block();
@@ -67,24 +102,30 @@ namespace saltus
       const SolverVector  b      = owned_sum(dofs, std::move(system.rhs));
       statistics.times.assembly += stopwatch.lap();
 
-      const auto precondition = [&](const CsrMatrix &local, const SparsePointer &A) {
+      const auto precondition = [&](const CsrMatrix     &local,
+                                    const SparsePointer &A) {
         return solver.preconditioner == "split vertex" && !solver.is_direct() ?
-                 split_vertex_preconditioner(job.task.problem, job.space, local, A, solver) :
+                 split_vertex_preconditioner(
+                   job.task.problem, job.space, local, A, solver) :
                  solver.plain_preconditioner(*A, {{}, 0.05, 0.7});
       };
-      const OperatorPointer preconditioner = precondition(system.matrix, matrix);
-      statistics.times.setup               = stopwatch.lap();
+      const OperatorPointer preconditioner =
+        precondition(system.matrix, matrix);
+      statistics.times.setup = stopwatch.lap();
 
       if (job.options.theta() == -1)
         solver.record_spectrum(*matrix, *preconditioner, b, statistics);
       else if (solver.parameters.eigenvalues > 0)
         {
-          const CsrMatrix     local = linear_combination(0.5, system.matrix, 0.5, transpose(system.matrix));
-          const SparsePointer part  = distribute(local, *dofs.partitioner);
-          solver.record_spectrum(*part, *precondition(local, part), b, statistics);
+          const CsrMatrix local = linear_combination(
+            0.5, system.matrix, 0.5, transpose(system.matrix));
+          const SparsePointer part = distribute(local, *dofs.partitioner);
+          solver.record_spectrum(
+            *part, *precondition(local, part), b, statistics);
         }
       system.matrix = {};
-      return with_ghosts(dofs, solver.solve(*matrix, *preconditioner, b, statistics));
+      return with_ghosts(dofs,
+                         solver.solve(*matrix, *preconditioner, b, statistics));
     }
   } // namespace
 
@@ -93,32 +134,60 @@ namespace saltus
   InteriorPenalty::add_to(Parameters &method_section)
   {
     Parameters &section = method_section.subsection("Interior Penalty");
-    section.add_choice("Variant", variant, {"sipg", "iipg", "nipg"}, "The symmetric, the incomplete or the nonsymmetric form.");
-    section.add("Type", type, "1 penalises the jump; 0 only its projection on degree k - 1, on simplices.", {0, 1});
-    section.add("Penalty factor", penalty_factor, "auto is eta = 2, or alpha = 8 k^2 under Convention = published.", Range::positive());
-    section.add_choice("Crouzeix-Raviart preconditioner", crouzeix_raviart_solver, {"two-level", "bpx", "multigrid"},
-                       "For that block in forward substitution and block Jacobi; multigrid is the algebraic one.");
-    section.add("Coarsenings", coarsenings, "How many refinements the two-level method's conforming mesh lies below the mesh.");
-    section.add("Iterator norm", report_iterator_norm, "Report the M-norm of I - M^-1 A, where M is the symmetric part or its block diagonal.");
+    section.add_choice(
+      "Variant",
+      variant,
+      {"sipg", "iipg", "nipg"},
+      "The symmetric, the incomplete or the nonsymmetric form.");
+    section.add("Type",
+                type,
+                "1 penalises the jump; 0 only its projection on degree k - 1, "
+                "on simplices.",
+                {0, 1});
+    section.add(
+      "Penalty factor",
+      penalty_factor,
+      "auto is eta = 2, or alpha = 8 k^2 under Convention = published.",
+      Range::positive());
+    section.add_choice("Crouzeix-Raviart preconditioner",
+                       crouzeix_raviart_solver,
+                       {"two-level", "bpx", "multigrid"},
+                       "For that block in forward substitution and block "
+                       "Jacobi; multigrid is the algebraic one.");
+    section.add("Coarsenings",
+                coarsenings,
+                "How many refinements the two-level method's conforming mesh "
+                "lies below the mesh.");
+    section.add("Iterator norm",
+                report_iterator_norm,
+                "Report the M-norm of I - M^-1 A, where M is the symmetric "
+                "part or its block diagonal.");
   }
 
 
   template <int dim>
   PenaltyRule<dim>
-  InteriorPenalty::penalty(const unsigned int k, const Convention convention) const
+  InteriorPenalty::penalty(const unsigned int k,
+                           const Convention   convention) const
   {
     if (convention == Convention::published)
-      return [alpha = penalty_factor.value_or(8 * k * k)](const FaceContext<dim> &side) {
-        FaceWeights weights = side.face.at_boundary() ? FaceWeights{{1, 0}, side.conductivities[0] / 2} :
-                                                        in_series(side.conductivities[0], side.conductivities[1]);
+      return [alpha = penalty_factor.value_or(8 * k * k)](
+               const FaceContext<dim> &side) {
+        FaceWeights weights =
+          side.face.at_boundary() ?
+            FaceWeights{{1, 0}, side.conductivities[0] / 2} :
+            in_series(side.conductivities[0], side.conductivities[1]);
         weights.penalty *= 2 * alpha / side.mesh.diameter(side.face);
         return weights;
       };
 
-    const PerKind<double> trace_constants = {(dim + 1.) * k * (k + dim - 1) / dim, dim * (k + 1.) * (k + 1)};
-    return [eta = penalty_factor.value_or(2), trace_constants](const FaceContext<dim> &side) {
+    const PerKind<double> trace_constants = {
+      (dim + 1.) * k * (k + dim - 1) / dim, dim * (k + 1.) * (k + 1)};
+    return [eta = penalty_factor.value_or(2),
+            trace_constants](const FaceContext<dim> &side) {
       return weigh_by_stiffness(side.face, eta, [&](const unsigned int s) {
-        return trace_constants[side.mesh.kind(side.face.cells[s])] * side.conductivities[s] / side.thickness(s);
+        return trace_constants[side.mesh.kind(side.face.cells[s])] *
+               side.conductivities[s] / side.thickness(s);
       });
     };
   }
@@ -130,17 +199,22 @@ namespace saltus
   {
     task.discretization.require_degree(1, 4, name);
     if (type == 0 && task.mesh.has(hypercube))
-      throw InputError(type.place, "type 0 needs triangles or tetrahedra.\nSet Type = 1, or use Mesh/Cell type = simplex.");
+      throw InputError(type.place,
+                       "type 0 needs triangles or tetrahedra.\nSet Type = 1, "
+                       "or use Mesh/Cell type = simplex.");
     const unsigned int degree = task.discretization.degree;
     const LinearSolve  solver = choose_interior_penalty_solver(*this, task);
     Solution<dim>      solution;
     SolveStatistics   &statistics = solution.statistics;
     Stopwatch          stopwatch;
 
-    const Space<dim> space(task.mesh, make_elements(task.mesh, Continuity::discontinuous, degree));
+    const Space<dim> space(
+      task.mesh, make_elements(task.mesh, Continuity::discontinuous, degree));
     const Loads<dim> loads(task.problem, space.elements(), task.warnings);
-    typename InteriorPenaltyIntegrator<dim>::AdditionalData form{penalty<dim>(degree, task.discretization.convention), theta(), type == 0};
-    form.use_reference_matrices = task.discretization.assembly == Assembly::tuned;
+    typename InteriorPenaltyIntegrator<dim>::AdditionalData form{
+      penalty<dim>(degree, task.discretization.convention), theta(), type == 0};
+    form.use_reference_matrices =
+      task.discretization.assembly == Assembly::tuned;
     const InteriorPenaltyIntegrator<dim> integrator(space, loads, form);
 
     LocalSystem system(space.block().face_couplings(task.mesh.neighborhoods()));
@@ -149,22 +223,30 @@ namespace saltus
     statistics.times.assembly = stopwatch.lap();
 
     const SplittingTask<dim>  job{*this, task, solver, space, loads, form};
-    const std::vector<double> u = needs_splitting(solver.preconditioner) && !solver.is_direct() ?
-                                    solve_by_splitting(job, system, statistics) : solve_in_nodal_basis(job, std::move(system), statistics);
+    const std::vector<double> u =
+      needs_splitting(solver.preconditioner) && !solver.is_direct() ?
+        solve_by_splitting(job, system, statistics) :
+        solve_in_nodal_basis(job, std::move(system), statistics);
     stopwatch.lap();
 
     solution.cell_sources = loads.totals;
     set_potential(task.problem, space.field(u), solution);
-    set_conservative_flux(task, degree - 1, integrator.flux_moments(u), degree + 1, solution);
+    set_conservative_flux(
+      task, degree - 1, integrator.flux_moments(u), degree + 1, solution);
     statistics.times.flux = stopwatch.lap();
     if (task.problem.data().exact_solution)
-      solution.add_own_errors = energy_with_jumps(integrator.squared_jump_norm(u));
+      solution.add_own_errors =
+        energy_with_jumps(integrator.squared_jump_norm(u));
     return solution;
   }
 
 
-  template PenaltyRule<2> InteriorPenalty::penalty<2>(unsigned int, Convention) const;
-  template PenaltyRule<3> InteriorPenalty::penalty<3>(unsigned int, Convention) const;
-  template Solution<2> InteriorPenalty::solve(const Task<2> &) const;
-  template Solution<3> InteriorPenalty::solve(const Task<3> &) const;
+  template PenaltyRule<2>
+  InteriorPenalty::penalty<2>(unsigned int, Convention) const;
+  template PenaltyRule<3>
+  InteriorPenalty::penalty<3>(unsigned int, Convention) const;
+  template Solution<2>
+  InteriorPenalty::solve(const Task<2> &) const;
+  template Solution<3>
+  InteriorPenalty::solve(const Task<3> &) const;
 } // namespace saltus

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <saltus/integrators/interior_penalty.h>
-
 #include <saltus/methods/interior_penalty/interior_penalty.h>
 #include <saltus/methods/linear_solve.h>
 
@@ -29,12 +28,16 @@ namespace saltus
    */
   template <int dim>
   void
-  check_splitting_solver(const InteriorPenalty &options, const Task<dim> &task, const LinearSolve &solver);
+  check_splitting_solver(const InteriorPenalty &options,
+                         const Task<dim>       &task,
+                         const LinearSolve     &solver);
 
   /**
    * Solves @p system in the split basis, and returns the nodal values.
    */
   template <int dim>
   std::vector<double>
-  solve_by_splitting(const SplittingTask<dim> &job, const LocalSystem &system, SolveStatistics &statistics);
+  solve_by_splitting(const SplittingTask<dim> &job,
+                     const LocalSystem        &system,
+                     SolveStatistics          &statistics);
 } // namespace saltus

@@ -18,16 +18,19 @@ namespace saltus
         unsigned int               next;
       };
       // The copies of a node form a list, which starts at the node's index.
-      std::vector<Copy> copies(space.n_local(), {dealii::numbers::invalid_material_id, no_index});
-      Graph             keys;
+      std::vector<Copy> copies(
+        space.n_local(), {dealii::numbers::invalid_material_id, no_index});
+      Graph keys;
       for (unsigned int cell = 0; cell < space.mesh().n_cells(); ++cell)
         {
-          const dealii::types::material_id material = space.mesh().iterator(cell)->material_id();
+          const dealii::types::material_id material =
+            space.mesh().iterator(cell)->material_id();
           for (unsigned int copy : space.dofs(cell))
             {
               if (copies[copy].material == dealii::numbers::invalid_material_id)
                 copies[copy].material = material;
-              for (; copies[copy].material != material; copy = copies[copy].next)
+              for (; copies[copy].material != material;
+                   copy = copies[copy].next)
                 if (copies[copy].next == no_index)
                   {
                     copies[copy].next = copies.size();
@@ -38,7 +41,9 @@ namespace saltus
             }
           keys.end_row();
         }
-      return {space.mesh(), std::move(keys), static_cast<unsigned int>(dim * copies.size())};
+      return {space.mesh(),
+              std::move(keys),
+              static_cast<unsigned int>(dim * copies.size())};
     }
 
     /**
@@ -48,19 +53,34 @@ namespace saltus
     class ProjectionIntegrator : public Integrator<dim>
     {
     public:
-      ProjectionIntegrator(const Problem<dim> &problem, const Space<dim> &space, const DofMap &dofs, const unsigned int degree)
-        : Integrator<dim>(space.mesh()), problem(problem), space(space), dofs(dofs), rules(make_rules<dim>(degree)), tables(tabulate(space.elements(), rules))
-      {}
+      ProjectionIntegrator(const Problem<dim> &problem,
+                           const Space<dim>   &space,
+                           const DofMap       &dofs,
+                           const unsigned int  degree)
+        : Integrator<dim>(space.mesh())
+        , problem(problem)
+        , space(space)
+        , dofs(dofs)
+        , rules(make_rules<dim>(degree))
+        , tables(tabulate(space.elements(), rules))
+      {
+      }
 
-      std::unique_ptr<typename Integrator<dim>::Worker> make_worker() const override { return std::make_unique<Workspace>(*this); }
+      std::unique_ptr<typename Integrator<dim>::Worker>
+      make_worker() const override
+      {
+        return std::make_unique<Workspace>(*this);
+      }
 
     private:
       class Workspace : public Integrator<dim>::Worker
       {
       public:
         explicit Workspace(const ProjectionIntegrator &form)
-          : form(form), values(form.mesh, form.rules)
-        {}
+          : form(form)
+          , values(form.mesh, form.rules)
+        {
+        }
 
         void
         add_cell(const unsigned int cell, LocalTerms &terms) override
@@ -72,24 +92,32 @@ namespace saltus
           double *mass = terms.add_matrix(form.dofs[cell], form.dofs[cell]);
           for (unsigned int q = 0; q < values.size(); ++q)
             {
-              const Tensor<2, dim> K(values.JxW(q) * form.problem.coefficient(cell, values.point(q)));
+              const Tensor<2, dim> K(values.JxW(q) * form.problem.coefficient(
+                                                       cell, values.point(q)));
               const double        *shapes = table.values(q);
               for (std::size_t j = 0; j < n; ++j)
                 {
-                  const Tensor<1, dim> flux = K * (table.gradients(q)[j] * values.inverse_jacobian(q));
+                  const Tensor<1, dim> flux =
+                    K * (table.gradients(q)[j] * values.inverse_jacobian(q));
                   for (std::size_t i = 0; i < n; ++i)
                     for (unsigned int a = 0; a < dim; ++a)
                       {
                         gradient[(dim * i + a) * n + j] += shapes[i] * flux[a];
                         for (unsigned int b = 0; b < dim; ++b)
-                          mass[((dim * i + a) * n + j) * dim + b] += shapes[i] * shapes[j] * K[a][b];
+                          mass[((dim * i + a) * n + j) * dim + b] +=
+                            shapes[i] * shapes[j] * K[a][b];
                       }
                 }
             }
-          std::copy(gradient.begin(), gradient.end(), terms.add_matrix(form.dofs[cell], form.space.dofs(cell)));
+          std::copy(gradient.begin(),
+                    gradient.end(),
+                    terms.add_matrix(form.dofs[cell], form.space.dofs(cell)));
         }
 
-        void add_face(unsigned int, LocalTerms &) override {}
+        void
+        add_face(unsigned int, LocalTerms &) override
+        {
+        }
 
       private:
         const ProjectionIntegrator &form;
@@ -115,33 +143,52 @@ namespace saltus
       for (unsigned int row = 0; row < matrix.n_rows(); ++row)
         for (int k = matrix.offsets[row]; k < matrix.offsets[row + 1]; ++k)
           if (matrix.columns[k] / dim == static_cast<int>(row / dim))
-            blocks[row / dim][row % dim][matrix.columns[k] % dim] = matrix.values[k];
+            blocks[row / dim][row % dim][matrix.columns[k] % dim] =
+              matrix.values[k];
       for (Tensor<2, dim> &block : blocks)
         block = invert(block / trace(block)) / trace(block);
-      return make_operator([blocks = std::move(blocks)](double *destination, const double *source) {
+      return make_operator([blocks = std::move(blocks)](double *destination,
+                                                        const double *source) {
         for (std::size_t node = 0; node < blocks.size(); ++node)
           for (unsigned int a = 0; a < dim; ++a)
-            destination[dim * node + a] = std::inner_product(source + dim * node, source + dim * node + dim, blocks[node][a].begin_raw(), 0.);
+            destination[dim * node + a] =
+              std::inner_product(source + dim * node,
+                                 source + dim * node + dim,
+                                 blocks[node][a].begin_raw(),
+                                 0.);
       });
     }
   } // namespace
 
 
   template <int dim>
-  GradientProjection<dim>::GradientProjection(const Problem<dim> &problem, const Space<dim> &space, const unsigned int quadrature_degree,
-                                              const double tolerance, const Assembly assembly)
-    : space(space), tolerance(tolerance), dofs(number_nodes_by_material(space))
+  GradientProjection<dim>::GradientProjection(
+    const Problem<dim> &problem,
+    const Space<dim>   &space,
+    const unsigned int  quadrature_degree,
+    const double        tolerance,
+    const Assembly      assembly)
+    : space(space)
+    , tolerance(tolerance)
+    , dofs(number_nodes_by_material(space))
   {
     CsrMatrix M(dofs.cell_couplings(), dofs.n_local());
-    CsrMatrix G(compose(transpose(dofs.cell_dofs, dofs.n_local()), space.block().cell_dofs, space.n_local()), space.n_local());
-    assemble(ProjectionIntegrator<dim>(problem, space, dofs, quadrature_degree),
+    CsrMatrix G(compose(transpose(dofs.cell_dofs, dofs.n_local()),
+                        space.block().cell_dofs,
+                        space.n_local()),
+                space.n_local());
+    assemble(
+      ProjectionIntegrator<dim>(problem, space, dofs, quadrature_degree),
       [&](const LocalTerms &terms) {
-        terms.for_each([&](const Indices rows, const Indices columns, const double *block) { (rows.size() == columns.size() ? M : G).add(rows, columns, block); },
-                       [](Indices, const double *) {});
+        terms.for_each(
+          [&](const Indices rows, const Indices columns, const double *block) {
+            (rows.size() == columns.size() ? M : G).add(rows, columns, block);
+          },
+          [](Indices, const double *) {});
       },
       assembly);
-    mass                = distribute(std::exchange(M, {}), *dofs.partitioner);
-    gradient            = distribute(G, *dofs.partitioner, *space.block().partitioner);
+    mass     = distribute(std::exchange(M, {}), *dofs.partitioner);
+    gradient = distribute(G, *dofs.partitioner, *space.block().partitioner);
     mass_preconditioner = nodal_block_jacobi<dim>(*mass);
   }
 
@@ -150,17 +197,27 @@ namespace saltus
   SolverVector
   GradientProjection<dim>::project(const double *u) const
   {
-    SolverVector moments = make_vector(dofs.n_owned(), space.mesh().communicator()), g;
+    SolverVector moments =
+                   make_vector(dofs.n_owned(), space.mesh().communicator()),
+                 g;
     gradient->apply(moments.begin(), u);
-    if (!iterate(Krylov::cg, *mass, *mass_preconditioner, g, moments, {tolerance, 5000}).converged)
-      throw SolverError("the projection of the gradient did not converge. Set Method/Least Squares/Trial space = none.");
+    if (!iterate(Krylov::cg,
+                 *mass,
+                 *mass_preconditioner,
+                 g,
+                 moments,
+                 {tolerance, 5000})
+           .converged)
+      throw SolverError("the projection of the gradient did not converge. Set "
+                        "Method/Least Squares/Trial space = none.");
     return g;
   }
 
 
   template <int dim>
   void
-  GradientProjection<dim>::apply(double *destination, const double *source) const
+  GradientProjection<dim>::apply(double       *destination,
+                                 const double *source) const
   {
     std::fill_n(destination, space.n_owned(), 0.);
     gradient->add_transposed_product(destination, 1, project(source).begin());
@@ -172,19 +229,26 @@ namespace saltus
   GradientProjection<dim>::field(const double *u) const
   {
     const std::vector<double> g     = with_ghosts(dofs, project(u));
-    const auto                nodal = std::make_shared<Rows>(space.mesh().n_owned_cells(), dim * max_dofs_per_cell(space.elements()));
+    const auto                nodal = std::make_shared<Rows>(
+      space.mesh().n_owned_cells(), dim * max_dofs_per_cell(space.elements()));
     for (unsigned int cell = 0; cell < space.mesh().n_owned_cells(); ++cell)
-      std::transform(dofs[cell].begin(), dofs[cell].end(), (*nodal)[cell], [&g](const unsigned int dof) { return g[dof]; });
+      std::transform(dofs[cell].begin(),
+                     dofs[cell].end(),
+                     (*nodal)[cell],
+                     [&g](const unsigned int dof) { return g[dof]; });
 
     return [nodal, elements = space.elements()](const Rules<dim> &rules) {
-      return [nodal, tables = tabulate(elements, rules)](const CellValues<dim> &values, std::vector<Tensor<1, dim>> &result) {
-        const ShapeTable<dim> &table = tables[values.kind()];
-        result.assign(values.size(), Tensor<1, dim>());
-        for (unsigned int q = 0; q < values.size(); ++q)
-          for (unsigned int i = 0; i < table.n_functions(); ++i)
-            for (unsigned int d = 0; d < dim; ++d)
-              result[q][d] += table.values(q)[i] * (*nodal)[values.cell][dim * i + d];
-      };
+      return
+        [nodal, tables = tabulate(elements, rules)](
+          const CellValues<dim> &values, std::vector<Tensor<1, dim>> &result) {
+          const ShapeTable<dim> &table = tables[values.kind()];
+          result.assign(values.size(), Tensor<1, dim>());
+          for (unsigned int q = 0; q < values.size(); ++q)
+            for (unsigned int i = 0; i < table.n_functions(); ++i)
+              for (unsigned int d = 0; d < dim; ++d)
+                result[q][d] +=
+                  table.values(q)[i] * (*nodal)[values.cell][dim * i + d];
+        };
     };
   }
 

@@ -1,12 +1,9 @@
 #include <saltus/base/text.h>
-
 #include <saltus/methods/continuous_galerkin/continuous_system.h>
 #include <saltus/methods/finish.h>
 #include <saltus/methods/least_squares/gradient_projection.h>
 #include <saltus/methods/least_squares/least_squares.h>
-
 #include <saltus/problem/stretching.h>
-
 #include <saltus/solvers/direct.h>
 #include <saltus/solvers/spectrum.h>
 #include <saltus/solvers/uzawa.h>
@@ -25,11 +22,22 @@ namespace saltus
       const FlatMesh<dim> &mesh  = task.mesh;
       std::size_t          count = 0;
       for (unsigned int f = 0; f < mesh.n_faces(); ++f)
-        if (const Face &face = mesh.face(f); !face.at_boundary() && face.cells[0] < mesh.n_owned_cells() && task.problem.coefficient_jumps(face))
-          count += mesh.iterator(face.cells[0])->material_id() == mesh.iterator(face.cells[1])->material_id() ? 1 : 0;
-      if (count = dealii::Utilities::MPI::sum(count, mesh.communicator()); count > 0)
-        task.warn(concat("K jumps across ", count, " faces inside one material. The projection smears the flux there, and its order drops to 1/2. "
-                         "Give each value of K its own material (Problem/Material, or physical groups), or set Method/Least Squares/Trial space = none."));
+        if (const Face &face = mesh.face(f);
+            !face.at_boundary() && face.cells[0] < mesh.n_owned_cells() &&
+            task.problem.coefficient_jumps(face))
+          count += mesh.iterator(face.cells[0])->material_id() ==
+                       mesh.iterator(face.cells[1])->material_id() ?
+                     1 :
+                     0;
+      if (count = dealii::Utilities::MPI::sum(count, mesh.communicator());
+          count > 0)
+        task.warn(concat(
+          "K jumps across ",
+          count,
+          " faces inside one material. The projection smears the flux there, "
+          "and its order drops to 1/2. "
+          "Give each value of K its own material (Problem/Material, or "
+          "physical groups), or set Method/Least Squares/Trial space = none."));
     }
 
     /**
@@ -43,7 +51,8 @@ namespace saltus
       const auto           worker = continuous.integrator.make_worker();
       LocalTerms           terms;
       for (unsigned int f = 0; f < mesh.n_faces(); ++f)
-        if (mesh.face(f).at_boundary() && mesh.face(f).cells[0] < mesh.n_owned_cells())
+        if (mesh.face(f).at_boundary() &&
+            mesh.face(f).cells[0] < mesh.n_owned_cells())
           worker->add_face(f, terms);
       LocalSystem system(continuous.system.matrix.pattern);
       system.copier()(terms);
@@ -58,9 +67,15 @@ namespace saltus
     class LeastSquaresSystem
     {
     public:
-      LeastSquaresSystem(const ContinuousSystem<dim> &continuous, const GradientProjection<dim> *projection, const double theta)
-        : continuous(continuous), dofs(continuous.space.block()), projection(projection), theta(theta)
-        , stiffness(distribute(continuous.system.matrix, *dofs.partitioner)), robin(robin_matrix(continuous))
+      LeastSquaresSystem(const ContinuousSystem<dim>   &continuous,
+                         const GradientProjection<dim> *projection,
+                         const double                   theta)
+        : continuous(continuous)
+        , dofs(continuous.space.block())
+        , projection(projection)
+        , theta(theta)
+        , stiffness(distribute(continuous.system.matrix, *dofs.partitioner))
+        , robin(robin_matrix(continuous))
       {
         const std::vector<double> diagonal = stiffness->diagonal();
         std::vector<double>       marks(dofs.n_local());
@@ -83,7 +98,11 @@ namespace saltus
           return stiffness->apply(destination, source);
         projection->apply(destination, source);
         robin->add_product(destination, destination, 1, source);
-        std::transform(destination, destination + dofs.n_owned(), destination, [this](const double value) { return (1 - theta) * value; });
+        std::transform(
+          destination,
+          destination + dofs.n_owned(),
+          destination,
+          [this](const double value) { return (1 - theta) * value; });
         stiffness->add_product(destination, destination, theta, source);
       }
 
@@ -133,7 +152,9 @@ namespace saltus
      */
     template <int dim>
     SparsePointer
-    test_product_matrix(const Task<dim> &task, const ContinuousSystem<dim> &continuous, const bool weighted)
+    test_product_matrix(const Task<dim>             &task,
+                        const ContinuousSystem<dim> &continuous,
+                        const bool                   weighted)
     {
       std::vector<double> unused(continuous.space.n_local());
       if (weighted)
@@ -141,37 +162,57 @@ namespace saltus
 
       ProblemData<dim> data;
       for (const auto &[id, condition] : task.problem.data().boundaries)
-        data.boundaries[id] = {condition.type, 0., condition.transfer_coefficient};
+        data.boundaries[id] = {
+          condition.type, 0., condition.transfer_coefficient};
       const Problem<dim> laplace(task.mesh, data);
       Task<dim>          plain(laplace);
       plain.discretization = task.discretization;
-      return ContinuousSystem<dim>(plain, 2 * continuous.space.degree()).constrained_matrix(unused);
+      return ContinuousSystem<dim>(plain, 2 * continuous.space.degree())
+        .constrained_matrix(unused);
     }
 
     template <int dim>
     SolverVector
-    iterate_by_uzawa(const LeastSquares &options, const Task<dim> &task, const LinearSolve &solver, const Operator &S, const Operator &test_inverse,
-                     const SolverVector &b, SolveStatistics &statistics)
+    iterate_by_uzawa(const LeastSquares &options,
+                     const Task<dim>    &task,
+                     const LinearSolve  &solver,
+                     const Operator     &S,
+                     const Operator     &test_inverse,
+                     const SolverVector &b,
+                     SolveStatistics    &statistics)
     {
       Stopwatch                   stopwatch;
-      SolverUzawa::AdditionalData data{SolverUzawa::Variant::conjugate_gradient, 1, solver.rule.tolerance, 0, solver.rule.max_iterations};
+      SolverUzawa::AdditionalData data{SolverUzawa::Variant::conjugate_gradient,
+                                       1,
+                                       solver.rule.tolerance,
+                                       0,
+                                       solver.rule.max_iterations};
       if (options.iteration == LeastSquares::Iteration::uzawa_gradient)
         data.variant = SolverUzawa::Variant::gradient;
       if (options.iteration == LeastSquares::Iteration::uzawa)
         {
           data.variant = SolverUzawa::Variant::plain;
-          data.step = options.uzawa_step ? *options.uzawa_step : 1 / largest_eigenvalues(S, test_inverse, b)[0];
+          data.step    = options.uzawa_step ?
+                           *options.uzawa_step :
+                           1 / largest_eigenvalues(S, test_inverse, b)[0];
         }
 
       // N is the number of subdivisions of a box with as many cells.
       const double n_cells = task.mesh.cell_partitioner()->size();
-      const double N       = std::pow(n_cells / (task.mesh.has(hypercube) ? 1 : dim * (dim - 1)), 1. / dim);
-      data.absolute_tolerance = options.stopping_constant.value_or(task.discretization.published() ? (dim == 2 ? 0.4 : 0.01) : 0) / (N * N);
+      const double N       = std::pow(
+        n_cells / (task.mesh.has(hypercube) ? 1 : dim * (dim - 1)), 1. / dim);
+      data.absolute_tolerance =
+        options.stopping_constant.value_or(
+          task.discretization.published() ? (dim == 2 ? 0.4 : 0.01) : 0) /
+        (N * N);
 
       // A member of the trial space is stored as a potential that has it for
       // its flux. So the iteration gives the potential too.
       SolverVector u = b;
-      solver.record(SolverUzawa(data).solve(test_inverse, *identity_operator(b.locally_owned_size()), S, u, b), statistics);
+      solver.record(
+        SolverUzawa(data).solve(
+          test_inverse, *identity_operator(b.locally_owned_size()), S, u, b),
+        statistics);
       statistics.times.solve = stopwatch.lap();
       return u;
     }
@@ -182,16 +223,39 @@ namespace saltus
   LeastSquares::add_to(Parameters &method_section)
   {
     Parameters &section = method_section.subsection("Least Squares");
-    section.add_choice("Trial space", trial_space, {"projection", "none"},
-                       "Project the gradient on the fields that are continuous in each material; or not, which is continuous Galerkin.");
-    section.add("Stabilization", stabilization, "theta: 0 is the paper's method and 1 is Galerkin with a recovered flux. auto is 0.1, or 0 under Convention = published.", {0, 1});
-    section.add_choice("Iteration", iteration, {"auto", "cg", "uzawa", "uzawa gradient", "uzawa cg"},
-                       "cg means Solver/Krylov method. auto is cg, or uzawa cg under Convention = published.");
-    section.add_choice("Test inner product", test_product, {"auto", "weighted", "laplace"},
-                       "a_0, with K or without; Solver/Preconditioner says how it is inverted. auto is weighted, or laplace under Convention = published.");
-    section.add("Uzawa step", uzawa_step, "Of plain Uzawa; auto is one over the largest eigenvalue.", Range::positive());
-    section.add("Stopping constant", stopping_constant,
-                "The Uzawa iterations also stop when the residual is below this over N^2, for N subdivisions. auto is 0; under Convention = published, 0.4 in 2D and 0.01 in 3D.", {0});
+    section.add_choice(
+      "Trial space",
+      trial_space,
+      {"projection", "none"},
+      "Project the gradient on the fields that are continuous in each "
+      "material; or not, which is continuous Galerkin.");
+    section.add(
+      "Stabilization",
+      stabilization,
+      "theta: 0 is the paper's method and 1 is Galerkin with a recovered flux. "
+      "auto is 0.1, or 0 under Convention = published.",
+      {0, 1});
+    section.add_choice("Iteration",
+                       iteration,
+                       {"auto", "cg", "uzawa", "uzawa gradient", "uzawa cg"},
+                       "cg means Solver/Krylov method. auto is cg, or uzawa cg "
+                       "under Convention = published.");
+    section.add_choice(
+      "Test inner product",
+      test_product,
+      {"auto", "weighted", "laplace"},
+      "a_0, with K or without; Solver/Preconditioner says how it is inverted. "
+      "auto is weighted, or laplace under Convention = published.");
+    section.add("Uzawa step",
+                uzawa_step,
+                "Of plain Uzawa; auto is one over the largest eigenvalue.",
+                Range::positive());
+    section.add("Stopping constant",
+                stopping_constant,
+                "The Uzawa iterations also stop when the residual is below "
+                "this over N^2, for N subdivisions. auto is 0; under "
+                "Convention = published, 0.4 in 2D and 0.01 in 3D.",
+                {0});
   }
 
 
@@ -205,7 +269,9 @@ namespace saltus
     LinearSolve        solver(task.solver, {published ? "exact" : "multigrid"});
     if (solver.is_direct())
       {
-        task.warn("least squares has no matrix to factorise; Krylov method = direct runs CG with an exact inverse of the test inner product.");
+        task.warn(
+          "least squares has no matrix to factorise; Krylov method = direct "
+          "runs CG with an exact inverse of the test inner product.");
         solver.krylov         = Krylov::cg;
         solver.preconditioner = "exact";
         solver.rule.tolerance = std::min(solver.rule.tolerance, 1e-12);
@@ -216,35 +282,61 @@ namespace saltus
 
     // The paper's coefficients oscillate within a cell. Otherwise the
     // projection has the rule of A, so that theta A <= S <= A holds exactly.
-    constexpr unsigned int      fine_degree = 10;
-    const ContinuousSystem<dim> continuous(task, published ? fine_degree : 2 * k + 3);
+    constexpr unsigned int                 fine_degree = 10;
+    const ContinuousSystem<dim>            continuous(task,
+                                           published ? fine_degree : 2 * k + 3);
     std::optional<GradientProjection<dim>> projection;
     if (trial_space == TrialSpace::projection)
       {
         warn_of_jumps_in_materials(task);
-        projection.emplace(task.problem, continuous.space, published && dim == 2 ? fine_degree : 2 * k,
-                           std::clamp(0.01 * solver.rule.tolerance, 1e-15, 1e-8), task.discretization.assembly);
+        projection.emplace(
+          task.problem,
+          continuous.space,
+          published && dim == 2 ? fine_degree : 2 * k,
+          published ? 1e-15 :
+                      std::clamp(0.01 * solver.rule.tolerance, 1e-15, 1e-8),
+          task.discretization.assembly);
       }
-    const LeastSquaresSystem<dim> system(continuous, projection ? &*projection : nullptr, stabilization.value_or(published ? 0 : 0.1));
-    const OperatorPointer         S = system.on_free_nodes();
-    const SolverVector            b = system.right_hand_side();
-    statistics.n_dofs               = continuous.space.n_global();
-    statistics.times.assembly       = stopwatch.lap();
+    const LeastSquaresSystem<dim> system(
+      continuous,
+      projection ? &*projection : nullptr,
+      stabilization.value_or(published ? 0 : 0.1));
+    const OperatorPointer S   = system.on_free_nodes();
+    const SolverVector    b   = system.right_hand_side();
+    statistics.n_dofs         = continuous.space.n_global();
+    statistics.times.assembly = stopwatch.lap();
 
-    const SparsePointer   product = test_product_matrix(task, continuous, test_product == TestProduct::automatic ? !published : test_product == TestProduct::weighted);
-    const OperatorPointer inverse = solver.preconditioner == "exact" ? direct_inverse(*product) :
-                                                                       solver.plain_preconditioner(*product, {{}, 0.02, nodal_strong_threshold(task.problem), 2});
-    statistics.times.setup        = stopwatch.lap();
+    const SparsePointer product =
+      test_product_matrix(task,
+                          continuous,
+                          test_product == TestProduct::automatic ?
+                            !published :
+                            test_product == TestProduct::weighted);
+    const OperatorPointer inverse =
+      solver.preconditioner == "exact" ?
+        direct_inverse(*product) :
+        solver.plain_preconditioner(
+          *product, {{}, 0.02, nodal_strong_threshold(task.problem), 2});
+    statistics.times.setup = stopwatch.lap();
 
-    const bool   by_krylov = iteration == Iteration::cg || (iteration == Iteration::automatic && (!published || task.solver.krylov != Krylov::automatic));
-    SolverVector owned     = by_krylov ? solver.solve(*S, *inverse, b, statistics) : iterate_by_uzawa(*this, task, solver, *S, *inverse, b, statistics);
+    const bool by_krylov =
+      iteration == Iteration::cg ||
+      (iteration == Iteration::automatic &&
+       (!published || task.solver.krylov != Krylov::automatic));
+    SolverVector owned =
+      by_krylov ?
+        solver.solve(*S, *inverse, b, statistics) :
+        iterate_by_uzawa(*this, task, solver, *S, *inverse, b, statistics);
     solver.record_spectrum(*S, *inverse, b, statistics);
     stopwatch.lap();
 
-    std::vector<double> u = with_ghosts(continuous.space.block(), owned), image(u.size());
+    std::vector<double> u = with_ghosts(continuous.space.block(), owned),
+                        image(u.size());
     continuous.fixed.insert_into(u);
     set_potential(task.problem, continuous.space.field(u), solution);
-    solution.flux = darcy_field(task.problem, projection ? projection->field(u.data()) : solution.gradient);
+    solution.flux =
+      darcy_field(task.problem,
+                  projection ? projection->field(u.data()) : solution.gradient);
     system.apply_whole(image.data(), u.data());
     continuous.set_face_fluxes(u, image, solution);
     statistics.times.flux = stopwatch.lap();
@@ -252,6 +344,8 @@ namespace saltus
   }
 
 
-  template Solution<2> LeastSquares::solve(const Task<2> &) const;
-  template Solution<3> LeastSquares::solve(const Task<3> &) const;
+  template Solution<2>
+  LeastSquares::solve(const Task<2> &) const;
+  template Solution<3>
+  LeastSquares::solve(const Task<3> &) const;
 } // namespace saltus

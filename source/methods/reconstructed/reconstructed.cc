@@ -1,7 +1,5 @@
 #include <saltus/base/text.h>
-
 #include <saltus/integrators/reconstructed.h>
-
 #include <saltus/methods/finish.h>
 #include <saltus/methods/two_point.h>
 
@@ -13,18 +11,31 @@ namespace saltus
   {
     template <int dim>
     LinearSolve
-    choose_reconstructed_solver(const Reconstructed &options, const Task<dim> &task)
+    choose_reconstructed_solver(const Reconstructed &options,
+                                const Task<dim>     &task)
     {
       if (task.mesh.cell_partitioner()->n_mpi_processes() > 1)
-        throw InputError("Method/Name", "the reconstructed method runs on one MPI rank only.\nRun without mpirun; its assembly uses all threads.");
-      const bool  symmetric = options.variant == Reconstructed::Variant::symmetric;
-      LinearSolve solver(task.solver, {"two-point multigrid", symmetric ? Krylov::cg : Krylov::gmres,
-                                       task.discretization.published() ? ResidualNorm::euclidean : ResidualNorm::preconditioned});
+        throw InputError(
+          "Method/Name",
+          "the reconstructed method runs on one MPI rank only.\nRun without "
+          "mpirun; its assembly uses all threads.");
+      const bool symmetric =
+        options.variant == Reconstructed::Variant::symmetric;
+      LinearSolve solver(task.solver,
+                         {"two-point multigrid",
+                          symmetric ? Krylov::cg : Krylov::gmres,
+                          task.discretization.published() ?
+                            ResidualNorm::euclidean :
+                            ResidualNorm::preconditioned});
       if (!symmetric)
         solver.refuse_symmetric_iterations("the nonsymmetric scheme");
-      if (solver.preconditioner == "two-point geometric" && (task.levels.size() < 2 || !task.groups.empty()))
-        throw InputError(task.solver.preconditioner.place,
-                         "geometric multigrid needs a hierarchy of meshes, without polygons or agglomerates.\nSet Mesh/Refinements to 1 or more, or choose two-point multigrid.");
+      if (solver.preconditioner == "two-point geometric" &&
+          (task.levels.size() < 2 || !task.groups.empty()))
+        throw InputError(
+          task.solver.preconditioner.place,
+          "geometric multigrid needs a hierarchy of meshes, without polygons "
+          "or agglomerates.\nSet Mesh/Refinements to 1 or more, or choose "
+          "two-point multigrid.");
       return solver;
     }
 
@@ -33,12 +44,16 @@ namespace saltus
      */
     template <int dim>
     PenaltyRule<dim>
-    trace_constant_penalty(const ReconstructedSpace<dim> &space, std::vector<double> constants, const double eta)
+    trace_constant_penalty(const ReconstructedSpace<dim> &space,
+                           std::vector<double>            constants,
+                           const double                   eta)
     {
-      return [&space, constants = std::move(constants), eta](const FaceContext<dim> &side) {
+      return [&space, constants = std::move(constants), eta](
+               const FaceContext<dim> &side) {
         return weigh_by_stiffness(side.face, eta, [&](const unsigned int s) {
           const unsigned int p = space.polytopes.of_cell[side.face.cells[s]];
-          return constants[p] * side.conductivities[s] / space.distance(p, side.face);
+          return constants[p] * side.conductivities[s] /
+                 space.distance(p, side.face);
         });
       };
     }
@@ -56,19 +71,28 @@ namespace saltus
       for (unsigned int p = 0; p < space.polytopes.size(); ++p)
         {
           const Tensor<2, dim> &to_local = space.frame(p).inverse_factor;
-          const Tensor<2, dim>  K(task.problem.coefficient(space.polytopes.members[p][0]));
-          const Tensor<2, dim>  seen = to_local * K * transpose(to_local);
-          const auto            ends = eigenvalues(symmetrize(seen / trace(seen)));
-          const double stretch = std::sqrt(ends.front() / std::max(ends.back(), 1e-16));
-          if (space.polytopes.is_simplex(p) ? stretch > 5 : stretch > 20 && space.degree > 1)
+          const Tensor<2, dim>  K(
+            task.problem.coefficient(space.polytopes.members[p][0]));
+          const Tensor<2, dim> seen = to_local * K * transpose(to_local);
+          const auto   ends = eigenvalues(symmetrize(seen / trace(seen)));
+          const double stretch =
+            std::sqrt(ends.front() / std::max(ends.back(), 1e-16));
+          if (space.polytopes.is_simplex(p) ? stretch > 5 :
+                                              stretch > 20 && space.degree > 1)
             {
               ++count;
               worst = std::max(worst, stretch);
             }
         }
       if (count > 0)
-        task.warn(concat(count, " of ", space.polytopes.size(), " cells are stretched, by their shape or by K, up to ", std::round(worst),
-                         " to 1. The reconstructed method may lock there, and its error be large. Use Method/Name = interior penalty for such a mesh."));
+        task.warn(concat(
+          count,
+          " of ",
+          space.polytopes.size(),
+          " cells are stretched, by their shape or by K, up to ",
+          std::round(worst),
+          " to 1. The reconstructed method may lock there, and its error be "
+          "large. Use Method/Name = interior penalty for such a mesh."));
     }
   } // namespace
 
@@ -77,11 +101,18 @@ namespace saltus
   Reconstructed::add_to(Parameters &method_section)
   {
     Parameters &section = method_section.subsection("Reconstructed");
-    section.add_choice("Variant", variant, {"symmetric", "nonsymmetric"}, "The scheme.");
-    section.add("Penalty factor", penalty_factor,
-                "auto is eta = 1.25; under Convention = published it is mu = 3 m^2 + 5, or 1 for the nonsymmetric scheme.", Range::positive());
-    section.add_choice("Smoother", smoother, {"auto", "ilu", "ssor", "none"},
-                       "Applied before and after the two-point preconditioner; auto is ssor, or none under Convention = published.");
+    section.add_choice(
+      "Variant", variant, {"symmetric", "nonsymmetric"}, "The scheme.");
+    section.add("Penalty factor",
+                penalty_factor,
+                "auto is eta = 1.25; under Convention = published it is mu = 3 "
+                "m^2 + 5, or 1 for the nonsymmetric scheme.",
+                Range::positive());
+    section.add_choice("Smoother",
+                       smoother,
+                       {"auto", "ilu", "ssor", "none"},
+                       "Applied before and after the two-point preconditioner; "
+                       "auto is ssor, or none under Convention = published.");
   }
 
 
@@ -89,7 +120,8 @@ namespace saltus
   Solution<dim>
   Reconstructed::solve(const Task<dim> &task) const
   {
-    task.discretization.require_degree(1, dim == 2 ? 4 : 3, concat("the reconstructed method in ", dim, 'D'));
+    task.discretization.require_degree(
+      1, dim == 2 ? 4 : 3, concat("the reconstructed method in ", dim, 'D'));
     const unsigned int m         = task.discretization.degree;
     const bool         published = task.discretization.published();
     const double       theta     = variant == Variant::symmetric ? -1 : 1;
@@ -100,40 +132,62 @@ namespace saltus
 
     using Patches = typename ReconstructedSpace<dim>::Patches;
     const Polytopes<dim>          polytopes(task.mesh, task.groups);
-    const ReconstructedSpace<dim> space(task.problem, polytopes, m, published ? Patches::published : Patches::robust);
-    const Elements<dim>           elements = make_elements(task.mesh, Continuity::discontinuous, m);
-    const Loads<dim>              loads(task.problem, elements, task.warnings);
+    const ReconstructedSpace<dim> space(task.problem,
+                                        polytopes,
+                                        m,
+                                        published ? Patches::published :
+                                                    Patches::robust);
+    const Elements<dim>           elements =
+      make_elements(task.mesh, Continuity::discontinuous, m);
+    const Loads<dim> loads(task.problem, elements, task.warnings);
     warn_of_locking(task, space);
     statistics.n_dofs = polytopes.size();
     for (unsigned int p = 0; p < polytopes.size(); ++p)
       ++statistics.details["cells_by_degree"][concat(space.fit(p).degree)];
 
-    PenaltyRule<dim> penalty = [mu = penalty_factor.value_or(theta < 0 ? 3 * m * m + 5 : 1)](const FaceContext<dim> &side) {
-      return FaceWeights{{side.face.at_boundary() ? 1 : 0.5, 0.5}, mu / side.mesh.diameter(side.face)};
-    };
+    PenaltyRule<dim> penalty =
+      [mu = penalty_factor.value_or(theta < 0 ? 3 * m * m + 5 : 1)](
+        const FaceContext<dim> &side) {
+        return FaceWeights{{side.face.at_boundary() ? 1 : 0.5, 0.5},
+                           mu / side.mesh.diameter(side.face)};
+      };
     if (!published)
-      penalty = trace_constant_penalty(space, ReconstructedIntegrator<dim>(space, elements, loads, {}, theta).trace_constants(), penalty_factor.value_or(1.25));
-    const ReconstructedIntegrator<dim> form(space, elements, loads, penalty, theta);
+      penalty = trace_constant_penalty(
+        space,
+        ReconstructedIntegrator<dim>(space, elements, loads, {}, theta)
+          .trace_constants(),
+        penalty_factor.value_or(1.25));
+    const ReconstructedIntegrator<dim> form(
+      space, elements, loads, penalty, theta);
 
     LocalSystem system(space.couplings());
     assemble(form, system.copier(), task.discretization.assembly);
     statistics.times.assembly = stopwatch.lap();
-    const SolverVector u      = solve_reconstructed(*this, task, solver, space, std::move(system), statistics);
+    const SolverVector u      = solve_reconstructed(
+      *this, task, solver, space, std::move(system), statistics);
     stopwatch.lap();
 
     solution.on_groups    = !task.groups.empty();
     solution.cell_sources = loads.totals;
     set_potential(task.problem, space.field(elements, u.begin()), solution);
-    set_conservative_flux(task, m - 1, form.flux_moments(u.begin()), m + 1, solution, Imbalance::of_discretization);
+    set_conservative_flux(task,
+                          m - 1,
+                          form.flux_moments(u.begin()),
+                          m + 1,
+                          solution,
+                          Imbalance::of_discretization);
     statistics.times.flux = stopwatch.lap();
     if (task.problem.data().exact_solution)
-      solution.add_own_errors = [jumps = form.squared_jumps(u.begin())](Figures &errors) {
-        errors["dg"] = std::sqrt(std::pow(errors.at("gradient"), 2) + jumps);
-      };
+      solution.add_own_errors =
+        [jumps = form.squared_jumps(u.begin())](Figures &errors) {
+          errors["dg"] = std::sqrt(std::pow(errors.at("gradient"), 2) + jumps);
+        };
     return solution;
   }
 
 
-  template Solution<2> Reconstructed::solve(const Task<2> &) const;
-  template Solution<3> Reconstructed::solve(const Task<3> &) const;
+  template Solution<2>
+  Reconstructed::solve(const Task<2> &) const;
+  template Solution<3>
+  Reconstructed::solve(const Task<3> &) const;
 } // namespace saltus

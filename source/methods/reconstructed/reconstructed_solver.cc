@@ -1,7 +1,6 @@
 #include "reconstructed_solver.h"
 
 #include <saltus/methods/two_point.h>
-
 #include <saltus/solvers/direct.h>
 #include <saltus/solvers/incomplete.h>
 #include <saltus/solvers/spectrum.h>
@@ -27,7 +26,8 @@ namespace saltus
       std::sort(used.begin(), used.end());
       used.erase(std::unique(used.begin(), used.end()), used.end());
       for (unsigned int &group : groups)
-        group = std::lower_bound(used.begin(), used.end(), group) - used.begin();
+        group =
+          std::lower_bound(used.begin(), used.end(), group) - used.begin();
       return transpose(embedding(groups, used.size()));
     }
 
@@ -37,7 +37,8 @@ namespace saltus
      */
     template <int dim>
     CsrMatrix
-    polytope_two_point_matrix(const Task<dim> &task, const ReconstructedSpace<dim> &space)
+    polytope_two_point_matrix(const Task<dim>               &task,
+                              const ReconstructedSpace<dim> &space)
     {
       const FlatMesh<dim>      &mesh   = task.mesh;
       std::vector<unsigned int> groups = space.polytopes.of_cell;
@@ -45,18 +46,31 @@ namespace saltus
       for (const unsigned int f : space.polytopes.faces.entries)
         {
           const Face        &face = mesh.face(f);
-          const BoundaryType type = face.at_boundary() ? task.problem.condition(face).type : BoundaryType::dirichlet;
+          const BoundaryType type = face.at_boundary() ?
+                                      task.problem.condition(face).type :
+                                      BoundaryType::dirichlet;
           if (type == BoundaryType::neumann)
             continue;
-          const Tensor<1, dim> area = mesh.area_vector(face), n = area / area.norm();
-          double resistance = task.discretization.published() ? mesh.diameter(face) : 0;
-          for (unsigned int side = 0; side < face.n_sides() && !task.discretization.published(); ++side)
-            resistance += space.distance(groups[face.cells[side]], face) / (n * (task.problem.coefficient_from_inside(face.cells[side], mesh.centre(face)) * n));
+          const Tensor<1, dim> area = mesh.area_vector(face),
+                               n    = area / area.norm();
+          double resistance =
+            task.discretization.published() ? mesh.diameter(face) : 0;
+          for (unsigned int side = 0;
+               side < face.n_sides() && !task.discretization.published();
+               ++side)
+            resistance += space.distance(groups[face.cells[side]], face) /
+                          (n * (task.problem.coefficient_from_inside(
+                                  face.cells[side], mesh.centre(face)) *
+                                n));
           if (type == BoundaryType::robin)
-            resistance += 1 / task.problem.transfer_coefficient(face, mesh.centre(face));
+            resistance +=
+              1 / task.problem.transfer_coefficient(face, mesh.centre(face));
           conductances[f] = area.norm() / resistance;
         }
-      return galerkin_product(two_point_matrix(task.problem, DofMap::broken(mesh, {1, 1}), conductances), group_prolongation(groups));
+      return galerkin_product(two_point_matrix(task.problem,
+                                               DofMap::broken(mesh, {1, 1}),
+                                               conductances),
+                              group_prolongation(groups));
     }
 
     /**
@@ -65,13 +79,20 @@ namespace saltus
      * mesh is half the Galerkin product.
      */
     OperatorPointer
-    geometric_cycle(const CsrMatrix &matrix, const std::vector<const MeshData *> &levels, const std::size_t level, const std::vector<unsigned int> &cells)
+    geometric_cycle(const CsrMatrix                     &matrix,
+                    const std::vector<const MeshData *> &levels,
+                    const std::size_t                    level,
+                    const std::vector<unsigned int>     &cells)
     {
       const SparsePointer A = on_one_rank(matrix);
       if (level == 0)
         return direct_inverse(*A);
       std::vector<unsigned int> groups(cells.size());
-      std::transform(cells.begin(), cells.end(), groups.begin(), [&](const unsigned int cell) { return levels[level]->parents[cell]; });
+      std::transform(
+        cells.begin(),
+        cells.end(),
+        groups.begin(),
+        [&](const unsigned int cell) { return levels[level]->parents[cell]; });
       const CsrMatrix prolongation = group_prolongation(groups);
 
       std::vector<unsigned int> parents(prolongation.n_columns);
@@ -82,12 +103,16 @@ namespace saltus
         entry /= 2;
       return std::make_shared<PreconditionSubspaces>(
         std::make_shared<GaussSeidel>(A, 2),
-        std::vector<PreconditionSubspaces::Subspace>{{on_one_rank(prolongation), geometric_cycle(coarse, levels, level - 1, parents)}});
+        std::vector<PreconditionSubspaces::Subspace>{
+          {on_one_rank(prolongation),
+           geometric_cycle(coarse, levels, level - 1, parents)}});
     }
 
     template <int dim>
     OperatorPointer
-    two_point_inverse(const Task<dim> &task, const LinearSolve &solver, const ReconstructedSpace<dim> &space)
+    two_point_inverse(const Task<dim>               &task,
+                      const LinearSolve             &solver,
+                      const ReconstructedSpace<dim> &space)
     {
       const CsrMatrix matrix = polytope_two_point_matrix(task, space);
       if (solver.preconditioner == "two-point direct")
@@ -97,40 +122,54 @@ namespace saltus
 
       std::vector<unsigned int> cells(space.polytopes.size());
       for (unsigned int p = 0; p < cells.size(); ++p)
-        cells[p] = task.mesh.iterator(space.polytopes.members[p][0])->id().get_coarse_cell_id();
-      return geometric_cycle(matrix, task.levels, task.levels.size() - 1, cells);
+        cells[p] = task.mesh.iterator(space.polytopes.members[p][0])
+                     ->id()
+                     .get_coarse_cell_id();
+      return geometric_cycle(
+        matrix, task.levels, task.levels.size() - 1, cells);
     }
 
     OperatorPointer
-    smoothed(const Smoothing smoothing, const SparsePointer &A, const OperatorPointer &inverse)
+    smoothed(const Smoothing        smoothing,
+             const SparsePointer   &A,
+             const OperatorPointer &inverse)
     {
       if (smoothing == Smoothing::none)
         return inverse;
       std::shared_ptr<const Smoother> smoother;
       if (smoothing == Smoothing::ilu)
-        smoother = std::make_shared<ResidualSmoother>(A, incomplete_factorization(A, 1.02));
+        smoother = std::make_shared<ResidualSmoother>(
+          A, incomplete_factorization(A, 1.02));
       else
         smoother = std::make_shared<GaussSeidel>(A, 2);
       std::vector<unsigned int> all(A->n_rows());
       std::iota(all.begin(), all.end(), 0U);
-      return std::make_shared<PreconditionSubspaces>(smoother, std::vector<PreconditionSubspaces::Subspace>{{on_one_rank(embedding(all, all.size())), inverse}});
+      return std::make_shared<PreconditionSubspaces>(
+        smoother,
+        std::vector<PreconditionSubspaces::Subspace>{
+          {on_one_rank(embedding(all, all.size())), inverse}});
     }
 
     /**
      * The extreme singular values of B A, for a symmetric B.
      */
     Spectrum
-    singular_values(const SparseOperator &A, const Operator &B, const SolverVector &model, const unsigned int count)
+    singular_values(const SparseOperator &A,
+                    const Operator       &B,
+                    const SolverVector   &model,
+                    const unsigned int    count)
     {
       std::vector<double>   work(A.n_rows());
-      const OperatorPointer normal = make_operator([&](double *destination, const double *source) {
-        A.apply(work.data(), source);
-        B.apply(destination, work.data());
-        B.apply(work.data(), destination);
-        std::fill_n(destination, work.size(), 0.);
-        A.add_transposed_product(destination, 1, work.data());
-      });
-      Spectrum spectrum = extreme_eigenvalues(*normal, *identity_operator(A.n_rows()), model, count);
+      const OperatorPointer normal =
+        make_operator([&](double *destination, const double *source) {
+          A.apply(work.data(), source);
+          B.apply(destination, work.data());
+          B.apply(work.data(), destination);
+          std::fill_n(destination, work.size(), 0.);
+          A.add_transposed_product(destination, 1, work.data());
+        });
+      Spectrum spectrum = extreme_eigenvalues(
+        *normal, *identity_operator(A.n_rows()), model, count);
       for (std::vector<double> *end : {&spectrum.smallest, &spectrum.largest})
         for (double &value : *end)
           value = std::sqrt(value);
@@ -141,33 +180,45 @@ namespace saltus
 
   template <int dim>
   SolverVector
-  solve_reconstructed(const Reconstructed &options, const Task<dim> &task, const LinearSolve &solver, const ReconstructedSpace<dim> &space,
-                      LocalSystem system, SolveStatistics &statistics)
+  solve_reconstructed(const Reconstructed           &options,
+                      const Task<dim>               &task,
+                      const LinearSolve             &solver,
+                      const ReconstructedSpace<dim> &space,
+                      LocalSystem                    system,
+                      SolveStatistics               &statistics)
   {
     Stopwatch stopwatch;
     DofMap    dofs;
     for (const unsigned int polytope : space.polytopes.of_cell)
       dofs.cell_dofs.add_row({&polytope, 1});
-    dofs.partitioner = std::make_shared<const Partitioner>(space.polytopes.size());
+    dofs.partitioner =
+      std::make_shared<const Partitioner>(space.polytopes.size());
     pin_floating_parts(task.problem, dofs, system.matrix);
     const SparsePointer A = on_one_rank(std::exchange(system.matrix, {}));
     const SolverVector  b = owned_sum(dofs, std::move(system.rhs));
     statistics.times.assembly += stopwatch.lap();
 
-    const bool            plain   = solver.is_direct() || solver.preconditioner == "multigrid" || solver.preconditioner == "none";
-    const OperatorPointer inverse = plain ? solver.plain_preconditioner(*A, {{}, 0.05, 0.25}) : two_point_inverse(task, solver, space);
+    const bool plain = solver.is_direct() ||
+                       solver.preconditioner == "multigrid" ||
+                       solver.preconditioner == "none";
+    const OperatorPointer inverse =
+      plain ? solver.plain_preconditioner(*A, {{}, 0.05, 0.25}) :
+              two_point_inverse(task, solver, space);
     Smoothing smoothing = plain ? Smoothing::none : options.smoother.value;
     if (smoothing == Smoothing::automatic)
-      smoothing = task.discretization.published() ? Smoothing::none : Smoothing::ssor;
+      smoothing =
+        task.discretization.published() ? Smoothing::none : Smoothing::ssor;
 
-    const auto solve_with = [&](const Smoothing choice, const LinearSolve &iteration) {
+    const auto solve_with = [&](const Smoothing    choice,
+                                const LinearSolve &iteration) {
       const OperatorPointer B = smoothed(choice, A, inverse);
       statistics.times.setup += stopwatch.lap();
       SolverVector x = iteration.solve(*A, *B, b, statistics);
       if (options.variant == Reconstructed::Variant::symmetric)
         solver.record_spectrum(*A, *B, b, statistics);
       else if (task.solver.eigenvalues > 0)
-        statistics.spectra["spectrum"] = singular_values(*A, *inverse, b, task.solver.eigenvalues);
+        statistics.spectra["spectrum"] =
+          singular_values(*A, *inverse, b, task.solver.eigenvalues);
       return x;
     };
     if (smoothing != Smoothing::ilu)
@@ -182,12 +233,26 @@ namespace saltus
       }
     catch (const SolverError &)
       {
-        task.warn("the ILU smoother failed on this matrix, so the solve started again with SSOR. The iterations are those of the second solve.");
+        task.warn(
+          "the ILU smoother failed on this matrix, so the solve started again "
+          "with SSOR. The iterations are those of the second solve.");
         return solve_with(Smoothing::ssor, solver);
       }
   }
 
 
-  template SolverVector solve_reconstructed(const Reconstructed &, const Task<2> &, const LinearSolve &, const ReconstructedSpace<2> &, LocalSystem, SolveStatistics &);
-  template SolverVector solve_reconstructed(const Reconstructed &, const Task<3> &, const LinearSolve &, const ReconstructedSpace<3> &, LocalSystem, SolveStatistics &);
+  template SolverVector
+  solve_reconstructed(const Reconstructed &,
+                      const Task<2> &,
+                      const LinearSolve &,
+                      const ReconstructedSpace<2> &,
+                      LocalSystem,
+                      SolveStatistics &);
+  template SolverVector
+  solve_reconstructed(const Reconstructed &,
+                      const Task<3> &,
+                      const LinearSolve &,
+                      const ReconstructedSpace<3> &,
+                      LocalSystem,
+                      SolveStatistics &);
 } // namespace saltus

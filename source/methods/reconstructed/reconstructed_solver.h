@@ -2,7 +2,6 @@
 
 #include <saltus/methods/linear_solve.h>
 #include <saltus/methods/reconstructed/reconstructed.h>
-
 #include <saltus/space/reconstructed_space.h>
 
 namespace saltus
@@ -13,6 +12,10 @@ namespace saltus
    */
   template <int dim>
   SolverVector
-  solve_reconstructed(const Reconstructed &options, const Task<dim> &task, const LinearSolve &solver, const ReconstructedSpace<dim> &space,
-                      LocalSystem system, SolveStatistics &statistics);
+  solve_reconstructed(const Reconstructed           &options,
+                      const Task<dim>               &task,
+                      const LinearSolve             &solver,
+                      const ReconstructedSpace<dim> &space,
+                      LocalSystem                    system,
+                      SolveStatistics               &statistics);
 } // namespace saltus

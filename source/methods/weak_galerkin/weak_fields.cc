@@ -1,7 +1,6 @@
 #include "weak_fields.h"
 
 #include <saltus/base/threads.h>
-
 #include <saltus/methods/finish.h>
 
 #include "../../dense.h"
@@ -14,7 +13,11 @@ namespace saltus
      * y += factor A x, for a matrix by rows with @p n_columns columns.
      */
     void
-    add_dense_product(double *y, const double factor, const std::vector<double> &A, const double *x, const std::size_t n_columns)
+    add_dense_product(double                    *y,
+                      const double               factor,
+                      const std::vector<double> &A,
+                      const double              *x,
+                      const std::size_t          n_columns)
     {
       for (std::size_t start = 0; start < A.size(); start += n_columns)
         *y++ += factor * std::inner_product(x, x + n_columns, &A[start], 0.);
@@ -28,21 +31,30 @@ namespace saltus
     {
     public:
       FaceProjector(const WeakSpace<dim> &space, const unsigned int degree)
-        : rule(make_face_quadrature<dim>(space.mesh.has(simplex) ? simplex : hypercube, degree)), tests(rule.size(), space.n_per_face())
+        : rule(make_face_quadrature<dim>(
+            space.mesh.has(simplex) ? simplex : hypercube, degree))
+        , tests(rule.size(), space.n_per_face())
       {
         for (unsigned int q = 0; q < rule.size(); ++q)
           for (unsigned int i = 0; i < tests.stride; ++i)
-            tests[q][i] = rule.weight(q) * space.face_basis().compute_value(i, rule.point(q));
+            tests[q][i] = rule.weight(q) *
+                          space.face_basis().compute_value(i, rule.point(q));
       }
 
       template <typename Function>
       void
-      project(const CellGeometry<dim> &geometry, const unsigned int face, const Function &function, double *coefficients) const
+      project(const CellGeometry<dim> &geometry,
+              const unsigned int       face,
+              const Function          &function,
+              double                  *coefficients) const
       {
         std::fill_n(coefficients, tests.stride, 0.);
         for (unsigned int q = 0; q < rule.size(); ++q)
           {
-            const double value = function(geometry.point(embed<dim>(geometry.kind, standard_face(dim, geometry.kind, face), rule.point(q))));
+            const double value = function(
+              geometry.point(embed<dim>(geometry.kind,
+                                        standard_face(dim, geometry.kind, face),
+                                        rule.point(q))));
             for (unsigned int i = 0; i < tests.stride; ++i)
               coefficients[i] += value * tests[q][i];
           }
@@ -59,32 +71,42 @@ namespace saltus
      */
     template <int dim>
     Rows
-    join_face_fluxes(const WeakGalerkinIntegrator<dim> &form, const Rows &outflows, const std::vector<double> &u)
+    join_face_fluxes(const WeakGalerkinIntegrator<dim> &form,
+                     const Rows                        &outflows,
+                     const std::vector<double>         &u)
     {
-      const FlatMesh<dim> &mesh    = form.mesh;
-      const Problem<dim>  &problem = form.loads.problem;
-      const std::size_t    m       = form.space.n_per_face();
-      const FluxMoments<dim> moments_of(form.face_rule, form.face_rule, form.space.degree);
-      Rows moments(mesh.n_faces(), m);
-      FaceValues<dim>      values;
-      FaceTerms            terms;
+      const FlatMesh<dim>   &mesh    = form.mesh;
+      const Problem<dim>    &problem = form.loads.problem;
+      const std::size_t      m       = form.space.n_per_face();
+      const FluxMoments<dim> moments_of(
+        form.face_rule, form.face_rule, form.space.degree);
+      Rows            moments(mesh.n_faces(), m);
+      FaceValues<dim> values;
+      FaceTerms       terms;
       for (unsigned int f = 0; f < mesh.n_faces(); ++f)
         {
           const Face &face = mesh.face(f);
-          if (face.at_boundary() && face.cells[0] < mesh.n_owned_cells() && problem.condition(face).type != BoundaryType::dirichlet)
+          if (face.at_boundary() && face.cells[0] < mesh.n_owned_cells() &&
+              problem.condition(face).type != BoundaryType::dirichlet)
             {
               form.evaluate_face(face, values, terms);
               moments_of.add(face, terms, u.data(), moments[f]);
               continue;
             }
-          const FaceWeights weights = face.at_boundary() ? FaceWeights() :
-                                        in_series(trace(problem.coefficient(face.cells[0])), trace(problem.coefficient(face.cells[1])));
+          const FaceWeights weights =
+            face.at_boundary() ?
+              FaceWeights() :
+              in_series(trace(problem.coefficient(face.cells[0])),
+                        trace(problem.coefficient(face.cells[1])));
           for (unsigned int side = 0; side < face.n_sides(); ++side)
             {
-              const double *own = outflows[face.cells[side]] + m * mesh.embedding(face, side).face_number;
+              const double *own = outflows[face.cells[side]] +
+                                  m * mesh.embedding(face, side).face_number;
               for (std::size_t i = 0; i < m; ++i)
                 for (std::size_t j = 0; j < m; ++j)
-                  moments[f][j] += (side == 0 ? 1 : -1) * weights.shares[side] * form.space.to_cell_basis(face, side)[i * m + j] * own[i];
+                  moments[f][j] +=
+                    (side == 0 ? 1 : -1) * weights.shares[side] *
+                    form.space.to_cell_basis(face, side)[i * m + j] * own[i];
             }
         }
       return moments;
@@ -92,13 +114,15 @@ namespace saltus
 
     template <int dim>
     double
-    squared_weak_jumps(const WeakGalerkinIntegrator<dim> &form, const std::vector<double> &u)
+    squared_weak_jumps(const WeakGalerkinIntegrator<dim> &form,
+                       const std::vector<double>         &u)
     {
       FaceValues<dim> values;
       FaceTerms       terms;
       double          sum = 0;
       for (unsigned int f = 0; f < form.mesh.n_faces(); ++f)
-        if (const Face &face = form.mesh.face(f); !face.at_boundary() && face.cells[0] < form.mesh.n_owned_cells())
+        if (const Face &face = form.mesh.face(f);
+            !face.at_boundary() && face.cells[0] < form.mesh.n_owned_cells())
           {
             form.evaluate_face(face, values, terms);
             sum += terms.squared_misfit(u.data());
@@ -110,7 +134,8 @@ namespace saltus
 
   template <int dim>
   FixedValues
-  project_dirichlet_data(const WeakGalerkinIntegrator<dim> &form, const WeakProjection &projection)
+  project_dirichlet_data(const WeakGalerkinIntegrator<dim> &form,
+                         const WeakProjection              &projection)
   {
     const FlatMesh<dim>     &mesh    = form.mesh;
     const Problem<dim>      &problem = form.loads.problem;
@@ -118,10 +143,17 @@ namespace saltus
     FixedValues              fixed(form.space.dofs.n_local());
     std::vector<double>      coefficients(form.space.n_per_face());
     for (unsigned int f = 0; f < mesh.n_faces(); ++f)
-      if (const Face &face = mesh.face(f); face.at_boundary() && face.cells[0] < mesh.n_owned_cells() && problem.condition(face).type == BoundaryType::dirichlet)
+      if (const Face &face = mesh.face(f);
+          face.at_boundary() && face.cells[0] < mesh.n_owned_cells() &&
+          problem.condition(face).type == BoundaryType::dirichlet)
         {
-          projector.project(mesh.geometry(face.cells[0]), mesh.embedding(face, 0).face_number,
-                            [&](const Point<dim> &x) { return problem.boundary_value(face, x); }, coefficients.data());
+          projector.project(
+            mesh.geometry(face.cells[0]),
+            mesh.embedding(face, 0).face_number,
+            [&](const Point<dim> &x) {
+              return problem.boundary_value(face, x);
+            },
+            coefficients.data());
           for (unsigned int i = 0; i < coefficients.size(); ++i)
             {
               fixed.is_fixed[form.space.trace_dofs(face)[i]] = true;
@@ -134,74 +166,105 @@ namespace saltus
 
   template <int dim>
   void
-  set_weak_solution(const Task<dim> &task, const WeakGalerkinIntegrator<dim> &form, const std::vector<double> &u, Solution<dim> &solution)
+  set_weak_solution(const Task<dim>                   &task,
+                    const WeakGalerkinIntegrator<dim> &form,
+                    const std::vector<double>         &u,
+                    Solution<dim>                     &solution)
   {
     const WeakSpace<dim> &space   = form.space;
     const FlatMesh<dim>  &mesh    = space.mesh;
     const CellKind        largest = mesh.has(hypercube) ? hypercube : simplex;
     BrokenField<dim>      potential(mesh, space.interior_elements);
     Rows                  outflows(mesh.n_cells(), space.n_traces(largest));
-    const auto            gradient = std::make_shared<Rows>(mesh.n_owned_cells(), space.gradient_spaces[largest]->n_dofs());
+    const auto            gradient = std::make_shared<Rows>(
+      mesh.n_owned_cells(), space.gradient_spaces[largest]->n_dofs());
 
-    for_pieces(mesh.n_owned_cells(), 4096, [&](const unsigned int begin, const unsigned int end) {
-      WeakGradient<dim>   weak_gradient = form.weak_gradient;
-      std::vector<double> x, image;
-      for (unsigned int cell = begin; cell < end; ++cell)
-        {
-          const auto        &matrices = weak_gradient.at(cell);
-          const double       scale    = weak_gradient.scale(cell);
-          const unsigned int n = space.n_interior(mesh.kind(cell)), n_traces = space.n_traces(mesh.kind(cell));
-          x.assign(n + n_traces, 0.);
-          space.gather_traces(cell, u, &x[n]);
+    for_pieces(
+      mesh.n_owned_cells(),
+      4096,
+      [&](const unsigned int begin, const unsigned int end) {
+        WeakGradient<dim>   weak_gradient = form.weak_gradient;
+        std::vector<double> x, image;
+        for (unsigned int cell = begin; cell < end; ++cell)
+          {
+            const auto        &matrices = weak_gradient.at(cell);
+            const double       scale    = weak_gradient.scale(cell);
+            const unsigned int n        = space.n_interior(mesh.kind(cell)),
+                               n_traces = space.n_traces(mesh.kind(cell));
+            x.assign(n + n_traces, 0.);
+            space.gather_traces(cell, u, &x[n]);
 
-          // Without the level of the cell, its differences keep their digits.
-          const double level = x[n];
-          for (unsigned int t = 0; t < n_traces; t += space.n_per_face())
-            x[n + t] -= level;
-          add_dense_product(x.data(), 1 / scale, matrices.interior_inverse, form.loads.moments[cell], n);
-          add_dense_product(x.data(), -1, matrices.interior_response, &x[n], n_traces);
-          std::transform(x.data(), x.data() + n, potential.coefficients[cell], [level](const double value) { return value + level; });
+            // Without the level of the cell, its differences keep their digits.
+            const double level = x[n];
+            for (unsigned int t = 0; t < n_traces; t += space.n_per_face())
+              x[n + t] -= level;
+            add_dense_product(x.data(),
+                              1 / scale,
+                              matrices.interior_inverse,
+                              form.loads.moments[cell],
+                              n);
+            add_dense_product(
+              x.data(), -1, matrices.interior_response, &x[n], n_traces);
+            std::transform(
+              x.data(),
+              x.data() + n,
+              potential.coefficients[cell],
+              [level](const double value) { return value + level; });
 
-          add_dense_product((*gradient)[cell], 1, matrices.gradient, x.data(), x.size());
-          image.assign(x.size(), 0.);
-          add_dense_product(image.data(), -scale, matrices.stiffness, x.data(), x.size());
-          std::copy_n(&image[n], n_traces, outflows[cell]);
-        }
-    });
+            add_dense_product(
+              (*gradient)[cell], 1, matrices.gradient, x.data(), x.size());
+            image.assign(x.size(), 0.);
+            add_dense_product(
+              image.data(), -scale, matrices.stiffness, x.data(), x.size());
+            std::copy_n(&image[n], n_traces, outflows[cell]);
+          }
+      });
     mesh.update_ghosts(outflows.values, outflows.stride);
 
     set_potential(task.problem, std::move(potential), solution);
     solution.gradient     = raviart_thomas_field<dim>(space.degree, gradient);
     solution.cell_sources = form.loads.totals;
-    set_conservative_flux(task, space.degree, join_face_fluxes(form, outflows, u), space.degree + 2, solution);
+    set_conservative_flux(task,
+                          space.degree,
+                          join_face_fluxes(form, outflows, u),
+                          space.degree + 2,
+                          solution);
   }
 
 
   template <int dim>
   Figures
-  projected_errors(const WeakGalerkinIntegrator<dim> &form, const WeakProjection &projection, const std::vector<double> &u, const BrokenField<dim> &potential)
+  projected_errors(const WeakGalerkinIntegrator<dim> &form,
+                   const WeakProjection              &projection,
+                   const std::vector<double>         &u,
+                   const BrokenField<dim>            &potential)
   {
     const WeakSpace<dim>      &space   = form.space;
     const Problem<dim>        &problem = form.loads.problem;
     const ScalarFunction<dim> &exact   = *problem.data().exact_solution;
-    const Rules<dim>           rules   = make_rules<dim>(projection.cell_degree);
-    const auto                 tables  = tabulate(space.interior_elements, rules);
-    const FaceProjector<dim>   projector(space, projection.face_degree);
-    WeakGradient<dim>          weak_gradient = form.weak_gradient;
-    CellValues<dim>            values(space.mesh, rules);
+    const Rules<dim>           rules = make_rules<dim>(projection.cell_degree);
+    const auto               tables  = tabulate(space.interior_elements, rules);
+    const FaceProjector<dim> projector(space, projection.face_degree);
+    WeakGradient<dim>        weak_gradient = form.weak_gradient;
+    CellValues<dim>          values(space.mesh, rules);
 
-    std::vector<double> squares = {0, squared_weak_jumps(form, u)}, error, traces, image;
+    std::vector<double> squares = {0, squared_weak_jumps(form, u)}, error,
+                        traces, image;
     for (unsigned int cell = 0; cell < space.mesh.n_owned_cells(); ++cell)
       {
         values.reinit(cell);
         const ShapeTable<dim> &table = tables[values.kind()];
         const unsigned int     n = table.n_functions(), m = space.n_per_face();
-        DenseMatrix            mass = DenseMatrix::Zero(n, n), moments = DenseMatrix::Zero(n, 1);
+        DenseMatrix            mass = DenseMatrix::Zero(n, n),
+                    moments         = DenseMatrix::Zero(n, 1);
         for (unsigned int q = 0; q < values.size(); ++q)
           {
             const Eigen::Map<const DenseVector> shapes(table.values(q), n);
             mass += values.JxW(q) * shapes.lazyProduct(shapes.transpose());
-            moments += values.JxW(q) * (exact(values.point(q)) - table.value(q, potential.coefficients[cell])) * shapes;
+            moments += values.JxW(q) *
+                       (exact(values.point(q)) -
+                        table.value(q, potential.coefficients[cell])) *
+                       shapes;
           }
         DenseMatrix interior = moments;
         solve_definite(mass, interior);
@@ -213,22 +276,56 @@ namespace saltus
         error.resize(n + traces.size());
         const double datum = problem.datum(problem.part(cell));
         for (unsigned int f = 0; f * m < traces.size(); ++f)
-          projector.project(values.geometry, f, [&](const Point<dim> &x) { return exact(x) - datum; }, &error[n + f * m]);
-        std::transform(error.begin() + n, error.end(), traces.begin(), error.begin() + n, std::minus<>());
+          projector.project(
+            values.geometry,
+            f,
+            [&](const Point<dim> &x) { return exact(x) - datum; },
+            &error[n + f * m]);
+        std::transform(error.begin() + n,
+                       error.end(),
+                       traces.begin(),
+                       error.begin() + n,
+                       std::minus<>());
 
         image.assign(error.size(), 0.);
-        add_dense_product(image.data(), weak_gradient.scale(cell), weak_gradient.at(cell).stiffness, error.data(), error.size());
-        squares[1] += std::inner_product(error.begin(), error.end(), image.begin(), 0.);
+        add_dense_product(image.data(),
+                          weak_gradient.scale(cell),
+                          weak_gradient.at(cell).stiffness,
+                          error.data(),
+                          error.size());
+        squares[1] +=
+          std::inner_product(error.begin(), error.end(), image.begin(), 0.);
       }
     dealii::Utilities::MPI::sum(squares, space.mesh.communicator(), squares);
-    return {{"l2_projected", std::sqrt(std::max(squares[0], 0.))}, {"energy_projected", std::sqrt(std::max(squares[1], 0.))}};
+    return {{"l2_projected", std::sqrt(std::max(squares[0], 0.))},
+            {"energy_projected", std::sqrt(std::max(squares[1], 0.))}};
   }
 
 
-  template FixedValues project_dirichlet_data(const WeakGalerkinIntegrator<2> &, const WeakProjection &);
-  template FixedValues project_dirichlet_data(const WeakGalerkinIntegrator<3> &, const WeakProjection &);
-  template void set_weak_solution(const Task<2> &, const WeakGalerkinIntegrator<2> &, const std::vector<double> &, Solution<2> &);
-  template void set_weak_solution(const Task<3> &, const WeakGalerkinIntegrator<3> &, const std::vector<double> &, Solution<3> &);
-  template Figures projected_errors(const WeakGalerkinIntegrator<2> &, const WeakProjection &, const std::vector<double> &, const BrokenField<2> &);
-  template Figures projected_errors(const WeakGalerkinIntegrator<3> &, const WeakProjection &, const std::vector<double> &, const BrokenField<3> &);
+  template FixedValues
+  project_dirichlet_data(const WeakGalerkinIntegrator<2> &,
+                         const WeakProjection &);
+  template FixedValues
+  project_dirichlet_data(const WeakGalerkinIntegrator<3> &,
+                         const WeakProjection &);
+  template void
+  set_weak_solution(const Task<2> &,
+                    const WeakGalerkinIntegrator<2> &,
+                    const std::vector<double> &,
+                    Solution<2> &);
+  template void
+  set_weak_solution(const Task<3> &,
+                    const WeakGalerkinIntegrator<3> &,
+                    const std::vector<double> &,
+                    Solution<3> &);
+  template Figures
+  projected_errors(const WeakGalerkinIntegrator<2> &,
+                   const WeakProjection &,
+                   const std::vector<double> &,
+                   const BrokenField<2> &);
+  template Figures
+  projected_errors(const WeakGalerkinIntegrator<3> &,
+                   const WeakProjection &,
+                   const std::vector<double> &,
+                   const BrokenField<3> &);
 } // namespace saltus

@@ -3,7 +3,6 @@
 // From the unknowns of weak Galerkin to fields and errors, and back.
 
 #include <saltus/integrators/weak_galerkin.h>
-
 #include <saltus/methods/fixed_values.h>
 #include <saltus/methods/task.h>
 
@@ -20,19 +19,26 @@ namespace saltus
 
   template <int dim>
   FixedValues
-  project_dirichlet_data(const WeakGalerkinIntegrator<dim> &form, const WeakProjection &projection);
+  project_dirichlet_data(const WeakGalerkinIntegrator<dim> &form,
+                         const WeakProjection              &projection);
 
   /**
    * Sets the fields and the face fluxes from the local vector @p u.
    */
   template <int dim>
   void
-  set_weak_solution(const Task<dim> &task, const WeakGalerkinIntegrator<dim> &form, const std::vector<double> &u, Solution<dim> &solution);
+  set_weak_solution(const Task<dim>                   &task,
+                    const WeakGalerkinIntegrator<dim> &form,
+                    const std::vector<double>         &u,
+                    Solution<dim>                     &solution);
 
   /**
    * The paper's errors, those of Q_h u - u_h.
    */
   template <int dim>
   Figures
-  projected_errors(const WeakGalerkinIntegrator<dim> &form, const WeakProjection &projection, const std::vector<double> &u, const BrokenField<dim> &potential);
+  projected_errors(const WeakGalerkinIntegrator<dim> &form,
+                   const WeakProjection              &projection,
+                   const std::vector<double>         &u,
+                   const BrokenField<dim>            &potential);
 } // namespace saltus

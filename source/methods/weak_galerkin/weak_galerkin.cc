@@ -1,8 +1,6 @@
 #include <saltus/base/text.h>
-
 #include <saltus/methods/linear_solve.h>
 #include <saltus/methods/weak_galerkin/weak_galerkin.h>
-
 #include <saltus/solvers/direct.h>
 #include <saltus/solvers/incomplete.h>
 #include <saltus/solvers/spectrum.h>
@@ -16,19 +14,22 @@ namespace saltus
   {
     /**
      * The paper's form (5.1): <w_0, v_0> + <w_b, v_b> on the boundary of each
-     * cell, and the face terms. It couples no two faces and no face with a cell.
+     * cell, and the face terms. It couples no two faces and no face with a
+     * cell.
      */
     template <int dim>
     CsrMatrix
-    block_diagonal_form(const WeakGalerkinIntegrator<dim> &form, const Graph &pattern, const bool published)
+    block_diagonal_form(const WeakGalerkinIntegrator<dim> &form,
+                        const Graph                       &pattern,
+                        const bool                         published)
     {
-      const WeakSpace<dim> &space  = form.space;
-      const FlatMesh<dim>  &mesh   = space.mesh;
-      const auto            shapes = form.face_rule.tabulate(space.interior_elements);
-      const auto            worker = form.make_worker();
-      LocalSystem           system(pattern);
-      FaceValues<dim>       values;
-      LocalTerms            terms;
+      const WeakSpace<dim> &space = form.space;
+      const FlatMesh<dim>  &mesh  = space.mesh;
+      const auto      shapes = form.face_rule.tabulate(space.interior_elements);
+      const auto      worker = form.make_worker();
+      LocalSystem     system(pattern);
+      FaceValues<dim> values;
+      LocalTerms      terms;
       for (unsigned int cell = 0; cell < mesh.n_owned_cells(); ++cell)
         {
           terms.clear();
@@ -41,15 +42,20 @@ namespace saltus
               if (side == 0)
                 worker->add_face(f, terms);
               values.reinit(form.face_rule, face);
-              const double weight = published ? 1 : form.weak_gradient.scale(cell) * values.measure / mesh.measure(cell);
+              const double weight = published ?
+                                      1 :
+                                      form.weak_gradient.scale(cell) *
+                                        values.measure / mesh.measure(cell);
               for (const unsigned int dof : space.trace_dofs(face, side))
-                *terms.add_matrix({&dof, 1}, {&dof, 1}) = weight * values.measure;
+                *terms.add_matrix({&dof, 1}, {&dof, 1}) =
+                  weight * values.measure;
 
               const ShapeTable<dim> &table = shapes[face.embeddings[side]];
-              double                *block = terms.add_matrix(interior, interior);
+              double *block = terms.add_matrix(interior, interior);
               for (unsigned int q = 0; q < values.size(); ++q)
                 for (unsigned int k = 0; k < n * n; ++k)
-                  block[k] += weight * values.weights[q] * table.values(q)[k / n] * table.values(q)[k % n];
+                  block[k] += weight * values.weights[q] *
+                              table.values(q)[k / n] * table.values(q)[k % n];
               // Q2 has a function that vanishes on all faces.
               if (mesh.kind(cell) == hypercube && space.degree == 2)
                 block[n * n / 2] += weight * values.measure;
@@ -65,18 +71,27 @@ namespace saltus
      */
     template <int dim>
     OperatorPointer
-    face_mean_preconditioner(const WeakSpace<dim> &space, const CsrMatrix &local, const SparsePointer &matrix, const LinearSolve &solver)
+    face_mean_preconditioner(const WeakSpace<dim> &space,
+                             const CsrMatrix      &local,
+                             const SparsePointer  &matrix,
+                             const LinearSolve    &solver)
     {
       const DofMap              means = number_faces(space.mesh, 1);
       std::vector<unsigned int> positions(means.n_local());
       for (std::size_t k = 0; k < means.cell_dofs.entries.size(); ++k)
-        positions[means.cell_dofs.entries[k]] = space.dofs.cell_dofs.entries[k * 2 * space.n_per_face()];
-      const CsrMatrix      injection = embedding(positions, space.dofs.n_local());
-      const SparseOperator coarse(galerkin_product(local, injection), *means.partitioner);
+        positions[means.cell_dofs.entries[k]] =
+          space.dofs.cell_dofs.entries[k * 2 * space.n_per_face()];
+      const CsrMatrix injection = embedding(positions, space.dofs.n_local());
+      const SparseOperator coarse(galerkin_product(local, injection),
+                                  *means.partitioner);
       return std::make_shared<PreconditionSubspaces>(
-        std::make_shared<GaussSeidel>(matrix, getenv("SW") ? atoi(getenv("SW")) : 2),
-        std::vector<PreconditionSubspaces::Subspace>{{distribute(injection, *space.dofs.partitioner, *means.partitioner, SparseOperator::GhostRows::drop),
-                                                      solver.multigrid(coarse, {{}, 0.08, 0.25})}});
+        std::make_shared<GaussSeidel>(matrix, 2),
+        std::vector<PreconditionSubspaces::Subspace>{
+          {distribute(injection,
+                      *space.dofs.partitioner,
+                      *means.partitioner,
+                      SparseOperator::GhostRows::drop),
+           solver.multigrid(coarse, {{}, 0.08, 0.25})}});
     }
 
     /**
@@ -84,17 +99,24 @@ namespace saltus
      * comes from A^-1 M, since Lanczos alone would take too many steps.
      */
     Spectrum
-    ill_conditioned_spectrum(const SparseOperator &A, const Operator &M, const Operator &M_inverse, const FixedValues &fixed,
-                             const SolverVector &model, const unsigned int count)
+    ill_conditioned_spectrum(const SparseOperator &A,
+                             const Operator       &M,
+                             const Operator       &M_inverse,
+                             const FixedValues    &fixed,
+                             const SolverVector   &model,
+                             const unsigned int    count)
     {
       const auto on_free = [&](const Operator &whole) {
-        return make_operator([&fixed, &whole, n = model.locally_owned_size()](double *destination, const double *source) {
+        return make_operator([&fixed, &whole, n = model.locally_owned_size()](
+                               double *destination, const double *source) {
           whole.apply(destination, source);
           for (unsigned int i = 0; i < n; ++i)
             destination[i] = fixed.is_fixed[i] ? 0 : destination[i];
         });
       };
-      Spectrum spectrum{largest_eigenvalues(*on_free(M), *direct_inverse(A), model, count), largest_eigenvalues(*on_free(A), M_inverse, model, count)};
+      Spectrum spectrum{
+        largest_eigenvalues(*on_free(M), *direct_inverse(A), model, count),
+        largest_eigenvalues(*on_free(A), M_inverse, model, count)};
       for (double &value : spectrum.smallest)
         value = 1 / value;
       return spectrum;
@@ -105,19 +127,30 @@ namespace saltus
     warn_of_warped_hexahedra(const Task<dim> &task)
     {
       std::size_t count = 0;
-      for (unsigned int cell = 0; dim == 3 && cell < task.mesh.n_owned_cells(); ++cell)
+      for (unsigned int cell = 0; dim == 3 && cell < task.mesh.n_owned_cells();
+           ++cell)
         {
-          const CellGeometry<dim> geometry = task.mesh.geometry(cell);
-          const Tensor<2, dim>    inverse  = invert(geometry.jacobian({}));
-          const auto is_warped = [&](const Point<dim> &corner) {
-            return (inverse * geometry.jacobian(corner) - Tensor<2, dim>(dealii::unit_symmetric_tensor<dim>())).norm() > 1e-5;
+          const CellGeometry<dim> geometry  = task.mesh.geometry(cell);
+          const Tensor<2, dim>    inverse   = invert(geometry.jacobian({}));
+          const auto              is_warped = [&](const Point<dim> &corner) {
+            return (inverse * geometry.jacobian(corner) -
+                    Tensor<2, dim>(dealii::unit_symmetric_tensor<dim>()))
+                     .norm() > 1e-5;
           };
-          const std::vector<Point<dim>> corners = geometry.affine ? std::vector<Point<dim>>() : lattice_points<dim>(hypercube, 1);
-          count += std::any_of(corners.begin(), corners.end(), is_warped) ? 1 : 0;
+          const std::vector<Point<dim>> corners =
+            geometry.affine ? std::vector<Point<dim>>() :
+                              lattice_points<dim>(hypercube, 1);
+          count +=
+            std::any_of(corners.begin(), corners.end(), is_warped) ? 1 : 0;
         }
-      if (count = dealii::Utilities::MPI::sum(count, task.mesh.communicator()); count > 0)
-        task.warn(concat(count, " hexahedra are not parallelepipeds. There the weak gradient misses the constants, so weak Galerkin loses "
-                                "accuracy and at degree 0 may not converge. Use interior penalty or enriched Galerkin on this mesh."));
+      if (count = dealii::Utilities::MPI::sum(count, task.mesh.communicator());
+          count > 0)
+        task.warn(
+          concat(count,
+                 " hexahedra are not parallelepipeds. There the weak gradient "
+                 "misses the constants, so weak Galerkin loses "
+                 "accuracy and at degree 0 may not converge. Use interior "
+                 "penalty or enriched Galerkin on this mesh."));
     }
   } // namespace
 
@@ -126,27 +159,50 @@ namespace saltus
   WeakGalerkin::add_to(Parameters &method_section)
   {
     Parameters &section = method_section.subsection("Weak Galerkin");
-    section.add("Penalty exponent", beta0, "beta0; auto is 2 k + 3, the least that gives the full order.", {0, 20});
-    section.add("Penalty factor", gamma, "gamma; auto is 1, or 36 for degree 1 under Convention = published.", Range::positive());
-    section.add("Reference length", reference_length, "L in the penalty; auto is the longest side of the bounding box.", Range::positive());
+    section.add("Penalty exponent",
+                beta0,
+                "beta0; auto is 2 k + 3, the least that gives the full order.",
+                {0, 20});
+    section.add(
+      "Penalty factor",
+      gamma,
+      "gamma; auto is 1, or 36 for degree 1 under Convention = published.",
+      Range::positive());
+    section.add(
+      "Reference length",
+      reference_length,
+      "L in the penalty; auto is the longest side of the bounding box.",
+      Range::positive());
   }
 
 
   template <int dim>
   PenaltyRule<dim>
-  WeakGalerkin::penalty(const unsigned int degree, const Convention convention) const
+  WeakGalerkin::penalty(const unsigned int degree,
+                        const Convention   convention) const
   {
     const double exponent = beta0.value_or(2 * degree + 3);
     if (convention == Convention::published)
-      return [exponent, factor = gamma.value_or(degree == 1 ? 36 : 1)](const FaceContext<dim> &side) {
-        return FaceWeights{{0.5, 0.5}, factor * std::pow(side.mesh.diameter(side.face), -exponent)};
+      return [exponent, factor = gamma.value_or(degree == 1 ? 36 : 1)](
+               const FaceContext<dim> &side) {
+        return FaceWeights{
+          {0.5, 0.5},
+          factor * std::pow(side.mesh.diameter(side.face), -exponent)};
       };
 
-    return [exponent, factor = gamma.value_or(1), length = reference_length](const FaceContext<dim> &side) {
-      const auto height = [&side](const unsigned int s) { return side.thickness(s) * (side.mesh.kind(side.face.cells[s]) == simplex ? dim : 1); };
+    return [exponent, factor = gamma.value_or(1), length = reference_length](
+             const FaceContext<dim> &side) {
+      const auto height = [&side](const unsigned int s) {
+        return side.thickness(s) *
+               (side.mesh.kind(side.face.cells[s]) == simplex ? dim : 1);
+      };
       const double h = std::min(height(0), height(1));
-      const double L = length.value_or(*std::max_element(side.mesh.extent().begin_raw(), side.mesh.extent().end_raw()));
-      return FaceWeights{{0.5, 0.5}, factor * (side.conductivities[0] + side.conductivities[1]) / 2 / h * std::pow(L / h, exponent - 1)};
+      const double L = length.value_or(*std::max_element(
+        side.mesh.extent().begin_raw(), side.mesh.extent().end_raw()));
+      return FaceWeights{{0.5, 0.5},
+                         factor *
+                           (side.conductivities[0] + side.conductivities[1]) /
+                           2 / h * std::pow(L / h, exponent - 1)};
     };
   }
 
@@ -159,52 +215,88 @@ namespace saltus
     warn_of_warped_hexahedra(task);
     const unsigned int k         = task.discretization.degree;
     const bool         published = task.discretization.published();
-    const bool         of_paper  = task.solver.preconditioner.value != "auto" && task.solver.preconditioner.value != "face mean" && task.solver.krylov != Krylov::direct;
-    const LinearSolve  solver(task.solver, {"face mean", Krylov::cg, of_paper && published ? ResidualNorm::euclidean : ResidualNorm::preconditioned});
-    Solution<dim>      solution;
-    SolveStatistics   &statistics = solution.statistics;
-    Stopwatch          stopwatch;
+    const bool         of_paper  = task.solver.preconditioner.value != "auto" &&
+                          task.solver.preconditioner.value != "face mean" &&
+                          task.solver.krylov != Krylov::direct;
+    const LinearSolve solver(task.solver,
+                             {"face mean",
+                              Krylov::cg,
+                              of_paper && published ?
+                                ResidualNorm::euclidean :
+                                ResidualNorm::preconditioned});
+    Solution<dim>     solution;
+    SolveStatistics  &statistics = solution.statistics;
+    Stopwatch         stopwatch;
 
-    const unsigned int quadrature = published ? std::max(4U, 2 * k + 2) : 2 * k + 3;
-    const WeakProjection projection = !published ? WeakProjection{2 * k + 5, 2 * k + 5} : (k == 0 ? WeakProjection{0, 0} : WeakProjection{quadrature, 9});
-    const WeakSpace<dim> space(task.mesh, k, of_paper ? WeakSpace<dim>::Unknowns::one_sided : WeakSpace<dim>::Unknowns::averages_and_jumps);
-    const Loads<dim>     loads(task.problem, space.interior_elements, quadrature, task.warnings);
-    const WeakGalerkinIntegrator<dim> form(space, loads, {task.problem, space, quadrature, task.discretization.assembly == Assembly::tuned},
-                                           penalty<dim>(k, task.discretization.convention));
+    const unsigned int quadrature =
+      published ? std::max(4U, 2 * k + 2) : 2 * k + 3;
+    const WeakProjection projection =
+      !published ?
+        WeakProjection{2 * k + 5, 2 * k + 5} :
+        (k == 0 ? WeakProjection{0, 0} : WeakProjection{quadrature, 9});
+    const WeakSpace<dim> space(task.mesh,
+                               k,
+                               of_paper ?
+                                 WeakSpace<dim>::Unknowns::one_sided :
+                                 WeakSpace<dim>::Unknowns::averages_and_jumps);
+    const Loads<dim>     loads(
+      task.problem, space.interior_elements, quadrature, task.warnings);
+    const WeakGalerkinIntegrator<dim> form(
+      space,
+      loads,
+      {task.problem,
+       space,
+       quadrature,
+       task.discretization.assembly == Assembly::tuned},
+      penalty<dim>(k, task.discretization.convention));
     const FixedValues fixed = project_dirichlet_data(form, projection);
     statistics.n_dofs       = space.n_uncondensed();
 
     std::vector<double> u;
     {
-      LocalSystem system(of_paper ? space.dofs.face_couplings(task.mesh.neighborhoods()) : space.dofs.cell_couplings());
+      LocalSystem system(
+        of_paper ? space.dofs.face_couplings(task.mesh.neighborhoods()) :
+                   space.dofs.cell_couplings());
       assemble(form, system.copier(), task.discretization.assembly);
       fixed.eliminate(system.matrix, system.rhs);
       pin_floating_parts(task.problem, space.dofs, system.matrix);
-      const SparsePointer matrix = distribute(system.matrix, *space.dofs.partitioner);
-      const SolverVector  b      = owned_sum(space.dofs, std::move(system.rhs));
-      statistics.times.assembly  = stopwatch.lap();
+      const SparsePointer matrix =
+        distribute(system.matrix, *space.dofs.partitioner);
+      const SolverVector b      = owned_sum(space.dofs, std::move(system.rhs));
+      statistics.times.assembly = stopwatch.lap();
 
       OperatorPointer preconditioner, preconditioning_matrix;
       if (solver.is_direct())
         preconditioner = direct_inverse(*matrix);
       else if (solver.preconditioner == "face mean")
-        preconditioner = face_mean_preconditioner(space, system.matrix, matrix, solver);
+        preconditioner =
+          face_mean_preconditioner(space, system.matrix, matrix, solver);
       else if (solver.preconditioner == "incomplete cholesky")
         preconditioner = incomplete_factorization(matrix);
       else if (solver.preconditioner == "none")
-        preconditioner = preconditioning_matrix = identity_operator(matrix->n_rows());
+        preconditioner = preconditioning_matrix =
+          identity_operator(matrix->n_rows());
       else
         {
-          const SparsePointer blocks = distribute(block_diagonal_form(form, system.matrix.pattern, published), *space.dofs.partitioner);
-          preconditioning_matrix     = blocks;
-          preconditioner             = direct_inverse(*blocks);
+          const SparsePointer blocks = distribute(
+            block_diagonal_form(form, system.matrix.pattern, published),
+            *space.dofs.partitioner);
+          preconditioning_matrix = blocks;
+          preconditioner         = direct_inverse(*blocks);
         }
       system.matrix          = {};
       statistics.times.setup = stopwatch.lap();
 
-      u = with_ghosts(space.dofs, solver.solve(*matrix, *preconditioner, b, statistics));
+      u = with_ghosts(space.dofs,
+                      solver.solve(*matrix, *preconditioner, b, statistics));
       if (preconditioning_matrix && task.solver.eigenvalues > 0)
-        statistics.spectra["spectrum"] = ill_conditioned_spectrum(*matrix, *preconditioning_matrix, *preconditioner, fixed, b, task.solver.eigenvalues);
+        statistics.spectra["spectrum"] =
+          ill_conditioned_spectrum(*matrix,
+                                   *preconditioning_matrix,
+                                   *preconditioner,
+                                   fixed,
+                                   b,
+                                   task.solver.eigenvalues);
       else
         solver.record_spectrum(*matrix, *preconditioner, b, statistics);
       stopwatch.lap();
@@ -214,13 +306,19 @@ namespace saltus
     set_weak_solution(task, form, u, solution);
     statistics.times.flux = stopwatch.lap();
     if (task.problem.data().exact_solution && !task.problem.any_part_floats())
-      solution.add_own_errors = [own = projected_errors(form, projection, u, *solution.potential)](Figures &errors) { errors.insert(own.begin(), own.end()); };
+      solution.add_own_errors =
+        [own = projected_errors(form, projection, u, *solution.potential)](
+          Figures &errors) { errors.insert(own.begin(), own.end()); };
     return solution;
   }
 
 
-  template PenaltyRule<2> WeakGalerkin::penalty<2>(unsigned int, Convention) const;
-  template PenaltyRule<3> WeakGalerkin::penalty<3>(unsigned int, Convention) const;
-  template Solution<2> WeakGalerkin::solve(const Task<2> &) const;
-  template Solution<3> WeakGalerkin::solve(const Task<3> &) const;
+  template PenaltyRule<2>
+  WeakGalerkin::penalty<2>(unsigned int, Convention) const;
+  template PenaltyRule<3>
+  WeakGalerkin::penalty<3>(unsigned int, Convention) const;
+  template Solution<2>
+  WeakGalerkin::solve(const Task<2> &) const;
+  template Solution<3>
+  WeakGalerkin::solve(const Task<3> &) const;
 } // namespace saltus

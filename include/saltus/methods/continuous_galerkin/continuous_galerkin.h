@@ -10,11 +10,21 @@ namespace saltus
    */
   struct ContinuousGalerkin
   {
-    static constexpr const char *name = "continuous galerkin";
-    static constexpr const char *cure_for_indefiniteness = "";
-    static inline const std::vector<std::string> preconditioners = {"multigrid", "none"};
+    static constexpr const char                 *name = "continuous galerkin";
+    static constexpr const char                 *cure_for_indefiniteness = "";
+    static inline const std::vector<std::string> preconditioners = {"multigrid",
+                                                                    "none"};
 
-    void add_to(Parameters &) {}
+    static double
+    matrix_entries(const CellCounts &n)
+    {
+      return n.in_cell * n.in_cell / 8;
+    }
+
+    void
+    add_to(Parameters &)
+    {
+    }
 
     template <int dim>
     Solution<dim>

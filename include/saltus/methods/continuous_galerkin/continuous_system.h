@@ -1,7 +1,6 @@
 #pragma once
 
 #include <saltus/integrators/interior_penalty.h>
-
 #include <saltus/methods/fixed_values.h>
 #include <saltus/methods/linear_solve.h>
 
@@ -29,7 +28,9 @@ namespace saltus
      * local vector @p u and the operator applied to it, @p image.
      */
     void
-    set_face_fluxes(const std::vector<double> &u, const std::vector<double> &image, Solution<dim> &solution) const;
+    set_face_fluxes(const std::vector<double> &u,
+                    const std::vector<double> &image,
+                    Solution<dim>             &solution) const;
 
     const Problem<dim>                  &problem;
     const Space<dim>                     space;

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <saltus/methods/fixed_values.h>
-
 #include <saltus/space/space.h>
 
 namespace saltus
@@ -12,7 +11,8 @@ namespace saltus
    */
   template <int dim>
   FixedValues
-  interpolate_dirichlet_data(const Problem<dim> &problem, const Space<dim> &space);
+  interpolate_dirichlet_data(const Problem<dim> &problem,
+                             const Space<dim>   &space);
 
   /**
    * Makes the fluxes of the Dirichlet faces sum to @p reactions: the local
@@ -22,8 +22,11 @@ namespace saltus
    */
   template <int dim>
   void
-  set_dirichlet_fluxes(const Problem<dim> &problem, const Space<dim> &space, const VectorField<dim> &flux,
-                       std::vector<double> reactions, std::vector<double> &face_fluxes);
+  set_dirichlet_fluxes(const Problem<dim>     &problem,
+                       const Space<dim>       &space,
+                       const VectorField<dim> &flux,
+                       std::vector<double>     reactions,
+                       std::vector<double>    &face_fluxes);
 
   /**
    * The part of each unknown of the continuous @p dofs. Throws an InputError if

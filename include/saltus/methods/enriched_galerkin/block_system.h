@@ -1,9 +1,7 @@
 #pragma once
 
 #include <saltus/integrators/integrator.h>
-
 #include <saltus/solvers/block_preconditioner.h>
-
 #include <saltus/space/space.h>
 
 namespace saltus
@@ -29,7 +27,11 @@ namespace saltus
      * parts that float.
      */
     template <int dim>
-    EnrichedBlocks(const Problem<dim> &problem, const Space<dim> &space, const Integrator<dim> &integrator, Assembly assembly, Extent extent);
+    EnrichedBlocks(const Problem<dim>    &problem,
+                   const Space<dim>      &space,
+                   const Integrator<dim> &integrator,
+                   Assembly               assembly,
+                   Extent                 extent);
 
     /**
      * The coupling has a row for each constant.
@@ -38,7 +40,8 @@ namespace saltus
     std::vector<double> rhs;
 
   private:
-    void add(Indices rows, Indices columns, const double *block);
+    void
+    add(Indices rows, Indices columns, const double *block);
 
     Extent                    extent;
     std::vector<unsigned int> shifted_columns;
@@ -51,5 +54,7 @@ namespace saltus
    */
   template <int dim>
   PreconditionModuloKernel::Kernel
-  enriched_kernel(const Problem<dim> &problem, const Space<dim> &space, const SparseOperator &constants);
+  enriched_kernel(const Problem<dim>   &problem,
+                  const Space<dim>     &space,
+                  const SparseOperator &constants);
 } // namespace saltus

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <saltus/integrators/penalty.h>
-
 #include <saltus/methods/task.h>
 
 namespace saltus
@@ -13,11 +12,21 @@ namespace saltus
   {
     static constexpr const char *name = "enriched galerkin";
     static constexpr const char *cure_for_indefiniteness =
-      "Raise Method/Enriched Galerkin/Penalty factor, or use Convention = robust; "
-      "Solver/Krylov method = minres and direct also take an indefinite matrix.";
-    static inline const std::vector<std::string> preconditioners = {"block gauss-seidel", "block diagonal"};
+      "Raise Method/Enriched Galerkin/Penalty factor, or use Convention = "
+      "robust; "
+      "Solver/Krylov method = minres and direct also take an indefinite "
+      "matrix.";
+    static inline const std::vector<std::string> preconditioners = {
+      "block gauss-seidel", "block diagonal"};
 
-    void add_to(Parameters &method_section);
+    static double
+    matrix_entries(const CellCounts &n)
+    {
+      return n.in_cell * n.in_cell / 8 + n.in_cell + n.faces;
+    }
+
+    void
+    add_to(Parameters &method_section);
 
     /**
      * Robust: the harmonic mean of n . K n times gamma / h, with
@@ -27,7 +36,8 @@ namespace saltus
      */
     template <int dim>
     PenaltyRule<dim>
-    penalty(unsigned int degree, Convention convention = Convention::robust) const;
+    penalty(unsigned int degree,
+            Convention   convention = Convention::robust) const;
 
     template <int dim>
     Solution<dim>

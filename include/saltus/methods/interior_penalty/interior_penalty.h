@@ -1,7 +1,6 @@
 #pragma once
 
 #include <saltus/integrators/penalty.h>
-
 #include <saltus/methods/task.h>
 
 namespace saltus
@@ -28,23 +27,44 @@ namespace saltus
 
     static constexpr const char *name = "interior penalty";
     static constexpr const char *cure_for_indefiniteness =
-      "Raise Method/Interior Penalty/Penalty factor; with Convention = robust, its default is enough on any mesh.";
+      "Raise Method/Interior Penalty/Penalty factor; with Convention = robust, "
+      "its default is enough on any mesh.";
     static inline const std::vector<std::string> preconditioners = {
-      "split vertex", "forward substitution", "block jacobi", "block jacobi type 0", "two-level", "bpx",
-      "symmetric part", "symmetric block diagonal", "multigrid", "none"};
+      "split vertex",
+      "forward substitution",
+      "block jacobi",
+      "block jacobi type 0",
+      "two-level",
+      "bpx",
+      "symmetric part",
+      "symmetric block diagonal",
+      "multigrid",
+      "none"};
 
-    void add_to(Parameters &method_section);
+    static double
+    matrix_entries(const CellCounts &n)
+    {
+      return (n.faces + 1) * n.in_cell * n.in_cell;
+    }
 
-    double theta() const { return static_cast<int>(variant.value) - 1.; }
+    void
+    add_to(Parameters &method_section);
+
+    double
+    theta() const
+    {
+      return static_cast<int>(variant.value) - 1.;
+    }
 
     /**
-     * Robust: eta times the two sides' c (n . K n) |F| / |T| in series, with the
-     * constant c of the trace inequality. Published: alpha times the harmonic
-     * mean of n . K n over the face's diameter.
+     * Robust: eta times the two sides' c (n . K n) |F| / |T| in series, with
+     * the constant c of the trace inequality. Published: alpha times the
+     * harmonic mean of n . K n over the face's diameter.
      */
     template <int dim>
     PenaltyRule<dim>
-    penalty(unsigned int degree, Convention convention = Convention::robust) const;
+    penalty(unsigned int degree,
+            Convention   convention = Convention::robust) const;
 
     template <int dim>
     Solution<dim>
@@ -54,8 +74,9 @@ namespace saltus
     Setting<unsigned int> type    = 1;
     std::optional<double> penalty_factor;
 
-    Setting<CrouzeixRaviartSolver> crouzeix_raviart_solver = CrouzeixRaviartSolver::two_level;
-    Setting<unsigned int>          coarsenings             = 0;
-    bool                           report_iterator_norm    = false;
+    Setting<CrouzeixRaviartSolver> crouzeix_raviart_solver =
+      CrouzeixRaviartSolver::two_level;
+    Setting<unsigned int> coarsenings          = 0;
+    bool                  report_iterator_norm = false;
   };
 } // namespace saltus

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <saltus/base/csr_matrix.h>
-
 #include <saltus/space/space.h>
 
 namespace saltus

@@ -1,11 +1,8 @@
 #pragma once
 
 #include <saltus/base/csr_matrix.h>
-
 #include <saltus/integrators/penalty.h>
-
 #include <saltus/mesh/mesh_data.h>
-
 #include <saltus/space/space.h>
 
 namespace saltus
@@ -27,23 +24,32 @@ namespace saltus
     /**
      * @p weights are those of the form, for each face.
      */
-    CrouzeixRaviartSplitting(const Problem<dim> &problem, const Space<dim> &space, const std::vector<FaceWeights> &weights);
+    CrouzeixRaviartSplitting(const Problem<dim>             &problem,
+                             const Space<dim>               &space,
+                             const std::vector<FaceWeights> &weights);
 
     /**
      * The Crouzeix-Raviart unknown of a face; no_index on a Dirichlet face.
      */
-    unsigned int crouzeix_raviart_index(const unsigned int face) const { return indices[face]; }
+    unsigned int
+    crouzeix_raviart_index(const unsigned int face) const
+    {
+      return indices[face];
+    }
 
     /**
      * The prolongation to the Crouzeix-Raviart space from conforming P1 that
      * vanishes on the Dirichlet faces, on the mesh itself.
      */
-    CsrMatrix from_conforming() const;
+    CsrMatrix
+    from_conforming() const;
 
     /**
      * The same from the mesh @p levels[level]. See Task::levels.
      */
-    CsrMatrix from_conforming(const std::vector<const MeshData *> &levels, unsigned int level) const;
+    CsrMatrix
+    from_conforming(const std::vector<const MeshData *> &levels,
+                    unsigned int                         level) const;
 
     /**
      * The basis functions as columns of nodal values.
@@ -54,7 +60,8 @@ namespace saltus
     /**
      * From a row of vertex weights for each face.
      */
-    CsrMatrix without_dirichlet_vertices(const CsrMatrix &at_faces) const;
+    CsrMatrix
+    without_dirichlet_vertices(const CsrMatrix &at_faces) const;
 
     const FlatMesh<dim>      &mesh;
     std::vector<unsigned int> indices;

@@ -1,9 +1,7 @@
 #pragma once
 
 #include <saltus/integrators/integrator.h>
-
 #include <saltus/solvers/sparse_operator.h>
-
 #include <saltus/space/space.h>
 
 namespace saltus
@@ -25,17 +23,24 @@ namespace saltus
      * M is inverted by CG to @p tolerance. Lumping it would be another, less
      * accurate method.
      */
-    GradientProjection(const Problem<dim> &problem, const Space<dim> &space, unsigned int quadrature_degree, double tolerance, Assembly assembly = Assembly::tuned);
+    GradientProjection(const Problem<dim> &problem,
+                       const Space<dim>   &space,
+                       unsigned int        quadrature_degree,
+                       double              tolerance,
+                       Assembly            assembly = Assembly::tuned);
 
-    void apply(double *destination, const double *source) const override;
+    void
+    apply(double *destination, const double *source) const override;
 
     /**
      * g for the owned entries @p u.
      */
-    VectorField<dim> field(const double *u) const;
+    VectorField<dim>
+    field(const double *u) const;
 
   private:
-    SolverVector project(const double *u) const;
+    SolverVector
+    project(const double *u) const;
 
     const Space<dim> &space;
     double            tolerance;

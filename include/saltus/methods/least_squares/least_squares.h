@@ -37,10 +37,19 @@ namespace saltus
     };
 
     static constexpr const char *name = "least squares";
-    static constexpr const char *cure_for_indefiniteness = "Raise Method/Least Squares/Stabilization, or Solver/Tolerance.";
-    static inline const std::vector<std::string> preconditioners = {"multigrid", "exact", "none"};
+    static constexpr const char *cure_for_indefiniteness =
+      "Raise Method/Least Squares/Stabilization, or Solver/Tolerance.";
+    static inline const std::vector<std::string> preconditioners = {
+      "multigrid", "exact", "none"};
 
-    void add_to(Parameters &method_section);
+    static double
+    matrix_entries(const CellCounts &n)
+    {
+      return n.in_cell * n.in_cell;
+    }
+
+    void
+    add_to(Parameters &method_section);
 
     template <int dim>
     Solution<dim>

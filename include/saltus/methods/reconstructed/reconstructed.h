@@ -26,10 +26,23 @@ namespace saltus
 
     static constexpr const char *name = "reconstructed";
     static constexpr const char *cure_for_indefiniteness =
-      "Raise Method/Reconstructed/Penalty factor; with Convention = robust, any value above 1 is enough.";
-    static inline const std::vector<std::string> preconditioners = {"two-point multigrid", "two-point geometric", "two-point direct", "multigrid", "none"};
+      "Raise Method/Reconstructed/Penalty factor; with Convention = robust, "
+      "any value above 1 is enough.";
+    static inline const std::vector<std::string> preconditioners = {
+      "two-point multigrid",
+      "two-point geometric",
+      "two-point direct",
+      "multigrid",
+      "none"};
 
-    void add_to(Parameters &method_section);
+    static double
+    matrix_entries(const CellCounts &n)
+    {
+      return 8 * n.total_degree;
+    }
+
+    void
+    add_to(Parameters &method_section);
 
     template <int dim>
     Solution<dim>

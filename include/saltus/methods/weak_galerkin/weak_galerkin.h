@@ -1,7 +1,6 @@
 #pragma once
 
 #include <saltus/integrators/penalty.h>
-
 #include <saltus/methods/task.h>
 
 namespace saltus
@@ -15,10 +14,19 @@ namespace saltus
     static constexpr const char *name = "weak galerkin";
     static constexpr const char *cure_for_indefiniteness =
       "The paper's one-sided traces lose their digits under a large penalty. "
-      "Set Solver/Preconditioner = auto, or lower Method/Weak Galerkin/Penalty exponent.";
-    static inline const std::vector<std::string> preconditioners = {"face mean", "incomplete cholesky", "block diagonal", "none"};
+      "Set Solver/Preconditioner = auto, or lower Method/Weak Galerkin/Penalty "
+      "exponent.";
+    static inline const std::vector<std::string> preconditioners = {
+      "face mean", "incomplete cholesky", "block diagonal", "none"};
 
-    void add_to(Parameters &method_section);
+    static double
+    matrix_entries(const CellCounts &n)
+    {
+      return 3 * std::pow(n.faces * n.on_face, 2);
+    }
+
+    void
+    add_to(Parameters &method_section);
 
     /**
      * Robust: gamma (K / h) (L / h)^(beta0 - 1), with the arithmetic mean of
@@ -27,7 +35,8 @@ namespace saltus
      */
     template <int dim>
     PenaltyRule<dim>
-    penalty(unsigned int degree, Convention convention = Convention::robust) const;
+    penalty(unsigned int degree,
+            Convention   convention = Convention::robust) const;
 
     template <int dim>
     Solution<dim>

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <string>
+
+// Each may throw an InputError, and must do nothing worse.
+
+void
+fuzz_gmsh(const std::string &bytes);
+
+void
+fuzz_vtk(const std::string &bytes);
+
+void
+fuzz_deck(const std::string &bytes);
+
+void
+fuzz_coefficients(const std::string &bytes);
+
+void
+fuzz_parameters(const std::string &bytes);

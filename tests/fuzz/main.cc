@@ -1,0 +1,21 @@
+#include <saltus/base/errors.h>
+
+#include <cstdint>
+
+#include "fuzz.h"
+
+#ifndef FUZZ_TARGET
+#define FUZZ_TARGET fuzz_gmsh
+#endif
+
+extern "C" int
+LLVMFuzzerTestOneInput(const std::uint8_t *data, const std::size_t size)
+try
+  {
+    FUZZ_TARGET(std::string(data, data + size));
+    return 0;
+  }
+catch (const saltus::InputError &)
+  {
+    return 0;
+  }

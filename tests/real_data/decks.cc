@@ -1,0 +1,90 @@
+// Real Eclipse decks, against an independent computation with Q1 elements.
+
+#include "problems.h"
+
+using namespace saltus;
+using namespace saltus::testing;
+
+TEST_CASE(effective_permeabilities_of_real_decks)
+{
+  struct Row
+  {
+    const char           *file;
+    std::array<double, 3> size, k, two_point;
+  };
+  for (const Row &row : {Row{"grdecl/SPE5.BASE",
+                             {3500, 3500, 100},
+                             {215, 215, 100. / 3},
+                             {215, 215, 100. / 3}},
+                         {"grdecl/SPE1CASE2_ACTNUM.DATA",
+                          {10000, 10000, 100},
+                          {186.366904, 186.730445, 108.235682},
+                          {171.310641, 170.268785, 89.9145002}},
+                         {"grdecl/SPE9.DATA",
+                          {7200, 7500, 359},
+                          {72.9583261, 27.7248081, 0.229187599},
+                          {64.2619381, 19.3759973, 0.152000053}},
+                         {"grdecl/27cellsAniso.grdecl",
+                          {1, 1, 1},
+                          {1.28445e6, 0, 0},
+                          {6775.79, 0, 0}},
+                         {"spe10/SPE10_MODEL1.DATA",
+                          {2500, 25, 50},
+                          {131.768021, 0, 3.21326732},
+                          {119.645626, 0, 2.85000822}}})
+    for (unsigned int d = 0; d < 3; ++d)
+      if (const std::string axis(1, "xyz"[d]); row.k[d] > 0)
+        {
+          const Settings drop = unit_drop(axis + "min", axis + "max") +
+                                Settings{"Mesh/File=" + data_path(row.file)};
+          const double factor = row.size[d] * row.size[d] /
+                                (row.size[0] * row.size[1] * row.size[2]);
+          expect_close(
+            factor * solve(drop + Settings{"Method/Name=continuous galerkin",
+                                           "Solver/Tolerance=1e-11"})
+                       .boundary_flux.at(axis + "max"),
+            row.k[d],
+            5e-6,
+            "k");
+          const CycleSummary enriched = solve(drop);
+          // The two-point and the Q1 value enclose the exact one.
+          const double k = factor * enriched.boundary_flux.at(axis + "max");
+          expect_at_least(
+            k, (1 - 1e-6) * row.two_point[d], "k of the default method");
+          expect_at_most(k, (1 + 1e-6) * row.k[d], "k of the default method");
+          expect_balanced(enriched);
+        }
+}
+
+
+TEST_CASE(a_faulted_grid_is_refused)
+{
+  expect_input_error(
+    [] { solve({"Mesh/File=" + data_path("grdecl/faulted.grdecl")}); },
+    {"faulted.grdecl", "has a fault"});
+}
+
+
+TEST_CASE(a_five_spot_in_the_whole_of_spe10_model_2)
+{
+  Settings settings = {"Dimension=3",
+                       "Mesh/Cell type=hypercube",
+                       "Mesh/Upper corner=1200,2200,170",
+                       "Mesh/Subdivisions=60,220,85",
+                       "Problem/Coefficient file=" +
+                         data_path("spe10/spe_perm.dat.gz")};
+  for (const auto &[position, rate] : {std::pair("610,1105", 5000),
+                                       {"10,5", -1250},
+                                       {"1190,5", -1250},
+                                       {"10,2195", -1250},
+                                       {"1190,2195", -1250}})
+    settings =
+      settings +
+      Settings{
+        concat(
+          "Well ", position, "/Position=", position, ",0;", position, ",170"),
+        concat("Well ", position, "/Rate=", rate)};
+  const CycleSummary result = solve(settings);
+  expect(result.n_cells == 1122000, "all the cells");
+  expect_balanced(result);
+}
