@@ -110,14 +110,26 @@ namespace saltus
 
     std::string       bytes;
     std::vector<char> block(1U << 18U);
-    if (const auto size = fs::file_size(path, ignored); size <= max_file_size)
-      bytes.reserve(size);
+    // A pipe has no size. Real data hardly shrink a hundredfold.
+    const std::uintmax_t size =
+      fs::is_regular_file(path, ignored) ? fs::file_size(path, ignored) : 0;
+    const std::size_t limit = std::clamp<std::uintmax_t>(
+      100 * size, std::size_t(1) << 28U, max_file_size);
+    const std::string too_large =
+      concat("it holds more than the limit of ",
+             limit >> 20U,
+             " MB",
+             limit < max_file_size ?
+               " for a compressed file of its size; unpack it first" :
+               "");
+    if (size > limit)
+      throw failure(too_large);
+    bytes.reserve(size);
     for (int count = 0;
          (count = gzread(file.get(), block.data(), block.size())) > 0;)
       {
-        if (bytes.size() + count > max_file_size)
-          throw failure(concat(
-            "it holds more than the limit of ", max_file_size >> 30U, " GB"));
+        if (bytes.size() + count > limit)
+          throw failure(too_large);
         bytes.append(block.data(), count);
       }
     int status = Z_OK;

@@ -100,13 +100,14 @@ namespace saltus
     // Higher ranks wait longer, so the lowest that failed speaks for all.
     int       all_failed = 0;
     Stopwatch stopwatch;
-    for (double waited = 0; waited < 3 + std::log2(1 + rank);
-         waited += stopwatch.lap())
+    double    waited = 0;
+    while (waited < 3 + std::log2(1 + rank))
       {
         MPI_Test(&request, &all_failed, MPI_STATUS_IGNORE);
         if (all_failed != 0)
           break;
         std::this_thread::sleep_for(std::chrono::milliseconds(2));
+        waited += stopwatch.lap();
       }
     if (all_failed == 0 || rank == 0)
       std::cerr << message << std::endl;

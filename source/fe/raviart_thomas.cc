@@ -59,7 +59,8 @@ namespace saltus
   RaviartThomas<dim>::VectorMonomial::divergence(const Point<dim> &point) const
   {
     if (direction == dim)
-      return 2. * std::accumulate(exponents.begin(), exponents.end(), dim) *
+      return 2. *
+             (dim + std::accumulate(exponents.begin(), exponents.end(), 0U)) *
              centred_monomial(exponents, point);
     if (exponents[direction] == 0)
       return 0;

@@ -22,7 +22,9 @@ namespace saltus
     const std::string extension = name.extension();
 
     std::string bytes = read_bytes(path, asked_by);
-    MeshData    mesh;
+    if (trim(bytes).empty())
+      throw InputError(asked_by, "the file " + in_quotes(path) + " is empty.");
+    MeshData mesh;
     if (extension.rfind(".msh", 0) == 0)
       mesh = read_gmsh(std::move(bytes), path, warnings);
     else if (extension == ".vtk" || extension == ".vtu")

@@ -86,6 +86,17 @@ namespace saltus
                            0;
         });
 
+        // A first row with a bad cell looks like a heading.
+        if (values.size() % n_blocks != 0 && !mixed_line.empty())
+          throw InputError(concat(file_name, ':', mixed_line_number),
+                           concat("this line was taken for a title, since not "
+                                  "all of it is numbers: ",
+                                  in_quotes(mixed_line),
+                                  ". The other ",
+                                  values.size(),
+                                  " values do not fit the ",
+                                  n_blocks,
+                                  " blocks of the grid."));
         if (n_rows == n_blocks && row_length > 1 &&
             (row_length != shape[0] || !headings().empty()))
           return named_columns();
@@ -125,6 +136,9 @@ namespace saltus
               std::string_view(text).substr(start, end - start);
             const std::string_view line = trim(whole.substr(
               0, std::min(whole.find_first_of("#%"), whole.find("--"))));
+            if (!in_data && !starts_with_number(line) && holds_number(line))
+              std::tie(mixed_line, mixed_line_number) =
+                std::pair(line, line_number);
             if (!in_data && !starts_with_number(line))
               heading =
                 whole.find_first_not_of(" \t;,\"") == std::string_view::npos ?
@@ -133,6 +147,16 @@ namespace saltus
             else if (in_data = true; !line.empty())
               use(line);
           }
+      }
+
+      static bool
+      holds_number(const std::string_view line)
+      {
+        bool found = false;
+        for_words(line, " \t;,\"", [&found](const std::string_view word) {
+          found = found || parse_number(word);
+        });
+        return found;
       }
 
       static bool
@@ -294,7 +318,8 @@ namespace saltus
        * 0 if the rows differ.
        */
       std::size_t         row_length = 0;
-      std::string_view    heading;
+      std::string_view    heading, mixed_line;
+      std::size_t         mixed_line_number = 0;
       std::vector<double> values;
     };
   } // namespace

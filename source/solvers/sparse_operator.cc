@@ -7,6 +7,7 @@
 #include <Epetra_Import.h>
 #include <Epetra_IntSerialDenseVector.h>
 #include <Epetra_Vector.h>
+#include <boost/serialization/utility.hpp>
 
 namespace saltus
 {

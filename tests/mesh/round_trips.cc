@@ -213,6 +213,13 @@ TEST_CASE(a_row_for_each_block_needs_headings)
 }
 
 
+TEST_CASE(a_bad_cell_in_the_first_row_is_named)
+{
+  expect_input_error([] { read_field("N/A 2 3\n4 5 6\n", 3, 2); },
+                     {"field:1", "N/A 2 3"});
+}
+
+
 TEST_CASE(other_formats_of_dealii)
 {
   const std::string ucd =

@@ -50,14 +50,15 @@ TEST_CASE(few_iterations_at_any_jump)
     for (const unsigned int k : {1, 2})
       for (const double eps : {1e-6, 1e6})
         {
-          const Settings field = inclusions(type.dimension, eps);
+          const Settings    field = inclusions(type.dimension, eps);
+          const std::string size =
+            concat("Mesh/Subdivisions=", (type.dimension == 2 ? 64 : 16) / k);
           expect_at_most(
             solve(type.settings + field +
                   Settings{"Method/Name=least squares",
                            concat("Method/Degree=", k),
                            "Problem/Material=1==" + split(field.back(), '=')[1],
-                           concat("Mesh/Subdivisions=",
-                                  (type.dimension == 2 ? 64 : 16) / k)})
+                           size})
               .iterations,
             30,
             "the iterations");

@@ -28,16 +28,4 @@ namespace saltus
                         unsigned int     inner_degree,
                         Solution<dim>   &solution,
                         Imbalance        imbalance = Imbalance::of_solver);
-
-  /**
-   * Adds the error "energy_with_jumps", given the square of the jump part.
-   */
-  inline std::function<void(Figures &)>
-  energy_with_jumps(const double squared_jumps)
-  {
-    return [squared_jumps](Figures &errors) {
-      errors["energy_with_jumps"] =
-        std::sqrt(std::pow(errors.at("energy"), 2) + squared_jumps);
-    };
-  }
 } // namespace saltus

@@ -2,8 +2,8 @@
 #include <saltus/methods/continuous_galerkin/nodal_boundary.h>
 #include <saltus/methods/enriched_galerkin/block_system.h>
 #include <saltus/methods/enriched_galerkin/enriched_galerkin.h>
-#include <saltus/methods/finish.h>
 #include <saltus/methods/linear_solve.h>
+#include <saltus/methods/penalty_solution.h>
 #include <saltus/problem/stretching.h>
 #include <saltus/solvers/direct.h>
 
@@ -226,23 +226,17 @@ namespace saltus
           .begin());
       solver.record_spectrum(
         *operators.matrix, *operators.preconditioner, b, statistics);
-      stopwatch.lap();
     }
 
-    const InteriorPenaltyIntegrator<dim> integrator(space, loads, form);
-    solution.cell_sources = loads.totals;
-    set_potential(task.problem, space.field(u), solution);
     // The paper takes the interior of the flux from the centroid.
-    set_conservative_flux(task,
-                          degree - 1,
-                          integrator.flux_moments(u),
-                          published && !task.mesh.has(hypercube) ? 0 :
-                                                                   degree + 1,
-                          solution);
-    statistics.times.flux = stopwatch.lap();
-    if (task.problem.data().exact_solution)
-      solution.add_own_errors =
-        energy_with_jumps(integrator.squared_jump_norm(u));
+    set_penalty_solution(task,
+                         space,
+                         loads,
+                         {space, loads, form},
+                         u,
+                         published && !task.mesh.has(hypercube) ? 0 :
+                                                                  degree + 1,
+                         solution);
     return solution;
   }
 

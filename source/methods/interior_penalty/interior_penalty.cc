@@ -1,5 +1,5 @@
-#include <saltus/methods/finish.h>
 #include <saltus/methods/interior_penalty/split_vertex_space.h>
+#include <saltus/methods/penalty_solution.h>
 #include <saltus/problem/stretching.h>
 #include <saltus/solvers/subspace_correction.h>
 
@@ -227,16 +227,8 @@ namespace saltus
       needs_splitting(solver.preconditioner) && !solver.is_direct() ?
         solve_by_splitting(job, system, statistics) :
         solve_in_nodal_basis(job, std::move(system), statistics);
-    stopwatch.lap();
-
-    solution.cell_sources = loads.totals;
-    set_potential(task.problem, space.field(u), solution);
-    set_conservative_flux(
-      task, degree - 1, integrator.flux_moments(u), degree + 1, solution);
-    statistics.times.flux = stopwatch.lap();
-    if (task.problem.data().exact_solution)
-      solution.add_own_errors =
-        energy_with_jumps(integrator.squared_jump_norm(u));
+    set_penalty_solution(
+      task, space, loads, integrator, u, degree + 1, solution);
     return solution;
   }
 
