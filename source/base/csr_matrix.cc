@@ -110,9 +110,13 @@ namespace saltus
         std::size_t   position   = stored.size();
         for (const unsigned int column : columns)
           {
-            // The unknowns of a cell often have consecutive numbers.
-            if (++position >= stored.size() ||
-                stored.begin()[position] != column)
+            // The columns often ascend, with few others between them.
+            const std::size_t near =
+              std::min<std::size_t>(position + 5, stored.size());
+            for (++position;
+                 position < near && stored.begin()[position] < column;)
+              ++position;
+            if (position >= stored.size() || stored.begin()[position] != column)
               position = find_column(stored.begin(), stored.size(), column);
             row_values[position] += *block++;
           }

@@ -35,15 +35,19 @@ namespace saltus
             hypre_ParVectorInitialize(*vector);
           }
 
-        constexpr int interpolation_points = 4;
+        constexpr int falgout = 6, classical_interpolation = 0,
+                      interpolation_points = 4;
         constexpr int hmis = 10, extended_interpolation = 6, forward_sweep = 13,
                       backward_sweep = 14, symmetric_sweep = 8;
         HYPRE_BoomerAMGCreate(&solver);
         HYPRE_BoomerAMGSetMaxIter(solver, 1);
         HYPRE_BoomerAMGSetTol(solver, 0);
-        HYPRE_BoomerAMGSetCoarsenType(solver, hmis);
-        HYPRE_BoomerAMGSetInterpType(solver, extended_interpolation);
-        HYPRE_BoomerAMGSetPMaxElmts(solver, interpolation_points);
+        HYPRE_BoomerAMGSetCoarsenType(solver, data.classical ? falgout : hmis);
+        HYPRE_BoomerAMGSetInterpType(solver,
+                                     data.classical ? classical_interpolation :
+                                                      extended_interpolation);
+        HYPRE_BoomerAMGSetPMaxElmts(solver,
+                                    data.classical ? 0 : interpolation_points);
         HYPRE_BoomerAMGSetStrongThreshold(solver, data.strong_threshold);
         // Where coarsening stalls, the last level gets this sweep.
         HYPRE_BoomerAMGSetRelaxType(solver, symmetric_sweep);
@@ -52,7 +56,6 @@ namespace saltus
         HYPRE_BoomerAMGSetCycleNumSweeps(solver, data.sweeps, 1);
         HYPRE_BoomerAMGSetCycleNumSweeps(solver, data.sweeps, 2);
         HYPRE_BoomerAMGSetMaxCoarseSize(solver, 32);
-        HYPRE_BoomerAMGSetKeepTranspose(solver, 1);
         HYPRE_BoomerAMGSetup(solver, matrix, rhs, solution);
         HYPRE_ClearAllErrors();
       }

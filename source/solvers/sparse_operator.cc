@@ -41,59 +41,85 @@ namespace saltus
     }
 
     /**
-     * Writes the rows that @p rows has straight into Epetra's arrays, which is
-     * ten times as fast as inserting them.
+     * An Epetra matrix that works on the arrays of a CsrMatrix. That is ten
+     * times as fast as inserting the rows, and needs no second copy.
      */
-    std::shared_ptr<Epetra_CrsMatrix>
-    copy_rows(const CsrMatrix  &local,
-              const Epetra_Map &rows,
-              const Epetra_Map &columns,
-              const Epetra_Map &domain,
-              const bool        square)
+    class AdoptedMatrix : public Epetra_CrsMatrix
     {
-      const unsigned int n_rows = rows.NumMyElements();
-      const std::size_t  end    = local.pattern.offsets[n_rows];
-      const std::size_t  most =
-        1 + n_rows + end -
-        std::count(local.values.data(), local.values.data() + end, 0.);
-      if (most > std::size_t(std::numeric_limits<int>::max()))
-        throw InputError("",
-                         concat("a matrix would have ",
-                                most,
-                                " entries on one rank; Trilinos takes at most ",
-                                std::numeric_limits<int>::max(),
-                                ". Use more MPI ranks."));
+    public:
+      /**
+       * Takes the rows that @p rows has.
+       */
+      AdoptedMatrix(CsrMatrix         local_,
+                    const Epetra_Map &rows,
+                    const Epetra_Map &columns,
+                    const Epetra_Map &domain,
+                    const bool        square)
+        : Epetra_CrsMatrix(Copy, rows, columns, 0)
+        , local(std::move(local_))
+      {
+        const int n_rows = rows.NumMyElements();
+        if (local.pattern.offsets[n_rows] >=
+            std::size_t(std::numeric_limits<int>::max()))
+          throw InputError(
+            "",
+            concat("a matrix would have ",
+                   local.pattern.offsets[n_rows],
+                   " entries on one rank; Trilinos takes at most ",
+                   std::numeric_limits<int>::max(),
+                   ". Use more MPI ranks."));
 
-      auto matrix = std::make_shared<Epetra_CrsMatrix>(Copy, rows, columns, 0);
-      Epetra_IntSerialDenseVector &offsets = matrix->ExpertExtractIndexOffset();
-      Epetra_IntSerialDenseVector &indices = matrix->ExpertExtractIndices();
-      double                     *&values  = matrix->ExpertExtractValues();
-      offsets.Size(static_cast<int>(n_rows) + 1);
-      indices.Size(static_cast<int>(most));
-      delete[] values;
-      values = new double[most];
+        std::vector<unsigned int>   &indices = local.pattern.entries;
+        Epetra_IntSerialDenseVector &offsets = ExpertExtractIndexOffset();
+        offsets.Size(n_rows + 1);
+        int count = 0;
+        for (int row = 0; row < n_rows; ++row)
+          {
+            for (std::size_t k = local.pattern.offsets[row];
+                 k < local.pattern.offsets[row + 1];
+                 ++k)
+              {
+                const bool is_kept =
+                  local.values[k] != 0 ||
+                  (square && static_cast<int>(indices[k]) == row);
+                indices[count]      = indices[k];
+                local.values[count] = local.values[k];
+                count += is_kept ? 1 : 0;
+              }
+            offsets[row + 1] = count;
+          }
 
-      int *stored_columns = indices.Values();
-      int  count          = 0;
-      for (unsigned int row = 0; row < n_rows; ++row)
-        {
-          for (std::size_t k = local.pattern.offsets[row];
-               k < local.pattern.offsets[row + 1];
-               ++k)
-            {
-              stored_columns[count] =
-                static_cast<int>(local.pattern.entries[k]);
-              values[count] = local.values[k];
-              count += local.values[k] != 0 ||
-                           (square && local.pattern.entries[k] == row) ?
-                         1 :
-                         0;
-            }
-          offsets[static_cast<int>(row) + 1] = count;
-        }
-      matrix->ExpertStaticFillComplete(domain, rows);
-      return matrix;
-    }
+        // Epetra takes no null arrays.
+        const bool mostly_unused = 2 * std::size_t(count) < indices.size();
+        indices.resize(std::max(count, 1));
+        local.values.resize(indices.size());
+        std::vector<std::size_t>().swap(local.pattern.offsets);
+        if (mostly_unused)
+          {
+            indices.shrink_to_fit();
+            local.values.shrink_to_fit();
+          }
+        ExpertExtractIndices() =
+          Epetra_IntSerialDenseVector(View,
+                                      reinterpret_cast<int *>(indices.data()),
+                                      static_cast<int>(indices.size()));
+        delete[] std::exchange(ExpertExtractValues(), local.values.data());
+        ExpertStaticFillComplete(domain, rows);
+      }
+
+      AdoptedMatrix(const AdoptedMatrix &) = delete;
+      AdoptedMatrix &
+      operator=(const AdoptedMatrix &) = delete;
+
+      ~AdoptedMatrix() override
+      {
+        // Epetra frees this array itself.
+        ExpertExtractValues() = new (std::nothrow) double[1];
+      }
+
+    private:
+      CsrMatrix local;
+    };
 
     /**
      * Adds each rank's ghost rows to their owners', and gives the sum with the
@@ -162,27 +188,27 @@ namespace saltus
                      next->second);
           sum.end_row();
         }
-      return copy_rows(sum,
-                       owned_map(rows),
-                       local_map(all_columns),
-                       owned_map(columns),
-                       square);
+      return std::make_shared<AdoptedMatrix>(std::move(sum),
+                                             owned_map(rows),
+                                             local_map(all_columns),
+                                             owned_map(columns),
+                                             square);
     }
   } // namespace
 
 
-  SparseOperator::SparseOperator(const CsrMatrix   &local,
+  SparseOperator::SparseOperator(CsrMatrix          local,
                                  const Partitioner &rows,
                                  const Partitioner &columns,
                                  const GhostRows    ghost_rows)
     : SparseOperator(rows.n_mpi_processes() > 1 &&
                          ghost_rows == GhostRows::add ?
                        sum_over_ranks(local, rows, columns, &rows == &columns) :
-                       copy_rows(local,
-                                 owned_map(rows),
-                                 local_map(columns),
-                                 owned_map(columns),
-                                 &rows == &columns))
+                       std::make_shared<AdoptedMatrix>(std::move(local),
+                                                       owned_map(rows),
+                                                       local_map(columns),
+                                                       owned_map(columns),
+                                                       &rows == &columns))
   {
   }
 
@@ -301,7 +327,10 @@ namespace saltus
   SparseOperator
   SparseOperator::scaled(const std::vector<double> &scales) const
   {
-    const auto    copy          = std::make_shared<Epetra_CrsMatrix>(*matrix);
+    // The copy shares the graph, whose indices this matrix may own.
+    const std::shared_ptr<Epetra_CrsMatrix> copy(
+      new Epetra_CrsMatrix(*matrix),
+      [original = matrix](const Epetra_CrsMatrix *own) { delete own; });
     const double *column_scales = with_ghosts(scales.data());
     for (int row = 0; row < copy->NumMyRows(); ++row)
       {
@@ -314,11 +343,11 @@ namespace saltus
 
 
   SparsePointer
-  on_one_rank(const CsrMatrix &matrix)
+  on_one_rank(CsrMatrix matrix)
   {
     const Partitioner rows(matrix.n_rows()), columns(matrix.n_columns);
     return distribute(
-      matrix, rows, matrix.n_rows() == matrix.n_columns ? rows : columns);
+      std::move(matrix), rows, rows.size() == columns.size() ? rows : columns);
   }
 
 

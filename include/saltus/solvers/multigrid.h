@@ -45,6 +45,12 @@ namespace saltus
        * symmetric ones.
        */
       unsigned int sweeps = 1;
+
+      /**
+       * Whether BoomerAMG coarsens and interpolates in the classical way. That
+       * sets up faster on plane meshes, and is far too dense on solid ones.
+       */
+      bool classical = false;
     };
 
     PreconditionMultigrid() = default;

@@ -30,15 +30,16 @@ namespace saltus
     };
 
     /**
-     * Distributes @p local. Zeros off the diagonal are not stored.
+     * Distributes @p local; moving it in saves a copy. Zeros off the diagonal
+     * are not stored.
      */
-    SparseOperator(const CsrMatrix   &local,
+    SparseOperator(CsrMatrix          local,
                    const Partitioner &rows,
                    const Partitioner &columns,
                    GhostRows          ghost_rows = GhostRows::add);
 
-    SparseOperator(const CsrMatrix &local, const Partitioner &unknowns)
-      : SparseOperator(local, unknowns, unknowns)
+    SparseOperator(CsrMatrix local, const Partitioner &unknowns)
+      : SparseOperator(std::move(local), unknowns, unknowns)
     {
     }
 
@@ -123,16 +124,17 @@ namespace saltus
 
   template <typename... Arguments>
   SparsePointer
-  distribute(const Arguments &...arguments)
+  distribute(Arguments &&...arguments)
   {
-    return std::make_shared<const SparseOperator>(arguments...);
+    return std::make_shared<const SparseOperator>(
+      std::forward<Arguments>(arguments)...);
   }
 
   /**
    * For solvers that run on one rank only.
    */
   SparsePointer
-  on_one_rank(const CsrMatrix &matrix);
+  on_one_rank(CsrMatrix matrix);
 
   /**
    * The inverse of the diagonal.

@@ -95,7 +95,7 @@ namespace saltus
     CsrMatrix matrix = system.matrix;
     fixed.eliminate(matrix, rhs);
     pin_floating_parts(problem, space.block(), matrix);
-    return distribute(matrix, *space.block().partitioner);
+    return distribute(std::move(matrix), *space.block().partitioner);
   }
 
 

@@ -86,14 +86,16 @@ namespace saltus
               nodes);
           }
 
-        const auto type = solver.preconditioner == "block diagonal" ?
-                            PreconditionTwoBlocks::Type::diagonal :
-                            PreconditionTwoBlocks::Type::gauss_seidel;
-        const auto by_blocks =
-          std::make_shared<PreconditionTwoBlocks>(matrix->coupling,
-                                                  solver.multigrid(*continuous),
-                                                  solver.multigrid(*constants),
-                                                  type);
+        PreconditionMultigrid::AdditionalData cycle;
+        cycle.classical      = dim == 2 && space.degree() == 1;
+        const auto type      = solver.preconditioner == "block diagonal" ?
+                                 PreconditionTwoBlocks::Type::diagonal :
+                                 PreconditionTwoBlocks::Type::gauss_seidel;
+        const auto by_blocks = std::make_shared<PreconditionTwoBlocks>(
+          matrix->coupling,
+          solver.multigrid(*continuous, cycle),
+          solver.multigrid(*constants, cycle),
+          type);
         return {matrix,
                 std::make_shared<PreconditionModuloKernel>(
                   by_blocks,

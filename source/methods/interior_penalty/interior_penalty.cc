@@ -59,33 +59,42 @@ namespace saltus
       return solver;
     }
 
+    /**
+     * The distributed matrix and its preconditioner.
+     */
     template <int dim>
-    OperatorPointer
-    split_vertex_preconditioner(const Problem<dim>  &problem,
-                                const Space<dim>    &space,
-                                const CsrMatrix     &local,
-                                const SparsePointer &matrix,
-                                const LinearSolve   &solver)
+    std::pair<SparsePointer, OperatorPointer>
+    precondition_nodal_matrix(const SplittingTask<dim> &job, CsrMatrix local)
     {
-      const SplitVertexSpace coarse(problem, space);
-      const Partitioner     &nodes = *space.block().partitioner,
-                        &vertices  = *coarse.dofs.partitioner;
+      const Partitioner &nodes = *job.space.block().partitioner;
+      if (job.solver.preconditioner != "split vertex" || job.solver.is_direct())
+        {
+          const SparsePointer matrix = distribute(std::move(local), nodes);
+          return {matrix,
+                  job.solver.plain_preconditioner(*matrix, {{}, 0.05, 0.7})};
+        }
+
+      SplitVertexSpace     coarse(job.task.problem, job.space);
+      const Partitioner   &vertices = *coarse.dofs.partitioner;
       const SparseOperator coarse_matrix(
         galerkin_product(local, coarse.prolongation), vertices);
+      const SparsePointer matrix = distribute(std::move(local), nodes);
+      const std::vector<PreconditionSubspaces::Subspace> subspaces = {
+        {distribute(std::move(coarse.prolongation),
+                    nodes,
+                    vertices,
+                    SparseOperator::GhostRows::drop),
+         job.solver.multigrid(
+           coarse_matrix,
+           {{}, 0.05, nodal_strong_threshold(job.task.problem)})}};
       // A richer cell leaves more to the smoother.
       const unsigned int sweeps =
-        space.degree() + dim <= 4 ?
+        job.space.degree() + dim <= 4 ?
           1 :
-          (dim == 3 && space.mesh().has(simplex) ? 4 : 2);
-      return std::make_shared<PreconditionSubspaces>(
-        std::make_shared<GaussSeidel>(matrix, sweeps),
-        std::vector<PreconditionSubspaces::Subspace>{
-          {distribute(coarse.prolongation,
-                      nodes,
-                      vertices,
-                      SparseOperator::GhostRows::drop),
-           solver.multigrid(coarse_matrix,
-                            {{}, 0.05, nodal_strong_threshold(problem)})}});
+          (dim == 3 && job.task.mesh.has(simplex) ? 4 : 2);
+      return {matrix,
+              std::make_shared<PreconditionSubspaces>(
+                std::make_shared<GaussSeidel>(matrix, sweeps), subspaces)};
     }
 
     template <int dim>
@@ -94,38 +103,25 @@ namespace saltus
                          LocalSystem               system,
                          SolveStatistics          &statistics)
     {
-      Stopwatch          stopwatch;
-      const DofMap      &dofs   = job.space.block();
-      const LinearSolve &solver = job.solver;
+      const DofMap      &dofs = job.space.block();
+      const SolverVector b    = owned_sum(dofs, std::move(system.rhs));
       pin_floating_parts(job.task.problem, dofs, system.matrix);
-      const SparsePointer matrix = distribute(system.matrix, *dofs.partitioner);
-      const SolverVector  b      = owned_sum(dofs, std::move(system.rhs));
-      statistics.times.assembly += stopwatch.lap();
-
-      const auto precondition = [&](const CsrMatrix     &local,
-                                    const SparsePointer &A) {
-        return solver.preconditioner == "split vertex" && !solver.is_direct() ?
-                 split_vertex_preconditioner(
-                   job.task.problem, job.space, local, A, solver) :
-                 solver.plain_preconditioner(*A, {{}, 0.05, 0.7});
-      };
-      const OperatorPointer preconditioner =
-        precondition(system.matrix, matrix);
-      statistics.times.setup = stopwatch.lap();
-
-      if (job.options.theta() == -1)
-        solver.record_spectrum(*matrix, *preconditioner, b, statistics);
-      else if (solver.parameters.eigenvalues > 0)
+      if (job.task.solver.eigenvalues > 0)
         {
-          const CsrMatrix local = linear_combination(
-            0.5, system.matrix, 0.5, transpose(system.matrix));
-          const SparsePointer part = distribute(local, *dofs.partitioner);
-          solver.record_spectrum(
-            *part, *precondition(local, part), b, statistics);
+          const auto symmetric = precondition_nodal_matrix(
+            job,
+            linear_combination(
+              0.5, system.matrix, 0.5, transpose(system.matrix)));
+          job.solver.record_spectrum(
+            *symmetric.first, *symmetric.second, b, statistics);
         }
-      system.matrix = {};
-      return with_ghosts(dofs,
-                         solver.solve(*matrix, *preconditioner, b, statistics));
+
+      Stopwatch stopwatch;
+      const auto [matrix, preconditioner] =
+        precondition_nodal_matrix(job, std::move(system.matrix));
+      statistics.times.setup = stopwatch.lap();
+      return with_ghosts(
+        dofs, job.solver.solve(*matrix, *preconditioner, b, statistics));
     }
   } // namespace
 

@@ -111,8 +111,9 @@ namespace saltus
     section.add_choice("Smoother",
                        smoother,
                        {"auto", "ilu", "ssor", "none"},
-                       "Applied before and after the two-point preconditioner; "
-                       "auto is ssor, or none under Convention = published.");
+                       "Applied before and after the two-point preconditioner. "
+                       "auto is ssor up to degree 2, then ilu in 2D and none "
+                       "in 3D; under Convention = published it is none.");
   }
 
 

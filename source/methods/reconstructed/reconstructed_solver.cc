@@ -129,6 +129,18 @@ namespace saltus
         matrix, task.levels, task.levels.size() - 1, cells);
     }
 
+    /**
+     * From the benchmark "smoothers": close to the least time with and without
+     * anisotropy. Long rows in 3D make any smoother cost more than it saves.
+     */
+    Smoothing
+    fastest_smoothing(const unsigned int dim, const unsigned int degree)
+    {
+      if (degree <= 2)
+        return Smoothing::ssor;
+      return dim == 2 ? Smoothing::ilu : Smoothing::none;
+    }
+
     OperatorPointer
     smoothed(const Smoothing        smoothing,
              const SparsePointer   &A,
@@ -206,8 +218,9 @@ namespace saltus
               two_point_inverse(task, solver, space);
     Smoothing smoothing = plain ? Smoothing::none : options.smoother.value;
     if (smoothing == Smoothing::automatic)
-      smoothing =
-        task.discretization.published() ? Smoothing::none : Smoothing::ssor;
+      smoothing = task.discretization.published() ?
+                    Smoothing::none :
+                    fastest_smoothing(dim, space.degree);
 
     const auto solve_with = [&](const Smoothing    choice,
                                 const LinearSolve &iteration) {
