@@ -101,7 +101,7 @@ def iterations(_: int) -> None:
     for method, degree, dimension, cells, n in ITERATION_CASES:
         with tempfile.TemporaryDirectory() as directory:
             run = partial(saltus, f"Method/Name={method}", f"Method/Degree={degree}", f"Dimension={dimension}",
-                          f"Mesh/Cell type={cells}", "Problem/Exact solution=", "Problem/Source=1", threads=2)
+                          f"Mesh/Cell type={cells}", "Problem/Exact solution=", "Problem/Source=1")
             entries, unknowns = [], 0
             for settings in fields(method, dimension, n, Path(directory)):
                 steps = [max((run(*case, f"Solver/Multigrid={library}") for case in settings),

@@ -86,7 +86,7 @@ namespace saltus
                     SparseOperator::GhostRows::drop),
          job.solver.multigrid(
            coarse_matrix,
-           {{}, 0.05, nodal_strong_threshold(job.task.problem)})}};
+           {{}, 0.05, nodal_strong_threshold(job.task.problem), 1, dim == 2})}};
       // A richer cell leaves more to the smoother.
       const unsigned int sweeps =
         job.space.degree() + dim <= 4 ?
