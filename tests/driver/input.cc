@@ -10,7 +10,7 @@ namespace
   Summary
   run_text(const std::string &text)
   {
-    return solve_all({}, write_file("case.prm", text));
+    return solve_all({"Solver/Tolerance=1e-11"}, write_file("case.prm", text));
   }
 } // namespace
 
