@@ -19,7 +19,8 @@ include(cmake/compiler.cmake)
 # Code that needs no deal.II header compiles without the precompiled header.
 file(GLOB_RECURSE plain_sources CONFIGURE_DEPENDS
   source/base/*.cc source/mesh/*.cc)
-set(meshes_on_dealii agglomerate flat_mesh grid_in polytopes triangulation)
+set(meshes_on_dealii adaptive_mesh agglomerate exchange "flat_mesh.*" grid_in
+  polytopes triangulation)
 list(JOIN meshes_on_dealii "|" meshes_on_dealii)
 list(FILTER plain_sources EXCLUDE REGEX "/(${meshes_on_dealii})\\.cc$")
 set_source_files_properties(${plain_sources}

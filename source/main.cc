@@ -3,6 +3,7 @@
 #include <saltus/driver/run.h>
 
 #include <CLI/CLI.hpp>
+#include <unistd.h>
 
 #include <iostream>
 
@@ -96,6 +97,8 @@ try
       }
     request.log         = quiet ? nullptr : &std::cout;
     request.warning_log = &std::cerr;
+    request.progress =
+      !quiet && isatty(STDOUT_FILENO) == 1 ? &std::cout : nullptr;
     return run_and_report(request, n_threads);
   }
 catch (const std::exception &error)

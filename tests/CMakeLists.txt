@@ -36,7 +36,7 @@ macro(saltus_pick_up_tests)
     "OMPI_ALLOW_RUN_AS_ROOT=1;OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1")
 endmacro()
 
-foreach(folder base fe mesh methods papers driver mpi)
+foreach(folder base fe mesh methods bounds papers driver mpi)
   add_subdirectory(${folder})
 endforeach()
 

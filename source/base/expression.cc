@@ -304,4 +304,14 @@ namespace saltus
                          point_text(coordinates, source->dimension) + ".");
     return value;
   }
+
+
+  void
+  Expression::evaluate(const double     *coordinates,
+                       const std::size_t n_points,
+                       double           *values) const
+  {
+    for (std::size_t p = 0; p < n_points; ++p)
+      values[p] = (*this)(coordinates + p * source->dimension);
+  }
 } // namespace saltus

@@ -1,24 +1,60 @@
+#include <saltus/base/text.h>
 #include <saltus/driver/input.h>
+
+#include <set>
 
 namespace saltus
 {
   void
   StudyParameters::add_to(Parameters &section)
   {
-    section.add_choice("Type",
-                       type,
-                       {"solve", "convergence"},
-                       "One mesh; or a row of meshes, which doubles the "
-                       "subdivisions of a box and refines a mesh from a file.");
+    section.add_choice(
+      "Type",
+      type,
+      type_names,
+      "solve: one mesh. convergence: a row of meshes, which doubles the "
+      "subdivisions of a box and refines a mesh from a file. adaptive: refines "
+      "where the error is. effective coefficient: bounds on the K of a uniform "
+      "medium with the same flow, refined in the same way.");
     section.add("Cycles",
                 cycles,
-                "The number of meshes of a convergence study.",
+                "The number of meshes; with a tolerance, the most.",
                 {1, 100});
     section.add("Tolerance",
                 tolerance,
-                "Accepted for studies that stop on an error bound; solve and "
-                "convergence do not use it.",
+                "An adaptive study stops when the error bound over the energy "
+                "norm of the solution is below this; an effective coefficient, "
+                "when (upper - lower) / lower is.",
                 {0});
+    section.add("Refinement fraction",
+                refinement_fraction,
+                "Each cycle halves the fewest cells that hold this share of "
+                "the squared error.",
+                {0, 1, false});
+    section.add("Axes",
+                axes,
+                "Of the effective coefficient, as in \"x, z\". Empty: all.");
+  }
+
+
+  std::vector<unsigned int>
+  StudyParameters::directions(const unsigned int dimension) const
+  {
+    const std::string_view names = std::string_view("xyz").substr(0, dimension);
+    std::set<unsigned int> chosen;
+    for (const std::string &name : split(lower_case(axes.value), ','))
+      {
+        if (name.size() != 1 || names.find(name) == std::string_view::npos)
+          throw InputError(axes.place,
+                           concat(in_quotes(name),
+                                  " is no axis of this mesh. List x",
+                                  dimension == 2 ? " or y" : ", y or z",
+                                  ", parted by commas."));
+        chosen.insert(names.find(name));
+      }
+    for (unsigned int d = 0; d < dimension && trim(axes.value).empty(); ++d)
+      chosen.insert(d);
+    return {chosen.begin(), chosen.end()};
   }
 
 
@@ -30,8 +66,7 @@ namespace saltus
                 "Where the results go, relative to the working directory.");
     section.add_choice(
       "Fields", fields, {"vtu", "none"}, "Whether to write the solution.");
-    section.add(
-      "Report", report, "Accepted; this version writes no report.html.");
+    section.add("Report", report, "Whether to write report.html.");
   }
 
 

@@ -16,6 +16,7 @@ namespace saltus
                      const Expression  &material,
                      const std::string &place)
     {
+      std::vector<long long>            numbers(mesh.n_cells());
       std::map<long long, unsigned int> labels;
       for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
         {
@@ -28,12 +29,36 @@ namespace saltus
                                     " gets ",
                                     value,
                                     '.'));
-          const auto [entry, is_new] = labels.try_emplace(std::llround(value));
-          if (is_new)
-            entry->second = mesh.materials.with_group(
-              0, mesh.materials.group_with_tag(entry->first));
-          mesh.cell_labels[cell] = entry->second;
+          labels[numbers[cell] = std::llround(value)];
         }
+
+      if (mesh.is_part())
+        {
+          std::vector<long long> own;
+          for (const auto &entry : labels)
+            own.push_back(entry.first);
+          for (const std::vector<long long> &of_rank :
+               dealii::Utilities::MPI::all_gather(MPI_COMM_WORLD, own))
+            for (const long long number : of_rank)
+              labels[number];
+        }
+      for (auto &[number, label] : labels)
+        label =
+          mesh.materials.with_group(0, mesh.materials.group_with_tag(number));
+      for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
+        mesh.cell_labels[cell] = labels[numbers[cell]];
+    }
+
+
+    double
+    share_of_this_machine()
+    {
+      MPI_Comm machine = MPI_COMM_NULL;
+      MPI_Comm_split_type(
+        MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
+      const double n_here = dealii::Utilities::MPI::n_mpi_processes(machine);
+      MPI_Comm_free(&machine);
+      return n_here / dealii::Utilities::MPI::n_mpi_processes(MPI_COMM_WORLD);
     }
   } // namespace
 
@@ -43,6 +68,20 @@ namespace saltus
                              Warnings          &warnings)
     : input(input)
   {
+    const unsigned int n_ranks =
+      dealii::Utilities::MPI::n_mpi_processes(MPI_COMM_WORLD);
+    const bool adapts = input.study.is_adaptive() && n_cycles > 1;
+    in_parts          = n_ranks > 1 && !input.mesh.file.given() &&
+               !input.mesh.grading_point.given() &&
+               input.mesh.agglomerates == 0 && !adapts &&
+               input.methods.discretization.assembly == Assembly::tuned;
+    share = {in_parts ? 1. / n_ranks : 1, share_of_this_machine()};
+    if (adapts && input.mesh.agglomerates > 0)
+      throw InputError(input.mesh.agglomerates.place,
+                       "an adaptive study refines cells, not agglomerates. "
+                       "Remove this entry, or set Study/Type = convergence.");
+
+
     const ProblemParameters &problem = input.problem;
     if (const Setting<std::string> &file = input.mesh.file; file.given())
       {
@@ -98,21 +137,37 @@ namespace saltus
       warnings.push_back(first.origin + ": the grid has no PERMX, so K = 1.");
 
     const Setting<unsigned int> &refinements = input.mesh.refinements;
+    const unsigned int           n_doublings = adapts ? 0 : n_cycles - 1;
     const double                 n_cells =
-      first.n_cells() *
-      std::pow(2., first.dimension * (refinements + n_cycles - 1.));
-    const std::string &place =
-      n_cycles - 1 > refinements ?
+      in_parts ?
+                        dealii::Utilities::MPI::sum<double>(
+          std::count(first.owners.begin(),
+                     first.owners.end(),
+                     dealii::Utilities::MPI::this_mpi_process(MPI_COMM_WORLD)),
+          MPI_COMM_WORLD) :
+                        first.n_cells();
+    check_size(
+      n_cells *
+        std::pow(2., first.dimension * (refinements + 0. + n_doublings)),
+      n_doublings > refinements ?
         input.study.cycles.place :
         (refinements > 0 ? refinements.place :
-                           input.methods.discretization.degree.place);
-    check_mesh_size(
-      n_cells,
-      first.dimension,
-      place,
-      input.mesh.agglomerates > 0 ?
-        0 :
-        input.methods.bytes_per_cell(first.dimension, first.kind(0)));
+                           input.methods.discretization.degree.place));
+  }
+
+
+  void
+  MeshSequence::check_size(const double n_cells, const std::string &place) const
+  {
+    check_mesh_size(n_cells,
+                    first.dimension,
+                    place,
+                    input.mesh.agglomerates > 0 ?
+                      0 :
+                      input.methods.bytes_per_cell(
+                        first.dimension,
+                        in_parts ? input.mesh.cell_type.value : first.kind(0)),
+                    share);
   }
 
 
@@ -120,7 +175,13 @@ namespace saltus
   MeshSequence::box(const unsigned int dimension,
                     const unsigned int n_doublings) const
   {
-    MeshData mesh = make_box(input.mesh.box(dimension, n_doublings));
+    const Box whole = input.mesh.box(dimension, n_doublings, share);
+    MeshData  mesh =
+      in_parts ?
+         make_box_part(whole,
+                      dealii::Utilities::MPI::this_mpi_process(MPI_COMM_WORLD),
+                      dealii::Utilities::MPI::n_mpi_processes(MPI_COMM_WORLD)) :
+         make_box(whole);
     if (const Setting<std::string> &material = input.problem.material;
         material.given())
       number_materials(

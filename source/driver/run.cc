@@ -1,271 +1,251 @@
-#include <saltus/base/config.h>
-#include <saltus/base/files.h>
 #include <saltus/base/parameter_file.h>
 #include <saltus/base/stopwatch.h>
 #include <saltus/base/text.h>
 #include <saltus/driver/mesh_sequence.h>
 #include <saltus/driver/run.h>
+#include <saltus/mesh/adaptive_mesh.h>
 #include <saltus/mesh/triangulation.h>
-#include <saltus/postprocess/error_norms.h>
-#include <saltus/postprocess/field_output.h>
-#include <saltus/postprocess/polygon_output.h>
-#include <saltus/postprocess/table.h>
-#include <saltus/problem/layout.h>
-#include <saltus/space/balance.h>
 
-#include <deal.II/base/utilities.h>
+#include <boost/serialization/map.hpp>
 
-#include <iomanip>
+#include "cycles.h"
 
 namespace saltus
 {
   namespace
   {
-    template <int dim>
-    Figures
-    boundary_fluxes(const Layout              &layout,
-                    const FlatMesh<dim>       &mesh,
-                    const std::vector<double> &face_fluxes)
-    {
-      const Labels       &labels = layout.mesh.boundaries;
-      std::vector<double> sums(labels.groups.size());
-      for (unsigned int f = 0; f < mesh.n_faces(); ++f)
-        if (const Face &face = mesh.face(f);
-            face.boundary_id < layout.sealed_id())
-          for (const unsigned int group : labels.groups_of(face.boundary_id))
-            sums[group] += face_fluxes[f];
-      dealii::Utilities::MPI::sum(sums, mesh.communicator(), sums);
-
-      Figures fluxes;
-      for (const unsigned int group : layout.reported_groups)
-        fluxes[labels.groups[group].title()] += sums[group];
-      return fluxes;
-    }
-
     class Study
     {
     public:
       explicit Study(const RunRequest &request)
-        : rank(dealii::Utilities::MPI::this_mpi_process(MPI_COMM_WORLD))
-        , log(rank == 0 && request.log != nullptr ? request.log->rdbuf() :
-                                                    nullptr)
-        , warning_log(rank == 0 && request.warning_log != nullptr ?
-                        request.warning_log->rdbuf() :
-                        nullptr)
+        : results(request, input)
       {
+        Warnings &warnings = results.new_warnings;
         if (request.text)
-          read_parameter_text(*request.text,
-                              request.parameter_file,
-                              input.parameters,
-                              new_warnings);
+          read_parameter_text(
+            *request.text, request.parameter_file, input.parameters, warnings);
         else
           read_parameter_file(
-            request.parameter_file, input.parameters, new_warnings);
+            request.parameter_file, input.parameters, warnings);
         for (const std::string &assignment : request.overrides)
           apply_override(assignment, request.parameter_file, input.parameters);
 
-        if (input.study.type == StudyParameters::Type::convergence)
+        if (input.study.type != Type::solve)
           n_cycles = input.study.cycles;
         else if (input.study.cycles > 1)
-          new_warnings.push_back(input.study.cycles.place +
-                                 ": one mesh is solved, since Study/Type is "
-                                 "solve. Set it to convergence for several.");
+          warnings.push_back(input.study.cycles.place +
+                             ": one mesh is solved, since Study/Type is solve. "
+                             "Set it to convergence or adaptive for several.");
+        if (input.study.tolerance > 0 && !input.study.is_adaptive())
+          warnings.emplace_back(
+            "Study/Tolerance has no effect, since Study/Type is not adaptive "
+            "or effective coefficient.");
+        problem = upscales() ? medium_of(input, warnings) : input.problem;
       }
 
       Summary
       run()
       {
-        const MeshSequence meshes(input, n_cycles, new_warnings);
-        input.dimension.value = meshes.dimension();
-        summary.method        = input.methods.name;
-        summary.degree        = input.methods.discretization.degree;
-        summary.dimension     = input.dimension;
-        summary.ranks = dealii::Utilities::MPI::n_mpi_processes(MPI_COMM_WORLD);
-        for (unsigned int cycle = 0; cycle < n_cycles; ++cycle)
-          {
-            summary.cycles.push_back(summary.dimension == 2 ?
-                                       run_cycle<2>(meshes) :
-                                       run_cycle<3>(meshes));
-            print_table_row(log, summary);
-          }
-        finish_output();
-        print_results(log, summary);
-        log << "\nResults are in " << input.output.directory.value << std::endl;
+        ProgressLine::set_phase("making the mesh");
+        const MeshSequence meshes(input, n_cycles, results.new_warnings);
+        Summary           &summary = results.summary;
+        summary.dimension = input.dimension.value = meshes.dimension();
+        summary.method = upscales() ? "continuous galerkin and weak galerkin" :
+                                      input.methods.name.value;
+        summary.degree = input.methods.discretization.degree;
+        summary.study  = StudyParameters::type_names[static_cast<std::size_t>(
+          input.study.type.value)];
+        summary.tolerance =
+          input.study.is_adaptive() ? input.study.tolerance : 0;
+        if (summary.dimension == 2)
+          run_cycles<2>(meshes);
+        else
+          run_cycles<3>(meshes);
+        if (summary.tolerance > 0 && !summary.tolerance_met)
+          results.new_warnings.push_back(concat(
+            "Study/Tolerance = ",
+            summary.tolerance,
+            " was not met after ",
+            summary.cycles.size(),
+            summary.cycles.size() == 1 ? " cycle." : " cycles.",
+            summary.cycles.size() == n_cycles ? " Raise Study/Cycles." : ""));
+        results.finish();
         return summary;
       }
 
     private:
+      using Type = StudyParameters::Type;
+
+      bool
+      upscales() const
+      {
+        return input.study.type == Type::effective_coefficient;
+      }
+
+      bool
+      needs_triangulation() const
+      {
+        return input.methods.discretization.assembly == Assembly::mesh_loop;
+      }
+
       template <int dim>
-      CycleSummary
-      run_cycle(const MeshSequence &meshes)
+      void
+      run_cycles(const MeshSequence &meshes)
       {
-        std::vector<MeshData> levels = meshes.levels(summary.cycles.size());
-        const Layout          layout(
-          std::move(levels.back()), input.problem, new_warnings);
-        levels.pop_back();
-        ProblemData<dim> data = layout.problem_data<dim>();
-        data.subtract_datum   = !input.methods.discretization.published();
+        for (unsigned int number = 0; number < n_cycles; ++number)
+          {
+            ProgressLine::set_phase("making the mesh");
+            std::vector<MeshData> coarser = meshes.levels(number);
+            const Layout          layout(
+              std::move(coarser.back()), problem, results.new_warnings);
+            coarser.pop_back();
+            std::vector<const MeshData *> levels;
+            levels.reserve(coarser.size() + 1);
+            for (const MeshData &level : coarser)
+              levels.push_back(&level);
+            levels.push_back(&layout.mesh);
+            if (input.study.is_adaptive() && n_cycles > 1)
+              return adapt<dim>(meshes, layout, levels);
 
-        const auto triangulation = make_triangulation<dim>(
-          layout.mesh, MPI_COMM_WORLD, layout.sealed_id());
-        const FlatMesh<dim> mesh(*triangulation);
-        const Problem<dim>  problem(mesh, std::move(data));
-        if (!files)
-          start_output(layout);
-        report_warnings();
+            const std::vector<unsigned int> groups =
+              meshes.groups(layout.mesh, number);
+            const auto triangulation =
+              needs_triangulation() ?
+                make_triangulation<dim>(
+                  layout.mesh, MPI_COMM_WORLD, layout.sealed_id(), groups) :
+                nullptr;
+            const FlatMesh<dim> mesh =
+              triangulation ?
+                FlatMesh<dim>(*triangulation) :
+                FlatMesh<dim>(
+                  layout.mesh, MPI_COMM_WORLD, layout.sealed_id(), groups);
+            Cycle<dim> cycle{input,
+                             layout,
+                             mesh,
+                             layout.problem_data<dim>(),
+                             results,
+                             n_cycles > 1,
+                             levels};
+            for (unsigned int cell = 0;
+                 cell < mesh.n_cells() && !groups.empty();
+                 ++cell)
+              cycle.groups.push_back(groups[mesh.origin(cell)]);
+            run_cycle(cycle);
+          }
+      }
 
-        Task<dim> task(problem);
-        task.discretization = input.methods.discretization;
-        task.solver         = input.solver;
-        task.warnings       = &new_warnings;
-        for (const MeshData &level : levels)
-          task.levels.push_back(&level);
-        task.levels.push_back(&layout.mesh);
-        const std::vector<unsigned int> groups =
-          meshes.groups(layout.mesh, summary.cycles.size());
-        for (unsigned int cell = 0; cell < mesh.n_cells() && !groups.empty();
-             ++cell)
-          task.groups.push_back(
-            groups[mesh.iterator(cell)->id().get_coarse_cell_id()]);
+      template <int dim>
+      void
+      adapt(const MeshSequence                  &meshes,
+            const Layout                        &layout,
+            const std::vector<const MeshData *> &first_levels)
+      {
+        AdaptiveMesh<dim> mesh(layout.mesh,
+                               MPI_COMM_WORLD,
+                               layout.sealed_id(),
+                               needs_triangulation());
+        ProblemData<dim>  data = layout.problem_data<dim>();
+        if (data.coefficient_by_origin)
+          data.coefficient_by_origin =
+            [&mesh,
+             in_first = data.coefficient_by_origin](const unsigned int origin) {
+              return in_first(mesh.first_cell(origin));
+            };
+
+        for (unsigned int number = 1;; ++number)
+          {
+            Cycle<dim> cycle{input, layout, mesh.flat(), data, results, true};
+            if (number == 1)
+              cycle.levels = first_levels;
+            run_cycle(cycle);
+            if (number == n_cycles ||
+                (results.summary.tolerance > 0 && cycle.meets_tolerance))
+              return;
+            if (!data.wells.empty())
+              keep_well_cells(mesh, cycle.well_rates, data);
+
+            // The results so far are worth more than an error.
+            ProgressLine::set_phase("refining");
+            if (!mesh.refine(std::move(cycle.errors),
+                             input.study.refinement_fraction))
+              return results.new_warnings.push_back(
+                "the study ends early: no cell with an error is large enough "
+                "to be refined.");
+            std::string fault;
+            try
+              {
+                meshes.check_size(mesh.flat().cell_partitioner()->size(), "");
+              }
+            catch (const InputError &error)
+              {
+                fault = error.what();
+              }
+            if (dealii::Utilities::MPI::logical_or(!fault.empty(),
+                                                   MPI_COMM_WORLD))
+              return results.new_warnings.push_back("the study ends early. " +
+                                                    fault);
+          }
+      }
+
+      /**
+       * A well in ever smaller cells would be a new problem in each cycle, with
+       * no limit of finite energy. So it stays spread over its cells of the
+       * first mesh.
+       */
+      template <int dim>
+      static void
+      keep_well_cells(const AdaptiveMesh<dim>              &mesh,
+                      const std::map<unsigned int, double> &rates,
+                      ProblemData<dim>                     &data)
+      {
+        std::map<unsigned int, double> own, densities;
+        for (const auto &[cell, rate] : rates)
+          own[mesh.flat().origin(cell)] = rate / mesh.flat().measure(cell);
+        for (const auto &of_rank :
+             dealii::Utilities::MPI::all_gather(MPI_COMM_WORLD, own))
+          densities.insert(of_rank.begin(), of_rank.end());
+        data.wells.clear();
+        data.well_density_by_origin = [&mesh,
+                                       densities](const unsigned int origin) {
+          const auto found = densities.find(mesh.first_cell(origin));
+          return found == densities.end() ? 0 : found->second;
+        };
+      }
+
+      /**
+       * Degree 2 closes the bounds with far fewer unknowns, but is costly on a
+       * mesh that is large from the start.
+       */
+      void
+      choose_upscaling_degree(const double n_cells)
+      {
+        Discretization &discretization = input.methods.discretization;
+        if (!discretization.degree.given())
+          discretization.degree.value =
+            n_cells <= (input.dimension == 2 ? 5e5 : 3e4) ? 2 : 1;
+        discretization.require_degree(1, 2, "the effective coefficient");
+        results.summary.degree = discretization.degree;
+      }
+
+      template <int dim>
+      void
+      run_cycle(Cycle<dim> &cycle)
+      {
         const double mesh_time = stopwatch.lap();
-
-        const Solution<dim> solution = input.methods.solve(task);
-        if (!groups.empty() && !solution.on_groups)
-          new_warnings.push_back(concat(
-            "only the reconstructed method takes polygons and agglomerates; ",
-            summary.method,
-            " runs on ",
-            layout.mesh.has_polygons ? "their triangulation." :
-                                       "the cells of the mesh."));
-        report_warnings();
+        if (upscales() && results.summary.cycles.empty())
+          choose_upscaling_degree(cycle.mesh.cell_partitioner()->size());
+        (upscales() ? upscale_cycle<dim> : solve_cycle<dim>)(cycle);
+        cycle.summary.times.mesh += mesh_time;
+        results.summary.tolerance_met = cycle.meets_tolerance;
+        results.add_cycle(cycle.summary);
         stopwatch.lap();
-
-        const Balance balance(
-          mesh, solution.face_fluxes, solution.cell_sources);
-        if (!std::isfinite(balance.inflow))
-          throw SolverError("the solver did not converge: the flux is not "
-                            "finite. Are the data of an absurd size?");
-        CycleSummary cycle{solution.statistics,
-                           solution.on_groups ? solution.statistics.n_dofs :
-                                                layout.mesh.n_cells(),
-                           {},
-                           boundary_fluxes(layout, mesh, solution.face_fluxes),
-                           balance.relative()};
-        if (problem.data().exact_solution)
-          cycle.errors = error_norms(problem, solution);
-        if (input.output.fields == OutputParameters::Fields::vtu)
-          {
-            const bool as_polygons = solution.on_groups &&
-                                     layout.mesh.has_polygons &&
-                                     input.mesh.agglomerates == 0;
-            VtuPiece piece = sample_fields(problem,
-                                           solution,
-                                           balance.residuals,
-                                           layout.material_numbers(),
-                                           as_polygons);
-            if (as_polygons)
-              piece = join_into_polygons(piece, mesh, task.groups);
-            else if (solution.on_groups)
-              piece.cell_data.push_back(
-                {"agglomerate",
-                 1,
-                 {task.groups.begin(), task.groups.end()},
-                 true});
-            write_fields(piece);
-          }
-        cycle.times.mesh   = mesh_time;
-        cycle.times.output = stopwatch.lap();
-        return cycle;
       }
 
-      void
-      start_output(const Layout &layout)
-      {
-        files.emplace(input.output.directory,
-                      input.output.directory.given() ?
-                        input.output.directory.place :
-                        "Output/Directory");
-        log << "saltus " << SALTUS_VERSION << ": " << summary.method
-            << ", degree " << summary.degree << ", " << summary.dimension << 'D'
-            << (summary.ranks > 1 ? concat(", ", summary.ranks, " ranks") : "")
-            << "\n\nBoundary conditions\n";
-        const auto  lines = layout.describe_boundaries();
-        std::size_t width = 0;
-        for (const auto &line : lines)
-          width = std::max(width, line.first.size());
-        for (const auto &[name, condition] : lines)
-          log << "  " << name << std::string(width - name.size() + 3, ' ')
-              << condition << '\n';
-        log << std::endl;
-      }
-
-      void
-      report_warnings()
-      {
-        for (const std::string &warning : std::exchange(new_warnings, {}))
-          if (std::find(summary.warnings.begin(),
-                        summary.warnings.end(),
-                        warning) == summary.warnings.end())
-            {
-              summary.warnings.push_back(warning);
-              warning_log << "Warning: " << warning << std::endl;
-            }
-      }
-
-      void
-      write_fields(const VtuPiece &piece)
-      {
-        const std::string        stem = n_cycles == 1 ?
-                                          "solution" :
-                                          concat("solution-", summary.cycles.size());
-        std::vector<std::string> pieces;
-        for (unsigned int r = 0; r < summary.ranks; ++r)
-          pieces.push_back(summary.ranks == 1 ? stem + ".vtu" :
-                                                concat(stem, '.', r, ".vtu"));
-        files->write(pieces[rank],
-                     [&](std::ostream &out) { write_vtu(out, piece); });
-        field_files.push_back(summary.ranks == 1 ? pieces[0] : stem + ".pvtu");
-        if (summary.ranks > 1 && rank == 0)
-          files->write(field_files.back(), [&](std::ostream &out) {
-            write_pvtu(out, piece, pieces);
-          });
-      }
-
-      void
-      finish_output()
-      {
-        dealii::Utilities::System::MemoryStats memory{};
-        dealii::Utilities::System::get_memory_stats(memory);
-        summary.peak_memory_mb = std::round(dealii::Utilities::MPI::sum(
-          static_cast<double>(memory.VmHWM) / 1024, MPI_COMM_WORLD));
-        if (rank == 0)
-          {
-            if (field_files.size() > 1)
-              files->write("solution.pvd", [this](std::ostream &out) {
-                write_pvd(out, field_files);
-              });
-            files->write("parameters.prm", [this](std::ostream &out) {
-              input.parameters.print(out, false);
-            });
-            files->write("summary.json", [this](std::ostream &out) {
-              write_json(out, summary);
-            });
-          }
-        // No rank replaces a file until all have written theirs.
-        MPI_Barrier(MPI_COMM_WORLD);
-        files->commit();
-        MPI_Barrier(MPI_COMM_WORLD);
-      }
-
-      unsigned int               rank;
-      std::ostream               log, warning_log;
-      Stopwatch                  stopwatch;
-      Input                      input;
-      unsigned int               n_cycles = 1;
-      Warnings                   new_warnings;
-      Summary                    summary;
-      std::optional<OutputFiles> files;
-      std::vector<std::string>   field_files;
+      Stopwatch         stopwatch;
+      Input             input;
+      Results           results;
+      ProblemParameters problem;
+      unsigned int      n_cycles = 1;
     };
   } // namespace
 

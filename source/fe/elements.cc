@@ -2,6 +2,7 @@
 #include <saltus/fe/fe_enriched_galerkin.h>
 #include <saltus/fe/fe_simplex_dg.h>
 
+#include <deal.II/base/quadrature_lib.h>
 #include <deal.II/fe/fe_dgq.h>
 #include <deal.II/fe/fe_q.h>
 #include <deal.II/fe/fe_simplex_p.h>
@@ -32,6 +33,22 @@ namespace saltus
   }
 
 
+  template <int dim>
+  std::shared_ptr<const dealii::FiniteElement<dim>>
+  make_lattice_element(const CellKind kind, const unsigned int degree)
+  {
+    if (kind == simplex)
+      return std::make_shared<FE_SimplexDG<dim>>(degree);
+    return std::make_shared<dealii::FE_DGQArbitraryNodes<dim>>(
+      dealii::Quadrature<1>(
+        dealii::QIterated<1>(dealii::QTrapezoid<1>(), degree)));
+  }
+
+
+  template std::shared_ptr<const dealii::FiniteElement<2>>
+  make_lattice_element<2>(CellKind, unsigned int);
+  template std::shared_ptr<const dealii::FiniteElement<3>>
+  make_lattice_element<3>(CellKind, unsigned int);
   template std::shared_ptr<const dealii::FiniteElement<2>>
   make_element<2>(CellKind, Continuity, unsigned int);
   template std::shared_ptr<const dealii::FiniteElement<3>>

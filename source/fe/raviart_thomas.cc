@@ -168,7 +168,9 @@ namespace saltus
   template <int dim>
   std::vector<double>
   RaviartThomas<dim>::face_transformation(
-    const unsigned int face, const std::array<unsigned int, 4> &vertices) const
+    const unsigned int                 face,
+    const std::array<unsigned int, 4> &vertices,
+    const unsigned int                 corner) const
   {
     const std::array<unsigned int, 4> standard = standard_face(dim, kind, face);
     std::array<unsigned int, 4>       positions{};
@@ -181,11 +183,14 @@ namespace saltus
     DenseMatrix               matrix = DenseMatrix::Zero(n, n);
     for (unsigned int q = 0; q < rule.size(); ++q)
       for (unsigned int i = 1; i < n; ++i)
-        for (unsigned int j = 1; j < n; ++j)
-          matrix(i, j) += rule.weight(q) *
-                          face_polynomials.compute_value(
-                            i, embed<dim - 1>(kind, positions, rule.point(q))) *
-                          face_polynomials.compute_value(j, rule.point(q));
+        for (unsigned int j = corner == no_index ? 1 : 0; j < n; ++j)
+          matrix(i, j) +=
+            rule.weight(q) *
+            face_polynomials.compute_value(
+              i,
+              embed<dim - 1>(
+                kind, positions, on_whole_face(corner, rule.point(q)))) *
+            face_polynomials.compute_value(j, rule.point(q));
     matrix(0, 0) = 1;
     return entries_by_rows(matrix);
   }

@@ -5,38 +5,38 @@ namespace saltus
 {
   namespace
   {
+    /**
+     * Adds each owned cell's outward moments on its own faces to its row.
+     */
     template <int dim>
     void
-    set_face_dofs(const FlatMesh<dim>      &mesh,
-                  const RaviartThomas<dim> &space,
-                  const CellKind            kind,
-                  const Rows               &moments,
-                  Rows                     &coefficients)
+    add_face_dofs(const FlatMesh<dim>                    &mesh,
+                  const std::vector<std::vector<double>> &transformations,
+                  const Rows                             &moments,
+                  Rows                                   &coefficients)
     {
-      std::vector<std::vector<double>> transformations;
-      for (const FaceEmbedding &embedding : mesh.embeddings())
-        transformations.push_back(
-          embedding.kind == kind ?
-            space.face_transformation(embedding.face_number,
-                                      embedding.vertices) :
-            std::vector<double>());
-
-      const unsigned int n = space.n_dofs_per_face();
-      for (unsigned int cell = 0; cell < mesh.n_owned_cells(); ++cell)
-        if (mesh.kind(cell) == kind)
-          {
-            double *dof = coefficients[cell];
-            for (const unsigned int f : mesh.faces_of(cell))
-              {
-                const unsigned int side = mesh.face(f).side_of(cell);
-                const double      *row =
-                  transformations[mesh.face(f).embeddings[side]].data();
-                for (unsigned int i = 0; i < n; ++i, row += n)
-                  *dof++ = (side == 0 ? 1 : -1) *
-                           std::inner_product(row, row + n, moments[f], 0.);
-              }
-          }
+      const unsigned int n = moments.stride;
+      for_pieces(mesh.n_owned_cells(),
+                 8192,
+                 [&](const unsigned int begin, const unsigned int end) {
+                   for (unsigned int cell = begin; cell < end; ++cell)
+                     for (const unsigned int f : mesh.faces_of(cell))
+                       {
+                         const Face        &face = mesh.face(f);
+                         const unsigned int side = face.side_of(cell);
+                         double            *dof =
+                           coefficients[cell] +
+                           n * mesh.embedding(face, side).face_number;
+                         const double *row =
+                           transformations[face.embeddings[side]].data();
+                         for (unsigned int i = 0; i < n; ++i, row += n)
+                           dof[i] +=
+                             (side == 0 ? 1 : -1) *
+                             std::inner_product(row, row + n, moments[f], 0.);
+                       }
+                 });
     }
+
 
     template <int dim>
     void
@@ -109,12 +109,12 @@ namespace saltus
 
 
   template <int dim>
-  VectorField<dim>
-  recover_flux(const FlatMesh<dim>    &mesh,
-               const unsigned int      index,
-               const Rows             &face_moments,
-               const VectorField<dim> &inner,
-               const unsigned int      inner_degree)
+  std::shared_ptr<const Rows>
+  recover_flux_coefficients(const FlatMesh<dim>    &mesh,
+                            const unsigned int      index,
+                            const Rows             &face_moments,
+                            const VectorField<dim> &inner,
+                            const unsigned int      inner_degree)
   {
     std::shared_ptr<Rows> coefficients;
     for (const CellKind kind : {hypercube, simplex})
@@ -122,15 +122,31 @@ namespace saltus
         {
           const RaviartThomas<dim> space(kind, index);
           if (!coefficients)
-            coefficients =
-              std::make_shared<Rows>(mesh.n_owned_cells(), space.n_dofs());
-          set_face_dofs(mesh, space, kind, face_moments, *coefficients);
+            {
+              coefficients =
+                std::make_shared<Rows>(mesh.n_owned_cells(), space.n_dofs());
+              add_face_dofs(mesh,
+                            face_transformations(mesh, index),
+                            face_moments,
+                            *coefficients);
+            }
           if (index > 0)
             set_interior_dofs(
               mesh, space, kind, index, inner, inner_degree, *coefficients);
         }
 
-    return [recovered = raviart_thomas_field<dim>(index, coefficients),
+    return coefficients;
+  }
+
+
+  template <int dim>
+  VectorField<dim>
+  recovered_flux_field(const unsigned int          index,
+                       std::shared_ptr<const Rows> coefficients,
+                       const VectorField<dim>     &inner)
+  {
+    return [recovered =
+              raviart_thomas_field<dim>(index, std::move(coefficients)),
             inner](const Rules<dim> &rules) {
       return [mapped = recovered(rules),
               plain  = inner(rules)](const CellValues<dim>       &values,
@@ -141,6 +157,74 @@ namespace saltus
   }
 
 
+  template <int dim>
+  VectorField<dim>
+  recover_flux(const FlatMesh<dim>    &mesh,
+               const unsigned int      index,
+               const Rows             &face_moments,
+               const VectorField<dim> &inner,
+               const unsigned int      inner_degree)
+  {
+    return recovered_flux_field(
+      index,
+      recover_flux_coefficients(mesh, index, face_moments, inner, inner_degree),
+      inner);
+  }
+
+
+  template <int dim>
+  void
+  join_hanging_moments(const FlatMesh<dim> &mesh,
+                       const unsigned int   index,
+                       Rows                &face_moments)
+  {
+    if (!mesh.has_hanging_faces())
+      return;
+    const unsigned int n               = face_moments.stride;
+    const auto         transformations = face_transformations(mesh, index);
+    Rows               outflows(mesh.n_cells(), 2 * dim * n);
+    add_face_dofs(mesh, transformations, face_moments, outflows);
+    mesh.update_ghosts(outflows.values, outflows.stride);
+    for (unsigned int f = 0; f < mesh.n_faces(); ++f)
+      if (const Face &face = mesh.face(f); mesh.hangs(face))
+        {
+          const double *whole =
+            outflows[face.cells[1]] + n * mesh.embedding(face, 1).face_number;
+          const std::vector<double> &matrix =
+            transformations[face.embeddings[1]];
+          std::fill_n(face_moments[f], n, 0.);
+          for (unsigned int i = 0; i < n; ++i)
+            for (unsigned int j = 0; j < n; ++j)
+              face_moments[f][j] -=
+                matrix[i * n + j] * whole[i] / mesh.n_subfaces;
+        }
+  }
+
+
+  template std::shared_ptr<const Rows>
+  recover_flux_coefficients(const FlatMesh<2> &,
+                            unsigned int,
+                            const Rows &,
+                            const VectorField<2> &,
+                            unsigned int);
+  template VectorField<2>
+  recovered_flux_field(unsigned int,
+                       std::shared_ptr<const Rows>,
+                       const VectorField<2> &);
+  template void
+  join_hanging_moments(const FlatMesh<2> &, unsigned int, Rows &);
+  template std::shared_ptr<const Rows>
+  recover_flux_coefficients(const FlatMesh<3> &,
+                            unsigned int,
+                            const Rows &,
+                            const VectorField<3> &,
+                            unsigned int);
+  template VectorField<3>
+  recovered_flux_field(unsigned int,
+                       std::shared_ptr<const Rows>,
+                       const VectorField<3> &);
+  template void
+  join_hanging_moments(const FlatMesh<3> &, unsigned int, Rows &);
   template VectorField<2>
   recover_flux(const FlatMesh<2> &,
                unsigned int,

@@ -17,9 +17,8 @@ namespace saltus
       const FaceRule<dim>  rule(mesh, degree);
       FaceValues<dim>      values;
       std::vector<double>  net(problem.n_parts()), gross(problem.n_parts());
-      for (unsigned int f = 0; f < mesh.n_faces(); ++f)
+      for (const unsigned int f : mesh.boundary_faces())
         if (const Face &face = mesh.face(f);
-            face.at_boundary() && face.cells[0] < mesh.n_owned_cells() &&
             problem.condition(face).type == BoundaryType::neumann)
           {
             values.reinit(rule, face);

@@ -354,13 +354,14 @@ namespace saltus
   ReconstructedIntegrator<dim>::trace_constants() const
   {
     std::vector<double> constants(space.polytopes.size());
-    for_pieces(constants.size(),
+    for_pieces(space.polytopes.n_owned(),
                256,
                [&](const unsigned int begin, const unsigned int end) {
                  Workspace workspace(*this);
                  for (unsigned int p = begin; p < end; ++p)
                    constants[p] = workspace.trace_constant(p);
                });
+    copy_to_ghosts(*space.polytopes.partitioner, constants.data());
     return constants;
   }
 
@@ -378,14 +379,16 @@ namespace saltus
                [&](const unsigned int begin, const unsigned int end) {
                  Workspace workspace(*this);
                  for (unsigned int f = begin; f < end; ++f)
-                   {
-                     workspace.evaluate(mesh.face(f));
-                     moments_of.add(
-                       mesh.face(f),
-                       workspace.face_terms,
-                       workspace.face_coefficients(mesh.face(f), u),
-                       moments[f]);
-                   }
+                   if (std::min(mesh.face(f).cells[0], mesh.face(f).cells[1]) <
+                       mesh.n_owned_cells())
+                     {
+                       workspace.evaluate(mesh.face(f));
+                       moments_of.add(
+                         mesh.face(f),
+                         workspace.face_terms,
+                         workspace.face_coefficients(mesh.face(f), u),
+                         moments[f]);
+                     }
                });
     return moments;
   }
@@ -398,7 +401,9 @@ namespace saltus
     Workspace workspace(*this);
     double    sum = 0;
     for (unsigned int f = 0; f < this->mesh.n_faces(); ++f)
-      if (const Face &face = this->mesh.face(f); workspace.is_penalised(face))
+      if (const Face &face = this->mesh.face(f);
+          face.cells[0] < this->mesh.n_owned_cells() &&
+          workspace.is_penalised(face))
         {
           workspace.evaluate(face, false);
           std::fill(workspace.face_terms.penalties.begin(),
@@ -407,7 +412,7 @@ namespace saltus
           sum += workspace.face_terms.squared_misfit(
             workspace.face_coefficients(face, u));
         }
-    return sum;
+    return dealii::Utilities::MPI::sum(sum, this->mesh.communicator());
   }
 
 

@@ -33,18 +33,19 @@ namespace saltus
         }
 
       // Z^T S Z, where Z takes the averages and jumps to the cell's traces.
-      const std::size_t n = dofs.size() / 2;
-      half_product.resize(2 * n * n);
+      const std::size_t n    = space.n_traces(space.mesh.kind(cell)),
+                        size = dofs.size();
+      half_product.resize(n * size);
       for (std::size_t row = 0; row < n; ++row)
         to_face_unknowns(cell,
                          scale,
                          &matrices.condensed[row * n],
                          1,
-                         &half_product[row * 2 * n]);
+                         &half_product[row * size]);
       double *block = terms.add_matrix(dofs, dofs);
-      for (std::size_t column = 0; column < 2 * n; ++column)
+      for (std::size_t column = 0; column < size; ++column)
         to_face_unknowns(
-          cell, 1, &half_product[column], 2 * n, block + column * 2 * n);
+          cell, 1, &half_product[column], size, block + column * size);
 
       half_product.assign(n, 0.);
       for (unsigned int i = 0; i < n_interior; ++i)
@@ -59,7 +60,9 @@ namespace saltus
     add_face(const unsigned int index, LocalTerms &terms) override
     {
       const Face &face = space.mesh.face(index);
-      if (face.at_boundary() && space.is_condensed())
+      if (!face.at_boundary() && space.is_condensed() && !space.has_jumps())
+        return;
+      if (face.at_boundary() && space.has_jumps())
         // The unused jump gets a diagonal entry of the size of the others.
         for (const unsigned int dof : space.jump_dofs(face))
           *terms.add_matrix({&dof, 1}, {&dof, 1}) =
@@ -90,16 +93,18 @@ namespace saltus
           const unsigned int side = face.side_of(cell);
           const double      *T    = space.to_cell_basis(face, side).data();
           const double half = face.at_boundary() ? 0 : (side == 0 ? 0.5 : -0.5);
+          const double *own =
+            source + space.mesh.embedding(face, side).face_number * m * stride;
           for (std::size_t j = 0; j < m; ++j)
             {
-              double sum = side == 0 ? source[j * stride] : 0;
+              double sum = side == 0 ? own[j * stride] : 0;
               for (std::size_t i = 0; i < m && side == 1; ++i)
-                sum += T[i * m + j] * source[i * stride];
-              result[j]     = factor * sum;
-              result[m + j] = half * factor * sum;
+                sum += T[i * m + j] * own[i * stride];
+              result[j] = factor * sum;
+              if (space.has_jumps())
+                result[m + j] = half * factor * sum;
             }
-          source += m * stride;
-          result += 2 * m;
+          result += space.face_stride();
         }
     }
 

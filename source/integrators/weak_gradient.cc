@@ -59,6 +59,7 @@ namespace saltus
                                   const unsigned int    quadrature_degree,
                                   const bool            reuse)
     : problem(problem)
+    , is_mixed(space.unknowns == WeakSpace<dim>::Unknowns::single_valued)
     , values(space.mesh, make_rules<dim>(quadrature_degree))
     , recent(reuse ? 8 : 0)
   {
@@ -77,6 +78,11 @@ namespace saltus
     const Tensor<2, dim>  K(problem.coefficient(values.cell, values.point(q)) /
                            scale(values.cell));
     const Tensor<2, dim>  transposed = transpose(J) / values.determinant(q);
+    if (is_mixed)
+      {
+        const Tensor<2, dim> resistance = transposed * invert(K) * J;
+        return {resistance, resistance};
+      }
     return {transposed * J, transposed * K * J};
   }
 
@@ -145,7 +151,9 @@ namespace saltus
                 gradient = reference.moments;
     solve_definite(mass, gradient);
     DenseMatrix stiffness = transposed_product(
-      gradient, product(transposed_product(functions, weighted[1]), gradient));
+      gradient,
+      is_mixed ? reference.moments :
+                 product(transposed_product(functions, weighted[1]), gradient));
     stiffness = (0.5 * (stiffness + stiffness.transpose())).eval();
 
     const Eigen::Index n               = reference.n_interior,

@@ -18,6 +18,9 @@ namespace saltus
         {
           side_groups[side] = boundaries.groups.size();
           boundaries.groups.push_back({std::nullopt, side_names[side]});
+          // The parts of a mesh get the same labels, whichever sides they
+          // touch.
+          boundaries.with_group(0, side_groups[side]);
         }
 
     std::vector<bool> inside(boundaries.groups.size());
@@ -57,7 +60,10 @@ namespace saltus
         for (unsigned int side = 0; side < side_groups.size(); ++side)
           if (side_groups[side] != no_index && on_side(vertices, side))
             label = boundaries.with_group(label, side_groups[side]);
-        mesh.add_face(vertices, label);
+
+        // A part of a box has other open faces only where it was cut out.
+        if (label != 0 || !mesh.is_part())
+          mesh.add_face(vertices, label);
       }
     return inside;
   }

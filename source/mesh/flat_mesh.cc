@@ -2,11 +2,9 @@
 #include <saltus/mesh/flat_mesh.h>
 
 #include <deal.II/base/quadrature_lib.h>
-#include <deal.II/grid/tria_accessor.h>
-#include <deal.II/grid/tria_iterator.h>
-#include <deal.II/lac/la_parallel_vector.h>
 
 #include <algorithm>
+#include <bitset>
 
 namespace saltus
 {
@@ -14,85 +12,15 @@ namespace saltus
 
 
   template <int dim>
-  FlatMesh<dim>::FlatMesh(const dealii::Triangulation<dim> &triangulation)
-    : tria(&triangulation)
-    , vertices(triangulation.get_vertices().data())
-  {
-    if (triangulation.n_global_levels() > 1 &&
-        triangulation.has_hanging_nodes())
-      throw InputError(
-        "", "the mesh has hanging nodes, which saltus does not take.");
-    number_cells();
-    measure_cells();
-    collect_faces();
-  }
-
-
-  template <int dim>
-  void
-  FlatMesh<dim>::number_cells()
-  {
-    const MPI_Comm comm = tria->get_communicator();
-    std::vector<std::pair<dealii::types::global_cell_index, CellRecord>> ghosts;
-    dealii::types::global_cell_index first_owned = 0;
-    records.reserve(tria->n_active_cells());
-    for (const auto &cell : tria->active_cell_iterators())
-      {
-        if (cell->is_artificial())
-          continue;
-        const dealii::ReferenceCell shape = cell->reference_cell();
-        if (!shape.is_simplex() && !shape.is_hyper_cube())
-          throw InputError(
-            "", "the mesh has wedges or pyramids, which saltus does not take.");
-        const CellRecord record{0,
-                                cell->index(),
-                                static_cast<unsigned char>(cell->level()),
-                                shape.is_simplex() ? simplex : hypercube};
-        if (cell->is_ghost())
-          ghosts.emplace_back(cell->global_active_cell_index(), record);
-        else
-          {
-            if (records.empty())
-              first_owned = cell->global_active_cell_index();
-            records.push_back(record);
-          }
-      }
-    n_owned = records.size();
-    std::sort(ghosts.begin(), ghosts.end(), [](const auto &a, const auto &b) {
-      return a.first < b.first;
-    });
-
-    dealii::IndexSet owned(MPI::sum(n_owned, comm)), ghost_set(owned.size());
-    owned.add_range(first_owned, first_owned + n_owned);
-    for (const auto &[global_index, record] : ghosts)
-      {
-        ghost_set.add_index(global_index);
-        records.push_back(record);
-      }
-    partitioner =
-      std::make_shared<const MPI::Partitioner>(owned, ghost_set, comm);
-
-    local_indices.assign(tria->n_active_cells(), no_index);
-    cell_vertices.offsets.reserve(n_cells() + 1);
-    cell_vertices.entries.reserve(std::size_t(n_cells()) << dim);
-    for (unsigned int c = 0; c < n_cells(); ++c)
-      {
-        const CellIterator cell                  = iterator(c);
-        local_indices[cell->active_cell_index()] = c;
-        kinds_present[kind(c)]                   = true;
-        for (unsigned int v = 0; v < n_cell_vertices(dim, kind(c)); ++v)
-          cell_vertices.entries.push_back(cell->vertex_index(v));
-        cell_vertices.end_row();
-      }
-    for (bool &present : kinds_present)
-      present = MPI::logical_or(present, comm);
-  }
-
-
-  template <int dim>
   void
   FlatMesh<dim>::measure_cells()
   {
+    for (const CellRecord &record : records)
+      kinds_present[record.kind] = true;
+    for (bool &present : kinds_present)
+      present = MPI::logical_or(present, communicator());
+
+
     const dealii::QGauss<dim> rule(2);
     for (unsigned int c = 0; c < n_cells(); ++c)
       {
@@ -146,44 +74,61 @@ namespace saltus
 
   template <int dim>
   unsigned short
-  FlatMesh<dim>::add_embedding(const unsigned int cell,
-                               const unsigned int face_number,
-                               const Face        &face)
+  FlatMesh<dim>::add_embedding(const FaceEmbedding &embedding)
   {
-    FaceEmbedding result{kind(cell), face_number, {}};
-    const Indices corners = cell_vertices[cell];
-    unsigned int  code    = result.kind;
-    for (unsigned int i = 0; i < n_face_vertices(dim, result.kind); ++i)
+    unsigned int code = embedding.kind | (embedding.corner + 1) << 13U;
+    for (unsigned int i = 0; i < 4; ++i)
+      code |= embedding.vertices[i] << (1 + 3 * i);
+    if (embeddings_by_code[code] == 0)
       {
-        if (face.cells[0] == cell)
-          result.vertices[i] = face_vertex(dim, result.kind, face_number, i);
-        else
-          result.vertices[i] =
-            std::find(
-              corners.begin(),
-              corners.end(),
-              cell_vertices[face.cells[0]][embedding(face, 0).vertices[i]]) -
-            corners.begin();
-        code |= result.vertices[i] << (1 + 3 * i);
-      }
-    if (embeddings_by_code[code] == no_index)
-      {
+        face_embeddings.push_back(embedding);
         embeddings_by_code[code] = face_embeddings.size();
-        face_embeddings.push_back(result);
       }
-    return embeddings_by_code[code];
+    return embeddings_by_code[code] - 1;
+  }
+
+
+  template <int dim>
+  unsigned int
+  FlatMesh<dim>::subface_slot(const unsigned int cell,
+                              const unsigned int face_number,
+                              const unsigned int i) const
+  {
+    const std::bitset<6> earlier =
+      records[cell].split_faces & ((1U << face_number) - 1);
+    return i == 0 ? face_number :
+                    2 * dim + earlier.count() * (n_subfaces - 1) + i - 1;
+  }
+
+
+  template <int dim>
+  std::array<unsigned int, FlatMesh<dim>::n_subfaces>
+  FlatMesh<dim>::subfaces(const Face &face) const
+  {
+    std::array<unsigned int, n_subfaces> result{};
+    for (unsigned int i = 0; i < n_subfaces; ++i)
+      result[i] = cell_faces[face.cells[1]][subface_slot(
+        face.cells[1], embedding(face, 1).face_number, i)];
+    return result;
   }
 
 
   template <int dim>
   void
-  FlatMesh<dim>::collect_faces()
+  FlatMesh<dim>::collect_faces(
+    const unsigned int                                             n_names,
+    const std::function<unsigned int(unsigned int, unsigned int)> &name,
+    const std::vector<HangingFace>                                &hanging)
   {
-    embeddings_by_code.assign(1U << 13U, no_index);
-    for (unsigned int c = 0; c < n_cells(); ++c)
-      cell_faces.offsets.push_back(cell_faces.offsets.back() +
-                                   n_cell_faces(dim, kind(c)));
-    cell_faces.entries.resize(cell_faces.offsets.back());
+    embeddings_by_code.assign(5U << 13U, 0);
+    cell_faces.offsets.reserve(n_cells() + 1);
+    for (const CellRecord &record : records)
+      cell_faces.offsets.push_back(
+        cell_faces.offsets.back() + n_cell_faces(dim, record.kind) +
+        (record.split_faces == 0 ?
+           0 :
+           std::bitset<6>(record.split_faces).count() * (n_subfaces - 1)));
+    cell_faces.entries.assign(cell_faces.offsets.back(), no_index);
 
     std::vector<unsigned int> by_global_index(n_cells());
     std::iota(by_global_index.begin(), by_global_index.end(), 0U);
@@ -195,42 +140,60 @@ namespace saltus
                                 partitioner->local_to_global(b);
                        });
 
-    std::vector<unsigned int> numbers(tria->n_raw_faces(), no_index);
-    faces.reserve(numbers.size());
+    std::vector<unsigned int> numbers(n_names, no_index);
+    faces.reserve(
+      std::min<std::size_t>(n_names, cell_faces.entries.size() * 0.55));
     for (const unsigned int c : by_global_index)
-      for (unsigned int f = 0; f < faces_of(c).size(); ++f)
+      for (unsigned int f = 0; f < n_cell_faces(dim, kind(c)); ++f)
         {
-          unsigned int &number = numbers[iterator(c)->face_index(f)];
-          if (number == no_index)
+          if ((records[c].split_faces >> f & 1U) != 0)
+            continue;
+          unsigned int      &number = numbers[name(c, f)];
+          const unsigned int side   = number == no_index ? 0 : 1;
+          if (side == 0)
             {
               number = faces.size();
               faces.emplace_back();
             }
-          Face              &face = faces[number];
-          const unsigned int side = face.cells[0] == no_index ? 0 : 1;
-          face.cells[side]        = c;
-          face.embeddings[side]   = add_embedding(c, f, face);
+          Face         &face = faces[number];
+          FaceEmbedding own{kind(c), f, {}};
+          const Indices corners = cell_vertices[c];
+          for (unsigned int i = 0; i < n_face_vertices(dim, own.kind); ++i)
+            own.vertices[i] =
+              side == 0 ?
+                face_vertex(dim, own.kind, f, i) :
+                std::find(corners.begin(),
+                          corners.end(),
+                          cell_vertices[face.cells[0]]
+                                       [embedding(face, 0).vertices[i]]) -
+                  corners.begin();
+          face.cells[side]                              = c;
+          face.embeddings[side]                         = add_embedding(own);
           cell_faces.entries[cell_faces.offsets[c] + f] = number;
         }
 
-    for (Face &face : faces)
-      if (face.at_boundary())
-        {
-          const unsigned int c = face.cells[0],
-                             f = embedding(face, 0).face_number;
-          if (c < n_owned)
-            face.boundary_id = iterator(c)->face(f)->boundary_id();
-          else
-            cell_faces.entries[cell_faces.offsets[c] + f] = no_index;
-        }
-  }
+    for (const auto &[fine, face_number, coarse, in_coarse] : hanging)
+      {
+        const unsigned int number   = cell_faces[fine][face_number];
+        faces[number].cells[1]      = coarse;
+        faces[number].embeddings[1] = add_embedding(in_coarse);
+        unsigned int i              = 0;
+        while (face_vertex(dim, hypercube, in_coarse.face_number, i) !=
+               in_coarse.vertices[in_coarse.corner])
+          ++i;
+        cell_faces.entries[cell_faces.offsets[coarse] +
+                           subface_slot(coarse, in_coarse.face_number, i)] =
+          number;
+      }
+    any_face_hangs = MPI::logical_or(!hanging.empty(), communicator());
 
-
-  template <int dim>
-  typename FlatMesh<dim>::CellIterator
-  FlatMesh<dim>::iterator(const unsigned int cell) const
-  {
-    return {tria, records[cell].level, records[cell].index};
+    for (unsigned int f = 0; f < n_faces(); ++f)
+      if (const Face &face = faces[f];
+          face.at_boundary() && face.cells[0] < n_owned)
+        owned_boundary.push_back(f);
+      else if (face.at_boundary())
+        cell_faces.entries[cell_faces.offsets[face.cells[0]] +
+                           embedding(face, 0).face_number] = no_index;
   }
 
 
@@ -335,18 +298,7 @@ namespace saltus
   FlatMesh<dim>::update_ghosts(std::vector<double> &data,
                                const unsigned int   stride) const
   {
-    if (partitioner->n_mpi_processes() == 1)
-      return;
-    dealii::LinearAlgebra::distributed::Vector<double> column(partitioner);
-    for (unsigned int i = 0; i < stride; ++i)
-      {
-        for (unsigned int c = 0; c < n_owned; ++c)
-          column.local_element(c) = data[std::size_t(c) * stride + i];
-        column.update_ghost_values();
-        for (unsigned int c = n_owned; c < n_cells(); ++c)
-          data[std::size_t(c) * stride + i] = column.local_element(c);
-        column.zero_out_ghost_values();
-      }
+    copy_to_ghosts(*partitioner, data.data(), stride);
   }
 
 

@@ -102,6 +102,8 @@ namespace saltus
   std::array<Coordinates, 2>
   MeshData::bounding_box() const
   {
+    if (whole_box)
+      return *whole_box;
     std::array<Coordinates, 2> box = {vertices[cells.entries[0]],
                                       vertices[cells.entries[0]]};
     for (const unsigned int v : cells.entries)
@@ -157,20 +159,21 @@ namespace saltus
   void
   MeshData::keep_cells(const std::vector<bool> &keep)
   {
+    const auto thin_out = [&keep](auto &by_cell) {
+      std::size_t count = 0;
+      for (std::size_t cell = 0; cell < by_cell.size(); ++cell)
+        if (keep[cell])
+          by_cell[count++] = by_cell[cell];
+      by_cell.resize(count);
+    };
+    for (auto *by_cell : {&cell_labels, &sources, &parents, &owners})
+      thin_out(*by_cell);
+    thin_out(global_numbers);
     Graph kept;
     for (unsigned int cell = 0; cell < n_cells(); ++cell)
       if (keep[cell])
-        {
-          cell_labels[kept.n_rows()] = cell_labels[cell];
-          sources[kept.n_rows()]     = sources[cell];
-          if (!parents.empty())
-            parents[kept.n_rows()] = parents[cell];
-          kept.add_row(cells[cell]);
-        }
+        kept.add_row(cells[cell]);
     cells = std::move(kept);
-    cell_labels.resize(n_cells());
-    sources.resize(n_cells());
-    parents.resize(parents.empty() ? 0 : n_cells());
 
     std::vector<unsigned int> numbers(vertices.size(), no_index);
     for (const unsigned int v : cells.entries)
@@ -200,15 +203,24 @@ namespace saltus
   check_mesh_size(const double       n_cells,
                   const unsigned int dimension,
                   const std::string &place,
-                  const double       method_bytes_per_cell)
+                  const double       method_bytes_per_cell,
+                  const MeshShare   &share)
   {
-    if (!(n_cells <= max_cells))
+    constexpr int max_index = std::numeric_limits<int>::max();
+    if (share.of_rank < 1 && !(n_cells <= max_index))
+      throw InputError(place,
+                       concat("the mesh would have ",
+                              n_cells,
+                              " cells; the limit is ",
+                              max_index,
+                              ", since Trilinos has 32-bit indices."));
+    if (!(n_cells * share.of_rank <= max_cells))
       throw InputError(place,
                        concat("the mesh would have ",
                               n_cells,
                               " cells; the limit is ",
                               max_cells,
-                              '.'));
+                              " on one rank."));
 
     double available = static_cast<double>(sysconf(_SC_PHYS_PAGES)) *
                        static_cast<double>(sysconf(_SC_PAGE_SIZE));
@@ -217,7 +229,8 @@ namespace saltus
       available = std::min(available, static_cast<double>(limit.rlim_cur));
     // What the mesh takes for a simplex.
     const double needed =
-      n_cells * ((dimension == 2 ? 500 : 800) + method_bytes_per_cell);
+      n_cells * share.of_machine *
+      ((dimension == 2 ? 400 : 500) + method_bytes_per_cell);
     if (needed > available)
       throw InputError(
         place,

@@ -81,7 +81,8 @@ namespace saltus
 
   Box
   MeshParameters::box(const unsigned int dimension,
-                      const unsigned int n_doublings) const
+                      const unsigned int n_doublings,
+                      const MeshShare   &share) const
   {
     Box result{dimension,
                cell_type,
@@ -117,12 +118,14 @@ namespace saltus
         const double doubled = count * std::pow(2., n_doublings);
         n_cells *= doubled;
         result.subdivisions[d] =
-          static_cast<unsigned int>(std::min(doubled, max_cells));
+          static_cast<unsigned int>(std::min(doubled, 4e9));
       }
     check_mesh_size(n_cells,
                     dimension,
                     subdivisions.given() ? subdivisions.place :
-                                           "Mesh/Subdivisions");
+                                           "Mesh/Subdivisions",
+                    0,
+                    share);
     return result;
   }
 

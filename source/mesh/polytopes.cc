@@ -11,31 +11,44 @@ namespace saltus
     : mesh(mesh)
     , of_cell(mesh.n_cells())
   {
-    AssertThrow(mesh.cell_partitioner()->n_mpi_processes() == 1,
-                dealii::ExcMessage("Polytopes need a mesh on one rank."));
+    const unsigned int        n_cells = mesh.n_owned_cells();
     std::vector<unsigned int> numbers(
-      groups.empty() ? mesh.n_cells() :
+      groups.empty() ? n_cells :
                        1 + *std::max_element(groups.begin(), groups.end()),
       no_index);
     unsigned int count = 0;
-    for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
+    for (unsigned int cell = 0; cell < n_cells; ++cell)
       {
         unsigned int &number = numbers[groups.empty() ? cell : groups[cell]];
         if (number == no_index)
           number = count++;
         of_cell[cell] = number;
       }
-    connect(count);
 
     dealii::DynamicSparsityPattern pattern(count);
+    for (unsigned int f = 0; f < mesh.n_faces(); ++f)
+      if (const auto [a, b] = mesh.face(f).cells; std::max(a, b) < n_cells)
+        {
+          pattern.add(of_cell[a], of_cell[b]);
+          pattern.add(of_cell[b], of_cell[a]);
+        }
     for (unsigned int p = 0; p < count; ++p)
-      pattern.add_entries(
-        p, neighborhoods[p].begin(), neighborhoods[p].end(), true);
+      pattern.add(p, p);
     std::vector<dealii::types::global_dof_index> order(count);
-    dealii::SparsityTools::reorder_Cuthill_McKee(pattern, order);
-    for (unsigned int &polytope : of_cell)
-      polytope = count - 1 - order[polytope];
-    connect(count);
+    if (count > 0)
+      dealii::SparsityTools::reorder_Cuthill_McKee(pattern, order);
+
+    const dealii::IndexSet owned = owned_range(count, mesh.communicator());
+    std::vector<double>    global(mesh.n_cells());
+    for (unsigned int cell = 0; cell < n_cells; ++cell)
+      global[cell] = owned.nth_index_in_set(count - 1 - order[of_cell[cell]]);
+    mesh.update_ghosts(global);
+    partitioner = make_partitioner(
+      owned, {global.begin() + n_cells, global.end()}, mesh.communicator());
+    for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
+      of_cell[cell] =
+        partitioner->global_to_local(static_cast<unsigned int>(global[cell]));
+    connect(count + partitioner->n_ghost_indices());
   }
 
 
@@ -54,7 +67,7 @@ namespace saltus
       {
         for (const unsigned int cell : members[p])
           for (const unsigned int f : mesh.faces_of(cell))
-            if (across(p, mesh.face(f)) != p)
+            if (f != no_index && across(p, mesh.face(f)) != p)
               faces.entries.push_back(f);
         faces.end_row();
       }

@@ -160,13 +160,22 @@ namespace saltus
     MeshData fine     = mesh;
     fine.has_polygons = false;
     fine.cells = fine.faces = {};
-    fine.cell_labels = fine.sources = fine.parents = fine.face_labels = {};
+    fine.cell_labels = fine.sources = fine.parents = fine.face_labels =
+      fine.owners                                  = {};
+    fine.global_numbers                            = {};
 
     Refiner refiner(fine.vertices, grading);
     for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
       refiner.cut(mesh.dimension, mesh.cells[cell], [&](const Indices child) {
         fine.add_cell(child, mesh.cell_labels[cell], mesh.sources[cell]);
         fine.parents.push_back(cell);
+        if (mesh.is_part())
+          {
+            fine.global_numbers.push_back(
+              mesh.global_numbers[cell] << mesh.dimension |
+              fine.owners.size() % (1U << mesh.dimension));
+            fine.owners.push_back(mesh.owners[cell]);
+          }
       });
     for (unsigned int face = 0; face < mesh.faces.n_rows(); ++face)
       refiner.cut(

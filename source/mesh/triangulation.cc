@@ -1,7 +1,9 @@
+#include <saltus/mesh/partition.h>
 #include <saltus/mesh/topology.h>
 #include <saltus/mesh/triangulation.h>
 
 #include <deal.II/distributed/fully_distributed_tria.h>
+#include <deal.II/distributed/tria.h>
 #include <deal.II/grid/grid_tools.h>
 #include <deal.II/grid/tria_accessor.h>
 #include <deal.II/grid/tria_description.h>
@@ -14,86 +16,6 @@ namespace saltus
 {
   namespace
   {
-    /**
-     * Recursive coordinate bisection: gives the cells from @p first to @p last
-     * to @p n_ranks ranks from @p first_rank on.
-     */
-    void
-    bisect(const std::vector<Coordinates> &centres,
-           unsigned int                   *first,
-           unsigned int                   *last,
-           const unsigned int              first_rank,
-           const unsigned int              n_ranks,
-           std::vector<unsigned int>      &owners)
-    {
-      if (n_ranks == 1 || first == last)
-        {
-          std::for_each(first, last, [&](const unsigned int cell) {
-            owners[cell] = first_rank;
-          });
-          return;
-        }
-
-      unsigned int direction = 0;
-      double       longest   = 0;
-      const auto   before    = [&](const unsigned int d) {
-        return [&centres, d](const unsigned int a, const unsigned int b) {
-          return std::pair(centres[a][d], a) < std::pair(centres[b][d], b);
-        };
-      };
-      for (unsigned int d = 0; d < 3; ++d)
-        if (const auto [low, high] =
-              std::minmax_element(first, last, before(d));
-            centres[*high][d] - centres[*low][d] >= longest)
-          {
-            longest   = centres[*high][d] - centres[*low][d];
-            direction = d;
-          }
-      const unsigned int n_left = n_ranks / 2;
-      unsigned int      *middle = first + (last - first) * n_left / n_ranks;
-      std::nth_element(first, middle, last, before(direction));
-      bisect(centres, first, middle, first_rank, n_left, owners);
-      bisect(
-        centres, middle, last, first_rank + n_left, n_ranks - n_left, owners);
-    }
-
-    std::vector<unsigned int>
-    cell_owners(const MeshData &mesh, const unsigned int n_ranks)
-    {
-      std::vector<Coordinates>  centres(mesh.n_cells());
-      std::vector<unsigned int> cells(mesh.n_cells()), owners(mesh.n_cells());
-      for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
-        {
-          centres[cell] = mesh.centre(cell);
-          cells[cell]   = cell;
-        }
-      bisect(
-        centres, cells.data(), cells.data() + cells.size(), 0, n_ranks, owners);
-      return owners;
-    }
-
-    /**
-     * Lists the cells of @p rank and those that share a vertex with them.
-     */
-    std::vector<unsigned int>
-    relevant_cells(const MeshData                  &mesh,
-                   const std::vector<unsigned int> &owners,
-                   const unsigned int               rank)
-    {
-      std::vector<bool> touched(mesh.vertices.size());
-      for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
-        if (owners[cell] == rank)
-          for (const unsigned int v : mesh.cells[cell])
-            touched[v] = true;
-      std::vector<unsigned int> cells;
-      for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
-        if (std::any_of(mesh.cells[cell].begin(),
-                        mesh.cells[cell].end(),
-                        [&](const unsigned int v) { return touched[v]; }))
-          cells.push_back(cell);
-      return cells;
-    }
-
     /**
      * In a mesh of quadrilaterals alone, deal.II wants the two cells at a line
      * to agree on its direction. Returns the cells turned so, or nothing if
@@ -179,30 +101,53 @@ namespace saltus
                                                           label->second);
           }
     }
+
+
+    template <int dim>
+    std::unique_ptr<dealii::Triangulation<dim>>
+    filled(std::unique_ptr<dealii::Triangulation<dim>> triangulation,
+           const MeshData                             &mesh,
+           const dealii::types::boundary_id            unlabelled_id)
+    {
+      std::vector<unsigned int> all(mesh.n_cells());
+      std::iota(all.begin(), all.end(), 0U);
+      const CoarseCells<dim> coarse(mesh, all);
+      triangulation->create_triangulation(coarse.vertices, coarse.cells, {});
+      set_boundary_ids(
+        mesh, coarse.mesh_vertices, unlabelled_id, *triangulation);
+      return triangulation;
+    }
   } // namespace
+
+
+  template <int dim>
+  std::unique_ptr<dealii::Triangulation<dim>>
+  make_forest(const MeshData                  &mesh,
+              const MPI_Comm                   communicator,
+              const dealii::types::boundary_id unlabelled_id)
+  {
+    return filled<dim>(
+      std::make_unique<dealii::parallel::distributed::Triangulation<dim>>(
+        communicator),
+      mesh,
+      unlabelled_id);
+  }
 
 
   template <int dim>
   std::unique_ptr<dealii::Triangulation<dim>>
   make_triangulation(const MeshData                  &mesh,
                      const MPI_Comm                   communicator,
-                     const dealii::types::boundary_id unlabelled_id)
+                     const dealii::types::boundary_id unlabelled_id,
+                     const std::vector<unsigned int> &groups)
   {
     const unsigned int n_ranks =
       dealii::Utilities::MPI::n_mpi_processes(communicator);
     if (n_ranks == 1)
-      {
-        std::vector<unsigned int> all(mesh.n_cells());
-        std::iota(all.begin(), all.end(), 0U);
-        const CoarseCells<dim> coarse(mesh, all);
-        auto triangulation = std::make_unique<dealii::Triangulation<dim>>();
-        triangulation->create_triangulation(coarse.vertices, coarse.cells, {});
-        set_boundary_ids(
-          mesh, coarse.mesh_vertices, unlabelled_id, *triangulation);
-        return triangulation;
-      }
+      return filled<dim>(
+        std::make_unique<dealii::Triangulation<dim>>(), mesh, unlabelled_id);
 
-    const std::vector<unsigned int> owners = cell_owners(mesh, n_ranks);
+    const std::vector<unsigned int> owners = cell_owners(mesh, n_ranks, groups);
     const std::vector<unsigned int> chosen = relevant_cells(
       mesh, owners, dealii::Utilities::MPI::this_mpi_process(communicator));
     CoarseCells<dim> coarse(mesh, chosen);
@@ -241,7 +186,17 @@ namespace saltus
 
 
   template std::unique_ptr<dealii::Triangulation<2>>
-  make_triangulation<2>(const MeshData &, MPI_Comm, dealii::types::boundary_id);
+  make_triangulation<2>(const MeshData &,
+                        MPI_Comm,
+                        dealii::types::boundary_id,
+                        const std::vector<unsigned int> &);
   template std::unique_ptr<dealii::Triangulation<3>>
-  make_triangulation<3>(const MeshData &, MPI_Comm, dealii::types::boundary_id);
+  make_triangulation<3>(const MeshData &,
+                        MPI_Comm,
+                        dealii::types::boundary_id,
+                        const std::vector<unsigned int> &);
+  template std::unique_ptr<dealii::Triangulation<2>>
+  make_forest<2>(const MeshData &, MPI_Comm, dealii::types::boundary_id);
+  template std::unique_ptr<dealii::Triangulation<3>>
+  make_forest<3>(const MeshData &, MPI_Comm, dealii::types::boundary_id);
 } // namespace saltus

@@ -55,6 +55,7 @@ namespace saltus
                         Solution<dim>     &solution,
                         const Imbalance    imbalance)
   {
+    join_hanging_moments(task.mesh, index, face_moments);
     solution.face_fluxes.resize(task.mesh.n_faces());
     for (unsigned int f = 0; f < task.mesh.n_faces(); ++f)
       solution.face_fluxes[f] = face_moments[f][0];
@@ -65,11 +66,12 @@ namespace saltus
                   imbalance);
     for (unsigned int f = 0; f < task.mesh.n_faces(); ++f)
       face_moments[f][0] = solution.face_fluxes[f];
-    solution.flux = recover_flux(task.mesh,
-                                 index,
-                                 face_moments,
-                                 darcy_field(task.problem, solution.gradient),
-                                 inner_degree);
+    const VectorField<dim> darcy = darcy_field(task.problem, solution.gradient);
+    const auto             coefficients = recover_flux_coefficients(
+      task.mesh, index, face_moments, darcy, inner_degree);
+    solution.flux = recovered_flux_field(index, coefficients, darcy);
+    if (imbalance == Imbalance::of_solver)
+      solution.conservative_flux = {index, coefficients};
   }
 
 

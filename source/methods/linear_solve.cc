@@ -1,3 +1,4 @@
+#include <saltus/base/progress.h>
 #include <saltus/base/text.h>
 #include <saltus/methods/linear_solve.h>
 #include <saltus/solvers/direct.h>
@@ -19,6 +20,7 @@ namespace saltus
                                                         parameters.norm.value,
            parameters.restart}
   {
+    ProgressLine::set_phase("assembling");
     if (krylov == Krylov::minres && parameters.norm == ResidualNorm::euclidean)
       throw InputError(
         parameters.norm.place,
@@ -44,6 +46,7 @@ namespace saltus
                          PreconditionMultigrid::AdditionalData data) const
   {
     data.library = parameters.multigrid;
+    ProgressLine::set_phase("setting up multigrid");
     return std::make_shared<PreconditionMultigrid>(matrix, data);
   }
 
@@ -66,10 +69,12 @@ namespace saltus
                      const SolverVector &b,
                      SolveStatistics    &statistics) const
   {
-    Stopwatch    stopwatch;
+    Stopwatch stopwatch;
+    ProgressLine::set_phase("solving");
     SolverVector x;
     record(iterate(krylov, A, B, x, b, rule), statistics);
     statistics.times.solve += stopwatch.lap();
+    ProgressLine::set_phase("recovering the flux");
     return x;
   }
 

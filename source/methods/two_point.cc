@@ -38,6 +38,59 @@ namespace saltus
         }
       return conductances;
     }
+
+
+    /**
+     * The subfaces of a hanging face all take the same flow: their least
+     * conductance times the mean drop across them. Returns the matrix from the
+     * levels of the cells to those flows, and clears their @p conductances.
+     */
+    template <int dim>
+    CsrMatrix
+    take_hanging_faces(const FlatMesh<dim> &mesh,
+                       std::vector<double> &conductances)
+    {
+      CsrMatrix flows;
+      flows.n_columns = mesh.n_cells();
+      for (unsigned int f = 0; f < mesh.n_faces(); ++f)
+        {
+          if (const Face &face = mesh.face(f);
+              mesh.hangs(face) &&
+              std::min(face.cells[0], face.cells[1]) < mesh.n_owned_cells())
+            {
+              double least = conductances[f];
+              for (const unsigned int other : mesh.subfaces(face))
+                least = std::min(least, conductances[other]);
+              for (const unsigned int other : mesh.subfaces(face))
+                flows.push(mesh.face(other).cells[0], least / mesh.n_subfaces);
+              flows.push(face.cells[1], -least);
+            }
+          flows.end_row();
+        }
+      for (unsigned int f = 0; f < mesh.n_faces(); ++f)
+        conductances[f] = mesh.hangs(mesh.face(f)) ? 0 : conductances[f];
+      return flows;
+    }
+
+
+    /**
+     * From the flows through faces to the outflows of the owned cells.
+     */
+    template <int dim>
+    CsrMatrix
+    outflow_matrix(const FlatMesh<dim> &mesh)
+    {
+      CsrMatrix matrix;
+      matrix.n_columns = mesh.n_faces();
+      for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
+        {
+          if (cell < mesh.n_owned_cells())
+            for (const unsigned int f : mesh.faces_of(cell))
+              matrix.push(f, mesh.face(f).cells[0] == cell ? 1 : -1);
+          matrix.end_row();
+        }
+      return matrix;
+    }
   } // namespace
 
 
@@ -86,7 +139,13 @@ namespace saltus
     for (unsigned int f = 0; f < mesh.n_faces() && inside_only; ++f)
       if (mesh.face(f).at_boundary())
         conductances[f] = 0;
-    CsrMatrix local = two_point_matrix(problem, cells, conductances);
+    const CsrMatrix hanging_flows = mesh.has_hanging_faces() ?
+                                      take_hanging_faces(mesh, conductances) :
+                                      CsrMatrix();
+    CsrMatrix       local = two_point_matrix(problem, cells, conductances);
+    if (mesh.has_hanging_faces())
+      local = linear_combination(
+        1, local, 1, multiply(outflow_matrix(mesh), hanging_flows));
     for (const unsigned int cell : problem.representatives())
       if (inside_only && !problem.floats(problem.part(cell)))
         pin(problem, cell, local(cell, cell));
@@ -126,6 +185,10 @@ namespace saltus
               conductances[f] *
               (z[face.cells[0]] - (face.at_boundary() ? 0 : z[face.cells[1]]));
           }
+        std::vector<double> flows(hanging_flows.n_rows());
+        hanging_flows.vmult(flows.data(), z.data());
+        for (unsigned int f = 0; f < flows.size(); ++f)
+          face_fluxes[f] -= flows[f];
         balance = Balance(mesh, face_fluxes, cell_sources);
       }
     if (inside_only)

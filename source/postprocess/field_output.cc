@@ -1,8 +1,6 @@
 #include <saltus/base/threads.h>
 #include <saltus/postprocess/field_output.h>
 
-#include <deal.II/grid/tria_accessor.h>
-#include <deal.II/grid/tria_iterator.h>
 
 namespace saltus
 {
@@ -105,8 +103,7 @@ namespace saltus
         piece.cell_ends.push_back(static_cast<std::int64_t>(n_points));
         piece.cell_types.push_back(quadratic ? shape.quadratic_type :
                                                shape.linear_type);
-        materials.values.push_back(
-          material_numbers[mesh.iterator(cell)->material_id()]);
+        materials.values.push_back(material_numbers[mesh.material_id(cell)]);
       }
     piece.cell_data.push_back(coefficient_array(problem));
     piece.cell_data.push_back(std::move(materials));

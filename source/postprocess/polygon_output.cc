@@ -53,7 +53,7 @@ namespace saltus
                      const std::vector<unsigned int> &groups)
   {
     std::map<unsigned int, std::vector<unsigned int>> polygons;
-    for (unsigned int cell = 0; cell < groups.size(); ++cell)
+    for (unsigned int cell = 0; cell < mesh.n_owned_cells(); ++cell)
       polygons[groups[cell]].push_back(cell);
 
     VtuPiece piece;

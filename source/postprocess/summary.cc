@@ -25,6 +25,17 @@ namespace saltus
     }
 
     Json
+    enclosures_json(const std::map<std::string, Enclosure> &by_axis)
+    {
+      Json json;
+      for (const auto &[axis, k] : by_axis)
+        json[axis] = {
+          {"value", k.value()}, {"lower", k.lower}, {"upper", k.upper}};
+      return json;
+    }
+
+
+    Json
     cycle_json(const CycleSummary &cycle)
     {
       Json json = {{"cells", cycle.n_cells},
@@ -35,6 +46,19 @@ namespace saltus
         json["errors"] = cycle.errors;
       json["boundary_flux"] = cycle.boundary_flux;
       json["mass_balance"]  = cycle.mass_balance;
+      for (const auto &[key, figure] :
+           {std::pair("error_bound", cycle.error_bound),
+            {"error_indicator", cycle.error_indicator},
+            {"relative_error", cycle.relative_error}})
+        if (figure)
+          json[key] = *figure;
+      if (!cycle.effective_coefficient.empty())
+        json["effective_coefficient"] =
+          enclosures_json(cycle.effective_coefficient);
+      if (cycle.error_bound || !cycle.effective_coefficient.empty())
+        json["bound_guaranteed"] = cycle.bound_caveats.empty();
+      if (!cycle.bound_caveats.empty())
+        json["bound_caveats"] = cycle.bound_caveats;
       for (const auto &[key, spectrum] : cycle.spectra)
         json[key] = spectrum_json(spectrum);
       for (const auto &[key, figures] : cycle.details)
@@ -45,6 +69,7 @@ namespace saltus
                             {"setup", times.setup},
                             {"solve", times.solve},
                             {"flux", times.flux},
+                            {"bound", times.bound},
                             {"output", times.output}};
       return json;
     }
@@ -60,9 +85,16 @@ namespace saltus
                  {"degree", summary.degree},
                  {"dimension", summary.dimension},
                  {"ranks", summary.ranks},
+                 {"study", summary.study},
                  {"cycles", Json::array()}};
     for (const CycleSummary &cycle : summary.cycles)
       json["cycles"].push_back(cycle_json(cycle));
+    if (!summary.cycles.empty() &&
+        !summary.cycles.back().effective_coefficient.empty())
+      json["effective_coefficient"] =
+        enclosures_json(summary.cycles.back().effective_coefficient);
+    if (summary.tolerance > 0)
+      json["tolerance_met"] = summary.tolerance_met;
     if (!summary.warnings.empty())
       json["warnings"] = summary.warnings;
     json["peak_memory_mb"] = summary.peak_memory_mb;

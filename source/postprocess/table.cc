@@ -2,6 +2,7 @@
 #include <saltus/postprocess/table.h>
 
 #include <cmath>
+#include <functional>
 #include <iomanip>
 #include <ostream>
 
@@ -15,22 +16,80 @@ namespace saltus
       return concat(std::scientific, std::setprecision(digits), value);
     }
 
+    /**
+     * The power of h, taken as the cell count to the power -1/dimension.
+     */
     std::string
-    convergence_order(const Summary &summary, const std::string &key)
+    convergence_order(const Summary &summary,
+                      const std::function<double(const CycleSummary &)> &error)
     {
       if (summary.cycles.size() < 2)
         return "-";
       const CycleSummary &fine   = summary.cycles.back(),
                          &coarse = summary.cycles.rbegin()[1];
-      const double order =
-        summary.dimension *
-        std::log(coarse.errors.at(key) / fine.errors.at(key)) /
-        std::log(static_cast<double>(fine.n_cells) /
-                 static_cast<double>(coarse.n_cells));
-      return std::isfinite(order) ?
+      const double order         = summary.dimension *
+                           std::log(error(coarse) / error(fine)) /
+                           std::log(static_cast<double>(fine.n_cells) /
+                                    static_cast<double>(coarse.n_cells));
+      return std::abs(order) < 99 ?
                concat(std::fixed, std::setprecision(2), order) :
                "-";
     }
+
+
+    std::string
+    in_percent(const double fraction)
+    {
+      return fraction < 9.9 ? concat(std::setprecision(3),
+                                     std::max(100 * fraction, 0.),
+                                     " %") :
+                              "large";
+    }
+
+
+    /**
+     * Six digits, rounded down (@p direction -1) or up (+1), so that the
+     * printed number is still a bound.
+     */
+    std::string
+    rounded_outwards(const double value, const double direction)
+    {
+      if (!(value > 0))
+        return "0";
+      const double unit = std::pow(10., std::floor(std::log10(value)) - 5);
+      return concat(std::setprecision(6),
+                    direction * std::ceil(direction * value / unit - 1e-4) *
+                      unit);
+    }
+
+
+    void
+    print_bounds(std::ostream &out, const Summary &summary)
+    {
+      const CycleSummary &cycle = summary.cycles.back();
+      const char         *status =
+        cycle.bound_caveats.empty() ? "guaranteed" : "an estimate";
+      if (!cycle.effective_coefficient.empty())
+        out << "\nEffective coefficient, and its bounds (" << status << ")\n";
+      for (const auto &[axis, k] : cycle.effective_coefficient)
+        out << "  " << axis << "   " << concat(std::setprecision(6), k.value())
+            << "   between " << rounded_outwards(k.lower, -1) << " and "
+            << rounded_outwards(k.upper, 1) << '\n';
+      if (cycle.relative_error)
+        out << "\nError in the energy norm (" << status << ")\n  "
+            << (cycle.bound_caveats.empty() ? "at most " : "about ")
+            << in_scientific(
+                 cycle.error_bound.value_or(cycle.error_indicator.value_or(0)),
+                 3)
+            << ", or " << in_percent(*cycle.relative_error)
+            << " of the solution\n";
+      for (const std::string &caveat : cycle.bound_caveats)
+        out << "  Not guaranteed: " << caveat << ".\n";
+      if (summary.tolerance > 0)
+        out << "  The tolerance of " << in_percent(summary.tolerance) << " was "
+            << (summary.tolerance_met ? "" : "NOT ") << "met.\n";
+    }
+
 
     void
     print_figures(std::ostream      &out,
@@ -68,15 +127,42 @@ namespace saltus
         {
           columns.push_back(
             {heading, in_scientific(cycle.errors.at(key), 3), 11});
-          columns.push_back({"order", convergence_order(summary, key), 6});
+          columns.push_back(
+            {"order",
+             convergence_order(summary,
+                               [key = key](const CycleSummary &own) {
+                                 return own.errors.at(key);
+                               }),
+             6});
         }
-    const Times &t = cycle.times;
+    if (cycle.relative_error)
+      {
+        const auto estimate = [](const CycleSummary &own) {
+          return own.error_bound.value_or(own.error_indicator.value_or(0));
+        };
+        columns.push_back({cycle.error_bound ? "bound" : "indicator",
+                           (cycle.bound_caveats.empty() ? "" : "~") +
+                             in_scientific(estimate(cycle), 3),
+                           12});
+        if (cycle.errors.empty())
+          {
+            columns.push_back(
+              {"order", convergence_order(summary, estimate), 6});
+            columns.push_back(
+              {"relative", in_percent(*cycle.relative_error), 12});
+          }
+      }
+    for (const auto &[axis, k] : cycle.effective_coefficient)
+      {
+        columns.push_back(
+          {"k" + axis, concat(std::setprecision(6), k.value()), 13});
+        columns.push_back({"gap", in_percent(k.gap()), 11});
+      }
+
     columns.push_back({"balance", in_scientific(cycle.mass_balance, 0), 9});
     columns.push_back(
       {"seconds",
-       concat(std::fixed,
-              std::setprecision(2),
-              t.mesh + t.assembly + t.setup + t.solve + t.flux + t.output),
+       concat(std::fixed, std::setprecision(2), cycle.times.total()),
        9});
 
     if (summary.cycles.size() == 1)
@@ -119,5 +205,6 @@ namespace saltus
       }
     for (const auto &[key, figures] : cycle.details)
       print_figures(out, title_of(key), figures);
+    print_bounds(out, summary);
   }
 } // namespace saltus

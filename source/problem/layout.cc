@@ -57,16 +57,6 @@ namespace saltus
                                ". Keep one of them.");
     }
 
-    std::vector<bool>
-    labels_in_use(const Labels                    &labels,
-                  const std::vector<unsigned int> &assigned)
-    {
-      std::vector<bool> in_use(labels.n_labels());
-      for (const unsigned int label : assigned)
-        in_use[label] = true;
-      return in_use;
-    }
-
     std::string
     material_title(const MeshData &mesh, const unsigned int cell)
     {
@@ -149,14 +139,17 @@ namespace saltus
 
   Layout::Layout(MeshData                 mesh_,
                  const ProblemParameters &parameters,
-                 Warnings                &warnings)
+                 Warnings                &warnings,
+                 const MPI_Comm           communicator)
     : mesh(std::move(mesh_))
+    , bounding_box(mesh.bounding_box())
     , parameters(parameters)
+    , communicator(mesh.is_part() ? communicator : MPI_COMM_SELF)
   {
     match_materials();
     const std::vector<bool> active = find_active_cells();
     const auto n_active = std::count(active.begin(), active.end(), true);
-    if (n_active == 0)
+    if (!dealii::Utilities::MPI::logical_or(n_active > 0, this->communicator))
       throw InputError(parameters.coefficient.place,
                        "K is zero in every cell, so no cell is active.");
 
@@ -166,8 +159,22 @@ namespace saltus
       {
         mesh.keep_cells(active);
         split_pinched_vertices(mesh);
-        warn_of_loose_parts(topology.emplace(mesh), warnings);
+        if (!mesh.is_part())
+          warn_of_loose_parts(topology.emplace(mesh), warnings);
       }
+    has_active_faces = labels_in_use(mesh.boundaries, mesh.face_labels);
+  }
+
+
+  std::vector<bool>
+  Layout::labels_in_use(const Labels                    &labels,
+                        const std::vector<unsigned int> &assigned) const
+  {
+    std::vector<unsigned int> in_use(labels.n_labels());
+    for (const unsigned int label : assigned)
+      in_use[label] = 1;
+    dealii::Utilities::MPI::max(in_use, communicator, in_use);
+    return {in_use.begin(), in_use.end()};
   }
 
 
@@ -372,10 +379,8 @@ namespace saltus
     };
 
     std::vector<std::pair<std::string, std::string>> lines;
-    const std::vector<bool>                          in_use =
-      labels_in_use(mesh.boundaries, mesh.face_labels);
-    for (unsigned int label = 0; label < in_use.size(); ++label)
-      if (in_use[label])
+    for (unsigned int label = 0; label < has_active_faces.size(); ++label)
+      if (has_active_faces[label])
         {
           std::vector<std::string> names;
           for (const unsigned int group : mesh.boundaries.groups_of(label))

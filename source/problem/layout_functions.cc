@@ -4,8 +4,6 @@
 #include <saltus/problem/layout.h>
 #include <saltus/problem/tensor_components.h>
 
-#include <deal.II/grid/tria_accessor.h>
-#include <deal.II/grid/tria_iterator.h>
 
 namespace saltus
 {
@@ -45,6 +43,24 @@ namespace saltus
       Field<dim, Value> field = constant ? Field<dim, Value>(evaluate({})) :
                                            Field<dim, Value>(evaluate);
       field.place             = place;
+      if (!constant)
+        field.at_many_points = [parts,
+                                combine](const std::vector<Point<dim>> &points,
+                                         std::vector<Value> &results) {
+          thread_local std::vector<double> by_part;
+          by_part.resize(parts.size() * points.size());
+          for (std::size_t i = 0; i < parts.size(); ++i)
+            parts[i].evaluate(points[0].begin_raw(),
+                              points.size(),
+                              &by_part[i * points.size()]);
+          std::array<double, 6> values{};
+          for (std::size_t p = 0; p < points.size(); ++p)
+            {
+              for (std::size_t i = 0; i < parts.size(); ++i)
+                values[i] = by_part[i * points.size() + p];
+              results[p] = combine(values.data(), parts.size());
+            }
+        };
       return field;
     }
 
@@ -117,12 +133,11 @@ namespace saltus
           data.material_sources[label] = scalar(source_sections[label]->source);
       }
     if (const std::size_t n = mesh.coefficients.n_components; n > 0)
-      data.cell_coefficient = [this, n](const auto &cell) {
-        return to_tensor<dim>(
-          &mesh.coefficients
-             .values[n * mesh.sources[cell->id().get_coarse_cell_id()]],
-          n);
+      data.coefficient_by_origin = [this, n](const unsigned int cell) {
+        return to_tensor<dim>(&mesh.coefficients.values[n * mesh.sources[cell]],
+                              n);
       };
+
     for (const WellParameters &section : parameters.wells)
       data.wells.push_back(to_well<dim>(parameters, section));
 

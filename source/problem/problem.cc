@@ -6,8 +6,6 @@
 #include <saltus/problem/tensor_components.h>
 #include <saltus/problem/wells.h>
 
-#include <deal.II/grid/tria_accessor.h>
-#include <deal.II/grid/tria_iterator.h>
 
 namespace saltus
 {
@@ -92,12 +90,19 @@ namespace saltus
     sources.assign(mesh.n_owned_cells(), &description.source);
     if (!description.material_sources.empty())
       for (unsigned int c = 0; c < mesh.n_owned_cells(); ++c)
-        if (const auto own = description.material_sources.find(
-              mesh.iterator(c)->material_id());
+        if (const auto own =
+              description.material_sources.find(mesh.material_id(c));
             own != description.material_sources.end())
           sources[c] = &own->second;
     for (const Well<dim> &well : description.wells)
       distribute_well(mesh, well, rates);
+    for (unsigned int c = 0;
+         c < mesh.n_owned_cells() && description.well_density_by_origin;
+         ++c)
+      if (const double density =
+            description.well_density_by_origin(mesh.origin(c));
+          density != 0)
+        rates[c] += density * mesh.measure(c);
 
     unsigned int n_parts = 0;
     parts                = number_parts(mesh, n_parts);
@@ -132,17 +137,24 @@ namespace saltus
       const Point<dim>        centre =
         geometry.point(geometry.reference_centre(geometry.kind));
       const TensorFunction<dim> *function = &description.coefficient;
-      if (const auto own = description.material_coefficients.find(
-            flat_mesh.iterator(c)->material_id());
+      if (const auto own =
+            description.material_coefficients.find(flat_mesh.material_id(c));
           own != description.material_coefficients.end())
         function = &own->second;
-      else if (description.cell_coefficient)
-        if (const auto value =
-              description.cell_coefficient(flat_mesh.iterator(c)))
-          {
-            coefficients[c] = evaluate_checked(*value, centre);
-            return;
-          }
+      else if (description.cell_coefficient ||
+               description.coefficient_by_origin)
+        {
+          auto value = description.cell_coefficient ?
+                         description.cell_coefficient(flat_mesh.iterator(c)) :
+                         std::nullopt;
+          if (!value && description.coefficient_by_origin)
+            value = description.coefficient_by_origin(flat_mesh.origin(c));
+          if (value)
+            {
+              coefficients[c] = evaluate_checked(*value, centre);
+              return;
+            }
+        }
 
       coefficients[c] = evaluate_checked(*function, centre);
       if (!function->is_constant())
@@ -235,13 +247,11 @@ namespace saltus
     constexpr double    none = std::numeric_limits<double>::max();
     std::vector<double> lowest(n_parts(), none), highest(n_parts(), -none),
       weights(n_parts()), sums(n_parts());
-    for (unsigned int f = 0; f < flat_mesh.n_faces(); ++f)
+    for (const unsigned int f : flat_mesh.boundary_faces())
       {
-        const Face &face = flat_mesh.face(f);
-        if (!face.at_boundary() || face.cells[0] >= flat_mesh.n_owned_cells())
-          continue;
-        const BoundaryCondition<dim> &own = condition(face);
-        const Point<dim>              x   = flat_mesh.centre(face);
+        const Face                   &face = flat_mesh.face(f);
+        const BoundaryCondition<dim> &own  = condition(face);
+        const Point<dim>              x    = flat_mesh.centre(face);
         if (own.type == BoundaryType::dirichlet ||
             (own.type == BoundaryType::robin &&
              transfer_coefficient(face, x) > 0))

@@ -38,7 +38,8 @@ namespace saltus
                   const Well<dim>     &well)
     {
       double first = 0, last = 1, share = 1;
-      for (const unsigned int f : mesh.faces_of(cell))
+      for (const unsigned int f : Indices(mesh.faces_of(cell).begin(),
+                                          n_cell_faces(dim, mesh.kind(cell))))
         {
           const Face          &face    = mesh.face(f);
           const Tensor<1, dim> outward = (face.cells[0] == cell ? 1 : -1) *

@@ -1,4 +1,5 @@
 #include <saltus/base/errors.h>
+#include <saltus/base/progress.h>
 #include <saltus/solvers/krylov.h>
 
 #include <deal.II/lac/solver_bicgstab.h>
@@ -35,6 +36,7 @@ namespace saltus
               initial = norm;
             report.residual  = initial == 0 ? 0 : norm / initial;
             report.converged = report.residual <= rule.tolerance;
+            ProgressLine::set_step(report.iterations, report.residual);
             return report.converged ||
                    report.iterations == rule.max_iterations ||
                    !std::isfinite(norm);
@@ -188,7 +190,7 @@ namespace saltus
                                    rule);
         x *= norm;
       }
-    if (report.converged)
+    if (std::isfinite(report.residual))
       x *= size;
     return report;
   }

@@ -1,5 +1,5 @@
-#include <saltus/base/errors.h>
-#include <saltus/base/text.h>
+
+
 #include <saltus/space/dof_map.h>
 
 #include <deal.II/lac/la_parallel_vector.h>
@@ -35,23 +35,6 @@ namespace saltus
       return owners;
     }
 
-    dealii::IndexSet
-    owned_range(const unsigned int n_owned, const MPI_Comm comm)
-    {
-      const double total = dealii::Utilities::MPI::sum<double>(n_owned, comm);
-      if (total > std::numeric_limits<int>::max())
-        throw InputError("",
-                         concat("the system would have ",
-                                total,
-                                " unknowns; Trilinos numbers at most ",
-                                std::numeric_limits<int>::max(),
-                                '.'));
-      unsigned int end = 0;
-      MPI_Scan(&n_owned, &end, 1, MPI_UNSIGNED, MPI_SUM, comm);
-      dealii::IndexSet range(static_cast<unsigned int>(total));
-      range.add_range(end - n_owned, end);
-      return range;
-    }
   } // namespace
 
 
@@ -107,7 +90,7 @@ namespace saltus
         mesh.update_ghosts(global, stride);
       }
 
-    std::vector<dealii::types::global_dof_index> foreign;
+    std::vector<unsigned int> foreign;
     for (unsigned int c = 0; c < mesh.n_cells(); ++c)
       for (unsigned int i = 0; i < cell_dofs[c].size(); ++i)
         {
@@ -116,12 +99,7 @@ namespace saltus
           if (number - first >= count)
             foreign.push_back(number);
         }
-    std::sort(foreign.begin(), foreign.end());
-    dealii::IndexSet ghosts(owned.size());
-    ghosts.add_indices(foreign.begin(),
-                       std::unique(foreign.begin(), foreign.end()));
-    partitioner = std::make_shared<const dealii::Utilities::MPI::Partitioner>(
-      owned, ghosts, comm);
+    partitioner = make_partitioner(owned, std::move(foreign), comm);
     for (unsigned int &entry : cell_dofs.entries)
       entry = partitioner->global_to_local(entry);
   }
@@ -174,12 +152,107 @@ namespace saltus
   void
   DofMap::update_ghosts(double *values) const
   {
-    if (partitioner->n_mpi_processes() == 1)
+    copy_to_ghosts(*partitioner, values);
+  }
+
+
+  void
+  DofMap::constrain(const CsrMatrix &masters)
+  {
+    const std::shared_ptr<const Partitioner> old = partitioner;
+    const auto describe_row = [&](const double         global,
+                                  std::vector<double> &reply) {
+      const unsigned int row =
+        old->global_to_local(static_cast<unsigned int>(global));
+      for (std::size_t k = masters.pattern.offsets[row];
+           k < masters.pattern.offsets[row + 1];
+           ++k)
+        reply.insert(reply.end(),
+                     {global,
+                      static_cast<double>(
+                        old->local_to_global(masters.pattern.entries[k])),
+                      masters.values[k]});
+    };
+
+    // Triples of a hanging unknown, a master and its weight, by ascending rows.
+    std::vector<double> entries;
+    for (unsigned int row = 0; row < n_owned(); ++row)
+      describe_row(old->local_to_global(row), entries);
+    for (const auto &reply : ask_ranks(
+           old->get_mpi_communicator(), ghosts_by_owner(*old), describe_row))
+      entries.insert(entries.end(), reply.second.begin(), reply.second.end());
+
+    std::vector<unsigned int> ghosts(old->ghost_indices().begin(),
+                                     old->ghost_indices().end());
+    for (std::size_t k = 1; k < entries.size(); k += 3)
+      if (const auto master = static_cast<unsigned int>(entries[k]);
+          !old->in_local_range(master))
+        ghosts.push_back(master);
+    partitioner = make_partitioner(old->locally_owned_range(),
+                                   std::move(ghosts),
+                                   old->get_mpi_communicator());
+    for (unsigned int &dof : cell_dofs.entries)
+      if (dof >= n_owned())
+        dof = partitioner->global_to_local(old->local_to_global(dof));
+
+    constraints           = {};
+    constraints.n_columns = n_local();
+    std::size_t k         = 0;
+    for (unsigned int row = 0; row < n_local(); ++row)
+      {
+        const double global = partitioner->local_to_global(row);
+        if (k == entries.size() || entries[k] != global)
+          constraints.push(row, 1);
+        for (; k < entries.size() && entries[k] == global; k += 3)
+          constraints.push(partitioner->global_to_local(
+                             static_cast<unsigned int>(entries[k + 1])),
+                           entries[k + 2]);
+        constraints.end_row();
+      }
+
+    // Unlike p4est, a serial triangulation may let a master hang in turn.
+    while (std::any_of(constraints.pattern.entries.begin(),
+                       constraints.pattern.entries.end(),
+                       [this](const unsigned int dof) { return hangs(dof); }))
+      constraints = multiply(constraints, constraints);
+  }
+
+
+  void
+  DofMap::condense(CsrMatrix &matrix) const
+  {
+    if (!has_constraints())
       return;
-    dealii::LinearAlgebra::distributed::Vector<double> vector(partitioner);
-    std::copy_n(values, n_owned(), vector.begin());
-    vector.update_ghost_values();
-    std::copy_n(vector.begin(), n_local(), values);
+    CsrMatrix diagonal;
+    diagonal.n_columns = n_local();
+    for (unsigned int row = 0; row < n_local(); ++row)
+      {
+        if (hangs(row) && matrix.pattern[row].size() > 0)
+          diagonal.push(row, matrix(row, row));
+        diagonal.end_row();
+      }
+    matrix =
+      linear_combination(1, galerkin_product(matrix, constraints), 1, diagonal);
+  }
+
+
+  void
+  DofMap::condense(double *values) const
+  {
+    if (!has_constraints())
+      return;
+    std::vector<double> sums(n_local());
+    constraints.Tvmult_add(sums.data(), values);
+    std::copy(sums.begin(), sums.end(), values);
+  }
+
+
+  void
+  DofMap::distribute(double *values) const
+  {
+    if (has_constraints())
+      constraints.vmult(values,
+                        std::vector<double>(values, values + n_local()).data());
   }
 
 

@@ -108,6 +108,28 @@ namespace saltus
   }
 
 
+  template <int dim>
+  std::vector<std::vector<double>>
+  face_transformations(const FlatMesh<dim> &mesh, const unsigned int index)
+  {
+    PerKind<std::optional<RaviartThomas<dim>>> spaces;
+    std::vector<std::vector<double>>           matrices;
+    for (const FaceEmbedding &embedding : mesh.embeddings())
+      {
+        auto &space = spaces[embedding.kind];
+        if (!space)
+          space.emplace(embedding.kind, index);
+        matrices.push_back(space->face_transformation(
+          embedding.face_number, embedding.vertices, embedding.corner));
+      }
+    return matrices;
+  }
+
+
+  template std::vector<std::vector<double>>
+  face_transformations(const FlatMesh<2> &, unsigned int);
+  template std::vector<std::vector<double>>
+  face_transformations(const FlatMesh<3> &, unsigned int);
   template std::vector<double>
   part_means<2>(
     const Problem<2> &,

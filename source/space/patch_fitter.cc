@@ -31,99 +31,19 @@ namespace saltus
       return {degree, std::move(patch), entries_by_rows(matrix)};
     }
 
-    /**
-     * One step through a face. A broken linear field with the gradient g on the
-     * near side and a continuous flux changes by g . offset, and has the
-     * gradient refraction^T g beyond.
-     */
-    template <int dim>
-    struct Crossing
-    {
-      Crossing(const ReconstructedSpace<dim> &space,
-               const unsigned int             from,
-               const Face                    &face)
-        : to(space.polytopes.across(from, face))
-      {
-        const FlatMesh<dim> &mesh = space.polytopes.mesh;
-        const unsigned int   side = space.polytopes.side_of(from, face);
-        const Tensor<1, dim> area = mesh.area_vector(face),
-                             n    = (side == 0 ? 1 : -1) * area / area.norm();
-        const auto near           = space.problem.coefficient_from_inside(
-          face.cells[side], mesh.centre(face));
-        const auto far = space.problem.coefficient_from_inside(
-          face.cells[1 - side], mesh.centre(face));
-        const Tensor<1, dim> kink = ((near - far) * n) / (n * (far * n));
-        const Point<dim>    &goal = space.frame(to).centroid;
-        offset                    = goal - space.frame(from).centroid +
-                 ((goal - mesh.centre(face)) * n) * kink;
-        refraction = Tensor<2, dim>(dealii::unit_symmetric_tensor<dim>()) +
-                     outer_product(kink, n);
-      }
-
-      unsigned int   to;
-      Tensor<1, dim> offset;
-      Tensor<2, dim> refraction;
-    };
-
-    template <int dim>
-    std::vector<Crossing<dim>>
-    crossings_from(const ReconstructedSpace<dim> &space,
-                   const unsigned int             polytope)
-    {
-      std::vector<Crossing<dim>> crossings;
-      for (const unsigned int f : space.polytopes.faces[polytope])
-        if (const Face &face = space.polytopes.mesh.face(f);
-            !face.at_boundary())
-          crossings.emplace_back(space, polytope, face);
-      return crossings;
-    }
   } // namespace
 
 
   template <int dim>
   PatchFitter<dim>::PatchFitter(const ReconstructedSpace<dim> &space,
-                                const Graph                   &rings)
+                                const Surroundings<dim>       &surroundings)
     : space(space)
     , polytopes(space.polytopes)
-    , rings(rings)
+    , surroundings(surroundings)
     , values(polytopes.mesh,
              {make_quadrature<dim>(simplex, 2 * space.degree),
               make_quadrature<dim>(hypercube, 2 * space.degree + dim - 1)})
   {
-  }
-
-
-  template <int dim>
-  Graph
-  PatchFitter<dim>::smooth_neighbors(const Problem<dim>   &problem,
-                                     const Polytopes<dim> &polytopes)
-  {
-    const FlatMesh<dim> &mesh = polytopes.mesh;
-    Graph                graph;
-    for (unsigned int p = 0; p < polytopes.size(); ++p)
-      {
-        for (const unsigned int f : polytopes.faces[p])
-          if (const Face &face = mesh.face(f);
-              !face.at_boundary() && !problem.coefficient_jumps(face))
-            graph.entries.push_back(polytopes.across(p, face));
-        graph.end_row();
-      }
-    return graph;
-  }
-
-
-  template <int dim>
-  Graph
-  PatchFitter<dim>::vertex_neighbors(const Polytopes<dim> &polytopes)
-  {
-    Graph cell_vertices;
-    for (unsigned int cell = 0; cell < polytopes.mesh.n_cells(); ++cell)
-      cell_vertices.add_row(polytopes.mesh.vertices_of(cell));
-    const Graph vertices =
-      compose(polytopes.members, cell_vertices, polytopes.mesh.n_vertices());
-    return compose(vertices,
-                   transpose(vertices, polytopes.mesh.n_vertices()),
-                   polytopes.size());
   }
 
 
@@ -134,7 +54,7 @@ namespace saltus
   {
     const std::size_t end = patch.size();
     for (; ring_start < end; ++ring_start)
-      for (const unsigned int other : rings[patch[ring_start]])
+      for (const unsigned int other : surroundings.rings[patch[ring_start]])
         if (std::find(patch.rbegin(), patch.rend(), other) == patch.rend())
           patch.push_back(other);
     return patch.size() > end;
@@ -153,8 +73,8 @@ namespace saltus
     DenseVector        weights(rows.rows()), monomials(n);
     for (Eigen::Index j = 0; j < rows.rows(); ++j)
       {
-        const Tensor<1, dim> xi =
-          space.frame(patch[0]).coordinates(space.frame(patch[j + 1]).centroid);
+        const Tensor<1, dim> xi = space.frame(patch[0]).coordinates(
+          surroundings.centroids[patch[j + 1]]);
         space.monomials(xi, n, monomials.data());
         // A ring and the polytope inside it may have the same centroid.
         weights[j]  = std::pow(std::max(xi.norm(), 1e-3), -power);
@@ -203,7 +123,8 @@ namespace saltus
         std::vector<unsigned int> patch      = {polytope};
         std::size_t               ring_start = 0;
         for (unsigned int ring = 1;
-             ring <= 2 * degree + 2 && grow(patch, ring_start);
+             ring <= surroundings.most_rings(degree, true) &&
+             grow(patch, ring_start);
              ++ring)
           {
             if (2 * patch.size() < 3 * polynomial_count<dim>(degree))
@@ -237,7 +158,7 @@ namespace saltus
     };
     const Tensor<2, dim> &to_local = space.frame(polytope).inverse_factor;
     const std::vector<Crossing<dim>> crossings =
-      crossings_from(space, polytope);
+      surroundings.crossings_from(polytope);
     std::vector<Path> paths;
     paths.reserve(crossings.size());
     for (const Crossing<dim> &step : crossings)
@@ -274,7 +195,7 @@ namespace saltus
 
         for (unsigned int i = 0; i < crossings.size(); ++i)
           for (const Crossing<dim> &step :
-               crossings_from(space, crossings[i].to))
+               surroundings.crossings_from(crossings[i].to))
             if (const Tensor<1, dim> further =
                   to_local * (crossings[i].refraction * step.offset);
                 step.to != polytope)
@@ -302,7 +223,8 @@ namespace saltus
     for (unsigned int ring = 1;; ++ring)
       {
         const bool can_grow =
-          grow(patch, ring_start) && ring < 4 * space.degree + 4;
+          grow(patch, ring_start) &&
+          ring < surroundings.most_rings(space.degree, false);
         if (patch.size() == 1)
           return {0, patch, {1}};
         if (patch.size() < least_size && can_grow)

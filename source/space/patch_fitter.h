@@ -1,14 +1,15 @@
 #pragma once
 
-#include <saltus/space/reconstructed_space.h>
 
 #include "../dense.h"
+#include "surroundings.h"
 
 namespace saltus
 {
   /**
    * Chooses the patch and computes the fit of one polytope at a time. It needs
-   * the space's frames only. A copy serves one thread.
+   * the space's frames only. Patches have the numbers of the surroundings. A
+   * copy serves one thread.
    */
   template <int dim>
   class PatchFitter
@@ -16,20 +17,8 @@ namespace saltus
   public:
     using Fit = typename ReconstructedSpace<dim>::Fit;
 
-    /**
-     * @p rings links the polytopes that one step of a patch joins.
-     */
-    PatchFitter(const ReconstructedSpace<dim> &space, const Graph &rings);
-
-    /**
-     * The neighbours across faces where K does not jump.
-     */
-    static Graph
-    smooth_neighbors(const Problem<dim>   &problem,
-                     const Polytopes<dim> &polytopes);
-
-    static Graph
-    vertex_neighbors(const Polytopes<dim> &polytopes);
+    PatchFitter(const ReconstructedSpace<dim> &space,
+                const Surroundings<dim>       &surroundings);
 
     Fit
     robust(unsigned int polytope);
@@ -66,7 +55,7 @@ namespace saltus
 
     const ReconstructedSpace<dim> &space;
     const Polytopes<dim>          &polytopes;
-    const Graph                   &rings;
+    const Surroundings<dim>       &surroundings;
     CellValues<dim>                values;
   };
 } // namespace saltus

@@ -35,19 +35,65 @@ namespace saltus
       }
     measure_frames();
 
-    const Graph rings =
-      patches == Patches::robust ?
-        PatchFitter<dim>::smooth_neighbors(problem, polytopes) :
-        PatchFitter<dim>::vertex_neighbors(polytopes);
-    const PatchFitter<dim> model(*this, rings);
-    for_pieces(polytopes.size(),
+    const bool              robust = patches == Patches::robust;
+    const Surroundings<dim> surroundings(*this, robust);
+    const PatchFitter<dim>  model(*this, surroundings);
+    for_pieces(polytopes.n_owned(),
                256,
                [&](const unsigned int begin, const unsigned int end) {
                  PatchFitter<dim> fitter = model;
                  for (unsigned int p = begin; p < end; ++p)
-                   fits[p] = patches == Patches::robust ? fitter.robust(p) :
-                                                          fitter.published(p);
+                   {
+                     fits[p] = robust ? fitter.robust(p) : fitter.published(p);
+                     for (unsigned int &member : fits[p].patch)
+                       member = surroundings.global_numbers[member];
+                   }
                });
+    share_fits();
+  }
+
+
+  template <int dim>
+  void
+  ReconstructedSpace<dim>::share_fits()
+  {
+    const Partitioner &near = *polytopes.partitioner;
+    const auto describe = [&](const double global, std::vector<double> &reply) {
+      const Fit &own =
+        fits[near.global_to_local(static_cast<unsigned int>(global))];
+      for (const std::size_t size :
+           {std::size_t(own.degree), own.patch.size(), own.matrix.size()})
+        reply.push_back(static_cast<double>(size));
+      reply.insert(reply.end(), own.patch.begin(), own.patch.end());
+      reply.insert(reply.end(), own.matrix.begin(), own.matrix.end());
+    };
+    unsigned int p = polytopes.n_owned();
+    for (const auto &[rank, reply] : ask_ranks(
+           near.get_mpi_communicator(), ghosts_by_owner(near), describe))
+      for (const double *next = reply.data();
+           next != reply.data() + reply.size();)
+        {
+          const double *patch  = next + 3,
+                       *matrix = patch + static_cast<std::size_t>(next[1]),
+                       *end    = matrix + static_cast<std::size_t>(next[2]);
+          fits[p++]            = {
+                       static_cast<unsigned int>(next[0]), {patch, matrix}, {matrix, end}};
+          next = end;
+        }
+
+    std::vector<unsigned int> ghosts;
+    for (const Fit &own : fits)
+      for (const unsigned int member : own.patch)
+        if (!near.in_local_range(member))
+          ghosts.push_back(member);
+    dofs.partitioner = make_partitioner(near.locally_owned_range(),
+                                        std::move(ghosts),
+                                        near.get_mpi_communicator());
+    for (Fit &own : fits)
+      for (unsigned int &member : own.patch)
+        member = dofs.partitioner->global_to_local(member);
+    for (const unsigned int polytope : polytopes.of_cell)
+      dofs.cell_dofs.add_row({fits[polytope].patch.data(), 1});
   }
 
 
@@ -59,7 +105,7 @@ namespace saltus
     const Rules<dim>     rules = {make_quadrature<dim>(simplex, 2),
                                   make_quadrature<dim>(hypercube, dim + 1)};
     for_pieces(
-      polytopes.size(),
+      polytopes.n_owned(),
       2048,
       [&](const unsigned int begin, const unsigned int end) {
         CellValues<dim> values(mesh, rules);
@@ -97,6 +143,10 @@ namespace saltus
             frames[p].inverse_factor = invert(factor);
           }
       });
+    static_assert(sizeof(Frame) == (dim + 2 * dim * dim) * sizeof(double));
+    copy_to_ghosts(*polytopes.partitioner,
+                   reinterpret_cast<double *>(frames.data()),
+                   sizeof(Frame) / sizeof(double));
   }
 
 
@@ -143,13 +193,13 @@ namespace saltus
                                         double            *result) const
   {
     const std::vector<unsigned int> &patch = fits[polytope].patch;
-    result[0]                              = u[polytope];
+    result[0]                              = u[patch[0]];
     for (unsigned int i = 1; i < n_monomials(polytope); ++i)
       {
         result[i] = 0;
         for (unsigned int j = 1; j < patch.size(); ++j)
           result[i] += fits[polytope].matrix[i * patch.size() + j] *
-                       (u[patch[j]] - u[polytope]);
+                       (u[patch[j]] - result[0]);
       }
   }
 
@@ -163,7 +213,7 @@ namespace saltus
     BrokenField<dim>     result(mesh, elements);
     std::vector<double>  polynomial(recurrence.size()),
       values(recurrence.size());
-    for (unsigned int p = 0; p < polytopes.size(); ++p)
+    for (unsigned int p = 0; p < polytopes.n_owned(); ++p)
       {
         coefficients(p, u, polynomial.data());
         for (const unsigned int cell : polytopes.members[p])
@@ -194,7 +244,7 @@ namespace saltus
     Graph patches;
     for (const Fit &own : fits)
       patches.add_row(own.patch);
-    const unsigned int n = polytopes.size();
+    const unsigned int n = dofs.n_local();
     return compose(
       transpose(patches, n), compose(polytopes.neighborhoods, patches, n), n);
   }

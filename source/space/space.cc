@@ -4,6 +4,8 @@
 #include <deal.II/dofs/dof_accessor.h>
 #include <deal.II/hp/fe_collection.h>
 
+#include "nodes.h"
+
 namespace saltus
 {
   namespace
@@ -40,30 +42,18 @@ namespace saltus
     Graph
     shared_indices(const FlatMesh<dim> &mesh, const Elements<dim> &elements)
     {
-      const auto &element = *elements[elements[simplex] ? simplex : hypercube];
-      if (element.n_dofs_per_face() ==
-          element.n_dofs_per_vertex() *
-            n_face_vertices(dim, elements[simplex] ? simplex : hypercube))
-        {
-          // Without unknowns on lines and faces, vertices number them faster.
-          Graph        graph;
-          unsigned int next = mesh.n_vertices();
-          graph.offsets.reserve(mesh.n_cells() + 1);
-          graph.entries.reserve(std::size_t(mesh.n_cells()) *
-                                max_dofs_per_cell(elements));
-          for (unsigned int c = 0; c < mesh.n_cells(); ++c)
-            {
-              const Indices      vertices = mesh.vertices_of(c);
-              const unsigned int n_shared =
-                element.n_dofs_per_vertex() * vertices.size();
-              for (unsigned int i = 0;
-                   i < elements[mesh.kind(c)]->n_dofs_per_cell();
-                   ++i)
-                graph.entries.push_back(i < n_shared ? vertices[i] : next++);
-              graph.end_row();
-            }
-          return graph;
-        }
+      PerKind<unsigned int> n_shared = {};
+      bool                  is_nodal = true;
+      for (const CellKind kind : cell_kinds)
+        if (const auto &element = elements[kind])
+          {
+            n_shared[kind] = dim == 2 ? element->get_first_quad_index() :
+                                        element->get_first_hex_index();
+            is_nodal       = is_nodal &&
+                       (n_shared[kind] == 0 || element->has_support_points());
+          }
+      if (is_nodal)
+        return node_keys(mesh, elements, n_shared);
 
       dealii::DoFHandler<dim>       dof_handler(mesh.triangulation());
       dealii::hp::FECollection<dim> collection;
@@ -133,11 +123,35 @@ namespace saltus
     count_functions();
 
     const Graph indices = read_dof_indices(mesh, dof_handler);
-    number(indices, blocks);
+    number(indices, blocks, false);
     handler_indices.resize(n_local());
     for (unsigned int c = 0; c < mesh.n_cells(); ++c)
       for (unsigned int i = 0; i < indices[c].size(); ++i)
         handler_indices[dofs(c)[i]] = indices[c][i];
+  }
+
+
+  template <int dim>
+  Space<dim>::Space(const FlatMesh<dim> &mesh,
+                    const unsigned int   lattice_degree)
+    : flat_mesh(mesh)
+  {
+    for (const CellKind kind : cell_kinds)
+      if (mesh.has(kind))
+        finite_elements[kind] = make_lattice_element<dim>(kind, lattice_degree);
+    count_functions();
+    continuous_counts = varying_counts;
+    number(node_keys(mesh, finite_elements, continuous_counts), Blocks::one);
+  }
+
+
+  template <int dim>
+  Space<dim>
+  Space<dim>::continuous(const FlatMesh<dim> &mesh, const unsigned int degree)
+  {
+    return degree > 2 ?
+             Space(mesh, degree) :
+             Space(mesh, make_elements(mesh, Continuity::continuous, degree));
   }
 
 
@@ -170,7 +184,9 @@ namespace saltus
 
   template <int dim>
   void
-  Space<dim>::number(const Graph &indices, const Blocks blocks)
+  Space<dim>::number(const Graph &indices,
+                     const Blocks blocks,
+                     const bool   with_constraints)
   {
     for (unsigned int b = 0; b < (blocks == Blocks::one ? 1 : 2); ++b)
       {
@@ -189,6 +205,12 @@ namespace saltus
         const unsigned int n_keys = compress_indices(keys.entries);
         maps.emplace_back(flat_mesh, std::move(keys), n_keys);
       }
+    if (with_constraints && flat_mesh.has_hanging_faces() &&
+        continuous_counts[hypercube] > 0)
+      maps[0].constrain(hanging_node_masters(flat_mesh,
+                                             maps[0],
+                                             *finite_elements[hypercube],
+                                             continuous_counts[hypercube]));
     if (blocks == Blocks::one)
       return;
 
@@ -234,6 +256,7 @@ namespace saltus
     double *start = local.data();
     for (const DofMap &map : maps)
       {
+        map.condense(start);
         map.sum_to_owners(start);
         owned = std::copy_n(start, map.n_owned(), owned);
         start += map.n_local();
@@ -251,6 +274,7 @@ namespace saltus
       {
         std::copy_n(owned, map.n_owned(), start);
         map.update_ghosts(start);
+        map.distribute(start);
         owned += map.n_owned();
         start += map.n_local();
       }

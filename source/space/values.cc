@@ -45,7 +45,9 @@ namespace saltus
         points.emplace_back();
         for (const Point<dim - 1> &s : quadratures[embedding.kind].get_points())
           points.back().push_back(
-            embed<dim>(embedding.kind, embedding.vertices, s));
+            embed<dim>(embedding.kind,
+                       embedding.vertices,
+                       on_whole_face(embedding.corner, s)));
       }
   }
 

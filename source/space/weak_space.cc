@@ -34,11 +34,13 @@ namespace saltus
           gradient_spaces[kind].emplace(kind, degree);
           n_per_cell[kind] = n_interior(kind) + n_traces(kind);
         }
-    for (const FaceEmbedding &embedding : mesh.embeddings())
-      transformations.push_back(
-        gradient_spaces[embedding.kind]->face_transformation(
-          embedding.face_number, embedding.vertices));
-    dofs = is_condensed() ? number_faces(mesh, 2 * n_per_face()) :
+    AssertThrow(is_condensed() || !mesh.has_hanging_faces(),
+                dealii::ExcMessage("One-sided traces need matching faces."));
+    transformations = face_transformations(mesh, degree);
+    for (unsigned int e = 0; e < transformations.size(); ++e)
+      for (double &entry : transformations[e])
+        entry /= mesh.embeddings()[e].corner == no_index ? 1 : mesh.n_subfaces;
+    dofs = is_condensed() ? number_faces(mesh, face_stride()) :
                             DofMap::broken(mesh, n_per_cell);
   }
 
@@ -58,12 +60,12 @@ namespace saltus
   Indices
   WeakSpace<dim>::trace_dofs(const Face &face, const unsigned int side) const
   {
-    const FaceEmbedding &embedding = mesh.embedding(face, side);
-    const unsigned int   before    = embedding.face_number * n_per_face();
-    return {
-      dofs[face.cells[side]].begin() +
-        (is_condensed() ? 2 * before : n_interior(embedding.kind) + before),
-      n_per_face()};
+    const unsigned int   owner     = is_condensed() ? 0 : side;
+    const FaceEmbedding &embedding = mesh.embedding(face, owner);
+    return {dofs[face.cells[owner]].begin() +
+              (is_condensed() ? 0 : n_interior(embedding.kind)) +
+              embedding.face_number * face_stride(),
+            n_per_face()};
   }
 
 
@@ -74,19 +76,24 @@ namespace saltus
                                 double                    *traces) const
   {
     const unsigned int n = n_per_face();
+    std::fill_n(traces, n_traces(mesh.kind(cell)), 0.);
     for (const unsigned int f : mesh.faces_of(cell))
       {
         const Face        &face = mesh.face(f);
         const unsigned int side = face.side_of(cell);
         const Indices      own  = trace_dofs(face, side);
         const double half = face.at_boundary() ? 0 : (side == 0 ? 0.5 : -0.5);
-        for (unsigned int i = 0; i < n; ++i, ++traces)
-          {
-            *traces = is_condensed() ? 0 : u[own[i]];
-            for (unsigned int j = 0; j < n && is_condensed(); ++j)
-              *traces += to_cell_basis(face, side)[i * n + j] *
-                         (u[own[j]] + half * u[own.end()[j]]);
-          }
+        double *trace     = traces + n * mesh.embedding(face, side).face_number;
+        for (unsigned int j = 0; j < n; ++j)
+          if (is_condensed())
+            {
+              const double value =
+                u[own[j]] + (has_jumps() ? half * u[own.end()[j]] : 0);
+              for (unsigned int i = 0; i < n; ++i)
+                trace[i] += to_cell_basis(face, side)[i * n + j] * value;
+            }
+          else
+            trace[j] = u[own[j]];
       }
   }
 

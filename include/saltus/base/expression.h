@@ -55,6 +55,15 @@ namespace saltus
     double
     operator()(const double *coordinates) const;
 
+    /**
+     * The same at @p n_points points whose coordinates follow each other. This
+     * is several times as fast, and may differ in the last two bits.
+     */
+    void
+    evaluate(const double *coordinates,
+             std::size_t   n_points,
+             double       *values) const;
+
   private:
     struct Source;
     class Evaluator;

@@ -44,7 +44,14 @@ namespace saltus
    */
   struct Times
   {
-    double mesh = 0, assembly = 0, setup = 0, solve = 0, flux = 0, output = 0;
+    double
+    total() const
+    {
+      return mesh + assembly + setup + solve + flux + bound + output;
+    }
+
+    double mesh = 0, assembly = 0, setup = 0, solve = 0, flux = 0, output = 0,
+           bound = 0;
   };
 
 

@@ -11,15 +11,37 @@ namespace saltus
     enum class Type
     {
       solve,
-      convergence
+      convergence,
+      adaptive,
+      effective_coefficient
     };
+
+    static inline const std::vector<std::string> type_names = {
+      "solve", "convergence", "adaptive", "effective coefficient"};
 
     void
     add_to(Parameters &section);
 
-    Setting<Type>         type      = Type::solve;
-    Setting<unsigned int> cycles    = 1;
-    double                tolerance = 0;
+    /**
+     * Whether the study refines where the error is, and stops on its tolerance.
+     */
+    bool
+    is_adaptive() const
+    {
+      return type == Type::adaptive || type == Type::effective_coefficient;
+    }
+
+    /**
+     * The directions that `axes` names; all if it is empty.
+     */
+    std::vector<unsigned int>
+    directions(unsigned int dimension) const;
+
+    Setting<Type>         type                = Type::solve;
+    Setting<unsigned int> cycles              = 1;
+    double                tolerance           = 0;
+    double                refinement_fraction = 0.7;
+    Setting<std::string>  axes;
   };
 
 

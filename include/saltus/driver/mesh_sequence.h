@@ -6,7 +6,8 @@ namespace saltus
 {
   /**
    * The meshes of a study, with the materials and coefficients that the
-   * parameter file puts on them.
+   * parameter file puts on them. Under MPI a box comes in parts, unless
+   * grading, agglomerates or adaptive refinement need the whole.
    */
   class MeshSequence
   {
@@ -35,11 +36,20 @@ namespace saltus
     std::vector<unsigned int>
     groups(const MeshData &mesh, unsigned int cycle) const;
 
+    /**
+     * Throws an InputError at @p place if the method cannot run on this many
+     * cells.
+     */
+    void
+    check_size(double n_cells, const std::string &place) const;
+
   private:
     MeshData
     box(unsigned int dimension, unsigned int n_doublings) const;
 
     const Input &input;
+    bool         in_parts = false;
+    MeshShare    share;
     MeshData     first;
   };
 } // namespace saltus

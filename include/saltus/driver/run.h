@@ -25,6 +25,11 @@ namespace saltus
      */
     std::ostream *log         = nullptr;
     std::ostream *warning_log = nullptr;
+
+    /**
+     * A terminal on which the first rank shows what it is doing; may be null.
+     */
+    std::ostream *progress = nullptr;
   };
 
 

@@ -29,6 +29,14 @@ namespace saltus
   make_element(CellKind kind, Continuity continuity, unsigned int degree);
 
   /**
+   * A discontinuous element with evenly spaced nodes, which match between a
+   * simplex and a hypercube.
+   */
+  template <int dim>
+  std::shared_ptr<const dealii::FiniteElement<dim>>
+  make_lattice_element(CellKind kind, unsigned int degree);
+
+  /**
    * The elements for the kinds of cell that @p mesh has.
    */
   template <int dim, template <int> typename Mesh>

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <saltus/base/cell_kind.h>
+#include <saltus/base/graph.h>
 
 #include <deal.II/base/quadrature.h>
 
@@ -75,6 +76,19 @@ namespace saltus
     return point;
   }
 
+
+  /**
+   * The point of a whole face that lies at @p s on its half or quarter at
+   * @p corner; @p s itself if that is no_index.
+   */
+  template <int face_dim>
+  Point<face_dim>
+  on_whole_face(const unsigned int corner, Point<face_dim> s)
+  {
+    for (unsigned int d = 0; d < face_dim && corner != no_index; ++d)
+      s[d] = (s[d] + reference_coordinate(hypercube, corner, d)) / 2;
+    return s;
+  }
 
   /**
    * The vertices of a face in deal.II's order.

@@ -54,10 +54,13 @@ namespace saltus
     /**
      * The matrix, by rows, that takes moments on the face with corners
      * @p vertices, in that order, to this cell's moments on its face @p face.
+     * With a @p corner, it takes those on the half or quarter there to their
+     * share.
      */
     std::vector<double>
     face_transformation(unsigned int                       face,
-                        const std::array<unsigned int, 4> &vertices) const;
+                        const std::array<unsigned int, 4> &vertices,
+                        unsigned int corner = no_index) const;
 
   private:
     /**

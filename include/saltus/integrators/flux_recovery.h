@@ -20,4 +20,33 @@ namespace saltus
                const Rows             &face_moments,
                const VectorField<dim> &inner,
                unsigned int            inner_degree);
+
+  /**
+   * The two steps of recover_flux(): the coefficients, and their field.
+   */
+  template <int dim>
+  std::shared_ptr<const Rows>
+  recover_flux_coefficients(const FlatMesh<dim>    &mesh,
+                            unsigned int            index,
+                            const Rows             &face_moments,
+                            const VectorField<dim> &inner,
+                            unsigned int            inner_degree);
+
+  template <int dim>
+  VectorField<dim>
+  recovered_flux_field(unsigned int                index,
+                       std::shared_ptr<const Rows> coefficients,
+                       const VectorField<dim>     &inner);
+
+  /**
+   * Gives the subfaces of each hanging face the moments of one polynomial on
+   * the whole face, their projection. Only then is the recovered field in
+   * H(div). The coarse cell keeps its outflow; the fine cells need balancing
+   * afterwards.
+   */
+  template <int dim>
+  void
+  join_hanging_moments(const FlatMesh<dim> &mesh,
+                       unsigned int         index,
+                       Rows                &face_moments);
 } // namespace saltus

@@ -10,6 +10,9 @@ namespace saltus
    *   (grad_w v, q) = -(v_0, div q) + <v_b, q . n>   for all q,
    *
    * and the cell matrix (K grad_w u, grad_w v). A copy serves one thread.
+   *
+   * With single-valued traces it is K grad_w v that lies in RT_k. That is the
+   * hybridised mixed method, whose flux has the least complementary energy.
    */
   template <int dim>
   class WeakGradient
@@ -21,7 +24,8 @@ namespace saltus
     struct CellMatrices
     {
       /**
-       * From the unknowns to the coefficients in RaviartThomas.
+       * From the unknowns to the coefficients in RaviartThomas: of the
+       * gradient, or with single-valued traces of K / scale() times it.
        */
       std::vector<double> gradient;
 
@@ -75,6 +79,7 @@ namespace saltus
 
     const Problem<dim>                       &problem;
     PerKind<std::shared_ptr<const Reference>> references;
+    bool                                      is_mixed;
     CellValues<dim>                           values;
     std::vector<Entry>                        recent;
     unsigned int                              oldest = 0;

@@ -35,4 +35,10 @@ namespace saltus
    */
   MeshData
   make_box(const Box &box);
+
+  /**
+   * The part of that mesh for one of @p n_ranks ranks, made without the rest.
+   */
+  MeshData
+  make_box_part(const Box &box, unsigned int rank, unsigned int n_ranks);
 } // namespace saltus

@@ -1,11 +1,13 @@
 #pragma once
 
+#include <saltus/base/exchange.h>
 #include <saltus/base/graph.h>
 #include <saltus/mesh/cell_geometry.h>
+#include <saltus/mesh/mesh_data.h>
 
-#include <deal.II/base/partitioner.h>
 #include <deal.II/grid/tria.h>
 
+#include <functional>
 #include <memory>
 
 namespace saltus
@@ -22,13 +24,20 @@ namespace saltus
      * The cell's numbers for the face's vertices, in the face's order.
      */
     std::array<unsigned int, 4> vertices;
+
+    /**
+     * On the coarse side of a hanging face, `vertices` are those of the cell's
+     * whole face, and the face is the half or quarter at this one of them.
+     */
+    unsigned int corner = no_index;
   };
 
 
   /**
-   * A face and its one or two sides. Side 0 is the cell with the lower global
-   * index; it orders the face's vertices, and the normal points out of it. All
-   * ranks thus agree on a face, and so do its two cells on any mesh.
+   * A face and its one or two sides. Side 0 is the finer cell, or else the one
+   * with the lower global index; it orders the face's vertices, and the normal
+   * points out of it. All ranks thus agree on a face, and so do its two cells
+   * on any mesh.
    */
   struct Face
   {
@@ -58,10 +67,9 @@ namespace saltus
 
 
   /**
-   * The active cells and faces of a deal.II triangulation on this rank, as flat
-   * arrays, which are several times faster to walk than its iterators. Owned
-   * cells come first, then ghost cells. The triangulation must have no hanging
-   * nodes, and must not change while this object lives.
+   * The active cells and faces of a mesh on this rank, as flat arrays, which
+   * are several times faster to walk than deal.II's iterators. Owned cells come
+   * first, then ghost cells.
    */
   template <int dim>
   class FlatMesh
@@ -70,13 +78,24 @@ namespace saltus
     using CellIterator =
       typename dealii::Triangulation<dim>::active_cell_iterator;
 
+    /**
+     * The triangulation must not change while this object lives. Quadrilaterals
+     * and hexahedra may have hanging nodes.
+     */
     explicit FlatMesh(const dealii::Triangulation<dim> &triangulation);
 
+    /**
+     * The mesh that make_triangulation() would give, in a fraction of the time
+     * and memory, but without triangulation() and iterator(). @p mesh may also
+     * be this rank's part alone.
+     */
+    FlatMesh(const MeshData                  &mesh,
+             MPI_Comm                         communicator,
+             dealii::types::boundary_id       unlabelled_id = 0,
+             const std::vector<unsigned int> &groups        = {});
+
     const dealii::Triangulation<dim> &
-    triangulation() const
-    {
-      return *tria;
-    }
+    triangulation() const;
 
     MPI_Comm
     communicator() const
@@ -87,7 +106,7 @@ namespace saltus
     /**
      * Relates the local indices of cells to global ones.
      */
-    const std::shared_ptr<const dealii::Utilities::MPI::Partitioner> &
+    const std::shared_ptr<const Partitioner> &
     cell_partitioner() const
     {
       return partitioner;
@@ -126,6 +145,21 @@ namespace saltus
       return local_indices[active_cell_index];
     }
 
+    dealii::types::material_id
+    material_id(const unsigned int cell) const
+    {
+      return records[cell].material_id;
+    }
+
+    /**
+     * The cell of the MeshData, or the coarse cell, that this one lies in.
+     */
+    unsigned int
+    origin(const unsigned int cell) const
+    {
+      return records[cell].origin;
+    }
+
     CellKind
     kind(const unsigned int cell) const
     {
@@ -160,7 +194,7 @@ namespace saltus
     diameter(const Face &face) const;
 
     /**
-     * Indices into the triangulation's vertices.
+     * Indices for vertex(); the triangulation's own, if there is one.
      */
     Indices
     vertices_of(const unsigned int cell) const
@@ -177,11 +211,13 @@ namespace saltus
     unsigned int
     n_vertices() const
     {
-      return tria->n_vertices();
+      return static_cast<unsigned int>(vertices.size());
     }
 
     /**
-     * A ghost cell has no_index for a face whose other side is not here.
+     * The faces by their numbers in the cell; a face with finer neighbours
+     * gives its first subface there, and the others at the end. A ghost cell
+     * has no_index for a face whose other side is not here.
      */
     Indices
     faces_of(const unsigned int cell) const
@@ -194,6 +230,38 @@ namespace saltus
     {
       return faces[index];
     }
+
+    /**
+     * Those of owned cells.
+     */
+    const std::vector<unsigned int> &
+    boundary_faces() const
+    {
+      return owned_boundary;
+    }
+
+    /**
+     * Whether any rank has one.
+     */
+    bool
+    has_hanging_faces() const
+    {
+      return any_face_hangs;
+    }
+
+    bool
+    hangs(const Face &face) const
+    {
+      return !face.at_boundary() && embedding(face, 1).corner != no_index;
+    }
+
+    static constexpr unsigned int n_subfaces = 1U << (dim - 1);
+
+    /**
+     * The hanging @p face and the others that share its coarse cell's face.
+     */
+    std::array<unsigned int, n_subfaces>
+    subfaces(const Face &face) const;
 
     /**
      * The mean of the face's vertices.
@@ -263,19 +331,49 @@ namespace saltus
     update_ghosts(std::vector<double> &data, unsigned int stride = 1) const;
 
   private:
+    /**
+     * A face of a cell whose neighbour is coarser.
+     */
+    struct HangingFace
+    {
+      unsigned int  fine, face_number, coarse;
+      FaceEmbedding in_coarse;
+    };
+
     void
-    number_cells();
+    read_cells();
+
+    std::vector<HangingFace>
+    find_hanging_faces();
+
+    void
+    read_part(const MeshData            &mesh,
+              MPI_Comm                   communicator,
+              dealii::types::boundary_id unlabelled_id);
 
     void
     measure_cells();
 
+    /**
+     * @p name(cell, face number) is below @p n_names, and the same from both
+     * sides of a face that does not hang.
+     */
     void
-    collect_faces();
+    collect_faces(
+      unsigned int                                                   n_names,
+      const std::function<unsigned int(unsigned int, unsigned int)> &name,
+      const std::vector<HangingFace>                                &hanging);
+
+    /**
+     * The place in faces_of() of the subface at vertex @p i of a cell's face.
+     */
+    unsigned int
+    subface_slot(unsigned int cell,
+                 unsigned int face_number,
+                 unsigned int i) const;
 
     unsigned short
-    add_embedding(unsigned int cell,
-                  unsigned int face_number,
-                  const Face  &face);
+    add_embedding(const FaceEmbedding &embedding);
 
     const Point<dim> &
     face_corner(const Face &face, unsigned int i) const;
@@ -287,21 +385,31 @@ namespace saltus
       unsigned char level   = 0;
       CellKind      kind    = simplex;
       bool          affine  = true;
+
+      /**
+       * A bit for each face with finer neighbours.
+       */
+      unsigned char              split_faces = 0;
+      dealii::types::material_id material_id = 0;
+      unsigned int               origin      = 0;
     };
 
-    const dealii::Triangulation<dim>                          *tria;
-    const Point<dim>                                          *vertices;
-    std::shared_ptr<const dealii::Utilities::MPI::Partitioner> partitioner;
+    const dealii::Triangulation<dim> *tria = nullptr;
+    std::vector<Point<dim>>           vertices;
 
-    unsigned int               n_owned = 0;
-    std::vector<CellRecord>    records;
-    std::vector<unsigned int>  local_indices;
-    Graph                      cell_vertices;
-    Graph                      cell_faces;
-    std::vector<Face>          faces;
-    std::vector<FaceEmbedding> face_embeddings;
-    std::vector<unsigned int>  embeddings_by_code;
-    PerKind<bool>              kinds_present = {};
-    Tensor<1, dim>             box_sides;
+    std::shared_ptr<const Partitioner> partitioner;
+
+    unsigned int                n_owned = 0;
+    std::vector<CellRecord>     records;
+    std::vector<unsigned int>   local_indices;
+    Graph                       cell_vertices;
+    Graph                       cell_faces;
+    std::vector<Face>           faces;
+    std::vector<FaceEmbedding>  face_embeddings;
+    std::vector<unsigned short> embeddings_by_code;
+    std::vector<unsigned int>   owned_boundary;
+    bool                        any_face_hangs = false;
+    PerKind<bool>               kinds_present  = {};
+    Tensor<1, dim>              box_sides;
   };
 } // namespace saltus

@@ -4,6 +4,7 @@
 #include <saltus/base/graph.h>
 
 #include <array>
+#include <cstdint>
 #include <map>
 #include <optional>
 #include <string>
@@ -96,7 +97,7 @@ namespace saltus
 
 
   /**
-   * A whole mesh as plain arrays, from a file or a generator.
+   * A mesh as plain arrays, from a file or a generator.
    */
   struct MeshData
   {
@@ -110,6 +111,12 @@ namespace saltus
     kind(const unsigned int cell) const
     {
       return cells[cell].size() == dimension + 1 ? simplex : hypercube;
+    }
+
+    bool
+    is_part() const
+    {
+      return whole_box.has_value();
     }
 
     bool
@@ -196,6 +203,15 @@ namespace saltus
     std::vector<unsigned int> parents;
 
     /**
+     * If this is one rank's part of a mesh: the rank that owns each cell, a
+     * number by which all ranks know the cell, and the box around the whole. A
+     * part has every cell that shares a vertex with one of its rank.
+     */
+    std::vector<unsigned int>                 owners;
+    std::vector<std::uint64_t>                global_numbers;
+    std::optional<std::array<Coordinates, 2>> whole_box;
+
+    /**
      * The faces that carry a label.
      */
     Graph                     faces;
@@ -205,19 +221,28 @@ namespace saltus
 
 
   /**
-   * The most cells that a mesh may have: deal.II numbers a cell's lines and
-   * faces with 32 bits.
+   * The most cells that a rank may hold: their faces are numbered with 32 bits.
    */
   inline constexpr double max_cells = 3e8;
 
   /**
+   * The fractions of a mesh that this rank holds, and that all the ranks on its
+   * machine solve on.
+   */
+  struct MeshShare
+  {
+    double of_rank = 1, of_machine = 1;
+  };
+
+  /**
    * Throws an InputError at @p place if a mesh of @p n_cells cells is above
-   * the limit, or cannot fit in this machine's memory together with the
+   * the limits, or cannot fit in this machine's memory together with the
    * method's data.
    */
   void
   check_mesh_size(double             n_cells,
                   unsigned int       dimension,
                   const std::string &place,
-                  double             method_bytes_per_cell = 0);
+                  double             method_bytes_per_cell = 0,
+                  const MeshShare   &share                 = {});
 } // namespace saltus

@@ -16,7 +16,9 @@ namespace saltus
      * @p n_doublings times.
      */
     Box
-    box(unsigned int dimension, unsigned int n_doublings = 0) const;
+    box(unsigned int     dimension,
+        unsigned int     n_doublings = 0,
+        const MeshShare &share       = {}) const;
 
     /**
      * The grading that the entries describe, for a vertex of @p mesh.

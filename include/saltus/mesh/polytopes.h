@@ -5,9 +5,10 @@
 namespace saltus
 {
   /**
-   * Polygons and polyhedra, as connected groups of the cells of a mesh on one
-   * rank. They are numbered in reverse Cuthill-McKee order, which suits
-   * incomplete factorisations.
+   * Polygons and polyhedra, as connected groups of the cells of a mesh. Each
+   * lies on one rank. The owned ones come first, in reverse Cuthill-McKee
+   * order, which suits incomplete factorisations. Of the others, only the ghost
+   * cells are here.
    */
   template <int dim>
   class Polytopes
@@ -24,6 +25,12 @@ namespace saltus
     size() const
     {
       return members.n_rows();
+    }
+
+    unsigned int
+    n_owned() const
+    {
+      return partitioner->locally_owned_size();
     }
 
     /**
@@ -63,6 +70,8 @@ namespace saltus
      * Each polytope and those that share a face with it, ascending.
      */
     Graph neighborhoods;
+
+    std::shared_ptr<const Partitioner> partitioner;
 
   private:
     void

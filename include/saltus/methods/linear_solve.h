@@ -115,6 +115,6 @@ namespace saltus
   {
     for (const unsigned int cell : problem.representatives())
       if (problem.floats(problem.part(cell)))
-        pin(problem, cell, matrix(dofs[cell][0], dofs[cell][0]));
+        pin(problem, cell, matrix(dofs.free_dof(cell), dofs.free_dof(cell)));
   }
 } // namespace saltus

@@ -29,7 +29,7 @@ namespace saltus
   /**
    * Changes @p face_fluxes by the least amount, in the two-point energy, that
    * makes each cell balance its source to round-off. Neumann faces keep their
-   * flux.
+   * flux, and the subfaces of a hanging face change alike.
    */
   template <int dim>
   void

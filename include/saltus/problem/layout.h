@@ -1,8 +1,10 @@
 #pragma once
 
 #include <saltus/base/errors.h>
-#include <saltus/mesh/mesh_data.h>
+#include <saltus/mesh/topology.h>
 #include <saltus/problem/problem_parameters.h>
+
+#include <deal.II/base/mpi.h>
 
 namespace saltus
 {
@@ -14,9 +16,13 @@ namespace saltus
   class Layout
   {
   public:
+    /**
+     * If @p mesh is a part, the other ranks of @p communicator have the rest.
+     */
     Layout(MeshData                 mesh,
            const ProblemParameters &parameters,
-           Warnings                &warnings);
+           Warnings                &warnings,
+           MPI_Comm                 communicator = MPI_COMM_WORLD);
 
     /**
      * Refers to this object.
@@ -49,11 +55,23 @@ namespace saltus
     MeshData mesh;
 
     /**
+     * The box around the mesh, inactive cells included.
+     */
+    std::array<Coordinates, 2> bounding_box;
+
+    /**
      * The boundary groups whose flux is reported.
      */
     std::vector<unsigned int> reported_groups;
 
   private:
+    /**
+     * For each label, whether @p assigned has it on any rank.
+     */
+    std::vector<bool>
+    labels_in_use(const Labels                    &labels,
+                  const std::vector<unsigned int> &assigned) const;
+
     void
     match_materials();
 
@@ -64,8 +82,7 @@ namespace saltus
     find_active_cells() const;
 
     void
-    warn_of_loose_parts(const class Topology &topology,
-                        Warnings             &warnings) const;
+    warn_of_loose_parts(const Topology &topology, Warnings &warnings) const;
 
     /**
      * Null means the exact solution if there is one, else no flow.
@@ -78,6 +95,12 @@ namespace saltus
     }
 
     const ProblemParameters &parameters;
+    MPI_Comm                 communicator;
+
+    /**
+     * By boundary label.
+     */
+    std::vector<bool> has_active_faces;
 
     // By label.
     std::vector<const MaterialParameters *> coefficient_sections,

@@ -52,6 +52,26 @@ namespace saltus
     }
 
     /**
+     * The values at many points.
+     */
+    void
+    evaluate(const std::vector<Point<dim>> &points,
+             std::vector<Value>            &values) const
+    {
+      values.resize(points.size());
+      if (at_many_points && !points.empty())
+        return at_many_points(points, values);
+      for (std::size_t i = 0; i < points.size(); ++i)
+        values[i] = (*this)(points[i]);
+    }
+
+    /**
+     * If set, a faster way to those; the values have their size.
+     */
+    std::function<void(const std::vector<Point<dim>> &, std::vector<Value> &)>
+      at_many_points;
+
+    /**
      * Where the user gave it, for messages.
      */
     std::string place;
@@ -108,7 +128,7 @@ namespace saltus
   {
     /**
      * K comes from the first of these that has it: the cell's material, the
-     * cell itself, the whole domain.
+     * cell itself, the FlatMesh::origin() of the cell, the whole domain.
      */
     std::map<dealii::types::material_id, TensorFunction<dim>>
       material_coefficients;
@@ -134,5 +154,14 @@ namespace saltus
      * pressure keeps its digits.
      */
     bool subtract_datum = false;
+
+    std::function<SymmetricTensor<2, dim>(unsigned int origin)>
+      coefficient_by_origin;
+
+    /**
+     * f gains this constant in the cells of each FlatMesh::origin(). It lets
+     * wells keep their cells while the mesh is refined.
+     */
+    std::function<double(unsigned int origin)> well_density_by_origin;
   };
 } // namespace saltus

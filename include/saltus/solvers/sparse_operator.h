@@ -1,14 +1,13 @@
 #pragma once
 
 #include <saltus/base/csr_matrix.h>
+#include <saltus/base/exchange.h>
 #include <saltus/solvers/operator.h>
 
-#include <deal.II/base/partitioner.h>
 #include <deal.II/lac/trilinos_sparse_matrix.h>
 
 namespace saltus
 {
-  using Partitioner = dealii::Utilities::MPI::Partitioner;
 
 
   /**

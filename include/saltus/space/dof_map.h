@@ -1,5 +1,6 @@
 #pragma once
 
+#include <saltus/base/csr_matrix.h>
 #include <saltus/mesh/flat_mesh.h>
 
 namespace saltus
@@ -68,7 +69,64 @@ namespace saltus
     void
     update_ghosts(double *values) const;
 
-    Graph                                                      cell_dofs;
-    std::shared_ptr<const dealii::Utilities::MPI::Partitioner> partitioner;
+    /**
+     * Sets `constraints`. @p masters has a row for each local unknown: empty,
+     * or the unknowns that it is a combination of. The rows of owned unknowns
+     * count. Ghosts are added and renumbered where the others need it.
+     */
+    void
+    constrain(const CsrMatrix &masters);
+
+    bool
+    has_constraints() const
+    {
+      return constraints.n_rows() > 0;
+    }
+
+    bool
+    hangs(const unsigned int dof) const
+    {
+      return has_constraints() && (constraints.pattern[dof].size() > 1 ||
+                                   constraints.pattern[dof][0] != dof);
+    }
+
+    /**
+     * An unknown of @p cell that does not hang.
+     */
+    unsigned int
+    free_dof(const unsigned int cell) const
+    {
+      return *std::find_if_not(
+        cell_dofs[cell].begin(),
+        cell_dofs[cell].end(),
+        [this](const unsigned int dof) { return hangs(dof); });
+    }
+
+    /**
+     * C^T A C, with the diagonal of A kept for the hanging unknowns.
+     */
+    void
+    condense(CsrMatrix &matrix) const;
+
+    /**
+     * C^T b, for a local vector.
+     */
+    void
+    condense(double *values) const;
+
+    /**
+     * C u, for a local vector: gives the hanging unknowns their values.
+     */
+    void
+    distribute(double *values) const;
+
+    Graph                              cell_dofs;
+    std::shared_ptr<const Partitioner> partitioner;
+
+    /**
+     * C, which gives all local unknowns from those that do not hang. It has no
+     * rows if it is the identity.
+     */
+    CsrMatrix constraints;
   };
 } // namespace saltus

@@ -96,6 +96,13 @@ namespace saltus
   darcy_field(const Problem<dim> &problem, VectorField<dim> gradient);
 
   /**
+   * For each of the mesh's embeddings, RaviartThomas::face_transformation().
+   */
+  template <int dim>
+  std::vector<std::vector<double>>
+  face_transformations(const FlatMesh<dim> &mesh, unsigned int index);
+
+  /**
    * The field with these coefficients in the basis of RaviartThomas.
    */
   template <int dim>

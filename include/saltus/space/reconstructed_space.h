@@ -1,6 +1,7 @@
 #pragma once
 
 #include <saltus/mesh/polytopes.h>
+#include <saltus/space/dof_map.h>
 #include <saltus/space/fields.h>
 
 namespace saltus
@@ -50,7 +51,7 @@ namespace saltus
       unsigned int degree = 0;
 
       /**
-       * The polytope itself comes first.
+       * Local unknowns; that of the polytope itself comes first.
        */
       std::vector<unsigned int> patch;
 
@@ -125,9 +126,23 @@ namespace saltus
     const Polytopes<dim> &polytopes;
     const unsigned int    degree;
 
+    /**
+     * The unknown of each cell. An owned polytope has its own number. The
+     * ghosts reach as far as the patches of owned polytopes and of their
+     * neighbours.
+     */
+    DofMap dofs;
+
   private:
     void
     measure_frames();
+
+    /**
+     * Gets the fits of the other ranks' polytopes, and numbers the unknowns.
+     * The patches come with global numbers.
+     */
+    void
+    share_fits();
 
     std::vector<Frame> frames;
     std::vector<Fit>   fits;

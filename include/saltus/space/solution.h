@@ -6,6 +6,16 @@
 namespace saltus
 {
   /**
+   * A field in H(div) that balances every cell, by its coefficients in
+   * RaviartThomas on the owned cells.
+   */
+  struct ConservativeFlux
+  {
+    unsigned int                index = 0;
+    std::shared_ptr<const Rows> coefficients;
+  };
+
+  /**
    * What every method hands back. It refers to the problem and its mesh.
    */
   template <int dim>
@@ -44,5 +54,10 @@ namespace saltus
     bool on_groups = false;
 
     SolveStatistics statistics;
+
+    /**
+     * Set by the methods that have an error bound.
+     */
+    std::optional<ConservativeFlux> conservative_flux;
   };
 } // namespace saltus

@@ -13,7 +13,7 @@ namespace saltus
    * Its unknowns come in one block or, on request, in two: those of continuous
    * shape functions, and the rest. A local vector holds each block's owned and
    * ghost entries in turn; an owned vector, as the solvers use, leaves out the
-   * ghosts.
+   * ghosts. On a mesh with hanging nodes the first block has constraints.
    */
   template <int dim>
   class Space
@@ -35,6 +35,13 @@ namespace saltus
     Space(const FlatMesh<dim>           &mesh,
           const dealii::DoFHandler<dim> &dof_handler,
           Blocks                         blocks = Blocks::one);
+
+    /**
+     * Continuous P_k and Q_k at any degree. Above 2, where deal.II has no such
+     * element on simplices, it joins the nodes of discontinuous ones.
+     */
+    static Space
+    continuous(const FlatMesh<dim> &mesh, unsigned int degree);
 
     const FlatMesh<dim> &
     mesh() const
@@ -97,7 +104,8 @@ namespace saltus
     n_global() const;
 
     /**
-     * For each local unknown, its number in the DoFHandler given.
+     * For each local unknown, its number in the DoFHandler given. Hanging nodes
+     * are then left to the caller's AffineConstraints.
      */
     const std::vector<dealii::types::global_dof_index> &
     dof_handler_indices() const
@@ -106,11 +114,15 @@ namespace saltus
     }
 
     /**
-     * Sums the local vector @p local over the ranks into @p owned.
+     * Condenses the local vector @p local, and sums it over the ranks into
+     * @p owned.
      */
     void
     sum_to_owners(std::vector<double> local, double *owned) const;
 
+    /**
+     * The local vector, with the values of hanging unknowns.
+     */
     std::vector<double>
     with_ghosts(const double *owned) const;
 
@@ -118,6 +130,8 @@ namespace saltus
     field(const std::vector<double> &local) const;
 
   private:
+    Space(const FlatMesh<dim> &mesh, unsigned int lattice_degree);
+
     void
     count_functions();
 
@@ -125,7 +139,7 @@ namespace saltus
      * @p indices has a row for each cell.
      */
     void
-    number(const Graph &indices, Blocks blocks);
+    number(const Graph &indices, Blocks blocks, bool with_constraints = true);
 
     const FlatMesh<dim>  &flat_mesh;
     Elements<dim>         finite_elements;

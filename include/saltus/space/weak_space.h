@@ -26,7 +26,12 @@ namespace saltus
        * Those of FE_WeakGalerkin, cell by cell: on one rank, the numbering of
        * its DoFHandler.
        */
-      one_sided
+      one_sided,
+
+      /**
+       * The averages alone: the limit of an infinite penalty.
+       */
+      single_valued
     };
 
     WeakSpace(const FlatMesh<dim> &mesh,
@@ -36,7 +41,22 @@ namespace saltus
     bool
     is_condensed() const
     {
+      return unknowns != Unknowns::one_sided;
+    }
+
+    bool
+    has_jumps() const
+    {
       return unknowns == Unknowns::averages_and_jumps;
+    }
+
+    /**
+     * The condensed unknowns of a face.
+     */
+    unsigned int
+    face_stride() const
+    {
+      return (has_jumps() ? 2 : 1) * n_per_face();
     }
 
     unsigned int
@@ -83,7 +103,8 @@ namespace saltus
     }
 
     /**
-     * The matrix, by rows, from a face's basis to that of a side's cell.
+     * The matrix, by rows, from a face's basis to that of a side's cell. The
+     * trace of a coarse cell is the projection of those on its subfaces.
      */
     const std::vector<double> &
     to_cell_basis(const Face &face, const unsigned int side) const

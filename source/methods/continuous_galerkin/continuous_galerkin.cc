@@ -34,10 +34,11 @@ namespace saltus
     stopwatch.lap();
 
     continuous.fixed.insert_into(u);
-    set_potential(task.problem, continuous.space.field(u), solution);
-    solution.flux = darcy_field(task.problem, solution.gradient);
     std::vector<double> image(u.size());
     continuous.system.matrix.vmult(image.data(), u.data());
+    dofs.distribute(u.data());
+    set_potential(task.problem, continuous.space.field(u), solution);
+    solution.flux = darcy_field(task.problem, solution.gradient);
     continuous.set_face_fluxes(u, image, solution);
     statistics.times.flux = stopwatch.lap();
     return solution;

@@ -65,7 +65,8 @@ namespace saltus
               shares[0] *
                 outflows[face.cells[0]][mesh.embedding(face, 0).face_number] -
               shares[1] *
-                outflows[face.cells[1]][mesh.embedding(face, 1).face_number];
+                outflows[face.cells[1]][mesh.embedding(face, 1).face_number] /
+                (mesh.hangs(face) ? mesh.n_subfaces : 1);
           }
     }
   } // namespace
@@ -85,6 +86,8 @@ namespace saltus
   {
     parts_of_nodes(problem, space.block());
     assemble(integrator, system.copier(), task.discretization.assembly);
+    space.block().condense(system.matrix);
+    space.block().condense(system.rhs.data());
   }
 
 

@@ -12,10 +12,8 @@ namespace saltus
     {
       const FlatMesh<dim>      &mesh = problem.mesh();
       std::vector<unsigned int> faces;
-      for (unsigned int f = 0; f < mesh.n_faces(); ++f)
-        if (const Face &face = mesh.face(f);
-            face.at_boundary() && face.cells[0] < mesh.n_owned_cells() &&
-            problem.condition(face).type == BoundaryType::dirichlet)
+      for (const unsigned int f : mesh.boundary_faces())
+        if (problem.condition(mesh.face(f)).type == BoundaryType::dirichlet)
           faces.push_back(f);
       return faces;
     }
@@ -70,7 +68,9 @@ namespace saltus
     share_among_ranks(space.block(), fixed.values);
     share_among_ranks(space.block(), counts);
     for (unsigned int i = 0; i < counts.size(); ++i)
-      if (counts[i] > 0)
+      if (space.block().hangs(i))
+        fixed.values[i] = 0;
+      else if (counts[i] > 0)
         {
           fixed.is_fixed[i] = true;
           fixed.values[i] /= counts[i];
@@ -122,6 +122,7 @@ namespace saltus
             }
       }
 
+    space.block().condense(reactions.data());
     share_among_ranks(space.block(), reactions);
     share_among_ranks(space.block(), sizes);
     for (const unsigned int f : faces)

@@ -38,6 +38,9 @@ namespace saltus
       },
       assembly);
 
+    space.block(0).condense(continuous);
+    if (extent == Extent::all && space.block(0).has_constraints())
+      coupling = multiply(coupling, space.block(0).constraints);
     pin_floating_parts(problem, space.block(0), continuous);
     if (extent == Extent::all)
       pin_floating_parts(problem, space.block(1), constants);
@@ -95,6 +98,9 @@ namespace saltus
       std::vector<double>(n, 1.),
       std::vector<double>(n)};
     kernel.labels.resize(n);
+    for (unsigned int node = 0; node < n; ++node)
+      kernel.values[node] = space.block(0).hangs(node) ? 0 : 1;
+
     kernel.values.resize(space.n_owned(), -1.);
     const std::vector<double> diagonal = constants.diagonal();
     for (unsigned int cell = 0; cell < diagonal.size(); ++cell)
@@ -103,7 +109,7 @@ namespace saltus
         kernel.weights.push_back(diagonal[cell]);
       }
     for (unsigned int &label : kernel.labels)
-      if (problem.floats(label))
+      if (label != no_index && problem.floats(label))
         label = no_index;
     return kernel;
   }

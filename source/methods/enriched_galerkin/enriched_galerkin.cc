@@ -36,12 +36,14 @@ namespace saltus
         assemble(Form(space, loads, form),
                  system.copier(),
                  task.discretization.assembly);
+        dofs.condense(system.matrix);
         pin_floating_parts(task.problem, dofs, system.matrix);
         for (const unsigned int cell : task.problem.representatives())
           {
             const unsigned int constant = dofs[cell][dofs[cell].size() - 1];
             system.matrix(constant, constant) +=
-              std::abs(system.matrix(dofs[cell][0], dofs[cell][0])) +
+              std::abs(
+                system.matrix(dofs.free_dof(cell), dofs.free_dof(cell))) +
               system.matrix(constant, constant);
           }
         const SparsePointer matrix =

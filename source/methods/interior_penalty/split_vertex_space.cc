@@ -96,7 +96,9 @@ namespace saltus
              i < n_face_vertices(dim, mesh.kind(mesh.face(f).cells[0]));
              ++i)
           {
-            const Face        &face = mesh.face(f);
+            const Face &face = mesh.face(f);
+            if (mesh.hangs(face) && i != mesh.embedding(face, 1).corner)
+              continue;
             const unsigned int a =
               sets.find(keys.offsets[face.cells[0]] +
                         mesh.embedding(face, 0).vertices[i]);

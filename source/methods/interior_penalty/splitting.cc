@@ -129,8 +129,7 @@ namespace saltus
     at_faces.n_columns = coarse.vertices.size();
     for (unsigned int f = 0; f < mesh.n_faces(); ++f)
       {
-        unsigned int ancestor =
-          mesh.iterator(mesh.face(f).cells[0])->id().get_coarse_cell_id();
+        unsigned int ancestor = mesh.origin(mesh.face(f).cells[0]);
         for (std::size_t finer = levels.size() - 1; finer > level; --finer)
           ancestor = levels[finer]->parents[ancestor];
         const Indices           corners = coarse.cells[ancestor];

@@ -1,8 +1,6 @@
 #include <saltus/methods/least_squares/gradient_projection.h>
 #include <saltus/methods/linear_solve.h>
 
-#include <deal.II/grid/tria_accessor.h>
-#include <deal.II/grid/tria_iterator.h>
 
 namespace saltus
 {
@@ -24,7 +22,7 @@ namespace saltus
       for (unsigned int cell = 0; cell < space.mesh().n_cells(); ++cell)
         {
           const dealii::types::material_id material =
-            space.mesh().iterator(cell)->material_id();
+            space.mesh().material_id(cell);
           for (unsigned int copy : space.dofs(cell))
             {
               if (copies[copy].material == dealii::numbers::invalid_material_id)
@@ -187,6 +185,9 @@ namespace saltus
           [](Indices, const double *) {});
       },
       assembly);
+    // The projection's own space may jump across a hanging face.
+    if (space.block().has_constraints())
+      G = multiply(G, space.block().constraints);
     mass     = distribute(std::exchange(M, {}), *dofs.partitioner);
     gradient = distribute(G, *dofs.partitioner, *space.block().partitioner);
     mass_preconditioner = nodal_block_jacobi<dim>(*mass);

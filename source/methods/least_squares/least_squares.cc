@@ -8,8 +8,6 @@
 #include <saltus/solvers/spectrum.h>
 #include <saltus/solvers/uzawa.h>
 
-#include <deal.II/grid/tria_accessor.h>
-#include <deal.II/grid/tria_iterator.h>
 
 namespace saltus
 {
@@ -25,10 +23,10 @@ namespace saltus
         if (const Face &face = mesh.face(f);
             !face.at_boundary() && face.cells[0] < mesh.n_owned_cells() &&
             task.problem.coefficient_jumps(face))
-          count += mesh.iterator(face.cells[0])->material_id() ==
-                       mesh.iterator(face.cells[1])->material_id() ?
-                     1 :
-                     0;
+          count +=
+            mesh.material_id(face.cells[0]) == mesh.material_id(face.cells[1]) ?
+              1 :
+              0;
       if (count = dealii::Utilities::MPI::sum(count, mesh.communicator());
           count > 0)
         task.warn(concat(
@@ -50,12 +48,11 @@ namespace saltus
       const FlatMesh<dim> &mesh   = continuous.problem.mesh();
       const auto           worker = continuous.integrator.make_worker();
       LocalTerms           terms;
-      for (unsigned int f = 0; f < mesh.n_faces(); ++f)
-        if (mesh.face(f).at_boundary() &&
-            mesh.face(f).cells[0] < mesh.n_owned_cells())
-          worker->add_face(f, terms);
-      LocalSystem system(continuous.system.matrix.pattern);
+      for (const unsigned int f : mesh.boundary_faces())
+        worker->add_face(f, terms);
+      LocalSystem system(continuous.space.block().cell_couplings());
       system.copier()(terms);
+      continuous.space.block().condense(system.matrix);
       return distribute(system.matrix, *continuous.space.block().partitioner);
     }
 
@@ -81,7 +78,7 @@ namespace saltus
         std::vector<double>       marks(dofs.n_local());
         for (const unsigned int cell : continuous.problem.representatives())
           if (continuous.problem.floats(continuous.problem.part(cell)))
-            marks[dofs[cell][0]] = 1;
+            marks[dofs.free_dof(cell)] = 1;
         dofs.sum_to_owners(marks.data());
         for (unsigned int i = 0; i < dofs.n_owned(); ++i)
           if (marks[i] > 0)
@@ -110,7 +107,8 @@ namespace saltus
       clear_fixed(double *values) const
       {
         for (unsigned int i = 0; i < dofs.n_owned(); ++i)
-          values[i] = continuous.fixed.is_fixed[i] ? 0 : values[i];
+          values[i] =
+            continuous.fixed.is_fixed[i] || dofs.hangs(i) ? 0 : values[i];
       }
 
       /**
@@ -333,11 +331,13 @@ namespace saltus
     std::vector<double> u = with_ghosts(continuous.space.block(), owned),
                         image(u.size());
     continuous.fixed.insert_into(u);
+    system.apply_whole(image.data(), u.data());
+    continuous.space.block().distribute(u.data());
     set_potential(task.problem, continuous.space.field(u), solution);
     solution.flux =
       darcy_field(task.problem,
                   projection ? projection->field(u.data()) : solution.gradient);
-    system.apply_whole(image.data(), u.data());
+
     continuous.set_face_fluxes(u, image, solution);
     statistics.times.flux = stopwatch.lap();
     return solution;

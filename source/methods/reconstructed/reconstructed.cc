@@ -14,11 +14,12 @@ namespace saltus
     choose_reconstructed_solver(const Reconstructed &options,
                                 const Task<dim>     &task)
     {
-      if (task.mesh.cell_partitioner()->n_mpi_processes() > 1)
+      if (task.mesh.cell_partitioner()->n_mpi_processes() > 1 &&
+          task.solver.preconditioner.value == "two-point geometric")
         throw InputError(
-          "Method/Name",
-          "the reconstructed method runs on one MPI rank only.\nRun without "
-          "mpirun; its assembly uses all threads.");
+          task.solver.preconditioner.place,
+          "\"two-point geometric\" runs on one MPI rank only.\nRun without "
+          "mpirun, or set Solver/Preconditioner = auto.");
       const bool symmetric =
         options.variant == Reconstructed::Variant::symmetric;
       LinearSolve solver(task.solver,
@@ -68,7 +69,7 @@ namespace saltus
     {
       std::size_t count = 0;
       double      worst = 0;
-      for (unsigned int p = 0; p < space.polytopes.size(); ++p)
+      for (unsigned int p = 0; p < space.polytopes.n_owned(); ++p)
         {
           const Tensor<2, dim> &to_local = space.frame(p).inverse_factor;
           const Tensor<2, dim>  K(
@@ -84,11 +85,13 @@ namespace saltus
               worst = std::max(worst, stretch);
             }
         }
+      count = dealii::Utilities::MPI::sum(count, task.mesh.communicator());
+      worst = dealii::Utilities::MPI::max(worst, task.mesh.communicator());
       if (count > 0)
         task.warn(concat(
           count,
           " of ",
-          space.polytopes.size(),
+          space.polytopes.partitioner->size(),
           " cells are stretched, by their shape or by K, up to ",
           std::round(worst),
           " to 1. The reconstructed method may lock there, and its error be "
@@ -142,9 +145,14 @@ namespace saltus
       make_elements(task.mesh, Continuity::discontinuous, m);
     const Loads<dim> loads(task.problem, elements, task.warnings);
     warn_of_locking(task, space);
-    statistics.n_dofs = polytopes.size();
-    for (unsigned int p = 0; p < polytopes.size(); ++p)
-      ++statistics.details["cells_by_degree"][concat(space.fit(p).degree)];
+    statistics.n_dofs = polytopes.partitioner->size();
+    std::vector<double> counts(m + 1);
+    for (unsigned int p = 0; p < polytopes.n_owned(); ++p)
+      ++counts[space.fit(p).degree];
+    dealii::Utilities::MPI::sum(counts, task.mesh.communicator(), counts);
+    for (unsigned int degree = 0; degree <= m; ++degree)
+      if (counts[degree] > 0)
+        statistics.details["cells_by_degree"][concat(degree)] = counts[degree];
 
     PenaltyRule<dim> penalty =
       [mu = penalty_factor.value_or(theta < 0 ? 3 * m * m + 5 : 1)](
@@ -164,23 +172,26 @@ namespace saltus
     LocalSystem system(space.couplings());
     assemble(form, system.copier(), task.discretization.assembly);
     statistics.times.assembly = stopwatch.lap();
-    const SolverVector u      = solve_reconstructed(
-      *this, task, solver, space, std::move(system), statistics);
+    const std::vector<double> u =
+      with_ghosts(space.dofs,
+                  solve_reconstructed(
+                    *this, task, solver, space, std::move(system), statistics));
     stopwatch.lap();
 
-    solution.on_groups    = !task.groups.empty();
+    solution.on_groups = dealii::Utilities::MPI::logical_or(
+      !task.groups.empty(), task.mesh.communicator());
     solution.cell_sources = loads.totals;
-    set_potential(task.problem, space.field(elements, u.begin()), solution);
+    set_potential(task.problem, space.field(elements, u.data()), solution);
     set_conservative_flux(task,
                           m - 1,
-                          form.flux_moments(u.begin()),
+                          form.flux_moments(u.data()),
                           m + 1,
                           solution,
                           Imbalance::of_discretization);
     statistics.times.flux = stopwatch.lap();
     if (task.problem.data().exact_solution)
       solution.add_own_errors =
-        [jumps = form.squared_jumps(u.begin())](Figures &errors) {
+        [jumps = form.squared_jumps(u.data())](Figures &errors) {
           errors["dg"] = std::sqrt(std::pow(errors.at("gradient"), 2) + jumps);
         };
     return solution;

@@ -6,8 +6,6 @@
 #include <saltus/solvers/spectrum.h>
 #include <saltus/solvers/subspace_correction.h>
 
-#include <deal.II/grid/tria_accessor.h>
-#include <deal.II/grid/tria_iterator.h>
 
 namespace saltus
 {
@@ -40,9 +38,9 @@ namespace saltus
     polytope_two_point_matrix(const Task<dim>               &task,
                               const ReconstructedSpace<dim> &space)
     {
-      const FlatMesh<dim>      &mesh   = task.mesh;
-      std::vector<unsigned int> groups = space.polytopes.of_cell;
-      std::vector<double>       conductances(mesh.n_faces());
+      const FlatMesh<dim>             &mesh   = task.mesh;
+      const std::vector<unsigned int> &groups = space.polytopes.of_cell;
+      std::vector<double>              conductances(mesh.n_faces());
       for (const unsigned int f : space.polytopes.faces.entries)
         {
           const Face        &face = mesh.face(f);
@@ -67,10 +65,10 @@ namespace saltus
               1 / task.problem.transfer_coefficient(face, mesh.centre(face));
           conductances[f] = area.norm() / resistance;
         }
-      return galerkin_product(two_point_matrix(task.problem,
-                                               DofMap::broken(mesh, {1, 1}),
-                                               conductances),
-                              group_prolongation(groups));
+      return galerkin_product(
+        two_point_matrix(
+          task.problem, DofMap::broken(mesh, {1, 1}), conductances),
+        transpose(embedding(groups, space.polytopes.size())));
     }
 
     /**
@@ -115,16 +113,19 @@ namespace saltus
                       const ReconstructedSpace<dim> &space)
     {
       const CsrMatrix matrix = polytope_two_point_matrix(task, space);
-      if (solver.preconditioner == "two-point direct")
-        return direct_inverse(*on_one_rank(matrix));
-      if (solver.preconditioner == "two-point multigrid")
-        return solver.multigrid(*on_one_rank(matrix), {{}, 0.05, 0.25, 2});
+      if (solver.preconditioner != "two-point geometric")
+        {
+          const Partitioner   &polytopes = *space.polytopes.partitioner;
+          const SparseOperator A(
+            matrix, polytopes, polytopes, SparseOperator::GhostRows::drop);
+          return solver.preconditioner == "two-point direct" ?
+                   direct_inverse(A) :
+                   solver.multigrid(A, {{}, 0.05, 0.25, 2});
+        }
 
       std::vector<unsigned int> cells(space.polytopes.size());
       for (unsigned int p = 0; p < cells.size(); ++p)
-        cells[p] = task.mesh.iterator(space.polytopes.members[p][0])
-                     ->id()
-                     .get_coarse_cell_id();
+        cells[p] = task.mesh.origin(space.polytopes.members[p][0]);
       return geometric_cycle(
         matrix, task.levels, task.levels.size() - 1, cells);
     }
@@ -199,15 +200,12 @@ namespace saltus
                       LocalSystem                    system,
                       SolveStatistics               &statistics)
   {
-    Stopwatch stopwatch;
-    DofMap    dofs;
-    for (const unsigned int polytope : space.polytopes.of_cell)
-      dofs.cell_dofs.add_row({&polytope, 1});
-    dofs.partitioner =
-      std::make_shared<const Partitioner>(space.polytopes.size());
+    Stopwatch     stopwatch;
+    const DofMap &dofs = space.dofs;
     pin_floating_parts(task.problem, dofs, system.matrix);
-    const SparsePointer A = on_one_rank(std::exchange(system.matrix, {}));
-    const SolverVector  b = owned_sum(dofs, std::move(system.rhs));
+    const SparsePointer A =
+      distribute(std::exchange(system.matrix, {}), *dofs.partitioner);
+    const SolverVector b = owned_sum(dofs, std::move(system.rhs));
     statistics.times.assembly += stopwatch.lap();
 
     const bool plain = solver.is_direct() ||

@@ -112,6 +112,32 @@ namespace saltus
       return moments;
     }
 
+    /**
+     * The gradient, given K / trace(K) times it.
+     */
+    template <int dim>
+    VectorField<dim>
+    without_coefficient(const Problem<dim> &problem, VectorField<dim> scaled)
+    {
+      return [&problem, scaled = std::move(scaled)](const Rules<dim> &rules) {
+        return [&problem,
+                sample = scaled(rules)](const CellValues<dim>       &values,
+                                        std::vector<Tensor<1, dim>> &result) {
+          sample(values, result);
+          SymmetricTensor<2, dim> inverse;
+          for (unsigned int q = 0; q < values.size(); ++q)
+            {
+              if (q == 0 || problem.coefficient_varies(values.cell))
+                inverse = invert(problem.coefficient_from_inside(
+                                   values.cell, values.point(q)) /
+                                 trace(problem.coefficient(values.cell)));
+              result[q] = inverse * result[q];
+            }
+        };
+      };
+    }
+
+
     template <int dim>
     double
     squared_weak_jumps(const WeakGalerkinIntegrator<dim> &form,
@@ -122,7 +148,8 @@ namespace saltus
       double          sum = 0;
       for (unsigned int f = 0; f < form.mesh.n_faces(); ++f)
         if (const Face &face = form.mesh.face(f);
-            !face.at_boundary() && face.cells[0] < form.mesh.n_owned_cells())
+            !face.at_boundary() && face.cells[0] < form.mesh.n_owned_cells() &&
+            form.space.unknowns != WeakSpace<dim>::Unknowns::single_valued)
           {
             form.evaluate_face(face, values, terms);
             sum += terms.squared_misfit(u.data());
@@ -142,9 +169,8 @@ namespace saltus
     const FaceProjector<dim> projector(form.space, projection.face_degree);
     FixedValues              fixed(form.space.dofs.n_local());
     std::vector<double>      coefficients(form.space.n_per_face());
-    for (unsigned int f = 0; f < mesh.n_faces(); ++f)
+    for (const unsigned int f : mesh.boundary_faces())
       if (const Face &face = mesh.face(f);
-          face.at_boundary() && face.cells[0] < mesh.n_owned_cells() &&
           problem.condition(face).type == BoundaryType::dirichlet)
         {
           projector.project(
@@ -222,7 +248,9 @@ namespace saltus
     mesh.update_ghosts(outflows.values, outflows.stride);
 
     set_potential(task.problem, std::move(potential), solution);
-    solution.gradient     = raviart_thomas_field<dim>(space.degree, gradient);
+    solution.gradient = raviart_thomas_field<dim>(space.degree, gradient);
+    if (space.unknowns == WeakSpace<dim>::Unknowns::single_valued)
+      solution.gradient = without_coefficient(task.problem, solution.gradient);
     solution.cell_sources = form.loads.totals;
     set_conservative_flux(task,
                           space.degree,

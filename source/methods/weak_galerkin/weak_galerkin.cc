@@ -80,7 +80,7 @@ namespace saltus
       std::vector<unsigned int> positions(means.n_local());
       for (std::size_t k = 0; k < means.cell_dofs.entries.size(); ++k)
         positions[means.cell_dofs.entries[k]] =
-          space.dofs.cell_dofs.entries[k * 2 * space.n_per_face()];
+          space.dofs.cell_dofs.entries[k * space.face_stride()];
       const CsrMatrix injection = embedding(positions, space.dofs.n_local());
       const SparseOperator coarse(galerkin_product(local, injection),
                                   *means.partitioner);
@@ -212,7 +212,8 @@ namespace saltus
   WeakGalerkin::solve(const Task<dim> &task) const
   {
     task.discretization.require_degree(0, 2, name);
-    warn_of_warped_hexahedra(task);
+    if (!single_valued)
+      warn_of_warped_hexahedra(task);
     const unsigned int k         = task.discretization.degree;
     const bool         published = task.discretization.published();
     const bool         of_paper  = task.solver.preconditioner.value != "auto" &&
@@ -234,11 +235,18 @@ namespace saltus
       !published ?
         WeakProjection{2 * k + 5, 2 * k + 5} :
         (k == 0 ? WeakProjection{0, 0} : WeakProjection{quadrature, 9});
+    if (of_paper && task.mesh.has_hanging_faces())
+      throw InputError(
+        task.solver.preconditioner.place,
+        "the paper's preconditioners need a mesh without hanging nodes.\nSet "
+        "Solver/Preconditioner = auto, or use simplices.");
+    using Unknowns = typename WeakSpace<dim>::Unknowns;
     const WeakSpace<dim> space(task.mesh,
                                k,
-                               of_paper ?
-                                 WeakSpace<dim>::Unknowns::one_sided :
-                                 WeakSpace<dim>::Unknowns::averages_and_jumps);
+                               of_paper ? Unknowns::one_sided :
+                                          (single_valued ?
+                                             Unknowns::single_valued :
+                                             Unknowns::averages_and_jumps));
     const Loads<dim>     loads(
       task.problem, space.interior_elements, quadrature, task.warnings);
     const WeakGalerkinIntegrator<dim> form(
@@ -250,7 +258,8 @@ namespace saltus
        task.discretization.assembly == Assembly::tuned},
       penalty<dim>(k, task.discretization.convention));
     const FixedValues fixed = project_dirichlet_data(form, projection);
-    statistics.n_dofs       = space.n_uncondensed();
+    statistics.n_dofs =
+      single_valued ? space.dofs.partitioner->size() : space.n_uncondensed();
 
     std::vector<double> u;
     {

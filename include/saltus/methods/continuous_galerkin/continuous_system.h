@@ -8,7 +8,7 @@ namespace saltus
 {
   /**
    * The stiffness matrix of continuous elements, with Neumann and Robin terms,
-   * and the Dirichlet values of its nodes.
+   * and the Dirichlet values of its nodes. Hanging nodes are condensed.
    */
   template <int dim>
   class ContinuousSystem

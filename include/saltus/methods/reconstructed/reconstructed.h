@@ -6,7 +6,7 @@ namespace saltus
 {
   /**
    * Patch-reconstructed DG with one unknown for each cell or polytope (Li, Liu
-   * and Yang). It runs on one rank.
+   * and Yang).
    */
   struct Reconstructed
   {

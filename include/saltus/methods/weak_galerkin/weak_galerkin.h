@@ -43,5 +43,11 @@ namespace saltus
     solve(const Task<dim> &task) const;
 
     std::optional<double> beta0, gamma, reference_length;
+
+    /**
+     * Solve the limit of an infinite penalty, with K grad_w u in RT_k: the
+     * hybridised mixed method. `dofs` then counts the unknowns of its system.
+     */
+    bool single_valued = false;
   };
 } // namespace saltus

@@ -1,0 +1,63 @@
+#pragma once
+
+#include <saltus/solvers/multigrid.h>
+#include <saltus/space/solution.h>
+
+namespace saltus
+{
+  /**
+   * Of the broken L2 norm of K^(1/2) grad(u - u_h).
+   */
+  struct ErrorEstimate
+  {
+    double
+    relative() const
+    {
+      return value == 0 ? 0 : value / std::max(solution_norm, 1e-16 * value);
+    }
+
+    double value = 0;
+
+    /**
+     * The same norm of u_h.
+     */
+    double solution_norm = 0;
+
+    /**
+     * Each owned cell's share of the squared value, for AdaptiveMesh::refine().
+     */
+    std::vector<double> cell_squares;
+
+    /**
+     * Why a bound is only an estimate; empty if it is guaranteed.
+     */
+    std::vector<std::string> caveats;
+  };
+
+  /**
+   * The Prager-Synge bound, for a solution that has its `conservative_flux`.
+   * For any conforming s with the Dirichlet values and any q in H(div) that
+   * balances the cells, the squared error is at most the sum over the cells of
+   *
+   *   |K^(1/2) (grad u_h - grad s)|^2
+   *     + (|K^(-1/2) (q + K grad u_h)| + C |f - div q| + C' |g_N - q.n|)^2,
+   *
+   * with the cell's own Poincare and trace constants, and a term for Robin
+   * faces. It holds whatever the solver's tolerance.
+   */
+  template <int dim>
+  ErrorEstimate
+  error_bound(const Problem<dim>  &problem,
+              const Solution<dim> &solution,
+              Multigrid            library = Multigrid::automatic);
+
+  /**
+   * For any solution: the residuals of its potential in the cells, and the
+   * jumps of u_h and of K grad u_h . n. It follows the error up to an unknown
+   * factor.
+   */
+  template <int dim>
+  ErrorEstimate
+  residual_indicator(const Problem<dim>  &problem,
+                     const Solution<dim> &solution);
+} // namespace saltus

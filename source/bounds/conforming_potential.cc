@@ -1,0 +1,411 @@
+#include "conforming_potential.h"
+
+#include <saltus/base/threads.h>
+#include <saltus/integrators/integrator.h>
+#include <saltus/integrators/stiffness.h>
+#include <saltus/methods/continuous_galerkin/nodal_boundary.h>
+#include <saltus/methods/linear_solve.h>
+#include <saltus/problem/stretching.h>
+
+#include "../dense.h"
+
+namespace saltus
+{
+  namespace
+  {
+    /**
+     * The normal equations of a cell for the function whose gradient is nearest
+     * to a given field, in the energy norm.
+     */
+    template <int dim>
+    class GradientFit
+    {
+    public:
+      GradientFit(const Problem<dim>     &problem,
+                  const Space<dim>       &space,
+                  const Rules<dim>       &rules,
+                  const VectorField<dim> &target)
+        : stiffness(problem,
+                    space.elements(),
+                    {space.n_varying(simplex), space.n_varying(hypercube)},
+                    rules,
+                    true)
+        , problem(problem)
+        , sample(target(rules))
+      {
+      }
+
+      /**
+       * Both arrays must hold zeros.
+       */
+      void
+      integrate(const CellValues<dim> &values,
+                double                *matrix,
+                double                *rhs) const
+      {
+        stiffness.add(values, matrix);
+        thread_local std::vector<Tensor<1, dim>> gradients;
+        sample(values, gradients);
+        const ShapeTable<dim> &table = stiffness.tables[values.kind()];
+        for (unsigned int q = 0; q < values.size(); ++q)
+          {
+            const Tensor<1, dim> pulled_back =
+              values.JxW(q) *
+              (values.inverse_jacobian(q) *
+               (problem.coefficient(values.cell, values.point(q)) *
+                gradients[q]));
+            for (unsigned int i = 0; i < table.n_functions(); ++i)
+              rhs[i] += pulled_back * table.gradients(q)[i];
+          }
+      }
+
+      const Stiffness<dim> stiffness;
+
+    private:
+      const Problem<dim> &problem;
+      VectorSampler<dim>  sample;
+    };
+  } // namespace
+
+
+  template <int dim>
+  ConformingPotential<dim>::ConformingPotential(
+    const Problem<dim>          &problem,
+    const Solution<dim>         &solution,
+    const EquilibratedFlux<dim> &flux,
+    const Rules<dim>            &rules)
+    : problem(problem)
+    , mesh(problem.mesh())
+    , solution(solution)
+    , flux(flux)
+    , rules(rules)
+    , space(Space<dim>::continuous(mesh, flux.index + 1))
+    , face_rule(mesh, 2 * space.degree() + 4)
+    , face_shapes(face_rule.tabulate(space.elements()))
+    , fixed(interpolate_dirichlet_data(problem, space))
+    , values(space.n_local())
+  {
+    const Rows          local = local_potentials();
+    std::vector<double> weights(values.size());
+    for (unsigned int cell = 0; cell < mesh.n_owned_cells(); ++cell)
+      {
+        const double weight = trace(problem.coefficient(cell)),
+                     datum  = problem.datum(problem.part(cell));
+        const double *own   = local[cell];
+        for (const unsigned int node : space.dofs(cell))
+          {
+            values[node] += weight * (*own++ - datum);
+            weights[node] += weight;
+          }
+      }
+    const DofMap &nodes = space.block();
+    nodes.sum_to_owners(values.data());
+    nodes.sum_to_owners(weights.data());
+    for (unsigned int node = 0; node < nodes.n_owned(); ++node)
+      values[node] /= weights[node];
+    fixed.insert_into(values);
+    values = space.with_ghosts(values.data());
+  }
+
+
+  template <int dim>
+  Rows
+  ConformingPotential<dim>::local_potentials() const
+  {
+    const BrokenField<dim> &potential = *solution.potential;
+    Rows local(mesh.n_owned_cells(), max_dofs_per_cell(space.elements()));
+    if (degree_of(potential.elements) == space.degree())
+      {
+        PerKind<ShapeTable<dim>> tables;
+        for (const CellKind kind : cell_kinds)
+          if (mesh.has(kind))
+            tables[kind] = {*potential.elements[kind],
+                            space.elements()[kind]->get_unit_support_points()};
+        for (unsigned int cell = 0; cell < mesh.n_owned_cells(); ++cell)
+          for (unsigned int i = 0; i < space.dofs(cell).size(); ++i)
+            local[cell][i] =
+              tables[mesh.kind(cell)].value(i, potential.coefficients[cell]);
+        return local;
+      }
+
+    const GradientFit<dim> fit(problem, space, rules, solution.gradient);
+    const auto             tables = tabulate(potential.elements, rules);
+    for_pieces(
+      mesh.n_owned_cells(),
+      1024,
+      [&](const unsigned int begin, const unsigned int end) {
+        CellValues<dim> in_cell(mesh, rules);
+        DenseMatrix     matrix, nodal;
+        for (unsigned int cell = begin; cell < end; ++cell)
+          {
+            in_cell.reinit(cell);
+            const unsigned int n = space.dofs(cell).size();
+            matrix.setZero(n, n);
+            nodal.setZero(n, 1);
+            fit.integrate(in_cell, matrix.data(), nodal.data());
+            matrix(0, 0) *= 2;
+            solve_definite(matrix, nodal);
+            double shift = 0;
+            for (unsigned int q = 0; q < in_cell.size(); ++q)
+              shift +=
+                in_cell.JxW(q) *
+                (tables[in_cell.kind()].value(q, potential.coefficients[cell]) -
+                 fit.stiffness.tables[in_cell.kind()].value(q, nodal.data()));
+            for (unsigned int i = 0; i < n; ++i)
+              local[cell][i] = nodal(i, 0) + shift / mesh.measure(cell);
+          }
+      });
+    return local;
+  }
+
+
+  template <int dim>
+  std::vector<double>
+  ConformingPotential<dim>::at_cell(const unsigned int cell) const
+  {
+    std::vector<double> own;
+    for (const unsigned int node : space.dofs(cell))
+      own.push_back(values[node]);
+    return own;
+  }
+
+
+  template <int dim>
+  void
+  ConformingPotential<dim>::minimize_distance(const Multigrid library)
+  {
+    const DofMap           &nodes = space.block();
+    LocalSystem             system(nodes.cell_couplings());
+    const GradientFit<dim>  fit(problem, space, rules, solution.gradient);
+    std::vector<LocalTerms> slots(n_work_slots());
+    for_pieces_in_order(
+      mesh.n_owned_cells(),
+      256,
+      [&](const unsigned int slot,
+          const unsigned int begin,
+          const unsigned int end) {
+        CellValues<dim>     in_cell(mesh, rules);
+        std::vector<double> rhs;
+        slots[slot].clear();
+        for (unsigned int cell = begin; cell < end; ++cell)
+          {
+            in_cell.reinit(cell);
+            rhs.assign(space.dofs(cell).size(), 0.);
+            fit.integrate(
+              in_cell,
+              slots[slot].add_matrix(space.dofs(cell), space.dofs(cell)),
+              rhs.data());
+            std::copy(
+              rhs.begin(), rhs.end(), slots[slot].add_vector(space.dofs(cell)));
+          }
+      },
+      [&, copier = system.copier()](const unsigned int slot) {
+        copier(slots[slot]);
+      });
+
+    FaceValues<dim> on_face;
+    for (const unsigned int f : mesh.boundary_faces())
+      if (const Face &face = mesh.face(f);
+          problem.condition(face).type == BoundaryType::robin)
+        {
+          on_face.reinit(face_rule, face);
+          const Indices             dofs = space.dofs(face.cells[0]);
+          const std::vector<double> outflows =
+            flux.outflows(face_rule, face, on_face);
+          for (unsigned int q = 0; q < on_face.size(); ++q)
+            {
+              const double beta = problem.transfer_coefficient(
+                             face, on_face.point(q)),
+                           load =
+                             outflows[q] + beta * problem.boundary_value(
+                                                    face, on_face.point(q));
+              const double *shapes = face_shapes[face.embeddings[0]].values(q);
+              for (unsigned int i = 0; i < dofs.size() && beta > 0; ++i)
+                {
+                  const double test = on_face.weights[q] * shapes[i] / 2;
+                  system.rhs[dofs[i]] += test * load;
+                  for (unsigned int j = 0; j < dofs.size() && test != 0; ++j)
+                    system.matrix(dofs[i], dofs[j]) += test * beta * shapes[j];
+                }
+            }
+        }
+
+    // The system for the step from the present s.
+    std::vector<double> image(values.size());
+    system.matrix.vmult(image.data(), values.data());
+    std::transform(system.rhs.begin(),
+                   system.rhs.end(),
+                   image.begin(),
+                   system.rhs.begin(),
+                   std::minus<>());
+    nodes.condense(system.matrix);
+    nodes.condense(system.rhs.data());
+    FixedValues unmoved(values.size());
+    unmoved.is_fixed = fixed.is_fixed;
+    unmoved.eliminate(system.matrix, system.rhs);
+    pin_floating_parts(problem, nodes, system.matrix);
+    const SparseOperator matrix(std::move(system.matrix), *nodes.partitioner);
+
+    // Any s gives a bound, so a solve that falls short does no harm.
+    SolverVector step;
+    try
+      {
+        const PreconditionMultigrid multigrid(
+          matrix, {library, 0.02, nodal_strong_threshold(problem)});
+        if (!std::isfinite(iterate(Krylov::cg,
+                                   matrix,
+                                   multigrid,
+                                   step,
+                                   owned_sum(nodes, std::move(system.rhs)),
+                                   {1e-3, 50})
+                             .residual))
+          return;
+      }
+    catch (const IndefiniteError &)
+      {
+        return;
+      }
+    std::transform(
+      step.begin(), step.end(), values.begin(), values.begin(), std::plus<>());
+    fixed.insert_into(values);
+    values = space.with_ghosts(values.data());
+  }
+
+
+  template <int dim>
+  std::vector<double>
+  ConformingPotential<dim>::robin_squares(
+    std::vector<std::string> &caveats) const
+  {
+    std::vector<double> squares(mesh.n_owned_cells());
+    bool                flows_where_sealed = false;
+    FaceValues<dim>     on_face;
+    for (const unsigned int f : mesh.boundary_faces())
+      if (const Face &face = mesh.face(f);
+          problem.condition(face).type == BoundaryType::robin)
+        {
+          on_face.reinit(face_rule, face);
+          const std::vector<double> outflows =
+                                      flux.outflows(face_rule, face, on_face),
+                                    own = at_cell(face.cells[0]);
+          for (unsigned int q = 0; q < on_face.size(); ++q)
+            if (const double beta =
+                  problem.transfer_coefficient(face, on_face.point(q));
+                beta > 0)
+              {
+                const double drop =
+                  face_shapes[face.embeddings[0]].value(q, own.data()) -
+                  problem.boundary_value(face, on_face.point(q));
+                squares[face.cells[0]] +=
+                  on_face.weights[q] * std::pow(outflows[q] - beta * drop, 2) /
+                  (2 * beta);
+              }
+            else
+              flows_where_sealed = flows_where_sealed || outflows[q] != 0;
+        }
+    if (dealii::Utilities::MPI::logical_or(flows_where_sealed,
+                                           mesh.communicator()))
+      caveats.emplace_back(
+        "a transfer coefficient vanishes on a part of a face");
+    return squares;
+  }
+
+
+  template <int dim>
+  std::vector<double>
+  ConformingPotential<dim>::lifting_squares(
+    std::vector<std::string> &caveats) const
+  {
+    double scale = 0;
+    for (const double value : values)
+      scale = std::max(scale, std::abs(value));
+    for (unsigned int part = 0; part < problem.n_parts(); ++part)
+      scale = std::max(scale, std::abs(problem.datum(part)));
+    const double noise =
+      1e-12 * dealii::Utilities::MPI::max(scale, mesh.communicator());
+
+    // In the cone from the cell's centre c to the face, w(c + t (y - c)) =
+    // t delta(y), where delta = g - s. Its gradient is the same along each ray.
+    std::vector<double> squares(mesh.n_owned_cells()), deltas;
+    bool                is_unmet = false, jumps = false;
+    FaceValues<dim>     on_face;
+    for (const unsigned int f : mesh.boundary_faces())
+      {
+        const Face &face = mesh.face(f);
+        if (problem.condition(face).type != BoundaryType::dirichlet)
+          continue;
+        const unsigned int             cell      = face.cells[0];
+        const FaceEmbedding           &embedding = mesh.embedding(face, 0);
+        const CellGeometry<dim>        geometry  = mesh.geometry(cell);
+        const ShapeTable<dim>         &shapes = face_shapes[face.embeddings[0]];
+        const std::vector<Point<dim>> &points =
+          face_rule.points[face.embeddings[0]];
+        const std::vector<double> own = at_cell(cell);
+        const auto                g   = [&](const Point<dim> &reference) {
+          return problem.boundary_value(face, geometry.point(reference));
+        };
+        deltas.clear();
+        double largest = 0;
+        for (unsigned int q = 0; q < points.size(); ++q)
+          largest = std::max(largest,
+                             std::abs(deltas.emplace_back(
+                               g(points[q]) - shapes.value(q, own.data()))));
+        if (largest <= noise)
+          continue;
+        is_unmet = true;
+
+        Tensor<2, dim>   directions;
+        const Point<dim> corner =
+          embed<dim>(embedding.kind, embedding.vertices, Point<dim - 1>());
+        for (unsigned int d = 0; d < dim - 1; ++d)
+          directions[d] = embed<dim>(embedding.kind,
+                                     embedding.vertices,
+                                     Point<dim - 1>::unit_vector(d)) -
+                          corner;
+        double rise = 0;
+        for (unsigned int q = 0; q < points.size(); ++q)
+          {
+            constexpr double step = 1e-3;
+            directions[dim - 1] =
+              points[q] - geometry.reference_centre(geometry.kind);
+            Tensor<1, dim> slopes;
+            slopes[dim - 1] = deltas[q];
+            for (unsigned int d = 0; d < dim - 1; ++d)
+              slopes[d] = (g(points[q] + step * directions[d]) -
+                           g(points[q] - step * directions[d])) /
+                            (2 * step) -
+                          shapes.gradient(q, own.data()) * directions[d];
+            const Tensor<2, dim> J = geometry.jacobian(points[q]);
+            const Tensor<1, dim> gradient =
+              (invert(directions) * slopes) * invert(J);
+            const double weight =
+              face_rule.quadratures[embedding.kind].weight(q);
+            const double cone = reference_area_vector<dim>(
+                                  embedding.kind, embedding.face_number) *
+                                directions[dim - 1] / dim;
+            squares[cell] += weight * cone * determinant(J) *
+                             (gradient * (problem.coefficient_from_inside(
+                                            cell, geometry.point(points[q])) *
+                                          gradient));
+            rise += weight * slopes[0];
+          }
+
+        // A continuous delta on a line is zero at both ends.
+        jumps = jumps || std::abs(rise) > 0.2 * largest + 1e3 * noise;
+      }
+
+    if (dim == 3 &&
+        dealii::Utilities::MPI::logical_or(is_unmet, mesh.communicator()))
+      caveats.emplace_back("the Dirichlet values are not continuous "
+                           "polynomials of the method's degree");
+    if (dim == 2 &&
+        dealii::Utilities::MPI::logical_or(jumps, mesh.communicator()))
+      caveats.emplace_back(
+        "the Dirichlet values jump, or change too fast for the mesh");
+    return squares;
+  }
+
+
+  template class ConformingPotential<2>;
+  template class ConformingPotential<3>;
+} // namespace saltus

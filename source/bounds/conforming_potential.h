@@ -1,0 +1,81 @@
+#pragma once
+
+#include <saltus/methods/fixed_values.h>
+#include <saltus/solvers/multigrid.h>
+#include <saltus/space/space.h>
+
+#include "equilibrated_flux.h"
+
+namespace saltus
+{
+  /**
+   * A continuous potential s near a solution, less the datum, with the
+   * Dirichlet values at its nodes. Its degree is one above the index of the
+   * flux.
+   */
+  template <int dim>
+  class ConformingPotential
+  {
+  public:
+    /**
+     * Averages the cells' own potentials at the nodes, weighted by K. @p rules
+     * come from energy_rules().
+     */
+    ConformingPotential(const Problem<dim>          &problem,
+                        const Solution<dim>         &solution,
+                        const EquilibratedFlux<dim> &flux,
+                        const Rules<dim>            &rules);
+
+    /**
+     * Moves s to where its distance from the solution is least. Averages are
+     * far from that where conductive cells touch at corners, on stretched
+     * cells, and at a stiff Robin boundary.
+     */
+    void
+    minimize_distance(Multigrid library);
+
+    VectorField<dim>
+    gradient() const
+    {
+      return gradient_field<dim>(
+        std::make_shared<BrokenField<dim>>(space.field(values)));
+    }
+
+    /**
+     * The Robin term of each owned cell: half the integral of
+     * (q.n - beta (s - g))^2 / beta.
+     */
+    std::vector<double>
+    robin_squares(std::vector<std::string> &caveats) const;
+
+    /**
+     * For each owned cell, the energy of a function that makes up the
+     * difference between s and the Dirichlet values between the nodes.
+     */
+    std::vector<double>
+    lifting_squares(std::vector<std::string> &caveats) const;
+
+  private:
+    /**
+     * The solution at the nodes of each owned cell. Where its potential has a
+     * lower degree, the one with the same mean and the nearest gradient is
+     * taken.
+     */
+    Rows
+    local_potentials() const;
+
+    std::vector<double>
+    at_cell(unsigned int cell) const;
+
+    const Problem<dim>                &problem;
+    const FlatMesh<dim>               &mesh;
+    const Solution<dim>               &solution;
+    const EquilibratedFlux<dim>       &flux;
+    const Rules<dim>                  &rules;
+    const Space<dim>                   space;
+    const FaceRule<dim>                face_rule;
+    const std::vector<ShapeTable<dim>> face_shapes;
+    const FixedValues                  fixed;
+    std::vector<double>                values;
+  };
+} // namespace saltus

@@ -1,0 +1,337 @@
+#include "equilibrated_flux.h"
+
+#include <saltus/base/threads.h>
+#include <saltus/space/balance.h>
+#include <saltus/space/samples.h>
+
+#include "../dense.h"
+
+namespace saltus
+{
+  namespace
+  {
+    /**
+     * The least c^2 known with |v - mean v|^2 <= c^2 (K grad v, grad v), where
+     * the left norm is over the reference cell. Lengths count in the metric
+     * K^-1. The constant is the diameter over pi on a simplex (Payne and
+     * Weinberger), and the longest side over pi on a box.
+     */
+    template <int dim>
+    double
+    squared_poincare_constant(const Problem<dim>      &problem,
+                              const unsigned int       cell,
+                              const CellGeometry<dim> &geometry)
+    {
+      const auto at = [&](const Point<dim> &reference) {
+        const Tensor<2, dim> J = geometry.jacobian(reference);
+        const Tensor<2, dim> metric =
+          transpose(J) *
+          Tensor<2, dim>(resistivity(
+            problem.coefficient_varies(cell) ?
+              problem.coefficient_from_inside(cell, geometry.point(reference)) :
+              problem.coefficient(cell))) *
+          J;
+        double square = 0;
+        for (unsigned int a = 0; a < dim; ++a)
+          {
+            double row_sum = 0;
+            for (unsigned int b = 0; b < dim; ++b)
+              {
+                row_sum += std::abs(metric[a][b]);
+                if (geometry.kind == simplex)
+                  square = std::max(square,
+                                    a == b ? metric[a][a] :
+                                             metric[a][a] - 2 * metric[a][b] +
+                                               metric[b][b]);
+              }
+            if (geometry.kind == hypercube)
+              square = std::max(square, row_sum);
+          }
+        return square / (M_PI * M_PI * determinant(J));
+      };
+      if (geometry.affine && !problem.coefficient_varies(cell))
+        return at({});
+      double largest = 0;
+      for (const Point<dim> &reference : lattice_points<dim>(geometry.kind, 2))
+        largest = std::max(largest, at(reference));
+      return largest;
+    }
+
+
+    /**
+     * Not the rule of the solver's loads, so that the two can be compared.
+     */
+    unsigned int
+    data_degree(const CellKind kind, const unsigned int index)
+    {
+      return 2 * index + (kind == simplex ? 4 : 6);
+    }
+
+
+    struct DivergenceTables
+    {
+      DivergenceTables() = default;
+
+      template <int dim>
+      DivergenceTables(const CellKind         kind,
+                       const unsigned int     index,
+                       const Quadrature<dim> &rule)
+      {
+        const RaviartThomas<dim> space(kind, index);
+        const auto tests = PolynomialBasis<dim>::orthonormal(kind, index);
+        n_interior       = space.n_dofs() - space.n_face_dofs();
+        divergences.resize(rule.size(), space.n_dofs());
+        DenseMatrix bubbles(dim * rule.size(), n_interior),
+          moments(tests.n() - 1, rule.size());
+        for (unsigned int q = 0; q < rule.size(); ++q)
+          {
+            std::copy_n(space.divergences(rule.point(q)).begin(),
+                        space.n_dofs(),
+                        &divergences(q, 0));
+            const std::vector<Tensor<1, dim>> values =
+              space.values(rule.point(q));
+            for (unsigned int i = 0; i < dim * n_interior; ++i)
+              bubbles(dim * q + i % dim, i / dim) =
+                std::sqrt(rule.weight(q)) *
+                values[space.n_face_dofs() + i / dim][i % dim];
+            for (unsigned int i = 1; i < tests.n(); ++i)
+              moments(i - 1, q) =
+                rule.weight(q) * tests.compute_value(i, rule.point(q));
+          }
+        if (index == 0)
+          return;
+
+        // M^-1 B^T (B M^-1 B^T)^-1 gives the least bubble with these moments.
+        const DenseMatrix B =
+          product(moments, divergences.rightCols(n_interior));
+        const DenseMatrix lifted =
+          product(inverse(transposed_product(bubbles, bubbles)), B.transpose());
+        correction =
+          product(product(lifted, inverse(product(B, lifted))), moments);
+      }
+
+      unsigned int n_interior = 0;
+
+      /**
+       * A row for each point, on the reference cell.
+       */
+      DenseMatrix divergences;
+
+      /**
+       * From a residual of mean zero at the points to the interior coefficients
+       * whose divergence is its projection.
+       */
+      DenseMatrix correction;
+    };
+  } // namespace
+
+
+  template <int dim>
+  EquilibratedFlux<dim>::EquilibratedFlux(const Problem<dim>  &problem,
+                                          const Solution<dim> &solution)
+    : index(solution.conservative_flux.value().index)
+    , oscillations(problem.mesh().n_owned_cells())
+    , problem(problem)
+    , coefficients(solution.conservative_flux->coefficients)
+    , face_basis(PolynomialBasis<dim - 1>::orthonormal(
+        problem.mesh().has(hypercube) ? hypercube : simplex, index))
+  {
+    match_sources(solution);
+    match_neumann_values();
+    quadrature_mismatch = dealii::Utilities::MPI::sum(
+      quadrature_mismatch, problem.mesh().communicator());
+    if (quadrature_mismatch > 0)
+      quadrature_mismatch /= std::max(
+        quadrature_mismatch,
+        Balance(problem.mesh(), solution.face_fluxes, solution.cell_sources)
+          .inflow);
+  }
+
+
+  template <int dim>
+  void
+  EquilibratedFlux<dim>::match_sources(const Solution<dim> &solution)
+  {
+    const FlatMesh<dim>      &mesh = problem.mesh();
+    Rules<dim>                rules;
+    PerKind<DivergenceTables> tables;
+    for (const CellKind kind : cell_kinds)
+      {
+        rules[kind] = make_quadrature<dim>(kind, data_degree(kind, index));
+        if (mesh.has(kind))
+          tables[kind] = {kind, index, rules[kind]};
+      }
+    const auto corrected =
+      index > 0 ? std::make_shared<Rows>(*coefficients) : nullptr;
+
+    std::vector<double> mismatches(mesh.n_owned_cells());
+    for_pieces(
+      mesh.n_owned_cells(),
+      2048,
+      [&](const unsigned int begin, const unsigned int end) {
+        SourceSamples<dim>  sources(problem, rules);
+        std::vector<double> residuals, determinants;
+        for (unsigned int cell = begin; cell < end; ++cell)
+          {
+            const ScalarFunction<dim> &source = problem.source(cell);
+            if (index == 0 && source.is_constant() && mesh.is_affine(cell))
+              continue;
+            const CellGeometry<dim> geometry = mesh.geometry(cell);
+            const Quadrature<dim>  &rule     = rules[geometry.kind];
+            const DivergenceTables &table    = tables[geometry.kind];
+            const Eigen::Index      n        = table.divergences.cols(),
+                               first         = n - table.n_interior;
+            const double *f = sources.at(cell), *own = (*coefficients)[cell];
+            residuals.resize(rule.size());
+            determinants.resize(rule.size());
+            double load = 0, sum = 0;
+            for (unsigned int q = 0; q < rule.size(); ++q)
+              {
+                determinants[q] =
+                  q > 0 && geometry.affine ?
+                    determinants[0] :
+                    determinant(geometry.jacobian(rule.point(q)));
+                residuals[q] = determinants[q] * f[q] -
+                               std::inner_product(
+                                 own, own + n, &table.divergences(q, 0), 0.);
+                load += rule.weight(q) * determinants[q] * f[q];
+                sum += rule.weight(q) * residuals[q];
+              }
+
+            // What remains of the mean is a well, or the error of a rule.
+            for (unsigned int q = 0; q < rule.size(); ++q)
+              residuals[q] -= sum / mesh.measure(cell) * determinants[q];
+            if (!source.is_constant())
+              {
+                const auto well  = problem.well_rates().find(cell);
+                mismatches[cell] = std::abs(
+                  load +
+                  (well == problem.well_rates().end() ? 0 : well->second) -
+                  solution.cell_sources[cell]);
+              }
+
+            for (Eigen::Index i = first; i < n; ++i)
+              (*corrected)[cell][i] +=
+                std::inner_product(residuals.begin(),
+                                   residuals.end(),
+                                   &table.correction(i - first, 0),
+                                   0.);
+            double square = 0;
+            for (unsigned int q = 0; q < rule.size(); ++q)
+              {
+                for (Eigen::Index i = first; i < n; ++i)
+                  residuals[q] -=
+                    table.divergences(q, i) * ((*corrected)[cell][i] - own[i]);
+                square += rule.weight(q) * residuals[q] * residuals[q];
+              }
+            oscillations[cell] = std::sqrt(
+              square * squared_poincare_constant(problem, cell, geometry));
+          }
+      });
+    quadrature_mismatch +=
+      std::accumulate(mismatches.begin(), mismatches.end(), 0.);
+    if (corrected)
+      coefficients = corrected;
+  }
+
+
+  template <int dim>
+  void
+  EquilibratedFlux<dim>::match_neumann_values()
+  {
+    const FlatMesh<dim> &mesh = problem.mesh();
+    const FaceRule<dim>  rule(mesh, data_degree(hypercube, index));
+    // The mean of (v - c)^2 over a face, as a multiple of the Poincare bound.
+    const PerKind<double> trace_factors = {
+      dim * (dim - 1) * (1 + 2 * M_PI / dim), M_PI / std::tanh(M_PI)};
+    FaceValues<dim> values;
+    for (const unsigned int f : mesh.boundary_faces())
+      {
+        const Face                   &face      = mesh.face(f);
+        const unsigned int            cell      = face.cells[0];
+        const BoundaryCondition<dim> &condition = problem.condition(face);
+        if (condition.type != BoundaryType::neumann ||
+            (condition.value.is_constant() && condition.value({}) == 0))
+          continue;
+        values.reinit(rule, face);
+        const std::vector<double> &weights =
+          rule.quadratures[mesh.kind(cell)].get_weights();
+        std::vector<double> residuals = outflows(rule, face, values);
+        for (unsigned int q = 0; q < values.size(); ++q)
+          residuals[q] =
+            (problem.boundary_value(face, values.point(q)) - residuals[q]) *
+            values.weights[q] / weights[q];
+        const double mean = std::inner_product(
+          weights.begin(), weights.end(), residuals.begin(), 0.);
+        double square = 0;
+        for (unsigned int q = 0; q < values.size(); ++q)
+          square += weights[q] * std::pow(residuals[q] - mean, 2);
+        quadrature_mismatch += std::abs(mean);
+        oscillations[cell] += std::sqrt(
+          square * trace_factors[mesh.kind(cell)] *
+          squared_poincare_constant(problem, cell, mesh.geometry(cell)));
+      }
+  }
+
+
+  template <int dim>
+  std::vector<double>
+  EquilibratedFlux<dim>::outflows(const FaceRule<dim>   &rule,
+                                  const Face            &face,
+                                  const FaceValues<dim> &values) const
+  {
+    const FaceEmbedding       &embedding  = problem.mesh().embedding(face, 0);
+    const Quadrature<dim - 1> &quadrature = rule.quadratures[embedding.kind];
+    const double              *moments =
+      (*coefficients)[face.cells[0]] + embedding.face_number * face_basis.n();
+    std::vector<double> result(values.size());
+    for (unsigned int q = 0; q < values.size(); ++q)
+      for (unsigned int j = 0; j < face_basis.n(); ++j)
+        result[q] += moments[j] *
+                     face_basis.compute_value(j, quadrature.point(q)) *
+                     quadrature.weight(q) / values.weights[q];
+    return result;
+  }
+
+
+  template <int dim>
+  Rules<dim>
+  energy_rules(const Problem<dim> &problem, const unsigned int degree)
+  {
+    bool is_plain = true;
+    for (unsigned int cell = 0; cell < problem.mesh().n_owned_cells(); ++cell)
+      is_plain = is_plain && problem.mesh().is_affine(cell) &&
+                 !problem.coefficient_varies(cell);
+    return make_rules<dim>(2 * degree +
+                           (dealii::Utilities::MPI::logical_or(
+                              !is_plain, problem.mesh().communicator()) ?
+                              4 :
+                              0));
+  }
+
+
+  template <int dim>
+  std::vector<std::string>
+  coefficient_caveats(const Problem<dim> &problem)
+  {
+    bool varies = false;
+    for (unsigned int cell = 0; cell < problem.mesh().n_owned_cells(); ++cell)
+      varies = varies || problem.coefficient_varies(cell);
+    if (dealii::Utilities::MPI::logical_or(varies,
+                                           problem.mesh().communicator()))
+      return {"K varies within cells, and is known at quadrature points only"};
+    return {};
+  }
+
+
+  template class EquilibratedFlux<2>;
+  template Rules<2>
+  energy_rules(const Problem<2> &, unsigned int);
+  template std::vector<std::string>
+  coefficient_caveats(const Problem<2> &);
+  template class EquilibratedFlux<3>;
+  template Rules<3>
+  energy_rules(const Problem<3> &, unsigned int);
+  template std::vector<std::string>
+  coefficient_caveats(const Problem<3> &);
+} // namespace saltus

@@ -1,0 +1,126 @@
+#include "results.h"
+
+#include <saltus/base/config.h>
+#include <saltus/base/text.h>
+#include <saltus/postprocess/table.h>
+
+#include <deal.II/base/utilities.h>
+
+namespace saltus
+{
+  Results::Results(const RunRequest &request, const Input &input)
+    : input(input)
+    , title(std::filesystem::path(request.parameter_file).filename())
+    , rank(dealii::Utilities::MPI::this_mpi_process(MPI_COMM_WORLD))
+    , log(rank == 0 && request.log != nullptr ? request.log->rdbuf() : nullptr)
+    , warning_log(rank == 0 && request.warning_log != nullptr ?
+                    request.warning_log->rdbuf() :
+                    nullptr)
+    , progress(rank == 0 ? request.progress : nullptr)
+  {
+    summary.ranks = dealii::Utilities::MPI::n_mpi_processes(MPI_COMM_WORLD);
+  }
+
+
+  void
+  Results::start(
+    const std::vector<std::pair<std::string, std::string>> &boundary_conditions)
+  {
+    if (files)
+      return;
+    files.emplace(input.output.directory,
+                  input.output.directory.given() ?
+                    input.output.directory.place :
+                    "Output/Directory");
+    ProgressLine::erase();
+    log << "saltus " << SALTUS_VERSION << ": " << summary.method << ", degree "
+        << summary.degree << ", " << summary.dimension << 'D'
+        << (summary.ranks > 1 ? concat(", ", summary.ranks, " ranks") : "")
+        << "\n\nBoundary conditions\n";
+    std::size_t width = 0;
+    for (const auto &line : boundary_conditions)
+      width = std::max(width, line.first.size());
+    for (const auto &[name, condition] : boundary_conditions)
+      log << "  " << name << std::string(width - name.size() + 3, ' ')
+          << condition << '\n';
+    log << std::endl;
+    report_warnings();
+  }
+
+
+  void
+  Results::report_warnings()
+  {
+    for (const std::string &warning : std::exchange(new_warnings, {}))
+      if (std::find(summary.warnings.begin(),
+                    summary.warnings.end(),
+                    warning) == summary.warnings.end())
+        {
+          summary.warnings.push_back(warning);
+          ProgressLine::erase();
+          warning_log << "Warning: " << warning << std::endl;
+        }
+  }
+
+
+  void
+  Results::write_fields(const VtuPiece &piece, const bool is_one_of_several)
+  {
+    const std::string        stem = is_one_of_several ?
+                                      concat("solution-", summary.cycles.size()) :
+                                      "solution";
+    std::vector<std::string> pieces;
+    for (unsigned int r = 0; r < summary.ranks; ++r)
+      pieces.push_back(summary.ranks == 1 ? stem + ".vtu" :
+                                            concat(stem, '.', r, ".vtu"));
+    files->write(pieces[rank],
+                 [&](std::ostream &out) { write_vtu(out, piece); });
+    const std::string name = summary.ranks == 1 ? pieces[0] : stem + ".pvtu";
+    if (summary.ranks > 1 && rank == 0)
+      files->write(name,
+                   [&](std::ostream &out) { write_pvtu(out, piece, pieces); });
+    if (is_one_of_several)
+      field_files.push_back(name);
+  }
+
+
+  void
+  Results::add_cycle(const CycleSummary &cycle)
+  {
+    report_warnings();
+    summary.cycles.push_back(cycle);
+    ProgressLine::erase();
+    print_table_row(log, summary);
+  }
+
+
+  void
+  Results::finish()
+  {
+    report_warnings();
+    dealii::Utilities::System::MemoryStats memory{};
+    dealii::Utilities::System::get_memory_stats(memory);
+    summary.peak_memory_mb = std::round(dealii::Utilities::MPI::sum(
+      static_cast<double>(memory.VmHWM) / 1024, MPI_COMM_WORLD));
+    if (rank == 0)
+      {
+        if (!field_files.empty())
+          files->write("solution.pvd", [this](std::ostream &out) {
+            write_pvd(out, field_files);
+          });
+        files->write("parameters.prm", [this](std::ostream &out) {
+          input.parameters.print(out, false);
+        });
+        files->write("summary.json",
+                     [this](std::ostream &out) { write_json(out, summary); });
+      }
+
+    // No rank replaces a file until all have written theirs.
+    MPI_Barrier(MPI_COMM_WORLD);
+    files->commit();
+    MPI_Barrier(MPI_COMM_WORLD);
+    ProgressLine::erase();
+    print_results(log, summary);
+    log << "\nResults are in " << input.output.directory.value << std::endl;
+  }
+} // namespace saltus

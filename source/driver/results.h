@@ -1,0 +1,58 @@
+#pragma once
+
+#include <saltus/base/files.h>
+#include <saltus/base/progress.h>
+#include <saltus/driver/input.h>
+#include <saltus/driver/run.h>
+#include <saltus/postprocess/vtu.h>
+#include <saltus/problem/layout.h>
+
+namespace saltus
+{
+  /**
+   * Where a run's figures, fields and warnings go: the terminal as they come,
+   * and the output directory at the end.
+   */
+  class Results
+  {
+  public:
+    Results(const RunRequest &request, const Input &input);
+
+    /**
+     * Opens the directory and prints the heading. Later calls do nothing.
+     */
+    void
+    start(const std::vector<std::pair<std::string, std::string>>
+            &boundary_conditions);
+
+    /**
+     * Prints those of `new_warnings` that are really new.
+     */
+    void
+    report_warnings();
+
+    /**
+     * The fields of the cycle that add_cycle() will get next.
+     */
+    void
+    write_fields(const VtuPiece &piece, bool is_one_of_several);
+
+    void
+    add_cycle(const CycleSummary &cycle);
+
+    void
+    finish();
+
+    Summary  summary;
+    Warnings new_warnings;
+
+  private:
+    const Input               &input;
+    std::string                title;
+    unsigned int               rank;
+    std::ostream               log, warning_log;
+    ProgressLine               progress;
+    std::optional<OutputFiles> files;
+    std::vector<std::string>   field_files;
+  };
+} // namespace saltus

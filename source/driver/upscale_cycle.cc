@@ -1,0 +1,221 @@
+#include <saltus/base/stopwatch.h>
+#include <saltus/base/text.h>
+#include <saltus/bounds/unit_drop.h>
+#include <saltus/mesh/boundary.h>
+#include <saltus/postprocess/field_output.h>
+
+#include "cycles.h"
+
+namespace saltus
+{
+  namespace
+  {
+    template <int dim>
+    struct Axis
+    {
+      std::string                  name;
+      std::vector<unsigned int>    side_groups;
+      typename UnitDrop<dim>::Ends ends;
+
+      /**
+       * Length over cross-section.
+       */
+      double shape_factor = 1;
+    };
+
+
+    /**
+     * The axes that the user asks for; by default those along which the mesh
+     * has faces on both sides of its bounding box.
+     */
+    template <int dim>
+    std::vector<Axis<dim>>
+    choose_axes(const Cycle<dim> &cycle)
+    {
+      const Layout             &layout = cycle.layout;
+      const Labels             &labels = layout.mesh.boundaries;
+      std::vector<unsigned int> has_faces(labels.n_labels() + 1);
+      for (const unsigned int f : cycle.mesh.boundary_faces())
+        has_faces[cycle.mesh.face(f).boundary_id] = 1;
+      dealii::Utilities::MPI::max(
+        has_faces, cycle.mesh.communicator(), has_faces);
+
+      const Setting<std::string> &chosen = cycle.input.study.axes;
+      std::vector<Axis<dim>>      axes;
+      for (const unsigned int d : cycle.input.study.directions(dim))
+        {
+          Axis<dim> axis{side_names[2 * d].substr(0, 1), {}, {}};
+          for (unsigned int side = 2 * d; side < 2 * d + 2; ++side)
+            {
+              const unsigned int group = axis.side_groups.emplace_back(
+                labels.find(side_names[side]).value());
+              for (unsigned int label = 0; label < labels.n_labels(); ++label)
+                if (has_faces[label] != 0 &&
+                    std::count(labels.groups_of(label).begin(),
+                               labels.groups_of(label).end(),
+                               group) > 0)
+                  (side == 2 * d ? axis.ends.inlet : axis.ends.outlet)
+                    .insert(label);
+            }
+          for (unsigned int e = 0; e < dim; ++e)
+            axis.shape_factor *=
+              std::pow(layout.bounding_box[1][e] - layout.bounding_box[0][e],
+                       e == d ? 1 : -1);
+
+          // A grid has all its sides, though their cells may be inactive.
+          if (layout.mesh.grid_shape[0] > 0 ||
+              (!axis.ends.inlet.empty() && !axis.ends.outlet.empty()))
+            {
+              axes.push_back(axis);
+              continue;
+            }
+          const std::string fault =
+            "no face of an active cell lies on the side " +
+            side_names[2 * d + (axis.ends.inlet.empty() ? 0 : 1)] +
+            " of the bounding box, so there is no effective coefficient "
+            "along " +
+            axis.name + ".";
+          if (!trim(chosen.value).empty())
+            throw InputError(chosen.place, fault);
+          cycle.results.new_warnings.push_back(fault);
+        }
+      if (axes.empty())
+        throw InputError(
+          cycle.input.study.type.place,
+          "the effective coefficient needs a mesh with faces on two opposite "
+          "sides of its bounding box, and this one has none.\nSet Study/Type = "
+          "adaptive, with a drop between two of its boundaries.");
+      return axes;
+    }
+
+
+    /**
+     * The first axis gives the whole piece; the others add u_y, flux_y and so
+     * on.
+     */
+    void
+    add_axis_fields(std::optional<VtuPiece> &piece,
+                    VtuPiece                 more,
+                    const std::string       &axis)
+    {
+      if (!piece)
+        piece = std::move(more);
+      else
+        for (VtuPiece::Array &array : more.point_data)
+          {
+            array.name += '_' + axis;
+            piece->point_data.push_back(std::move(array));
+          }
+    }
+  } // namespace
+
+
+  template <int dim>
+  void
+  upscale_cycle(Cycle<dim> &cycle)
+  {
+    const Input                                     &input = cycle.input;
+    const std::vector<Axis<dim>>                     axes  = choose_axes(cycle);
+    std::vector<std::pair<std::string, std::string>> conditions;
+    for (const Axis<dim> &axis : axes)
+      conditions.emplace_back("along " + axis.name,
+                              concat("u = 1 on ",
+                                     axis.name,
+                                     "min, u = 0 on ",
+                                     axis.name,
+                                     "max, no flow elsewhere"));
+    cycle.results.start(conditions);
+
+    CycleSummary &summary = cycle.summary;
+    summary.n_cells       = cycle.mesh.cell_partitioner()->size();
+    cycle.errors.assign(cycle.mesh.n_owned_cells(), 0.);
+    cycle.meets_tolerance = true;
+    std::optional<VtuPiece> piece;
+    Stopwatch               stopwatch;
+    for (const Axis<dim> &axis : axes)
+      {
+        const UnitDrop<dim> drop(cycle.mesh,
+                                 cycle.data,
+                                 axis.ends,
+                                 input.methods.discretization.degree,
+                                 input.solver);
+        add_statistics(summary, drop.solution.statistics);
+        summary.times.mesh +=
+          stopwatch.lap() - drop.solution.statistics.times.total();
+        const Enclosure k = summary.effective_coefficient[axis.name] = {
+          axis.shape_factor * drop.lower, axis.shape_factor * drop.upper};
+        summary.bound_caveats.resize(
+          std::max(summary.bound_caveats.size(), drop.caveats.size()));
+        std::copy(drop.caveats.begin(),
+                  drop.caveats.end(),
+                  summary.bound_caveats.begin());
+        if (k.gap() > input.study.tolerance)
+          {
+            cycle.meets_tolerance = false;
+            for (unsigned int cell = 0; cell < cycle.errors.size(); ++cell)
+              cycle.errors[cell] += drop.cell_gaps[cell] / drop.upper;
+          }
+
+        const std::vector<double> residuals =
+          cycle.record_fluxes(drop.solution, axis.side_groups);
+        if (input.output.fields == OutputParameters::Fields::vtu)
+          add_axis_fields(piece,
+                          sample_fields(drop.problem,
+                                        drop.solution,
+                                        residuals,
+                                        cycle.layout.material_numbers()),
+                          axis.name);
+        summary.times.output += stopwatch.lap();
+      }
+    ProgressLine::set_phase("writing the results");
+    if (piece)
+      cycle.results.write_fields(*piece, cycle.is_one_of_several);
+    summary.times.output += stopwatch.lap();
+  }
+
+
+  ProblemParameters
+  medium_of(const Input &input, Warnings &warnings)
+  {
+    ProblemParameters        medium = input.problem;
+    std::vector<std::string> unused;
+    const auto note = [&unused](const bool is_set, const char *what) {
+      if (is_set)
+        unused.emplace_back(what);
+    };
+    const auto is_source = [](const Setting<std::string> &entry) {
+      return entry.given() && parse_number(entry.value) != 0.;
+    };
+    note(!medium.boundaries.empty(), "Boundary subsections");
+    note(!medium.wells.empty(), "wells");
+    note(is_source(medium.source) ||
+           std::any_of(medium.materials.begin(),
+                       medium.materials.end(),
+                       [&](const MaterialParameters &material) {
+                         return is_source(material.source);
+                       }),
+         "sources");
+    note(medium.exact_solution.given(), "exact solution");
+    note(input.methods.name.value != Methods().name.value, "Method/Name");
+    note(input.solver.preconditioner.value != "auto", "Solver/Preconditioner");
+    note(input.mesh.agglomerates > 0, "agglomerates");
+    if (!unused.empty())
+      warnings.push_back(input.study.type.place +
+                         ": the effective coefficient has its own boundary "
+                         "values and methods, so it does not use the " +
+                         join(unused, ", ") + ".");
+
+    // With this condition, only parts that touch no side are said to float.
+    medium.boundaries.assign(1, {});
+    medium.boundaries.back().name = "default";
+    medium.wells.clear();
+    medium.exact_solution = medium.exact_gradient = {};
+    return medium;
+  }
+
+
+  template void
+  upscale_cycle(Cycle<2> &);
+  template void
+  upscale_cycle(Cycle<3> &);
+} // namespace saltus

@@ -1,0 +1,131 @@
+#include <saltus/mesh/adaptive_mesh.h>
+#include <saltus/mesh/bisection.h>
+#include <saltus/mesh/triangulation.h>
+
+#include <deal.II/grid/tria_accessor.h>
+#include <deal.II/grid/tria_iterator.h>
+
+namespace saltus
+{
+  namespace
+  {
+    /**
+     * The largest power of 1.05 times the mean such that the errors above it
+     * hold
+     * @p fraction of the sum. The steps keep equal errors together, whatever
+     * their round-off, so the marks do not depend on the ranks. Zero if all
+     * vanish.
+     */
+    double
+    marking_threshold(const std::vector<double> &errors,
+                      const double               fraction,
+                      const MPI_Comm             communicator)
+    {
+      constexpr double step   = 1.05;
+      constexpr int    n_bins = 1024, mean_bin = 512;
+      const double     total = dealii::Utilities::MPI::sum(
+        std::accumulate(errors.begin(), errors.end(), 0.), communicator);
+      if (!(total > 0))
+        return 0;
+      const double mean =
+        total /
+        dealii::Utilities::MPI::sum<double>(errors.size(), communicator) /
+        std::sqrt(step);
+      std::vector<double> sums(n_bins);
+      for (const double error : errors)
+        if (error > 0)
+          sums[static_cast<std::size_t>(
+            std::clamp(mean_bin + std::log(error / mean) / std::log(step),
+                       0.,
+                       n_bins - 1.))] += error;
+      dealii::Utilities::MPI::sum(sums, communicator, sums);
+      int bin = n_bins - 1;
+      for (double held = sums[bin]; bin > 0 && held < fraction * total;)
+        held += sums[--bin];
+      return mean * std::pow(step, bin - mean_bin);
+    }
+  } // namespace
+
+
+  template <int dim>
+  AdaptiveMesh<dim>::AdaptiveMesh(
+    const MeshData                  &first,
+    const MPI_Comm                   communicator,
+    const dealii::types::boundary_id unlabelled_id,
+    const bool                       with_triangulation)
+    : communicator(communicator)
+    , unlabelled_id(unlabelled_id)
+    , with_triangulation(with_triangulation)
+  {
+    if (first.cells.entries.size() == std::size_t(first.n_cells()) << dim)
+      triangulation = make_forest<dim>(first, communicator, unlabelled_id);
+    else
+      simplices = first;
+    make_flat();
+  }
+
+
+  template <int dim>
+  void
+  AdaptiveMesh<dim>::make_flat()
+  {
+    current.reset();
+    if (simplices && with_triangulation)
+      triangulation =
+        make_triangulation<dim>(*simplices, communicator, unlabelled_id);
+    current = triangulation ? std::make_unique<FlatMesh<dim>>(*triangulation) :
+                              std::make_unique<FlatMesh<dim>>(
+                                *simplices, communicator, unlabelled_id);
+  }
+
+
+  template <int dim>
+  bool
+  AdaptiveMesh<dim>::can_be_halved(const unsigned int cell) const
+  {
+    constexpr int deepest_p4est_level = dim == 2 ? 29 : 18;
+    if (!simplices && current->iterator(cell)->level() >= deepest_p4est_level)
+      return false;
+    // The cell's shape has to keep five digits.
+    return current->diameter(cell) >
+           1e-11 * (current->extent().norm() +
+                    current->vertex(current->vertices_of(cell)[0]).norm());
+  }
+
+
+  template <int dim>
+  bool
+  AdaptiveMesh<dim>::refine(std::vector<double> errors, const double fraction)
+  {
+    for (unsigned int cell = 0; cell < errors.size(); ++cell)
+      errors[cell] = can_be_halved(cell) ? errors[cell] : 0;
+    const double threshold = marking_threshold(errors, fraction, communicator);
+    if (threshold == 0)
+      return false;
+
+    if (simplices)
+      {
+        std::vector<unsigned int> counts(simplices->n_cells());
+        for (unsigned int cell = 0; cell < errors.size(); ++cell)
+          counts[current->origin(cell)] = errors[cell] >= threshold ? dim : 0;
+        dealii::Utilities::MPI::max(counts, communicator, counts);
+        simplices = bisect_cells(*simplices, counts);
+        for (unsigned int &parent : simplices->parents)
+          parent = first_cell(parent);
+        ancestors = std::move(simplices->parents);
+      }
+    else
+      {
+        for (unsigned int cell = 0; cell < errors.size(); ++cell)
+          if (errors[cell] >= threshold)
+            current->iterator(cell)->set_refine_flag();
+        triangulation->execute_coarsening_and_refinement();
+      }
+    make_flat();
+    return true;
+  }
+
+
+  template class AdaptiveMesh<2>;
+  template class AdaptiveMesh<3>;
+} // namespace saltus

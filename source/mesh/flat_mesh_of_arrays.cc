@@ -1,0 +1,131 @@
+// A FlatMesh straight from a MeshData.
+
+#include <saltus/mesh/flat_mesh.h>
+#include <saltus/mesh/partition.h>
+#include <saltus/mesh/topology.h>
+
+#include <unordered_map>
+
+namespace saltus
+{
+  template <int dim>
+  FlatMesh<dim>::FlatMesh(const MeshData                  &mesh,
+                          const MPI_Comm                   communicator,
+                          const dealii::types::boundary_id unlabelled_id,
+                          const std::vector<unsigned int> &groups)
+  {
+    const unsigned int n_ranks =
+      dealii::Utilities::MPI::n_mpi_processes(communicator);
+    if (n_ranks == 1 || mesh.is_part())
+      {
+        read_part(mesh, communicator, unlabelled_id);
+        return;
+      }
+
+    MeshData part = mesh;
+    part.owners   = cell_owners(mesh, n_ranks, groups);
+    part.global_numbers.resize(mesh.n_cells());
+    std::iota(part.global_numbers.begin(), part.global_numbers.end(), 0U);
+    std::vector<bool> keep(mesh.n_cells());
+    for (const unsigned int cell :
+         relevant_cells(mesh,
+                        part.owners,
+                        dealii::Utilities::MPI::this_mpi_process(communicator)))
+      keep[cell] = true;
+    part.keep_cells(keep);
+    read_part(part, communicator, unlabelled_id);
+    for (CellRecord &record : records)
+      record.origin = part.global_numbers[record.origin];
+  }
+
+
+  template <int dim>
+  void
+  FlatMesh<dim>::read_part(const MeshData                  &mesh,
+                           const MPI_Comm                   communicator,
+                           const dealii::types::boundary_id unlabelled_id)
+  {
+    const unsigned int rank =
+      dealii::Utilities::MPI::this_mpi_process(communicator);
+    const auto add_cell = [&](const unsigned int cell) {
+      CellRecord &record = records.emplace_back();
+      record.kind        = mesh.kind(cell);
+      record.material_id = mesh.cell_labels[cell];
+      record.origin      = cell;
+      cell_vertices.add_row(mesh.cells[cell]);
+    };
+    records.reserve(mesh.n_cells());
+    cell_vertices.offsets.reserve(mesh.cells.offsets.size());
+    cell_vertices.entries.reserve(mesh.cells.entries.size());
+
+    Messages                                          questions;
+    std::map<unsigned int, std::vector<unsigned int>> foreign_cells;
+    for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
+      if (mesh.owners.empty() || mesh.owners[cell] == rank)
+        add_cell(cell);
+      else
+        {
+          questions[mesh.owners[cell]].push_back(
+            static_cast<double>(mesh.global_numbers[cell]));
+          foreign_cells[mesh.owners[cell]].push_back(cell);
+        }
+    n_owned = records.size();
+
+    // Global numbers ascend with the cells on all ranks, and so do the answers.
+    const dealii::IndexSet owned        = owned_range(n_owned, communicator);
+    const auto             global_index = [&](const double         number,
+                                  std::vector<double> &reply) {
+      const auto found = std::partition_point(
+        records.begin(),
+        records.begin() + n_owned,
+        [&](const CellRecord &record) {
+          return static_cast<double>(mesh.global_numbers[record.origin]) <
+                 number;
+        });
+      reply.push_back(owned.nth_index_in_set(found - records.begin()));
+    };
+    std::vector<unsigned int> ghosts;
+    for (const auto &[owner, indices] :
+         ask_ranks(communicator, questions, global_index))
+      {
+        ghosts.insert(ghosts.end(), indices.begin(), indices.end());
+        for (const unsigned int cell : foreign_cells[owner])
+          add_cell(cell);
+      }
+    partitioner = make_partitioner(owned, ghosts, communicator);
+
+    vertices.resize(mesh.vertices.size());
+    for (std::size_t v = 0; v < vertices.size(); ++v)
+      std::copy_n(mesh.vertices[v].begin(), dim, &vertices[v][0]);
+    measure_cells();
+
+    const Topology topology(mesh);
+    collect_faces(topology.n_slots(),
+                  [&](const unsigned int cell, const unsigned int face) {
+                    const unsigned int slot = topology.slot(origin(cell), face);
+                    return std::min(slot, topology.opposite(slot));
+                  },
+                  {});
+
+    std::unordered_map<unsigned int, unsigned int> labels;
+    for (unsigned int f = 0; f < mesh.faces.n_rows(); ++f)
+      labels[topology.find(mesh.faces[f])] = mesh.face_labels[f];
+    for (const unsigned int f : owned_boundary)
+      {
+        const auto label = labels.find(topology.slot(
+          origin(faces[f].cells[0]), embedding(faces[f], 0).face_number));
+        faces[f].boundary_id =
+          label == labels.end() ? unlabelled_id : label->second;
+      }
+  }
+
+
+  template FlatMesh<2>::FlatMesh(const MeshData &,
+                                 MPI_Comm,
+                                 dealii::types::boundary_id,
+                                 const std::vector<unsigned int> &);
+  template FlatMesh<3>::FlatMesh(const MeshData &,
+                                 MPI_Comm,
+                                 dealii::types::boundary_id,
+                                 const std::vector<unsigned int> &);
+} // namespace saltus

@@ -1,0 +1,94 @@
+#include <saltus/mesh/partition.h>
+
+#include <algorithm>
+
+namespace saltus
+{
+  namespace
+  {
+    /**
+     * Recursive coordinate bisection: gives the cells from @p first to @p last
+     * to @p n_ranks ranks from @p first_rank on.
+     */
+    void
+    bisect(const std::vector<Coordinates> &centres,
+           unsigned int                   *first,
+           unsigned int                   *last,
+           const unsigned int              first_rank,
+           const unsigned int              n_ranks,
+           std::vector<unsigned int>      &owners)
+    {
+      if (n_ranks == 1 || first == last)
+        {
+          std::for_each(first, last, [&](const unsigned int cell) {
+            owners[cell] = first_rank;
+          });
+          return;
+        }
+
+      unsigned int direction = 0;
+      double       longest   = 0;
+      const auto   before    = [&](const unsigned int d) {
+        return [&centres, d](const unsigned int a, const unsigned int b) {
+          return std::pair(centres[a][d], a) < std::pair(centres[b][d], b);
+        };
+      };
+      for (unsigned int d = 0; d < 3; ++d)
+        if (const auto [low, high] =
+              std::minmax_element(first, last, before(d));
+            centres[*high][d] - centres[*low][d] >= longest)
+          {
+            longest   = centres[*high][d] - centres[*low][d];
+            direction = d;
+          }
+      const unsigned int n_left = n_ranks / 2;
+      unsigned int      *middle = first + (last - first) * n_left / n_ranks;
+      std::nth_element(first, middle, last, before(direction));
+      bisect(centres, first, middle, first_rank, n_left, owners);
+      bisect(
+        centres, middle, last, first_rank + n_left, n_ranks - n_left, owners);
+    }
+  } // namespace
+
+
+  std::vector<unsigned int>
+  cell_owners(const MeshData                  &mesh,
+              const unsigned int               n_ranks,
+              const std::vector<unsigned int> &groups)
+  {
+    std::map<unsigned int, unsigned int> first_cells;
+    std::vector<Coordinates>             centres(mesh.n_cells());
+    std::vector<unsigned int>            cells, owners(mesh.n_cells());
+    for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
+      if (groups.empty() || first_cells.try_emplace(groups[cell], cell).second)
+        {
+          centres[cell] = mesh.centre(cell);
+          cells.push_back(cell);
+        }
+    bisect(
+      centres, cells.data(), cells.data() + cells.size(), 0, n_ranks, owners);
+    for (unsigned int cell = 0; cell < groups.size(); ++cell)
+      owners[cell] = owners[first_cells[groups[cell]]];
+    return owners;
+  }
+
+
+  std::vector<unsigned int>
+  relevant_cells(const MeshData                  &mesh,
+                 const std::vector<unsigned int> &owners,
+                 const unsigned int               rank)
+  {
+    std::vector<bool> touched(mesh.vertices.size());
+    for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
+      if (owners[cell] == rank)
+        for (const unsigned int v : mesh.cells[cell])
+          touched[v] = true;
+    std::vector<unsigned int> cells;
+    for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
+      if (std::any_of(mesh.cells[cell].begin(),
+                      mesh.cells[cell].end(),
+                      [&](const unsigned int v) { return touched[v]; }))
+        cells.push_back(cell);
+    return cells;
+  }
+} // namespace saltus
