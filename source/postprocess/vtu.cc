@@ -2,24 +2,22 @@
 #include <saltus/base/threads.h>
 #include <saltus/postprocess/vtu.h>
 
-#include <boost/beast/core/detail/base64.hpp>
-#include <zlib.h>
-
 #include <algorithm>
 #include <numeric>
 #include <ostream>
+
+#include "encoding.h"
 
 namespace saltus
 {
   namespace
   {
-    void
-    write_base64(std::ostream &out, const void *bytes, const std::size_t size)
+    template <typename Number>
+    std::string_view
+    bytes_of(const std::vector<Number> &numbers)
     {
-      namespace base64 = boost::beast::detail::base64;
-      std::string text(base64::encoded_size(size), '\0');
-      base64::encode(text.data(), bytes, size);
-      out << text;
+      return {reinterpret_cast<const char *>(numbers.data()),
+              numbers.size() * sizeof(Number)};
     }
 
     /**
@@ -36,17 +34,8 @@ namespace saltus
       const std::size_t        size       = numbers.size() * sizeof(Number);
       std::vector<std::string> blocks((size + block_size - 1) / block_size);
       for_pieces(blocks.size(), 1, [&](const unsigned int b, unsigned int) {
-        uLongf length = compressBound(block_size);
-        blocks[b].resize(length);
-        if (compress2(reinterpret_cast<Bytef *>(blocks[b].data()),
-                      &length,
-                      reinterpret_cast<const Bytef *>(numbers.data()) +
-                        b * block_size,
-                      std::min(block_size, size - b * block_size),
-                      Z_BEST_SPEED) != Z_OK)
-          throw std::bad_alloc();
-        blocks[b].resize(length);
-        blocks[b].shrink_to_fit();
+        blocks[b] =
+          deflated(bytes_of(numbers).substr(b * block_size, block_size));
       });
 
       std::vector<std::uint64_t> header = {
@@ -55,11 +44,9 @@ namespace saltus
         size == 0 ? 0 : size - (blocks.size() - 1) * block_size};
       for (const std::string &block : blocks)
         header.push_back(block.size());
-      const std::string body = join(blocks, "");
-      out << "<DataArray " << attributes << " format=\"binary\">";
-      write_base64(out, header.data(), header.size() * sizeof(header[0]));
-      write_base64(out, body.data(), body.size());
-      out << "</DataArray>\n";
+      out << "<DataArray " << attributes << " format=\"binary\">"
+          << to_base64(bytes_of(header)) << to_base64(join(blocks, ""))
+          << "</DataArray>\n";
     }
 
     std::string
