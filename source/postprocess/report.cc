@@ -1,0 +1,107 @@
+#include <saltus/base/config.h>
+#include <saltus/base/text.h>
+#include <saltus/postprocess/report.h>
+
+#include <ostream>
+
+#include "report/html.h"
+#include "report/numbers.h"
+#include "report/sections.h"
+
+namespace saltus::report
+{
+  namespace
+  {
+    constexpr std::array phases = {
+      std::pair("mesh", &Times::mesh),
+      std::pair("assembly", &Times::assembly),
+      std::pair("preconditioner setup", &Times::setup),
+      std::pair("solve", &Times::solve),
+      std::pair("flux", &Times::flux),
+      std::pair("output", &Times::output)};
+
+    std::string
+    page_header(const Summary &summary, const std::string &title)
+    {
+      std::vector<std::string> facts = {escape(summary.method),
+                                        concat("degree ", summary.degree),
+                                        concat(summary.dimension, 'D')};
+      if (summary.study != "solve")
+        facts.push_back(escape(summary.study) + " study");
+      if (summary.cycles.size() > 1)
+        facts.push_back(count_text(summary.cycles.size()) + " meshes");
+      if (summary.ranks > 1)
+        facts.push_back(count_text(summary.ranks) + " ranks");
+      return element("header",
+                     element("h1", escape(title)) +
+                       element("p", join(facts, " · ")));
+    }
+
+    std::string
+    flux_section(const CycleSummary &cycle)
+    {
+      std::vector<Bar> bars;
+      for (const auto &[name, flux] : largest_fluxes(cycle, 40))
+        bars.push_back({escape(name), flux, number_text(flux, 7)});
+      if (bars.empty())
+        return section("Boundary fluxes", note("The mesh names no boundary."));
+
+      std::string remarks = "Outward: a negative flux enters the domain.";
+      if (const std::size_t n_others = cycle.boundary_flux.size() - bars.size())
+        remarks += ' ' + count_text(n_others) +
+                   " more, none of them larger, are in summary.json.";
+      return section("Boundary fluxes", bar_table(bars) + note(remarks));
+    }
+
+    std::string
+    timing_section(const Summary &summary)
+    {
+      const auto in_seconds = [](const double time) {
+        return fixed_text(time, 3) + "\u202fs";
+      };
+      std::vector<Bar> bars;
+      double           total = 0;
+      for (const auto &[name, member] : phases)
+        {
+          double time = 0;
+          for (const CycleSummary &cycle : summary.cycles)
+            time += cycle.times.*member;
+          bars.push_back({name, time, in_seconds(time)});
+          total += time;
+        }
+      return section(
+        "Timings",
+        bar_table(bars) +
+          note(concat(in_seconds(total),
+                      " of wall time",
+                      summary.cycles.size() > 1 ? " for all meshes" : "",
+                      ". Peak memory: ",
+                      fixed_text(summary.peak_memory_mb, 0),
+                      "\u202fMB.")));
+    }
+  } // namespace
+} // namespace saltus::report
+
+
+namespace saltus
+{
+  void
+  write_report(std::ostream               &out,
+               const Summary              &summary,
+               const std::vector<Picture> &pictures,
+               const std::string          &title)
+  {
+    using namespace report;
+    std::string body = page_header(summary, title);
+    if (!summary.cycles.empty())
+      body += headline(summary) + field_section(summary, pictures) +
+              convergence_section(summary) +
+              flux_section(summary.cycles.back()) + timing_section(summary);
+    body += element("footer",
+                    concat(summary.warnings.empty() ? "No warnings. " : "",
+                           "Written by saltus ",
+                           SALTUS_VERSION,
+                           ". summary.json has the figures in full."));
+    out << page(escape(title) + " – saltus", body);
+  }
+} // namespace saltus

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <array>
+
+#include "scale.h"
+
+namespace saltus::report
+{
+  /**
+   * Curves over the number of unknowns.
+   */
+  struct Chart
+  {
+    struct Curve
+    {
+      std::string                        name;
+      std::vector<std::array<double, 2>> points;
+    };
+
+    /**
+     * Points without a place on the scale are left out. The result is empty if
+     * no curve has two.
+     */
+    std::string
+    markup() const;
+
+    std::string        caption, remark, quantity;
+    Scale::Kind        kind = Scale::logarithmic;
+    std::vector<Curve> curves;
+
+    /**
+     * Drawn as a level line unless it is zero.
+     */
+    double tolerance = 0;
+  };
+} // namespace saltus::report
