@@ -1,17 +1,27 @@
 cmake_minimum_required(VERSION 3.18)
 
-# deal.II knows these two build types only, and turns any other into Debug.
-if(NOT CMAKE_BUILD_TYPE)
-  set(CMAKE_BUILD_TYPE Release CACHE STRING "Debug or Release")
-endif()
-if(NOT CMAKE_BUILD_TYPE MATCHES "^(Debug|Release)$")
-  message(FATAL_ERROR "CMAKE_BUILD_TYPE must be Debug or Release.")
+# Inside another project, saltus adds its library and its program, and leaves
+# that project's settings alone.
+string(COMPARE EQUAL "${CMAKE_SOURCE_DIR}" "${CMAKE_CURRENT_SOURCE_DIR}"
+  saltus_is_top_level)
+
+if(saltus_is_top_level)
+  # deal.II's test harness knows these two build types only.
+  if(NOT CMAKE_BUILD_TYPE)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "Debug or Release" FORCE)
+  endif()
+  if(NOT CMAKE_BUILD_TYPE MATCHES "^(Debug|Release)$")
+    message(FATAL_ERROR "CMAKE_BUILD_TYPE must be Debug or Release.")
+  endif()
 endif()
 
-project(saltus VERSION 0.1.0 LANGUAGES C CXX)
+project(saltus VERSION 0.1.0 LANGUAGES C CXX
+  DESCRIPTION "Solver for diffusion with rough, anisotropic coefficients")
 
 option(SALTUS_WERROR "Treat compiler warnings as errors" OFF)
 option(SALTUS_TESTS "Set up the ctest suite where numdiff is found" ON)
+option(SALTUS_INSTALL "Generate the rules of cmake --install"
+  ${saltus_is_top_level})
 
 include(cmake/dependencies.cmake)
 include(cmake/compiler.cmake)
@@ -36,7 +46,7 @@ target_include_directories(saltus PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
   $<BUILD_INTERFACE:${PROJECT_BINARY_DIR}/include>)
 target_link_libraries(saltus
-  PUBLIC saltus_dealii
+  PUBLIC saltus::dealii
   PRIVATE ${SALTUS_PRIVATE_LIBRARIES})
 target_precompile_headers(saltus PRIVATE source/precompiled.h)
 saltus_set_up_compiler(saltus)
@@ -46,7 +56,20 @@ set_target_properties(saltus_program PROPERTIES OUTPUT_NAME saltus)
 target_link_libraries(saltus_program PRIVATE saltus CLI11::CLI11)
 saltus_set_up_compiler(saltus_program)
 
-if(SALTUS_TESTS AND CMAKE_SOURCE_DIR STREQUAL PROJECT_SOURCE_DIR)
+if(SALTUS_INSTALL)
+  include(cmake/install.cmake)
+endif()
+if(NOT saltus_is_top_level)
+  return()
+endif()
+
+if(SALTUS_INSTALL)
+  include(cmake/debian.cmake)
+endif()
+add_subdirectory(doc/doxygen)
+add_subdirectory(doc/tutorial)
+
+if(SALTUS_TESTS)
   find_program(NUMDIFF_EXECUTABLE numdiff)
   if(NUMDIFF_EXECUTABLE)
     enable_testing()

@@ -45,13 +45,19 @@ def translation_units(build: Path) -> list[Path]:
     for name, paths in groups.items():
         units.insert(0, build / "tidy" / f"{name}.cc")
         units[0].write_text("".join(f'#include "{path}" // NOLINT\n' for path in paths))
+
+    # Each step of the tutorial has its own namespace, but for its main().
+    units.insert(0, build / "tidy" / "tutorial.cc")
+    units[0].write_text("".join(
+        f'#define main main_{number}\n#include "{path}" // NOLINT\n#undef main\n'
+        for number, path in enumerate(sorted(ROOT.glob("doc/tutorial/step-*/*.cc")))))
     return units
 
 
 def main() -> int:
     build = Path(sys.argv[1]).resolve()
     flags = compiler_flags(build)
-    own_files = f"^{re.escape(str(ROOT))}/(include|source|tests)/"
+    own_files = f"^{re.escape(str(ROOT))}/(doc|include|source|tests)/"
 
     def check(unit: Path) -> bool:
         result = subprocess.run(

@@ -1,4 +1,4 @@
-# Finds the libraries. Defines the target saltus_dealii and the list
+# Finds the libraries. Defines the target saltus::dealii and the list
 # SALTUS_PRIVATE_LIBRARIES, which no public header depends on.
 
 find_package(deal.II 9.4 QUIET HINTS ${DEAL_II_DIR} $ENV{DEAL_II_DIR})
@@ -13,17 +13,15 @@ foreach(feature MPI TRILINOS P4EST LAPACK)
   endif()
 endforeach()
 
-# deal_ii_setup_target would add -g and -funroll-all-loops, which double the
-# build time and gain nothing here.
-string(TOUPPER ${CMAKE_BUILD_TYPE} build_type)
-add_library(saltus_dealii INTERFACE)
-target_include_directories(saltus_dealii SYSTEM INTERFACE
-  ${DEAL_II_INCLUDE_DIRS})
-target_compile_definitions(saltus_dealii INTERFACE
-  ${DEAL_II_USER_DEFINITIONS} ${DEAL_II_USER_DEFINITIONS_${build_type}})
-target_compile_features(saltus_dealii INTERFACE cxx_std_17)
-include(${DEAL_II_TARGET_CONFIG})
-target_link_libraries(saltus_dealii INTERFACE ${DEAL_II_TARGET_${build_type}})
+# deal.II comes as a Debug and a Release library, or as one of the two.
+if(NOT "RELEASE" IN_LIST DEAL_II_BUILD_TYPES OR
+    (CMAKE_BUILD_TYPE STREQUAL "Debug" AND "DEBUG" IN_LIST DEAL_II_BUILD_TYPES))
+  set(SALTUS_DEAL_II_BUILD_TYPE DEBUG)
+else()
+  set(SALTUS_DEAL_II_BUILD_TYPE RELEASE)
+endif()
+include(${CMAKE_CURRENT_LIST_DIR}/dealii_target.cmake)
+saltus_add_dealii_target(${SALTUS_DEAL_II_BUILD_TYPE})
 
 find_package(CLI11 REQUIRED)
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)

@@ -21,6 +21,7 @@ set(TEST_TIME_LIMIT 1800)
 set(DEAL_II_CXX_FLAGS "")
 set(DEAL_II_CXX_FLAGS_RELEASE "")
 set(DEAL_II_MPIEXEC_PREFLAGS --oversubscribe)
+set(mpi_environment OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1)
 
 macro(saltus_pick_up_tests)
   deal_ii_pickup_tests()
@@ -32,13 +33,23 @@ macro(saltus_pick_up_tests)
     add_dependencies(test_programs ${target})
   endforeach()
   get_property(tests DIRECTORY PROPERTY TESTS)
-  set_tests_properties(${tests} PROPERTIES ENVIRONMENT
-    "OMPI_ALLOW_RUN_AS_ROOT=1;OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1")
+  set_tests_properties(${tests} PROPERTIES ENVIRONMENT "${mpi_environment}")
 endmacro()
 
 foreach(folder base fe mesh methods papers driver mpi)
   add_subdirectory(${folder})
 endforeach()
+
+# These tests are scripts.
+find_package(Python3 3.9 COMPONENTS Interpreter)
+if(Python3_FOUND)
+  add_subdirectory(doc)
+else()
+  message(WARNING "Python is missing: the tutorial and the manual are not tested")
+endif()
+if(SALTUS_INSTALL)
+  add_subdirectory(install)
+endif()
 
 if(EXISTS ${SALTUS_DATA_DIR}/spe10)
   add_subdirectory(real_data)

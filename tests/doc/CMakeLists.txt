@@ -1,0 +1,37 @@
+set(doc ${PROJECT_SOURCE_DIR}/doc)
+
+add_dependencies(test_programs tutorial)
+add_test(NAME tutorial/build
+  COMMAND ${CMAKE_COMMAND} --build ${PROJECT_BINARY_DIR} --target tutorial)
+set_tests_properties(tutorial/build PROPERTIES
+  FIXTURES_SETUP tutorial RUN_SERIAL TRUE)
+
+foreach(step ${SALTUS_TUTORIAL_STEPS})
+  # A step runs under MPI if its file has a line "ranks = N".
+  set(expected ${doc}/tutorial/${step}/expected.ini)
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${expected})
+  file(STRINGS ${expected} ranks REGEX "^ranks *=")
+  string(REGEX MATCH "[0-9]+" ranks "${ranks}")
+  set(launcher "")
+  set(serial FALSE)
+  if(ranks)
+    set(launcher ${DEAL_II_MPIEXEC} ${DEAL_II_MPIEXEC_NUMPROC_FLAG} ${ranks}
+      ${DEAL_II_MPIEXEC_PREFLAGS})
+    set(serial TRUE)
+  endif()
+  add_test(NAME tutorial/${step}
+    COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/check_step.py
+      ${expected} ${launcher} $<TARGET_FILE:${step}>)
+  set_tests_properties(tutorial/${step} PROPERTIES
+    FIXTURES_REQUIRED tutorial RUN_SERIAL ${serial}
+    ENVIRONMENT "${mpi_environment}")
+endforeach()
+
+add_test(NAME doc/parameters
+  COMMAND Python3::Interpreter ${doc}/parameters.py --check
+    $<TARGET_FILE:saltus_program>)
+
+if(DOXYGEN_EXECUTABLE)
+  add_test(NAME doc/doxygen
+    COMMAND ${DOXYGEN_EXECUTABLE} ${PROJECT_BINARY_DIR}/doc/doxygen/Doxyfile)
+endif()
