@@ -31,6 +31,24 @@ find_library(MUPARSER_LIBRARY muparser REQUIRED)
 set(SALTUS_PRIVATE_LIBRARIES
   Eigen3::Eigen nlohmann_json::nlohmann_json ZLIB::ZLIB ${MUPARSER_LIBRARY})
 
+# ISA-L deflates VTU files several times as fast as zlib.
+find_path(ISAL_INCLUDE_DIR isa-l/igzip_lib.h)
+find_library(ISAL_LIBRARY isal)
+if(ISAL_INCLUDE_DIR AND ISAL_LIBRARY)
+  set(SALTUS_WITH_ISAL ON)
+  add_library(saltus_isal INTERFACE IMPORTED)
+  target_include_directories(saltus_isal INTERFACE ${ISAL_INCLUDE_DIR})
+  target_link_libraries(saltus_isal INTERFACE ${ISAL_LIBRARY})
+  list(APPEND SALTUS_PRIVATE_LIBRARIES saltus_isal)
+endif()
+
+# glibc's sin, cos, exp and log on vectors.
+include(CheckLibraryExists)
+check_library_exists(mvec _ZGVdN4v_sin "" SALTUS_WITH_LIBMVEC)
+if(SALTUS_WITH_LIBMVEC)
+  list(APPEND SALTUS_PRIVATE_LIBRARIES mvec)
+endif()
+
 # hypre comes with deal.II's PETSc.
 option(SALTUS_USE_HYPRE "Offer BoomerAMG where deal.II has PETSc" ON)
 if(SALTUS_USE_HYPRE AND DEAL_II_WITH_PETSC)

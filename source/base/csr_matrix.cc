@@ -1,7 +1,12 @@
 #include <saltus/base/csr_matrix.h>
+#include <saltus/base/threads.h>
 
 #include <algorithm>
+#include <array>
 #include <stdexcept>
+
+#include "../row_accumulator.h"
+#include "../vectorize.h"
 
 namespace saltus
 {
@@ -29,66 +34,34 @@ namespace saltus
       return position;
     }
 
+    constexpr unsigned int short_row = 128;
+
     /**
-     * Sums multiples of rows in a dense array.
+     * Sorts by counting, for each column, those below it. On a short row that
+     * beats comparisons whose branches the processor would mispredict.
      */
-    class RowAccumulator
+    SALTUS_VECTOR_CLONES void
+    place_by_rank(const Indices columns,
+                  const double *values,
+                  unsigned int *sorted_columns,
+                  double       *sorted_values)
     {
-    public:
-      explicit RowAccumulator(const unsigned int n_columns)
-        : sums(n_columns)
-        , in_use(n_columns)
-        , columns(std::size_t(n_columns) + 1)
-      {
-      }
-
-      void
-      add(const double factor, const CsrMatrix &matrix, const unsigned int row)
-      {
-        for (std::size_t k = matrix.pattern.offsets[row];
-             k < matrix.pattern.offsets[row + 1];
-             ++k)
-          {
-            const unsigned int column = matrix.pattern.entries[k];
-            columns[count]            = column;
-            count += 1 - in_use[column];
-            in_use[column] = 1;
-            sums[column] += factor * matrix.values[k];
-          }
-      }
-
-      /**
-       * Calls @p use(column, sum) for each column, and starts afresh.
-       */
-      template <typename Use>
-      void
-      drain(const Use &use)
-      {
-        for (std::size_t k = 0; k < count; ++k)
-          {
-            use(columns[k], sums[columns[k]]);
-            sums[columns[k]]   = 0;
-            in_use[columns[k]] = 0;
-          }
-        count = 0;
-      }
-
-      void
-      append_to(CsrMatrix &matrix)
-      {
-        std::sort(columns.data(), columns.data() + count);
-        drain([&](const unsigned int column, const double sum) {
-          matrix.push(column, sum);
-        });
-        matrix.pattern.end_row();
-      }
-
-    private:
-      std::vector<double>       sums;
-      std::vector<unsigned int> in_use;
-      std::vector<unsigned int> columns;
-      std::size_t               count = 0;
-    };
+      for (unsigned int first = 0; first < columns.size(); first += 8)
+        {
+          using Eight          = unsigned int __attribute__((vector_size(32)));
+          const unsigned int n = std::min(8U, columns.size() - first);
+          Eight              own = {}, ranks = {};
+          for (unsigned int i = 0; i < 8; ++i)
+            own[i] = columns[first + std::min(i, n - 1)];
+          for (const unsigned int column : columns)
+            ranks -= reinterpret_cast<Eight>(column < own);
+          for (unsigned int i = 0; i < n; ++i)
+            {
+              sorted_columns[ranks[i]] = own[i];
+              sorted_values[ranks[i]]  = values[first + i];
+            }
+        }
+    }
   } // namespace
 
 
@@ -161,6 +134,24 @@ namespace saltus
 
 
   void
+  CsrMatrix::add_row(const Indices columns, const double *row_values)
+  {
+    pattern.entries.insert(
+      pattern.entries.end(), columns.begin(), columns.end());
+    values.insert(values.end(), row_values, row_values + columns.size());
+    if (columns.size() > short_row)
+      return end_row();
+
+    const std::size_t first = pattern.offsets.back();
+    place_by_rank(columns,
+                  row_values,
+                  pattern.entries.data() + first,
+                  values.data() + first);
+    pattern.end_row();
+  }
+
+
+  void
   CsrMatrix::vmult(double *destination, const double *source) const
   {
     for (unsigned int row = 0; row < n_rows(); ++row)
@@ -197,20 +188,78 @@ namespace saltus
 
 
   CsrMatrix
-  multiply(const CsrMatrix &left, const CsrMatrix &right)
+  build_by_rows(
+    const unsigned int n_items,
+    const unsigned int n_columns,
+    const std::size_t  expected_entries,
+    const std::function<
+      void(unsigned int, unsigned int, unsigned int, CsrMatrix &)> &append)
   {
     CsrMatrix result;
-    result.n_columns = right.n_columns;
-    RowAccumulator accumulator(right.n_columns);
-    for (unsigned int row = 0; row < left.n_rows(); ++row)
+    result.n_columns = n_columns;
+    result.pattern.offsets.reserve(std::size_t(n_items) + 1);
+    result.pattern.entries.reserve(expected_entries);
+    result.values.reserve(expected_entries);
+    if (n_threads() == 1)
       {
-        for (std::size_t k = left.pattern.offsets[row];
-             k < left.pattern.offsets[row + 1];
-             ++k)
-          accumulator.add(left.values[k], right, left.pattern.entries[k]);
-        accumulator.append_to(result);
+        append(0, 0, n_items, result);
+        return result;
       }
+
+    struct alignas(64) Piece : CsrMatrix
+    {
+    };
+    std::vector<Piece> pieces(n_work_slots());
+    for_pieces_in_order(
+      n_items,
+      std::clamp<std::size_t>(
+        std::size_t(n_items) * 32768 / (expected_entries + 1), 1, 4096),
+      [&](const unsigned int slot,
+          const unsigned int begin,
+          const unsigned int end) {
+        pieces[slot].pattern.offsets.resize(1);
+        pieces[slot].pattern.entries.clear();
+        pieces[slot].values.clear();
+        append(slot, begin, end, pieces[slot]);
+      },
+      [&](const unsigned int slot) {
+        const CsrMatrix &piece = pieces[slot];
+        for (unsigned int row = 1; row <= piece.n_rows(); ++row)
+          result.pattern.offsets.push_back(result.values.size() +
+                                           piece.pattern.offsets[row]);
+        result.pattern.entries.insert(result.pattern.entries.end(),
+                                      piece.pattern.entries.begin(),
+                                      piece.pattern.entries.end());
+        result.values.insert(
+          result.values.end(), piece.values.begin(), piece.values.end());
+      });
     return result;
+  }
+
+
+  CsrMatrix
+  multiply(const CsrMatrix &left, const CsrMatrix &right)
+  {
+    std::vector<RowAccumulator> accumulators(n_work_slots());
+    return build_by_rows(
+      left.n_rows(),
+      right.n_columns,
+      left.values.size(),
+      [&](const unsigned int slot,
+          const unsigned int begin,
+          const unsigned int end,
+          CsrMatrix         &result) {
+        RowAccumulator &accumulator = accumulators[slot];
+        accumulator.prepare(right.n_columns);
+        for (unsigned int row = begin; row < end; ++row)
+          {
+            for (std::size_t k = left.pattern.offsets[row];
+                 k < left.pattern.offsets[row + 1];
+                 ++k)
+              accumulator.add(left.values[k], right, left.pattern.entries[k]);
+            accumulator.append_to(result);
+          }
+      });
   }
 
 
@@ -218,22 +267,60 @@ namespace saltus
   galerkin_product(const CsrMatrix &matrix, const CsrMatrix &prolongation)
   {
     const CsrMatrix restriction = transpose(prolongation);
-    CsrMatrix       result;
-    result.n_columns = prolongation.n_columns;
-    RowAccumulator fine(matrix.n_columns), coarse(prolongation.n_columns);
-    for (unsigned int row = 0; row < restriction.n_rows(); ++row)
-      {
-        for (std::size_t k = restriction.pattern.offsets[row];
-             k < restriction.pattern.offsets[row + 1];
-             ++k)
-          fine.add(
-            restriction.values[k], matrix, restriction.pattern.entries[k]);
-        fine.drain([&](const unsigned int column, const double sum) {
-          coarse.add(sum, prolongation, column);
-        });
-        coarse.append_to(result);
-      }
-    return result;
+
+    // If no unknown has two sources, the columns are just renamed. Those
+    // without
+    // a source go to a spare last column.
+    std::vector<unsigned int> sources;
+    sources.reserve(prolongation.n_rows());
+    for (unsigned int row = 0; row < prolongation.n_rows(); ++row)
+      if (const Indices own = prolongation.pattern[row];
+          own.size() == 0 ||
+          (own.size() == 1 &&
+           prolongation.values[prolongation.pattern.offsets[row]] == 1))
+        sources.push_back(own.size() == 0 ? prolongation.n_columns : own[0]);
+    const bool renames = sources.size() == prolongation.n_rows();
+
+    std::vector<std::array<RowAccumulator, 2>> accumulators(n_work_slots());
+    return build_by_rows(
+      restriction.n_rows(),
+      prolongation.n_columns,
+      matrix.values.size() / 2,
+      [&](const unsigned int slot,
+          const unsigned int begin,
+          const unsigned int end,
+          CsrMatrix         &result) {
+        RowAccumulator &fine   = accumulators[slot][0],
+                       &coarse = accumulators[slot][1];
+        fine.prepare(renames ? 0 : matrix.n_columns);
+        coarse.prepare(prolongation.n_columns + 1);
+        for (unsigned int row = begin; row < end; ++row)
+          {
+            for (std::size_t k = restriction.pattern.offsets[row];
+                 k < restriction.pattern.offsets[row + 1];
+                 ++k)
+              if (renames)
+                coarse.add_renamed(
+                  matrix, restriction.pattern.entries[k], sources);
+              else
+                fine.add(restriction.values[k],
+                         matrix,
+                         restriction.pattern.entries[k]);
+            fine.drain([&](const unsigned int column, const double sum) {
+              coarse.add(sum, prolongation, column);
+            });
+            coarse.append_to(result);
+
+            if (result.pattern.offsets.back() >
+                  result.pattern.offsets.end()[-2] &&
+                result.pattern.entries.back() == prolongation.n_columns)
+              {
+                result.pattern.entries.pop_back();
+                result.values.pop_back();
+                --result.pattern.offsets.back();
+              }
+          }
+      });
   }
 
 
@@ -245,7 +332,8 @@ namespace saltus
   {
     CsrMatrix result;
     result.n_columns = A.n_columns;
-    RowAccumulator accumulator(A.n_columns);
+    RowAccumulator accumulator;
+    accumulator.prepare(A.n_columns);
     for (unsigned int row = 0; row < A.n_rows(); ++row)
       {
         accumulator.add(a, A, row);

@@ -10,6 +10,9 @@
 #include <cmath>
 #include <deque>
 #include <map>
+#include <optional>
+
+#include "batch_formula.h"
 
 namespace saltus
 {
@@ -23,11 +26,7 @@ namespace saltus
     void
     define_functions(mu::Parser &parser)
     {
-      // deal.II rounds a condition to the nearest integer.
-      parser.DefineFun(
-        "if", +[](double c, double a, double b) {
-          return std::abs(c) >= 0.5 ? a : b;
-        });
+      BatchFormula::define_functions(parser);
       parser.DefineFun(
         "int", +[](double a) { return std::round(a); });
       parser.DefineFun(
@@ -40,8 +39,7 @@ namespace saltus
         "csc", +[](double a) { return 1 / std::sin(a); });
       parser.DefineFun(
         "sec", +[](double a) { return 1 / std::cos(a); });
-      parser.DefineFun(
-        "log", +[](double a) { return std::log(a); });
+
       parser.DefineFun(
         "pow", +[](double a, double b) { return std::pow(a, b); });
       parser.DefineFun(
@@ -199,14 +197,69 @@ namespace saltus
       return steps.back().value;
     }
 
+    /**
+     * At up to BatchFormula::capacity points.
+     */
+    const BatchFormula::Batch &
+    values(const double *points, const std::size_t n_points)
+    {
+      if (!program.back()->batch)
+        compile_batches();
+      for (unsigned int d = 0; d < dimension; ++d)
+        for (std::size_t p = 0; p < n_points; ++p)
+          coordinate_batches[d][p] = points[p * dimension + d];
+      for (Step *step : program)
+        step->batch->evaluate(n_points);
+      return program.back()->batch->result();
+    }
+
+    /**
+     * This thread's evaluator for @p source.
+     */
+    static Evaluator &
+    of(const std::shared_ptr<const Source> &source)
+    {
+      struct Slot
+      {
+        std::weak_ptr<const Source> owner;
+        std::unique_ptr<Evaluator>  evaluator;
+      };
+      thread_local std::vector<Slot> thread_slots;
+      std::vector<Slot>             &slots = thread_slots;
+
+      const std::size_t number = source->serial_number;
+      if (number >= slots.size() || !slots[number].evaluator)
+        {
+          for (Slot &slot : slots)
+            if (slot.owner.expired())
+              slot = {};
+          slots.resize(std::max(slots.size(), number + 1));
+          slots[number] = {source, std::make_unique<Evaluator>(*source)};
+        }
+      return *slots[number].evaluator;
+    }
+
   private:
+    void
+    compile_batches()
+    {
+      coordinate_batches.resize(dimension);
+      BatchFormula::Variables variables;
+      for (unsigned int d = 0; d < dimension; ++d)
+        variables[&coordinates[d]] = &coordinate_batches[d];
+      for (Step *step : program)
+        variables[&step->value] =
+          &step->batch.emplace(step->parser, variables).result();
+    }
+
     struct Step
     {
-      std::string     name;
-      mu::Parser      parser;
-      mu::varmap_type variables;
-      double          value  = 0;
-      bool            varies = false;
+      std::string                 name;
+      mu::Parser                  parser;
+      mu::varmap_type             variables;
+      double                      value  = 0;
+      bool                        varies = false;
+      std::optional<BatchFormula> batch;
     };
 
     void
@@ -249,10 +302,11 @@ namespace saltus
           place, "the value of " + in_quotes(trim(text)) + " is not finite.");
     }
 
-    unsigned int          dimension;
-    std::array<double, 3> coordinates{};
-    std::deque<Step>      steps;
-    std::vector<Step *>   program;
+    unsigned int                     dimension;
+    std::array<double, 3>            coordinates{};
+    std::vector<BatchFormula::Batch> coordinate_batches;
+    std::deque<Step>                 steps;
+    std::vector<Step *>              program;
   };
 
 
@@ -278,25 +332,7 @@ namespace saltus
   double
   Expression::operator()(const double *coordinates) const
   {
-    struct Slot
-    {
-      std::weak_ptr<const Source> owner;
-      std::unique_ptr<Evaluator>  evaluator;
-    };
-    thread_local std::vector<Slot> thread_slots;
-    std::vector<Slot>             &slots = thread_slots;
-
-    const std::size_t number = source->serial_number;
-    if (number >= slots.size() || !slots[number].evaluator)
-      {
-        for (Slot &slot : slots)
-          if (slot.owner.expired())
-            slot = {};
-        slots.resize(std::max(slots.size(), number + 1));
-        slots[number] = {source, std::make_unique<Evaluator>(*source)};
-      }
-
-    const double value = slots[number].evaluator->value(coordinates);
+    const double value = Evaluator::of(source).value(coordinates);
     if (!std::isfinite(value))
       throw InputError(source->place,
                        "the value of " + in_quotes(trim(source->text)) +
@@ -311,7 +347,20 @@ namespace saltus
                        const std::size_t n_points,
                        double           *values) const
   {
+    if (constant && n_points > 0)
+      return std::fill(values, values + n_points, (*this)(coordinates));
+
+    Evaluator &evaluator = Evaluator::of(source);
+    for (std::size_t p = 0; p < n_points; p += BatchFormula::capacity)
+      {
+        const std::size_t n = std::min(BatchFormula::capacity, n_points - p);
+        std::copy_n(
+          evaluator.values(coordinates + p * source->dimension, n).begin(),
+          n,
+          values + p);
+      }
     for (std::size_t p = 0; p < n_points; ++p)
-      values[p] = (*this)(coordinates + p * source->dimension);
+      if (!std::isfinite(values[p]))
+        values[p] = (*this)(coordinates + p * source->dimension);
   }
 } // namespace saltus

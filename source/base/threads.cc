@@ -11,6 +11,13 @@
 
 namespace saltus
 {
+  unsigned int
+  n_threads()
+  {
+    return dealii::MultithreadInfo::n_threads();
+  }
+
+
   void
   for_pieces(const unsigned int                                     size,
              const unsigned int                                     piece_size,
@@ -21,7 +28,7 @@ namespace saltus
       work(piece * piece_size, std::min(size, (piece + 1) * piece_size));
     };
 #ifdef DEAL_II_WITH_TBB
-    if (n_pieces > 1 && dealii::MultithreadInfo::n_threads() > 1)
+    if (n_pieces > 1 && n_threads() > 1)
       return tbb::parallel_for(0U, n_pieces, do_piece);
 #endif
     for (unsigned int piece = 0; piece < n_pieces; ++piece)
@@ -32,7 +39,7 @@ namespace saltus
   unsigned int
   n_work_slots()
   {
-    return 2 * dealii::MultithreadInfo::n_threads();
+    return 2 * n_threads();
   }
 
 
@@ -50,7 +57,7 @@ namespace saltus
       return slot;
     };
 #ifdef DEAL_II_WITH_TBB
-    if (n_pieces > 1 && dealii::MultithreadInfo::n_threads() > 1)
+    if (n_pieces > 1 && n_threads() > 1)
       {
         // Pieces finish in order, so those in hand are consecutive.
         const unsigned int n_slots  = n_work_slots();

@@ -298,15 +298,8 @@ namespace saltus
   Rules<dim>
   energy_rules(const Problem<dim> &problem, const unsigned int degree)
   {
-    bool is_plain = true;
-    for (unsigned int cell = 0; cell < problem.mesh().n_owned_cells(); ++cell)
-      is_plain = is_plain && problem.mesh().is_affine(cell) &&
-                 !problem.coefficient_varies(cell);
     return make_rules<dim>(2 * degree +
-                           (dealii::Utilities::MPI::logical_or(
-                              !is_plain, problem.mesh().communicator()) ?
-                              4 :
-                              0));
+                           (problem.is_cellwise_uniform() ? 0 : 4));
   }
 
 

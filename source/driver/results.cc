@@ -2,6 +2,7 @@
 
 #include <saltus/base/config.h>
 #include <saltus/base/text.h>
+#include <saltus/postprocess/report.h>
 #include <saltus/postprocess/table.h>
 
 #include <deal.II/base/utilities.h>
@@ -113,6 +114,10 @@ namespace saltus
         });
         files->write("summary.json",
                      [this](std::ostream &out) { write_json(out, summary); });
+        if (input.output.report)
+          files->write("report.html", [this](std::ostream &out) {
+            write_report(out, summary, pictures, title);
+          });
       }
 
     // No rank replaces a file until all have written theirs.

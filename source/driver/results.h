@@ -4,6 +4,7 @@
 #include <saltus/base/progress.h>
 #include <saltus/driver/input.h>
 #include <saltus/driver/run.h>
+#include <saltus/postprocess/picture.h>
 #include <saltus/postprocess/vtu.h>
 #include <saltus/problem/layout.h>
 
@@ -45,6 +46,11 @@ namespace saltus
 
     Summary  summary;
     Warnings new_warnings;
+
+    /**
+     * For the report; those of the last cycle.
+     */
+    std::vector<Picture> pictures;
 
   private:
     const Input               &input;

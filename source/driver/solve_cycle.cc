@@ -3,6 +3,7 @@
 #include <saltus/bounds/error_estimate.h>
 #include <saltus/postprocess/error_norms.h>
 #include <saltus/postprocess/field_output.h>
+#include <saltus/postprocess/picture_sampling.h>
 #include <saltus/postprocess/polygon_output.h>
 #include <saltus/space/balance.h>
 
@@ -154,6 +155,8 @@ namespace saltus
     if (input.output.fields == OutputParameters::Fields::vtu)
       results.write_fields(solution_fields(cycle, problem, solution, residuals),
                            cycle.is_one_of_several);
+    if (input.output.report)
+      results.pictures = sample_pictures(problem, solution);
     summary.times.output = stopwatch.lap();
   }
 

@@ -3,6 +3,7 @@
 #include <saltus/bounds/unit_drop.h>
 #include <saltus/mesh/boundary.h>
 #include <saltus/postprocess/field_output.h>
+#include <saltus/postprocess/picture_sampling.h>
 
 #include "cycles.h"
 
@@ -165,6 +166,8 @@ namespace saltus
                                         residuals,
                                         cycle.layout.material_numbers()),
                           axis.name);
+        if (input.output.report && &axis == &axes.front())
+          cycle.results.pictures = sample_pictures(drop.problem, drop.solution);
         summary.times.output += stopwatch.lap();
       }
     ProgressLine::set_phase("writing the results");

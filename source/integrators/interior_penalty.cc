@@ -1,4 +1,5 @@
 #include <saltus/base/threads.h>
+#include <saltus/integrators/affine_form.h>
 #include <saltus/integrators/face_terms.h>
 #include <saltus/integrators/interior_penalty.h>
 
@@ -337,6 +338,87 @@ namespace saltus
 
 
   template <int dim>
+  bool
+  InteriorPenaltyIntegrator<dim>::has_interior_terms() const
+  {
+    const CellKind kind = this->mesh.has(simplex) ? simplex : hypercube;
+    return data.penalty && !data.gauss_lobatto &&
+           space.n_continuous(kind) < space.elements()[kind]->n_dofs_per_cell();
+  }
+
+
+  template <int dim>
+  const AffineForm<dim> *
+  InteriorPenaltyIntegrator<dim>::affine_form() const
+  {
+    if (!kernels && data.use_reference_matrices && !data.project_jumps &&
+        problem.is_cellwise_uniform())
+      kernels.reset(new AffineForm<dim>(*this));
+    return kernels.get();
+  }
+
+
+  template <int dim>
+  void
+  InteriorPenaltyIntegrator<dim>::assemble_data(const Copier        &copier,
+                                                std::vector<double> &rhs) const
+  {
+    for (unsigned int cell = 0; cell < this->mesh.n_owned_cells(); ++cell)
+      {
+        const double *moment = loads.moments[cell];
+        for (const unsigned int dof : space.dofs(cell))
+          rhs[dof] += *moment++;
+      }
+
+    Workspace  workspace(*this);
+    LocalTerms terms;
+    for (const unsigned int f : this->mesh.boundary_faces())
+      {
+        terms.clear();
+        workspace.add_face(f, terms);
+        copier(terms);
+      }
+  }
+
+
+  template <int dim>
+  LocalSystem
+  InteriorPenaltyIntegrator<dim>::system(const Assembly assembly) const
+  {
+    const CellKind kind = this->mesh.has(simplex) ? simplex : hypercube;
+    const dealii::FiniteElement<dim> &element = *space.elements()[kind];
+    const bool                        continuous =
+                 space.n_continuous(kind) == element.n_dofs_per_cell(),
+               discontinuous =
+                 element.n_dofs_per_face() == 0 && has_interior_terms();
+
+    if (assembly != Assembly::tuned || !(continuous || discontinuous) ||
+        affine_form() == nullptr)
+      {
+        LocalSystem result(continuous ? space.block().cell_couplings() :
+                                        space.block().face_couplings(
+                                          this->mesh.neighborhoods()));
+        assemble(*this, result.copier(), assembly);
+        return result;
+      }
+
+    LocalSystem result(Graph{});
+    result.rhs.resize(space.n_local());
+    result.matrix =
+      continuous ? kernels->continuous_rows() : kernels->discontinuous_rows();
+    const Copier of_vectors = [&result](const LocalTerms &terms) {
+      terms.for_each([](Indices, Indices, const double *) {},
+                     [&result](const Indices rows, const double *entries) {
+                       for (const unsigned int row : rows)
+                         result.rhs[row] += *entries++;
+                     });
+    };
+    assemble_data(continuous ? result.copier() : of_vectors, result.rhs);
+    return result;
+  }
+
+
+  template <int dim>
   Rows
   InteriorPenaltyIntegrator<dim>::flux_moments(
     const std::vector<double> &u) const
@@ -344,21 +426,30 @@ namespace saltus
     const FlatMesh<dim>   &mesh = this->mesh;
     const FluxMoments<dim> moments_of(
       interior_tables.rule, boundary_tables.rule, space.degree() - 1);
-    Rows moments(mesh.n_faces(), moments_of.size());
-    for_pieces(
-      mesh.n_faces(),
-      4096,
-      [&](const unsigned int begin, const unsigned int end) {
-        Workspace workspace(*this);
-        for (unsigned int f = begin; f < end; ++f)
-          if (const Face &face = mesh.face(f);
-              std::min(face.cells[0], face.cells[1]) < mesh.n_owned_cells() &&
-              (data.penalty || !workspace.is_penalised(face)))
-            {
-              workspace.evaluate(face);
-              moments_of.add(face, workspace.face_terms, u.data(), moments[f]);
-            }
-      });
+    Rows       moments(mesh.n_faces(), moments_of.size());
+    const bool is_tuned      = has_interior_terms() && affine_form() != nullptr,
+               boundary_only = !data.penalty || is_tuned;
+    if (is_tuned)
+      kernels->set_flux_moments(u, moments);
+
+    for_pieces(boundary_only ? mesh.boundary_faces().size() : mesh.n_faces(),
+               4096,
+               [&](const unsigned int begin, const unsigned int end) {
+                 Workspace workspace(*this);
+                 for (unsigned int i = begin; i < end; ++i)
+                   if (const unsigned int f =
+                         boundary_only ? mesh.boundary_faces()[i] : i;
+                       std::min(mesh.face(f).cells[0], mesh.face(f).cells[1]) <
+                         mesh.n_owned_cells() &&
+                       (data.penalty || !workspace.is_penalised(mesh.face(f))))
+                     {
+                       workspace.evaluate(mesh.face(f));
+                       moments_of.add(mesh.face(f),
+                                      workspace.face_terms,
+                                      u.data(),
+                                      moments[f]);
+                     }
+               });
     return moments;
   }
 

@@ -1,6 +1,7 @@
 #include <saltus/base/text.h>
 #include <saltus/base/threads.h>
 #include <saltus/integrators/loads.h>
+#include <saltus/space/samples.h>
 
 namespace saltus
 {
@@ -111,32 +112,51 @@ namespace saltus
   {
     const Rules<dim>               rules  = make_rules<dim>(degree);
     const PerKind<ShapeTable<dim>> tables = tabulate(elements, rules);
-    for_pieces(totals.size(),
-               2048,
-               [&](const unsigned int begin, const unsigned int end) {
-                 CellValues<dim> values(problem.mesh(), rules);
-                 for (unsigned int cell = begin; cell < end; ++cell)
-                   {
-                     const ScalarFunction<dim> &source = problem.source(cell);
-                     const bool   varies = with_source && !source.is_constant();
-                     const double constant =
-                       extra(cell) + (with_source && !varies ? source({}) : 0);
-                     if (!varies && constant == 0)
-                       continue;
-                     values.reinit(cell);
-                     const ShapeTable<dim> &table = tables[values.kind()];
-                     for (unsigned int q = 0; q < values.size(); ++q)
-                       {
-                         const double load =
-                           values.JxW(q) *
-                           (varies ? constant + source(values.point(q)) :
-                                     constant);
-                         totals[cell] += load;
-                         for (unsigned int i = 0; i < table.n_functions(); ++i)
-                           moments[cell][i] += load * table.values(q)[i];
-                       }
-                   }
-               });
+    for_pieces(
+      totals.size(),
+      2048,
+      [&](const unsigned int begin, const unsigned int end) {
+        const FlatMesh<dim> &mesh = problem.mesh();
+        SourceSamples<dim>   sources(problem, rules);
+        std::vector<double>  loads;
+        for (unsigned int cell = begin; cell < end; ++cell)
+          {
+            const ScalarFunction<dim> &source = problem.source(cell);
+            const bool   varies = with_source && !source.is_constant();
+            const double constant =
+              extra(cell) + (with_source && !varies ? source({}) : 0);
+            if (!varies && constant == 0)
+              continue;
+
+            const CellKind             kind    = mesh.kind(cell);
+            const std::vector<double> &weights = rules[kind].get_weights();
+            const double              *f = varies ? sources.at(cell) : nullptr;
+            const double               size =
+              mesh.measure(cell) * (kind == simplex ? dim * (dim - 1) : 1);
+            loads.resize(weights.size());
+            for (std::size_t q = 0; q < loads.size(); ++q)
+              loads[q] =
+                size * weights[q] * (varies ? constant + f[q] : constant);
+            if (!mesh.is_affine(cell))
+              {
+                const CellGeometry<dim> geometry = mesh.geometry(cell);
+                for (unsigned int q = 0; q < loads.size(); ++q)
+                  loads[q] *=
+                    determinant(geometry.jacobian(rules[kind].point(q))) / size;
+              }
+
+            totals[cell] += std::accumulate(loads.begin(), loads.end(), 0.);
+            const std::size_t n      = tables[kind].n_functions();
+            const double     *shapes = tables[kind].values(0);
+            for (std::size_t i = 0; i < n; ++i)
+              {
+                double sum = 0;
+                for (std::size_t q = 0; q < loads.size(); ++q)
+                  sum += loads[q] * shapes[q * n + i];
+                moments[cell][i] += sum;
+              }
+          }
+      });
   }
 
 

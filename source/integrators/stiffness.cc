@@ -4,26 +4,10 @@ namespace saltus
 {
   namespace
   {
-    /**
-     * J^-1 K J^-T: K as reference gradients see it.
-     */
-    template <int dim>
-    Tensor<2, dim>
-    pulled_back(const SymmetricTensor<2, dim> &K,
-                const Tensor<2, dim>          &inverse_jacobian)
-    {
-      Tensor<2, dim> result;
-      for (unsigned int a = 0; a < dim; ++a)
-        {
-          const Tensor<1, dim> row = K * inverse_jacobian[a];
-          for (unsigned int b = a; b < dim; ++b)
-            result[a][b] = result[b][a] = row * inverse_jacobian[b];
-        }
-      return result;
-    }
 
     /**
-     * For each a <= b, the integrals of d_a phi_i d_b phi_j, symmetrised.
+     * For each entry (a, b) of a symmetric tensor, the integrals of d_a phi_i
+     * d_b phi_j, symmetrised.
      */
     template <int dim>
     std::vector<double>
@@ -32,21 +16,21 @@ namespace saltus
                              const Quadrature<dim> &rule)
     {
       std::vector<double> matrices;
-      for (unsigned int a = 0; a < dim; ++a)
-        for (unsigned int b = a; b < dim; ++b)
-          for (unsigned int i = 0; i < n; ++i)
-            for (unsigned int j = 0; j < n; ++j)
-              {
-                double sum = 0;
-                for (unsigned int q = 0; q < rule.size(); ++q)
-                  {
-                    const Tensor<1, dim> *g = table.gradients(q);
-                    sum += rule.weight(q) * (g[i][a] * g[j][b] +
-                                             (a == b ? 0 : g[i][b] * g[j][a]));
-                  }
-                // What is zero by symmetry stays out of the matrix.
-                matrices.push_back(std::abs(sum) < 1e-14 ? 0 : sum);
-              }
+      for (unsigned int k = 0; k < dim * (dim + 1) / 2; ++k)
+        for (unsigned int i = 0; i < n; ++i)
+          for (unsigned int j = 0; j < n; ++j)
+            {
+              const auto [a, b] = symmetric_indices<dim>(k);
+              double sum        = 0;
+              for (unsigned int q = 0; q < rule.size(); ++q)
+                {
+                  const Tensor<1, dim> *g = table.gradients(q);
+                  sum += rule.weight(q) *
+                         (g[i][a] * g[j][b] + (a == b ? 0 : g[i][b] * g[j][a]));
+                }
+              // What is zero by symmetry stays out of the matrix.
+              matrices.push_back(std::abs(sum) < 1e-14 ? 0 : sum);
+            }
       return matrices;
     }
   } // namespace
@@ -79,17 +63,15 @@ namespace saltus
         problem.coefficient_varies(values.cell))
       return add_by_quadrature(values, matrix);
 
-    const Tensor<2, dim> metric =
-      values.determinant(0) *
-      pulled_back(problem.coefficient(values.cell), values.inverse_jacobian(0));
+    const SymmetricTensor<2, dim> metric =
+      pulled_back(problem.coefficient(values.cell), values.jacobian(0));
     const std::size_t size =
       std::size_t(n_functions[values.kind()]) * n_functions[values.kind()];
     const double *reference = references.data();
-    for (unsigned int a = 0; a < dim; ++a)
-      for (unsigned int b = a; b < dim; ++b, reference += size)
-        if (const double factor = metric[a][b]; factor != 0)
-          for (std::size_t k = 0; k < size; ++k)
-            matrix[k] += factor * reference[k];
+    for (unsigned int m = 0; m < dim * (dim + 1) / 2; ++m, reference += size)
+      if (const double factor = metric.begin_raw()[m]; factor != 0)
+        for (std::size_t k = 0; k < size; ++k)
+          matrix[k] += factor * reference[k];
   }
 
 
@@ -102,17 +84,17 @@ namespace saltus
     const bool        on_faces = rule_touches_faces[values.kind()];
     for (unsigned int q = 0; q < values.size(); ++q)
       {
-        const Tensor<2, dim> metric =
-          values.JxW(q) *
+        const SymmetricTensor<2, dim> metric =
+          values.JxW(q) / values.determinant(q) *
           pulled_back(
             on_faces ?
               problem.coefficient_from_inside(values.cell, values.point(q)) :
               problem.coefficient(values.cell, values.point(q)),
-            values.inverse_jacobian(q));
+            values.jacobian(q));
         const Tensor<1, dim> *gradients = tables[values.kind()].gradients(q);
         for (std::size_t i = 0; i < n; ++i)
           {
-            const Tensor<1, dim> flux = metric * gradients[i];
+            const Tensor<1, dim> flux = times(metric, gradients[i]);
             for (std::size_t j = 0; j <= i; ++j)
               matrix[i * n + j] += flux * gradients[j];
           }

@@ -245,24 +245,33 @@ namespace saltus
 
   template <int dim>
   Tensor<1, dim>
-  FlatMesh<dim>::area_vector(const Face &face) const
+  FlatMesh<dim>::unsigned_area_vector(const Face &face) const
   {
     const auto corner = [&](const unsigned int i) {
       return face_corner(face, i);
     };
-    const unsigned int cell = face.cells[0];
-    Tensor<1, dim>     area;
     if constexpr (dim == 2)
-      area = cross_product_2d(corner(1) - corner(0));
-    else if (kind(cell) == simplex)
-      area = cross_product_3d(corner(1) - corner(0), corner(2) - corner(0)) / 2;
+      return cross_product_2d(corner(1) - corner(0));
+    else if (kind(face.cells[0]) == simplex)
+      return 0.5 *
+             cross_product_3d(corner(1) - corner(0), corner(2) - corner(0));
     else
-      area = cross_product_3d(corner(3) - corner(0), corner(2) - corner(1)) / 2;
+      return 0.5 *
+             cross_product_3d(corner(3) - corner(0), corner(2) - corner(1));
+  }
 
-    Tensor<1, dim> inwards;
+
+  template <int dim>
+  Tensor<1, dim>
+  FlatMesh<dim>::area_vector(const Face &face) const
+  {
+    const Tensor<1, dim> area   = unsigned_area_vector(face);
+    const unsigned int   cell   = face.cells[0];
+    const Point<dim>    &corner = face_corner(face, 0);
+    Tensor<1, dim>       inwards;
     for (const unsigned int v : cell_vertices[cell])
-      inwards += (vertices[v] - corner(0)) / cell_vertices[cell].size();
-    return area * (inwards - (centre(face) - corner(0))) > 0 ? -area : area;
+      inwards += (vertices[v] - corner) / cell_vertices[cell].size();
+    return area * (inwards - (centre(face) - corner)) > 0 ? -area : area;
   }
 
 

@@ -1,3 +1,5 @@
+#include <saltus/base/threads.h>
+#include <saltus/integrators/two_point_rows.h>
 #include <saltus/methods/linear_solve.h>
 #include <saltus/methods/two_point.h>
 #include <saltus/space/balance.h>
@@ -20,7 +22,7 @@ namespace saltus
                                       BoundaryType::dirichlet;
           if (type == BoundaryType::neumann)
             continue;
-          const Tensor<1, dim> area       = mesh.area_vector(face);
+          const Tensor<1, dim> area       = mesh.unsigned_area_vector(face);
           double               resistance = 0;
           for (unsigned int side = 0; side < face.n_sides(); ++side)
             {
@@ -29,7 +31,7 @@ namespace saltus
               const double       depth =
                 mesh.kind(cell) == simplex ? dim / (dim + 1.) : 0.5;
               resistance += depth * mesh.measure(cell) /
-                            (area * (problem.coefficient(cell) * area));
+                            (area * times(problem.coefficient(cell), area));
             }
           if (type == BoundaryType::robin)
             resistance += 1 / (area.norm() * problem.transfer_coefficient(
@@ -100,20 +102,8 @@ namespace saltus
                    const DofMap              &cells,
                    const std::vector<double> &conductances)
   {
-    const FlatMesh<dim> &mesh = problem.mesh();
-    CsrMatrix            matrix(mesh.neighborhoods(), mesh.n_cells());
-    for (unsigned int cell = 0; cell < mesh.n_owned_cells(); ++cell)
-      {
-        double &diagonal = matrix(cell, cell);
-        for (const unsigned int f : mesh.faces_of(cell))
-          {
-            const Face &face = mesh.face(f);
-            diagonal += conductances[f];
-            if (!face.at_boundary())
-              matrix(cell, face.cells[1 - face.side_of(cell)]) -=
-                conductances[f];
-          }
-      }
+    CsrMatrix matrix = two_point_rows(
+      problem.mesh(), [&](const unsigned int f) { return conductances[f]; });
     pin_floating_parts(problem, cells, matrix);
     return matrix;
   }

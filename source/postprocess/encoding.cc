@@ -1,9 +1,17 @@
 #include "encoding.h"
 
+#include <saltus/base/config.h>
+
 #include <boost/beast/core/detail/base64.hpp>
 #include <zlib.h>
 
 #include <new>
+
+#ifdef SALTUS_WITH_ISAL
+#include <isa-l/igzip_lib.h>
+#endif
+
+#include <vector>
 
 namespace saltus
 {
@@ -20,16 +28,33 @@ namespace saltus
   std::string
   deflated(const std::string_view bytes)
   {
-    uLongf      length = compressBound(bytes.size());
-    std::string stream(length, '\0');
-    if (compress2(reinterpret_cast<Bytef *>(stream.data()),
-                  &length,
-                  reinterpret_cast<const Bytef *>(bytes.data()),
-                  bytes.size(),
-                  Z_BEST_SPEED) != Z_OK)
+    // One buffer stays in the cache.
+    thread_local std::vector<Bytef> buffer;
+    uLongf                          length = compressBound(bytes.size()) + 1024;
+    buffer.resize(std::max<std::size_t>(buffer.size(), length));
+    const auto *source = reinterpret_cast<const Bytef *>(bytes.data());
+    const auto *stream = reinterpret_cast<const char *>(buffer.data());
+
+#ifdef SALTUS_WITH_ISAL
+    thread_local std::vector<Bytef> tables(ISAL_DEF_LVL1_DEFAULT);
+    isal_zstream                    state;
+    isal_deflate_stateless_init(&state);
+    state.level          = 1;
+    state.level_buf      = tables.data();
+    state.level_buf_size = tables.size();
+    state.gzip_flag      = IGZIP_ZLIB;
+    state.end_of_stream  = 1;
+    state.next_in        = const_cast<Bytef *>(source);
+    state.avail_in       = bytes.size();
+    state.next_out       = buffer.data();
+    state.avail_out      = length;
+    if (isal_deflate_stateless(&state) == COMP_OK)
+      return {stream, state.total_out};
+#endif
+
+    if (compress2(buffer.data(), &length, source, bytes.size(), Z_BEST_SPEED) !=
+        Z_OK)
       throw std::bad_alloc();
-    stream.resize(length);
-    stream.shrink_to_fit();
-    return stream;
+    return {stream, length};
   }
 } // namespace saltus

@@ -86,6 +86,10 @@ namespace saltus
     , description(std::move(data))
   {
     sample_coefficients();
+    for (unsigned int c = 0; c < mesh.n_cells() && cellwise_uniform; ++c)
+      cellwise_uniform = mesh.is_affine(c) && !coefficient_varies(c);
+    cellwise_uniform = !dealii::Utilities::MPI::logical_or(!cellwise_uniform,
+                                                           mesh.communicator());
 
     sources.assign(mesh.n_owned_cells(), &description.source);
     if (!description.material_sources.empty())

@@ -2,6 +2,8 @@
 #include <saltus/base/threads.h>
 #include <saltus/solvers/smoothers.h>
 
+#include <atomic>
+
 namespace saltus
 {
   GaussSeidel::GaussSeidel(SparsePointer matrix_, const unsigned int n_sweeps)
@@ -10,102 +12,177 @@ namespace saltus
     , diagonal_positions(matrix->n_rows())
     , inverse_diagonal(matrix->n_rows())
   {
-    const SparseOperator &A        = *matrix;
-    const int             n        = static_cast<int>(A.n_rows());
-    bool                  positive = true;
-    for (int row = 0; row < n; ++row)
-      {
-        double diagonal = 0, foreign = 0;
-        for (int k = A.offsets[row]; k < A.offsets[row + 1]; ++k)
-          if (A.columns[k] == row)
-            {
-              diagonal_positions[row] = k;
-              diagonal                = A.values[k];
-            }
-          else if (A.columns[k] >= n)
-            foreign += std::abs(A.values[k]);
-        // 2 D - A is definite once D exceeds (diagonal + foreign) / 2.
-        inverse_diagonal[row] =
-          1 / std::max(diagonal, 0.6 * (diagonal + foreign));
-        positive = positive && diagonal > 0;
-      }
-    if (dealii::Utilities::MPI::logical_or(!positive, A.communicator()))
+    const int n    = static_cast<int>(matrix->n_rows()),
+              size = static_cast<int>(matrix->rows_per_thread());
+    for (int begin = 0; begin < n; begin += size)
+      blocks.push_back({begin, std::min(n, begin + size), {}});
+
+    std::atomic<bool> failed(false);
+    for_pieces(blocks.size(), 1, [&](const unsigned int b, unsigned int) {
+      if (!set_up(blocks[b]))
+        failed = true;
+    });
+    if (dealii::Utilities::MPI::logical_or(failed.load(),
+                                           matrix->communicator()))
       throw IndefiniteError("the matrix is not positive definite: it has a "
                             "diagonal entry that is not positive.");
+  }
+
+
+  bool
+  GaussSeidel::set_up(Block &block)
+  {
+    const SparseOperator &A = *matrix;
+    block.edges.push_back({-1, 0, 0, 0});
+    for (int row = block.begin; row < block.end; ++row)
+      {
+        double outside = 0;
+        int    first = A.offsets[row], last = A.offsets[row + 1];
+        for (; first < last && A.columns[first] < block.begin; ++first)
+          outside += std::abs(A.values[first]);
+        for (; first < last && A.columns[last - 1] >= block.end; --last)
+          outside += std::abs(A.values[last - 1]);
+        if (last - first < A.offsets[row + 1] - A.offsets[row])
+          block.edges.push_back({row, first, last, 0});
+
+        while (first < last && A.columns[first] < row)
+          ++first;
+        if (first == last || A.columns[first] != row || !(A.values[first] > 0))
+          return false;
+        diagonal_positions[row] = first;
+
+        // 2 D - A is definite once D exceeds (diagonal + outside) / 2.
+        inverse_diagonal[row] =
+          1 / std::max(A.values[first], 0.6 * (A.values[first] + outside));
+      }
+    block.edges.push_back({-1, 0, 0, 0});
+    return true;
+  }
+
+
+  void
+  GaussSeidel::update_edges(const double *x) const
+  {
+    const SparseOperator &A      = *matrix;
+    const double         *ghosts = A.ghost_values(x);
+    for_pieces(blocks.size(), 1, [&](const unsigned int b, unsigned int) {
+      for (auto edge = blocks[b].edges.begin() + 1; edge->row >= 0; ++edge)
+        {
+          edge->outside =
+            A.partial_product(A.offsets[edge->row], edge->first, x);
+          for (int k = edge->last; k < A.offsets[edge->row + 1]; ++k)
+            edge->outside +=
+              A.values[k] * (A.columns[k] < A.first_ghost ?
+                               x[A.columns[k]] :
+                               ghosts[A.columns[k] - A.first_ghost]);
+        }
+    });
   }
 
 
   void
   GaussSeidel::sweep(double *x, const double *b, const bool forwards) const
   {
-    const SparseOperator &A      = *matrix;
-    const int             n      = static_cast<int>(A.n_rows());
-    double               *values = x;
-    if (const double *all = A.with_ghosts(x); all != x)
+    update_edges(x);
+    for_pieces(blocks.size(), 1, [&](const unsigned int number, unsigned int) {
+      const SparseOperator &A     = *matrix;
+      const Block          &block = blocks[number];
+      const int             step  = forwards ? 1 : -1;
+      const EdgeRow        *edge =
+        forwards ? &block.edges[1] : &block.edges.back() - 1;
+
+      for (int row = forwards ? block.begin : block.end - 1,
+               end = forwards ? block.end : block.begin - 1;
+           row != end;
+           row += step)
+        {
+          double defect = b[row];
+          int    first = A.offsets[row], last = A.offsets[row + 1];
+          if (row == edge->row)
+            {
+              defect -= edge->outside;
+              first = edge->first;
+              last  = edge->last;
+              edge += step;
+            }
+
+          // The sum ends with the entries that the rows just before have
+          // changed, so that the processor can work on several rows at once.
+          const int diagonal = diagonal_positions[row];
+          if (forwards)
+            {
+              defect -= A.partial_product(diagonal, last, x);
+              for (int k = first; k < diagonal; ++k)
+                defect -= A.values[k] * x[A.columns[k]];
+            }
+          else
+            {
+              defect -= A.partial_product(first, diagonal + 1, x);
+              for (int k = last - 1; k > diagonal; --k)
+                defect -= A.values[k] * x[A.columns[k]];
+            }
+          x[row] += inverse_diagonal[row] * defect;
+        }
+    });
+  }
+
+
+  void
+  GaussSeidel::first_sweep(const Block  &block,
+                           double       *x,
+                           const double *b,
+                           double       *residual) const
+  {
+    // From zero, the sweep needs the lower triangle only, and its residual the
+    // upper one. The residual follows closely, while the rows are in the cache.
+    const SparseOperator &A     = *matrix;
+    const EdgeRow        *ahead = &block.edges[1], *behind = ahead;
+    for (int row = block.begin, done = block.begin; row < block.end;)
       {
-        ghosted.assign(all, all + A.trilinos_matrix().NumMyCols());
-        values = ghosted.data();
+        for (const int end = std::min(row + 512, block.end); row < end; ++row)
+          {
+            double defect = b[row];
+            for (int k = row == ahead->row ? ahead++->first : A.offsets[row];
+                 k < diagonal_positions[row];
+                 ++k)
+              defect -= A.values[k] * x[A.columns[k]];
+            x[row] = inverse_diagonal[row] * defect;
+            if (residual != nullptr)
+              residual[row] = defect;
+          }
+
+        for (; residual != nullptr && done < row; ++done)
+          {
+            const int last =
+              done == behind->row ? behind->last : A.offsets[done + 1];
+            if (A.columns[last - 1] >= row)
+              break;
+            behind += done == behind->row ? 1 : 0;
+            residual[done] -=
+              A.partial_product(diagonal_positions[done], last, x);
+          }
       }
-    // Each sum ends with the entries that the rows just before have changed,
-    // so that the processor can work on several rows at once.
-    if (forwards)
-      for (int row = 0; row < n; ++row)
-        {
-          double defect = b[row];
-          for (int k = diagonal_positions[row]; k < A.offsets[row + 1]; ++k)
-            defect -= A.values[k] * values[A.columns[k]];
-          for (int k = A.offsets[row]; k < diagonal_positions[row]; ++k)
-            defect -= A.values[k] * values[A.columns[k]];
-          values[row] += inverse_diagonal[row] * defect;
-        }
-    else
-      for (int row = n - 1; row >= 0; --row)
-        {
-          double defect = b[row];
-          for (int k = diagonal_positions[row]; k >= A.offsets[row]; --k)
-            defect -= A.values[k] * values[A.columns[k]];
-          for (int k = A.offsets[row + 1] - 1; k > diagonal_positions[row]; --k)
-            defect -= A.values[k] * values[A.columns[k]];
-          values[row] += inverse_diagonal[row] * defect;
-        }
-    if (values != x)
-      std::copy_n(values, n, x);
   }
 
 
   void
   GaussSeidel::smooth_before(double *x, const double *b, double *residual) const
   {
-    // From zero, the first sweep needs the lower triangle only, and its
-    // residual the upper one.
-    const SparseOperator &A = *matrix;
-    for (unsigned int row = 0, n = A.n_rows(); row < n; ++row)
-      {
-        double defect = b[row];
-        for (int k = A.offsets[row]; k < diagonal_positions[row]; ++k)
-          defect -= A.values[k] * x[A.columns[k]];
-        x[row] = inverse_diagonal[row] * defect;
-        if (residual != nullptr)
-          residual[row] = defect;
-      }
+    for_pieces(blocks.size(), 1, [&](const unsigned int number, unsigned int) {
+      first_sweep(blocks[number], x, b, n_sweeps == 1 ? residual : nullptr);
+    });
     for (unsigned int s = 1; s < n_sweeps; ++s)
       sweep(x, b, s % 2 == 0);
+
     if (residual == nullptr)
       return;
     if (n_sweeps > 1)
-      return A.add_product(residual, b, -1, x);
+      return matrix->add_product(residual, b, -1, x);
 
-    const double *all = A.with_ghosts(x);
-    for_pieces(
-      A.n_rows(), 16384, [&](const unsigned int begin, const unsigned int end) {
-        for (unsigned int row = begin; row < end; ++row)
-          {
-            double defect = residual[row];
-            for (int k = diagonal_positions[row]; k < A.offsets[row + 1]; ++k)
-              defect -= A.values[k] * all[A.columns[k]];
-            residual[row] = defect;
-          }
-      });
+    update_edges(x);
+    for (const Block &block : blocks)
+      for (auto edge = block.edges.begin() + 1; edge->row >= 0; ++edge)
+        residual[edge->row] -= edge->outside;
   }
 
 

@@ -3,11 +3,10 @@
 #include <saltus/base/threads.h>
 #include <saltus/solvers/sparse_operator.h>
 
-#include <Epetra_Export.h>
-#include <Epetra_Import.h>
 #include <Epetra_IntSerialDenseVector.h>
-#include <Epetra_Vector.h>
 #include <boost/serialization/utility.hpp>
+
+#include "halo.h"
 
 namespace saltus
 {
@@ -72,8 +71,18 @@ namespace saltus
         std::vector<unsigned int>   &indices = local.pattern.entries;
         Epetra_IntSerialDenseVector &offsets = ExpertExtractIndexOffset();
         offsets.Size(n_rows + 1);
-        int count = 0;
-        for (int row = 0; row < n_rows; ++row)
+
+        // The rows before the first zero stay as they are.
+        const auto first_zero = static_cast<std::size_t>(
+          std::find(local.values.begin(), local.values.end(), 0.) -
+          local.values.begin());
+        int row = 0;
+        for (; row < n_rows && local.pattern.offsets[row + 1] <= first_zero;
+             ++row)
+          offsets[row + 1] = static_cast<int>(local.pattern.offsets[row + 1]);
+
+        int count = offsets[row];
+        for (; row < n_rows; ++row)
           {
             for (std::size_t k = local.pattern.offsets[row];
                  k < local.pattern.offsets[row + 1];
@@ -126,7 +135,7 @@ namespace saltus
      * owned columns first.
      */
     std::shared_ptr<Epetra_CrsMatrix>
-    sum_over_ranks(const CsrMatrix   &local,
+    sum_over_ranks(CsrMatrix          local,
                    const Partitioner &rows,
                    const Partitioner &columns,
                    const bool         square)
@@ -146,6 +155,14 @@ namespace saltus
                 {{rows.local_to_global(row),
                   columns.local_to_global(local.pattern.entries[k])},
                  local.values[k]});
+
+      if (!dealii::Utilities::MPI::logical_or(!outgoing.empty(),
+                                              rows.get_mpi_communicator()))
+        return std::make_shared<AdoptedMatrix>(std::move(local),
+                                               owned_map(rows),
+                                               local_map(columns),
+                                               owned_map(columns),
+                                               square);
 
       std::vector<GhostEntry>   incoming;
       std::vector<unsigned int> foreign(columns.ghost_indices().begin(),
@@ -168,31 +185,59 @@ namespace saltus
       sum.values.reserve(local.values.size() + incoming.size());
       sum.pattern.entries.reserve(sum.values.capacity());
       auto next = incoming.begin();
+      for (unsigned int &column : local.pattern.entries)
+        if (column >= columns.locally_owned_size())
+          column = all_columns.global_to_local(columns.local_to_global(column));
       for (row = 0; row < n_owned; ++row)
         {
-          for (std::size_t k = local.pattern.offsets[row];
-               k < local.pattern.offsets[row + 1];
-               ++k)
-            {
-              const unsigned int column = local.pattern.entries[k];
-              sum.push(
-                column < columns.locally_owned_size() ?
-                  column :
-                  all_columns.global_to_local(columns.local_to_global(column)),
-                local.values[k]);
-            }
+          const Indices own = local.pattern[row];
+          const double *own_values =
+            local.values.data() + local.pattern.offsets[row];
+          sum.pattern.entries.insert(
+            sum.pattern.entries.end(), own.begin(), own.end());
+          sum.values.insert(
+            sum.values.end(), own_values, own_values + own.size());
           for (; next != incoming.end() &&
                  next->first.first == rows.local_range().first + row;
                ++next)
             sum.push(all_columns.global_to_local(next->first.second),
                      next->second);
-          sum.end_row();
+          if (sum.values.size() > sum.pattern.offsets.back() + own.size())
+            sum.end_row();
+          else
+            sum.pattern.end_row();
         }
       return std::make_shared<AdoptedMatrix>(std::move(sum),
                                              owned_map(rows),
                                              local_map(all_columns),
                                              owned_map(columns),
                                              square);
+    }
+
+
+    std::shared_ptr<Epetra_CrsMatrix>
+    adopt_rows(CsrMatrix             local,
+               const int             n_owned_columns,
+               std::vector<int>      ghosts,
+               const Epetra_MpiComm &comm)
+    {
+      const Epetra_Map rows(-1, static_cast<int>(local.n_rows()), 0, comm),
+        domain(-1, n_owned_columns, 0, comm);
+      const bool square =
+        rows.NumGlobalElements() == domain.NumGlobalElements();
+      if (comm.NumProc() == 1)
+        return std::make_shared<AdoptedMatrix>(
+          std::move(local), rows, domain, domain, square);
+
+      ghosts.insert(ghosts.begin(), n_owned_columns, 0);
+      std::iota(
+        ghosts.begin(), ghosts.begin() + n_owned_columns, domain.MinMyGID());
+      return std::make_shared<AdoptedMatrix>(
+        std::move(local),
+        rows,
+        Epetra_Map(-1, static_cast<int>(ghosts.size()), ghosts.data(), 0, comm),
+        domain,
+        square);
     }
   } // namespace
 
@@ -201,14 +246,26 @@ namespace saltus
                                  const Partitioner &rows,
                                  const Partitioner &columns,
                                  const GhostRows    ghost_rows)
-    : SparseOperator(rows.n_mpi_processes() > 1 &&
-                         ghost_rows == GhostRows::add ?
-                       sum_over_ranks(local, rows, columns, &rows == &columns) :
-                       std::make_shared<AdoptedMatrix>(std::move(local),
-                                                       owned_map(rows),
-                                                       local_map(columns),
-                                                       owned_map(columns),
-                                                       &rows == &columns))
+    : SparseOperator(
+        rows.n_mpi_processes() > 1 && ghost_rows == GhostRows::add ?
+          sum_over_ranks(std::move(local), rows, columns, &rows == &columns) :
+          std::make_shared<AdoptedMatrix>(std::move(local),
+                                          owned_map(rows),
+                                          local_map(columns),
+                                          owned_map(columns),
+                                          &rows == &columns))
+  {
+  }
+
+
+  SparseOperator::SparseOperator(CsrMatrix          rows,
+                                 const unsigned int n_owned_columns,
+                                 std::vector<int>   ghosts,
+                                 const MPI_Comm     communicator)
+    : SparseOperator(adopt_rows(std::move(rows),
+                                static_cast<int>(n_owned_columns),
+                                std::move(ghosts),
+                                Epetra_MpiComm(communicator)))
   {
   }
 
@@ -234,6 +291,41 @@ namespace saltus
     offsets = row_starts;
     columns = indices;
     values  = entries;
+
+    first_ghost = matrix->NumMyCols();
+    if (const Epetra_Import *importer = matrix->Importer())
+      {
+        first_ghost = importer->NumSameIDs();
+        halo        = std::make_shared<const Halo>(*importer, communicator());
+        ghost_buffer.resize(matrix->NumMyCols() - first_ghost);
+      }
+  }
+
+
+  bool
+  SparseOperator::owns_entries() const
+  {
+    return dynamic_cast<const AdoptedMatrix *>(matrix.get()) != nullptr;
+  }
+
+
+  unsigned int
+  SparseOperator::rows_per_thread() const
+  {
+    // Less work than this does not pay for waking a thread.
+    constexpr int      least_entries = 50000;
+    const unsigned int n_pieces      = std::clamp<unsigned int>(
+      offsets[n_rows()] / least_entries, 1, n_threads());
+    return n_rows() / n_pieces + 1;
+  }
+
+
+  const double *
+  SparseOperator::ghost_values(const double *owned) const
+  {
+    if (halo)
+      halo->fetch(owned, ghost_buffer.data());
+    return ghost_buffer.data();
   }
 
 
@@ -247,14 +339,10 @@ namespace saltus
   const double *
   SparseOperator::with_ghosts(const double *owned) const
   {
-    if (matrix->Importer() == nullptr)
+    if (!halo)
       return owned;
     column_buffer.resize(matrix->NumMyCols());
-    Epetra_Vector(View, matrix->ColMap(), column_buffer.data())
-      .Import(
-        Epetra_Vector(View, matrix->DomainMap(), const_cast<double *>(owned)),
-        *matrix->Importer(),
-        Insert);
+    halo->fetch(owned, std::copy_n(owned, first_ghost, column_buffer.data()));
     return column_buffer.data();
   }
 
@@ -272,18 +360,25 @@ namespace saltus
                               const double  factor,
                               const double *source) const
   {
-    const double *x = with_ghosts(source);
-    for_pieces(
-      n_rows(), 16384, [&](const unsigned int begin, const unsigned int end) {
-        for (unsigned int row = begin; row < end; ++row)
-          {
-            double sum = 0;
-            for (int k = offsets[row]; k < offsets[row + 1]; ++k)
-              sum += values[k] * x[columns[k]];
-            destination[row] =
-              (start == nullptr ? 0 : start[row]) + factor * sum;
-          }
-      });
+    const double *ghosts = ghost_values(source);
+    for_pieces(n_rows(),
+               rows_per_thread(),
+               [&, factor](const unsigned int begin, const unsigned int end) {
+                 const bool has_ghosts = !ghost_buffer.empty();
+                 for (unsigned int row = begin; row < end; ++row)
+                   {
+                     double sum  = 0;
+                     int    last = offsets[row + 1];
+                     for (; has_ghosts && last > offsets[row] &&
+                            columns[last - 1] >= first_ghost;
+                          --last)
+                       sum += values[last - 1] *
+                              ghosts[columns[last - 1] - first_ghost];
+                     sum += partial_product(offsets[row], last, source);
+                     destination[row] =
+                       (start == nullptr ? 0 : start[row]) + factor * sum;
+                   }
+               });
   }
 
 
@@ -292,23 +387,67 @@ namespace saltus
                                          const double  factor,
                                          const double *source) const
   {
-    const bool exchanges = matrix->Importer() != nullptr;
-    column_buffer.assign(exchanges ? matrix->NumMyCols() : 0, 0.);
-    double *y = exchanges ? column_buffer.data() : destination;
-    for (unsigned int row = 0, end = n_rows(); row < end; ++row)
+    // The first thread adds in place. The others' rows reach a span of columns.
+    const unsigned int piece_size = rows_per_thread();
+    const std::size_t  n_pieces =
+      std::max(1U, (n_rows() + piece_size - 1) / piece_size);
+    const bool is_new = partial_sums.size() != n_pieces;
+    partial_sums.resize(n_pieces);
+    for (PartialSums &sums : partial_sums)
+      sums.ghosts.assign(ghost_buffer.size(), 0.);
+
+    for_pieces(n_rows(),
+               piece_size,
+               [&, factor](const unsigned int begin, const unsigned int end) {
+                 PartialSums &sums = partial_sums[begin / piece_size];
+                 if (is_new && begin > 0)
+                   {
+                     int low = first_ghost, high = 0;
+                     for (int k = offsets[begin]; k < offsets[end]; ++k)
+                       {
+                         low  = std::min(low, columns[k]);
+                         high = std::max(
+                           high, columns[k] < first_ghost ? columns[k] + 1 : 0);
+                       }
+                     sums.first = low;
+                     sums.owned.resize(std::max(high - low, 0));
+                   }
+                 std::fill(sums.owned.begin(), sums.owned.end(), 0.);
+
+                 double    *y = begin == 0 ? destination : sums.owned.data();
+                 const int  first      = sums.first;
+                 const bool has_ghosts = !sums.ghosts.empty();
+                 for (unsigned int row = begin; row < end; ++row)
+                   {
+                     const double x    = factor * source[row];
+                     int          last = offsets[row + 1];
+                     for (; has_ghosts && last > offsets[row] &&
+                            columns[last - 1] >= first_ghost;
+                          --last)
+                       sums.ghosts[columns[last - 1] - first_ghost] +=
+                         values[last - 1] * x;
+                     for (int k = offsets[row]; k < last; ++k)
+                       y[columns[k] - first] += values[k] * x;
+                   }
+               });
+
+    std::vector<double> &ghosts = partial_sums[0].ghosts;
+    for (std::size_t piece = 1; piece < n_pieces; ++piece)
       {
-        const double x = factor * source[row];
-        for (int k = offsets[row]; k < offsets[row + 1]; ++k)
-          y[columns[k]] += values[k] * x;
+        const PartialSums &sums = partial_sums[piece];
+        std::transform(sums.owned.begin(),
+                       sums.owned.end(),
+                       destination + sums.first,
+                       destination + sums.first,
+                       std::plus<>());
+        std::transform(sums.ghosts.begin(),
+                       sums.ghosts.end(),
+                       ghosts.begin(),
+                       ghosts.begin(),
+                       std::plus<>());
       }
-    if (exchanges)
-      {
-        Epetra_Vector sum(matrix->DomainMap());
-        sum.Export(
-          Epetra_Vector(View, matrix->ColMap(), y), *matrix->Importer(), Add);
-        for (int i = 0; i < sum.MyLength(); ++i)
-          destination[i] += sum[i];
-      }
+    if (halo)
+      halo->add_to_owners(ghosts.data(), destination);
   }
 
 

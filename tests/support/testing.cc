@@ -191,8 +191,10 @@ namespace saltus::testing
       progress().context += " | " + setting.substr(0, 70);
 
     RunRequest request;
-    request.overrides =
-      Settings{"Output/Directory=results", "Output/Fields=none"} + settings;
+    request.overrides = Settings{"Output/Directory=results",
+                                 "Output/Fields=none",
+                                 "Output/Report=false"} +
+                        settings;
     request.parameter_file =
       project_path(file.empty() ? "tests/case.prm" : file);
     if (file.empty())

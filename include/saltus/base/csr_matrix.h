@@ -2,6 +2,7 @@
 
 #include <saltus/base/graph.h>
 
+#include <functional>
 #include <vector>
 
 namespace saltus
@@ -54,6 +55,12 @@ namespace saltus
     void
     end_row();
 
+    /**
+     * Appends a row whose @p columns differ, but come in any order.
+     */
+    void
+    add_row(Indices columns, const double *row_values);
+
     void
     vmult(double *destination, const double *source) const;
 
@@ -65,6 +72,19 @@ namespace saltus
     unsigned int        n_columns = 0;
   };
 
+
+  /**
+   * Builds a matrix on all threads. @p append(slot, begin, end, matrix) appends
+   * the rows that the items from begin to end stand for; for the slot see
+   * for_pieces_in_order(). Room for @p expected_entries is reserved.
+   */
+  CsrMatrix
+  build_by_rows(
+    unsigned int n_items,
+    unsigned int n_columns,
+    std::size_t  expected_entries,
+    const std::function<
+      void(unsigned int, unsigned int, unsigned int, CsrMatrix &)> &append);
 
   CsrMatrix
   transpose(const CsrMatrix &matrix);

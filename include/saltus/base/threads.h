@@ -5,9 +5,14 @@
 namespace saltus
 {
   /**
-   * Calls @p work(begin, end) on pieces of [0, @p size), on as many threads as
-   * deal.II's MultithreadInfo allows. The pieces have @p piece_size items
-   * whatever the number of threads.
+   * As many as deal.II's MultithreadInfo allows.
+   */
+  unsigned int
+  n_threads();
+
+  /**
+   * Calls @p work(begin, end) on pieces of [0, @p size), on all threads. The
+   * pieces have @p piece_size items whatever the number of threads.
    */
   void
   for_pieces(unsigned int                                           size,

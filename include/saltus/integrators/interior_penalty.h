@@ -8,6 +8,9 @@
 
 namespace saltus
 {
+  template <int dim>
+  class AffineForm;
+
   /**
    * The weighted interior penalty form on a continuous, enriched or
    * discontinuous space: (K grad u, grad v) on the cells, and FaceTerms on the
@@ -62,6 +65,26 @@ namespace saltus
     make_worker() const override;
 
     /**
+     * The system on a space of one block: by affine_form() if there is one, and
+     * else by assemble().
+     */
+    LocalSystem
+    system(Assembly assembly = Assembly::tuned) const;
+
+    /**
+     * The fast kernels; null if they do not apply to this form and problem.
+     */
+    const AffineForm<dim> *
+    affine_form() const;
+
+    /**
+     * Gives @p copier the terms of the boundary faces, and adds the loads of
+     * the cells to @p rhs: what the rows of an AffineForm lack.
+     */
+    void
+    assemble_data(const Copier &copier, std::vector<double> &rhs) const;
+
+    /**
      * For each face of an owned cell, the moments of the numerical flux out of
      * side 0 against the face basis of RaviartThomas of index k - 1. @p u is a
      * local vector. Without a penalty, only Neumann and Robin faces have any.
@@ -83,6 +106,10 @@ namespace saltus
 
   private:
     class Workspace;
+    friend class AffineForm<dim>;
+
+    bool
+    has_interior_terms() const;
 
     /**
      * A face rule with what belongs to each of its embeddings.
@@ -114,5 +141,18 @@ namespace saltus
     Stiffness<dim>      stiffness;
     FaceTables          interior_tables;
     FaceTables          boundary_tables;
+
+    /**
+     * Made on demand. It refers to this object, so a copy must make its own.
+     */
+    struct Kernels : std::shared_ptr<const AffineForm<dim>>
+    {
+      Kernels() = default;
+      Kernels(const Kernels &)
+        : std::shared_ptr<const AffineForm<dim>>()
+      {
+      }
+    };
+    mutable Kernels kernels;
   };
 } // namespace saltus

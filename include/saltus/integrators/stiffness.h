@@ -29,6 +29,15 @@ namespace saltus
     void
     add(const CellValues<dim> &values, double *matrix) const;
 
+    /**
+     * The reference matrices, in the order of the entries of pulled_back().
+     */
+    const std::vector<double> &
+    references(const CellKind kind) const
+    {
+      return reference_matrices[kind];
+    }
+
     const PerKind<ShapeTable<dim>> tables;
 
   private:

@@ -4,6 +4,7 @@
 #include <saltus/base/graph.h>
 #include <saltus/mesh/cell_geometry.h>
 #include <saltus/mesh/mesh_data.h>
+#include <saltus/mesh/small_tensors.h>
 
 #include <deal.II/grid/tria.h>
 
@@ -274,6 +275,12 @@ namespace saltus
      */
     Tensor<1, dim>
     area_vector(const Face &face) const;
+
+    /**
+     * The same or its negative, in half the time.
+     */
+    Tensor<1, dim>
+    unsigned_area_vector(const Face &face) const;
 
     const std::vector<FaceEmbedding> &
     embeddings() const

@@ -42,6 +42,15 @@ namespace saltus
     }
 
     /**
+     * Whether all cells of all ranks are affine, and K is constant in each.
+     */
+    bool
+    is_cellwise_uniform() const
+    {
+      return cellwise_uniform;
+    }
+
+    /**
      * K at the centre.
      */
     const SymmetricTensor<2, dim> &
@@ -178,5 +187,6 @@ namespace saltus
     std::vector<bool>         floating;
     std::vector<double>       datums;
     std::vector<unsigned int> representative_cells;
+    bool                      cellwise_uniform = true;
   };
 } // namespace saltus

@@ -32,8 +32,8 @@ namespace saltus
 
   /**
    * Gauss-Seidel sweeps that alternate in direction, the first forwards: one
-   * sweep before and after makes a symmetric step. Between ranks it is a Jacobi
-   * step, with the diagonal enlarged so that it always converges.
+   * sweep before and after makes a symmetric step. Between ranks and threads it
+   * is a Jacobi step, with the diagonal enlarged so that it always converges.
    */
   class GaussSeidel : public Smoother
   {
@@ -47,14 +47,45 @@ namespace saltus
     smooth_after(double *x, const double *b) const override;
 
   private:
+    /**
+     * A row with columns outside its thread's block of rows. Its entries from
+     * `first` to `last` lie inside, and the others sum to `outside`.
+     */
+    struct EdgeRow
+    {
+      int    row, first, last;
+      double outside;
+    };
+
+    /**
+     * The edge rows lie between two that match no row.
+     */
+    struct Block
+    {
+      int                  begin, end;
+      std::vector<EdgeRow> edges;
+    };
+
+    bool
+    set_up(Block &block);
+
+    void
+    update_edges(const double *x) const;
+
     void
     sweep(double *x, const double *b, bool forwards) const;
 
-    SparsePointer               matrix;
-    unsigned int                n_sweeps;
-    std::vector<int>            diagonal_positions;
-    std::vector<double>         inverse_diagonal;
-    mutable std::vector<double> ghosted;
+    void
+    first_sweep(const Block  &block,
+                double       *x,
+                const double *b,
+                double       *residual) const;
+
+    SparsePointer              matrix;
+    unsigned int               n_sweeps;
+    std::vector<int>           diagonal_positions;
+    std::vector<double>        inverse_diagonal;
+    mutable std::vector<Block> blocks;
   };
 
 

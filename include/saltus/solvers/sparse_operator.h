@@ -8,6 +8,7 @@
 
 namespace saltus
 {
+  class Halo;
 
 
   /**
@@ -41,6 +42,15 @@ namespace saltus
       : SparseOperator(std::move(local), unknowns, unknowns)
     {
     }
+
+    /**
+     * Takes this rank's rows. Their columns are @p n_owned_columns of its own,
+     * which follow those of the lower ranks, and then the global @p ghosts.
+     */
+    SparseOperator(CsrMatrix        rows,
+                   unsigned int     n_owned_columns,
+                   std::vector<int> ghosts,
+                   MPI_Comm         communicator);
 
     /**
      * Refers to @p matrix, which must be compressed and outlive this object.
@@ -107,16 +117,65 @@ namespace saltus
     with_ghosts(const double *owned) const;
 
     /**
+     * The same without a copy of @p owned: the entries for the columns from
+     * `first_ghost` on.
+     */
+    const double *
+    ghost_values(const double *owned) const;
+
+    /**
+     * The product of the entries from @p begin to @p end, which must lie before
+     * the ghost columns, with @p x.
+     */
+    double
+    partial_product(int begin, const int end, const double *x) const
+    {
+      double sum = 0;
+      for (; begin + 4 <= end; begin += 4)
+        sum += (values[begin] * x[columns[begin]] +
+                values[begin + 1] * x[columns[begin + 1]]) +
+               (values[begin + 2] * x[columns[begin + 2]] +
+                values[begin + 3] * x[columns[begin + 3]]);
+      for (; begin < end; ++begin)
+        sum += values[begin] * x[columns[begin]];
+      return sum;
+    }
+
+    /**
+     * The rows that one thread takes in a row, so that each has a piece.
+     */
+    unsigned int
+    rows_per_thread() const;
+
+    /**
+     * Whether a copy of this object keeps the entries alive and unchanged.
+     */
+    bool
+    owns_entries() const;
+
+    /**
      * The matrix's compressed rows. In a square matrix the owned columns come
      * first, and in each row the columns ascend.
      */
-    const int    *offsets = nullptr;
-    const int    *columns = nullptr;
-    const double *values  = nullptr;
+    const int    *offsets     = nullptr;
+    const int    *columns     = nullptr;
+    const double *values      = nullptr;
+    int           first_ghost = 0;
 
   private:
     std::shared_ptr<const Epetra_CrsMatrix> matrix;
-    mutable std::vector<double>             column_buffer;
+    std::shared_ptr<const Halo>             halo;
+    mutable std::vector<double>             column_buffer, ghost_buffer;
+
+    /**
+     * What one thread adds to the columns from `first` on, and to the ghosts.
+     */
+    struct PartialSums
+    {
+      int                 first = 0;
+      std::vector<double> owned, ghosts;
+    };
+    mutable std::vector<PartialSums> partial_sums;
   };
 
   using SparsePointer = std::shared_ptr<const SparseOperator>;

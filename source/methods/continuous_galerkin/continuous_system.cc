@@ -81,11 +81,11 @@ namespace saltus
               task.mesh, Continuity::continuous, task.discretization.degree))
     , loads(problem, space.elements(), load_degree, task.warnings)
     , integrator(space, loads, unpenalised_form(task))
-    , system(space.block().cell_couplings())
+    , system(integrator.system(task.discretization.assembly))
     , fixed(interpolate_dirichlet_data(problem, space))
   {
     parts_of_nodes(problem, space.block());
-    assemble(integrator, system.copier(), task.discretization.assembly);
+
     space.block().condense(system.matrix);
     space.block().condense(system.rhs.data());
   }

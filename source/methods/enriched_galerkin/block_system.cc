@@ -1,3 +1,4 @@
+#include <saltus/integrators/affine_form.h>
 #include <saltus/methods/continuous_galerkin/nodal_boundary.h>
 #include <saltus/methods/enriched_galerkin/block_system.h>
 #include <saltus/methods/linear_solve.h>
@@ -10,33 +11,47 @@ namespace saltus
                                  const Integrator<dim> &integrator,
                                  const Assembly         assembly,
                                  const Extent           extent)
-    : continuous(space.block(0).cell_couplings(), space.block(0).n_local())
-    , rhs(space.n_local())
+    : rhs(space.n_local())
     , extent(extent)
   {
-    // The constants are numbered as the cells are.
-    if (extent == Extent::all)
-      {
-        constants = {space.mesh().neighborhoods(), space.mesh().n_cells()};
-        coupling  = {compose(constants.pattern,
-                            space.block(0).cell_dofs,
-                            continuous.n_columns),
-                     continuous.n_columns};
-      }
+    const Copier copier = [this](const LocalTerms &terms) {
+      terms.for_each([this](const Indices rows,
+                            const Indices columns,
+                            const double *block) { add(rows, columns, block); },
+                     [this](const Indices rows, const double *entries) {
+                       for (const unsigned int row : rows)
+                         rhs[row] += *entries++;
+                     });
+    };
 
-    assemble(
-      integrator,
-      [this](const LocalTerms &terms) {
-        terms.for_each(
-          [this](const Indices rows,
-                 const Indices columns,
-                 const double *block) { add(rows, columns, block); },
-          [this](const Indices rows, const double *entries) {
-            for (const unsigned int row : rows)
-              rhs[row] += *entries++;
-          });
-      },
-      assembly);
+    // The constants are numbered as the cells are.
+    const auto *form =
+      dynamic_cast<const InteriorPenaltyIntegrator<dim> *>(&integrator);
+    if (assembly == Assembly::tuned && form != nullptr &&
+        form->affine_form() != nullptr)
+      {
+        continuous = form->affine_form()->continuous_rows();
+        if (extent == Extent::all)
+          {
+            constants = form->affine_form()->constant_rows();
+            coupling  = form->affine_form()->coupling_rows();
+          }
+        form->assemble_data(copier, rhs);
+      }
+    else
+      {
+        continuous = {space.block(0).cell_couplings(),
+                      space.block(0).n_local()};
+        if (extent == Extent::all)
+          {
+            constants = {space.mesh().neighborhoods(), space.mesh().n_cells()};
+            coupling  = {compose(constants.pattern,
+                                space.block(0).cell_dofs,
+                                continuous.n_columns),
+                         continuous.n_columns};
+          }
+        assemble(integrator, copier, assembly);
+      }
 
     space.block(0).condense(continuous);
     if (extent == Extent::all && space.block(0).has_constraints())

@@ -32,10 +32,7 @@ namespace saltus
       {
         const DofMap &dofs = space.block();
         parts_of_nodes(task.problem, dofs);
-        LocalSystem system(dofs.face_couplings(task.mesh.neighborhoods()));
-        assemble(Form(space, loads, form),
-                 system.copier(),
-                 task.discretization.assembly);
+        LocalSystem system = integrator.system(task.discretization.assembly);
         dofs.condense(system.matrix);
         pin_floating_parts(task.problem, dofs, system.matrix);
         for (const unsigned int cell : task.problem.representatives())
@@ -57,9 +54,12 @@ namespace saltus
       {
         const Partitioner &nodes = *space.block(0).partitioner,
                           &cells = *space.block(1).partitioner;
-        EnrichedBlocks blocks =
-          assemble_blocks(form, EnrichedBlocks::Extent::all);
-        SparsePointer continuous =
+        EnrichedBlocks blocks(task.problem,
+                              space,
+                              integrator,
+                              task.discretization.assembly,
+                              EnrichedBlocks::Extent::all);
+        SparsePointer  continuous =
           distribute(std::exchange(blocks.continuous, {}), nodes);
         SparsePointer constants =
           distribute(std::exchange(blocks.constants, {}), cells);
@@ -70,23 +70,19 @@ namespace saltus
         times.assembly = stopwatch.lap();
 
         typename Form::AdditionalData auxiliary = form;
-        if (task.discretization.published())
-          {
-            // The paper inverts the blocks of the energy norm.
-            auxiliary.with_averages = false;
-            continuous              = distribute(
-              assemble_blocks(auxiliary, EnrichedBlocks::Extent::continuous)
-                .continuous,
-              nodes);
-          }
-        else if (has_stretched_hypercubes(task.problem))
-          {
-            auxiliary.gauss_lobatto = true;
-            continuous              = distribute(
-              assemble_blocks(auxiliary, EnrichedBlocks::Extent::continuous)
-                .continuous,
-              nodes);
-          }
+        // The paper inverts the blocks of the energy norm.
+        auxiliary.with_averages = !task.discretization.published();
+        auxiliary.gauss_lobatto =
+          auxiliary.with_averages && has_stretched_hypercubes(task.problem);
+        if (!auxiliary.with_averages || auxiliary.gauss_lobatto)
+          continuous =
+            distribute(EnrichedBlocks(task.problem,
+                                      space,
+                                      Form(space, loads, auxiliary),
+                                      task.discretization.assembly,
+                                      EnrichedBlocks::Extent::continuous)
+                         .continuous,
+                       nodes);
 
         PreconditionMultigrid::AdditionalData cycle;
         cycle.classical      = dim == 2 && space.degree() == 1;
@@ -106,22 +102,13 @@ namespace saltus
                 std::move(blocks.rhs)};
       }
 
-      EnrichedBlocks
-      assemble_blocks(const typename Form::AdditionalData &data,
-                      const EnrichedBlocks::Extent         extent) const
-      {
-        return {task.problem,
-                space,
-                Form(space, loads, data),
-                task.discretization.assembly,
-                extent};
-      }
 
       const Task<dim>                     &task;
       const LinearSolve                   &solver;
       const Space<dim>                    &space;
       const Loads<dim>                    &loads;
       const typename Form::AdditionalData &form;
+      const Form                          &integrator;
       Stopwatch                           &stopwatch;
       Times                               &times;
     };
@@ -212,13 +199,20 @@ namespace saltus
     form.penalty = penalty<dim>(degree, task.discretization.convention);
     form.use_reference_matrices =
       task.discretization.assembly == Assembly::tuned;
+    const InteriorPenaltyIntegrator<dim> integrator(space, loads, form);
     statistics.n_dofs = space.n_global();
 
     std::vector<double> u;
     {
-      const EnrichedSetup<dim> setup{
-        task, solver, space, loads, form, stopwatch, statistics.times};
-      EnrichedOperators operators =
+      const EnrichedSetup<dim> setup{task,
+                                     solver,
+                                     space,
+                                     loads,
+                                     form,
+                                     integrator,
+                                     stopwatch,
+                                     statistics.times};
+      EnrichedOperators        operators =
         solver.is_direct() ? setup.direct() : setup.iterative();
       SolverVector b = make_vector(space.n_owned(), task.mesh.communicator());
       space.sum_to_owners(std::move(operators.rhs), b.begin());
@@ -236,7 +230,7 @@ namespace saltus
     set_penalty_solution(task,
                          space,
                          loads,
-                         {space, loads, form},
+                         integrator,
                          u,
                          published && !task.mesh.has(hypercube) ? 0 :
                                                                   degree + 1,

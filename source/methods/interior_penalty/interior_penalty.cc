@@ -213,16 +213,22 @@ namespace saltus
       task.discretization.assembly == Assembly::tuned;
     const InteriorPenaltyIntegrator<dim> integrator(space, loads, form);
 
-    LocalSystem system(space.block().face_couplings(task.mesh.neighborhoods()));
-    assemble(integrator, system.copier(), task.discretization.assembly);
+    // The paper's solvers assemble further forms on the whole pattern.
+    const bool by_splitting =
+      needs_splitting(solver.preconditioner) && !solver.is_direct();
+    LocalSystem system =
+      by_splitting ?
+        LocalSystem(space.block().face_couplings(task.mesh.neighborhoods())) :
+        integrator.system(task.discretization.assembly);
+    if (by_splitting)
+      assemble(integrator, system.copier(), task.discretization.assembly);
     statistics.n_dofs         = space.n_global();
     statistics.times.assembly = stopwatch.lap();
 
     const SplittingTask<dim>  job{*this, task, solver, space, loads, form};
     const std::vector<double> u =
-      needs_splitting(solver.preconditioner) && !solver.is_direct() ?
-        solve_by_splitting(job, system, statistics) :
-        solve_in_nodal_basis(job, std::move(system), statistics);
+      by_splitting ? solve_by_splitting(job, system, statistics) :
+                     solve_in_nodal_basis(job, std::move(system), statistics);
     set_penalty_solution(
       task, space, loads, integrator, u, degree + 1, solution);
     return solution;

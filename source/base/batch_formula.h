@@ -1,0 +1,62 @@
+#pragma once
+
+#include <muParser.h>
+
+#include <array>
+#include <map>
+#include <vector>
+
+namespace saltus
+{
+  /**
+   * Runs muparser's bytecode on many points at once, so that each instruction
+   * is a loop of vector instructions.
+   */
+  class BatchFormula
+  {
+  public:
+    static constexpr std::size_t capacity = 256;
+    using Batch                           = std::array<double, capacity>;
+
+    /**
+     * Where the values are for each variable of a parser.
+     */
+    using Variables = std::map<const double *, const Batch *>;
+
+    /**
+     * Gives @p parser the functions that have a vector version here.
+     */
+    static void
+    define_functions(mu::Parser &parser);
+
+    BatchFormula(const mu::Parser &parser, const Variables &variables);
+
+    /**
+     * Takes the first @p n_points, rounded up to a multiple of 8. The result is
+     * NaN if the formula has an instruction that this class does not know.
+     */
+    void
+    evaluate(std::size_t n_points);
+
+    const Batch &
+    result() const
+    {
+      return stack.front();
+    }
+
+  private:
+    struct Instruction
+    {
+      mu::SToken   token;
+      const Batch *variable;
+
+      /**
+       * The place in the stack of the first operand and of the result.
+       */
+      std::size_t target;
+    };
+
+    std::vector<Instruction> program;
+    std::vector<Batch>       stack;
+  };
+} // namespace saltus
