@@ -51,6 +51,24 @@ namespace saltus
   }
 
 
+  PreconditionSubspaces::Subspace
+  LinearSolve::multigrid_subspace(
+    const CsrMatrix                             &local,
+    CsrMatrix                                    prolongation,
+    const DofMap                                &fine,
+    const DofMap                                &coarse,
+    const PreconditionMultigrid::AdditionalData &data) const
+  {
+    const OperatorPointer inverse = multigrid(
+      {galerkin_product(local, prolongation), *coarse.partitioner}, data);
+    return {distribute(std::move(prolongation),
+                       *fine.partitioner,
+                       *coarse.partitioner,
+                       SparseOperator::GhostRows::drop),
+            inverse};
+  }
+
+
   OperatorPointer
   LinearSolve::plain_preconditioner(
     const SparseOperator                        &matrix,

@@ -144,7 +144,8 @@ namespace saltus
                                 partitioner,
                                 partitioner,
                                 SparseOperator::GhostRows::drop);
-    const PreconditionMultigrid multigrid(matrix, {library, 0.08});
+    const PreconditionMultigrid multigrid(
+      matrix, {library, 0.08, 0.25, 1, dim == 2, true});
 
     // A second round removes the round-off of the first.
     SolverVector residuals = make_vector(cells.n_owned(), mesh.communicator()),

@@ -6,28 +6,81 @@ namespace saltus
   namespace
   {
     /**
-     * Central differences, with a step so short that they stay in the cell and
-     * never straddle a kink of the solution.
+     * The exact solution and its gradient at the points of a cell.
      */
     template <int dim>
-    Tensor<1, dim>
-    difference_gradient(const ScalarFunction<dim> &u,
-                        const Point<dim>          &x,
-                        const Tensor<2, dim>      &inverse_jacobian)
+    class ExactValues
     {
-      Tensor<1, dim> gradient;
-      for (unsigned int d = 0; d < dim; ++d)
-        {
-          double cells_per_length = 0;
-          for (unsigned int e = 0; e < dim; ++e)
-            cells_per_length += std::abs(inverse_jacobian[e][d]);
-          Point<dim> ahead = x, behind = x;
-          ahead[d] += 5e-5 / cells_per_length;
-          behind[d] -= 5e-5 / cells_per_length;
-          gradient[d] = (u(ahead) - u(behind)) / (ahead[d] - behind[d]);
-        }
-      return gradient;
-    }
+    public:
+      explicit ExactValues(const ProblemData<dim> &data)
+        : data(data)
+      {
+      }
+
+      void
+      reinit(const CellValues<dim> &cell)
+      {
+        points.resize(cell.size());
+        for (unsigned int q = 0; q < cell.size(); ++q)
+          points[q] = cell.point(q);
+        if (data.exact_gradient)
+          {
+            data.exact_gradient->evaluate(points, gradients);
+            data.exact_solution->evaluate(points, values);
+          }
+        else
+          take_differences(cell);
+      }
+
+      std::vector<Point<dim>>     points;
+      std::vector<double>         values;
+      std::vector<Tensor<1, dim>> gradients;
+
+    private:
+      /**
+       * Central differences, with a step so short that they stay in the cell
+       * and never straddle a kink of the solution.
+       */
+      void
+      take_differences(const CellValues<dim> &cell)
+      {
+        const std::size_t n = cell.size();
+        const auto ahead    = [n](const std::size_t q, const std::size_t d) {
+          return n + 2 * (d * n + q);
+        };
+        points.resize((1 + 2 * dim) * n);
+        for (unsigned int d = 0; d < dim; ++d)
+          {
+            double step = 0;
+            for (unsigned int q = 0; q < n; ++q)
+              {
+                if (q == 0 || !cell.geometry.affine)
+                  {
+                    double cells_per_length = 0;
+                    for (unsigned int e = 0; e < dim; ++e)
+                      cells_per_length +=
+                        std::abs(cell.inverse_jacobian(q)[e][d]);
+                    step = 5e-5 / cells_per_length;
+                  }
+                const std::size_t p = ahead(q, d);
+                points[p] = points[p + 1] = points[q];
+                points[p][d] += step;
+                points[p + 1][d] -= step;
+              }
+          }
+        data.exact_solution->evaluate(points, values);
+        gradients.resize(n);
+        for (unsigned int d = 0; d < dim; ++d)
+          for (unsigned int q = 0; q < n; ++q)
+            {
+              const std::size_t p = ahead(q, d);
+              gradients[q][d] =
+                (values[p] - values[p + 1]) / (points[p][d] - points[p + 1][d]);
+            }
+      }
+
+      const ProblemData<dim> &data;
+    };
   } // namespace
 
 
@@ -44,11 +97,13 @@ namespace saltus
     const VectorSampler<dim> sample_gradient = solution.gradient(rules),
                              sample_flux     = solution.flux(rules);
 
+    const auto u_h = [&](const CellValues<dim> &values, const unsigned int q) {
+      return tables[values.kind()].value(
+        q, solution.potential->coefficients[values.cell]);
+    };
     const auto difference = [&](const CellValues<dim> &values,
                                 const unsigned int     q) {
-      return exact(values.point(q)) -
-             tables[values.kind()].value(
-               q, solution.potential->coefficients[values.cell]);
+      return exact(values.point(q)) - u_h(values, q);
     };
     const std::vector<double> means =
       problem.any_part_floats() ? part_means<dim>(problem, degree, difference) :
@@ -65,11 +120,14 @@ namespace saltus
           const unsigned int begin,
           const unsigned int end) {
         CellValues<dim>             values(mesh, rules);
+        ExactValues<dim>            u(problem.data());
+        Tensor<2, dim>              K, inverse;
         std::vector<Tensor<1, dim>> gradients, fluxes;
         std::array<double, 5>       sums = {};
         for (unsigned int cell = begin; cell < end; ++cell)
           {
             values.reinit(cell);
+            u.reinit(values);
             sample_gradient(values, gradients);
             sample_flux(values, fluxes);
             const double mean = problem.floats(problem.part(cell)) ?
@@ -77,22 +135,25 @@ namespace saltus
                                   0;
             for (unsigned int q = 0; q < values.size(); ++q)
               {
-                const Point<dim>              x = values.point(q);
-                const SymmetricTensor<2, dim> K = problem.coefficient(cell, x);
-                const Tensor<1, dim>          gradient =
-                  problem.data().exact_gradient ?
-                             (*problem.data().exact_gradient)(x) :
-                             difference_gradient(exact, x, values.inverse_jacobian(q));
-                const Tensor<1, dim> gradient_error = gradient - gradients[q],
-                                     flux_error     = K * gradient + fluxes[q];
-                sums[0] +=
-                  values.JxW(q) * std::pow(difference(values, q) - mean, 2);
+                if (q == 0 || problem.coefficient_varies(cell))
+                  {
+                    const SymmetricTensor<2, dim> here =
+                      problem.coefficient(cell, u.points[q]);
+                    K       = here;
+                    inverse = invert(here);
+                  }
+                const Tensor<1, dim> gradient_error =
+                                       u.gradients[q] - gradients[q],
+                                     flux_error =
+                                       K * u.gradients[q] + fluxes[q];
+                sums[0] += values.JxW(q) *
+                           std::pow(u.values[q] - u_h(values, q) - mean, 2);
                 sums[1] += values.JxW(q) * gradient_error.norm_square();
                 sums[2] +=
                   values.JxW(q) * (gradient_error * (K * gradient_error));
                 sums[3] += values.JxW(q) * flux_error.norm_square();
                 sums[4] +=
-                  values.JxW(q) * (flux_error * (invert(K) * flux_error));
+                  values.JxW(q) * (flux_error * (inverse * flux_error));
               }
           }
         pieces[slot] = sums;

@@ -1,6 +1,8 @@
 #include <saltus/base/config.h>
 #include <saltus/base/errors.h>
+#include <saltus/solvers/subspace_correction.h>
 
+#include "aggregation.h"
 #include "multigrid_libraries.h"
 
 namespace saltus
@@ -32,6 +34,19 @@ namespace saltus
 
     const bool hypre = data.library == Multigrid::hypre ||
                        (data.library == Multigrid::automatic && has_hypre());
+
+    if (hypre && data.aggregate_first && suits_aggregation(matrix))
+      if (const AggregatedLevel coarse(matrix);
+          coarse.matrix->trilinos_matrix().NumGlobalRows() > 0)
+        {
+          AdditionalData below   = data;
+          below.strong_threshold = 0.25;
+          cycle                  = std::make_shared<PreconditionSubspaces>(
+            std::make_shared<GaussSeidel>(distribute(matrix), data.sweeps),
+            std::vector<PreconditionSubspaces::Subspace>{
+                               {coarse.prolongation, make_hypre_cycle(*coarse.matrix, below)}});
+          return;
+        }
     cycle =
       hypre ? make_hypre_cycle(matrix, data) : make_ml_cycle(matrix, data);
   }

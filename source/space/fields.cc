@@ -36,13 +36,18 @@ namespace saltus
   {
     return [field = std::move(field)](const Rules<dim> &rules) {
       return
-        [field, tables = tabulate(field->elements, rules)](
+        [field,
+         tables    = tabulate(field->elements, rules),
+         is_linear = degree_of(field->elements) <= 1](
           const CellValues<dim> &values, std::vector<Tensor<1, dim>> &result) {
           result.resize(values.size());
+          const bool is_constant = is_linear && values.kind() == simplex;
           for (unsigned int q = 0; q < values.size(); ++q)
-            result[q] = tables[values.kind()].gradient(
-                          q, field->coefficients[values.cell]) *
-                        values.inverse_jacobian(q);
+            result[q] = is_constant && q > 0 ?
+                          result[0] :
+                          tables[values.kind()].gradient(
+                            q, field->coefficients[values.cell]) *
+                            values.inverse_jacobian(q);
         };
     };
   }

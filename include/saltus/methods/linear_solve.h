@@ -2,6 +2,7 @@
 
 #include <saltus/base/stopwatch.h>
 #include <saltus/methods/task.h>
+#include <saltus/solvers/subspace_correction.h>
 #include <saltus/space/dof_map.h>
 
 namespace saltus
@@ -37,6 +38,17 @@ namespace saltus
     OperatorPointer
     multigrid(const SparseOperator                 &matrix,
               PreconditionMultigrid::AdditionalData data = {}) const;
+
+    /**
+     * Multigrid on P^T A P, for the @p local matrix A on @p fine unknowns and
+     * the local @p prolongation P from @p coarse ones.
+     */
+    PreconditionSubspaces::Subspace
+    multigrid_subspace(const CsrMatrix &local,
+                       CsrMatrix        prolongation,
+                       const DofMap    &fine,
+                       const DofMap    &coarse,
+                       const PreconditionMultigrid::AdditionalData &data) const;
 
     /**
      * The inverse for a direct solve, the identity for "none", and else

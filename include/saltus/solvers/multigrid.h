@@ -51,6 +51,13 @@ namespace saltus
        * sets up faster on plane meshes, and is far too dense on solid ones.
        */
       bool classical = false;
+
+      /**
+       * Whether a level of smoothed aggregation comes before BoomerAMG's. For a
+       * symmetric matrix with short rows and negative couplings, such as a
+       * two-point one, that saves most of the set-up.
+       */
+      bool aggregate_first = false;
     };
 
     PreconditionMultigrid() = default;

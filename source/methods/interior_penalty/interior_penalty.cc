@@ -74,19 +74,20 @@ namespace saltus
                   job.solver.plain_preconditioner(*matrix, {{}, 0.05, 0.7})};
         }
 
-      SplitVertexSpace     coarse(job.task.problem, job.space);
-      const Partitioner   &vertices = *coarse.dofs.partitioner;
-      const SparseOperator coarse_matrix(
-        galerkin_product(local, coarse.prolongation), vertices);
-      const SparsePointer matrix = distribute(std::move(local), nodes);
+      SplitVertexSpace coarse(job.task.problem, job.space);
       const std::vector<PreconditionSubspaces::Subspace> subspaces = {
-        {distribute(std::move(coarse.prolongation),
-                    nodes,
-                    vertices,
-                    SparseOperator::GhostRows::drop),
-         job.solver.multigrid(
-           coarse_matrix,
-           {{}, 0.05, nodal_strong_threshold(job.task.problem), 1, dim == 2})}};
+        job.solver.multigrid_subspace(local,
+                                      std::move(coarse.prolongation),
+                                      job.space.block(),
+                                      coarse.dofs,
+                                      {{},
+                                       0.05,
+                                       nodal_strong_threshold(job.task.problem),
+                                       1,
+                                       dim == 2,
+                                       !getenv("NOAG")})};
+      const SparsePointer matrix = distribute(std::move(local), nodes);
+
       // A richer cell leaves more to the smoother.
       const unsigned int sweeps =
         job.space.degree() + dim <= 4 ?

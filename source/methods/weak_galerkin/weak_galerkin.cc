@@ -4,8 +4,8 @@
 #include <saltus/solvers/direct.h>
 #include <saltus/solvers/incomplete.h>
 #include <saltus/solvers/spectrum.h>
-#include <saltus/solvers/subspace_correction.h>
 
+#include "face_mean_preconditioner.h"
 #include "weak_fields.h"
 
 namespace saltus
@@ -65,34 +65,6 @@ namespace saltus
       return std::move(system.matrix);
     }
 
-    /**
-     * A symmetric Gauss-Seidel step, multigrid on the means of the faces'
-     * averages, and the step again.
-     */
-    template <int dim>
-    OperatorPointer
-    face_mean_preconditioner(const WeakSpace<dim> &space,
-                             const CsrMatrix      &local,
-                             const SparsePointer  &matrix,
-                             const LinearSolve    &solver)
-    {
-      const DofMap              means = number_faces(space.mesh, 1);
-      std::vector<unsigned int> positions(means.n_local());
-      for (std::size_t k = 0; k < means.cell_dofs.entries.size(); ++k)
-        positions[means.cell_dofs.entries[k]] =
-          space.dofs.cell_dofs.entries[k * space.face_stride()];
-      const CsrMatrix injection = embedding(positions, space.dofs.n_local());
-      const SparseOperator coarse(galerkin_product(local, injection),
-                                  *means.partitioner);
-      return std::make_shared<PreconditionSubspaces>(
-        std::make_shared<GaussSeidel>(matrix, 2),
-        std::vector<PreconditionSubspaces::Subspace>{
-          {distribute(injection,
-                      *space.dofs.partitioner,
-                      *means.partitioner,
-                      SparseOperator::GhostRows::drop),
-           solver.multigrid(coarse, {{}, 0.08, 0.25})}});
-    }
 
     /**
      * The spectrum of M^-1 A without the Dirichlet unknowns. Its lower end

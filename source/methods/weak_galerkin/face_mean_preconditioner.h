@@ -1,0 +1,18 @@
+#pragma once
+
+#include <saltus/methods/linear_solve.h>
+#include <saltus/space/weak_space.h>
+
+namespace saltus
+{
+  /**
+   * A symmetric Gauss-Seidel step, multigrid on the means of the faces'
+   * averages, and the step again. @p matrix is the distributed @p local one.
+   */
+  template <int dim>
+  OperatorPointer
+  face_mean_preconditioner(const WeakSpace<dim> &space,
+                           const CsrMatrix      &local,
+                           const SparsePointer  &matrix,
+                           const LinearSolve    &solver);
+} // namespace saltus

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <saltus/solvers/sparse_operator.h>
+
+namespace saltus
+{
+  /**
+   * Whether the matrix is large, and nearly all its rows have no positive
+   * coupling to speak of.
+   */
+  bool
+  suits_aggregation(const SparseOperator &matrix);
+
+  /**
+   * One level of smoothed aggregation below a symmetric matrix whose couplings
+   * are negative. It is five to ten times as small, where a classical level is
+   * half the size and has longer rows.
+   */
+  struct AggregatedLevel
+  {
+    explicit AggregatedLevel(const SparseOperator &fine);
+
+    SparsePointer prolongation, matrix;
+  };
+} // namespace saltus
