@@ -36,16 +36,28 @@ macro(saltus_pick_up_tests)
   set_tests_properties(${tests} PROPERTIES ENVIRONMENT "${mpi_environment}")
 endmacro()
 
-foreach(folder base fe mesh methods bounds papers driver mpi)
+find_package(Python3 3.10 COMPONENTS Interpreter)
+if(NOT Python3_FOUND)
+  message(WARNING "Python is missing: the tests that are scripts are left out")
+endif()
+
+# A script that runs the program through support/saltus_program.py.
+function(saltus_add_script_test name script)
+  if(Python3_FOUND)
+    add_test(NAME ${name}
+      COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/${script} ${ARGN})
+    set(environment ${mpi_environment} MPIEXEC=${DEAL_II_MPIEXEC}
+      SALTUS=$<TARGET_FILE:saltus_program>
+      PYTHONPATH=${PROJECT_SOURCE_DIR}/tests/support)
+    set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}")
+  endif()
+endfunction()
+
+foreach(folder base fe mesh solvers methods bounds papers driver mpi)
   add_subdirectory(${folder})
 endforeach()
-
-# These tests are scripts.
-find_package(Python3 3.9 COMPONENTS Interpreter)
 if(Python3_FOUND)
   add_subdirectory(doc)
-else()
-  message(WARNING "Python is missing: the tutorial and the manual are not tested")
 endif()
 if(SALTUS_INSTALL)
   add_subdirectory(install)

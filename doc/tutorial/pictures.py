@@ -162,8 +162,18 @@ def step_6(folder: Path, rows: Array) -> Pictures:
     return {"results": figure}
 
 
+def step_7(folder: Path, rows: Array) -> Pictures:
+    mesh = Fields(folder / "solution.0.vtu")
+    figure, (left, middle, right) = panels(3, height=2.9)
+    paint(left, mesh.polygons, mesh["u"], "u on the last mesh", edgecolors="0.2", linewidths=0.1)
+    plot(middle, {"upper": (rows[:, 0], rows[:, 3]), "lower": (rows[:, 0], rows[:, 2])}, "unknowns", "bounds", "linear")
+    plot(right, {"gap": (rows[:, 0], rows[:, 4])}, "unknowns", "(upper - lower) / lower")
+    return {"results": figure}
+
+
 STEPS: dict[str, Callable[[Path, Array], Pictures]] = {
-    "step-1": step_1, "step-2": step_2, "step-3": step_3, "step-4": step_4, "step-5": step_5, "step-6": step_6}
+    "step-1": step_1, "step-2": step_2, "step-3": step_3, "step-4": step_4, "step-5": step_5, "step-6": step_6,
+    "step-7": step_7}
 
 
 def save(figure: Figure, path: Path) -> None:

@@ -65,3 +65,40 @@ TEST_CASE(expressions_have_the_language_of_dealii)
   expect_input_error([] { Expression("1/0", 2, {}, "there"); },
                      {"there", "not finite"});
 }
+
+
+TEST_CASE(many_points_at_once_give_the_values_of_single_points)
+{
+  std::mt19937                           generator(3);
+  std::uniform_real_distribution<double> draw(-4, 4);
+  const Constants constants("a = 2.5, r = sqrt(x^2 + y^2), s = sin(r)", "here");
+  std::vector<double> points(3 * std::size_t(1001)), values(1001);
+  for (double &coordinate : points)
+    coordinate = draw(generator);
+  for (const char *text : {"sin(pi*x)*cos(1e5*y) + sin(1e18*z)",
+                           "exp(x*y) / (1 + z^2) - 3*x + 1",
+                           "x^3 - y^4 + abs(z)^a",
+                           "if(x < y && z > 0, s, log(r))",
+                           "x > 0 ? (y > 0 ? sqrt(x) : 2) : -z",
+                           "max(x, y, z) + min(r, a) + floor(x) + atan2(y, x)",
+                           "x <= y || z != 0",
+                           "x > 0 & y > 0",
+                           "tanh(x) + erfc(y) + pow(r, z)",
+                           "7"})
+    {
+      const Expression expression(text, 3, constants);
+      expression.evaluate(points.data(), values.size(), values.data());
+      double difference = 0;
+      for (std::size_t i = 0; i < values.size(); ++i)
+        difference = std::max(difference,
+                              std::abs(values[i] - expression(&points[3 * i])) /
+                                (1 + std::abs(values[i])));
+      expect_at_most(difference, 1e-13, text);
+    }
+  expect_input_error(
+    [&] {
+      Expression("sqrt(x)", 3, {}, "there")
+        .evaluate(points.data(), values.size(), values.data());
+    },
+    {"there", "not finite"});
+}

@@ -31,6 +31,10 @@ add_test(NAME doc/parameters
   COMMAND Python3::Interpreter ${doc}/parameters.py --check
     $<TARGET_FILE:saltus_program>)
 
+saltus_add_script_test(doc/parameter_files parameter_files.py)
+saltus_add_script_test(doc/manual manual.py)
+set_tests_properties(doc/manual PROPERTIES RUN_SERIAL TRUE)
+
 if(DOXYGEN_EXECUTABLE)
   add_test(NAME doc/doxygen
     COMMAND ${DOXYGEN_EXECUTABLE} ${PROJECT_BINARY_DIR}/doc/doxygen/Doxyfile)

@@ -1,6 +1,6 @@
 // The same cases on any number of ranks, against exact values.
 
-#include "problems.h"
+#include "hanging.h"
 
 using namespace saltus;
 using namespace saltus::testing;
@@ -95,4 +95,22 @@ TEST_CASE(floating_parts_and_ranks_without_cells)
                    1e-7,
                    "the outflow");
     }
+}
+
+
+TEST_CASE(hanging_nodes_may_lie_between_ranks)
+{
+  for (const unsigned int dim : {2, 3})
+    for (const MethodCase &method : all_methods())
+      {
+        const std::string name = concat(dim, "D ", join(method.settings, ", "));
+        const HangingResult result = solve_with_hanging_nodes(
+          dim,
+          layered_problem() + method.settings +
+            Settings{"Mesh/Subdivisions=4", "Solver/Tolerance=1e-12"},
+          4 - dim);
+        expect_at_most(result.errors.at("flux"), 1e-9, name);
+        if (method.balances)
+          expect_at_most(result.mass_balance, 1e-10, name);
+      }
 }

@@ -1,12 +1,14 @@
-"""Runs saltus and its peers on one thread, and gives their figures in one form."""
+"""Runs saltus and its peers, and gives their figures in one form."""
 import json
 import os
 import statistics
 import subprocess
 import tempfile
+import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parent.parent
@@ -21,26 +23,41 @@ class Result:
     assembly_seconds: float
     memory_mb: float
     errors: dict[str, float]
+    solve_seconds: float = 0
+    process_seconds: float = 0
+    cycle: dict[str, Any] = field(default_factory=dict)
 
 
 def call(*command: object) -> str:
-    one_thread = {**os.environ, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
-    done = subprocess.run([str(word) for word in command], env=one_thread, capture_output=True, text=True)
+    environment = {**os.environ, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1",
+                   "OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1"}
+    done = subprocess.run([str(word) for word in command], env=environment, capture_output=True, text=True)
     if done.returncode != 0:
         raise SystemExit(f"{command[0]} failed:\n{done.stdout}{done.stderr}")
     return done.stdout
 
 
-def saltus(*settings: str, file: str = "tests/performance/sine.prm", threads: int = 1) -> Result:
+def sine(dimension: int, with_errors: bool = True) -> list[str]:
+    """The peers' problem."""
+    u = "*".join(f"sin(pi*{x})" for x in "xyz"[:dimension])
+    return [f"Dimension={dimension}", f"Problem/Source={dimension}*pi^2*{u}",
+            f"Problem/Exact solution={u if with_errors else ''}"]
+
+
+def saltus(*settings: str, file: str = "tests/performance/sine.prm", threads: int = 1, ranks: int = 1) -> Result:
     with tempfile.TemporaryDirectory() as directory:
         overrides = [f"Output/Directory={directory}", "Output/Fields=none", "Study/Cycles=1", *settings]
-        call(ROOT / "build" / "saltus", ROOT / file, "--threads", threads,
+        launcher = ["mpirun", "--oversubscribe", "-np", ranks] if ranks > 1 else []
+        start = time.perf_counter()
+        call(*launcher, ROOT / "build" / "saltus", ROOT / file, "--threads", threads,
              *(word for override in overrides for word in ("--set", override)))
+        process_seconds = time.perf_counter() - start
         summary = json.loads((Path(directory) / "summary.json").read_text())
     cycle = summary["cycles"][-1]
     times = cycle["times"]
     return Result(cycle["dofs"], cycle["iterations"], times["assembly"] + times["setup"] + times["solve"],
-                  times["assembly"], summary["peak_memory_mb"], cycle.get("errors", {}))
+                  times["assembly"], summary["peak_memory_mb"], cycle.get("errors", {}), times["solve"],
+                  process_seconds, cycle)
 
 
 def peer_result(output: str) -> Result:
@@ -54,11 +71,19 @@ def fenics(method: str, dimension: int, n: int) -> Result:
     return peer_result(call("/usr/bin/python3", HERE / "fenics_peer.py", method, dimension, n, 1))
 
 
-def dealii(method: str, dimension: int, n: int) -> Result:
-    if not (PEER_BUILD / "dealii_peer").exists():
+def compiled(name: str) -> Path:
+    if not (PEER_BUILD / name).exists():
         call("cmake", "-S", HERE, "-B", PEER_BUILD)
-        call("cmake", "--build", PEER_BUILD)
-    return peer_result(call(PEER_BUILD / "dealii_peer", method, dimension, n, 1, "simplex"))
+        call("cmake", "--build", PEER_BUILD, "--target", name)
+    return PEER_BUILD / name
+
+
+def dealii(method: str, dimension: int, n: int, cells: str = "simplex") -> Result:
+    return peer_result(call(compiled("dealii_peer"), method, dimension, n, 1, cells))
+
+
+def bytes_per_second() -> float:
+    return float(call(compiled("bandwidth")))
 
 
 def alternate(repeats: int, programs: dict[str, Callable[[], Result]]) -> dict[str, Result]:
@@ -66,7 +91,25 @@ def alternate(repeats: int, programs: dict[str, Callable[[], Result]]) -> dict[s
     rounds = [{name: program() for name, program in programs.items()} for _ in range(repeats)]
     results = rounds[0]
     for name, result in results.items():
-        result.seconds = statistics.median(row[name].seconds for row in rounds)
-        result.assembly_seconds = statistics.median(row[name].assembly_seconds for row in rounds)
-        result.memory_mb = statistics.median(row[name].memory_mb for row in rounds)
+        for figure in ("seconds", "assembly_seconds", "solve_seconds", "process_seconds", "memory_mb"):
+            setattr(result, figure, statistics.median(getattr(row[name], figure) for row in rounds))
     return results
+
+
+def print_heading(title: str, *columns: str) -> None:
+    print(f"\n{title}\n")
+    print_row(*columns)
+    print("|---" * len(columns) + "|")
+
+
+def print_row(*entries: object) -> None:
+    print("| " + " | ".join(str(entry) for entry in entries) + " |", flush=True)
+
+
+def print_table(title: str, results: dict[str, Result]) -> None:
+    """The ratios are to the first row."""
+    first = next(iter(results.values()))
+    print_heading(title, "", "unknowns", "steps", "seconds", "time ratio", "MB", "memory ratio", "L2 error")
+    for name, row in results.items():
+        print_row(name, row.unknowns, row.iterations, f"{row.seconds:.2f}", f"{row.seconds / first.seconds:.2f}",
+                  f"{row.memory_mb:.0f}", f"{row.memory_mb / first.memory_mb:.2f}", f"{row.errors['l2']:.3e}")

@@ -1,6 +1,6 @@
 // SPE10 and SPE11, against an independent computation.
 
-#include "problems.h"
+#include "media.h"
 
 using namespace saltus;
 using namespace saltus::testing;
@@ -47,26 +47,13 @@ namespace
   Medium
   model_1()
   {
-    return {unit_drop() + Settings{"Mesh/Cell type=hypercube",
-                                   "Mesh/Upper corner=2500,50",
-                                   "Mesh/Subdivisions=100,20",
-                                   "Problem/Coefficient file=" +
-                                     data_path("spe10/PERM_SPE10MODEL1.INC")},
-            "xmax",
-            50,
-            129.432,
-            129.435};
+    return {unit_drop() + spe10_model_1(), "xmax", 50, 129.432, 129.435};
   }
 
   Medium
   layer_85()
   {
-    return {unit_drop("ymin", "ymax") +
-              Settings{"Mesh/Cell type=hypercube",
-                       "Mesh/Upper corner=1200,2200",
-                       "Mesh/Subdivisions=60,220",
-                       "Problem/Coefficient file=" +
-                         data_path("spe10/model2_layer85.txt")},
+    return {unit_drop("ymin", "ymax") + spe10_layer("85"),
             "ymax",
             2200. / 1200,
             109.10,
@@ -140,16 +127,11 @@ TEST_CASE(continuous_galerkin_on_spe10)
 
 TEST_CASE(spe11_with_an_impermeable_facies)
 {
-  Medium       field{unit_drop("Left_Boundary", "Right_Boundary") +
-                 Settings{"Mesh/File=" + data_path("spe11/spe11b.msh")},
-               "Right_Boundary",
-               7,
-               4.144e-13,
-               4.29e-13};
-  unsigned int facies = 0;
-  for (const double kh : {1e-16, 1e-13, 2e-13, 5e-13, 1e-12, 2e-12, 0.})
-    field.settings.push_back(
-      concat("Material Facies ", ++facies, "/Coefficient=", kh, ';', kh / 10));
+  const Medium field{unit_drop("Left_Boundary", "Right_Boundary") + spe11(),
+                     "Right_Boundary",
+                     7,
+                     4.144e-13,
+                     4.29e-13};
   const double k = field.permeability({}, 40);
   expect_at_least(k, field.lower, "k");
   expect_at_most(k, field.upper, "k");

@@ -1,0 +1,15 @@
+"""Every file under prm/ runs, on its first two meshes, and the errors that it reports fall."""
+import sys
+
+from saltus_program import ROOT, exit_status, expect, solve
+
+FILES = sorted((ROOT / "prm").rglob("*.prm"))
+expect(len(FILES) > 0, "there are parameter files")
+for file in FILES:
+    summary = solve(["Study/Cycles=2", "Study/Tolerance=0"], file)
+    cycles = summary["cycles"]
+    print(file.relative_to(ROOT), [cycle["dofs"] for cycle in cycles], flush=True)
+    expect(cycles[0]["dofs"] > 0, f"{file} has unknowns")
+    if len(cycles) > 1 and "errors" in cycles[0]:
+        expect(cycles[1]["errors"]["energy"] < cycles[0]["errors"]["energy"], f"{file}: the error falls")
+sys.exit(exit_status())

@@ -1,0 +1,81 @@
+"""Each method and study gives the same figures on 1, 2, 3 and 4 ranks, and on two threads.  Usage: agreement.py GROUP"""
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+from saltus_program import ROOT, call, exit_status, expect, solve
+
+METHODS = ["enriched galerkin", "interior penalty", "weak galerkin", "reconstructed", "least squares"]
+EXAMPLES = ROOT / "prm" / "examples"
+TIGHT = "Solver/Tolerance=1e-12"
+
+# K = a jumps by 1000 at x = 1/2, and u = (x - 1/2) e / a.
+JUMP = ["Problem/Constants=a=if(x<0.5,1,1e3), e=exp(x+y/2)", "Problem/Material=x>0.5", "Problem/Coefficient=a",
+        "Problem/Exact solution=(x-0.5)*e/a", "Problem/Source=-e*(2+1.25*(x-0.5))",
+        "Problem/Exact gradient=(x+0.5)*e/a; (x-0.5)*e/a/2"]
+HEXAHEDRA = [*JUMP, "Dimension=3", "Mesh/Cell type=hypercube", "Mesh/Subdivisions=8", JUMP[-1] + "; 0"]
+
+
+def figures(cycle: Any) -> dict[str, dict[str, float]]:
+    """In groups; a difference is measured against the largest of its group."""
+    return {"flux": cycle["boundary_flux"], **cycle.get("effective_coefficient", {}),
+            **{name: {name: error} for name, error in cycle.get("errors", {}).items()}}
+
+
+def compare(name: str, settings: list[str], file: Path | None = None) -> None:
+    settings = [*settings, TIGHT]
+    serial = solve(settings, file)["cycles"][-1]
+    steps = [serial["iterations"]]
+    for ranks, threads in ((2, 1), (3, 1), (4, 1), (1, 2)):
+        cycle = solve(settings, file, ranks, threads)["cycles"][-1]
+        where = f"{name}, {ranks} ranks, {threads} threads"
+        expect(cycle["dofs"] == serial["dofs"], f"{where}: {cycle['dofs']} unknowns, not {serial['dofs']}")
+        for group, expected in figures(serial).items():
+            found = figures(cycle)[group]
+            size = max(abs(value) for value in expected.values())
+            expect(all(abs(found[key] - value) <= 1e-7 * size for key, value in expected.items()),
+                   f"{where}: {found}, not {expected}")
+        expect(cycle["mass_balance"] <= max(1e-10, 1.01 * serial["mass_balance"]), f"{where}: the cells balance")
+        steps.append(cycle["iterations"])
+        # On a mesh of a few cells one rank solves exactly, in one step.
+        if serial["cells"] > 4:
+            expect(steps[-1] <= 1.3 * steps[0], f"{where}: {steps[-1]} iterations, against {steps[0]}")
+    print(f"{name}: iterations {steps}", flush=True)
+
+
+def boxes() -> None:
+    for method in METHODS:
+        compare(f"{method}, triangles", [*JUMP, f"Method/Name={method}", "Mesh/Subdivisions=48"])
+        compare(f"{method}, hexahedra", [*HEXAHEDRA, f"Method/Name={method}"])
+    compare("a matrix large enough for aggregation", [*JUMP, "Mesh/Subdivisions=150"])
+    compare("patches that reach past the ghost cells",
+            [*JUMP, "Method/Name=reconstructed", "Method/Degree=3", "Mesh/Subdivisions=12"])
+
+
+def files() -> None:
+    for method in METHODS:
+        compare(f"{method}, gmsh", [f"Method/Name={method}"], EXAMPLES / "aquifer.prm")
+        compare(f"{method}, ranks without cells",
+                [f"Method/Name={method}", "Mesh/Subdivisions=1", "Boundary xmin/Value=1", "Boundary xmax/Value=0"])
+    compare("polygons", ["Study/Cycles=1", "Method/Convention=robust", "Solver/Preconditioner=auto"],
+            ROOT / "prm" / "papers" / "reconstructed" / "example-5.prm")
+
+
+def studies() -> None:
+    for cells in ("simplex", "hypercube"):
+        settings = [f"Mesh/Cell type={cells}", "Study/Cycles=6", "Mesh/Subdivisions=8"]
+        compare(f"adaptive, {cells}", settings, EXAMPLES / "kellogg.prm")
+        compare(f"effective coefficient, {cells}", settings, EXAMPLES / "composite.prm")
+
+    for settings in (["Method/Name=interior penalty", "Solver/Preconditioner=block jacobi"],
+                     ["Method/Name=reconstructed", "Solver/Preconditioner=two-point geometric"]):
+        with tempfile.TemporaryDirectory() as folder:
+            done = call(Path(folder), [*JUMP, *settings], ranks=2)
+        expect(done.returncode == 2 and done.stderr.count("one MPI rank only") == 1,
+               f"{settings} says once that it is serial: {done.stderr}")
+
+
+if __name__ == "__main__":
+    {"boxes": boxes, "files": files, "studies": studies}[sys.argv[1]]()
+    sys.exit(exit_status())

@@ -1,0 +1,41 @@
+#pragma once
+
+// The meshes and coefficients of SPE10 and SPE11.
+
+#include "problems.h"
+
+namespace saltus::testing
+{
+  inline Settings
+  spe10_model_1()
+  {
+    return {"Mesh/Cell type=hypercube",
+            "Mesh/Upper corner=2500,50",
+            "Mesh/Subdivisions=100,20",
+            "Problem/Coefficient file=" +
+              data_path("spe10/PERM_SPE10MODEL1.INC")};
+  }
+
+
+  inline Settings
+  spe10_layer(const std::string &number)
+  {
+    return {"Mesh/Cell type=hypercube",
+            "Mesh/Upper corner=1200,2200",
+            "Mesh/Subdivisions=60,220",
+            "Problem/Coefficient file=" +
+              data_path("spe10/model2_layer" + number + ".txt")};
+  }
+
+
+  inline Settings
+  spe11()
+  {
+    Settings     settings = {"Mesh/File=" + data_path("spe11/spe11b.msh")};
+    unsigned int facies   = 0;
+    for (const double kh : {1e-16, 1e-13, 2e-13, 5e-13, 1e-12, 2e-12, 0.})
+      settings.push_back(concat(
+        "Material Facies ", ++facies, "/Coefficient=", kh, ';', kh / 10));
+    return settings;
+  }
+} // namespace saltus::testing
