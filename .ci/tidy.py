@@ -15,7 +15,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 
 # Their libraries' macros clash with other headers, or they define main().
-ALONE = {"hypre_cycle.cc", "ml_cycle.cc", "incomplete.cc", "main.cc", "dealii_peer.cc"}
+ALONE = {"hypre_cycle.cc", "ml_cycle.cc", "incomplete.cc", "main.cc", "dealii_peer.cc", "bandwidth.cc"}
 
 
 def compiler_flags(build: Path) -> list[str]:

@@ -45,8 +45,18 @@ namespace saltus
       for (const std::string &block : blocks)
         header.push_back(block.size());
       out << "<DataArray " << attributes << " format=\"binary\">"
-          << to_base64(bytes_of(header)) << to_base64(join(blocks, ""))
-          << "</DataArray>\n";
+          << to_base64(bytes_of(header));
+
+      // The blocks make one stream, and base64 takes three bytes at a time.
+      std::string pending;
+      for (const std::string &block : blocks)
+        {
+          pending += block;
+          const std::size_t whole = pending.size() / 3 * 3;
+          out << to_base64({pending.data(), whole});
+          pending.erase(0, whole);
+        }
+      out << to_base64(pending) << "</DataArray>\n";
     }
 
     std::string

@@ -88,11 +88,11 @@ namespace saltus
         cycle.classical = dim == 2 && space.degree() == 1;
         PreconditionMultigrid::AdditionalData two_point = cycle;
         two_point.aggregate_first                       = true;
-        cycle.aggregate_first = space.degree() == 1 && !getenv("NOAG");
-        const auto type       = solver.preconditioner == "block diagonal" ?
-                                  PreconditionTwoBlocks::Type::diagonal :
-                                  PreconditionTwoBlocks::Type::gauss_seidel;
-        const auto by_blocks  = std::make_shared<PreconditionTwoBlocks>(
+        cycle.aggregate_first                           = space.degree() == 1;
+        const auto type      = solver.preconditioner == "block diagonal" ?
+                                 PreconditionTwoBlocks::Type::diagonal :
+                                 PreconditionTwoBlocks::Type::gauss_seidel;
+        const auto by_blocks = std::make_shared<PreconditionTwoBlocks>(
           matrix->coupling,
           solver.multigrid(*continuous, cycle),
           solver.multigrid(*constants, two_point),

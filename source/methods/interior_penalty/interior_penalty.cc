@@ -85,7 +85,7 @@ namespace saltus
                                        nodal_strong_threshold(job.task.problem),
                                        1,
                                        dim == 2,
-                                       !getenv("NOAG")})};
+                                       true})};
       const SparsePointer matrix = distribute(std::move(local), nodes);
 
       // A richer cell leaves more to the smoother.
