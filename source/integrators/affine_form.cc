@@ -387,9 +387,13 @@ namespace saltus
     const std::size_t n     = max_dofs_per_cell(space.elements());
 
     std::vector<RowAccumulator> accumulators(n_work_slots());
+
+    // Many linear simplices share each entry: about 2.6 triangles, or 6.4
+    // tetrahedra.
+    const std::size_t percent = n == dim + 1 ? (dim == 2 ? 42 : 18) : 80;
     return build_by_rows(nodes.n_local(),
                          nodes.n_local(),
-                         cells.entries.size() * n * 2 / 3,
+                         cells.entries.size() * n * percent / 100,
                          [&](const unsigned int slot,
                              const unsigned int begin,
                              const unsigned int end,

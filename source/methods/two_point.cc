@@ -93,6 +93,86 @@ namespace saltus
         }
       return matrix;
     }
+
+    /**
+     * Adds the two-point flow that removes the imbalance; with @p inside_only,
+     * none of it crosses the boundary.
+     */
+    template <int dim>
+    void
+    correct_fluxes(const Problem<dim>        &problem,
+                   const std::vector<double> &cell_sources,
+                   std::vector<double>       &face_fluxes,
+                   const Multigrid            library,
+                   const bool                 inside_only)
+    {
+      constexpr double     target = 1e-11;
+      const FlatMesh<dim> &mesh   = problem.mesh();
+      Balance              balance(mesh, face_fluxes, cell_sources);
+      if (balance.relative() <= target)
+        return;
+
+
+      const DofMap        cells        = DofMap::broken(mesh, {1, 1});
+      std::vector<double> conductances = half_cell_conductances(problem);
+      for (unsigned int f = 0; f < mesh.n_faces() && inside_only; ++f)
+        if (mesh.face(f).at_boundary())
+          conductances[f] = 0;
+      const CsrMatrix hanging_flows = mesh.has_hanging_faces() ?
+                                        take_hanging_faces(mesh, conductances) :
+                                        CsrMatrix();
+      CsrMatrix       local = two_point_matrix(problem, cells, conductances);
+      if (mesh.has_hanging_faces())
+        local = linear_combination(
+          1, local, 1, multiply(outflow_matrix(mesh), hanging_flows));
+      for (const unsigned int cell : problem.representatives())
+        if (inside_only && !problem.floats(problem.part(cell)))
+          pin(problem, cell, local(cell, cell));
+      const Partitioner          &partitioner = *cells.partitioner;
+      const SparseOperator        matrix(std::exchange(local, {}),
+                                  partitioner,
+                                  partitioner,
+                                  SparseOperator::GhostRows::drop);
+      const PreconditionMultigrid multigrid(
+        matrix, {library, 0.08, 0.25, 1, dim == 2, true});
+
+      // A second round removes the round-off of the first.
+      SolverVector residuals =
+                     make_vector(cells.n_owned(), mesh.communicator()),
+                   levels;
+      for (unsigned int round = 0;
+           round < (inside_only ? 1 : 4) && balance.relative() > target;
+           ++round)
+        {
+          std::copy(balance.residuals.begin(),
+                    balance.residuals.end(),
+                    residuals.begin());
+          const double reduction =
+            std::max(0.3 * target / balance.relative(), 1e-10);
+          if (!iterate(Krylov::cg,
+                       matrix,
+                       multigrid,
+                       levels,
+                       residuals,
+                       {reduction, 1000, ResidualNorm::euclidean})
+                 .converged)
+            throw SolverError("the correction that balances the cells did not "
+                              "converge. Try another Solver/Multigrid.");
+          const std::vector<double> z = with_ghosts(cells, levels);
+          for (unsigned int f = 0; f < mesh.n_faces(); ++f)
+            {
+              const Face &face = mesh.face(f);
+              face_fluxes[f] -=
+                conductances[f] * (z[face.cells[0]] -
+                                   (face.at_boundary() ? 0 : z[face.cells[1]]));
+            }
+          std::vector<double> flows(hanging_flows.n_rows());
+          hanging_flows.vmult(flows.data(), z.data());
+          for (unsigned int f = 0; f < flows.size(); ++f)
+            face_fluxes[f] -= flows[f];
+          balance = Balance(mesh, face_fluxes, cell_sources);
+        }
+    }
   } // namespace
 
 
@@ -117,74 +197,9 @@ namespace saltus
                 const Multigrid            library,
                 const Imbalance            imbalance)
   {
-    constexpr double     target = 1e-11;
-    const FlatMesh<dim> &mesh   = problem.mesh();
-    Balance              balance(mesh, face_fluxes, cell_sources);
-    if (balance.relative() <= target)
-      return;
-
-    const bool          inside_only = imbalance == Imbalance::of_discretization;
-    const DofMap        cells       = DofMap::broken(mesh, {1, 1});
-    std::vector<double> conductances = half_cell_conductances(problem);
-    for (unsigned int f = 0; f < mesh.n_faces() && inside_only; ++f)
-      if (mesh.face(f).at_boundary())
-        conductances[f] = 0;
-    const CsrMatrix hanging_flows = mesh.has_hanging_faces() ?
-                                      take_hanging_faces(mesh, conductances) :
-                                      CsrMatrix();
-    CsrMatrix       local = two_point_matrix(problem, cells, conductances);
-    if (mesh.has_hanging_faces())
-      local = linear_combination(
-        1, local, 1, multiply(outflow_matrix(mesh), hanging_flows));
-    for (const unsigned int cell : problem.representatives())
-      if (inside_only && !problem.floats(problem.part(cell)))
-        pin(problem, cell, local(cell, cell));
-    const Partitioner          &partitioner = *cells.partitioner;
-    const SparseOperator        matrix(std::exchange(local, {}),
-                                partitioner,
-                                partitioner,
-                                SparseOperator::GhostRows::drop);
-    const PreconditionMultigrid multigrid(
-      matrix, {library, 0.08, 0.25, 1, dim == 2, true});
-
-    // A second round removes the round-off of the first.
-    SolverVector residuals = make_vector(cells.n_owned(), mesh.communicator()),
-                 levels;
-    for (unsigned int round = 0;
-         round < (inside_only ? 1 : 4) && balance.relative() > target;
-         ++round)
-      {
-        std::copy(balance.residuals.begin(),
-                  balance.residuals.end(),
-                  residuals.begin());
-        const double reduction =
-          std::max(0.3 * target / balance.relative(), 1e-10);
-        if (!iterate(Krylov::cg,
-                     matrix,
-                     multigrid,
-                     levels,
-                     residuals,
-                     {reduction, 1000, ResidualNorm::euclidean})
-               .converged)
-          throw SolverError("the correction that balances the cells did not "
-                            "converge. Try another Solver/Multigrid.");
-        const std::vector<double> z = with_ghosts(cells, levels);
-        for (unsigned int f = 0; f < mesh.n_faces(); ++f)
-          {
-            const Face &face = mesh.face(f);
-            face_fluxes[f] -=
-              conductances[f] *
-              (z[face.cells[0]] - (face.at_boundary() ? 0 : z[face.cells[1]]));
-          }
-        std::vector<double> flows(hanging_flows.n_rows());
-        hanging_flows.vmult(flows.data(), z.data());
-        for (unsigned int f = 0; f < flows.size(); ++f)
-          face_fluxes[f] -= flows[f];
-        balance = Balance(mesh, face_fluxes, cell_sources);
-      }
-    if (inside_only)
-      balance_cells(
-        problem, cell_sources, face_fluxes, library, Imbalance::of_solver);
+    if (imbalance == Imbalance::of_discretization)
+      correct_fluxes(problem, cell_sources, face_fluxes, library, true);
+    correct_fluxes(problem, cell_sources, face_fluxes, library, false);
   }
 
 

@@ -41,10 +41,16 @@ namespace saltus
         {
           AdditionalData below   = data;
           below.strong_threshold = 0.25;
-          cycle                  = std::make_shared<PreconditionSubspaces>(
+          // BoomerAMG sets up slowly on long rows, such as those of solids.
+          const Epetra_CrsMatrix &next = coarse.matrix->trilinos_matrix();
+          below.aggregate_first =
+            next.NumGlobalNonzeros64() > 14 * next.NumGlobalRows64();
+          cycle = std::make_shared<PreconditionSubspaces>(
             std::make_shared<GaussSeidel>(distribute(matrix), data.sweeps),
             std::vector<PreconditionSubspaces::Subspace>{
-                               {coarse.prolongation, make_hypre_cycle(*coarse.matrix, below)}});
+              {coarse.prolongation,
+               std::make_shared<PreconditionMultigrid>(*coarse.matrix,
+                                                       below)}});
           return;
         }
     cycle =

@@ -54,7 +54,7 @@ namespace saltus
                     const Epetra_Map &columns,
                     const Epetra_Map &domain,
                     const bool        square)
-        : Epetra_CrsMatrix(Copy, rows, columns, 0)
+        : Epetra_CrsMatrix(Copy, rows, columns, 0, /*StaticProfile=*/true)
         , local(std::move(local_))
       {
         const int n_rows = rows.NumMyElements();

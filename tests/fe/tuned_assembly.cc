@@ -1,6 +1,7 @@
 // The row-wise kernels give the matrices of MeshWorker::mesh_loop with
 // quadrature on every cell.
 
+#include <saltus/integrators/interior_penalty.h>
 #include <saltus/methods/enriched_galerkin/block_system.h>
 #include <saltus/methods/enriched_galerkin/enriched_galerkin.h>
 #include <saltus/methods/interior_penalty/interior_penalty.h>

@@ -1,6 +1,7 @@
 """Benchmarks of speed and memory: beside the peers, over the size, and on two cores."""
 import math
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 from methods import METHODS
@@ -46,13 +47,22 @@ def process(repeats: int) -> None:
                   f"{row.memory_mb:.0f}", f"{products:.0f}", f"{products / row.iterations:.1f}")
 
 
+def side_by_side(run: Callable[[], Result]) -> Result:
+    """The slower of two runs at once. It shows what the two cores can give together."""
+    with ThreadPoolExecutor(2) as pool:
+        return max(pool.map(lambda _: run(), range(2)), key=lambda result: result.seconds)
+
+
 def cores(repeats: int) -> None:
-    print_heading("Speed-up over one core", "", "two ranks", "two threads", "steps on one core, two ranks, two threads")
+    print_heading("Speed-up over one core", "", "two ranks", "two threads", "two separate runs",
+                  "steps: one core, two ranks, two threads")
     for name, (settings, dimension, _) in CASES.items():
         run = partial(saltus, *sine(dimension, False), *settings)
-        one, ranks, threads = alternate(repeats, {
-            "one": run, "ranks": partial(run, ranks=2), "threads": partial(run, threads=2)}).values()
+        one, ranks, threads, separate = alternate(repeats, {
+            "one": run, "ranks": partial(run, ranks=2), "threads": partial(run, threads=2),
+            "separate": partial(side_by_side, run)}).values()
         print_row(name, f"{one.seconds / ranks.seconds:.2f}", f"{one.seconds / threads.seconds:.2f}",
+                  f"{2 * one.seconds / separate.seconds:.2f}",
                   f"{one.iterations}, {ranks.iterations}, {threads.iterations}")
 
 
