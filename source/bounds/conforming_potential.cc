@@ -79,7 +79,7 @@ namespace saltus
     , solution(solution)
     , flux(flux)
     , rules(rules)
-    , space(Space<dim>::continuous(mesh, flux.index + 1))
+    , space(Space<dim>::continuous(mesh, degree_for(solution)))
     , face_rule(mesh, 2 * space.degree() + 4)
     , face_shapes(face_rule.tabulate(space.elements()))
     , fixed(interpolate_dirichlet_data(problem, space))

@@ -10,13 +10,26 @@ namespace saltus
 {
   /**
    * A continuous potential s near a solution, less the datum, with the
-   * Dirichlet values at its nodes. Its degree is one above the index of the
-   * flux.
+   * Dirichlet values at its nodes.
    */
   template <int dim>
   class ConformingPotential
   {
   public:
+    /**
+     * That of the solution's potential. Where its gradient is a Raviart-Thomas
+     * field of its own, that is two degrees more: such a gradient can be far
+     * more accurate than any of a potential of the same order.
+     */
+    static unsigned int
+    degree_for(const Solution<dim> &solution)
+    {
+      const unsigned int index = solution.conservative_flux.value().index;
+      return degree_of(solution.potential->elements) > index ? index + 1 :
+                                                               index + 2;
+    }
+
+
     /**
      * Averages the cells' own potentials at the nodes, weighted by K. @p rules
      * come from energy_rules().

@@ -1,4 +1,5 @@
 #include <saltus/bounds/error_estimate.h>
+#include <saltus/methods/weak_galerkin/weak_galerkin.h>
 #include <saltus/space/balance.h>
 
 #include "conforming_potential.h"
@@ -6,6 +7,112 @@
 
 namespace saltus
 {
+  namespace
+  {
+    struct SplitBound : ErrorEstimate
+    {
+      /**
+       * The share of the squared bound that the flux has in cells at Dirichlet
+       * faces.
+       */
+      double dirichlet_share = 0;
+    };
+
+
+    template <int dim>
+    std::set<unsigned int>
+    dirichlet_cells(const Problem<dim> &problem)
+    {
+      std::set<unsigned int> cells;
+      for (const unsigned int f : problem.mesh().boundary_faces())
+        if (const Face &face = problem.mesh().face(f);
+            problem.condition(face).type == BoundaryType::dirichlet)
+          cells.insert(face.cells[0]);
+      return cells;
+    }
+
+
+    /**
+     * The bound on the error of @p solution from the flux of @p balanced.
+     */
+    template <int dim>
+    SplitBound
+    bound_with_flux(const Problem<dim>  &problem,
+                    const Solution<dim> &solution,
+                    const Solution<dim> &balanced,
+                    const Multigrid      library)
+    {
+      const FlatMesh<dim>        &mesh = problem.mesh();
+      const EquilibratedFlux<dim> flux(problem, balanced);
+      const Rules<dim>            rules = energy_rules(
+        problem,
+        mesh.has(hypercube) ? ConformingPotential<dim>::degree_for(solution) :
+                                         flux.index + 1);
+      ConformingPotential<dim> potential(problem, solution, flux, rules);
+
+      SplitBound estimate;
+      // Returns whether the terms that depend on s outweigh the others.
+      const auto evaluate = [&] {
+        estimate.caveats = coefficient_caveats(problem);
+        const std::vector<double> liftings =
+                                    potential.lifting_squares(estimate.caveats),
+                                  robin =
+                                    potential.robin_squares(estimate.caveats);
+        using Vector  = Tensor<1, dim>;
+        auto energies = cell_energies<3>(
+          problem,
+          rules,
+          solution.gradient,
+          potential.gradient(),
+          flux.field(),
+          [](const Vector &own,
+             const Vector &conforming,
+             const Vector &of_flux) {
+            return std::array<Vector, 3>{own - conforming, own + of_flux, own};
+          });
+        estimate.cell_squares.resize(energies.size());
+        for (unsigned int cell = 0; cell < energies.size(); ++cell)
+          {
+            auto &[of_potential, of_flux, norm] = energies[cell];
+            of_potential =
+              std::pow(std::sqrt(of_potential) + std::sqrt(liftings[cell]), 2) +
+              robin[cell];
+            of_flux = std::pow(std::sqrt(of_flux) + flux.oscillations[cell], 2);
+            estimate.cell_squares[cell] = of_potential + of_flux;
+          }
+        const auto [of_potential, of_flux, norm] =
+          total_energies(energies, mesh.communicator());
+        estimate.value = std::sqrt(of_potential + of_flux);
+
+        estimate.solution_norm = std::sqrt(norm);
+
+        double at_dirichlet = 0;
+        for (const unsigned int cell : dirichlet_cells(problem))
+          at_dirichlet += energies[cell][1];
+        estimate.dirichlet_share =
+          dealii::Utilities::MPI::sum(at_dirichlet, mesh.communicator()) /
+          (of_potential + of_flux);
+        return of_potential > 2 * of_flux;
+      };
+
+      // The cells balance to round-off only.
+      const double round_off =
+        1e-10 +
+        Balance(mesh, balanced.face_fluxes, balanced.cell_sources).relative();
+      if (evaluate() && estimate.relative() > round_off)
+        {
+          potential.minimize_distance(library);
+          evaluate();
+        }
+      estimate.value += round_off * estimate.solution_norm;
+      if (flux.quadrature_mismatch > 0.01 * std::min(estimate.relative(), 1.))
+        estimate.caveats.emplace_back("the source or the Neumann values change "
+                                      "too fast for the quadrature");
+      return estimate;
+    }
+  } // namespace
+
+
   template <int dim>
   ErrorEstimate
   error_bound(const Problem<dim>  &problem,
@@ -15,60 +122,37 @@ namespace saltus
     AssertThrow(solution.conservative_flux,
                 dealii::ExcMessage(
                   "This method has no error bound; use residual_indicator()."));
-    const FlatMesh<dim>        &mesh = problem.mesh();
-    const EquilibratedFlux<dim> flux(problem, solution);
-    const Rules<dim>            rules = energy_rules(problem, flux.index + 1);
-    ConformingPotential<dim>    potential(problem, solution, flux, rules);
+    const SplitBound own =
+      bound_with_flux(problem, solution, solution, library);
 
-    ErrorEstimate estimate;
-    // Returns whether the terms that depend on s outweigh the others.
-    const auto evaluate = [&] {
-      estimate.caveats = coefficient_caveats(problem);
-      const std::vector<double> liftings =
-                                  potential.lifting_squares(estimate.caveats),
-                                robin =
-                                  potential.robin_squares(estimate.caveats);
-      using Vector  = Tensor<1, dim>;
-      auto energies = cell_energies<3>(
-        problem,
-        rules,
-        solution.gradient,
-        potential.gradient(),
-        flux.field(),
-        [](const Vector &own, const Vector &conforming, const Vector &of_flux) {
-          return std::array<Vector, 3>{own - conforming, own + of_flux, own};
-        });
-      estimate.cell_squares.resize(energies.size());
-      for (unsigned int cell = 0; cell < energies.size(); ++cell)
-        {
-          auto &[of_potential, of_flux, norm] = energies[cell];
-          of_potential =
-            std::pow(std::sqrt(of_potential) + std::sqrt(liftings[cell]), 2) +
-            robin[cell];
-          of_flux = std::pow(std::sqrt(of_flux) + flux.oscillations[cell], 2);
-          estimate.cell_squares[cell] = of_potential + of_flux;
-        }
-      const auto [of_potential, of_flux, norm] =
-        total_energies(energies, mesh.communicator());
-      estimate.value         = std::sqrt(of_potential + of_flux);
-      estimate.solution_norm = std::sqrt(norm);
-      return of_potential > 2 * of_flux;
-    };
-
-    // The cells balance to round-off only.
-    const double round_off =
-      1e-10 +
-      Balance(mesh, solution.face_fluxes, solution.cell_sources).relative();
-    if (evaluate() && estimate.relative() > round_off)
+    // A penalty's flux oscillates along Dirichlet faces. Where that counts, as
+    // on coarse meshes, the mixed method is asked for the best flux of the same
+    // space.
+    const unsigned int index = solution.conservative_flux->index;
+    const bool         is_mixed =
+      ConformingPotential<dim>::degree_for(solution) > index + 1;
+    if (is_mixed || index > 1 || !(own.dirichlet_share > 0.2) ||
+        own.relative() < 1e-8)
+      return own;
+    try
       {
-        potential.minimize_distance(library);
-        evaluate();
+        Task<dim> task(problem);
+        task.discretization.degree = index;
+        task.solver.multigrid      = library;
+        task.solver.max_iterations = 100;
+        WeakGalerkin mixed;
+        mixed.single_valued = true;
+        const SplitBound best =
+          bound_with_flux(problem, solution, mixed.solve(task), library);
+        return best.value < own.value &&
+                   best.caveats.size() <= own.caveats.size() ?
+                 best :
+                 own;
       }
-    estimate.value += round_off * estimate.solution_norm;
-    if (flux.quadrature_mismatch > 0.01 * std::min(estimate.relative(), 1.))
-      estimate.caveats.emplace_back(
-        "the source or the Neumann values change too fast for the quadrature");
-    return estimate;
+    catch (const SolverError &)
+      {
+        return own;
+      }
   }
 
 

@@ -390,7 +390,8 @@ namespace saltus
 
     // Many linear simplices share each entry: about 2.6 triangles, or 6.4
     // tetrahedra.
-    const std::size_t percent = n == dim + 1 ? (dim == 2 ? 42 : 18) : 80;
+    const std::size_t percent =
+      space.degree() == 1 && !mesh.has(hypercube) ? (dim == 2 ? 42 : 18) : 80;
     return build_by_rows(nodes.n_local(),
                          nodes.n_local(),
                          cells.entries.size() * n * percent / 100,

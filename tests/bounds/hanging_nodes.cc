@@ -3,6 +3,19 @@
 using namespace saltus;
 using namespace saltus::testing;
 
+namespace
+{
+  /**
+   * Constants on cells cannot be a linear u, but can be its means.
+   */
+  double
+  potential_error(const CycleSummary &result)
+  {
+    return result.errors.at(
+      result.errors.count("l2_projected") > 0 ? "l2_projected" : "l2");
+  }
+} // namespace
+
 TEST_CASE(every_method_passes_the_patch_test)
 {
   for (const unsigned int dim : {2, 3})
@@ -12,15 +25,14 @@ TEST_CASE(every_method_passes_the_patch_test)
           concat(dim, "D ", join(method.settings, ", "), ": ");
         const HangingResult layers = solve_with_hanging_nodes(
           dim,
-          layered_problem() + method.settings +
-            Settings{"Mesh/Subdivisions=4", "Solver/Tolerance=1e-12"});
-        expect_at_most(layers.errors.at("l2"), 1e-9, name + "the L2 error");
+          layered_problem() + method.settings + patch_test_settings() +
+            Settings{"Mesh/Subdivisions=4"});
+        expect_at_most(potential_error(layers), 1e-9, name + "the L2 error");
         expect_at_most(layers.errors.at("flux"), 1e-9, name + "the flux error");
         const HangingResult tilted = solve_with_hanging_nodes(
           dim,
-          method.settings +
+          method.settings + patch_test_settings() +
             Settings{"Mesh/Subdivisions=3",
-                     "Solver/Tolerance=1e-12",
                      dim == 2 ? "Problem/Coefficient=2;0.5;1" :
                                 "Problem/Coefficient=2;0.5;0.2;1;-0.3;3",
                      dim == 2 ? "Problem/Exact solution=x-2*y" :
@@ -93,15 +105,13 @@ TEST_CASE(the_flux_is_in_h_div_and_the_steps_stay_few)
 TEST_CASE(a_floating_problem_keeps_its_kernel_in_check)
 {
   for (const MethodCase &method : all_methods())
-    expect_at_most(
-      solve_with_hanging_nodes(
-        2,
-        method.settings + Settings{"Mesh/Subdivisions=4",
-                                   "Problem/Exact solution=x",
-                                   "Boundary default/Type=neumann",
-                                   "Boundary default/Value=(x==0)-(x==1)",
-                                   "Solver/Tolerance=1e-11"})
-        .errors.at("l2"),
-      1e-8,
-      join(method.settings, ", "));
+    expect_at_most(potential_error(solve_with_hanging_nodes(
+                     2,
+                     method.settings + patch_test_settings() +
+                       Settings{"Mesh/Subdivisions=4",
+                                "Problem/Exact solution=x",
+                                "Boundary default/Type=neumann",
+                                "Boundary default/Value=(x==0)-(x==1)"})),
+                   1e-8,
+                   join(method.settings, ", "));
 }

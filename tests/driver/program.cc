@@ -106,7 +106,7 @@ TEST_CASE(a_failed_run_leaves_the_earlier_output)
            holds(misspelt.error, "Did you mean \"river\""),
          "exit 2: " + misspelt.error);
   expect(read_bytes("kept/summary.json", "") == earlier, "the earlier summary");
-  expect(std::distance(std::filesystem::directory_iterator("kept"), {}) == 3,
+  expect(std::distance(std::filesystem::directory_iterator("kept"), {}) == 4,
          "no stray file");
 }
 

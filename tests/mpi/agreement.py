@@ -34,7 +34,9 @@ def compare(name: str, settings: list[str], file: Path | None = None) -> None:
         for group, expected in figures(serial).items():
             found = figures(cycle)[group]
             size = max(abs(value) for value in expected.values())
-            expect(all(abs(found[key] - value) <= 1e-7 * size for key, value in expected.items()),
+            # u is about 1, so an error of 1e-8 has only four digits above the solver's tolerance.
+            floor = 1e-12 if group in serial.get("errors", {}) else 0
+            expect(all(abs(found[key] - value) <= max(1e-7 * size, floor) for key, value in expected.items()),
                    f"{where}: {found}, not {expected}")
         expect(cycle["mass_balance"] <= max(1e-10, 1.01 * serial["mass_balance"]), f"{where}: the cells balance")
         steps.append(cycle["iterations"])
@@ -58,6 +60,9 @@ def files() -> None:
         compare(f"{method}, gmsh", [f"Method/Name={method}"], EXAMPLES / "aquifer.prm")
         compare(f"{method}, ranks without cells",
                 [f"Method/Name={method}", "Mesh/Subdivisions=1", "Boundary xmin/Value=1", "Boundary xmax/Value=0"])
+    compare("incomplete factors, ranks without cells",
+            ["Method/Name=reconstructed", "Method/Reconstructed/Smoother=ilu", "Mesh/Subdivisions=1",
+             "Problem/Source=1", "Boundary default/Value=0"])
     compare("polygons", ["Study/Cycles=1", "Method/Convention=robust", "Solver/Preconditioner=auto"],
             ROOT / "prm" / "papers" / "reconstructed" / "example-5.prm")
 

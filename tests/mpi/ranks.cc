@@ -106,8 +106,8 @@ TEST_CASE(hanging_nodes_may_lie_between_ranks)
         const std::string name = concat(dim, "D ", join(method.settings, ", "));
         const HangingResult result = solve_with_hanging_nodes(
           dim,
-          layered_problem() + method.settings +
-            Settings{"Mesh/Subdivisions=4", "Solver/Tolerance=1e-12"},
+          layered_problem() + method.settings + patch_test_settings() +
+            Settings{"Mesh/Subdivisions=4"},
           4 - dim);
         expect_at_most(result.errors.at("flux"), 1e-9, name);
         if (method.balances)

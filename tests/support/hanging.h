@@ -124,6 +124,18 @@ namespace saltus::testing
                       solve_with_hanging_nodes<3>(settings, n_steps);
   }
 
+  /**
+   * Weak Galerkin's penalty acts as a contact resistance on any mesh, so it
+   * reproduces linear solutions only in the limit of a large one.
+   */
+  inline Settings
+  patch_test_settings()
+  {
+    return {"Solver/Tolerance=1e-12",
+            "Method/Weak Galerkin/Penalty factor=1e12"};
+  }
+
+
   struct MethodCase
   {
     Settings settings;

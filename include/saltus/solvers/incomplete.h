@@ -1,6 +1,6 @@
 #pragma once
 
-#include <saltus/solvers/sparse_operator.h>
+#include <saltus/solvers/smoothers.h>
 
 namespace saltus
 {
@@ -13,4 +13,11 @@ namespace saltus
   OperatorPointer
   incomplete_factorization(const SparsePointer &matrix,
                            double               diagonal_factor = 1);
+
+  /**
+   * The same factors as a smoother. Each rank's block takes in the rows that it
+   * couples to, which keeps the iterations near those of one rank.
+   */
+  std::shared_ptr<const Smoother>
+  incomplete_smoother(const SparsePointer &matrix, double diagonal_factor = 1);
 } // namespace saltus

@@ -144,6 +144,7 @@ namespace saltus
 
     OperatorPointer
     smoothed(const Smoothing        smoothing,
+             const unsigned int     n_sweeps,
              const SparsePointer   &A,
              const OperatorPointer &inverse)
     {
@@ -151,10 +152,9 @@ namespace saltus
         return inverse;
       std::shared_ptr<const Smoother> smoother;
       if (smoothing == Smoothing::ilu)
-        smoother = std::make_shared<ResidualSmoother>(
-          A, incomplete_factorization(A, 1.02));
+        smoother = incomplete_smoother(A, 1.02);
       else
-        smoother = std::make_shared<GaussSeidel>(A, 2);
+        smoother = std::make_shared<GaussSeidel>(A, n_sweeps);
       std::vector<unsigned int> all(A->n_rows());
       std::iota(all.begin(), all.end(), 0U);
       return std::make_shared<PreconditionSubspaces>(
@@ -222,7 +222,9 @@ namespace saltus
 
     const auto solve_with = [&](const Smoothing    choice,
                                 const LinearSolve &iteration) {
-      const OperatorPointer B = smoothed(choice, A, inverse);
+      // At hanging faces the two-point matrix leaves more to the smoother.
+      const OperatorPointer B = smoothed(
+        choice, task.mesh.has_hanging_faces() ? 2 * dim : 2, A, inverse);
       statistics.times.setup += stopwatch.lap();
       SolverVector x = iteration.solve(*A, *B, b, statistics);
       if (options.variant == Reconstructed::Variant::symmetric)
