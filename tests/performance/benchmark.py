@@ -3,12 +3,14 @@ import argparse
 from collections.abc import Callable
 
 import methods
+import spe10
 import speed
 
 BENCHMARKS: dict[str, Callable[[int], None]] = {
     "enriched": speed.enriched, "penalty": speed.penalty, "process": speed.process, "cores": speed.cores,
     "scaling": speed.scaling, "choice": methods.choice, "iterations": methods.iterations, "weak": methods.weak,
-    "reconstructed": methods.reconstructed, "smoothers": methods.smoothers, "least-squares": methods.least_squares}
+    "reconstructed": methods.reconstructed, "smoothers": methods.smoothers, "least-squares": methods.least_squares,
+    "spe10": spe10.spe10}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
