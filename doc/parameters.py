@@ -13,8 +13,8 @@ PAGE = SCRIPT.with_suffix(".md")
 INTRODUCTION = """\
 # Parameter reference
 
-Every entry of the parameter file, with its default. [The parameter file](parameter-file.md) explains the syntax. A heading
-`A/B` stands for `subsection B` inside `subsection A`; on the command line its entries are `--set "A/B/Entry=value"`.
+Every entry of the parameter file, with its default. [The parameter file](parameter-file.md) explains the syntax.
+A heading `A/B` stands for `subsection B` inside `subsection A`; its entries are also set by `--set "A/B/Entry=value"`.
 
 `python3 doc/parameters.py build/saltus` writes this page from the declarations in the sources.
 """

@@ -95,13 +95,7 @@ namespace saltus
   std::string
   FE_EnrichedGalerkin<dim>::get_name() const
   {
-    return concat("FE_EnrichedGalerkin<",
-                  dim,
-                  ">(",
-                  this->reference_cell().to_string(),
-                  ", ",
-                  this->degree,
-                  ')');
+    return name_with_cell("FE_EnrichedGalerkin", *this);
   }
 
 

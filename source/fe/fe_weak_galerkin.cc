@@ -126,13 +126,7 @@ namespace saltus
   std::string
   FE_WeakGalerkin<dim>::get_name() const
   {
-    return concat("FE_WeakGalerkin<",
-                  dim,
-                  ">(",
-                  this->reference_cell().to_string(),
-                  ", ",
-                  this->degree,
-                  ')');
+    return name_with_cell("FE_WeakGalerkin", *this);
   }
 
 

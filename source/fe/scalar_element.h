@@ -2,6 +2,8 @@
 
 // What the constructors and overrides of scalar elements have in common.
 
+#include <saltus/base/text.h>
+
 #include <deal.II/fe/fe.h>
 #include <deal.II/lac/vector.h>
 
@@ -23,6 +25,20 @@ namespace saltus
     dofs_per_object.back() = n_dofs;
     return {
       dofs_per_object, cell, 1, degree, dealii::FiniteElementData<dim>::L2};
+  }
+
+  template <int dim>
+  std::string
+  name_with_cell(const char *family, const dealii::FiniteElement<dim> &element)
+  {
+    return concat(family,
+                  '<',
+                  dim,
+                  ">(",
+                  element.reference_cell().to_string(),
+                  ", ",
+                  element.degree,
+                  ')');
   }
 
   inline void

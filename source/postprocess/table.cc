@@ -48,20 +48,20 @@ namespace saltus
 
 
     /**
-     * Six digits, rounded down (@p direction -1) or up (+1), so that the
-     * printed number is still a bound.
+     * Rounded down (@p direction -1) or up (+1), so that the printed number is
+     * still a bound.
      */
-    std::string
-    rounded_outwards(const double value, const double direction)
+    double
+    rounded_outwards(const double value,
+                     const int    digits,
+                     const double direction)
     {
       if (!(value > 0))
-        return "0";
-      const double unit = std::pow(10., std::floor(std::log10(value)) - 5);
-      return concat(std::setprecision(6),
-                    direction * std::ceil(direction * value / unit - 1e-4) *
-                      unit);
+        return 0;
+      const double unit =
+        std::pow(10., std::floor(std::log10(value)) + 1 - digits);
+      return direction * std::ceil(direction * value / unit - 1e-4) * unit;
     }
-
 
     void
     print_bounds(std::ostream &out, const Summary &summary)
@@ -73,15 +73,23 @@ namespace saltus
         out << "\nEffective coefficient, and its bounds (" << status << ")\n";
       for (const auto &[axis, k] : cycle.effective_coefficient)
         out << "  " << axis << "   " << concat(std::setprecision(6), k.value())
-            << "   between " << rounded_outwards(k.lower, -1) << " and "
-            << rounded_outwards(k.upper, 1) << '\n';
+            << "   between "
+            << concat(std::setprecision(6),
+                      rounded_outwards(k.lower, 6, -1),
+                      " and ",
+                      rounded_outwards(k.upper, 6, 1))
+            << '\n';
       if (cycle.relative_error)
         out << "\nError in the energy norm (" << status << ")\n  "
             << (cycle.bound_caveats.empty() ? "at most " : "about ")
             << in_scientific(
-                 cycle.error_bound.value_or(cycle.error_indicator.value_or(0)),
+                 rounded_outwards(cycle.error_bound.value_or(
+                                    cycle.error_indicator.value_or(0)),
+                                  4,
+                                  1),
                  3)
-            << ", or " << in_percent(*cycle.relative_error)
+            << ", or "
+            << in_percent(rounded_outwards(*cycle.relative_error, 3, 1))
             << " of the solution\n";
       for (const std::string &caveat : cycle.bound_caveats)
         out << "  Not guaranteed: " << caveat << ".\n";

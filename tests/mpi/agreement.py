@@ -1,4 +1,4 @@
-"""Each method and study gives the same figures on 1, 2, 3 and 4 ranks, and on two threads.  Usage: agreement.py GROUP"""
+"""Each method and study gives the same figures on 1 to 4 ranks, and on two threads.  Usage: agreement.py GROUP"""
 import sys
 import tempfile
 from pathlib import Path
@@ -73,12 +73,13 @@ def studies() -> None:
         compare(f"adaptive, {cells}", settings, EXAMPLES / "kellogg.prm")
         compare(f"effective coefficient, {cells}", settings, EXAMPLES / "composite.prm")
 
-    for settings in (["Method/Name=interior penalty", "Solver/Preconditioner=block jacobi"],
-                     ["Method/Name=reconstructed", "Solver/Preconditioner=two-point geometric"]):
+    for settings, message in (
+            (["Method/Name=interior penalty", "Solver/Preconditioner=block jacobi"], "one MPI rank only"),
+            (["Method/Name=reconstructed", "Solver/Preconditioner=two-point geometric"], "one MPI rank only"),
+            (["Mesh/Subdivisions=40000"], "32-bit indices")):
         with tempfile.TemporaryDirectory() as folder:
             done = call(Path(folder), [*JUMP, *settings], ranks=2)
-        expect(done.returncode == 2 and done.stderr.count("one MPI rank only") == 1,
-               f"{settings} says once that it is serial: {done.stderr}")
+        expect(done.returncode == 2 and done.stderr.count(message) == 1, f"{settings} is refused once: {done.stderr}")
 
 
 if __name__ == "__main__":

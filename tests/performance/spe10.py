@@ -17,8 +17,9 @@ DROP = ["Boundary ymin/Value=1", "Boundary ymax/Value=0"]
 
 def lower_bounds() -> None:
     print_heading("Layer 85 along y: the lower bound from each flux", "method", "degree", "unknowns", "lower bound")
+    # These fluxes have no divergence at any point, so each gives a bound as it is.
     for method, degree in (("enriched galerkin", 1), ("interior penalty", 1), ("weak galerkin", 0),
-                           ("enriched galerkin", 2), ("interior penalty", 2), ("weak galerkin", 1)):
+                           ("weak galerkin", 1)):
         # Against u = 0, the error of the flux is the root of its energy.
         row = saltus(*LAYER_85, *DROP, f"Method/Name={method}", f"Method/Degree={degree}", "Problem/Exact solution=0")
         bound = 2200 / 1200 * (row.cycle["boundary_flux"]["ymax"] / row.errors["weighted_flux"]) ** 2

@@ -37,8 +37,8 @@ def penalty(repeats: int) -> None:
 
 def process(repeats: int) -> None:
     bandwidth = bytes_per_second()
-    print_heading(f"The whole process with VTU output; one core reads {bandwidth / 1e9:.1f} GB/s", "", "three phases, s",
-                  "process, s", "ratio", "MB", "solve, in products", "a step, in products")
+    print_heading(f"The whole process with VTU output; one core reads {bandwidth / 1e9:.1f} GB/s", "",
+                  "three phases, s", "process, s", "ratio", "MB", "solve, in products", "a step, in products")
     for name, (settings, dimension, entries) in CASES.items():
         row = alternate(repeats, {"": partial(saltus, *sine(dimension, False), *settings, "Output/Fields=vtu")})[""]
         # An entry has a value and a column; a row has an offset, a source and a result.

@@ -60,6 +60,27 @@ namespace saltus
     }
 
     /**
+     * Whether K jumps at few faces. Where it jumps at many, aggregation costs
+     * more in steps than it saves in set-up.
+     */
+    template <int dim>
+    bool
+    has_few_jumps(const Problem<dim> &problem)
+    {
+      const FlatMesh<dim> &mesh   = problem.mesh();
+      double               excess = 0;
+      for (unsigned int f = 0; f < mesh.n_faces(); ++f)
+        if (const Face &face = mesh.face(f); !face.at_boundary())
+          {
+            const double ratio = trace(problem.coefficient(face.cells[0])) /
+                                 trace(problem.coefficient(face.cells[1]));
+            excess += (ratio > 4 || ratio < 0.25 ? 1 : 0) - 0.1;
+          }
+      return dealii::Utilities::MPI::sum(excess, mesh.communicator()) < 0;
+    }
+
+
+    /**
      * The distributed matrix and its preconditioner.
      */
     template <int dim>
@@ -85,7 +106,7 @@ namespace saltus
                                        nodal_strong_threshold(job.task.problem),
                                        1,
                                        dim == 2,
-                                       true})};
+                                       has_few_jumps(job.task.problem)})};
       const SparsePointer matrix = distribute(std::move(local), nodes);
 
       // A richer cell leaves more to the smoother.
