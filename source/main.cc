@@ -78,7 +78,7 @@ try
                  "Print every entry with its default and its documentation");
     app.set_version_flag("--version", "saltus " SALTUS_VERSION);
     app.footer("Exit status: 0 done; 1 the solver did not converge; 2 the "
-               "input is wrong.");
+               "input is wrong; 3 a fault of saltus itself.");
     try
       {
         app.parse(argc, argv);

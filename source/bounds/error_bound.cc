@@ -122,8 +122,7 @@ namespace saltus
     AssertThrow(solution.conservative_flux,
                 dealii::ExcMessage(
                   "This method has no error bound; use residual_indicator()."));
-    const SplitBound own =
-      bound_with_flux(problem, solution, solution, library);
+    SplitBound own = bound_with_flux(problem, solution, solution, library);
 
     // A penalty's flux oscillates along Dirichlet faces. Where that counts, as
     // on coarse meshes, the mixed method is asked for the best flux of the same

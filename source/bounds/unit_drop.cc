@@ -133,6 +133,8 @@ namespace saltus
     const double     factor    = flow > 0 ? flow / complementary_energy : 0;
     upper                      = (1 + round_off) * energy;
     lower                      = (1 - round_off) * factor * flow;
+    if (lower > upper)
+      caveats.emplace_back("the bounds cross, through quadrature or round-off");
 
     // The energy of grad s + factor K^-1 q, which sums to upper - lower.
     for (unsigned int cell = 0; cell < energies.size(); ++cell)

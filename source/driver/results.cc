@@ -7,6 +7,8 @@
 
 #include <deal.II/base/utilities.h>
 
+#include <filesystem>
+
 namespace saltus
 {
   Results::Results(const RunRequest &request, const Input &input)

@@ -40,6 +40,10 @@ namespace saltus
           warnings.emplace_back(
             "Study/Tolerance has no effect, since Study/Type is not adaptive "
             "or effective coefficient.");
+        if (input.study.type == Type::adaptive && !input.study.cycles.given() &&
+            input.study.tolerance == 0)
+          warnings.push_back(input.study.type.place +
+                             ": nothing is refined, since Study/Cycles is 1.");
         problem = upscales() ? medium_of(input, warnings) : input.problem;
       }
 

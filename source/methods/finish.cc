@@ -59,11 +59,13 @@ namespace saltus
     solution.face_fluxes.resize(task.mesh.n_faces());
     for (unsigned int f = 0; f < task.mesh.n_faces(); ++f)
       solution.face_fluxes[f] = face_moments[f][0];
+    // What joining has moved between cells must not change the boundary fluxes.
     balance_cells(task.problem,
                   solution.cell_sources,
                   solution.face_fluxes,
                   task.solver.multigrid,
-                  imbalance);
+                  task.mesh.has_hanging_faces() ? Imbalance::of_discretization :
+                                                  imbalance);
     for (unsigned int f = 0; f < task.mesh.n_faces(); ++f)
       face_moments[f][0] = solution.face_fluxes[f];
     const VectorField<dim> darcy = darcy_field(task.problem, solution.gradient);

@@ -63,8 +63,11 @@ namespace saltus
     for (const Entry &entry : entries)
       names.push_back(entry.name);
     section.add_choice("Name", name, names, "The discretisation.");
-    section.add(
-      "Degree", discretization.degree, "The polynomial degree.", {0, 4});
+    section.add("Degree",
+                discretization.degree,
+                "The polynomial degree. When it is not set, an effective "
+                "coefficient study takes 2 unless the mesh is large.",
+                {0, 4});
     section.add_choice("Convention",
                        discretization.convention,
                        {"robust", "published"},

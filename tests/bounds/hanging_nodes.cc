@@ -1,4 +1,5 @@
 #include "hanging.h"
+#include "split_tetrahedra.h"
 
 using namespace saltus;
 using namespace saltus::testing;
@@ -118,4 +119,10 @@ TEST_CASE(a_floating_problem_keeps_its_kernel_in_check)
       if (name.find("Degree=0") == std::string::npos)
         expect_at_most(result.errors.at("l2"), 1e-8, name);
     }
+}
+
+
+TEST_CASE(coarse_cells_may_touch_the_boundary_along_an_edge)
+{
+  expect_unit_flow_on_unstructured_hexahedra();
 }

@@ -1,6 +1,7 @@
 // The same cases on any number of ranks, against exact values.
 
 #include "hanging.h"
+#include "split_tetrahedra.h"
 
 using namespace saltus;
 using namespace saltus::testing;
@@ -113,4 +114,10 @@ TEST_CASE(hanging_nodes_may_lie_between_ranks)
         if (method.balances)
           expect_at_most(result.mass_balance, 1e-10, name);
       }
+}
+
+
+TEST_CASE(coarse_cells_may_touch_the_boundary_along_an_edge)
+{
+  expect_unit_flow_on_unstructured_hexahedra();
 }

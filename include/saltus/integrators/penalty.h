@@ -14,12 +14,14 @@ namespace saltus
   {
     /**
      * |T| / |F|: the thickness of a side's cell normal to the face, up to a
-     * factor of its kind.
+     * factor of its kind. On the coarse side of a hanging face, F is the whole.
      */
     double
     thickness(const unsigned int side) const
     {
-      return mesh.measure(face.cells[side]) / measure;
+      const bool is_coarse = side == 1 && mesh.hangs(face);
+      return mesh.measure(face.cells[side]) /
+             (is_coarse ? mesh.n_subfaces * measure : measure);
     }
 
     const FlatMesh<dim> &mesh;

@@ -43,6 +43,35 @@ namespace saltus
       dofs.sum_to_owners(local.data());
       dofs.update_ghosts(local.data());
     }
+
+    /**
+     * A master of a hanging node may belong to no cell of this rank.
+     */
+    template <int dim>
+    std::vector<Point<dim>>
+    node_positions(const Space<dim> &space)
+    {
+      const FlatMesh<dim>    &mesh = space.mesh();
+      std::vector<Point<dim>> positions(space.n_local());
+      for (unsigned int cell = 0; cell < mesh.n_owned_cells(); ++cell)
+        {
+          const CellGeometry<dim> geometry = mesh.geometry(cell);
+          const auto             &nodes =
+            space.elements()[geometry.kind]->get_unit_support_points();
+          for (unsigned int i = 0; i < nodes.size(); ++i)
+            positions[space.dofs(cell)[i]] = geometry.point(nodes[i]);
+        }
+      std::vector<double> coordinates(positions.size());
+      for (unsigned int d = 0; d < dim; ++d)
+        {
+          for (unsigned int node = 0; node < positions.size(); ++node)
+            coordinates[node] = positions[node][d];
+          space.block().update_ghosts(coordinates.data());
+          for (unsigned int node = 0; node < positions.size(); ++node)
+            positions[node][d] = coordinates[node];
+        }
+      return positions;
+    }
   } // namespace
 
 
@@ -51,26 +80,36 @@ namespace saltus
   interpolate_dirichlet_data(const Problem<dim> &problem,
                              const Space<dim>   &space)
   {
-    const FlatMesh<dim> &mesh = problem.mesh();
-    FixedValues          fixed(space.n_local());
-    std::vector<double>  counts(space.n_local());
+    const FlatMesh<dim>          &mesh = problem.mesh();
+    FixedValues                   fixed(space.n_local());
+    std::vector<double>           counts(space.n_local());
+    const DofMap                 &nodes     = space.block();
+    const std::vector<Point<dim>> positions = mesh.has_hanging_faces() ?
+                                                node_positions(space) :
+                                                std::vector<Point<dim>>();
     for (const unsigned int f : owned_dirichlet_faces(problem))
       {
         const unsigned int cell = mesh.face(f).cells[0];
+        const auto sample = [&](const unsigned int node, const Point<dim> &x) {
+          fixed.values[node] += problem.boundary_value(mesh.face(f), x);
+          ++counts[node];
+        };
         for_face_nodes(space, mesh.face(f), [&](const unsigned int i) {
-          const Point<dim> x = mesh.geometry(cell).point(
-            space.elements()[mesh.kind(cell)]->get_unit_support_points()[i]);
-          fixed.values[space.dofs(cell)[i]] +=
-            problem.boundary_value(mesh.face(f), x);
-          ++counts[space.dofs(cell)[i]];
+          // The masters lie on the same edge, but their coarse cell may touch
+          // the Dirichlet boundary along that edge alone.
+          if (const unsigned int node = space.dofs(cell)[i]; nodes.hangs(node))
+            for (const unsigned int master : nodes.constraints.pattern[node])
+              sample(master, positions[master]);
+          else
+            sample(node,
+                   mesh.geometry(cell).point(space.elements()[mesh.kind(cell)]
+                                               ->get_unit_support_points()[i]));
         });
       }
-    share_among_ranks(space.block(), fixed.values);
-    share_among_ranks(space.block(), counts);
+    share_among_ranks(nodes, fixed.values);
+    share_among_ranks(nodes, counts);
     for (unsigned int i = 0; i < counts.size(); ++i)
-      if (space.block().hangs(i))
-        fixed.values[i] = 0;
-      else if (counts[i] > 0)
+      if (counts[i] > 0)
         {
           fixed.is_fixed[i] = true;
           fixed.values[i] /= counts[i];
@@ -122,15 +161,20 @@ namespace saltus
             }
       }
 
-    space.block().condense(reactions.data());
-    share_among_ranks(space.block(), reactions);
-    share_among_ranks(space.block(), sizes);
+    for (std::vector<double> *local : {&reactions, &sizes})
+      {
+        space.block().condense(local->data());
+        share_among_ranks(space.block(), *local);
+      }
+    for (unsigned int node = 0; node < sizes.size(); ++node)
+      reactions[node] = sizes[node] != 0 ? reactions[node] / sizes[node] : 0;
+    space.block().distribute(reactions.data());
     for (const unsigned int f : faces)
       {
         on_face.reinit(rule, mesh.face(f));
         for_face_nodes(space, mesh.face(f), [&](const unsigned int i) {
           const unsigned int dof = space.dofs(mesh.face(f).cells[0])[i];
-          face_fluxes[f] += reactions[dof] * on_face.measure / sizes[dof];
+          face_fluxes[f] += reactions[dof] * on_face.measure;
         });
       }
   }

@@ -118,11 +118,10 @@ namespace saltus
       if (count = dealii::Utilities::MPI::sum(count, task.mesh.communicator());
           count > 0)
         task.warn(
-          concat(count,
-                 " hexahedra are not parallelepipeds. There the weak gradient "
-                 "misses the constants, so weak Galerkin loses "
-                 "accuracy and at degree 0 may not converge. Use interior "
-                 "penalty or enriched Galerkin on this mesh."));
+          "some hexahedra are not parallelepipeds. There the weak gradient "
+          "misses the constants, so weak Galerkin loses accuracy and at degree "
+          "0 may not converge. Use interior penalty or enriched Galerkin on "
+          "this mesh.");
     }
   } // namespace
 

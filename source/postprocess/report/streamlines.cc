@@ -127,7 +127,8 @@ namespace saltus::report
                .is_active())
           return {};
 
-        const int i = static_cast<int>(x + 0.5), j = static_cast<int>(y + 0.5);
+        const int i    = static_cast<int>(std::lround(x)),
+                  j    = static_cast<int>(std::lround(y));
         const double s = x + 0.5 - i, t = y + 0.5 - j;
         double       u = 0, v = 0;
         for (const int b : {0, 1})
