@@ -25,10 +25,10 @@ namespace saltus
                        "u = Value; or the outward flux q.n = Value; or q.n = "
                        "Transfer coefficient * (u - Value).");
     section.add("Value", value, "An expression.");
-    section.add(
-      "Transfer coefficient",
-      transfer_coefficient,
-      "An expression that is not negative. A Robin boundary needs one.");
+    section.add("Transfer coefficient",
+                transfer_coefficient,
+                "An expression that is not negative. A Robin boundary must set "
+                "it, if only to 0.");
   }
 
 

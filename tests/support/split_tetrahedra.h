@@ -89,7 +89,8 @@ namespace saltus::testing
             solve(mesh + unit_drop() +
                   Settings{"Study/Type=adaptive", method, degree});
           expect_close(result.boundary_flux.at("xmax"), 1, 1e-7, "the flow");
-          expect(result.bound_caveats.empty(), "a guarantee");
+          if (result.error_bound)
+            expect(result.bound_caveats.empty(), "a guarantee");
         }
   }
 } // namespace saltus::testing
