@@ -1,3 +1,4 @@
+#include <saltus/base/errors.h>
 #include <saltus/mesh/partition.h>
 #include <saltus/mesh/topology.h>
 #include <saltus/mesh/triangulation.h>
@@ -16,25 +17,48 @@ namespace saltus
 {
   namespace
   {
+    template <int dim>
+    bool
+    lines_agree(const std::vector<dealii::CellData<dim>> &cells)
+    {
+      std::vector<std::pair<unsigned int, unsigned int>> lines;
+      for (const dealii::CellData<dim> &cell : cells)
+        for (unsigned int v = 0; v < 1U << dim; ++v)
+          for (unsigned int bit = 1; bit < 1U << dim; bit *= 2)
+            if ((v & bit) == 0)
+              lines.emplace_back(cell.vertices[v], cell.vertices[v | bit]);
+      std::sort(lines.begin(), lines.end());
+      return std::none_of(lines.begin(), lines.end(), [&](const auto &line) {
+        return std::binary_search(
+          lines.begin(), lines.end(), std::pair(line.second, line.first));
+      });
+    }
+
     /**
-     * In a mesh of quadrilaterals alone, deal.II wants the two cells at a line
-     * to agree on its direction. Returns the cells turned so, or nothing if
-     * there is no need.
+     * In a mesh of quadrilaterals alone, deal.II wants the cells at a line to
+     * agree on its direction, and on p4est also in one of hexahedra. Returns
+     * the cells turned so, or nothing if there is no need.
      */
+    template <int dim>
     Graph
-    with_matching_line_directions(const MeshData &mesh)
+    with_matching_line_directions(const MeshData &mesh, const bool on_p4est)
     {
       Graph result;
-      if (mesh.dimension != 2 ||
-          mesh.cells.entries.size() != std::size_t(4) * mesh.n_cells() ||
+      if ((dim == 3 && !on_p4est) ||
+          mesh.cells.entries.size() != std::size_t(mesh.n_cells()) << dim ||
           mesh.grid_shape[0] > 0)
         return result;
-      std::vector<dealii::CellData<2>> cells(mesh.n_cells());
+      std::vector<dealii::CellData<dim>> cells(mesh.n_cells());
       for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
         cells[cell].vertices.assign(mesh.cells[cell].begin(),
                                     mesh.cells[cell].end());
       dealii::GridTools::consistently_order_cells(cells);
-      for (const dealii::CellData<2> &cell : cells)
+      if (dim == 3 && !lines_agree(cells))
+        throw InputError(
+          mesh.origin,
+          "a ring of these hexahedra is twisted, so p4est cannot refine them. "
+          "Set Study/Type = convergence, or use tetrahedra.");
+      for (const dealii::CellData<dim> &cell : cells)
         result.add_row(cell.vertices);
       return result;
     }
@@ -45,9 +69,11 @@ namespace saltus
     template <int dim>
     struct CoarseCells
     {
-      CoarseCells(const MeshData &mesh, const std::vector<unsigned int> &chosen)
+      CoarseCells(const MeshData                  &mesh,
+                  const std::vector<unsigned int> &chosen,
+                  const bool                       on_p4est = false)
       {
-        const Graph  turned  = with_matching_line_directions(mesh);
+        const Graph turned = with_matching_line_directions<dim>(mesh, on_p4est);
         const Graph &corners = turned.n_rows() > 0 ? turned : mesh.cells;
 
         std::vector<unsigned int> numbers(mesh.vertices.size(), no_index);
@@ -107,11 +133,12 @@ namespace saltus
     std::unique_ptr<dealii::Triangulation<dim>>
     filled(std::unique_ptr<dealii::Triangulation<dim>> triangulation,
            const MeshData                             &mesh,
-           const dealii::types::boundary_id            unlabelled_id)
+           const dealii::types::boundary_id            unlabelled_id,
+           const bool                                  on_p4est)
     {
       std::vector<unsigned int> all(mesh.n_cells());
       std::iota(all.begin(), all.end(), 0U);
-      const CoarseCells<dim> coarse(mesh, all);
+      const CoarseCells<dim> coarse(mesh, all, on_p4est);
       triangulation->create_triangulation(coarse.vertices, coarse.cells, {});
       set_boundary_ids(
         mesh, coarse.mesh_vertices, unlabelled_id, *triangulation);
@@ -130,7 +157,8 @@ namespace saltus
       std::make_unique<dealii::parallel::distributed::Triangulation<dim>>(
         communicator),
       mesh,
-      unlabelled_id);
+      unlabelled_id,
+      true);
   }
 
 
@@ -144,8 +172,10 @@ namespace saltus
     const unsigned int n_ranks =
       dealii::Utilities::MPI::n_mpi_processes(communicator);
     if (n_ranks == 1)
-      return filled<dim>(
-        std::make_unique<dealii::Triangulation<dim>>(), mesh, unlabelled_id);
+      return filled<dim>(std::make_unique<dealii::Triangulation<dim>>(),
+                         mesh,
+                         unlabelled_id,
+                         false);
 
     const std::vector<unsigned int> owners = cell_owners(mesh, n_ranks, groups);
     const std::vector<unsigned int> chosen = relevant_cells(

@@ -75,9 +75,10 @@ namespace saltus
           const Tensor<2, dim>  K(
             task.problem.coefficient(space.polytopes.members[p][0]));
           const Tensor<2, dim> seen = to_local * K * transpose(to_local);
-          const auto   ends = eigenvalues(symmetrize(seen / trace(seen)));
+          // deal.II's closed form for eigenvalues() fails where they are equal.
+          const auto   ends = eigenvectors(symmetrize(seen / trace(seen)));
           const double stretch =
-            std::sqrt(ends.front() / std::max(ends.back(), 1e-16));
+            std::sqrt(ends.front().first / std::max(ends.back().first, 1e-16));
           if (space.polytopes.is_simplex(p) ? stretch > 5 :
                                               stretch > 20 && space.degree > 1)
             {
