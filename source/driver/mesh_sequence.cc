@@ -35,6 +35,7 @@ namespace saltus
       if (mesh.is_part())
         {
           std::vector<long long> own;
+          own.reserve(labels.size());
           for (const auto &entry : labels)
             own.push_back(entry.first);
           for (const std::vector<long long> &of_rank :

@@ -118,6 +118,7 @@ namespace saltus
     const Input                                     &input = cycle.input;
     const std::vector<Axis<dim>>                     axes  = choose_axes(cycle);
     std::vector<std::pair<std::string, std::string>> conditions;
+    conditions.reserve(axes.size());
     for (const Axis<dim> &axis : axes)
       conditions.emplace_back("along " + axis.name,
                               concat("u = 1 on ",
