@@ -50,6 +50,8 @@ namespace saltus
                                          flux.index + 1);
       ConformingPotential<dim> potential(problem, solution, flux, rules);
 
+      const std::set<unsigned int> boundary_layer = dirichlet_cells(problem);
+
       SplitBound estimate;
       // Returns whether the terms that depend on s outweigh the others.
       const auto evaluate = [&] {
@@ -87,7 +89,7 @@ namespace saltus
         estimate.solution_norm = std::sqrt(norm);
 
         double at_dirichlet = 0;
-        for (const unsigned int cell : dirichlet_cells(problem))
+        for (const unsigned int cell : boundary_layer)
           at_dirichlet += energies[cell][1];
         estimate.dirichlet_share =
           dealii::Utilities::MPI::sum(at_dirichlet, mesh.communicator()) /

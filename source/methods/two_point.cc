@@ -112,7 +112,6 @@ namespace saltus
       if (balance.relative() <= target)
         return;
 
-
       const DofMap        cells        = DofMap::broken(mesh, {1, 1});
       std::vector<double> conductances = half_cell_conductances(problem);
       for (unsigned int f = 0; f < mesh.n_faces() && inside_only; ++f)

@@ -13,10 +13,11 @@ namespace saltus
      * of its own largest. It joins only one that it follows, so no aggregate
      * bridges two conductive regions, whatever the contrast.
      */
-    constexpr double follows =
-      0.25; /**
-             * Weaker couplings take no part in smoothing the prolongation.
-             */
+    constexpr double follows = 0.25;
+
+    /**
+     * Weaker couplings take no part in smoothing the prolongation.
+     */
     constexpr double smooths = 0.2;
 
     constexpr double damping = 2. / 3;

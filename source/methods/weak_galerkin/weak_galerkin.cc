@@ -98,8 +98,9 @@ namespace saltus
     void
     warn_of_warped_hexahedra(const Task<dim> &task)
     {
-      std::size_t count = 0;
-      for (unsigned int cell = 0; dim == 3 && cell < task.mesh.n_owned_cells();
+      bool any_warped = false;
+      for (unsigned int cell = 0;
+           dim == 3 && !any_warped && cell < task.mesh.n_owned_cells();
            ++cell)
         {
           const CellGeometry<dim> geometry  = task.mesh.geometry(cell);
@@ -112,11 +113,10 @@ namespace saltus
           const std::vector<Point<dim>> corners =
             geometry.affine ? std::vector<Point<dim>>() :
                               lattice_points<dim>(hypercube, 1);
-          count +=
-            std::any_of(corners.begin(), corners.end(), is_warped) ? 1 : 0;
+          any_warped = std::any_of(corners.begin(), corners.end(), is_warped);
         }
-      if (count = dealii::Utilities::MPI::sum(count, task.mesh.communicator());
-          count > 0)
+      if (dealii::Utilities::MPI::logical_or(any_warped,
+                                             task.mesh.communicator()))
         task.warn(
           "some hexahedra are not parallelepipeds. There the weak gradient "
           "misses the constants, so weak Galerkin loses accuracy and at degree "
