@@ -47,6 +47,15 @@ namespace saltus
   solve_definite(DenseMatrix &matrix, DenseMatrix &right);
 
   /**
+   * Replaces @p right by @p lower^-1 @p right, or by @p lower^-T @p right, for
+   * a lower triangular matrix.
+   */
+  void
+  solve_lower(const DenseMatrix &lower,
+              DenseMatrix       &right,
+              bool               transposed = false);
+
+  /**
    * The matrix that gives the least squares solution of least norm. Pivots
    * below @p threshold times the largest count as zero.
    */

@@ -185,6 +185,18 @@ namespace saltus
         for (std::size_t p = 0; p < n; ++p)
           a[p] *= x[p];
     }
+
+
+    std::string
+    function_name(const mu::Parser &parser, const mu::SToken &token)
+    {
+      for (const auto &[name, callback] : parser.GetFunDef())
+        if (callback.GetAddr() ==
+            reinterpret_cast<void *>(token.Fun.cb._pRawFun))
+          return name;
+      // The two signs are the only functions without a name.
+      return token.Fun.cb.call_fun<1>(1.) < 0 ? "negative" : "sum";
+    }
   } // namespace
 
 
@@ -249,5 +261,57 @@ namespace saltus
         call_function(token, &stack[target], n);
       else
         apply_operator(token.Cmd, &stack[target], n);
+  }
+
+
+  void
+  BatchFormula::describe(const mu::Parser                             &parser,
+                         const std::map<const double *, unsigned int> &indices,
+                         std::vector<internal::FormulaStep> &steps) const
+  {
+    using Kind = internal::FormulaStep::Kind;
+    // In the order of muparser's codes.
+    constexpr std::array operators = {
+      "<=", ">=", "!=", "==", "<", ">", "+", "-", "*", "/", "pow", "&&", "||"};
+    const auto push = [&steps](const double value) {
+      steps.push_back({Kind::constant, 0, value});
+    };
+    const auto call = [&steps](const std::string &name, const int n_operands) {
+      steps.push_back(
+        {Kind::call, static_cast<unsigned int>(n_operands), 0, name});
+    };
+
+    if (program.empty())
+      call("unknown", 0);
+    for (const auto &[token, variable, target] : program)
+      if (variable != nullptr)
+        {
+          steps.push_back({Kind::load, indices.at(token.Val.ptr)});
+          if (token.Cmd == mu::cmVARMUL)
+            {
+              push(token.Val.data);
+              call("*", 2);
+              push(token.Val.data2);
+              call("+", 2);
+            }
+          else if (token.Cmd != mu::cmVAR)
+            {
+              push(2 + token.Cmd - mu::cmVARPOW2);
+              call("pow", 2);
+            }
+        }
+      else if (token.Cmd == mu::cmVAL)
+        push(token.Val.data2);
+      else if (token.Cmd == mu::cmFUNC)
+        {
+          call(function_name(parser, token), std::abs(token.Fun.argc));
+          if (token.Fun.argc == 1)
+            steps.back().unary =
+              reinterpret_cast<double (*)(double)>(token.Fun.cb._pRawFun);
+        }
+      else if (token.Cmd == mu::cmENDIF)
+        call("?:", 3);
+      else
+        call(operators.at(token.Cmd), 2);
   }
 } // namespace saltus

@@ -6,6 +6,8 @@
 #include <map>
 #include <vector>
 
+#include "formula_step.h"
+
 namespace saltus
 {
   /**
@@ -37,6 +39,15 @@ namespace saltus
      */
     void
     evaluate(std::size_t n_points);
+
+    /**
+     * Appends the formula in terms that do not depend on muparser. @p indices
+     * numbers the variables of @p parser.
+     */
+    void
+    describe(const mu::Parser                             &parser,
+             const std::map<const double *, unsigned int> &indices,
+             std::vector<internal::FormulaStep>           &steps) const;
 
     const Batch &
     result() const

@@ -58,6 +58,18 @@ namespace saltus
   }
 
 
+  void
+  solve_lower(const DenseMatrix &lower,
+              DenseMatrix       &right,
+              const bool         transposed)
+  {
+    if (transposed)
+      lower.transpose().triangularView<Eigen::Upper>().solveInPlace(right);
+    else
+      lower.triangularView<Eigen::Lower>().solveInPlace(right);
+  }
+
+
   DenseVector
   eigenvalues(const DenseMatrix &matrix)
   {

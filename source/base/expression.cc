@@ -214,6 +214,29 @@ namespace saltus
     }
 
     /**
+     * The steps leave the value on the stack.
+     */
+    void
+    describe(std::vector<internal::FormulaStep> &result)
+    {
+      using Kind = internal::FormulaStep::Kind;
+      if (!varies())
+        return result.push_back({Kind::constant, 0, steps.back().value});
+      compile_batches();
+      std::map<const double *, unsigned int> indices;
+      for (unsigned int d = 0; d < coordinates.size(); ++d)
+        indices[&coordinates[d]] = d;
+      for (Step *step : program)
+        {
+          step->batch->describe(step->parser, indices, result);
+          const auto index      = static_cast<unsigned int>(indices.size());
+          indices[&step->value] = index;
+          if (step != program.back())
+            result.push_back({Kind::store, index});
+        }
+    }
+
+    /**
      * This thread's evaluator for @p source.
      */
     static Evaluator &
@@ -319,6 +342,13 @@ namespace saltus
     source = std::make_shared<const Source>(
       Source{text, dimension, constants, place, n_made++});
     constant = !Evaluator(*source).varies();
+  }
+
+
+  void
+  Expression::describe(std::vector<internal::FormulaStep> &steps) const
+  {
+    Evaluator(*source).describe(steps);
   }
 
 

@@ -194,6 +194,23 @@ namespace saltus
   }
 
 
+  namespace
+  {
+    void
+    move_file(const std::string &from,
+              const std::string &to,
+              const std::string &asked_by)
+    {
+      std::error_code error;
+      fs::rename(from, to, error);
+      if (error)
+        throw InputError(asked_by,
+                         "cannot write " + in_quotes(to) + ": " +
+                           error.message() + ".");
+    }
+  } // namespace
+
+
   OutputFiles::OutputFiles(std::string directory_, std::string asked_by_)
     : directory(std::move(directory_))
     , asked_by(std::move(asked_by_))
@@ -214,8 +231,8 @@ namespace saltus
   OutputFiles::~OutputFiles()
   {
     std::error_code ignored;
-    for (const auto &[temporary, final] : pending)
-      fs::remove(temporary, ignored);
+    for (std::size_t i = n_stored; i < pending.size(); ++i)
+      fs::remove(pending[i].first, ignored);
   }
 
 
@@ -244,17 +261,24 @@ namespace saltus
 
 
   void
+  OutputFiles::store_in(const std::string &store)
+  {
+    for (; n_stored < pending.size(); ++n_stored)
+      {
+        auto &[temporary, final] = pending[n_stored];
+        const std::string stored = fs::path(store) / fs::path(final).filename();
+        move_file(temporary, stored, asked_by);
+        temporary = stored;
+      }
+  }
+
+
+  void
   OutputFiles::commit()
   {
     for (const auto &[temporary, final] : pending)
-      {
-        std::error_code error;
-        fs::rename(temporary, final, error);
-        if (error)
-          throw InputError(asked_by,
-                           "cannot write " + in_quotes(final) + ": " +
-                             error.message() + ".");
-      }
+      move_file(temporary, final, asked_by);
     pending.clear();
+    n_stored = 0;
   }
 } // namespace saltus

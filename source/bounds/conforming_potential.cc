@@ -8,6 +8,7 @@
 #include <saltus/problem/stretching.h>
 
 #include "../dense.h"
+#include "../methods/continuous_galerkin/face_nodes.h"
 
 namespace saltus
 {
@@ -103,8 +104,54 @@ namespace saltus
     nodes.sum_to_owners(weights.data());
     for (unsigned int node = 0; node < nodes.n_owned(); ++node)
       values[node] /= weights[node];
+    if (!solution.potential->elements[mesh.has(simplex) ? simplex : hypercube]
+           ->conforms(dealii::FiniteElementData<dim>::H1))
+      fit_stiff_robin_nodes();
     fixed.insert_into(values);
     values = space.with_ghosts(values.data());
+  }
+
+
+  template <int dim>
+  void
+  ConformingPotential<dim>::fit_stiff_robin_nodes()
+  {
+    const auto is_stiff = [this](const unsigned int f) {
+      const Face &face = mesh.face(f);
+      return problem.condition(face).type == BoundaryType::robin &&
+             problem.transfer_coefficient(face, mesh.centre(face)) *
+                 mesh.area_vector(face).norm() >
+               100 * problem.conductance(face);
+    };
+    if (!dealii::Utilities::MPI::logical_or(
+          std::any_of(mesh.boundary_faces().begin(),
+                      mesh.boundary_faces().end(),
+                      is_stiff),
+          mesh.communicator()))
+      return;
+
+    std::vector<double> sums(values.size()), weights(values.size());
+    for (const unsigned int f : mesh.boundary_faces())
+      if (const Face &face = mesh.face(f); is_stiff(f))
+        {
+          const unsigned int cell = face.cells[0];
+          const double       transfer =
+            problem.transfer_coefficient(face, mesh.centre(face)) *
+            mesh.area_vector(face).norm();
+          internal::for_face_nodes(space, face, [&](const unsigned int i) {
+            const Point<dim> x = mesh.geometry(cell).point(
+              space.elements()[mesh.kind(cell)]->get_unit_support_points()[i]);
+            sums[space.dofs(cell)[i]] +=
+              transfer * problem.boundary_value(face, x) +
+              solution.face_fluxes[f];
+            weights[space.dofs(cell)[i]] += transfer;
+          });
+        }
+    space.block().sum_to_owners(sums.data());
+    space.block().sum_to_owners(weights.data());
+    for (unsigned int node = 0; node < space.block().n_owned(); ++node)
+      if (weights[node] > 0)
+        values[node] = sums[node] / weights[node];
   }
 
 
@@ -273,36 +320,53 @@ namespace saltus
 
 
   template <int dim>
+  std::vector<BoundaryPoint>
+  ConformingPotential<dim>::boundary_points(const bool robin_only) const
+  {
+    std::vector<BoundaryPoint> points;
+    FaceValues<dim>            on_face;
+    for (const unsigned int f : mesh.boundary_faces())
+      {
+        const Face        &face = mesh.face(f);
+        const BoundaryType type = problem.condition(face).type;
+        const bool         is_robin =
+          type == BoundaryType::robin || problem.is_dirichlet_limit(face);
+        if (robin_only && !is_robin)
+          continue;
+        on_face.reinit(face_rule, face);
+        const std::vector<double> outflows =
+                                    flux.outflows(face_rule, face, on_face),
+                                  own = at_cell(face.cells[0]);
+        for (unsigned int q = 0; q < on_face.size(); ++q)
+          points.push_back(
+            {face.cells[0],
+             type,
+             on_face.weights[q],
+             is_robin ? problem.transfer_coefficient(face, on_face.point(q)) :
+                        0,
+             face_shapes[face.embeddings[0]].value(q, own.data()),
+             problem.boundary_value(face, on_face.point(q)),
+             outflows[q]});
+      }
+    return points;
+  }
+
+
+  template <int dim>
   std::vector<double>
   ConformingPotential<dim>::robin_squares(
     std::vector<std::string> &caveats) const
   {
     std::vector<double> squares(mesh.n_owned_cells());
     bool                flows_where_sealed = false;
-    FaceValues<dim>     on_face;
-    for (const unsigned int f : mesh.boundary_faces())
-      if (const Face &face = mesh.face(f);
-          problem.condition(face).type == BoundaryType::robin)
-        {
-          on_face.reinit(face_rule, face);
-          const std::vector<double> outflows =
-                                      flux.outflows(face_rule, face, on_face),
-                                    own = at_cell(face.cells[0]);
-          for (unsigned int q = 0; q < on_face.size(); ++q)
-            if (const double beta =
-                  problem.transfer_coefficient(face, on_face.point(q));
-                beta > 0)
-              {
-                const double drop =
-                  face_shapes[face.embeddings[0]].value(q, own.data()) -
-                  problem.boundary_value(face, on_face.point(q));
-                squares[face.cells[0]] +=
-                  on_face.weights[q] * std::pow(outflows[q] - beta * drop, 2) /
-                  (2 * beta);
-              }
-            else
-              flows_where_sealed = flows_where_sealed || outflows[q] != 0;
-        }
+    for (const BoundaryPoint &point : boundary_points(true))
+      if (point.beta > 0)
+        squares[point.cell] +=
+          point.weight *
+          std::pow(point.outflow - point.beta * point.robin_drop(), 2) /
+          (2 * point.beta);
+      else
+        flows_where_sealed = flows_where_sealed || point.outflow != 0;
     if (dealii::Utilities::MPI::logical_or(flows_where_sealed,
                                            mesh.communicator()))
       caveats.emplace_back(
@@ -392,6 +456,16 @@ namespace saltus
 
         // A continuous delta on a line is zero at both ends.
         jumps = jumps || std::abs(rise) > 0.2 * largest + 1e3 * noise;
+        for (unsigned int end = 0; end < 2 && dim == 2; ++end)
+          {
+            const Point<dim> at_end =
+              corner + (end == 0 ? 1e-9 : 1 - 1e-9) * directions[0];
+            double delta = g(at_end);
+            for (unsigned int i = 0; i < own.size(); ++i)
+              delta -= own[i] *
+                       space.elements()[embedding.kind]->shape_value(i, at_end);
+            jumps = jumps || std::abs(delta) > 0.1 * largest + 1e5 * noise;
+          }
       }
 
     if (dim == 3 &&

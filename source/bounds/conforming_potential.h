@@ -9,6 +9,30 @@
 namespace saltus
 {
   /**
+   * A potential and a flux at a quadrature point of the boundary.
+   */
+  struct BoundaryPoint
+  {
+    /**
+     * s - g; zero where a Robin face takes the Dirichlet values.
+     */
+    double
+    robin_drop() const
+    {
+      return type == BoundaryType::robin ? potential - given : 0;
+    }
+
+    unsigned int cell;
+    BoundaryType type;
+
+    /**
+     * JxW, the transfer coefficient, s, Problem::boundary_value(), and q . n.
+     */
+    double weight, beta, potential, given, outflow;
+  };
+
+
+  /**
    * A continuous potential s near a solution, less the datum, with the
    * Dirichlet values at its nodes.
    */
@@ -47,12 +71,23 @@ namespace saltus
     void
     minimize_distance(Multigrid library);
 
+    BrokenField<dim>
+    field() const
+    {
+      return space.field(values);
+    }
+
     VectorField<dim>
     gradient() const
     {
-      return gradient_field<dim>(
-        std::make_shared<BrokenField<dim>>(space.field(values)));
+      return gradient_field<dim>(std::make_shared<BrokenField<dim>>(field()));
     }
+
+    /**
+     * Those of all boundary faces, or of the Robin faces alone.
+     */
+    std::vector<BoundaryPoint>
+    boundary_points(bool robin_only) const;
 
     /**
      * The Robin term of each owned cell: half the integral of
@@ -79,6 +114,13 @@ namespace saltus
 
     std::vector<double>
     at_cell(unsigned int cell) const;
+
+    /**
+     * Where a transfer coefficient is large, it magnifies any error of s - g.
+     * The nodes there get the drop that the flux asks for.
+     */
+    void
+    fit_stiff_robin_nodes();
 
     const Problem<dim>                &problem;
     const FlatMesh<dim>               &mesh;

@@ -138,13 +138,15 @@ namespace saltus
   {
     match_sources(solution);
     match_neumann_values();
-    quadrature_mismatch = dealii::Utilities::MPI::sum(
-      quadrature_mismatch, problem.mesh().communicator());
-    if (quadrature_mismatch > 0)
-      quadrature_mismatch /= std::max(
-        quadrature_mismatch,
-        Balance(problem.mesh(), solution.face_fluxes, solution.cell_sources)
-          .inflow);
+    quadrature_error = dealii::Utilities::MPI::sum(
+      quadrature_error, problem.mesh().communicator());
+    if (quadrature_error > 0)
+      quadrature_mismatch =
+        quadrature_error /
+        std::max(
+          quadrature_error,
+          Balance(problem.mesh(), solution.face_fluxes, solution.cell_sources)
+            .inflow);
   }
 
 
@@ -228,7 +230,7 @@ namespace saltus
               square * squared_poincare_constant(problem, cell, geometry));
           }
       });
-    quadrature_mismatch +=
+    quadrature_error +=
       std::accumulate(mismatches.begin(), mismatches.end(), 0.);
     if (corrected)
       coefficients = corrected;
@@ -266,7 +268,7 @@ namespace saltus
         double square = 0;
         for (unsigned int q = 0; q < values.size(); ++q)
           square += weights[q] * std::pow(residuals[q] - mean, 2);
-        quadrature_mismatch += std::abs(mean);
+        quadrature_error += std::abs(mean);
         oscillations[cell] += std::sqrt(
           square * trace_factors[mesh.kind(cell)] *
           squared_poincare_constant(problem, cell, mesh.geometry(cell)));
@@ -303,28 +305,12 @@ namespace saltus
   }
 
 
-  template <int dim>
-  std::vector<std::string>
-  coefficient_caveats(const Problem<dim> &problem)
-  {
-    bool varies = false;
-    for (unsigned int cell = 0; cell < problem.mesh().n_owned_cells(); ++cell)
-      varies = varies || problem.coefficient_varies(cell);
-    if (dealii::Utilities::MPI::logical_or(varies,
-                                           problem.mesh().communicator()))
-      return {"K varies within cells, and is known at quadrature points only"};
-    return {};
-  }
-
-
   template class EquilibratedFlux<2>;
   template Rules<2>
   energy_rules(const Problem<2> &, unsigned int);
-  template std::vector<std::string>
-  coefficient_caveats(const Problem<2> &);
+
   template class EquilibratedFlux<3>;
   template Rules<3>
   energy_rules(const Problem<3> &, unsigned int);
-  template std::vector<std::string>
-  coefficient_caveats(const Problem<3> &);
+
 } // namespace saltus

@@ -39,9 +39,9 @@ namespace saltus
 
     /**
      * How far the integrals of f and g_N differ from the solver's, which has
-     * another rule, relative to the total inflow.
+     * another rule: in all, and relative to the total inflow.
      */
-    double quadrature_mismatch = 0;
+    double quadrature_error = 0, quadrature_mismatch = 0;
 
   private:
     void
@@ -63,12 +63,6 @@ namespace saltus
   Rules<dim>
   energy_rules(const Problem<dim> &problem, unsigned int degree);
 
-  /**
-   * The caveat of a K that varies within cells, if it does on any rank.
-   */
-  template <int dim>
-  std::vector<std::string>
-  coefficient_caveats(const Problem<dim> &problem);
 
   /**
    * K^-1, without overflow at any scale.

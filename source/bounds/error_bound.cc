@@ -1,9 +1,9 @@
 #include <saltus/bounds/error_estimate.h>
-#include <saltus/methods/weak_galerkin/weak_galerkin.h>
 #include <saltus/space/balance.h>
 
-#include "conforming_potential.h"
+#include "../problem/data_survey.h"
 #include "energies.h"
+#include "total_flow.h"
 
 namespace saltus
 {
@@ -37,10 +37,11 @@ namespace saltus
      */
     template <int dim>
     SplitBound
-    bound_with_flux(const Problem<dim>  &problem,
-                    const Solution<dim> &solution,
-                    const Solution<dim> &balanced,
-                    const Multigrid      library)
+    bound_with_flux(const Problem<dim>    &problem,
+                    const Solution<dim>   &solution,
+                    const Solution<dim>   &balanced,
+                    const internal::Drive &drive,
+                    const Multigrid        library)
     {
       const FlatMesh<dim>        &mesh = problem.mesh();
       const EquilibratedFlux<dim> flux(problem, balanced);
@@ -55,7 +56,7 @@ namespace saltus
       SplitBound estimate;
       // Returns whether the terms that depend on s outweigh the others.
       const auto evaluate = [&] {
-        estimate.caveats = coefficient_caveats(problem);
+        estimate.caveats.clear();
         const std::vector<double> liftings =
                                     potential.lifting_squares(estimate.caveats),
                                   robin =
@@ -98,9 +99,8 @@ namespace saltus
       };
 
       // The cells balance to round-off only.
-      const double round_off =
-        1e-10 +
-        Balance(mesh, balanced.face_fluxes, balanced.cell_sources).relative();
+      const Balance balance(mesh, balanced.face_fluxes, balanced.cell_sources);
+      const double  round_off = 1e-10 + balance.relative();
       if (evaluate() && estimate.relative() > round_off)
         {
           potential.minimize_distance(library);
@@ -110,7 +110,79 @@ namespace saltus
       if (flux.quadrature_mismatch > 0.01 * std::min(estimate.relative(), 1.))
         estimate.caveats.emplace_back("the source or the Neumann values change "
                                       "too fast for the quadrature");
+      for (const std::string &caveat : internal::range_caveats(
+             {std::pow(estimate.value, 2), std::pow(estimate.solution_norm, 2)},
+             balance.inflow > 0))
+        estimate.caveats.push_back(caveat);
+
+      estimate.quadrature_error = flux.quadrature_error;
+      if (drive.has_two_levels())
+        estimate.total_flow = internal::TotalFlow(
+          problem,
+          potential.gradient(),
+          balanced,
+          flux,
+          rules,
+          potential.boundary_points(true),
+          drive.levels.begin()->second,
+          drive.levels.rbegin()->first - drive.levels.begin()->first);
       return estimate;
+    }
+
+
+    template <int dim>
+    ErrorEstimate
+    bound_with_best_flux(const Problem<dim>    &problem,
+                         const Solution<dim>   &solution,
+                         const internal::Drive &drive,
+                         const Multigrid        library)
+    {
+      SolverParameters solver;
+      solver.multigrid = library;
+      if (!solution.conservative_flux)
+        {
+          Solution<dim> with_flux     = solution;
+          with_flux.conservative_flux = solution.corrected_flux;
+          if (solution.corrected_flux)
+            return bound_with_best_flux(problem, with_flux, drive, library);
+
+          const Solution<dim> mixed = internal::solve_mixed(
+            problem,
+            std::clamp(degree_of(solution.potential->elements), 1U, 3U) - 1,
+            solver);
+          with_flux.conservative_flux = mixed.conservative_flux;
+          return bound_with_flux(problem, with_flux, mixed, drive, library);
+        }
+      SplitBound own =
+        bound_with_flux(problem, solution, solution, drive, library);
+
+      // A penalty's flux oscillates along Dirichlet faces. Where that counts,
+      // as on coarse meshes, the mixed method is asked for the best flux of the
+      // same space.
+      const unsigned int index = solution.conservative_flux->index;
+      const bool         is_mixed =
+        ConformingPotential<dim>::degree_for(solution) > index + 1;
+      if (is_mixed || index > 1 || !(own.dirichlet_share > 0.2) ||
+          own.relative() < 1e-8)
+        return own;
+      try
+        {
+          solver.max_iterations = 100;
+          const SplitBound best =
+            bound_with_flux(problem,
+                            solution,
+                            internal::solve_mixed(problem, index, solver),
+                            drive,
+                            library);
+          return best.value < own.value &&
+                     best.caveats.size() <= own.caveats.size() ?
+                   best :
+                   own;
+        }
+      catch (const SolverError &)
+        {
+          return own;
+        }
     }
   } // namespace
 
@@ -121,39 +193,14 @@ namespace saltus
               const Solution<dim> &solution,
               const Multigrid      library)
   {
-    AssertThrow(solution.conservative_flux,
-                dealii::ExcMessage(
-                  "This method has no error bound; use residual_indicator()."));
-    SplitBound own = bound_with_flux(problem, solution, solution, library);
-
-    // A penalty's flux oscillates along Dirichlet faces. Where that counts, as
-    // on coarse meshes, the mixed method is asked for the best flux of the same
-    // space.
-    const unsigned int index = solution.conservative_flux->index;
-    const bool         is_mixed =
-      ConformingPotential<dim>::degree_for(solution) > index + 1;
-    if (is_mixed || index > 1 || !(own.dirichlet_share > 0.2) ||
-        own.relative() < 1e-8)
-      return own;
-    try
-      {
-        Task<dim> task(problem);
-        task.discretization.degree = index;
-        task.solver.multigrid      = library;
-        task.solver.max_iterations = 100;
-        WeakGalerkin mixed;
-        mixed.single_valued = true;
-        const SplitBound best =
-          bound_with_flux(problem, solution, mixed.solve(task), library);
-        return best.value < own.value &&
-                   best.caveats.size() <= own.caveats.size() ?
-                 best :
-                 own;
-      }
-    catch (const SolverError &)
-      {
-        return own;
-      }
+    ErrorEstimate estimate = bound_with_best_flux(
+      problem, solution, internal::Drive(problem), library);
+    internal::DataSurvey survey(problem);
+    estimate.caveats.insert(
+      estimate.caveats.begin(), survey.caveats.begin(), survey.caveats.end());
+    estimate.sampled  = std::move(survey.sampled);
+    estimate.warnings = std::move(survey.warnings);
+    return estimate;
   }
 
 

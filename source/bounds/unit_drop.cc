@@ -1,10 +1,8 @@
 #include <saltus/base/stopwatch.h>
 #include <saltus/bounds/unit_drop.h>
-#include <saltus/methods/continuous_galerkin/continuous_galerkin.h>
-#include <saltus/methods/weak_galerkin/weak_galerkin.h>
-#include <saltus/space/balance.h>
 
-#include "energies.h"
+#include "../problem/data_survey.h"
+#include "total_flow.h"
 
 namespace saltus
 {
@@ -33,9 +31,10 @@ namespace saltus
   void
   add_statistics(SolveStatistics &total, const SolveStatistics &more)
   {
-    total.n_dofs     = std::max(total.n_dofs, more.n_dofs);
-    total.iterations = std::max(total.iterations, more.iterations);
-    total.residual   = std::max(total.residual, more.residual);
+    total.n_dofs        = std::max(total.n_dofs, more.n_dofs);
+    total.iterations    = std::max(total.iterations, more.iterations);
+    total.residual      = std::max(total.residual, more.residual);
+    total.flows_settled = total.flows_settled && more.flows_settled;
     for (const auto phase : {&Times::assembly,
                              &Times::setup,
                              &Times::solve,
@@ -52,23 +51,14 @@ namespace saltus
                           const unsigned int      degree,
                           const SolverParameters &solver)
     : problem(mesh, with_unit_drop(medium, ends))
+    , solution(internal::solve_best_pair(problem, degree, solver))
     , cell_gaps(mesh.n_owned_cells())
   {
-    Task<dim> task(problem);
-    task.solver                    = solver;
-    task.solver.preconditioner     = SolverParameters().preconditioner;
-    task.discretization.degree     = degree;
-    const Solution<dim> conforming = ContinuousGalerkin().solve(task);
-
-    WeakGalerkin mixed;
-    mixed.single_valued        = true;
-    task.discretization.degree = degree - 1;
-    solution                   = mixed.solve(task);
-    solution.potential         = conforming.potential;
-    solution.gradient          = conforming.gradient;
-    add_statistics(solution.statistics, conforming.statistics);
-
-    Stopwatch stopwatch;
+    Stopwatch            stopwatch;
+    internal::DataSurvey survey(problem);
+    caveats  = std::move(survey.caveats);
+    sampled  = std::move(survey.sampled);
+    warnings = std::move(survey.warnings);
     if (connects(ends))
       enclose(ends);
     solution.statistics.times.bound = stopwatch.lap();
@@ -101,49 +91,26 @@ namespace saltus
   void
   UnitDrop<dim>::enclose(const Ends &ends)
   {
-    const FlatMesh<dim>        &mesh = problem.mesh();
     const EquilibratedFlux<dim> flux(problem, solution);
-    caveats             = coefficient_caveats(problem);
-    using Vector        = Tensor<1, dim>;
-    const auto energies = cell_energies<3>(
-      problem,
-      energy_rules(problem, flux.index + 1),
-      solution.gradient,
-      solution.gradient,
-      flux.field(),
-      [](const Vector &gradient, const Vector &, const Vector &of_flux) {
-        return std::array<Vector, 3>{gradient, of_flux, gradient + of_flux};
-      });
-    const auto [energy, complementary_energy, misfit] =
-      total_energies(energies, mesh.communicator());
-
-    // Since 0 <= u <= 1, what the cells lack in balance changes the flow by at
-    // most its sum.
-    double flow = 0;
-    for (const unsigned int f : mesh.boundary_faces())
-      flow += ends.outlet.count(mesh.face(f).boundary_id) > 0 ?
-                solution.face_fluxes[f] :
-                0;
-    for (const double residual :
-         Balance(mesh, solution.face_fluxes, solution.cell_sources).residuals)
-      flow -= std::abs(residual);
-    flow = std::max(dealii::Utilities::MPI::sum(flow, mesh.communicator()), 0.);
-
-    constexpr double round_off = 1e-13;
-    const double     factor    = flow > 0 ? flow / complementary_energy : 0;
-    upper                      = (1 + round_off) * energy;
-    lower                      = (1 - round_off) * factor * flow;
+    internal::TotalFlow         flow(problem,
+                             solution.gradient,
+                             solution,
+                             flux,
+                             energy_rules(problem, flux.index + 1),
+                             {},
+                             ends.outlet,
+                             1);
+    lower     = flow.lower;
+    upper     = flow.upper;
+    cell_gaps = std::move(flow.cell_gaps);
     if (lower > upper)
       caveats.emplace_back("the bounds cross, through quadrature or round-off");
-
-    // The energy of grad s + factor K^-1 q, which sums to upper - lower.
-    for (unsigned int cell = 0; cell < energies.size(); ++cell)
-      {
-        const auto [of_potential, of_flux, of_sum] = energies[cell];
-        cell_gaps[cell]                            = std::max(
-          factor * of_sum + (1 - factor) * (of_potential - factor * of_flux),
-          0.);
-      }
+    if (internal::Drive(problem).touches_others(ends.outlet))
+      caveats.emplace_back(
+        "the inlet touches the outlet, so the flow is infinite");
+    for (const std::string &caveat :
+         internal::range_caveats({lower, upper}, true))
+      caveats.push_back(caveat);
   }
 
 

@@ -6,6 +6,9 @@
 
 namespace saltus
 {
+  using NamedBoundaries =
+    std::map<std::string, std::set<dealii::types::boundary_id>>;
+
   template <int dim>
   struct Cycle
   {
@@ -29,18 +32,29 @@ namespace saltus
     /**
      * What comes out. The errors are those of the owned cells, for marking.
      */
-    CycleSummary                   summary         = {};
-    std::vector<double>            errors          = {};
-    std::map<unsigned int, double> well_rates      = {};
-    bool                           meets_tolerance = false;
+    CycleSummary                   summary    = {};
+    std::vector<double>            errors     = {};
+    std::map<unsigned int, double> well_rates = {};
 
     /**
-     * Adds the balance and the flux through the boundary @p groups to the
-     * summary. Returns the residuals of the cells.
+     * What Study/Tolerance refers to, and whether it goes with the sum of the
+     * errors rather than with its root.
+     */
+    double distance        = 0;
+    bool   distance_is_sum = false;
+
+    /**
+     * What to warn of if this is the last cycle.
+     */
+    Warnings doubts = {};
+
+    /**
+     * Adds the balance, and the size and the flux of each of the @p boundaries,
+     * to the summary. Returns the residuals of the cells.
      */
     std::vector<double>
-    record_fluxes(const Solution<dim>             &solution,
-                  const std::vector<unsigned int> &boundary_groups);
+    record_fluxes(const Solution<dim>   &solution,
+                  const NamedBoundaries &boundaries);
   };
 
   /**

@@ -16,14 +16,22 @@ namespace saltus
       "subdivisions of a box and refines a mesh from a file. adaptive: refines "
       "where the error is. effective coefficient: bounds on the K of a uniform "
       "medium with the same flow, refined in the same way.");
+    section.add_choice("Goal",
+                       goal,
+                       {"energy", "flow"},
+                       "energy: bounds on the error in the energy norm, and on "
+                       "the flows where that costs no further problem. "
+                       "flow: sharp bounds on the flow through every boundary; "
+                       "Tolerance and the refinement then refer to these.");
     section.add("Cycles",
                 cycles,
                 "The number of meshes; with a tolerance, the most.",
-                {1, 100});
+                {1, max_cycles});
     section.add("Tolerance",
                 tolerance,
                 "An adaptive study stops when the error bound over the energy "
-                "norm of the solution is below this; an effective coefficient, "
+                "norm of the solution is below this; with Goal = flow, and for "
+                "an effective coefficient, "
                 "when (upper - lower) / lower is.",
                 {0});
     section.add("Refinement fraction",

@@ -7,7 +7,6 @@
 
 #include <deal.II/base/utilities.h>
 
-#include <filesystem>
 
 namespace saltus
 {
@@ -88,18 +87,83 @@ namespace saltus
 
 
   void
-  Results::add_cycle(const CycleSummary &cycle)
+  Results::add_cycle(const CycleSummary &cycle,
+                     const Warnings     &doubts,
+                     const bool          may_follow)
   {
     report_warnings();
     summary.cycles.push_back(cycle);
+    last_doubts = doubts;
+    if (may_follow)
+      save_unfinished();
     ProgressLine::erase();
     print_table_row(log, summary);
   }
 
 
   void
+  Results::write_summary(OutputFiles &target, const Summary &content) const
+  {
+    if (!field_files.empty())
+      target.write("solution.pvd",
+                   [this](std::ostream &out) { write_pvd(out, field_files); });
+    target.write("parameters.prm", [this](std::ostream &out) {
+      input.parameters.print(out, false);
+    });
+    target.write("summary.json",
+                 [&content](std::ostream &out) { write_json(out, content); });
+  }
+
+
+  void
+  Results::save_unfinished()
+  {
+    if (unfinished.empty())
+      {
+        // What an earlier study left is earlier output too.
+        const auto path = [this](const unsigned int number) {
+          return std::filesystem::path(input.output.directory.value) /
+                 (number == 1 ? "unfinished" : concat("unfinished-", number));
+        };
+        unsigned int number = 1;
+        while (file_exists(path(number)))
+          ++number;
+        unfinished = path(dealii::Utilities::MPI::max(number, MPI_COMM_WORLD));
+      }
+    OutputFiles saved(unfinished, "Output/Directory");
+    files->store_in(unfinished);
+    MPI_Barrier(MPI_COMM_WORLD);
+    if (rank != 0)
+      return;
+
+    Summary so_far    = summary;
+    so_far.unfinished = true;
+    so_far.warnings.push_back(
+      concat("the study was interrupted or failed after cycle ",
+             summary.cycles.size(),
+             "."));
+    so_far.warnings.insert(
+      so_far.warnings.end(), last_doubts.begin(), last_doubts.end());
+    write_summary(saved, so_far);
+    saved.commit();
+  }
+
+
+  void
+  Results::point_to_unfinished()
+  {
+    ProgressLine::erase();
+    if (!unfinished.empty())
+      warning_log << "The finished cycles are in " << unfinished.string()
+                  << std::endl;
+  }
+
+
+  void
   Results::finish()
   {
+    new_warnings.insert(
+      new_warnings.begin(), last_doubts.begin(), last_doubts.end());
     report_warnings();
     dealii::Utilities::System::MemoryStats memory{};
     dealii::Utilities::System::get_memory_stats(memory);
@@ -107,15 +171,7 @@ namespace saltus
       static_cast<double>(memory.VmHWM) / 1024, MPI_COMM_WORLD));
     if (rank == 0)
       {
-        if (!field_files.empty())
-          files->write("solution.pvd", [this](std::ostream &out) {
-            write_pvd(out, field_files);
-          });
-        files->write("parameters.prm", [this](std::ostream &out) {
-          input.parameters.print(out, false);
-        });
-        files->write("summary.json",
-                     [this](std::ostream &out) { write_json(out, summary); });
+        write_summary(*files, summary);
         if (input.output.report)
           files->write("report.html", [this](std::ostream &out) {
             write_report(out, summary, pictures, title);
@@ -126,6 +182,8 @@ namespace saltus
     MPI_Barrier(MPI_COMM_WORLD);
     files->commit();
     MPI_Barrier(MPI_COMM_WORLD);
+    if (std::error_code ignored; rank == 0 && !unfinished.empty())
+      std::filesystem::remove_all(unfinished, ignored);
     ProgressLine::erase();
     print_results(log, summary);
     log << "\nResults are in " << input.output.directory.value << std::endl;

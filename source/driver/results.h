@@ -8,6 +8,8 @@
 #include <saltus/postprocess/vtu.h>
 #include <saltus/problem/layout.h>
 
+#include <filesystem>
+
 namespace saltus
 {
   /**
@@ -38,8 +40,21 @@ namespace saltus
     void
     write_fields(const VtuPiece &piece, bool is_one_of_several);
 
+    /**
+     * The @p doubts become warnings unless another cycle follows. If one
+     * @p may_follow, the study so far is saved in a directory of its own, where
+     * it outlasts a failure or an interruption.
+     */
     void
-    add_cycle(const CycleSummary &cycle);
+    add_cycle(const CycleSummary &cycle,
+              const Warnings     &doubts,
+              bool                may_follow);
+
+    /**
+     * Tells the user of that directory, if there is one.
+     */
+    void
+    point_to_unfinished();
 
     void
     finish();
@@ -53,6 +68,12 @@ namespace saltus
     std::vector<Picture> pictures;
 
   private:
+    void
+    write_summary(OutputFiles &target, const Summary &content) const;
+
+    void
+    save_unfinished();
+
     const Input               &input;
     std::string                title;
     unsigned int               rank;
@@ -60,5 +81,11 @@ namespace saltus
     ProgressLine               progress;
     std::optional<OutputFiles> files;
     std::vector<std::string>   field_files;
+    Warnings                   last_doubts;
+
+    /**
+     * The directory of the cycles so far.
+     */
+    std::filesystem::path unfinished;
   };
 } // namespace saltus

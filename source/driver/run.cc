@@ -61,10 +61,18 @@ namespace saltus
           input.study.type.value)];
         summary.tolerance =
           input.study.is_adaptive() ? input.study.tolerance : 0;
-        if (summary.dimension == 2)
-          run_cycles<2>(meshes);
-        else
-          run_cycles<3>(meshes);
+        try
+          {
+            if (summary.dimension == 2)
+              run_cycles<2>(meshes);
+            else
+              run_cycles<3>(meshes);
+          }
+        catch (const std::exception &)
+          {
+            results.point_to_unfinished();
+            throw;
+          }
         if (summary.tolerance > 0 && !summary.tolerance_met)
           results.new_warnings.push_back(concat(
             "Study/Tolerance = ",
@@ -72,7 +80,10 @@ namespace saltus
             " was not met after ",
             summary.cycles.size(),
             summary.cycles.size() == 1 ? " cycle." : " cycles.",
-            summary.cycles.size() == n_cycles ? " Raise Study/Cycles." : ""));
+            summary.cycles.size() < n_cycles ? "" :
+            n_cycles < StudyParameters::max_cycles ?
+                                               " Raise Study/Cycles." :
+                                               " Start from a finer mesh."));
         results.finish();
         return summary;
       }
@@ -162,9 +173,15 @@ namespace saltus
             if (number == 1)
               cycle.levels = first_levels;
             run_cycle(cycle);
-            if (number == n_cycles ||
-                (results.summary.tolerance > 0 && cycle.meets_tolerance))
+            if (number == n_cycles || (results.summary.tolerance > 0 &&
+                                       results.summary.tolerance_met))
               return;
+            if (is_stuck(mesh, cycle))
+              return results.new_warnings.push_back(
+                "the study ends early: much of the error lies in cells at the "
+                "deepest level of refinement, which are too small to be "
+                "halved. u is too singular there, as where conductive cells "
+                "touch at a corner; round off or widen such contacts.");
             if (!data.wells.empty())
               keep_well_cells(mesh, cycle.well_rates, data);
 
@@ -189,6 +206,19 @@ namespace saltus
               return results.new_warnings.push_back("the study ends early. " +
                                                     fault);
           }
+      }
+
+      /**
+       * Whether refining the other cells would add many and gain little.
+       */
+      template <int dim>
+      bool
+      is_stuck(const AdaptiveMesh<dim> &mesh, const Cycle<dim> &cycle) const
+      {
+        const double share = mesh.share_at_deepest_level(cycle.errors),
+                     left  = cycle.distance *
+                            (cycle.distance_is_sum ? share : std::sqrt(share));
+        return share > 0.25 && left > 0.8 * input.study.tolerance;
       }
 
       /**
@@ -240,8 +270,10 @@ namespace saltus
           choose_upscaling_degree(cycle.mesh.cell_partitioner()->size());
         (upscales() ? upscale_cycle<dim> : solve_cycle<dim>)(cycle);
         cycle.summary.times.mesh += mesh_time;
-        results.summary.tolerance_met = cycle.meets_tolerance;
-        results.add_cycle(cycle.summary);
+        results.summary.tolerance_met = cycle.distance <= input.study.tolerance;
+        results.add_cycle(cycle.summary,
+                          cycle.doubts,
+                          results.summary.cycles.size() + 1 < n_cycles);
         stopwatch.lap();
       }
 

@@ -8,32 +8,126 @@
 #include <saltus/space/balance.h>
 
 #include "cycles.h"
+#include "doubts.h"
 
 namespace saltus
 {
   namespace
   {
-    template <int dim>
-    void
-    estimate_error(Cycle<dim>          &cycle,
-                   const Problem<dim>  &problem,
-                   const Solution<dim> &solution)
+    /**
+     * The solves of the bounds have their own methods, and need no more than
+     * the default tolerance.
+     */
+    SolverParameters
+    solver_of_bounds(const SolverParameters &of_user)
     {
-      const bool has_bound = solution.conservative_flux.has_value();
-      if (!has_bound && !cycle.input.study.is_adaptive())
-        return;
+      SolverParameters solver;
+      solver.multigrid = of_user.multigrid;
+      solver.max_iterations =
+        std::max<unsigned int>(solver.max_iterations, of_user.max_iterations);
+      if (of_user.krylov == Krylov::direct)
+        solver.krylov = of_user.krylov;
+      return solver;
+    }
+
+
+    /**
+     * Returns the cells' shares of the gaps, if the study is to follow those.
+     */
+    template <int dim>
+    std::optional<std::vector<double>>
+    bound_flows(Cycle<dim>            &cycle,
+                const Problem<dim>    &problem,
+                const Solution<dim>   &solution,
+                const ErrorEstimate   &estimate,
+                const NamedBoundaries &boundaries)
+    {
+      const StudyParameters     &study = cycle.input.study;
+      FlowBounds::AdditionalData data{
+        study.goal, {}, study.tolerance, solver_of_bounds(cycle.input.solver)};
+      // A mesh that suits a higher degree would not bring the method's own flow
+      // along.
+      if (study.is_adaptive())
+        data.degree = std::clamp(solution.conservative_flux ?
+                                   solution.conservative_flux->index + 1 :
+                                   degree_of(solution.potential->elements),
+                                 1U,
+                                 2U);
+      std::vector<std::set<dealii::types::boundary_id>> ids;
+      for (const auto &named : boundaries)
+        ids.push_back(named.second);
+      FlowBounds bounds =
+        boundary_flux_bounds(problem, solution, estimate, ids, data);
+
+      CycleSummary &summary = cycle.summary;
+      summary.bound_caveats = bounds.caveats;
+      std::map<std::string, BoundaryFlow> flows;
+      for (const auto &named : boundaries)
+        {
+          const BoundaryFlow &flow =
+            flows.emplace(named.first, bounds.flows[flows.size()])
+              .first->second;
+          if (flow.bounds)
+            summary.boundary_flux_bounds[named.first] = *flow.bounds;
+          if (flow.bounds && flow.is_held && study.goal == Goal::flow)
+            summary.flow_gap =
+              std::max(summary.flow_gap.value_or(0), flow.gap());
+        }
+      cycle.doubts = internal::doubts_of_flows(cycle.input, summary, flows);
+      return summary.flow_gap ? std::optional(std::move(bounds.cell_errors)) :
+                                std::nullopt;
+    }
+
+
+    /**
+     * Sets the bounds, and the cells' errors in the energy norm. Returns their
+     * shares of the gaps of the flows, if the study is to follow those.
+     */
+    template <int dim>
+    std::optional<std::vector<double>>
+    estimate_error(Cycle<dim>            &cycle,
+                   const Problem<dim>    &problem,
+                   const Solution<dim>   &solution,
+                   const NamedBoundaries &boundaries)
+    {
       ProgressLine::set_phase("bounding the error");
-      ErrorEstimate estimate =
-        has_bound ?
-          error_bound(problem, solution, cycle.input.solver.multigrid) :
-          residual_indicator(problem, solution);
-      (has_bound ? cycle.summary.error_bound : cycle.summary.error_indicator) =
-        estimate.value;
-      cycle.summary.relative_error = estimate.relative();
-      cycle.summary.bound_caveats  = estimate.caveats;
-      cycle.meets_tolerance =
-        estimate.relative() <= cycle.input.study.tolerance;
+      CycleSummary &summary = cycle.summary;
+      ErrorEstimate estimate;
+      if (!solution.conservative_flux && cycle.input.study.is_adaptive())
+        {
+          estimate                = residual_indicator(problem, solution);
+          summary.error_indicator = estimate.value;
+        }
+      try
+        {
+          estimate =
+            error_bound(problem, solution, cycle.input.solver.multigrid);
+          summary.error_bound = estimate.value;
+        }
+      catch (const SolverError &)
+        {
+          cycle.doubts.emplace_back(
+            "nothing is known of the error, since the solve that its bound "
+            "needs did not converge. "
+            "Method/Name = interior penalty needs no such solve.");
+          if (!summary.error_indicator)
+            return {};
+        }
+      summary.relative_error = cycle.distance = estimate.relative();
+      summary.bound_caveats                   = estimate.caveats;
+      summary.sampled                         = estimate.sampled;
       cycle.errors = std::move(estimate.cell_squares);
+      if (!summary.error_bound)
+        return {};
+
+      estimate.caveats.insert(estimate.caveats.end(),
+                              cycle.layout.caveats.begin(),
+                              cycle.layout.caveats.end());
+      auto gaps = bound_flows(cycle, problem, solution, estimate, boundaries);
+      cycle.doubts.insert(cycle.doubts.begin(),
+                          estimate.warnings.begin(),
+                          estimate.warnings.end());
+      return gaps;
     }
 
 
@@ -75,8 +169,8 @@ namespace saltus
 
   template <int dim>
   std::vector<double>
-  Cycle<dim>::record_fluxes(const Solution<dim>             &solution,
-                            const std::vector<unsigned int> &boundary_groups)
+  Cycle<dim>::record_fluxes(const Solution<dim>   &solution,
+                            const NamedBoundaries &boundaries)
   {
     Balance balance(mesh, solution.face_fluxes, solution.cell_sources);
     if (!std::isfinite(balance.inflow))
@@ -84,16 +178,26 @@ namespace saltus
                         "Are the data of an absurd size?");
     summary.mass_balance = std::max(summary.mass_balance, balance.relative());
 
-    const Labels       &labels = layout.mesh.boundaries;
-    std::vector<double> sums(labels.groups.size());
+    std::vector<double> fluxes(layout.sealed_id() + 1), sizes(fluxes.size());
     for (const unsigned int f : mesh.boundary_faces())
       if (const Face &face = mesh.face(f);
           face.boundary_id < layout.sealed_id())
-        for (const unsigned int group : labels.groups_of(face.boundary_id))
-          sums[group] += solution.face_fluxes[f];
-    dealii::Utilities::MPI::sum(sums, mesh.communicator(), sums);
-    for (const unsigned int group : boundary_groups)
-      summary.boundary_flux[labels.groups[group].title()] += sums[group];
+        {
+          fluxes[face.boundary_id] += solution.face_fluxes[f];
+          sizes[face.boundary_id] += mesh.area_vector(face).norm();
+        }
+    dealii::Utilities::MPI::sum(fluxes, mesh.communicator(), fluxes);
+    dealii::Utilities::MPI::sum(sizes, mesh.communicator(), sizes);
+    for (const auto &[name, ids] : boundaries)
+      {
+        double &flux = summary.boundary_flux[name],
+               &size = summary.boundary_size[name];
+        for (const dealii::types::boundary_id id : ids)
+          {
+            flux += fluxes[id];
+            size += sizes[id];
+          }
+      }
     return std::move(balance.residuals);
   }
 
@@ -144,9 +248,11 @@ namespace saltus
                              {}};
     summary.times.mesh    = mesh_time;
     stopwatch.lap();
+    const NamedBoundaries     boundaries = cycle.layout.reported_boundaries();
     const std::vector<double> residuals =
-      cycle.record_fluxes(solution, cycle.layout.reported_groups);
-    estimate_error(cycle, problem, solution);
+      cycle.record_fluxes(solution, boundaries);
+    std::optional<std::vector<double>> gaps =
+      estimate_error(cycle, problem, solution, boundaries);
     summary.times.bound = stopwatch.lap();
 
     ProgressLine::set_phase("writing the results");
@@ -158,6 +264,13 @@ namespace saltus
     if (input.output.report)
       results.pictures = sample_pictures(problem, solution);
     summary.times.output = stopwatch.lap();
+
+    if (gaps)
+      {
+        cycle.errors          = std::move(*gaps);
+        cycle.distance        = summary.flow_gap.value();
+        cycle.distance_is_sum = true;
+      }
   }
 
 

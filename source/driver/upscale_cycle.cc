@@ -6,6 +6,7 @@
 #include <saltus/postprocess/picture_sampling.h>
 
 #include "cycles.h"
+#include "doubts.h"
 
 namespace saltus
 {
@@ -68,6 +69,8 @@ namespace saltus
               (!axis.ends.inlet.empty() && !axis.ends.outlet.empty()))
             {
               axes.push_back(axis);
+              for (const unsigned int group : axis.side_groups)
+                layout.warn_of_partial_side(group, cycle.results.new_warnings);
               continue;
             }
           const std::string fault =
@@ -87,6 +90,16 @@ namespace saltus
           "sides of its bounding box, and this one has none.\nSet Study/Type = "
           "adaptive, with a drop between two of its boundaries.");
       return axes;
+    }
+
+
+    void
+    add_new(std::vector<std::string>       &texts,
+            const std::vector<std::string> &more)
+    {
+      for (const std::string &text : more)
+        if (std::count(texts.begin(), texts.end(), text) == 0)
+          texts.push_back(text);
     }
 
 
@@ -131,7 +144,8 @@ namespace saltus
     CycleSummary &summary = cycle.summary;
     summary.n_cells       = cycle.mesh.cell_partitioner()->size();
     cycle.errors.assign(cycle.mesh.n_owned_cells(), 0.);
-    cycle.meets_tolerance = true;
+    cycle.distance_is_sum = true;
+    summary.bound_caveats = cycle.layout.caveats;
     std::optional<VtuPiece> piece;
     Stopwatch               stopwatch;
     for (const Axis<dim> &axis : axes)
@@ -146,20 +160,23 @@ namespace saltus
           stopwatch.lap() - drop.solution.statistics.times.total();
         const Enclosure k = summary.effective_coefficient[axis.name] = {
           axis.shape_factor * drop.lower, axis.shape_factor * drop.upper};
-        summary.bound_caveats.resize(
-          std::max(summary.bound_caveats.size(), drop.caveats.size()));
-        std::copy(drop.caveats.begin(),
-                  drop.caveats.end(),
-                  summary.bound_caveats.begin());
-        if (k.gap() > input.study.tolerance)
-          {
-            cycle.meets_tolerance = false;
-            for (unsigned int cell = 0; cell < cycle.errors.size(); ++cell)
-              cycle.errors[cell] += drop.cell_gaps[cell] / drop.upper;
-          }
+        add_new(summary.bound_caveats, drop.caveats);
+        add_new(summary.sampled, drop.sampled);
+        add_new(cycle.doubts, drop.warnings);
+        cycle.distance = k.gap() <= cycle.distance ? cycle.distance : k.gap();
+        for (unsigned int cell = 0;
+             cell < cycle.errors.size() && k.gap() > input.study.tolerance;
+             ++cell)
+          cycle.errors[cell] += drop.cell_gaps[cell] / drop.upper;
 
-        const std::vector<double> residuals =
-          cycle.record_fluxes(drop.solution, axis.side_groups);
+        const std::vector<double> residuals = cycle.record_fluxes(
+          drop.solution, cycle.layout.boundary_ids(axis.side_groups));
+        const std::vector<Labels::Group> &groups =
+          cycle.layout.mesh.boundaries.groups;
+        summary.boundary_flux_bounds[groups[axis.side_groups[0]].title()] = {
+          -drop.upper, -drop.lower};
+        summary.boundary_flux_bounds[groups[axis.side_groups[1]].title()] = {
+          drop.lower, drop.upper};
         if (input.output.fields == OutputParameters::Fields::vtu)
           add_axis_fields(piece,
                           sample_fields(drop.problem,
@@ -171,6 +188,8 @@ namespace saltus
           cycle.results.pictures = sample_pictures(drop.problem, drop.solution);
         summary.times.output += stopwatch.lap();
       }
+    add_new(cycle.doubts,
+            internal::doubts_of_effective_coefficient(input, summary));
     ProgressLine::set_phase("writing the results");
     if (piece)
       cycle.results.write_fields(*piece, cycle.is_one_of_several);

@@ -45,6 +45,20 @@ namespace saltus
     average_dofs.clear();
     levels.clear();
     outflows.clear();
+    average_weights.clear();
+  }
+
+
+  void
+  FaceTerms::set_transfer(const unsigned int q, const double beta)
+  {
+    if (penalties[q] == 0 || beta <= penalties[q])
+      penalties[q] = beta;
+    else
+      {
+        average_weights.resize(weights.size());
+        average_weights[q] = 1 - penalties[q] / beta;
+      }
   }
 
 
@@ -77,7 +91,7 @@ namespace saltus
                           jumps(q),
                           n_jumps);
         add_outer_product(scratch.data(),
-                          weights[q],
+                          weights[q] * average_weight(q),
                           jumps(q),
                           n_jumps,
                           averages(q),
@@ -96,6 +110,19 @@ namespace saltus
     for (std::size_t j = 0; j < n_averages; ++j)
       for (std::size_t i = 0; i < n_jumps; ++i)
         block[j * n_jumps + i] += theta * scratch[i * n_averages + j];
+    if (!is_stiff())
+      return;
+
+    if (!one_block)
+      block = terms.add_matrix(average_dofs, average_dofs);
+    for (unsigned int q = 0; q < weights.size(); ++q)
+      if (const double w = average_weights[q]; w > 0)
+        add_outer_product(block,
+                          theta * weights[q] * w * (1 - w) / penalties[q],
+                          averages(q),
+                          n_averages,
+                          averages(q),
+                          n_averages);
   }
 
 
@@ -120,7 +147,7 @@ namespace saltus
     rhs = terms.add_vector(average_dofs);
     for (unsigned int q = 0; q < weights.size(); ++q)
       add_outer_product(rhs,
-                        theta * weights[q],
+                        theta * weights[q] * average_weight(q),
                         &levels[q],
                         1,
                         averages(q),
@@ -151,7 +178,8 @@ namespace saltus
   {
     if (!outflows.empty())
       return weights[q] * outflows[q];
-    return weights[q] * (penalties[q] * misfit(q, u) -
-                         gathered_product(averages(q), average_dofs, u));
+    return weights[q] *
+           (penalties[q] * misfit(q, u) -
+            average_weight(q) * gathered_product(averages(q), average_dofs, u));
   }
 } // namespace saltus

@@ -5,6 +5,8 @@
 
 #include <deal.II/base/quadrature_lib.h>
 
+#include "trace_distortions.h"
+
 namespace saltus
 {
   namespace
@@ -108,11 +110,17 @@ namespace saltus
     {
       const FaceTables &tables = tables_of(face);
       face_values.reinit(tables.rule, face);
-      const bool penalised = is_penalised(face);
-      weights              = penalised ? weigh(face) : FaceWeights();
+      const bool is_robin = face.at_boundary() &&
+                            problem.condition(face).type == BoundaryType::robin;
+      weights = is_penalised(face) || (is_robin && form.data.penalty) ?
+                  weigh(face) :
+                  FaceWeights();
       face_terms.reinit(face_values.weights, weights.penalty);
       if (face.at_boundary())
         face_terms.set_boundary_data(problem, face, face_values);
+      const bool penalised = is_penalised(face) || face_terms.is_stiff();
+      if (!penalised)
+        weights = {};
 
       std::array<unsigned int, 2> first_jump{}, n_averages{};
       for (unsigned int side = 0; side < face.n_sides(); ++side)
@@ -144,8 +152,7 @@ namespace saltus
                   side == 0 ? shapes.values(q)[i] : -shapes.values(q)[i];
             }
         }
-      if (form.data.project_jumps &&
-          (penalised || problem.condition(face).type == BoundaryType::robin))
+      if (form.data.project_jumps && (penalised || is_robin))
         face_terms.project_jumps(tables.jump_projection);
 
       for (unsigned int side = 0; side < face.n_sides(); ++side)
@@ -177,6 +184,8 @@ namespace saltus
         {
           const unsigned int cell         = face.cells[side];
           double            &conductivity = context.conductivities[side];
+          if (!form.distortions.empty())
+            context.distortions[side] = form.distortions[cell];
           if (!problem.coefficient_varies(cell))
             {
               conductivity = normal * (problem.coefficient(cell) * normal);
@@ -295,6 +304,9 @@ namespace saltus
   {
     AssertThrow(!data.project_jumps || !this->mesh.has(hypercube),
                 dealii::ExcMessage("Projected jumps need simplices."));
+    if (data.penalty && this->mesh.has(hypercube) &&
+        !problem.is_cellwise_uniform())
+      distortions = internal::trace_distortions(problem, space);
   }
 
 

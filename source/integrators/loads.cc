@@ -8,7 +8,8 @@ namespace saltus
   namespace
   {
     /**
-     * For each part, the Neumann inflow: its net value, and its absolute one.
+     * For each owned cell, the Neumann inflow: its net value, and its absolute
+     * one.
      */
     template <int dim>
     std::array<std::vector<double>, 2>
@@ -17,7 +18,8 @@ namespace saltus
       const FlatMesh<dim> &mesh = problem.mesh();
       const FaceRule<dim>  rule(mesh, degree);
       FaceValues<dim>      values;
-      std::vector<double>  net(problem.n_parts()), gross(problem.n_parts());
+      std::vector<double>  net(mesh.n_owned_cells()),
+        gross(mesh.n_owned_cells());
       for (const unsigned int f : mesh.boundary_faces())
         if (const Face &face = mesh.face(f);
             problem.condition(face).type == BoundaryType::neumann)
@@ -28,8 +30,8 @@ namespace saltus
                 const double outflow =
                   values.weights[q] *
                   problem.boundary_value(face, values.point(q));
-                net[problem.part(face.cells[0])] -= outflow;
-                gross[problem.part(face.cells[0])] += std::abs(outflow);
+                net[face.cells[0]] -= outflow;
+                gross[face.cells[0]] += std::abs(outflow);
               }
           }
       return {net, gross};
@@ -167,15 +169,15 @@ namespace saltus
   {
     const FlatMesh<dim> &mesh    = problem.mesh();
     auto                 inflows = neumann_inflows(problem, degree);
-    std::vector<double> &net = inflows[0], &gross = inflows[1],
-                        measures(problem.n_parts());
+    std::vector<double> &sizes   = inflows[1];
+    std::vector<double>  net(problem.n_parts()), gross(problem.n_parts());
     for (unsigned int c = 0; c < mesh.n_owned_cells(); ++c)
       {
-        net[problem.part(c)] += totals[c];
-        gross[problem.part(c)] += std::abs(totals[c]);
-        measures[problem.part(c)] += mesh.measure(c);
+        sizes[c] += std::abs(totals[c]);
+        net[problem.part(c)] += inflows[0][c] + totals[c];
+        gross[problem.part(c)] += sizes[c];
       }
-    for (std::vector<double> *sums : {&net, &gross, &measures})
+    for (std::vector<double> *sums : {&net, &gross})
       dealii::Utilities::MPI::sum(*sums, mesh.communicator(), *sums);
 
     std::vector<double> uncertainty;
@@ -207,11 +209,15 @@ namespace saltus
                    "balance by ",
                    std::abs(net[p]) / gross[p],
                    " of their size, as quadrature explains; the difference was "
-                   "spread over the cells."));
+                   "spread over the cells that have them."));
       }
+    // Spread by volume, a mismatch would have to force its way out of tight
+    // rock.
     integrate(elements, false, [&](const unsigned int cell) {
       const unsigned int p = problem.part(cell);
-      return problem.floats(p) ? -net[p] / measures[p] : 0;
+      return problem.floats(p) && net[p] != 0 ?
+               -net[p] * (sizes[cell] / gross[p]) / mesh.measure(cell) :
+               0;
     });
   }
 

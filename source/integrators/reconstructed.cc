@@ -69,6 +69,19 @@ namespace saltus
     }
 
     /**
+     * Whether this is a Robin face whose transfer may exceed its penalty.
+     */
+    bool
+    may_be_stiff(const Face &face) const
+    {
+      return face.at_boundary() &&
+             problem.condition(face).type == BoundaryType::robin &&
+             problem.transfer_coefficient(face, mesh.centre(face)) *
+                 mesh.area_vector(face).norm() >
+               10 * problem.conductance(face);
+    }
+
+    /**
      * Fills `face_terms`. Its unknowns are the monomials of side 0 and then
      * those of side 1, numbered from 0.
      */
@@ -77,14 +90,14 @@ namespace saltus
     {
       face_values.reinit(
         face.at_boundary() ? form.boundary_rule : form.interior_rule, face);
-      const bool penalised = is_penalised(face),
+      const bool has_penalty = is_penalised(face) || may_be_stiff(face),
                  inner =
                    polytopes.across(polytopes.of_cell[face.cells[0]], face) ==
                    polytopes.of_cell[face.cells[0]];
       FaceWeights weights{{1, 1}, 0};
       if (inner)
         weights.shares = {0.5, 0.5};
-      else if (penalised && weighted)
+      else if (has_penalty && weighted)
         weights =
           form.penalty({mesh,
                         face,
@@ -94,6 +107,8 @@ namespace saltus
       face_terms.reinit(face_values.weights, weights.penalty);
       if (face.at_boundary())
         face_terms.set_boundary_data(problem, face, face_values);
+      const bool penalised =
+        is_penalised(face) || (weighted ? face_terms.is_stiff() : has_penalty);
 
       const unsigned int n_first =
         space.n_monomials(polytopes.of_cell[face.cells[0]]);
@@ -155,7 +170,8 @@ namespace saltus
         return 1;
       DenseMatrix on_faces = DenseMatrix::Zero(n, n);
       for (const unsigned int f : polytopes.faces[p])
-        if (const Face &face = mesh.face(f); is_penalised(face))
+        if (const Face &face = mesh.face(f);
+            is_penalised(face) || may_be_stiff(face))
           {
             evaluate(face, false);
             const unsigned int side  = polytopes.side_of(p, face),
@@ -391,6 +407,34 @@ namespace saltus
                      }
                });
     return moments;
+  }
+
+
+  template <int dim>
+  std::vector<double>
+  ReconstructedIntegrator<dim>::constant_image() const
+  {
+    std::vector<double> image(space.dofs.n_local());
+    Workspace           workspace(*this);
+    LocalTerms          terms;
+    for (const unsigned int f : this->mesh.boundary_faces())
+      {
+        const auto &fit =
+          space.fit(space.polytopes.of_cell[this->mesh.face(f).cells[0]]);
+        workspace.evaluate(this->mesh.face(f));
+        terms.clear();
+        workspace.face_terms.add_to(terms, theta);
+        // The first monomial is the constant.
+        terms.for_each(
+          [&](const Indices rows, const Indices columns, const double *block) {
+            for (std::size_t i = 0; i < rows.size(); ++i)
+              for (std::size_t j = 0; j < fit.patch.size(); ++j)
+                image[fit.patch[j]] += fit.matrix[i * fit.patch.size() + j] *
+                                       block[i * columns.size()];
+          },
+          [](Indices, const double *) {});
+      }
+    return image;
   }
 
 

@@ -147,13 +147,23 @@ namespace saltus
               }
       }
 
-    DenseMatrix mass     = transposed_product(functions, weighted[0]),
-                gradient = reference.moments;
-    solve_definite(mass, gradient);
-    DenseMatrix stiffness = transposed_product(
-      gradient,
-      is_mixed ? reference.moments :
-                 product(transposed_product(functions, weighted[1]), gradient));
+    // The mass matrix of a thin cell is ill conditioned. In a basis that is
+    // orthonormal for it, the weak direction keeps its digits.
+    const DenseMatrix factor =
+      cholesky_factor(transposed_product(functions, weighted[0]));
+    DenseMatrix gradient = reference.moments;
+    solve_lower(factor, gradient);
+    DenseMatrix flux = gradient;
+    if (!is_mixed)
+      {
+        DenseMatrix conduction = transposed_product(functions, weighted[1]);
+        solve_lower(factor, conduction);
+        conduction.transposeInPlace();
+        solve_lower(factor, conduction);
+        flux = product(conduction, gradient);
+      }
+    DenseMatrix stiffness = transposed_product(gradient, flux);
+    solve_lower(factor, gradient, true);
     stiffness = (0.5 * (stiffness + stiffness.transpose())).eval();
 
     const Eigen::Index n               = reference.n_interior,

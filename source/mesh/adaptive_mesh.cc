@@ -94,6 +94,19 @@ namespace saltus
 
 
   template <int dim>
+  double
+  AdaptiveMesh<dim>::share_at_deepest_level(
+    const std::vector<double> &errors) const
+  {
+    std::vector<double> sums(2);
+    for (unsigned int cell = 0; cell < errors.size(); ++cell)
+      sums[can_be_halved(cell) ? 0 : 1] += errors[cell];
+    dealii::Utilities::MPI::sum(sums, communicator, sums);
+    return sums[1] > 0 ? sums[1] / (sums[0] + sums[1]) : 0;
+  }
+
+
+  template <int dim>
   bool
   AdaptiveMesh<dim>::refine(std::vector<double> errors, const double fraction)
   {

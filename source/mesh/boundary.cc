@@ -1,12 +1,21 @@
 #include <saltus/mesh/boundary.h>
 
-#include <algorithm>
-#include <cmath>
+#include "sides.h"
 
 namespace saltus
 {
   std::vector<bool>
   label_boundary(MeshData &mesh, const Topology &topology)
+  {
+    std::map<unsigned int, double> unused;
+    return label_boundary(mesh, topology, unused);
+  }
+
+
+  std::vector<bool>
+  label_boundary(MeshData                       &mesh,
+                 const Topology                 &topology,
+                 std::map<unsigned int, double> &missed_shares)
   {
     Labels                         &boundaries = mesh.boundaries;
     const std::vector<unsigned int> labels = topology.slot_labels(boundaries);
@@ -29,41 +38,30 @@ namespace saltus
         for (const unsigned int group : boundaries.groups_of(labels[slot]))
           inside[group] = true;
 
-    const auto box     = mesh.bounding_box();
-    const auto on_side = [&](const std::vector<unsigned int> &vertices,
-                             const unsigned int               side) {
-      const unsigned int d     = side / 2;
-      const double       plane = box[side % 2][d];
-      // CAD kernels and files in single precision miss a plane by 1e-7.
-      const double tolerance =
-        2e-7 * (box[1][d] - box[0][d]) + 1e-14 * std::abs(plane);
-      double distance = 0, size = 0;
-      for (const unsigned int v : vertices)
+    const auto                                box   = mesh.bounding_box();
+    const std::vector<unsigned int>           slots = topology.boundary_slots();
+    std::map<unsigned int, std::vector<bool>> in_side;
+    for (unsigned int number = 0; number < side_groups.size(); ++number)
+      if (const unsigned int group = side_groups[number]; group != no_index)
         {
-          distance = std::max(distance, std::abs(mesh.vertices[v][d] - plane));
-          for (unsigned int e = 0; e < mesh.dimension; ++e)
-            if (e != d)
-              size = std::max(
-                size,
-                std::abs(mesh.vertices[v][e] - mesh.vertices[vertices[0]][e]));
+          internal::Side side(mesh, topology, box, slots, number);
+          in_side[group]       = std::move(side.holds);
+          missed_shares[group] = side.missed_share;
         }
-      // A tiny face that stands at right angles to the side is not on it.
-      return distance <= tolerance && distance < 0.1 * size;
-    };
 
     mesh.faces = {};
     mesh.face_labels.clear();
-    for (const unsigned int slot : topology.boundary_slots())
+    for (unsigned int i = 0; i < slots.size(); ++i)
       {
-        const std::vector<unsigned int> vertices = topology.vertices(slot);
-        unsigned int label = labels[slot] == no_index ? 0 : labels[slot];
-        for (unsigned int side = 0; side < side_groups.size(); ++side)
-          if (side_groups[side] != no_index && on_side(vertices, side))
-            label = boundaries.with_group(label, side_groups[side]);
+        unsigned int label =
+          labels[slots[i]] == no_index ? 0 : labels[slots[i]];
+        for (const auto &[group, holds] : in_side)
+          if (holds[i])
+            label = boundaries.with_group(label, group);
 
         // A part of a box has other open faces only where it was cut out.
         if (label != 0 || !mesh.is_part())
-          mesh.add_face(vertices, label);
+          mesh.add_face(topology.vertices(slots[i]), label);
       }
     return inside;
   }

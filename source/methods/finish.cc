@@ -1,6 +1,7 @@
 #include <saltus/integrators/flux_recovery.h>
 #include <saltus/methods/finish.h>
-#include <saltus/methods/two_point.h>
+
+#include "balancing.h"
 
 namespace saltus
 {
@@ -55,10 +56,27 @@ namespace saltus
                         Solution<dim>     &solution,
                         const Imbalance    imbalance)
   {
+    const auto take_fluxes = [&] {
+      solution.face_fluxes.resize(task.mesh.n_faces());
+      for (unsigned int f = 0; f < task.mesh.n_faces(); ++f)
+        solution.face_fluxes[f] = face_moments[f][0];
+    };
+    const auto return_fluxes = [&] {
+      for (unsigned int f = 0; f < task.mesh.n_faces(); ++f)
+        face_moments[f][0] = solution.face_fluxes[f];
+    };
+    if (task.mesh.has_hanging_faces() && imbalance == Imbalance::of_solver)
+      {
+        take_fluxes();
+        internal::correct_fluxes(task.problem,
+                                 solution.cell_sources,
+                                 solution.face_fluxes,
+                                 task.solver.multigrid,
+                                 internal::Correction::of_single_faces);
+        return_fluxes();
+      }
     join_hanging_moments(task.mesh, index, face_moments);
-    solution.face_fluxes.resize(task.mesh.n_faces());
-    for (unsigned int f = 0; f < task.mesh.n_faces(); ++f)
-      solution.face_fluxes[f] = face_moments[f][0];
+    take_fluxes();
     // What joining has moved between cells must not change the boundary fluxes.
     balance_cells(task.problem,
                   solution.cell_sources,
@@ -66,14 +84,14 @@ namespace saltus
                   task.solver.multigrid,
                   task.mesh.has_hanging_faces() ? Imbalance::of_discretization :
                                                   imbalance);
-    for (unsigned int f = 0; f < task.mesh.n_faces(); ++f)
-      face_moments[f][0] = solution.face_fluxes[f];
+    return_fluxes();
     const VectorField<dim> darcy = darcy_field(task.problem, solution.gradient);
     const auto             coefficients = recover_flux_coefficients(
       task.mesh, index, face_moments, darcy, inner_degree);
     solution.flux = recovered_flux_field(index, coefficients, darcy);
-    if (imbalance == Imbalance::of_solver)
-      solution.conservative_flux = {index, coefficients};
+    (imbalance == Imbalance::of_solver ?
+       solution.conservative_flux :
+       solution.corrected_flux) = {index, coefficients};
   }
 
 

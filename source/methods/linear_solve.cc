@@ -105,18 +105,20 @@ namespace saltus
       throw SolverError("the direct solver did not converge: the matrix is "
                         "singular to working precision.");
     if (!report.converged)
-      throw SolverError(concat(
-        "the solver did not converge: after ",
-        report.iterations,
-        " iterations the relative residual is ",
-        report.residual,
-        ", and Solver/Tolerance is ",
-        rule.tolerance,
-        ".\n",
-        report.iterations == rule.max_iterations ?
-          "Raise Solver/Maximum iterations, or try" :
-          "Try",
-        " another Solver/Preconditioner or Solver/Krylov method = direct."));
+      throw SolverError(concat("the solver did not converge: after ",
+                               report.iterations,
+                               " iterations the relative residual is ",
+                               report.residual,
+                               ", and Solver/Tolerance is ",
+                               rule.tolerance,
+                               ".\n",
+                               report.iterations >= rule.max_iterations ?
+                                 "Raise Solver/Maximum iterations, or try" :
+                                 "Try",
+                               " another Solver/Preconditioner",
+                               parameters.krylov == Krylov::direct ?
+                                 "." :
+                                 " or Solver/Krylov method = direct."));
     statistics.iterations += report.iterations;
     statistics.residual = std::max(statistics.residual, report.residual);
   }

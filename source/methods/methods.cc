@@ -146,10 +146,21 @@ namespace saltus
       }
     catch (const IndefiniteError &error)
       {
-        throw SolverError(concat("the solver cannot converge: ",
-                                 error.what(),
-                                 '\n',
-                                 entry.cure_for_indefiniteness));
+        std::vector<std::string> others;
+        if (task.discretization.published())
+          others.emplace_back("Method/Convention = robust");
+        if (chosen.value != "auto")
+          others.emplace_back("Solver/Preconditioner = auto");
+        if (task.solver.krylov != Krylov::direct)
+          others.emplace_back("Solver/Krylov method = direct");
+        throw SolverError(concat(
+          "the solver cannot converge: ",
+          error.what(),
+          '\n',
+          entry.cure_for_indefiniteness,
+          entry.cure_for_indefiniteness.empty() || others.empty() ? "" : " ",
+          others.empty() ? "" :
+                           "You may also try " + join(others, ", or ") + "."));
       }
   }
 

@@ -1,8 +1,12 @@
+#include <saltus/base/text.h>
 #include <saltus/base/threads.h>
 #include <saltus/integrators/two_point_rows.h>
 #include <saltus/methods/linear_solve.h>
 #include <saltus/methods/two_point.h>
 #include <saltus/space/balance.h>
+
+#include "../solvers/difference_operator.h"
+#include "balancing.h"
 
 namespace saltus
 {
@@ -95,84 +99,117 @@ namespace saltus
     }
 
     /**
-     * Adds the two-point flow that removes the imbalance; with @p inside_only,
-     * none of it crosses the boundary.
+     * How many times too large the imbalance is. No cell's may pass 1e-11 of
+     * the inflow. And their sum, which bounds the error of any flow, must be
+     * small beside the least that passes a boundary.
      */
     template <int dim>
-    void
-    correct_fluxes(const Problem<dim>        &problem,
-                   const std::vector<double> &cell_sources,
-                   std::vector<double>       &face_fluxes,
-                   const Multigrid            library,
-                   const bool                 inside_only)
+    double
+    excess_of(const Balance             &balance,
+              const Problem<dim>        &problem,
+              const std::vector<double> &face_fluxes)
     {
-      constexpr double     target = 1e-11;
-      const FlatMesh<dim> &mesh   = problem.mesh();
-      Balance              balance(mesh, face_fluxes, cell_sources);
-      if (balance.relative() <= target)
-        return;
+      const FlatMesh<dim>                         &mesh = problem.mesh();
+      std::map<dealii::types::boundary_id, double> passing;
+      for (const unsigned int f : mesh.boundary_faces())
+        passing[mesh.face(f).boundary_id] += std::abs(face_fluxes[f]);
+      std::vector<double> sums;
+      for (const auto &[id, condition] : problem.data().boundaries)
+        if (condition.type != BoundaryType::neumann)
+          sums.push_back(passing[id]);
+      sums.push_back(0);
+      for (const double residual : balance.residuals)
+        sums.back() += std::abs(residual);
+      dealii::Utilities::MPI::sum(sums, mesh.communicator(), sums);
 
-      const DofMap        cells        = DofMap::broken(mesh, {1, 1});
-      std::vector<double> conductances = half_cell_conductances(problem);
-      for (unsigned int f = 0; f < mesh.n_faces() && inside_only; ++f)
-        if (mesh.face(f).at_boundary())
-          conductances[f] = 0;
-      const CsrMatrix hanging_flows = mesh.has_hanging_faces() ?
-                                        take_hanging_faces(mesh, conductances) :
-                                        CsrMatrix();
-      CsrMatrix       local = two_point_matrix(problem, cells, conductances);
-      if (mesh.has_hanging_faces())
-        local = linear_combination(
-          1, local, 1, multiply(outflow_matrix(mesh), hanging_flows));
-      for (const unsigned int cell : problem.representatives())
-        if (inside_only && !problem.floats(problem.part(cell)))
-          pin(problem, cell, local(cell, cell));
-      const Partitioner          &partitioner = *cells.partitioner;
-      const SparseOperator        matrix(std::exchange(local, {}),
-                                  partitioner,
-                                  partitioner,
-                                  SparseOperator::GhostRows::drop);
-      const PreconditionMultigrid multigrid(
-        matrix, {library, 0.08, 0.25, 1, dim == 2, true});
-
-      // A second round removes the round-off of the first.
-      SolverVector residuals =
-                     make_vector(cells.n_owned(), mesh.communicator()),
-                   levels;
-      for (unsigned int round = 0;
-           round < (inside_only ? 1 : 4) && balance.relative() > target;
-           ++round)
-        {
-          std::copy(balance.residuals.begin(),
-                    balance.residuals.end(),
-                    residuals.begin());
-          const double reduction =
-            std::max(0.3 * target / balance.relative(), 1e-10);
-          if (!iterate(Krylov::cg,
-                       matrix,
-                       multigrid,
-                       levels,
-                       residuals,
-                       {reduction, 1000, ResidualNorm::euclidean})
-                 .converged)
-            throw SolverError("the correction that balances the cells did not "
-                              "converge. Try another Solver/Multigrid.");
-          const std::vector<double> z = with_ghosts(cells, levels);
-          for (unsigned int f = 0; f < mesh.n_faces(); ++f)
-            {
-              const Face &face = mesh.face(f);
-              face_fluxes[f] -=
-                conductances[f] * (z[face.cells[0]] -
-                                   (face.at_boundary() ? 0 : z[face.cells[1]]));
-            }
-          std::vector<double> flows(hanging_flows.n_rows());
-          hanging_flows.vmult(flows.data(), z.data());
-          for (unsigned int f = 0; f < flows.size(); ++f)
-            face_fluxes[f] -= flows[f];
-          balance = Balance(mesh, face_fluxes, cell_sources);
-        }
+      double excess = balance.relative() / 1e-11;
+      for (std::size_t i = 0; i + 1 < sums.size(); ++i)
+        if (sums[i] > 0)
+          excess = std::max(excess, sums.back() / (1e-5 * sums[i]));
+      return excess;
     }
   } // namespace
+
+
+  template <int dim>
+  void
+  internal::correct_fluxes(const Problem<dim>        &problem,
+                           const std::vector<double> &cell_sources,
+                           std::vector<double>       &face_fluxes,
+                           const Multigrid            library,
+                           const Correction           kind)
+  {
+    const FlatMesh<dim> &mesh = problem.mesh();
+    Balance              balance(mesh, face_fluxes, cell_sources);
+    double               excess = excess_of(balance, problem, face_fluxes);
+    if (!(excess > 1))
+      return;
+
+    const bool inside_only = kind == Correction::inside,
+               ties_faces  = kind != Correction::of_single_faces &&
+                            mesh.has_hanging_faces();
+    const DofMap        cells        = DofMap::broken(mesh, {1, 1});
+    std::vector<double> conductances = half_cell_conductances(problem),
+                        leak(cells.n_owned());
+    for (const unsigned int f : mesh.boundary_faces())
+      leak[mesh.face(f).cells[0]] += conductances[f] =
+        inside_only ? 0 : conductances[f];
+    const CsrMatrix hanging_flows =
+      ties_faces ? take_hanging_faces(mesh, conductances) : CsrMatrix();
+    CsrMatrix local = two_point_matrix(problem, cells, conductances);
+    if (ties_faces)
+      local = linear_combination(
+        1, local, 1, multiply(outflow_matrix(mesh), hanging_flows));
+    for (const unsigned int cell : problem.representatives())
+      if (inside_only && !problem.floats(problem.part(cell)))
+        pin(problem, cell, local(cell, cell));
+    const Partitioner          &partitioner = *cells.partitioner;
+    const SparsePointer         matrix = distribute(std::exchange(local, {}),
+                                            partitioner,
+                                            partitioner,
+                                            SparseOperator::GhostRows::drop);
+    const PreconditionMultigrid multigrid(
+      *matrix, {library, 0.08, 0.25, 1, dim == 2, true});
+    const DifferenceOperator product(matrix, std::move(leak));
+
+    // Each round removes the round-off of the last, until that of the fluxes
+    // themselves is reached.
+    SolverVector residuals = make_vector(cells.n_owned(), mesh.communicator()),
+                 levels;
+    for (unsigned int round = 0; round < (inside_only ? 1 : 6) && excess > 1;
+         ++round)
+      {
+        std::copy(balance.residuals.begin(),
+                  balance.residuals.end(),
+                  residuals.begin());
+        const StoppingRule rule{
+          std::max(0.3 / excess, 1e-10), 1000, ResidualNorm::euclidean};
+        const IterationReport report =
+          iterate(Krylov::cg, product, multigrid, levels, residuals, rule);
+        if (!report.converged && !(report.residual < 0.01))
+          throw SolverError(concat(
+            "the correction that balances the cells did not converge.",
+            has_hypre() ? " Try Solver/Multigrid = " : "",
+            has_hypre() ? (library == Multigrid::ml ? "hypre." : "ml.") : ""));
+        const std::vector<double> z = with_ghosts(cells, levels);
+        for (unsigned int f = 0; f < mesh.n_faces(); ++f)
+          {
+            const Face &face = mesh.face(f);
+            face_fluxes[f] -=
+              conductances[f] *
+              (z[face.cells[0]] - (face.at_boundary() ? 0 : z[face.cells[1]]));
+          }
+        std::vector<double> flows(hanging_flows.n_rows());
+        hanging_flows.vmult(flows.data(), z.data());
+        for (unsigned int f = 0; f < flows.size(); ++f)
+          face_fluxes[f] -= flows[f];
+        balance = Balance(mesh, face_fluxes, cell_sources);
+        const double earlier =
+          std::exchange(excess, excess_of(balance, problem, face_fluxes));
+        if (round > 0 && excess > 0.5 * earlier)
+          return;
+      }
+  }
 
 
   template <int dim>
@@ -184,6 +221,7 @@ namespace saltus
     CsrMatrix matrix = two_point_rows(
       problem.mesh(), [&](const unsigned int f) { return conductances[f]; });
     pin_floating_parts(problem, cells, matrix);
+    internal::raise_diagonal(matrix);
     return matrix;
   }
 
@@ -197,11 +235,31 @@ namespace saltus
                 const Imbalance            imbalance)
   {
     if (imbalance == Imbalance::of_discretization)
-      correct_fluxes(problem, cell_sources, face_fluxes, library, true);
-    correct_fluxes(problem, cell_sources, face_fluxes, library, false);
+      internal::correct_fluxes(problem,
+                               cell_sources,
+                               face_fluxes,
+                               library,
+                               internal::Correction::inside);
+    internal::correct_fluxes(problem,
+                             cell_sources,
+                             face_fluxes,
+                             library,
+                             internal::Correction::everywhere);
   }
 
 
+  template void
+  internal::correct_fluxes(const Problem<2> &,
+                           const std::vector<double> &,
+                           std::vector<double> &,
+                           Multigrid,
+                           internal::Correction);
+  template void
+  internal::correct_fluxes(const Problem<3> &,
+                           const std::vector<double> &,
+                           std::vector<double> &,
+                           Multigrid,
+                           internal::Correction);
   template CsrMatrix
   two_point_matrix(const Problem<2> &,
                    const DofMap &,

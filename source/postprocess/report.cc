@@ -18,6 +18,7 @@ namespace saltus::report
       std::pair("preconditioner setup", &Times::setup),
       std::pair("solve", &Times::solve),
       std::pair("flux", &Times::flux),
+      std::pair("bounds", &Times::bound),
       std::pair("output", &Times::output)};
 
     std::string
@@ -38,19 +39,37 @@ namespace saltus::report
     }
 
     std::string
-    flux_section(const CycleSummary &cycle)
+    flux_section(const Summary &summary)
     {
-      std::vector<Bar> bars;
+      const CycleSummary   &cycle = summary.cycles.back();
+      std::vector<TableRow> rows;
       for (const auto &[name, flux] : largest_fluxes(cycle, 40))
-        bars.push_back({escape(name), flux, number_text(flux, 7)});
-      if (bars.empty())
+        {
+          const auto bounds = cycle.boundary_flux_bounds.find(name);
+          const auto size   = cycle.boundary_size.find(name);
+          rows.push_back(
+            {escape(name),
+             number_text(flux, 7),
+             bounds == cycle.boundary_flux_bounds.end() ?
+               "" :
+               enclosure_text(bounds->second.lower, bounds->second.upper),
+             size == cycle.boundary_size.end() ? "" :
+                                                 number_text(size->second, 6)});
+        }
+      if (rows.empty())
         return section("Boundary fluxes", note("The mesh names no boundary."));
 
       std::string remarks = "Outward: a negative flux enters the domain.";
-      if (const std::size_t n_others = cycle.boundary_flux.size() - bars.size())
+      if (const std::size_t n_others = cycle.boundary_flux.size() - rows.size())
         remarks += ' ' + count_text(n_others) +
                    " more, none of them larger, are in summary.json.";
-      return section("Boundary fluxes", bar_table(bars) + note(remarks));
+      return section("Boundary fluxes",
+                     table({"boundary",
+                            "flux",
+                            bound_word(cycle) + 's',
+                            summary.dimension == 2 ? "length" : "area"},
+                           rows) +
+                       note(remarks));
     }
 
     std::string
@@ -94,9 +113,9 @@ namespace saltus
     using namespace report;
     std::string body = page_header(summary, title);
     if (!summary.cycles.empty())
-      body += headline(summary) + field_section(summary, pictures) +
-              convergence_section(summary) +
-              flux_section(summary.cycles.back()) + timing_section(summary);
+      body += headline(summary) + flux_section(summary) +
+              field_section(summary, pictures) + convergence_section(summary) +
+              timing_section(summary);
     body += element("footer",
                     concat(summary.warnings.empty() ? "No warnings. " : "",
                            "Written by saltus ",

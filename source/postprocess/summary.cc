@@ -45,18 +45,26 @@ namespace saltus
       if (!cycle.errors.empty())
         json["errors"] = cycle.errors;
       json["boundary_flux"] = cycle.boundary_flux;
+      for (const auto &[name, bounds] : cycle.boundary_flux_bounds)
+        json["boundary_flux_bounds"][name] = {{"lower", bounds.lower},
+                                              {"upper", bounds.upper}};
+      json["boundary_size"] = cycle.boundary_size;
       json["mass_balance"]  = cycle.mass_balance;
       for (const auto &[key, figure] :
            {std::pair("error_bound", cycle.error_bound),
             {"error_indicator", cycle.error_indicator},
-            {"relative_error", cycle.relative_error}})
+            {"relative_error", cycle.relative_error},
+            {"flow_gap", cycle.flow_gap}})
         if (figure)
           json[key] = *figure;
       if (!cycle.effective_coefficient.empty())
         json["effective_coefficient"] =
           enclosures_json(cycle.effective_coefficient);
       if (cycle.error_bound || !cycle.effective_coefficient.empty())
-        json["bound_guaranteed"] = cycle.bound_caveats.empty();
+        {
+          json["bound_guaranteed"] = cycle.bound_caveats.empty();
+          json["sampled"]          = cycle.sampled;
+        }
       if (!cycle.bound_caveats.empty())
         json["bound_caveats"] = cycle.bound_caveats;
       for (const auto &[key, spectrum] : cycle.spectra)
@@ -93,6 +101,8 @@ namespace saltus
         !summary.cycles.back().effective_coefficient.empty())
       json["effective_coefficient"] =
         enclosures_json(summary.cycles.back().effective_coefficient);
+    if (summary.unfinished)
+      json["unfinished"] = true;
     if (summary.tolerance > 0)
       json["tolerance_met"] = summary.tolerance_met;
     if (!summary.warnings.empty())

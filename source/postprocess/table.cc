@@ -6,6 +6,8 @@
 #include <iomanip>
 #include <ostream>
 
+#include "report/numbers.h"
+
 namespace saltus
 {
   namespace
@@ -47,50 +49,96 @@ namespace saltus
     }
 
 
-    /**
-     * Rounded down (@p direction -1) or up (+1), so that the printed number is
-     * still a bound.
-     */
-    double
-    rounded_outwards(const double value,
-                     const int    digits,
-                     const double direction)
+    using report::rounded;
+    using report::Rounding;
+
+    std::string
+    between(const Enclosure &bounds, const int digits)
     {
-      if (!(value > 0))
-        return 0;
-      const double unit =
-        std::pow(10., std::floor(std::log10(value)) + 1 - digits);
-      return direction * std::ceil(direction * value / unit - 1e-4) * unit;
+      return concat("between ",
+                    std::setprecision(digits),
+                    rounded(bounds.lower, digits, Rounding::down) + 0.,
+                    " and ",
+                    rounded(bounds.upper, digits, Rounding::up) + 0.);
+    }
+
+
+    void
+    print_flows(std::ostream &out, const Summary &summary)
+    {
+      const CycleSummary &cycle = summary.cycles.back();
+      if (cycle.boundary_flux.empty())
+        return;
+      std::vector<std::array<std::string, 4>> rows;
+      std::array<std::size_t, 4>              widths = {};
+      for (const auto &[name, flux] : cycle.boundary_flux)
+        {
+          auto &row = rows.emplace_back();
+          row[0]    = name;
+          row[1] = concat(flux < 0 ? "" : " ", std::setprecision(8), flux + 0.);
+          if (const auto bounds = cycle.boundary_flux_bounds.find(name);
+              bounds != cycle.boundary_flux_bounds.end())
+            row[2] = (cycle.bound_caveats.empty() || flux == 0) &&
+                         bounds->second.gap() < 1e-9 &&
+                         std::abs(bounds->second.value() - flux) <=
+                           1e-8 * std::abs(flux) ?
+                       "exact" :
+                       between(bounds->second, 6);
+          if (const auto size = cycle.boundary_size.find(name);
+              size != cycle.boundary_size.end())
+            row[3] = concat(summary.dimension == 2 ? "length " : "area ",
+                            size->second);
+          for (std::size_t i = 0; i < row.size(); ++i)
+            widths[i] = std::max(widths[i], row[i].size());
+        }
+
+      out << "\nOutward flux"
+          << (cycle.boundary_flux_bounds.empty() ? "" :
+              cycle.bound_caveats.empty() ? ", and its bounds (guaranteed)" :
+                                            ", and its bounds (an estimate)")
+          << '\n';
+      for (const auto &row : rows)
+        {
+          for (std::size_t i = 0; i < row.size(); ++i)
+            out << "  " << row[i]
+                << std::string(
+                     i + 1 < row.size() ? widths[i] - row[i].size() : 0, ' ');
+          out << '\n';
+        }
     }
 
     void
-    print_bounds(std::ostream &out, const Summary &summary)
+    print_effective_coefficient(std::ostream &out, const CycleSummary &cycle)
     {
-      const CycleSummary &cycle = summary.cycles.back();
-      const char         *status =
-        cycle.bound_caveats.empty() ? "guaranteed" : "an estimate";
       if (!cycle.effective_coefficient.empty())
-        out << "\nEffective coefficient, and its bounds (" << status << ")\n";
+        out << "\nEffective coefficient, and its bounds ("
+            << (cycle.bound_caveats.empty() ? "guaranteed" : "an estimate")
+            << ")\n";
       for (const auto &[axis, k] : cycle.effective_coefficient)
         out << "  " << axis << "   " << concat(std::setprecision(6), k.value())
-            << "   between "
-            << concat(std::setprecision(6),
-                      rounded_outwards(k.lower, 6, -1),
-                      " and ",
-                      rounded_outwards(k.upper, 6, 1))
-            << '\n';
+            << "   " << between(k, 6) << '\n';
+    }
+
+
+    void
+    print_error(std::ostream &out, const Summary &summary)
+    {
+      const CycleSummary &cycle = summary.cycles.back();
       if (cycle.relative_error)
-        out << "\nError in the energy norm (" << status << ")\n  "
-            << (cycle.bound_caveats.empty() ? "at most " : "about ")
-            << in_scientific(
-                 rounded_outwards(cycle.error_bound.value_or(
-                                    cycle.error_indicator.value_or(0)),
-                                  4,
-                                  1),
-                 3)
+        out << "\nError in the energy norm ("
+            << (cycle.bound_caveats.empty() ? "guaranteed)\n  at most " :
+                                              "an estimate)\n  about ")
+            << in_scientific(rounded(cycle.error_bound.value_or(
+                                       cycle.error_indicator.value_or(0)),
+                                     4,
+                                     Rounding::up),
+                             3)
             << ", or "
-            << in_percent(rounded_outwards(*cycle.relative_error, 3, 1))
+            << in_percent(rounded(*cycle.relative_error, 3, Rounding::up))
             << " of the solution\n";
+      if (!cycle.sampled.empty())
+        out << "  Only sampled, and taken to be smooth in each cell: "
+            << join(cycle.sampled, ", ") << ".\n";
       for (const std::string &caveat : cycle.bound_caveats)
         out << "  Not guaranteed: " << caveat << ".\n";
       if (summary.tolerance > 0)
@@ -160,6 +208,8 @@ namespace saltus
               {"relative", in_percent(*cycle.relative_error), 12});
           }
       }
+    if (cycle.flow_gap)
+      columns.push_back({"flow gap", in_percent(*cycle.flow_gap), 12});
     for (const auto &[axis, k] : cycle.effective_coefficient)
       {
         columns.push_back(
@@ -194,7 +244,8 @@ namespace saltus
       return key;
     };
     const CycleSummary &cycle = summary.cycles.back();
-    print_figures(out, "Outward flux", cycle.boundary_flux);
+    print_effective_coefficient(out, cycle);
+    print_flows(out, summary);
     for (const auto &[key, spectrum] : cycle.spectra)
       {
         Figures figures = {{"smallest", spectrum.smallest[0]},
@@ -213,6 +264,6 @@ namespace saltus
       }
     for (const auto &[key, figures] : cycle.details)
       print_figures(out, title_of(key), figures);
-    print_bounds(out, summary);
+    print_error(out, summary);
   }
 } // namespace saltus

@@ -3,6 +3,8 @@
 #include <saltus/problem/layout.h>
 #include <saltus/problem/tensor_components.h>
 
+#include "../base/formula_search.h"
+
 namespace saltus
 {
   namespace
@@ -147,14 +149,17 @@ namespace saltus
     , communicator(mesh.is_part() ? communicator : MPI_COMM_SELF)
   {
     match_materials();
-    const std::vector<bool> active = find_active_cells();
+    const std::vector<bool> active = find_active_cells(warnings);
     const auto n_active = std::count(active.begin(), active.end(), true);
     if (!dealii::Utilities::MPI::logical_or(n_active > 0, this->communicator))
       throw InputError(parameters.coefficient.place,
                        "K is zero in every cell, so no cell is active.");
 
     std::optional<Topology> topology(mesh);
-    match_boundaries(label_boundary(mesh, *topology));
+    match_boundaries(label_boundary(mesh, *topology, missed_shares));
+    for (const BoundaryParameters &section : parameters.boundaries)
+      if (const auto group = mesh.boundaries.find(section.name))
+        warn_of_partial_side(*group, warnings);
     if (n_active < mesh.n_cells() || mesh.grid_shape[0] == 0)
       {
         mesh.keep_cells(active);
@@ -208,7 +213,7 @@ namespace saltus
 
 
   std::vector<bool>
-  Layout::find_active_cells() const
+  Layout::find_active_cells(Warnings &warnings)
   {
     const bool given_elsewhere =
       std::any_of(parameters.materials.begin(),
@@ -218,12 +223,14 @@ namespace saltus
                   });
     struct Rule
     {
-      std::vector<Expression> K;
-      std::optional<bool>     constant_answer;
+      std::vector<Expression>                  K;
+      std::optional<bool>                      constant_answer;
+      std::optional<internal::IntervalFormula> first_component;
     };
     std::vector<Rule> rules(coefficient_sections.size());
 
     std::vector<bool> active(mesh.n_cells());
+    bool              hides_conductor = false;
     for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
       {
         if (mesh.is_switched_off(cell))
@@ -257,6 +264,28 @@ namespace saltus
         active[cell] = rule.constant_answer ?
                          *rule.constant_answer :
                          !vanishes(rule.K, mesh, cell, entry.place);
+        if (active[cell] || rule.constant_answer || hides_conductor)
+          continue;
+        if (!rule.first_component)
+          rule.first_component.emplace(rule.K[0]);
+        const Indices          vertices = mesh.cells[cell];
+        const internal::Region region(
+          mesh.dimension,
+          vertices.size(),
+          mesh.dimension,
+          [&](const unsigned int i) { return mesh.vertices[vertices[i]]; });
+        hides_conductor =
+          internal::search_region(*rule.first_component, region, 0) >=
+          internal::Irregularity::peak;
+      }
+
+    if (dealii::Utilities::MPI::logical_or(hides_conductor, communicator))
+      {
+        caveats.emplace_back(
+          "K is not zero in the whole of some cells that count as inactive");
+        warnings.push_back(caveats.back() +
+                           ". What flows there is left out. Use a mesh that "
+                           "has faces where K jumps.");
       }
     return active;
   }
@@ -394,6 +423,54 @@ namespace saltus
         }
     std::sort(lines.begin(), lines.end());
     return lines;
+  }
+
+
+  std::map<std::string, std::set<dealii::types::boundary_id>>
+  Layout::boundary_ids(const std::vector<unsigned int> &groups) const
+  {
+    std::map<std::string, std::set<dealii::types::boundary_id>> ids;
+    for (const unsigned int group : groups)
+      ids[mesh.boundaries.groups[group].title()];
+    for (unsigned int label = 0; label < mesh.boundaries.n_labels(); ++label)
+      for (const unsigned int group : mesh.boundaries.groups_of(label))
+        if (std::count(groups.begin(), groups.end(), group) > 0)
+          ids[mesh.boundaries.groups[group].title()].insert(label);
+    return ids;
+  }
+
+
+  std::map<std::string, std::set<dealii::types::boundary_id>>
+  Layout::reported_boundaries() const
+  {
+    auto              boundaries = boundary_ids(reported_groups);
+    std::vector<bool> is_left    = has_active_faces;
+    for (const auto &named : boundaries)
+      for (const dealii::types::boundary_id id : named.second)
+        is_left[id] = false;
+    const std::string name =
+      boundaries.count("default") > 0 ? "(unnamed)" : "default";
+    for (unsigned int label = 0; label < is_left.size(); ++label)
+      if (is_left[label])
+        boundaries[name].insert(label);
+    return boundaries;
+  }
+
+
+  void
+  Layout::warn_of_partial_side(const unsigned int group,
+                               Warnings          &warnings) const
+  {
+    if (const auto missed = missed_shares.find(group);
+        missed != missed_shares.end() && missed->second > 0.01)
+      warnings.push_back(
+        concat("the side ",
+               mesh.boundaries.groups[group].title(),
+               " is only partly taken: ",
+               std::ceil(100 * missed->second),
+               " % of it is set back from the bounding box, or leans by more "
+               "than 1e-3. Straighten it, or give the faces that you mean a "
+               "physical name."));
   }
 
 

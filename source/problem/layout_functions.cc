@@ -43,6 +43,7 @@ namespace saltus
       Field<dim, Value> field = constant ? Field<dim, Value>(evaluate({})) :
                                            Field<dim, Value>(evaluate);
       field.place             = place;
+      field.formulas          = parts;
       if (!constant)
         field.at_many_points = [parts,
                                 combine](const std::vector<Point<dim>> &points,

@@ -111,7 +111,9 @@ namespace saltus
     unsigned int n_parts = 0;
     parts                = number_parts(mesh, n_parts);
     datums.resize(n_parts);
+    find_dirichlet_limits();
     find_anchors();
+    find_weakest_link();
     choose_representatives();
   }
 
@@ -133,7 +135,8 @@ namespace saltus
   Problem<dim>::sample_coefficients()
   {
     coefficients.resize(flat_mesh.n_cells());
-    varying_coefficients.resize(flat_mesh.n_cells());
+    coefficient_functions.resize(flat_mesh.n_cells());
+    is_varying.resize(flat_mesh.n_cells());
     const Rules<dim> probes = make_rules<dim>(5);
 
     const auto sample = [&](const unsigned int c) {
@@ -161,14 +164,16 @@ namespace saltus
         }
 
       coefficients[c] = evaluate_checked(*function, centre);
-      if (!function->is_constant())
-        for (const Point<dim> &probe : probes[geometry.kind].get_points())
-          if (evaluate_checked(*function, geometry.point(probe)) !=
-              coefficients[c])
-            {
-              varying_coefficients[c] = function;
-              return;
-            }
+      if (function->is_constant())
+        return;
+      coefficient_functions[c] = function;
+      for (const Point<dim> &probe : probes[geometry.kind].get_points())
+        if (evaluate_checked(*function, geometry.point(probe)) !=
+            coefficients[c])
+          {
+            is_varying[c] = 1;
+            return;
+          }
     };
     for_pieces(flat_mesh.n_cells(),
                4096,
@@ -206,9 +211,21 @@ namespace saltus
 
 
   template <int dim>
+  double
+  Problem<dim>::conductance(const Face &face, const unsigned int side) const
+  {
+    const Tensor<1, dim> area = flat_mesh.unsigned_area_vector(face);
+    return area * (coefficients[face.cells[side]] * area) /
+           flat_mesh.measure(face.cells[side]);
+  }
+
+
+  template <int dim>
   const BoundaryCondition<dim> &
   Problem<dim>::condition(const Face &face) const
   {
+    if (is_dirichlet_limit(face))
+      return limit_conditions.at(face.boundary_id);
     static const BoundaryCondition<dim> no_flow;
     const auto found = description.boundaries.find(face.boundary_id);
     return found == description.boundaries.end() ? no_flow : found->second;
@@ -246,6 +263,72 @@ namespace saltus
 
   template <int dim>
   void
+  Problem<dim>::find_dirichlet_limits()
+  {
+    for (const auto &[id, own] : description.boundaries)
+      if (own.type == BoundaryType::robin)
+        limit_conditions[id] = {
+          BoundaryType::dirichlet, own.value, own.transfer_coefficient};
+
+    for (unsigned int f = 0;
+         f < flat_mesh.n_faces() && !limit_conditions.empty();
+         ++f)
+      if (const Face &face = flat_mesh.face(f);
+          face.at_boundary() && condition(face).type == BoundaryType::robin)
+        {
+          const FaceEmbedding &embedding = flat_mesh.embedding(face, 0);
+          const Point<dim>     centre    = flat_mesh.centre(face);
+          const double         limit =
+            1e10 * conductance(face) / flat_mesh.area_vector(face).norm();
+          bool is_stiff = transfer_coefficient(face, centre) > limit;
+          for (unsigned int i = 0;
+               i < n_face_vertices(dim, embedding.kind) && is_stiff;
+               ++i)
+            {
+              const Point<dim> &corner = flat_mesh.vertex(
+                flat_mesh.vertices_of(face.cells[0])[embedding.vertices[i]]);
+              is_stiff = transfer_coefficient(
+                           face, centre + 0.99 * (corner - centre)) > limit;
+            }
+          if (is_stiff)
+            limit_faces.emplace(face.cells[0], face.embeddings[0]);
+        }
+  }
+
+
+  template <int dim>
+  void
+  Problem<dim>::find_weakest_link()
+  {
+    const MPI_Comm comm   = flat_mesh.communicator();
+    double         volume = 0, least = std::numeric_limits<double>::max();
+    for (unsigned int c = 0; c < flat_mesh.n_owned_cells(); ++c)
+      {
+        volume += flat_mesh.measure(c);
+        for (unsigned int d = 0; d < dim; ++d)
+          least = std::min(least, coefficients[c][d][d]);
+      }
+    weakest_link = dealii::Utilities::MPI::min(least, comm) *
+                   (dealii::Utilities::MPI::sum(volume, comm) /
+                    flat_mesh.extent().norm_square());
+
+    std::map<dealii::types::boundary_id, double> transfers;
+    for (const unsigned int f : flat_mesh.boundary_faces())
+      if (const Face &face = flat_mesh.face(f);
+          condition(face).type == BoundaryType::robin)
+        transfers[face.boundary_id] +=
+          flat_mesh.area_vector(face).norm() *
+          transfer_coefficient(face, flat_mesh.centre(face));
+    for (const auto &robin : limit_conditions)
+      if (const double transfer =
+            dealii::Utilities::MPI::sum(transfers[robin.first], comm);
+          transfer > 0)
+        weakest_link = std::min(weakest_link, transfer);
+  }
+
+
+  template <int dim>
+  void
   Problem<dim>::find_anchors()
   {
     constexpr double    none = std::numeric_limits<double>::max();
@@ -264,14 +347,13 @@ namespace saltus
             lowest[p]            = std::min(lowest[p], own.value(x));
             highest[p]           = std::max(highest[p], own.value(x));
 
-            const Tensor<1, dim> area = flat_mesh.area_vector(face);
-            double conductance = area * (coefficients[face.cells[0]] * area) /
-                                 flat_mesh.measure(face.cells[0]);
+            double weight = conductance(face);
             if (own.type == BoundaryType::robin)
-              conductance = std::min(
-                conductance, area.norm() * transfer_coefficient(face, x));
-            weights[p] += conductance;
-            sums[p] += conductance * own.value(x);
+              weight = std::min(weight,
+                                flat_mesh.area_vector(face).norm() *
+                                  transfer_coefficient(face, x));
+            weights[p] += weight;
+            sums[p] += weight * own.value(x);
           }
       }
     dealii::Utilities::MPI::min(lowest, flat_mesh.communicator(), lowest);

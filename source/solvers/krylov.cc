@@ -25,39 +25,51 @@ namespace saltus
                         const Operator     &B,
                         SolverVector       &x,
                         const SolverVector &b,
-                        const StoppingRule &rule)
+                        const StoppingRule &rule,
+                        const double        scale)
     {
-      SolverVector r = b, p = zero_like(b), work = zero_like(b);
-      double       initial = 0, rho = 0;
-      for (IterationReport report;; ++report.iterations)
+      // The recurrence has drifted from the true residual by then.
+      constexpr double least_residual = 1e-14;
+
+      SolverVector    r = b, p = zero_like(b), work = zero_like(b);
+      double          initial = 0, rho = 0;
+      IterationReport report{0, 0, false};
+      const auto      is_done = [&](const double norm) {
+        if (report.iterations == 0)
+          initial = norm;
+        report.residual = initial == 0 ? 0 : norm / initial;
+        report.converged =
+          report.converged || report.residual <= rule.tolerance;
+        ProgressLine::set_step(report.iterations, report.residual);
+        return (report.converged &&
+                (!rule.is_settled || rule.is_settled(x, work, scale) ||
+                 report.residual < least_residual)) ||
+               report.iterations == rule.max_iterations || !std::isfinite(norm);
+      };
+      for (;; ++report.iterations)
         {
-          const auto is_done = [&](const double norm) {
-            if (report.iterations == 0)
-              initial = norm;
-            report.residual  = initial == 0 ? 0 : norm / initial;
-            report.converged = report.residual <= rule.tolerance;
-            ProgressLine::set_step(report.iterations, report.residual);
-            return report.converged ||
-                   report.iterations == rule.max_iterations ||
-                   !std::isfinite(norm);
-          };
-          if (rule.norm == ResidualNorm::euclidean && is_done(r.l2_norm()))
+          const bool is_euclidean = rule.norm == ResidualNorm::euclidean;
+          if (is_euclidean && !rule.is_settled && is_done(r.l2_norm()))
             return report;
 
           B.vmult(work, r);
           const double previous = std::exchange(rho, r * work);
-          if (rule.norm != ResidualNorm::euclidean &&
-              is_done(std::sqrt(std::abs(rho))))
+          if ((!is_euclidean || rule.is_settled) &&
+              is_done(is_euclidean ? r.l2_norm() : std::sqrt(std::abs(rho))))
             return report;
-          if (rho < 0)
-            throw IndefiniteError(
-              "the matrix or its preconditioner is not positive definite.");
 
           p.sadd(report.iterations == 0 ? 0 : rho / previous, 1, work);
           A.vmult(work, p);
           const double energy = p * work;
-          if (energy <= 0)
-            throw IndefiniteError("the matrix is not positive definite.");
+          if (rho < 0 || energy <= 0)
+            {
+              if (report.converged)
+                return report;
+              throw IndefiniteError(
+                rho < 0 ?
+                  "the matrix or its preconditioner is not positive definite." :
+                  "the matrix is not positive definite.");
+            }
           x.add(rho / energy, p);
           r.add(-rho / energy, work);
         }
@@ -158,7 +170,7 @@ namespace saltus
 
     IterationReport report;
     if (method == Krylov::cg || method == Krylov::automatic)
-      report = conjugate_gradients(A, B, x, rhs, rule);
+      report = conjugate_gradients(A, B, x, rhs, rule, size);
     else if (method == Krylov::richardson)
       report = richardson(A, B, x, rhs, rule, false);
     else if (method == Krylov::direct)

@@ -6,6 +6,12 @@
 
 namespace saltus
 {
+  namespace internal
+  {
+    struct FormulaStep;
+    class IntervalFormula;
+  } // namespace internal
+
   /**
    * Named values for expressions, as in "a = 2, b = a*pi, r = sqrt(x^2+y^2)".
    * Each may use the coordinates and the names before it.
@@ -67,6 +73,10 @@ namespace saltus
   private:
     struct Source;
     class Evaluator;
+    friend class internal::IntervalFormula;
+
+    void
+    describe(std::vector<internal::FormulaStep> &steps) const;
 
     std::shared_ptr<const Source> source;
     bool                          constant = false;

@@ -68,6 +68,14 @@ namespace saltus
     write(const std::string                         &name,
           const std::function<void(std::ostream &)> &writer);
 
+    /**
+     * Until commit(), the files written so far lie under their own names in the
+     * existing directory @p store, on the same disk. They stay there if it
+     * never comes.
+     */
+    void
+    store_in(const std::string &store);
+
     void
     commit();
 
@@ -79,5 +87,10 @@ namespace saltus
      * Temporary and final path of each file.
      */
     std::vector<std::pair<std::string, std::string>> pending;
+
+    /**
+     * How many of those, from the first on, are stored.
+     */
+    std::size_t n_stored = 0;
   };
 } // namespace saltus

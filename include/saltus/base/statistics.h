@@ -67,5 +67,11 @@ namespace saltus
      */
     std::map<std::string, Spectrum> spectra;
     std::map<std::string, Figures>  details;
+
+    /**
+     * False if the solver met its tolerance, but the flows through the
+     * boundaries were still changing when it had to stop.
+     */
+    bool flows_settled = true;
   };
 } // namespace saltus

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <saltus/base/enclosure.h>
+#include <saltus/base/errors.h>
 #include <saltus/solvers/multigrid.h>
 #include <saltus/space/solution.h>
 
@@ -32,10 +34,31 @@ namespace saltus
      * Why a bound is only an estimate; empty if it is guaranteed.
      */
     std::vector<std::string> caveats;
+
+    /**
+     * The data that are functions without a formula. They are known at
+     * quadrature points only, so the guarantee rests on their being smooth in
+     * each cell.
+     */
+    std::vector<std::string> sampled = {};
+
+    /**
+     * Of data that the mesh does not follow. The solution itself may then be
+     * far off, by more than the estimate.
+     */
+    Warnings warnings = {};
+
+    /**
+     * For boundary_flux_bounds(): the flow from the higher to the lower, if the
+     * problem has two fixed values and no source; and the error of the
+     * integrals of f and of the Neumann values.
+     */
+    std::optional<Enclosure> total_flow       = {};
+    double                   quadrature_error = 0;
   };
 
   /**
-   * The Prager-Synge bound, for a solution that has its `conservative_flux`.
+   * The Prager-Synge bound; collective.
    * For any conforming s with the Dirichlet values and any q in H(div) that
    * balances the cells, the squared error is at most the sum over the cells of
    *
@@ -43,7 +66,8 @@ namespace saltus
    *     + (|K^(-1/2) (q + K grad u_h)| + C |f - div q| + C' |g_N - q.n|)^2,
    *
    * with the cell's own Poincare and trace constants, and a term for Robin
-   * faces. It holds whatever the solver's tolerance.
+   * faces. It holds whatever the solver's tolerance. For a solution whose flux
+   * does not balance the cells, q costs a solve with the mixed method.
    */
   template <int dim>
   ErrorEstimate

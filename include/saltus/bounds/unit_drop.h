@@ -54,6 +54,12 @@ namespace saltus
      */
     std::vector<std::string> caveats;
 
+    /**
+     * See ErrorEstimate.
+     */
+    std::vector<std::string> sampled;
+    Warnings                 warnings;
+
   private:
     bool
     connects(const Ends &ends) const;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <saltus/bounds/flow_bounds.h>
 #include <saltus/mesh/mesh_parameters.h>
 #include <saltus/methods/methods.h>
 #include <saltus/problem/problem_parameters.h>
@@ -18,6 +19,8 @@ namespace saltus
 
     static inline const std::vector<std::string> type_names = {
       "solve", "convergence", "adaptive", "effective coefficient"};
+
+    static constexpr unsigned int max_cycles = 100;
 
     void
     add_to(Parameters &section);
@@ -42,6 +45,7 @@ namespace saltus
     double                tolerance           = 0;
     double                refinement_fraction = 0.7;
     Setting<std::string>  axes;
+    Setting<Goal>         goal = Goal::energy;
   };
 
 

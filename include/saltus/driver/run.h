@@ -35,7 +35,8 @@ namespace saltus
 
   /**
    * Runs a parameter file on all MPI ranks and writes its output. Throws an
-   * InputError or a SolverError, and then leaves earlier output as it was.
+   * InputError or a SolverError, and then leaves earlier output as it was; the
+   * cycles that a study had finished are in the subdirectory "unfinished".
    */
   Summary
   run(const RunRequest &request);

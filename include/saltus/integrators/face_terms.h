@@ -13,9 +13,13 @@ namespace saltus
    *   a(u,v) = <sigma [u], [v]> - <{u}, [v]> + theta <[u], {v}>
    *   l(v)   = <sigma g, [v]> + theta <g, {v}> - <g_N, [v]>
    *
-   * Here {v} is the weighted average of K grad v . n. A Robin face has its
-   * transfer coefficient for sigma and no averages; a Neumann face has g_N
-   * alone.
+   * Here {v} is the weighted average of K grad v . n. A Neumann face has g_N
+   * alone. A Robin face has its transfer coefficient beta for sigma, and no
+   * averages, as long as beta is below the face's penalty. Beyond that, sigma
+   * is the penalty, the averages have the weight w = 1 - sigma / beta, and
+   * a(u,v) gains theta w / beta <{u}, {v}>. This is a form of Juntunen and
+   * Stenberg. It tends to that of a Dirichlet face, and its flux never is a
+   * huge coefficient times a tiny difference.
    *
    * The caller lists the unknowns that jump and those that have an average,
    * and fills in their values. Nothing else is touched.
@@ -30,7 +34,8 @@ namespace saltus
     reinit(const std::vector<double> &point_weights, double penalty);
 
     /**
-     * Takes g, g_N and the transfer coefficient of a boundary face.
+     * Takes g, g_N and the transfer coefficient of a boundary face. A Robin
+     * face that got no penalty from reinit() has no averages at any beta.
      */
     template <int dim>
     void
@@ -45,12 +50,21 @@ namespace saltus
       for (unsigned int q = 0; q < values.size(); ++q)
         {
           target[q] = problem.boundary_value(face, values.point(q));
-          if (type != BoundaryType::dirichlet)
-            penalties[q] =
-              type == BoundaryType::robin ?
-                problem.transfer_coefficient(face, values.point(q)) :
-                0;
+          if (type == BoundaryType::neumann)
+            penalties[q] = 0;
+          else if (type == BoundaryType::robin)
+            set_transfer(q,
+                         problem.transfer_coefficient(face, values.point(q)));
         }
+    }
+
+    /**
+     * Whether this is a Robin face that needs averages.
+     */
+    bool
+    is_stiff() const
+    {
+      return !average_weights.empty();
     }
 
     /**
@@ -114,6 +128,15 @@ namespace saltus
     std::vector<unsigned int> average_dofs;
 
   private:
+    void
+    set_transfer(unsigned int q, double beta);
+
+    double
+    average_weight(const unsigned int q) const
+    {
+      return is_stiff() ? average_weights[q] : 1;
+    }
+
     double
     misfit(unsigned int q, const double *u) const;
 
@@ -121,7 +144,7 @@ namespace saltus
     add_matrices(LocalTerms &terms, double theta);
 
     std::vector<double> jump_values, average_values;
-    std::vector<double> levels, outflows;
+    std::vector<double> levels, outflows, average_weights;
     std::vector<double> scratch;
   };
 

@@ -143,6 +143,11 @@ namespace saltus
     FaceTables          boundary_tables;
 
     /**
+     * See FaceContext; empty if all cells are affine.
+     */
+    std::vector<double> distortions;
+
+    /**
      * Made on demand. It refers to this object, so a copy must make its own.
      */
     struct Kernels : std::shared_ptr<const AffineForm<dim>>

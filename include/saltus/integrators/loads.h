@@ -11,8 +11,8 @@ namespace saltus
    * these, so that they agree to round-off.
    *
    * On a part of the domain that floats, the sources must match the Neumann
-   * data. A mismatch that quadrature explains is spread over the part; a larger
-   * one is an InputError.
+   * data. A mismatch that quadrature explains is spread in proportion to those
+   * data; a larger one is an InputError.
    */
   template <int dim>
   class Loads

@@ -32,6 +32,12 @@ namespace saltus
      * n . K n of each side; its largest value in the cell where K varies.
      */
     std::array<double, 2> conductivities;
+
+    /**
+     * How many times as large a penalty must be, because the side's cell is not
+     * affine.
+     */
+    std::array<double, 2> distortions = {1, 1};
   };
 
 
@@ -46,8 +52,8 @@ namespace saltus
 
 
   /**
-   * Gives the weights of interior and Dirichlet faces. The methods and their
-   * conventions differ in this alone.
+   * Gives the weights of interior, Dirichlet and stiff Robin faces. The methods
+   * and their conventions differ in this alone.
    */
   template <int dim>
   using PenaltyRule = std::function<FaceWeights(const FaceContext<dim> &)>;

@@ -31,7 +31,8 @@ namespace saltus
     /**
      * For each polytope, the least lambda >= 1 with
      * sum_F |K grad p . n|^2_F d_F / (n . K n) <= lambda (K grad p, grad p)
-     * for its polynomials p; F runs over its interior and Dirichlet faces.
+     * for its polynomials p; F runs over its interior, Dirichlet and stiff
+     * Robin faces.
      */
     std::vector<double>
     trace_constants() const;
@@ -42,6 +43,12 @@ namespace saltus
      */
     Rows
     flux_moments(const double *u) const;
+
+    /**
+     * The local matrix times the constant 1, to which only boundary faces add.
+     */
+    std::vector<double>
+    constant_image() const;
 
     /**
      * The sum of |[u] - g|^2 / diam(F) over interior and Dirichlet faces.

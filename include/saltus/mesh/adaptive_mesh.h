@@ -49,6 +49,13 @@ namespace saltus
     bool
     refine(std::vector<double> errors, double fraction = 0.5);
 
+    /**
+     * The share of the sum of @p errors in cells at the deepest level, which
+     * are too small to be halved.
+     */
+    double
+    share_at_deepest_level(const std::vector<double> &errors) const;
+
   private:
     bool
     can_be_halved(unsigned int cell) const;

@@ -15,4 +15,14 @@ namespace saltus
    */
   std::vector<bool>
   label_boundary(MeshData &mesh, const Topology &topology);
+
+  /**
+   * The same. A side takes the faces that lie in it up to rounding or a lean of
+   * 1e-3. For the group of each side, @p missed_shares gets the share of its
+   * area that is bent or set back by a little more, and so left out.
+   */
+  std::vector<bool>
+  label_boundary(MeshData                       &mesh,
+                 const Topology                 &topology,
+                 std::map<unsigned int, double> &missed_shares);
 } // namespace saltus

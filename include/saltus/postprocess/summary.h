@@ -1,5 +1,6 @@
 #pragma once
 
+#include <saltus/base/enclosure.h>
 #include <saltus/base/errors.h>
 #include <saltus/base/statistics.h>
 
@@ -9,31 +10,7 @@
 
 namespace saltus
 {
-  /**
-   * An effective coefficient, between two guaranteed bounds.
-   */
-  struct Enclosure
-  {
-    /**
-     * The geometric mean of the bounds.
-     */
-    double
-    value() const
-    {
-      return std::sqrt(lower) * std::sqrt(upper);
-    }
 
-    /**
-     * (upper - lower) / lower.
-     */
-    double
-    gap() const
-    {
-      return upper == lower ? 0 : (upper - lower) / lower;
-    }
-
-    double lower = 0, upper = 0;
-  };
 
   /**
    * The figures of one mesh.
@@ -46,13 +23,13 @@ namespace saltus
     double      mass_balance = 0;
 
     /**
-     * On errors.energy. A method without a bound has, in an adaptive study, the
-     * residual indicator instead.
+     * On errors.energy. In an adaptive study, a method whose cells do not
+     * balance by themselves has the residual indicator too.
      */
     std::optional<double> error_bound = {}, error_indicator = {};
 
     /**
-     * Either of those over the energy norm of the solution.
+     * The bound, or else the indicator, over the energy norm of the solution.
      */
     std::optional<double> relative_error = {};
 
@@ -65,6 +42,27 @@ namespace saltus
      * Why the bounds are only estimates; empty if they are guaranteed.
      */
     std::vector<std::string> bound_caveats = {};
+
+    /**
+     * On the exact outward flux, for the boundaries that have any.
+     */
+    std::map<std::string, Enclosure> boundary_flux_bounds = {};
+
+    /**
+     * The length or area of each boundary.
+     */
+    Figures boundary_size = {};
+
+    /**
+     * The data that the guarantee takes to be smooth in each cell.
+     */
+    std::vector<std::string> sampled = {};
+
+    /**
+     * With Study/Goal = flow, the largest relative gap between the bounds of a
+     * flow. Study/Tolerance then refers to it.
+     */
+    std::optional<double> flow_gap = {};
   };
 
   /**
@@ -90,6 +88,11 @@ namespace saltus
      */
     double tolerance     = 0;
     bool   tolerance_met = false;
+
+    /**
+     * Whether the study was to have more cycles than these.
+     */
+    bool unfinished = false;
   };
 
   void

@@ -6,6 +6,8 @@
 
 #include <deal.II/base/mpi.h>
 
+#include <set>
+
 namespace saltus
 {
   /**
@@ -38,6 +40,25 @@ namespace saltus
     describe_boundaries() const;
 
     /**
+     * The boundary ids of each of these @p groups, by its title.
+     */
+    std::map<std::string, std::set<dealii::types::boundary_id>>
+    boundary_ids(const std::vector<unsigned int> &groups) const;
+
+    /**
+     * Those of the reported groups, and as "default" the ids that are in none.
+     */
+    std::map<std::string, std::set<dealii::types::boundary_id>>
+    reported_boundaries() const;
+
+    /**
+     * Warns if @p group is a side such as xmin that lacks faces which seem to
+     * belong to it.
+     */
+    void
+    warn_of_partial_side(unsigned int group, Warnings &warnings) const;
+
+    /**
      * For each material label, the number that output files show.
      */
     std::vector<double>
@@ -64,6 +85,12 @@ namespace saltus
      */
     std::vector<unsigned int> reported_groups;
 
+    /**
+     * Why the mesh may not be the problem that was meant, so that no bound on
+     * it is a guarantee.
+     */
+    std::vector<std::string> caveats;
+
   private:
     /**
      * For each label, whether @p assigned has it on any rank.
@@ -79,7 +106,7 @@ namespace saltus
     match_boundaries(const std::vector<bool> &is_inside);
 
     std::vector<bool>
-    find_active_cells() const;
+    find_active_cells(Warnings &warnings);
 
     void
     warn_of_loose_parts(const Topology &topology, Warnings &warnings) const;
@@ -101,6 +128,11 @@ namespace saltus
      * By boundary label.
      */
     std::vector<bool> has_active_faces;
+
+    /**
+     * See label_boundary().
+     */
+    std::map<unsigned int, double> missed_shares;
 
     // By label.
     std::vector<const MaterialParameters *> coefficient_sections,

@@ -3,6 +3,8 @@
 #include <saltus/mesh/flat_mesh.h>
 #include <saltus/problem/problem_data.h>
 
+#include <set>
+
 namespace saltus
 {
   /**
@@ -38,7 +40,16 @@ namespace saltus
     bool
     coefficient_varies(const unsigned int cell) const
     {
-      return varying_coefficients[cell] != nullptr;
+      return is_varying[cell] != 0;
+    }
+
+    /**
+     * The function that gives K in the cell; null if a constant does.
+     */
+    const TensorFunction<dim> *
+    coefficient_function(const unsigned int cell) const
+    {
+      return coefficient_functions[cell];
     }
 
     /**
@@ -66,7 +77,7 @@ namespace saltus
     coefficient(const unsigned int cell, const Point<dim> &x) const
     {
       return coefficient_varies(cell) ?
-               evaluate_checked(*varying_coefficients[cell], x) :
+               evaluate_checked(*coefficient_functions[cell], x) :
                coefficients[cell];
     }
 
@@ -101,8 +112,38 @@ namespace saltus
       return rates;
     }
 
+    /**
+     * n . K n |F|^2 / |T|: the flow through the face for a unit drop across the
+     * cell on this @p side.
+     */
+    double
+    conductance(const Face &face, unsigned int side = 0) const;
+
+    /**
+     * The order of the least flow that a unit drop can drive through the
+     * domain: that of its tightest rock, or of its weakest Robin boundary.
+     */
+    double
+    least_conductance() const
+    {
+      return weakest_link;
+    }
+
+    /**
+     * The Dirichlet condition, where is_dirichlet_limit().
+     */
     const BoundaryCondition<dim> &
     condition(const Face &face) const;
+
+    /**
+     * Whether this is a Robin face whose transfer is over 1e10 times its cell's
+     * conductance. No solver can tell u from the ambient value there.
+     */
+    bool
+    is_dirichlet_limit(const Face &face) const
+    {
+      return limit_faces.count({face.cells[0], face.embeddings[0]}) > 0;
+    }
 
     /**
      * The condition's value; on Dirichlet and Robin faces less the datum.
@@ -170,7 +211,13 @@ namespace saltus
     sample_coefficients();
 
     void
+    find_dirichlet_limits();
+
+    void
     find_anchors();
+
+    void
+    find_weakest_link();
 
     void
     choose_representatives();
@@ -179,7 +226,8 @@ namespace saltus
     ProblemData<dim>     description;
 
     std::vector<SymmetricTensor<2, dim>>     coefficients;
-    std::vector<const TensorFunction<dim> *> varying_coefficients;
+    std::vector<const TensorFunction<dim> *> coefficient_functions;
+    std::vector<char>                        is_varying;
     std::vector<const ScalarFunction<dim> *> sources;
     std::map<unsigned int, double>           rates;
 
@@ -188,5 +236,13 @@ namespace saltus
     std::vector<double>       datums;
     std::vector<unsigned int> representative_cells;
     bool                      cellwise_uniform = true;
+    double                    weakest_link     = 0;
+
+    /**
+     * Each face by its cell and its embedding.
+     */
+    std::set<std::pair<unsigned int, unsigned int>> limit_faces;
+    std::map<dealii::types::boundary_id, BoundaryCondition<dim>>
+      limit_conditions;
   };
 } // namespace saltus

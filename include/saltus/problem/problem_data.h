@@ -1,5 +1,7 @@
 #pragma once
 
+#include <saltus/base/expression.h>
+
 #include <deal.II/base/point.h>
 #include <deal.II/base/symmetric_tensor.h>
 #include <deal.II/grid/tria.h>
@@ -75,6 +77,12 @@ namespace saltus
      * Where the user gave it, for messages.
      */
     std::string place;
+
+    /**
+     * If set, the formulas of the function's components. The bounds search
+     * these for jumps; any other function is only sampled.
+     */
+    std::vector<Expression> formulas;
 
   private:
     Value                                    constant;

@@ -33,6 +33,15 @@ namespace saltus
     unsigned int max_iterations = 1000;
     ResidualNorm norm           = ResidualNorm::preconditioned;
     unsigned int restart        = 100;
+
+    /**
+     * If set, CG goes on past the tolerance until this holds, or round-off
+     * stops it. Its arguments times @p scale are the iterate, and the
+     * preconditioned residual, which estimates its error.
+     */
+    std::function<bool(
+      const SolverVector &x, const SolverVector &error, double scale)>
+      is_settled = {};
   };
 
   struct IterationReport

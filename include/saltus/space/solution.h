@@ -56,8 +56,13 @@ namespace saltus
     SolveStatistics statistics;
 
     /**
-     * Set by the methods that have an error bound.
+     * Set by the methods whose cells balance by themselves.
      */
     std::optional<ConservativeFlux> conservative_flux;
+
+    /**
+     * Set instead by a method whose cells balance only after a correction.
+     */
+    std::optional<ConservativeFlux> corrected_flux;
   };
 } // namespace saltus

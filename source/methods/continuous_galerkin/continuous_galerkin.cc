@@ -3,6 +3,8 @@
 #include <saltus/methods/finish.h>
 #include <saltus/problem/stretching.h>
 
+#include "nodal_solve.h"
+
 namespace saltus
 {
   template <int dim>
@@ -17,29 +19,32 @@ namespace saltus
 
     const ContinuousSystem<dim> continuous(task,
                                            2 * task.discretization.degree + 3);
-    const DofMap               &dofs   = continuous.space.block();
-    std::vector<double>         rhs    = continuous.system.rhs;
-    const SparsePointer         matrix = continuous.constrained_matrix(rhs);
-    const SolverVector          b      = owned_sum(dofs, std::move(rhs));
-    statistics.n_dofs                  = continuous.space.n_global();
-    statistics.times.assembly          = stopwatch.lap();
+    internal::NodalSolve<dim>   nodal(
+      task,
+      solver,
+      continuous,
+      [&](const std::vector<double> &u) { return continuous.residual(u); },
+      [&](const std::vector<double> &u) {
+        std::vector<double> image(u.size());
+        continuous.system.matrix.vmult(image.data(), u.data());
+        return image;
+      });
+    statistics.n_dofs         = continuous.space.n_global();
+    statistics.times.assembly = stopwatch.lap();
 
     const OperatorPointer preconditioner = solver.plain_preconditioner(
-      *matrix, {{}, 0.02, nodal_strong_threshold(task.problem)});
+      *nodal.matrix, {{}, 0.02, nodal_strong_threshold(task.problem)});
     statistics.times.setup = stopwatch.lap();
 
-    std::vector<double> u =
-      with_ghosts(dofs, solver.solve(*matrix, *preconditioner, b, statistics));
-    solver.record_spectrum(*matrix, *preconditioner, b, statistics);
+    const std::vector<double> u = nodal.complete(nodal.flows.solve(
+      *nodal.product, *preconditioner, nodal.rhs, statistics));
+    solver.record_spectrum(
+      *nodal.matrix, *preconditioner, nodal.rhs, statistics);
     stopwatch.lap();
 
-    continuous.fixed.insert_into(u);
-    std::vector<double> image(u.size());
-    continuous.system.matrix.vmult(image.data(), u.data());
-    dofs.distribute(u.data());
     set_potential(task.problem, continuous.space.field(u), solution);
     solution.flux = darcy_field(task.problem, solution.gradient);
-    continuous.set_face_fluxes(u, image, solution);
+    nodal.set_face_fluxes(u, solution);
     statistics.times.flux = stopwatch.lap();
     return solution;
   }

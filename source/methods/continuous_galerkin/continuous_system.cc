@@ -1,6 +1,8 @@
 #include <saltus/methods/continuous_galerkin/continuous_system.h>
 #include <saltus/methods/continuous_galerkin/nodal_boundary.h>
 
+#include "../../solvers/difference_operator.h"
+
 namespace saltus
 {
   namespace
@@ -98,7 +100,84 @@ namespace saltus
     CsrMatrix matrix = system.matrix;
     fixed.eliminate(matrix, rhs);
     pin_floating_parts(problem, space.block(), matrix);
+    internal::raise_diagonal(matrix);
     return distribute(std::move(matrix), *space.block().partitioner);
+  }
+
+
+  template <int dim>
+  template <typename Use>
+  void
+  ContinuousSystem<dim>::for_boundary_points(
+    const std::vector<double> &u,
+    const std::vector<double> &remainder,
+    const Use                 &use) const
+  {
+    const FaceRule<dim> rule(problem.mesh(), loads.degree);
+    const auto          tables = rule.tabulate(space.elements());
+    FaceValues<dim>     values;
+    for (const unsigned int f : problem.mesh().boundary_faces())
+      {
+        const Face        &face = problem.mesh().face(f);
+        const BoundaryType type = problem.condition(face).type;
+        if (type == BoundaryType::dirichlet)
+          continue;
+        values.reinit(rule, face);
+        const Indices dofs = space.dofs(face.cells[0]);
+        for (unsigned int q = 0; q < values.size(); ++q)
+          {
+            const double *shapes = tables[face.embeddings[0]].values(q);
+            const double  value = problem.boundary_value(face, values.point(q));
+            double        drop  = 0;
+            for (unsigned int i = 0; i < dofs.size(); ++i)
+              drop +=
+                shapes[i] * ((u[dofs[i]] - value) +
+                             (remainder.empty() ? 0 : remainder[dofs[i]]));
+            use(
+              f,
+              shapes,
+              values.weights[q] *
+                (type == BoundaryType::neumann ?
+                   value :
+                   problem.transfer_coefficient(face, values.point(q)) * drop));
+          }
+      }
+  }
+
+
+  template <int dim>
+  std::vector<double>
+  ContinuousSystem<dim>::residual(const std::vector<double> &u,
+                                  const double               cell_weight) const
+  {
+    std::vector<double> result(u.size());
+    const auto          worker = integrator.make_worker();
+    LocalTerms          terms;
+    for (unsigned int cell = 0; cell < problem.mesh().n_owned_cells(); ++cell)
+      {
+        terms.clear();
+        worker->add_cell(cell, terms);
+        terms.for_each(
+          [&](const Indices rows, const Indices columns, const double *block) {
+            for (const unsigned int row : rows)
+              for (const unsigned int column : columns)
+                result[row] -= cell_weight * *block++ * (u[column] - u[row]);
+          },
+          [&](const Indices rows, const double *entries) {
+            for (const unsigned int row : rows)
+              result[row] += *entries++;
+          });
+      }
+    for_boundary_points(
+      u,
+      {},
+      [&](const unsigned int f, const double *shapes, const double outflow) {
+        for (const unsigned int dof :
+             space.dofs(problem.mesh().face(f).cells[0]))
+          result[dof] -= *shapes++ * outflow;
+      });
+    space.block().condense(result.data());
+    return result;
   }
 
 
@@ -108,21 +187,34 @@ namespace saltus
                                          const std::vector<double> &image,
                                          Solution<dim> &solution) const
   {
-    const Rows moments    = integrator.flux_moments(u);
-    solution.cell_sources = loads.totals;
-    solution.face_fluxes.resize(problem.mesh().n_faces());
-    for (unsigned int f = 0; f < solution.face_fluxes.size(); ++f)
-      solution.face_fluxes[f] = moments[f][0];
-
-    set_interior_fluxes(
-      problem, solution.flux, 2 * space.degree(), solution.face_fluxes);
-
     std::vector<double> reactions(u.size());
     std::transform(system.rhs.begin(),
                    system.rhs.end(),
                    image.begin(),
                    reactions.begin(),
                    std::minus<>());
+    set_face_fluxes_from(u, {}, std::move(reactions), solution);
+  }
+
+
+  template <int dim>
+  void
+  ContinuousSystem<dim>::set_face_fluxes_from(
+    const std::vector<double> &u,
+    const std::vector<double> &remainder,
+    std::vector<double>        reactions,
+    Solution<dim>             &solution) const
+  {
+    solution.cell_sources = loads.totals;
+    solution.face_fluxes.assign(problem.mesh().n_faces(), 0.);
+    for_boundary_points(
+      u,
+      remainder,
+      [&](const unsigned int f, const double *, const double outflow) {
+        solution.face_fluxes[f] += outflow;
+      });
+    set_interior_fluxes(
+      problem, solution.flux, 2 * space.degree(), solution.face_fluxes);
     set_dirichlet_fluxes(problem,
                          space,
                          solution.flux,

@@ -2,6 +2,8 @@
 #include <saltus/base/text.h>
 #include <saltus/methods/continuous_galerkin/nodal_boundary.h>
 
+#include "face_nodes.h"
+
 namespace saltus
 {
   namespace
@@ -18,24 +20,6 @@ namespace saltus
       return faces;
     }
 
-    /**
-     * Calls @p use(i) for each shape function whose node lies on the face.
-     */
-    template <int dim, typename Use>
-    void
-    for_face_nodes(const Space<dim> &space, const Face &face, const Use &use)
-    {
-      const FaceEmbedding &embedding = space.mesh().embedding(face, 0);
-      const Point<dim>     corner =
-        embed<dim>(embedding.kind, embedding.vertices, Point<dim - 1>());
-      const Tensor<1, dim> normal =
-        reference_area_vector<dim>(embedding.kind, embedding.face_number);
-      const auto &nodes =
-        space.elements()[embedding.kind]->get_unit_support_points();
-      for (unsigned int i = 0; i < nodes.size(); ++i)
-        if (std::abs((nodes[i] - corner) * normal) < 1e-10)
-          use(i);
-    }
 
     void
     share_among_ranks(const DofMap &dofs, std::vector<double> &local)
@@ -94,17 +78,20 @@ namespace saltus
           fixed.values[node] += problem.boundary_value(mesh.face(f), x);
           ++counts[node];
         };
-        for_face_nodes(space, mesh.face(f), [&](const unsigned int i) {
-          // The masters lie on the same edge, but their coarse cell may touch
-          // the Dirichlet boundary along that edge alone.
-          if (const unsigned int node = space.dofs(cell)[i]; nodes.hangs(node))
-            for (const unsigned int master : nodes.constraints.pattern[node])
-              sample(master, positions[master]);
-          else
-            sample(node,
-                   mesh.geometry(cell).point(space.elements()[mesh.kind(cell)]
-                                               ->get_unit_support_points()[i]));
-        });
+        internal::for_face_nodes(
+          space, mesh.face(f), [&](const unsigned int i) {
+            // The masters lie on the same edge, but their coarse cell may touch
+            // the Dirichlet boundary along that edge alone.
+            if (const unsigned int node = space.dofs(cell)[i];
+                nodes.hangs(node))
+              for (const unsigned int master : nodes.constraints.pattern[node])
+                sample(master, positions[master]);
+            else
+              sample(
+                node,
+                mesh.geometry(cell).point(space.elements()[mesh.kind(cell)]
+                                            ->get_unit_support_points()[i]));
+          });
       }
     share_among_ranks(nodes, fixed.values);
     share_among_ranks(nodes, counts);
@@ -147,7 +134,7 @@ namespace saltus
               in_cell.reinit(face.cells[0]);
               sample(in_cell, fluxes);
               face_fluxes[f] = 0;
-              for_face_nodes(space, face, [&](const unsigned int i) {
+              internal::for_face_nodes(space, face, [&](const unsigned int i) {
                 sizes[dofs[i]] += on_face.measure;
                 for (unsigned int q = 0; q < on_face.size(); ++q)
                   {
@@ -172,10 +159,11 @@ namespace saltus
     for (const unsigned int f : faces)
       {
         on_face.reinit(rule, mesh.face(f));
-        for_face_nodes(space, mesh.face(f), [&](const unsigned int i) {
-          const unsigned int dof = space.dofs(mesh.face(f).cells[0])[i];
-          face_fluxes[f] += reactions[dof] * on_face.measure;
-        });
+        internal::for_face_nodes(
+          space, mesh.face(f), [&](const unsigned int i) {
+            const unsigned int dof = space.dofs(mesh.face(f).cells[0])[i];
+            face_fluxes[f] += reactions[dof] * on_face.measure;
+          });
       }
   }
 

@@ -3,6 +3,8 @@
 #include <saltus/methods/enriched_galerkin/block_system.h>
 #include <saltus/methods/linear_solve.h>
 
+#include "../../solvers/difference_operator.h"
+
 namespace saltus
 {
   template <int dim>
@@ -59,6 +61,8 @@ namespace saltus
     pin_floating_parts(problem, space.block(0), continuous);
     if (extent == Extent::all)
       pin_floating_parts(problem, space.block(1), constants);
+    internal::raise_diagonal(continuous);
+    internal::raise_diagonal(constants);
   }
 
 

@@ -7,6 +7,8 @@
 #include <saltus/problem/stretching.h>
 #include <saltus/solvers/direct.h>
 
+#include "../flow_solve.h"
+
 namespace saltus
 {
   namespace
@@ -22,6 +24,31 @@ namespace saltus
     {
     public:
       using Form = InteriorPenaltyIntegrator<dim>;
+
+      /**
+       * The constant 1 as a local vector, made of the continuous functions.
+       */
+      std::vector<double>
+      constant_function() const
+      {
+        std::vector<double> constant(space.n_local(), 1.);
+        for (unsigned int cell = 0; cell < task.mesh.n_cells(); ++cell)
+          constant[*(space.dofs(cell).end() - 1)] = 0;
+        return constant;
+      }
+
+      /**
+       * The matrix times that, as an owned vector.
+       */
+      std::vector<double>
+      leak() const
+      {
+        std::vector<double> owned(space.n_owned());
+        space.sum_to_owners(internal::boundary_leak(
+                              integrator, space.n_local(), constant_function()),
+                            owned.data());
+        return owned;
+      }
 
       /**
        * Factorises the matrix in one block, with one constant of each part
@@ -43,10 +70,45 @@ namespace saltus
                 system.matrix(dofs.free_dof(cell), dofs.free_dof(cell))) +
               system.matrix(constant, constant);
           }
+        internal::raise_diagonal(system.matrix);
         const SparsePointer matrix =
           distribute(system.matrix, *dofs.partitioner);
         times.assembly = stopwatch.lap();
-        return {matrix, direct_inverse(*matrix), std::move(system.rhs)};
+        return {flows.add_block(dofs, matrix, leak(), constant_function()),
+                direct_inverse(*matrix),
+                std::move(system.rhs)};
+      }
+
+      /**
+       * The constants stay small, so their coupling to the continuous unknowns
+       * needs no differences. The weights of the @p kernel move to the
+       * boundary: the residual's round-off arises there, and must not cross a
+       * barrier.
+       */
+      OperatorPointer
+      by_differences(const SymmetricBlockMatrix       &blocks,
+                     PreconditionModuloKernel::Kernel &kernel) const
+      {
+        const unsigned int        n        = space.block(0).n_owned();
+        std::vector<double>       of_nodes = leak();
+        const std::vector<double> of_cells(of_nodes.begin() + n,
+                                           of_nodes.end());
+        of_nodes.resize(n);
+        std::copy(of_cells.begin(), of_cells.end(), kernel.weights.begin() + n);
+
+        const OperatorPointer first  = flows.add_block(space.block(0),
+                                                      blocks.first,
+                                                      std::move(of_nodes)),
+                              second = flows.add_block(
+                                space.block(1), blocks.second, of_cells);
+        const auto coupling = std::make_shared<internal::DifferenceOperator>(
+          blocks.coupling, of_cells);
+        return make_operator([=](double *destination, const double *source) {
+          first->apply(destination, source);
+          blocks.coupling->add_transposed_product(destination, 1, source + n);
+          second->apply(destination + n, source + n);
+          coupling->add_product(destination + n, destination + n, source);
+        });
       }
 
       EnrichedOperators
@@ -63,10 +125,14 @@ namespace saltus
           distribute(std::exchange(blocks.continuous, {}), nodes);
         SparsePointer constants =
           distribute(std::exchange(blocks.constants, {}), cells);
-        const auto matrix = std::make_shared<SymmetricBlockMatrix>(
-          continuous,
-          distribute(std::exchange(blocks.coupling, {}), cells, nodes),
-          constants);
+        const SparsePointer coupling =
+          distribute(std::exchange(blocks.coupling, {}), cells, nodes);
+        PreconditionModuloKernel::Kernel kernel =
+          enriched_kernel(task.problem, space, *constants);
+        OperatorPointer matrix = std::make_shared<SymmetricBlockMatrix>(
+          continuous, coupling, constants);
+        if (!flows.is_published)
+          matrix = by_differences({continuous, coupling, constants}, kernel);
         times.assembly = stopwatch.lap();
 
         typename Form::AdditionalData auxiliary = form;
@@ -93,21 +159,20 @@ namespace saltus
                                  PreconditionTwoBlocks::Type::diagonal :
                                  PreconditionTwoBlocks::Type::gauss_seidel;
         const auto by_blocks = std::make_shared<PreconditionTwoBlocks>(
-          matrix->coupling,
+          coupling,
           solver.multigrid(*continuous, cycle),
           solver.multigrid(*constants, two_point),
           type);
         return {matrix,
                 std::make_shared<PreconditionModuloKernel>(
-                  by_blocks,
-                  enriched_kernel(task.problem, space, *constants),
-                  task.mesh.communicator()),
+                  by_blocks, std::move(kernel), task.mesh.communicator()),
                 std::move(blocks.rhs)};
       }
 
 
       const Task<dim>                     &task;
       const LinearSolve                   &solver;
+      internal::FlowSolve                 &flows;
       const Space<dim>                    &space;
       const Loads<dim>                    &loads;
       const typename Form::AdditionalData &form;
@@ -115,6 +180,31 @@ namespace saltus
       Stopwatch                           &stopwatch;
       Times                               &times;
     };
+
+
+    /**
+     * The diagonal of the bounding box, but at most 30 times its width across
+     * the face. In a long strip, more would only cost digits.
+     */
+    template <int dim>
+    double
+    reference_length(const FaceContext<dim> &side)
+    {
+      constexpr double      most_widths = 30;
+      const Tensor<1, dim> &extent      = side.mesh.extent();
+      const double          diagonal    = extent.norm();
+      double                least       = diagonal;
+      for (unsigned int d = 0; d < dim; ++d)
+        least = std::min(least, extent[d]);
+      if (diagonal <= most_widths * least)
+        return diagonal;
+
+      const Tensor<1, dim> area  = side.mesh.unsigned_area_vector(side.face);
+      double               width = 0;
+      for (unsigned int d = 0; d < dim; ++d)
+        width += std::abs(area[d]) * extent[d];
+      return std::min(diagonal, most_widths * width / area.norm());
+    }
   } // namespace
 
 
@@ -164,13 +254,16 @@ namespace saltus
     return
       [factor, options = *this](const FaceContext<dim> &side) -> FaceWeights {
         if (side.face.at_boundary())
-          return {{1, 0}, factor * side.conductivities[0] / side.thickness(0)};
+          return {{1, 0},
+                  factor * side.distortions[0] * side.conductivities[0] /
+                    side.thickness(0)};
         const double h     = std::min(side.thickness(0), side.thickness(1));
-        const double ratio = std::max(1., side.mesh.extent().norm() / h);
+        const double ratio = std::max(1., reference_length(side) / h);
         FaceWeights  weights =
           in_series(side.conductivities[0], side.conductivities[1]);
         weights.penalty *=
           2 * factor * options.interior_factor / h *
+          std::max(side.distortions[0], side.distortions[1]) *
           (options.alpha == 1 ? ratio : std::pow(ratio, options.alpha));
         return weights;
       };
@@ -207,8 +300,10 @@ namespace saltus
 
     std::vector<double> u;
     {
+      internal::FlowSolve      flows(task, solver);
       const EnrichedSetup<dim> setup{task,
                                      solver,
+                                     flows,
                                      space,
                                      loads,
                                      form,
@@ -222,8 +317,7 @@ namespace saltus
       statistics.times.setup = stopwatch.lap();
 
       u = space.with_ghosts(
-        solver
-          .solve(*operators.matrix, *operators.preconditioner, b, statistics)
+        flows.solve(*operators.matrix, *operators.preconditioner, b, statistics)
           .begin());
       solver.record_spectrum(
         *operators.matrix, *operators.preconditioner, b, statistics);

@@ -3,6 +3,7 @@
 #include <saltus/problem/stretching.h>
 #include <saltus/solvers/subspace_correction.h>
 
+#include "../flow_solve.h"
 #include "splitting_solvers.h"
 
 namespace saltus
@@ -123,6 +124,7 @@ namespace saltus
     std::vector<double>
     solve_in_nodal_basis(const SplittingTask<dim> &job,
                          LocalSystem               system,
+                         std::vector<double>       leak,
                          SolveStatistics          &statistics)
     {
       const DofMap      &dofs = job.space.block();
@@ -139,11 +141,15 @@ namespace saltus
         }
 
       Stopwatch stopwatch;
+      internal::raise_diagonal(system.matrix);
       const auto [matrix, preconditioner] =
         precondition_nodal_matrix(job, std::move(system.matrix));
+      internal::FlowSolve   flows(job.task, job.solver);
+      const OperatorPointer product = flows.add_block(
+        dofs, matrix, internal::owned_part(dofs, std::move(leak)));
       statistics.times.setup = stopwatch.lap();
-      return with_ghosts(
-        dofs, job.solver.solve(*matrix, *preconditioner, b, statistics));
+      return with_ghosts(dofs,
+                         flows.solve(*product, *preconditioner, b, statistics));
     }
   } // namespace
 
@@ -205,7 +211,7 @@ namespace saltus
             trace_constants](const FaceContext<dim> &side) {
       return weigh_by_stiffness(side.face, eta, [&](const unsigned int s) {
         return trace_constants[side.mesh.kind(side.face.cells[s])] *
-               side.conductivities[s] / side.thickness(s);
+               side.distortions[s] * side.conductivities[s] / side.thickness(s);
       });
     };
   }
@@ -250,7 +256,11 @@ namespace saltus
     const SplittingTask<dim>  job{*this, task, solver, space, loads, form};
     const std::vector<double> u =
       by_splitting ? solve_by_splitting(job, system, statistics) :
-                     solve_in_nodal_basis(job, std::move(system), statistics);
+                     solve_in_nodal_basis(
+                       job,
+                       std::move(system),
+                       internal::boundary_leak(integrator, space.n_local()),
+                       statistics);
     set_penalty_solution(
       task, space, loads, integrator, u, degree + 1, solution);
     return solution;

@@ -1,6 +1,7 @@
 #include <saltus/methods/least_squares/gradient_projection.h>
 #include <saltus/methods/linear_solve.h>
 
+#include "../../solvers/difference_operator.h"
 
 namespace saltus
 {
@@ -190,6 +191,8 @@ namespace saltus
       G = multiply(G, space.block().constraints);
     mass     = distribute(std::exchange(M, {}), *dofs.partitioner);
     gradient = distribute(G, *dofs.partitioner, *space.block().partitioner);
+    gradient_by_differences = std::make_shared<internal::DifferenceOperator>(
+      gradient, std::vector<double>());
     mass_preconditioner = nodal_block_jacobi<dim>(*mass);
   }
 
@@ -201,7 +204,7 @@ namespace saltus
     SolverVector moments =
                    make_vector(dofs.n_owned(), space.mesh().communicator()),
                  g;
-    gradient->apply(moments.begin(), u);
+    gradient_by_differences->apply(moments.begin(), u);
     if (!iterate(Krylov::cg,
                  *mass,
                  *mass_preconditioner,

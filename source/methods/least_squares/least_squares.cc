@@ -8,6 +8,8 @@
 #include <saltus/solvers/spectrum.h>
 #include <saltus/solvers/uzawa.h>
 
+#include "../continuous_galerkin/nodal_solve.h"
+
 
 namespace saltus
 {
@@ -73,6 +75,7 @@ namespace saltus
         , theta(theta)
         , stiffness(distribute(continuous.system.matrix, *dofs.partitioner))
         , robin(robin_matrix(continuous))
+        , stiffness_by_differences(stiffness, robin_leak())
       {
         const std::vector<double> diagonal = stiffness->diagonal();
         std::vector<double>       marks(dofs.n_local());
@@ -92,15 +95,29 @@ namespace saltus
       apply_whole(double *destination, const double *source) const
       {
         if (projection == nullptr)
-          return stiffness->apply(destination, source);
+          return stiffness_by_differences.apply(destination, source);
         projection->apply(destination, source);
         robin->add_product(destination, destination, 1, source);
-        std::transform(
-          destination,
-          destination + dofs.n_owned(),
-          destination,
-          [this](const double value) { return (1 - theta) * value; });
-        stiffness->add_product(destination, destination, theta, source);
+        std::vector<double> plain(dofs.n_owned());
+        stiffness_by_differences.apply(plain.data(), source);
+        for (unsigned int i = 0; i < plain.size(); ++i)
+          destination[i] = (1 - theta) * destination[i] + theta * plain[i];
+      }
+
+      /**
+       * As ContinuousSystem::residual().
+       */
+      std::vector<double>
+      residual(const std::vector<double> &u) const
+      {
+        if (projection == nullptr)
+          return continuous.residual(u);
+        std::vector<double> result = continuous.residual(u, theta),
+                            projected(dofs.n_owned());
+        projection->apply(projected.data(), u.data());
+        for (unsigned int i = 0; i < projected.size(); ++i)
+          result[i] -= (1 - theta) * projected[i];
+        return result;
       }
 
       void
@@ -137,28 +154,33 @@ namespace saltus
       }
 
     private:
+      std::vector<double>
+      robin_leak() const
+      {
+        std::vector<double> leak(dofs.n_owned());
+        robin->apply(leak.data(), std::vector<double>(leak.size(), 1.).data());
+        return leak;
+      }
+
       const ContinuousSystem<dim>                 &continuous;
       const DofMap                                &dofs;
       const GradientProjection<dim>               *projection;
       double                                       theta;
       SparsePointer                                stiffness, robin;
+      internal::DifferenceOperator                 stiffness_by_differences;
       std::vector<std::pair<unsigned int, double>> pins;
     };
 
     /**
-     * The matrix of the test space's inner product a_0.
+     * The matrix of the test space's inner product a_0, where that has no K.
      */
     template <int dim>
     SparsePointer
-    test_product_matrix(const Task<dim>             &task,
-                        const ContinuousSystem<dim> &continuous,
-                        const bool                   weighted)
+    laplace_matrix(const Task<dim>             &task,
+                   const ContinuousSystem<dim> &continuous)
     {
       std::vector<double> unused(continuous.space.n_local());
-      if (weighted)
-        return continuous.constrained_matrix(unused);
-
-      ProblemData<dim> data;
+      ProblemData<dim>    data;
       for (const auto &[id, condition] : task.problem.data().boundaries)
         data.boundaries[id] = {
           condition.type, 0., condition.transfer_coefficient};
@@ -299,17 +321,26 @@ namespace saltus
       continuous,
       projection ? &*projection : nullptr,
       stabilization.value_or(published ? 0 : 0.1));
-    const OperatorPointer S   = system.on_free_nodes();
-    const SolverVector    b   = system.right_hand_side();
+    const OperatorPointer     S = system.on_free_nodes();
+    const SolverVector        b = system.right_hand_side();
+    internal::NodalSolve<dim> nodal(
+      task,
+      solver,
+      continuous,
+      [&](const std::vector<double> &u) { return system.residual(u); },
+      [&](const std::vector<double> &u) {
+        std::vector<double> image(u.size());
+        system.apply_whole(image.data(), u.data());
+        return image;
+      });
     statistics.n_dofs         = continuous.space.n_global();
     statistics.times.assembly = stopwatch.lap();
 
+    const bool          is_weighted = test_product == TestProduct::automatic ?
+                                        !published :
+                                        test_product == TestProduct::weighted;
     const SparsePointer product =
-      test_product_matrix(task,
-                          continuous,
-                          test_product == TestProduct::automatic ?
-                            !published :
-                            test_product == TestProduct::weighted);
+      is_weighted ? nodal.matrix : laplace_matrix(task, continuous);
     const OperatorPointer inverse =
       solver.preconditioner == "exact" ?
         direct_inverse(*product) :
@@ -323,22 +354,18 @@ namespace saltus
        (!published || task.solver.krylov != Krylov::automatic));
     SolverVector owned =
       by_krylov ?
-        solver.solve(*S, *inverse, b, statistics) :
+        nodal.flows.solve(*S, *inverse, b, statistics) :
         iterate_by_uzawa(*this, task, solver, *S, *inverse, b, statistics);
     solver.record_spectrum(*S, *inverse, b, statistics);
     stopwatch.lap();
 
-    std::vector<double> u = with_ghosts(continuous.space.block(), owned),
-                        image(u.size());
-    continuous.fixed.insert_into(u);
-    system.apply_whole(image.data(), u.data());
-    continuous.space.block().distribute(u.data());
+    const std::vector<double> u = nodal.complete(owned);
     set_potential(task.problem, continuous.space.field(u), solution);
     solution.flux =
       darcy_field(task.problem,
                   projection ? projection->field(u.data()) : solution.gradient);
 
-    continuous.set_face_fluxes(u, image, solution);
+    nodal.set_face_fluxes(u, solution);
     statistics.times.flux = stopwatch.lap();
     return solution;
   }

@@ -175,8 +175,13 @@ namespace saltus
     statistics.times.assembly = stopwatch.lap();
     const std::vector<double> u =
       with_ghosts(space.dofs,
-                  solve_reconstructed(
-                    *this, task, solver, space, std::move(system), statistics));
+                  solve_reconstructed(*this,
+                                      task,
+                                      solver,
+                                      space,
+                                      std::move(system),
+                                      form.constant_image(),
+                                      statistics));
     stopwatch.lap();
 
     solution.on_groups = dealii::Utilities::MPI::logical_or(

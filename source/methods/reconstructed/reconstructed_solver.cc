@@ -6,6 +6,8 @@
 #include <saltus/solvers/spectrum.h>
 #include <saltus/solvers/subspace_correction.h>
 
+#include "../flow_solve.h"
+
 
 namespace saltus
 {
@@ -198,11 +200,14 @@ namespace saltus
                       const LinearSolve             &solver,
                       const ReconstructedSpace<dim> &space,
                       LocalSystem                    system,
+                      std::vector<double>            leak,
                       SolveStatistics               &statistics)
   {
     Stopwatch     stopwatch;
     const DofMap &dofs = space.dofs;
     pin_floating_parts(task.problem, dofs, system.matrix);
+    internal::raise_diagonal(system.matrix);
+    leak = internal::owned_part(dofs, std::move(leak));
     const SparsePointer A =
       distribute(std::exchange(system.matrix, {}), *dofs.partitioner);
     const SolverVector b = owned_sum(dofs, std::move(system.rhs));
@@ -226,7 +231,9 @@ namespace saltus
       const OperatorPointer B = smoothed(
         choice, task.mesh.has_hanging_faces() ? 2 * dim : 2, A, inverse);
       statistics.times.setup += stopwatch.lap();
-      SolverVector x = iteration.solve(*A, *B, b, statistics);
+      internal::FlowSolve flows(task, iteration);
+      SolverVector        x =
+        flows.solve(*flows.add_block(dofs, A, leak), *B, b, statistics);
       if (options.variant == Reconstructed::Variant::symmetric)
         solver.record_spectrum(*A, *B, b, statistics);
       else if (task.solver.eigenvalues > 0)
@@ -260,6 +267,7 @@ namespace saltus
                       const LinearSolve &,
                       const ReconstructedSpace<2> &,
                       LocalSystem,
+                      std::vector<double>,
                       SolveStatistics &);
   template SolverVector
   solve_reconstructed(const Reconstructed &,
@@ -267,5 +275,6 @@ namespace saltus
                       const LinearSolve &,
                       const ReconstructedSpace<3> &,
                       LocalSystem,
+                      std::vector<double>,
                       SolveStatistics &);
 } // namespace saltus

@@ -17,5 +17,6 @@ namespace saltus
                       const LinearSolve             &solver,
                       const ReconstructedSpace<dim> &space,
                       LocalSystem                    system,
+                      std::vector<double>            leak,
                       SolveStatistics               &statistics);
 } // namespace saltus

@@ -66,6 +66,23 @@ namespace saltus
     };
 
     /**
+     * Whether the flux through a boundary face is better taken from its
+     * condition than from its cell. A large transfer coefficient would magnify
+     * round-off.
+     */
+    template <int dim>
+    bool
+    has_flux_from_condition(const Problem<dim> &problem, const Face &face)
+    {
+      const BoundaryType type = problem.condition(face).type;
+      return type == BoundaryType::neumann ||
+             (type == BoundaryType::robin &&
+              problem.transfer_coefficient(face, problem.mesh().centre(face)) *
+                  problem.mesh().area_vector(face).norm() <
+                100 * problem.conductance(face));
+    }
+
+    /**
      * Joins the fluxes that the two cells of each face give it. They differ by
      * the solver's residual; the less conductive cell has the smaller error.
      */
@@ -87,7 +104,7 @@ namespace saltus
         {
           const Face &face = mesh.face(f);
           if (face.at_boundary() && face.cells[0] < mesh.n_owned_cells() &&
-              problem.condition(face).type != BoundaryType::dirichlet)
+              has_flux_from_condition(problem, face))
             {
               form.evaluate_face(face, values, terms);
               moments_of.add(face, terms, u.data(), moments[f]);

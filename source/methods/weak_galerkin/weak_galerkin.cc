@@ -5,6 +5,7 @@
 #include <saltus/solvers/incomplete.h>
 #include <saltus/solvers/spectrum.h>
 
+#include "../flow_solve.h"
 #include "face_mean_preconditioner.h"
 #include "weak_fields.h"
 
@@ -93,6 +94,28 @@ namespace saltus
         value = 1 / value;
       return spectrum;
     }
+
+    /**
+     * The constant 1 as a local vector.
+     */
+    template <int dim>
+    std::vector<double>
+    weak_constant(const WeakSpace<dim> &space)
+    {
+      std::vector<double> constant(space.dofs.n_local());
+      for (unsigned int cell = 0; cell < space.mesh.n_cells(); ++cell)
+        {
+          const Indices      dofs = space.dofs[cell];
+          const unsigned int n_interior =
+            space.is_condensed() ? 0 : space.n_interior(space.mesh.kind(cell));
+          for (unsigned int i = 0; i < dofs.size();
+               i += i < n_interior ? 1 : space.face_stride())
+            if (dofs[i] != no_index)
+              constant[dofs[i]] = 1;
+        }
+      return constant;
+    }
+
 
     template <int dim>
     void
@@ -238,8 +261,14 @@ namespace saltus
         of_paper ? space.dofs.face_couplings(task.mesh.neighborhoods()) :
                    space.dofs.cell_couplings());
       assemble(form, system.copier(), task.discretization.assembly);
+      const std::vector<double> constant = weak_constant(space);
+      std::vector<double>       leak =
+        internal::boundary_leak(form, space.dofs.n_local(), constant);
+      internal::add_leak_to_fixed(fixed, system.matrix, constant, leak);
       fixed.eliminate(system.matrix, system.rhs);
       pin_floating_parts(task.problem, space.dofs, system.matrix);
+      if (!of_paper)
+        internal::raise_diagonal(system.matrix);
       const SparsePointer matrix =
         distribute(system.matrix, *space.dofs.partitioner);
       const SolverVector b      = owned_sum(space.dofs, std::move(system.rhs));
@@ -264,11 +293,17 @@ namespace saltus
           preconditioning_matrix = blocks;
           preconditioner         = direct_inverse(*blocks);
         }
-      system.matrix          = {};
+      system.matrix = {};
+      internal::FlowSolve   flows(task, solver);
+      const OperatorPointer product =
+        flows.add_block(space.dofs,
+                        matrix,
+                        internal::owned_part(space.dofs, std::move(leak)),
+                        constant);
       statistics.times.setup = stopwatch.lap();
 
       u = with_ghosts(space.dofs,
-                      solver.solve(*matrix, *preconditioner, b, statistics));
+                      flows.solve(*product, *preconditioner, b, statistics));
       if (preconditioning_matrix && task.solver.eigenvalues > 0)
         statistics.spectra["spectrum"] =
           ill_conditioned_spectrum(*matrix,

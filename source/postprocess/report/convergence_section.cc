@@ -93,19 +93,21 @@ namespace saltus::report
                               }),
                      summary.dimension));
 
-      const Chart       relative{"Relative " + name,
-                           "in the energy norm",
-                           name + " / norm of u",
-                           Scale::logarithmic,
-                           {with_order(curve_of(summary,
-                                                "relative " + name,
-                                                [](const CycleSummary &cycle) {
-                                                  return cycle.relative_error;
-                                                }),
-                                       summary.dimension)},
-                           summary.cycles.back().effective_coefficient.empty() ?
-                                   summary.tolerance :
-                                   0};
+      const Chart relative{
+        "Relative " + name,
+        "in the energy norm",
+        name + " / norm of u",
+        Scale::logarithmic,
+        {with_order(curve_of(summary,
+                             "relative " + name,
+                             [](const CycleSummary &cycle) {
+                               return cycle.relative_error;
+                             }),
+                    summary.dimension)},
+        summary.cycles.back().effective_coefficient.empty() &&
+            !summary.cycles.back().flow_gap ?
+          summary.tolerance :
+          0};
       const std::string second = relative.markup();
       // Without an exact solution the two have the same curve.
       return summary.cycles.back().errors.empty() && !second.empty() ?
@@ -158,16 +160,26 @@ namespace saltus::report
           !summary.cycles.back().effective_coefficient.empty())
         return "";
       const std::string &name = largest[0].first;
-      return Chart{"Largest boundary flux",
-                   "",
-                   "outward flux",
-                   Scale::linear,
-                   {curve_of(summary,
-                             escape(name),
-                             [&](const CycleSummary &cycle) {
-                               return look_up(cycle.boundary_flux, name);
-                             })}}
-        .markup();
+      Chart              chart{
+        "Largest boundary flux",
+        "",
+        "outward flux",
+        Scale::linear,
+        {curve_of(summary, escape(name), [&](const CycleSummary &cycle) {
+          return look_up(cycle.boundary_flux, name);
+        })}};
+      for (const auto &end : {std::pair("upper ", &Enclosure::upper),
+                              {"lower ", &Enclosure::lower}})
+        if (summary.cycles.back().boundary_flux_bounds.count(name) > 0)
+          chart.curves.push_back(curve_of(
+            summary,
+            end.first + bound_word(summary.cycles.back()),
+            [&](const CycleSummary &cycle) {
+              const auto bounds = look_up(cycle.boundary_flux_bounds, name);
+              return bounds ? std::optional((*bounds).*end.second) :
+                              std::nullopt;
+            }));
+      return chart.markup();
     }
 
     /**

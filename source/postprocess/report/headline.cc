@@ -1,3 +1,5 @@
+#include <saltus/base/text.h>
+
 #include <algorithm>
 
 #include "html.h"
@@ -23,6 +25,21 @@ namespace saltus::report
     }
 
     std::string
+    interval_remark(const CycleSummary &cycle,
+                    const std::string  &name,
+                    const bool          inwards)
+    {
+      const auto found = cycle.boundary_flux_bounds.find(name);
+      if (found == cycle.boundary_flux_bounds.end())
+        return "no bounds;<br>see Study/Goal";
+      const auto [lower, upper] = found->second;
+      return (cycle.bound_caveats.empty() ? "guaranteed within<br>" :
+                                            "estimated within<br>") +
+             (inwards ? enclosure_text(-upper, -lower) :
+                        enclosure_text(lower, upper));
+    }
+
+    std::string
     result_cards(const CycleSummary &cycle)
     {
       std::string cards;
@@ -36,12 +53,12 @@ namespace saltus::report
       if (!cards.empty())
         return cards;
 
-      for (const auto &[name, flux] : largest_fluxes(cycle, 1))
+      for (const auto &[name, flux] : largest_fluxes(cycle, 6))
         if (flux != 0)
-          cards += card("Largest boundary flux",
+          cards += card((flux < 0 ? "Flow in through " : "Flow out through ") +
+                          escape(name, 60),
                         number_text(std::abs(flux), 5),
-                        (flux < 0 ? "in through " : "out through ") +
-                          escape(name, 60));
+                        interval_remark(cycle, name, flux < 0));
       if (const auto bound = error_measure(cycle))
         cards += card("Error " + bound_word(cycle),
                       cycle.relative_error ?
@@ -98,6 +115,9 @@ namespace saltus::report
     if (!cycle.bound_caveats.empty())
       markup += caution("The bounds are only estimates",
                         text_list(cycle.bound_caveats));
+    if (!cycle.sampled.empty())
+      markup += note("Only sampled, and taken to be smooth in each cell: " +
+                     escape(join(cycle.sampled, ", ")) + '.');
     if (!summary.warnings.empty())
       markup += caution(summary.warnings.size() == 1 ?
                           "Warning" :

@@ -22,23 +22,6 @@ namespace saltus::report
         std::to_chars(first, first + buffer.size(), value + 0., format...).ptr};
     }
 
-    double
-    rounded(const double   value,
-            const int      digits,
-            const Rounding rounding = Rounding::nearest)
-    {
-      const double nearest =
-        parse_number(
-          formatted(value, std::chars_format::scientific, digits - 1))
-          .value_or(value);
-      if (!(rounding == Rounding::up && nearest < value) &&
-          !(rounding == Rounding::down && nearest > value))
-        return nearest;
-      const double unit =
-        std::pow(10, std::floor(std::log10(std::abs(value))) + 1 - digits);
-      return rounded(nearest + (nearest < value ? unit : -unit), digits);
-    }
-
     std::string
     with_short_exponent(const std::string &text)
     {
@@ -49,6 +32,21 @@ namespace saltus::report
                  std::to_string(std::stoi(text.substr(e + 1)));
     }
   } // namespace
+
+
+  double
+  rounded(const double value, const int digits, const Rounding rounding)
+  {
+    const double nearest =
+      parse_number(formatted(value, std::chars_format::scientific, digits - 1))
+        .value_or(value);
+    if (!(rounding == Rounding::up && nearest < value) &&
+        !(rounding == Rounding::down && nearest > value))
+      return nearest;
+    const double unit =
+      std::pow(10, std::floor(std::log10(std::abs(value))) + 1 - digits);
+    return rounded(nearest + (nearest < value ? unit : -unit), digits);
+  }
 
 
   double

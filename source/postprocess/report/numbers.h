@@ -30,6 +30,9 @@ namespace saltus::report
     up
   };
 
+  double
+  rounded(double value, int digits, Rounding rounding = Rounding::nearest);
+
   /**
    * At most so many significant @p digits, as in 0.25, 1200 or 1.5e-13. A dash
    * stands for a value that is not finite.

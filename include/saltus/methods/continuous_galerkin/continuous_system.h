@@ -32,11 +32,41 @@ namespace saltus
                     const std::vector<double> &image,
                     Solution<dim>             &solution) const;
 
+    /**
+     * The local vector b - A u, with round-off of the size of the flows rather
+     * than of u. The local vector @p u has its hanging values. The stiffness of
+     * the cells counts with @p cell_weight.
+     */
+    std::vector<double>
+    residual(const std::vector<double> &u, double cell_weight = 1) const;
+
+    /**
+     * As set_face_fluxes(), for the solution @p u + @p remainder, where the
+     * latter holds further digits, and from its local vector b - A u, @p
+     * reactions.
+     */
+    void
+    set_face_fluxes_from(const std::vector<double> &u,
+                         const std::vector<double> &remainder,
+                         std::vector<double>        reactions,
+                         Solution<dim>             &solution) const;
+
     const Problem<dim>                  &problem;
     const Space<dim>                     space;
     const Loads<dim>                     loads;
     const InteriorPenaltyIntegrator<dim> integrator;
     LocalSystem                          system;
     const FixedValues                    fixed;
+
+  private:
+    /**
+     * Calls @p use(f, shapes, outflow) at each point of the Neumann and Robin
+     * faces, with the values of the cell's functions there and JxW q . n.
+     */
+    template <typename Use>
+    void
+    for_boundary_points(const std::vector<double> &u,
+                        const std::vector<double> &remainder,
+                        const Use                 &use) const;
   };
 } // namespace saltus

@@ -12,10 +12,7 @@ namespace saltus
   {
     static constexpr const char *name = "enriched galerkin";
     static constexpr const char *cure_for_indefiniteness =
-      "Raise Method/Enriched Galerkin/Penalty factor, or use Convention = "
-      "robust; "
-      "Solver/Krylov method = minres and direct also take an indefinite "
-      "matrix.";
+      "Raise Method/Enriched Galerkin/Penalty factor.";
     static inline const std::vector<std::string> preconditioners = {
       "block gauss-seidel", "block diagonal"};
 
@@ -31,8 +28,9 @@ namespace saltus
     /**
      * Robust: the harmonic mean of n . K n times gamma / h, with
      * h = min |T| / |F|, and inside the domain also times (l / h)^alpha, with
-     * the diagonal l of the bounding box. Published: gamma / (n . K n) / h,
-     * inside also times h^-alpha, with the cell diameter for h.
+     * the diagonal l of the bounding box, or 30 times the box's width across
+     * the face if that is less. Published: gamma / (n . K n) / h, inside also
+     * times h^-alpha, with the cell diameter for h.
      */
     template <int dim>
     PenaltyRule<dim>

@@ -27,8 +27,7 @@ namespace saltus
 
     static constexpr const char *name = "interior penalty";
     static constexpr const char *cure_for_indefiniteness =
-      "Raise Method/Interior Penalty/Penalty factor; with Convention = robust, "
-      "its default is enough on any affine cells.";
+      "Raise Method/Interior Penalty/Penalty factor.";
     static inline const std::vector<std::string> preconditioners = {
       "split vertex",
       "forward substitution",

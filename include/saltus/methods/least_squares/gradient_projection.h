@@ -50,6 +50,6 @@ namespace saltus
      */
     DofMap          dofs;
     SparsePointer   gradient, mass;
-    OperatorPointer mass_preconditioner;
+    OperatorPointer gradient_by_differences, mass_preconditioner;
   };
 } // namespace saltus

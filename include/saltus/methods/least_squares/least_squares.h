@@ -38,7 +38,7 @@ namespace saltus
 
     static constexpr const char *name = "least squares";
     static constexpr const char *cure_for_indefiniteness =
-      "Raise Method/Least Squares/Stabilization, or Solver/Tolerance.";
+      "Raise Method/Least Squares/Stabilization.";
     static inline const std::vector<std::string> preconditioners = {
       "multigrid", "exact", "none"};
 

@@ -26,8 +26,7 @@ namespace saltus
 
     static constexpr const char *name = "reconstructed";
     static constexpr const char *cure_for_indefiniteness =
-      "Raise Method/Reconstructed/Penalty factor; with Convention = robust, "
-      "any value above 1 is enough.";
+      "Raise Method/Reconstructed/Penalty factor.";
     static inline const std::vector<std::string> preconditioners = {
       "two-point multigrid",
       "two-point geometric",

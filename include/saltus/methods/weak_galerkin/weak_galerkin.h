@@ -13,8 +13,7 @@ namespace saltus
   {
     static constexpr const char *name = "weak galerkin";
     static constexpr const char *cure_for_indefiniteness =
-      "The paper's one-sided traces lose their digits under a large penalty. "
-      "Set Solver/Preconditioner = auto, or lower Method/Weak Galerkin/Penalty "
+      "A large penalty costs digits: lower Method/Weak Galerkin/Penalty "
       "exponent.";
     static inline const std::vector<std::string> preconditioners = {
       "face mean", "incomplete cholesky", "block diagonal", "none"};

@@ -1,0 +1,236 @@
+#include "total_flow.h"
+
+#include <saltus/bounds/unit_drop.h>
+#include <saltus/methods/continuous_galerkin/continuous_galerkin.h>
+#include <saltus/methods/weak_galerkin/weak_galerkin.h>
+#include <saltus/space/balance.h>
+
+#include "energies.h"
+
+namespace saltus::internal
+{
+  namespace
+  {
+    template <int dim>
+    bool
+    vanishes(const ScalarFunction<dim> &function)
+    {
+      return function.is_constant() && function({}) == 0;
+    }
+  } // namespace
+
+
+  template <int dim>
+  Drive::Drive(const Problem<dim> &problem)
+  {
+    namespace MPI             = dealii::Utilities::MPI;
+    const FlatMesh<dim> &mesh = problem.mesh();
+    bool                 has_sources =
+      std::any_of(problem.well_rates().begin(),
+                  problem.well_rates().end(),
+                  [](const auto &well) { return well.second != 0; });
+    for (unsigned int cell = 0; cell < mesh.n_owned_cells() && !has_sources;
+         ++cell)
+      has_sources = !vanishes(problem.source(cell));
+
+    // A boundary is in contact with itself if it is held. The faces of ghost
+    // cells show the contacts between ranks.
+    std::map<unsigned int, BoundaryIds> at_vertices;
+    for (unsigned int f = 0; f < mesh.n_faces(); ++f)
+      if (const Face &face = mesh.face(f); face.at_boundary())
+        {
+          const BoundaryCondition<dim> &own = problem.condition(face);
+          if (own.type == BoundaryType::neumann)
+            has_sources = has_sources || !vanishes(own.value);
+          else if (own.type == BoundaryType::dirichlet ||
+                   !vanishes(own.transfer_coefficient))
+            contacts.emplace(face.boundary_id, face.boundary_id);
+          const FaceEmbedding &embedding = mesh.embedding(face, 0);
+          for (unsigned int i = 0; i < n_face_vertices(dim, embedding.kind) &&
+                                   own.type == BoundaryType::dirichlet;
+               ++i)
+            at_vertices[mesh.vertices_of(face.cells[0])[embedding.vertices[i]]]
+              .insert(face.boundary_id);
+        }
+    for (const auto &[vertex, ids] : at_vertices)
+      for (const dealii::types::boundary_id a : ids)
+        for (const dealii::types::boundary_id b : ids)
+          contacts.emplace(a, b);
+
+    std::vector<unsigned int> own;
+    for (const auto &[a, b] : contacts)
+      own.insert(own.end(), {a, b});
+    for (const std::vector<unsigned int> &pairs :
+         MPI::all_gather(mesh.communicator(), own))
+      for (std::size_t i = 0; i < pairs.size(); i += 2)
+        {
+          contacts.emplace(pairs[i], pairs[i + 1]);
+          held.insert(pairs[i]);
+        }
+
+    if (MPI::logical_or(has_sources, mesh.communicator()))
+      return;
+    for (const dealii::types::boundary_id id : held)
+      {
+        const ScalarFunction<dim> &value =
+          problem.data().boundaries.at(id).value;
+        if (!value.is_constant())
+          {
+            levels.clear();
+            return;
+          }
+        levels[value({})].insert(id);
+      }
+  }
+
+
+  bool
+  Drive::touches_others(const BoundaryIds &ids) const
+  {
+    return std::any_of(
+      contacts.begin(), contacts.end(), [&ids](const auto &contact) {
+        return ids.count(contact.first) != ids.count(contact.second);
+      });
+  }
+
+
+  template <int dim>
+  TotalFlow::TotalFlow(const Problem<dim>               &problem,
+                       const VectorField<dim>           &conforming_gradient,
+                       const Solution<dim>              &balanced,
+                       const EquilibratedFlux<dim>      &flux,
+                       const Rules<dim>                 &rules,
+                       const std::vector<BoundaryPoint> &robin_points,
+                       const BoundaryIds                &outlet,
+                       const double                      drop)
+  {
+    const FlatMesh<dim> &mesh = problem.mesh();
+    using Vector              = Tensor<1, dim>;
+    auto energies             = cell_energies<3>(
+      problem,
+      rules,
+      conforming_gradient,
+      conforming_gradient,
+      flux.field(),
+      [](const Vector &gradient, const Vector &, const Vector &of_flux) {
+        return std::array<Vector, 3>{gradient, of_flux, gradient + of_flux};
+      });
+    for (const BoundaryPoint &point : robin_points)
+      if (point.beta > 0)
+        {
+          const double                of_flux = point.outflow / point.beta;
+          const std::array<double, 3> drops   = {
+              point.robin_drop(), of_flux, of_flux - point.robin_drop()};
+          for (unsigned int i = 0; i < drops.size(); ++i)
+            energies[point.cell][i] +=
+              point.weight * point.beta * drops[i] * drops[i];
+        }
+    const auto [energy, complementary_energy, misfit] =
+      total_energies(energies, mesh.communicator());
+
+    // Since u lies between its two values, what the cells lack in balance
+    // changes the flow by at most its sum.
+    double flow = 0;
+    for (const unsigned int f : mesh.boundary_faces())
+      flow += outlet.count(mesh.face(f).boundary_id) > 0 ?
+                balanced.face_fluxes[f] :
+                0;
+    for (const double residual :
+         Balance(mesh, balanced.face_fluxes, balanced.cell_sources).residuals)
+      flow -= std::abs(residual);
+    flow = std::max(dealii::Utilities::MPI::sum(flow, mesh.communicator()), 0.);
+
+    constexpr double round_off = 1e-11;
+    const double factor = flow > 0 ? drop * (flow / complementary_energy) : 0;
+    upper               = (1 + round_off) * energy / drop;
+    lower               = (1 - round_off) * factor * flow;
+
+    // The energy of grad s + factor K^-1 q.
+    cell_gaps.reserve(energies.size());
+    for (const auto &[of_potential, of_flux, of_sum] : energies)
+      cell_gaps.push_back(
+        std::max(factor * of_sum +
+                   (1 - factor) * (of_potential - factor * of_flux),
+                 0.) /
+        drop);
+  }
+
+
+  template <int dim>
+  Solution<dim>
+  solve_mixed(const Problem<dim>     &problem,
+              const unsigned int      index,
+              const SolverParameters &solver)
+  {
+    Task<dim> task(problem);
+    task.solver                = solver;
+    task.discretization.degree = index;
+    WeakGalerkin mixed;
+    mixed.single_valued = true;
+    return mixed.solve(task);
+  }
+
+
+  template <int dim>
+  Solution<dim>
+  solve_best_pair(const Problem<dim>     &problem,
+                  const unsigned int      degree,
+                  const SolverParameters &solver)
+  {
+    Task<dim> task(problem);
+    task.solver                    = solver;
+    task.solver.preconditioner     = SolverParameters().preconditioner;
+    task.discretization.degree     = degree;
+    const Solution<dim> conforming = ContinuousGalerkin().solve(task);
+
+    Solution<dim> pair = solve_mixed(problem, degree - 1, task.solver);
+    pair.potential     = conforming.potential;
+    pair.gradient      = conforming.gradient;
+    add_statistics(pair.statistics, conforming.statistics);
+    return pair;
+  }
+
+
+  std::vector<std::string>
+  range_caveats(const std::initializer_list<double> energies,
+                const bool                          has_flow)
+  {
+    // The square of an error of round-off has to fit too.
+    if (std::all_of(
+          energies.begin(),
+          energies.end(),
+          [](const double energy) { return std::isfinite(energy); }) &&
+        (!has_flow || std::max(energies) > 1e-270))
+      return {};
+    return {"the energy is too large or too small for double precision; choose "
+            "other units"};
+  }
+
+
+  template Drive::Drive(const Problem<2> &);
+  template Drive::Drive(const Problem<3> &);
+  template TotalFlow::TotalFlow(const Problem<2> &,
+                                const VectorField<2> &,
+                                const Solution<2> &,
+                                const EquilibratedFlux<2> &,
+                                const Rules<2> &,
+                                const std::vector<BoundaryPoint> &,
+                                const BoundaryIds &,
+                                double);
+  template TotalFlow::TotalFlow(const Problem<3> &,
+                                const VectorField<3> &,
+                                const Solution<3> &,
+                                const EquilibratedFlux<3> &,
+                                const Rules<3> &,
+                                const std::vector<BoundaryPoint> &,
+                                const BoundaryIds &,
+                                double);
+  template Solution<2>
+  solve_mixed(const Problem<2> &, unsigned int, const SolverParameters &);
+  template Solution<3>
+  solve_mixed(const Problem<3> &, unsigned int, const SolverParameters &);
+  template Solution<2>
+  solve_best_pair(const Problem<2> &, unsigned int, const SolverParameters &);
+  template Solution<3>
+  solve_best_pair(const Problem<3> &, unsigned int, const SolverParameters &);
+} // namespace saltus::internal

@@ -1,0 +1,181 @@
+#include "doubts.h"
+
+#include <saltus/base/text.h>
+
+#include <iomanip>
+
+namespace saltus::internal
+{
+  namespace
+  {
+    constexpr double far_off = 0.1;
+
+    /**
+     * A flow and its error: the names of those above a limit, and the worst.
+     */
+    struct Suspects
+    {
+      void
+      consider(const std::string &name, const double error, const double limit)
+      {
+        if (!(error > limit))
+          return;
+        names.push_back(in_quotes(name));
+        worst = std::max(worst, error);
+      }
+
+      std::string
+      subject() const
+      {
+        constexpr std::size_t    most = 5;
+        std::vector<std::string> shown(
+          names.begin(), names.begin() + std::min(names.size(), most));
+        if (names.size() > most)
+          shown.push_back(concat(names.size() - most, " more"));
+        const std::string last = shown.back();
+        shown.pop_back();
+        return "the flow through " +
+               (shown.empty() ? last : join(shown, ", ") + " and " + last);
+      }
+
+      std::vector<std::string> names;
+      double                   worst = 0;
+    };
+
+
+    /**
+     * With two digits, so that the text does not depend on round-off.
+     */
+    std::string
+    amount(const double fraction)
+    {
+      if (!(fraction < 100))
+        return "more than a factor of 100";
+      return fraction < 0.995 ?
+               concat(std::setprecision(2), 100 * fraction, " %") :
+               concat("a factor of ",
+                      std::setprecision(fraction < 98 ? 2 : 3),
+                      1 + fraction);
+    }
+
+
+    /**
+     * How to get a better mesh, by settings that the @p input does not have
+     * yet.
+     */
+    std::string
+    refinement_cure(const Input &input, const bool flows_can_be_bounded)
+    {
+      if (input.mesh.agglomerates > 0)
+        return "Raise Mesh/Agglomerates, or remove it";
+      std::vector<std::string> settings;
+      if (!input.study.is_adaptive())
+        settings.emplace_back("Study/Type = adaptive");
+      if (flows_can_be_bounded && input.study.goal != Goal::flow)
+        settings.emplace_back("Study/Goal = flow");
+      if (input.study.tolerance == 0 || input.study.tolerance > far_off)
+        settings.emplace_back("Study/Tolerance = 0.02");
+      if (input.study.cycles < 20)
+        settings.emplace_back("Study/Cycles = 40");
+      return settings.empty() ?
+               "Start from a finer mesh" :
+               "To refine the mesh, set " + join(settings, ", ");
+    }
+
+
+    std::string
+    method_cure(const Input &input)
+    {
+      const std::string &name = input.methods.name;
+      if (name == "weak galerkin" || name == "interior penalty")
+        return input.methods.discretization.degree < 2 ?
+                 "; or try Method/Degree = 2." :
+                 ".";
+      return "; or try Method/Name = weak galerkin.";
+    }
+  } // namespace
+
+
+  Warnings
+  doubts_of_flows(const Input                               &input,
+                  const CycleSummary                        &summary,
+                  const std::map<std::string, BoundaryFlow> &flows)
+  {
+    Suspects uncertain, wrong, unbounded, unresolved, unsettled;
+    for (const auto &[name, flow] : flows)
+      {
+        if (!flow.is_held)
+          continue;
+        const double error = flow.bounds ?
+                               flow.possible_error() :
+                               std::numeric_limits<double>::infinity();
+        if (!flow.bounds)
+          unbounded.consider(name,
+                             summary.relative_error.value_or(0),
+                             input.study.goal == Goal::flow ? -1 : 0.3);
+        // Bounds that meet leave no doubt of a flow that misses them.
+        else if (flow.gap() < 1e-5 && summary.bound_caveats.empty())
+          wrong.consider(name, error, 5e-4);
+        else
+          uncertain.consider(name, error, far_off);
+        if (error > 1e-3)
+          {
+            unresolved.consider(name,
+                                flow.round_off /
+                                  std::max(std::abs(flow.value), flow.scale),
+                                3e-4);
+            unsettled.consider(name, summary.flows_settled ? 0 : 1, 0);
+          }
+      }
+
+    Warnings doubts;
+    if (!uncertain.names.empty())
+      doubts.push_back(uncertain.subject() + " may be off by " +
+                       amount(uncertain.worst) + ", as its bounds show. " +
+                       refinement_cure(input, true) + method_cure(input));
+    if (!wrong.names.empty())
+      doubts.push_back(wrong.subject() + " is off by " + amount(wrong.worst) +
+                       ": take it from its bounds, which are tight" +
+                       method_cure(input));
+    if (unbounded.worst > 0.3)
+      doubts.push_back(unbounded.subject() +
+                       " has no bounds, and may be far off: the error in the "
+                       "energy norm may be " +
+                       amount(unbounded.worst) + ". " +
+                       refinement_cure(input, true) + method_cure(input));
+    if (!unbounded.names.empty() && input.study.goal == Goal::flow)
+      doubts.push_back(
+        unbounded.subject() +
+        " cannot be bounded, since Dirichlet faces of two boundaries touch. "
+        "Join those boundaries under one "
+        "name, part them by a Neumann face, or make one a Robin boundary.");
+    if (!unresolved.names.empty())
+      doubts.push_back(unresolved.subject() +
+                       " is too small beside u for double precision, and may "
+                       "have fewer than three digits." +
+                       " Method/Name = continuous galerkin keeps more.");
+    if (!unsettled.names.empty())
+      doubts.push_back(unsettled.subject() +
+                       " had not settled when the solver had to stop" +
+                       (summary.iterations >= input.solver.max_iterations ?
+                          ". Raise Solver/Maximum iterations." :
+                          ": double precision cannot give its digits. Lessen "
+                          "the contrast, or the stretching of the cells."));
+    return doubts;
+  }
+
+
+  Warnings
+  doubts_of_effective_coefficient(const Input        &input,
+                                  const CycleSummary &summary)
+  {
+    Suspects axes;
+    for (const auto &[axis, k] : summary.effective_coefficient)
+      axes.consider(axis, std::sqrt(1 + k.gap()) - 1, far_off);
+    if (axes.names.empty())
+      return {};
+    return {"the effective coefficient along " + join(axes.names, ", ") +
+            " may be off by " + amount(axes.worst) + ", as its bounds show. " +
+            refinement_cure(input, false) + "."};
+  }
+} // namespace saltus::internal

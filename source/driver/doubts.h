@@ -1,0 +1,21 @@
+#pragma once
+
+// The warnings of results that may be far off, and their cures.
+
+#include <saltus/driver/input.h>
+#include <saltus/postprocess/summary.h>
+
+namespace saltus::internal
+{
+  /**
+   * Of the @p flows by their names, in a cycle with this @p summary.
+   */
+  Warnings
+  doubts_of_flows(const Input                               &input,
+                  const CycleSummary                        &summary,
+                  const std::map<std::string, BoundaryFlow> &flows);
+
+  Warnings
+  doubts_of_effective_coefficient(const Input        &input,
+                                  const CycleSummary &summary);
+} // namespace saltus::internal

@@ -1,0 +1,274 @@
+#include "flow_solve.h"
+
+#include <saltus/base/progress.h>
+
+namespace saltus::internal
+{
+  template <int dim>
+  FlowSolve::FlowSolve(const Task<dim> &task, const LinearSolve &solver)
+    : is_published(task.discretization.published())
+    , solver(solver)
+    , communicator(task.mesh.communicator())
+    , least_conductance(task.problem.least_conductance())
+  {
+    std::map<dealii::types::boundary_id, unsigned int> numbers;
+    for (const auto &[id, condition] : task.problem.data().boundaries)
+      if (condition.type != BoundaryType::neumann)
+        numbers[id] = n_boundaries++;
+    for (unsigned int f = 0; f < task.mesh.n_faces(); ++f)
+      if (const Face &face = task.mesh.face(f);
+          face.at_boundary() && numbers.count(face.boundary_id) > 0)
+        boundary_cells.emplace_back(face.cells[0], numbers[face.boundary_id]);
+  }
+
+
+  OperatorPointer
+  FlowSolve::add_block(const DofMap              &dofs,
+                       const SparsePointer       &matrix,
+                       std::vector<double>        leak,
+                       const std::vector<double> &constant)
+  {
+    if (is_published)
+      return matrix;
+    const auto product =
+      std::make_shared<DifferenceOperator>(matrix, std::move(leak), constant);
+    std::map<unsigned int, unsigned int> boundaries;
+    for (const auto &[cell, boundary] : boundary_cells)
+      for (const unsigned int dof : dofs[cell])
+        if (dof < dofs.n_owned())
+          boundaries[dof] = std::max(boundaries[dof], boundary);
+    for (const auto &[dof, boundary] : boundaries)
+      rows.push_back(
+        {n_unknowns + dof,
+         boundary,
+         product->leak()[dof],
+         n_blocks > 0 ? 0 : (constant.empty() ? 1 : constant[dof])});
+    matrix_size += n_blocks++ == 0 ? product->total_size() : 0;
+    n_unknowns += dofs.n_owned();
+    return product;
+  }
+
+
+  FlowSolve::Verdict
+  FlowSolve::judge(const SolverVector &b,
+                   const SolverVector &start,
+                   const SolverVector &step,
+                   const SolverVector &error,
+                   const double        scale) const
+  {
+    constexpr double epsilon   = std::numeric_limits<double>::epsilon();
+    const double     tolerance = std::max(1e3 * solver.rule.tolerance, 1e-8);
+    const bool       has_start = start.size() > 0;
+    const auto       x         = [&](const unsigned int i) {
+      return (has_start ? start.begin()[i] : 0) + scale * step.begin()[i];
+    };
+
+    std::array<double, 2> largest = {};
+    double                sources = 0;
+    for (unsigned int i = 0; i < n_unknowns; ++i)
+      {
+        largest[0] = std::max(largest[0], std::abs(x(i)));
+        largest[1] = std::max(largest[1], std::abs(scale * error.begin()[i]));
+        sources += std::abs(b.begin()[i]);
+      }
+    MPI_Allreduce(
+      MPI_IN_PLACE, largest.data(), 2, MPI_DOUBLE, MPI_MAX, communicator);
+    const auto [level, largest_error] = largest;
+
+    // For each boundary its flow, that flow's error, and its round-off; last,
+    // all that enters or leaves anywhere.
+    std::vector<double> sums(3 * n_boundaries + 1);
+    sums.back() = sources;
+    for (const auto &[i, boundary, leak, constant] : rows)
+      {
+        sums[3 * boundary] += leak * x(i) - constant * b.begin()[i];
+        sums[3 * boundary + 1] += std::abs(leak * scale * error.begin()[i]);
+        sums[3 * boundary + 2] += epsilon * std::abs(leak * x(i));
+        sums.back() += constant * std::abs(leak * x(i) - b.begin()[i]) -
+                       std::abs(b.begin()[i]);
+      }
+    dealii::Utilities::MPI::sum(sums, communicator, sums);
+
+    // A flow far below this vanishes by symmetry, not behind a barrier.
+    const double least_flow =
+      std::min(std::abs(sums.back()), least_conductance * level);
+    double  smallest = std::max(std::abs(sums.back()), least_flow);
+    Verdict verdict{true};
+    for (unsigned int boundary = 0; boundary < n_boundaries; ++boundary)
+      if (const double *own = &sums[3 * boundary]; own[1] + own[2] > 0)
+        {
+          const double flow = std::max(std::abs(own[0]), least_flow);
+          verdict.is_settled =
+            verdict.is_settled && own[1] <= tolerance * std::max(flow, own[2]);
+          smallest = std::min(smallest, flow);
+        }
+
+    // The preconditioner knows a conductance only down to the matrix's
+    // round-off, and by so much it may understate the error.
+    const double round_off = 8 * epsilon * matrix_size * level;
+    verdict.is_delicate    = round_off > 10 * tolerance * smallest;
+    verdict.harmless_error = tolerance * level;
+    verdict.is_settled =
+      verdict.is_settled &&
+      largest_error <=
+        level * std::max(tolerance * std::min(1., smallest / round_off), 1e-14);
+    return verdict;
+  }
+
+
+  SolverVector
+  FlowSolve::solve(const Operator     &A,
+                   const Operator     &B,
+                   const SolverVector &b,
+                   SolveStatistics    &statistics)
+  {
+    remainder.clear();
+    if (is_published || b.linfty_norm() == 0)
+      return solver.solve(A, B, b, statistics);
+    Stopwatch stopwatch;
+    ProgressLine::set_phase("solving");
+
+    SolverVector x, step, r;
+    Verdict      verdict;
+    StoppingRule rule = solver.rule;
+    rule.is_settled   = [&](const SolverVector &iterate,
+                          const SolverVector &error,
+                          const double        scale) {
+      verdict = judge(b, x, iterate, error, scale);
+      return verdict.is_settled;
+    };
+    const auto run = [&](const Krylov method, const SolverVector &rhs) {
+      verdict                      = {rhs.linfty_norm() == 0};
+      const IterationReport report = iterate(method, A, B, step, rhs, rule);
+      if (method != Krylov::cg)
+        {
+          SolverVector left = rhs, error = rhs;
+          A.vmult(left, step);
+          left.sadd(-1, 1, rhs);
+          B.vmult(error, left);
+          rule.is_settled(step, error, 1);
+        }
+      return report;
+    };
+
+    IterationReport total = run(solver.krylov, b);
+    x                     = std::move(step);
+    bool is_done          = verdict.is_settled && !verdict.is_delicate;
+
+    // A factorisation of a nearly singular matrix is still a good
+    // preconditioner.
+    const Krylov method = solver.is_direct() ? Krylov::gmres : solver.krylov;
+    rule.tolerance      = method == Krylov::cg ? 1 : 1e-6;
+    constexpr unsigned int most_rounds = 8;
+    for (unsigned int round = 0; round < most_rounds && !is_done &&
+                                 (total.converged || solver.is_direct()) &&
+                                 std::isfinite(total.residual) &&
+                                 total.iterations < solver.rule.max_iterations;
+         ++round)
+      {
+        if (residual)
+          r = residual(x);
+        else
+          {
+            r.reinit(b, true);
+            A.vmult(r, x);
+            r.sadd(-1, 1, b);
+          }
+        rule.max_iterations = solver.rule.max_iterations - total.iterations;
+        total.iterations += run(method, r).iterations;
+        if (!std::isfinite(step.l1_norm()))
+          break;
+        is_done =
+          verdict.is_settled && step.linfty_norm() <= verdict.harmless_error;
+        remainder.resize(n_unknowns);
+        for (unsigned int i = 0; i < n_unknowns; ++i)
+          {
+            const double before =
+              std::exchange(x.begin()[i], x.begin()[i] + step.begin()[i]);
+            remainder[i] = (before - x.begin()[i]) + step.begin()[i];
+          }
+      }
+
+    if (solver.is_direct())
+      total = {0, total.residual, total.converged || is_done};
+    solver.record(total, statistics);
+    statistics.flows_settled = statistics.flows_settled && is_done;
+    statistics.times.solve += stopwatch.lap();
+    ProgressLine::set_phase("recovering the flux");
+    return x;
+  }
+
+
+  template <int dim>
+  std::vector<double>
+  boundary_leak(const Integrator<dim>     &integrator,
+                const unsigned int         n_local,
+                const std::vector<double> &constant)
+  {
+    std::vector<double> leak(n_local);
+    const auto          worker = integrator.make_worker();
+    LocalTerms          terms;
+    for (const unsigned int f : integrator.mesh.boundary_faces())
+      {
+        terms.clear();
+        worker->add_face(f, terms);
+        terms.for_each(
+          [&](const Indices rows, const Indices columns, const double *block) {
+            // The gradients of the nodal functions sum to zero but for
+            // round-off.
+            for (const unsigned int row : rows)
+              {
+                double sum = 0, sizes = 0;
+                for (const unsigned int column : columns)
+                  {
+                    const double entry =
+                      *block++ * (constant.empty() ? 1 : constant[column]);
+                    sum += entry;
+                    sizes += std::abs(entry);
+                  }
+                leak[row] += std::abs(sum) > 1e-13 * sizes ? sum : 0;
+              }
+          },
+          [](Indices, const double *) {});
+      }
+    return leak;
+  }
+
+
+  void
+  add_leak_to_fixed(const FixedValues         &fixed,
+                    const CsrMatrix           &matrix,
+                    const std::vector<double> &constant,
+                    std::vector<double>       &leak)
+  {
+    for (unsigned int row = 0; row < matrix.n_rows(); ++row)
+      for (std::size_t k = matrix.pattern.offsets[row];
+           k < matrix.pattern.offsets[row + 1];
+           ++k)
+        if (const unsigned int column = matrix.pattern.entries[k];
+            fixed.is_fixed[column] && !fixed.is_fixed[row])
+          leak[row] -=
+            matrix.values[k] * (constant.empty() ? 1 : constant[column]);
+  }
+
+
+  std::vector<double>
+  owned_part(const DofMap &dofs, std::vector<double> local)
+  {
+    dofs.sum_to_owners(local.data());
+    local.resize(dofs.n_owned());
+    return local;
+  }
+
+
+  template FlowSolve::FlowSolve(const Task<2> &, const LinearSolve &);
+  template FlowSolve::FlowSolve(const Task<3> &, const LinearSolve &);
+  template std::vector<double>
+  boundary_leak(const Integrator<2> &,
+                unsigned int,
+                const std::vector<double> &);
+  template std::vector<double>
+  boundary_leak(const Integrator<3> &,
+                unsigned int,
+                const std::vector<double> &);
+} // namespace saltus::internal

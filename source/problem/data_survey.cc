@@ -1,0 +1,341 @@
+#include "data_survey.h"
+
+#include <saltus/base/text.h>
+#include <saltus/base/threads.h>
+
+#include <mutex>
+
+#include "../base/formula_search.h"
+
+namespace saltus::internal
+{
+  namespace
+  {
+    namespace MPI = dealii::Utilities::MPI;
+
+    /**
+     * The worst irregularity; of equal ones that at the least coordinates, so
+     * that it does not depend on the order of the cells or on the ranks.
+     */
+    struct Finding
+    {
+      bool
+      outranks(const Finding &other) const
+      {
+        return kind > other.kind ||
+               (kind == other.kind && position < other.position);
+      }
+
+      Irregularity     kind     = Irregularity::none;
+      Region::Position position = {};
+    };
+
+
+    template <int dim>
+    Region
+    cell_region(const FlatMesh<dim> &mesh, const unsigned int cell)
+    {
+      const Indices vertices = mesh.vertices_of(cell);
+      return {dim, vertices.size(), dim, [&](const unsigned int i) {
+                return mesh.vertex(vertices[i]);
+              }};
+    }
+
+
+    template <int dim>
+    Region
+    face_region(const FlatMesh<dim> &mesh, const Face &face)
+    {
+      const FaceEmbedding &embedding = mesh.embedding(face, 0);
+      const Indices        vertices  = mesh.vertices_of(face.cells[0]);
+      return {dim - 1,
+              n_face_vertices(dim, embedding.kind),
+              dim,
+              [&](const unsigned int i) {
+                return mesh.vertex(vertices[embedding.vertices[i]]);
+              }};
+    }
+
+
+    /**
+     * Whether a rim that the search leaves out, or finds a jump in, holds a
+     * layer of a third material whose resistance counts. Otherwise it only
+     * moves the interface with the neighbour a little.
+     */
+    template <int dim>
+    bool
+    rim_holds_layer(IntervalFormula     &formula,
+                    const FlatMesh<dim> &mesh,
+                    const unsigned int   cell,
+                    const double         share)
+    {
+      const Region::Position centre = cell_region(mesh, cell).centre();
+      const double           own    = formula(Region(centre)).low;
+      for (const unsigned int f : mesh.faces_of(cell))
+        {
+          const Region::Position on_face =
+            face_region(mesh, mesh.face(f)).centre();
+          const auto at_depth = [&](const double depth) {
+            Region::Position x = on_face;
+            for (unsigned int d = 0; d < dim; ++d)
+              x[d] += depth * (centre[d] - on_face[d]);
+            return x == on_face ? own : formula(Region(x)).low;
+          };
+          const double beyond =
+            mesh.face(f).at_boundary() ? own : at_depth(-10 * share);
+          const auto [least, most] =
+            std::minmax({std::abs(own), std::abs(beyond)});
+          for (int level = 0; level < 10; ++level)
+            {
+              const double depth = std::ldexp(share, -2 * level),
+                           size  = std::abs(at_depth(depth));
+              if (least > 0 &&
+                  depth * std::max(least / size, size / most) > 100 * share)
+                return true;
+            }
+        }
+      return false;
+    }
+
+
+    /**
+     * Searches one formula in a list of cells, or of faces.
+     */
+    template <int dim>
+    class FormulaSurvey
+    {
+    public:
+      FormulaSurvey(const FlatMesh<dim> &mesh,
+                    const Expression    &expression,
+                    const bool           of_faces,
+                    const double         scale)
+        : mesh(mesh)
+        , formula(expression)
+        , of_faces(of_faces)
+        , scale(scale)
+      {
+      }
+
+      /**
+       * Neighbours in the list mostly lie together, and are cleared at once.
+       */
+      void
+      visit(const unsigned int *first, const unsigned int count)
+      {
+        constexpr unsigned int most_at_once = 64;
+        if (count == 1)
+          return visit_one(*first);
+        if (count <= most_at_once && !of_faces &&
+            formula(box_around(first, count)).is_smooth())
+          return;
+        const unsigned int step =
+          count > most_at_once ? most_at_once : (count + 7) / 8;
+        for (unsigned int i = 0; i < count; i += step)
+          visit(first + i, std::min(step, count - i));
+      }
+
+      Finding worst;
+
+    private:
+      Region
+      box_around(const unsigned int *first, const unsigned int count) const
+      {
+        Region::Position low = cell_region(mesh, *first).corners[0], high = low;
+        for (const unsigned int cell : Indices(first, count))
+          for (const unsigned int v : mesh.vertices_of(cell))
+            for (unsigned int d = 0; d < dim; ++d)
+              {
+                low[d]  = std::min(low[d], mesh.vertex(v)[d]);
+                high[d] = std::max(high[d], mesh.vertex(v)[d]);
+              }
+        return {low, high};
+      }
+
+      void
+      visit_one(const unsigned int item)
+      {
+        const Region region = of_faces ? face_region(mesh, mesh.face(item)) :
+                                         cell_region(mesh, item);
+        Finding      found{Irregularity::jump, region.centre()};
+        if (!found.outranks(worst))
+          return;
+        const Interval range = formula(region);
+        if (range.is_smooth())
+          return;
+        found.kind = search_region(formula, region, scale);
+        if (scale == 0 && !of_faces && range.may_jump &&
+            found.kind < Irregularity::peak &&
+            rim_holds_layer(
+              formula,
+              mesh,
+              item,
+              found.kind == Irregularity::jump_at_rim ? 1e-6 : rim_share))
+          found.kind = Irregularity::jump;
+        if (found.outranks(worst))
+          worst = found;
+      }
+
+      const FlatMesh<dim> &mesh;
+      IntervalFormula      formula;
+      bool                 of_faces;
+      double               scale;
+    };
+
+
+    /**
+     * One datum of the problem, such as f: its functions, and where each holds.
+     */
+    template <int dim>
+    struct Datum
+    {
+      template <typename Value>
+      void
+      add(const Field<dim, Value> &function, const unsigned int item)
+      {
+        if (function.is_constant())
+          return;
+        is_sampled = is_sampled || function.formulas.empty();
+        if (!function.formulas.empty())
+          items[&function.formulas].push_back(item);
+      }
+
+      /**
+       * The largest size at the centres of a share of the items, over all
+       * ranks.
+       */
+      double
+      size(const FlatMesh<dim> &mesh) const
+      {
+        double largest = std::numeric_limits<double>::min();
+        for (const auto &[formulas, list] : items)
+          {
+            IntervalFormula formula(formulas->front());
+            for (std::size_t i = 0; i < list.size();
+                 i += 1 + list.size() / 10000)
+              if (const Interval value = formula(
+                    Region((of_faces ? face_region(mesh, mesh.face(list[i])) :
+                                       cell_region(mesh, list[i]))
+                             .centre()));
+                  value.is_constant())
+                largest = std::max(largest, value.greatest_size());
+          }
+        return MPI::max(largest, mesh.communicator());
+      }
+
+      Finding
+      search(const FlatMesh<dim> &mesh) const
+      {
+        const double scale = is_coefficient ? 0 : size(mesh);
+        Finding      worst;
+        std::mutex   mutex;
+        for (const auto &entry : items)
+          for (const Expression &expression : *entry.first)
+            for_pieces(
+              expression.is_constant() ? 0 : entry.second.size(),
+              32768,
+              [&](const unsigned int begin, const unsigned int end) {
+                FormulaSurvey<dim> survey(mesh, expression, of_faces, scale);
+                survey.visit(&entry.second[begin], end - begin);
+                const std::lock_guard lock(mutex);
+                worst = survey.worst.outranks(worst) ? survey.worst : worst;
+              });
+
+        const std::vector<double> own = {static_cast<double>(worst.kind),
+                                         worst.position[0],
+                                         worst.position[1],
+                                         worst.position[2]};
+        for (const std::vector<double> &other :
+             MPI::all_gather(mesh.communicator(), own))
+          if (const Finding found{
+                static_cast<Irregularity>(static_cast<int>(other[0])),
+                {other[1], other[2], other[3]}};
+              found.outranks(worst))
+            worst = found;
+        return worst;
+      }
+
+      std::string name;
+      bool        of_faces, is_coefficient;
+
+      std::map<const std::vector<Expression> *, std::vector<unsigned int>>
+           items      = {};
+      bool is_sampled = false;
+    };
+
+
+    template <int dim>
+    void
+    report(const Datum<dim> &datum, const Finding &found, DataSurvey &survey)
+    {
+      if (found.kind == Irregularity::none)
+        return;
+      const char       *verb = found.kind == Irregularity::undecided ?
+                                 " may jump" :
+                               found.kind == Irregularity::peak ?
+                                 " changes too fast for the quadrature" :
+                                 " jumps";
+      const std::string fact = concat(datum.name,
+                                      verb,
+                                      " within ",
+                                      datum.of_faces ? "faces" : "cells",
+                                      ", as in that at ",
+                                      point_text(found.position.data(), dim));
+      survey.caveats.push_back(fact);
+      if (found.kind >= Irregularity::peak)
+        survey.warnings.push_back(
+          fact +
+          ". Quadrature points may miss a part of it, so the flows may be off "
+          "by any amount. " +
+          (found.kind == Irregularity::jump ?
+             "Use a mesh that has faces where it jumps." :
+             "Use a finer mesh there."));
+    }
+  } // namespace
+
+
+  template <int dim>
+  DataSurvey::DataSurvey(const Problem<dim> &problem)
+  {
+    const FlatMesh<dim> &mesh = problem.mesh();
+    Datum<dim> K{"K", false, true}, source{"the source", false, false},
+      dirichlet{"a Dirichlet value", true, false},
+      neumann{"a Neumann value", true, false},
+      ambient{"a Robin value", true, false},
+      transfer{"a transfer coefficient", true, true};
+    bool varies = false;
+    for (unsigned int cell = 0; cell < mesh.n_owned_cells(); ++cell)
+      {
+        varies = varies || problem.coefficient_varies(cell);
+        if (const TensorFunction<dim> *function =
+              problem.coefficient_function(cell))
+          K.add(*function, cell);
+        source.add(problem.source(cell), cell);
+      }
+    for (const unsigned int f : mesh.boundary_faces())
+      if (const BoundaryCondition<dim> &own = problem.condition(mesh.face(f));
+          own.type == BoundaryType::robin ||
+          problem.is_dirichlet_limit(mesh.face(f)))
+        {
+          ambient.add(own.value, f);
+          transfer.add(own.transfer_coefficient, f);
+        }
+      else
+        (own.type == BoundaryType::dirichlet ? dirichlet : neumann)
+          .add(own.value, f);
+
+    if (MPI::logical_or(varies, mesh.communicator()))
+      caveats.emplace_back(
+        "K varies within cells, and is known at quadrature points only");
+    for (const Datum<dim> *datum :
+         {&K, &source, &dirichlet, &neumann, &ambient, &transfer})
+      {
+        if (MPI::logical_or(datum->is_sampled, mesh.communicator()))
+          sampled.push_back(datum->name);
+        report(*datum, datum->search(mesh), *this);
+      }
+  }
+
+
+  template DataSurvey::DataSurvey(const Problem<2> &);
+  template DataSurvey::DataSurvey(const Problem<3> &);
+} // namespace saltus::internal

@@ -1,0 +1,97 @@
+#include "difference_operator.h"
+
+#include <saltus/base/threads.h>
+
+namespace saltus::internal
+{
+  DifferenceOperator::DifferenceOperator(SparsePointer              matrix_,
+                                         std::vector<double>        leak,
+                                         const std::vector<double> &constant)
+    : matrix(std::move(matrix_))
+    , leaks(std::move(leak))
+  {
+    const SparseOperator   &A      = *matrix;
+    const Epetra_CrsMatrix &epetra = A.trilinos_matrix();
+    leaks.resize(A.n_rows());
+    if (dealii::Utilities::MPI::logical_or(!constant.empty(), A.communicator()))
+      {
+        const double *columns = A.with_ghosts(constant.data());
+        in_constant.assign(columns, columns + epetra.NumMyCols());
+      }
+    anchors.resize(A.n_rows());
+    bool is_own_level = in_constant.empty();
+
+    for (unsigned int row = 0; row < A.n_rows(); ++row)
+      {
+        double sum = 0, sizes = 0, largest = 0, own = 0;
+        int    anchor = 0;
+        for (int k = A.offsets[row]; k < A.offsets[row + 1]; ++k)
+          {
+            const double entry = in_constant.empty() ?
+                                   A.values[k] :
+                                   A.values[k] * in_constant[A.columns[k]];
+            sum += entry;
+            sizes += std::abs(entry);
+            anchor  = std::abs(entry) > largest ? A.columns[k] : anchor;
+            largest = std::max(largest, std::abs(entry));
+            own     = A.columns[k] == static_cast<int>(row) ? entry : own;
+          }
+        if (std::abs(sum - leaks[row]) > 1e-6 * sizes)
+          leaks[row] = sum;
+        anchors[row] = anchor;
+        is_own_level = is_own_level && own > 0.1 * largest;
+        size += sizes;
+      }
+    if (is_own_level)
+      anchors = std::vector<int>();
+    size = dealii::Utilities::MPI::sum(size, A.communicator());
+  }
+
+
+  void
+  DifferenceOperator::add_product(double       *destination,
+                                  const double *start,
+                                  const double *source) const
+  {
+    const double *x = matrix->with_ghosts(source);
+    for_pieces(
+      matrix->n_rows(),
+      matrix->rows_per_thread(),
+      [&](const unsigned int begin, const unsigned int end) {
+        const double *values  = matrix->values;
+        const int    *columns = matrix->columns;
+        for (unsigned int row = begin; row < end; ++row)
+          {
+            const double level = x[anchors.empty() ? row : anchors[row]];
+            const auto   term  = [&](const int k) {
+              return values[k] * (x[columns[k]] - level);
+            };
+            const int last = matrix->offsets[row + 1];
+            int       k    = matrix->offsets[row];
+            double    sum  = leaks[row] * level;
+            for (; k < last && !in_constant.empty(); ++k)
+              sum +=
+                values[k] * (x[columns[k]] - in_constant[columns[k]] * level);
+            for (; k + 4 <= last; k += 4)
+              sum += (term(k) + term(k + 1)) + (term(k + 2) + term(k + 3));
+            for (; k < last; ++k)
+              sum += term(k);
+            destination[row] = start == nullptr ? sum : start[row] + sum;
+          }
+      });
+  }
+
+
+  void
+  raise_diagonal(CsrMatrix &matrix)
+  {
+    for (unsigned int row = 0; row < matrix.n_rows(); ++row)
+      {
+        const Indices columns = matrix.pattern[row];
+        if (const auto *own = std::find(columns.begin(), columns.end(), row);
+            own != columns.end())
+          matrix.values[own - matrix.pattern.entries.data()] *=
+            1 + 8 * std::numeric_limits<double>::epsilon();
+      }
+  }
+} // namespace saltus::internal
