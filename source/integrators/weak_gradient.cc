@@ -163,17 +163,24 @@ namespace saltus
         flux = product(conduction, gradient);
       }
     DenseMatrix stiffness = transposed_product(gradient, flux);
-    solve_lower(factor, gradient, true);
+
     stiffness = (0.5 * (stiffness + stiffness.transpose())).eval();
 
     const Eigen::Index n               = reference.n_interior,
                        n_traces        = stiffness.rows() - n;
-    const DenseMatrix interior_inverse = inverse(stiffness.topLeftCorner(n, n)),
-                      coupling         = stiffness.topRightCorner(n, n_traces);
-    const DenseMatrix response         = product(interior_inverse, coupling);
+    DenseMatrix interior               = stiffness.topLeftCorner(n, n),
+                response               = stiffness.topRightCorner(n, n_traces);
+    const DenseMatrix interior_inverse = inverse(interior);
+    solve_definite(interior, response);
+
+    // As the energy of the extension, C - B^T A^-1 B has no cancellation.
+    const auto extended = [&](const DenseMatrix &columns) -> DenseMatrix {
+      return columns.rightCols(n_traces) -
+             product(columns.leftCols(n), response);
+    };
     const DenseMatrix condensed =
-      stiffness.bottomRightCorner(n_traces, n_traces) -
-      transposed_product(coupling, response);
+      transposed_product(extended(gradient), extended(flux));
+    solve_lower(factor, gradient, true);
     result = {entries_by_rows(gradient),
               entries_by_rows(stiffness),
               entries_by_rows(interior_inverse),

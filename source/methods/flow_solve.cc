@@ -18,7 +18,20 @@ namespace saltus::internal
     for (unsigned int f = 0; f < task.mesh.n_faces(); ++f)
       if (const Face &face = task.mesh.face(f);
           face.at_boundary() && numbers.count(face.boundary_id) > 0)
-        boundary_cells.emplace_back(face.cells[0], numbers[face.boundary_id]);
+        {
+          const bool is_constant =
+            task.problem.condition(face).value.is_constant();
+          boundary_cells.push_back(
+            {face.cells[0],
+             numbers[face.boundary_id],
+             is_constant ? task.problem.boundary_value(face, {}) : 0});
+          values.insert(boundary_cells.back().value);
+        }
+    for (const std::vector<double> &of_rank :
+         dealii::Utilities::MPI::all_gather(
+           communicator, std::vector<double>(values.begin(), values.end())))
+      values.insert(of_rank.begin(), of_rank.end());
+    values.erase(0);
   }
 
 
@@ -32,17 +45,21 @@ namespace saltus::internal
       return matrix;
     const auto product =
       std::make_shared<DifferenceOperator>(matrix, std::move(leak), constant);
-    std::map<unsigned int, unsigned int> boundaries;
-    for (const auto &[cell, boundary] : boundary_cells)
-      for (const unsigned int dof : dofs[cell])
-        if (dof < dofs.n_owned())
-          boundaries[dof] = std::max(boundaries[dof], boundary);
-    for (const auto &[dof, boundary] : boundaries)
-      rows.push_back(
-        {n_unknowns + dof,
-         boundary,
-         product->leak()[dof],
-         n_blocks > 0 ? 0 : (constant.empty() ? 1 : constant[dof])});
+    for (unsigned int dof = 0; dof < dofs.n_owned(); ++dof)
+      in_constant.push_back(n_blocks == 0 &&
+                            (constant.empty() || constant[dof] != 0));
+    std::map<unsigned int, const BoundaryCell *> cells;
+    for (const BoundaryCell &own : boundary_cells)
+      for (const unsigned int dof : dofs[own.cell])
+        if (dof < dofs.n_owned() &&
+            (cells[dof] == nullptr || cells[dof]->boundary < own.boundary))
+          cells[dof] = &own;
+    for (const auto &[dof, own] : cells)
+      rows.push_back({n_unknowns + dof,
+                      own->boundary,
+                      product->leak()[dof],
+                      in_constant[n_unknowns + dof] ? 1. : 0.,
+                      own->value});
     matrix_size += n_blocks++ == 0 ? product->total_size() : 0;
     n_unknowns += dofs.n_owned();
     return product;
@@ -79,7 +96,7 @@ namespace saltus::internal
     // all that enters or leaves anywhere.
     std::vector<double> sums(3 * n_boundaries + 1);
     sums.back() = sources;
-    for (const auto &[i, boundary, leak, constant] : rows)
+    for (const auto &[i, boundary, leak, constant, value] : rows)
       {
         sums[3 * boundary] += leak * x(i) - constant * b.begin()[i];
         sums[3 * boundary + 1] += std::abs(leak * scale * error.begin()[i]);
@@ -113,6 +130,38 @@ namespace saltus::internal
       largest_error <=
         level * std::max(tolerance * std::min(1., smallest / round_off), 1e-14);
     return verdict;
+  }
+
+
+  SolverVector
+  FlowSolve::true_residual(const Operator     &A,
+                           const SolverVector &b,
+                           const SolverVector &x) const
+  {
+    SolverVector r = b, shifted = x, image = b;
+    A.vmult(image, x);
+    r -= image;
+    // Each value costs a product.
+    constexpr std::size_t most_values = 16;
+    if (values.size() > most_values)
+      return r;
+
+    for (const double value : values)
+      {
+        for (unsigned int i = 0; i < n_unknowns; ++i)
+          shifted.begin()[i] = x.begin()[i] - (in_constant[i] ? value : 0);
+        A.vmult(image, shifted);
+        for (const BoundaryRow &own : rows)
+          if (own.value == value)
+            {
+              const double rest = b.begin()[own.row] - own.leak * value;
+              r.begin()[own.row] =
+                (std::abs(rest) > 1e-14 * std::abs(own.leak * value) ? rest :
+                                                                       0) -
+                image.begin()[own.row];
+            }
+      }
+    return r;
   }
 
 
@@ -166,14 +215,7 @@ namespace saltus::internal
                                  total.iterations < solver.rule.max_iterations;
          ++round)
       {
-        if (residual)
-          r = residual(x);
-        else
-          {
-            r.reinit(b, true);
-            A.vmult(r, x);
-            r.sadd(-1, 1, b);
-          }
+        r                   = residual ? residual(x) : true_residual(A, b, x);
         rule.max_iterations = solver.rule.max_iterations - total.iterations;
         total.iterations += run(method, r).iterations;
         if (!std::isfinite(step.l1_norm()))

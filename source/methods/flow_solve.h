@@ -78,15 +78,35 @@ namespace saltus::internal
           const SolverVector &error,
           double              scale) const;
 
+    /**
+     * b - A x. At a boundary with a constant value g, both are about leak g,
+     * and their round-off would be a source; so there it is -A (x - g).
+     */
+    SolverVector
+    true_residual(const Operator     &A,
+                  const SolverVector &b,
+                  const SolverVector &x) const;
+
     const LinearSolve &solver;
     MPI_Comm           communicator;
     double             least_conductance;
 
     /**
-     * Each cell at a Dirichlet or Robin face, with a number for its boundary.
+     * A cell at a Dirichlet or Robin face, with a number for its boundary, and
+     * the boundary's value if that is a constant.
      */
-    std::vector<std::pair<unsigned int, unsigned int>> boundary_cells;
-    unsigned int                                       n_boundaries = 0;
+    struct BoundaryCell
+    {
+      unsigned int cell, boundary;
+      double       value;
+    };
+    std::vector<BoundaryCell> boundary_cells;
+
+    /**
+     * Those values, over all ranks.
+     */
+    std::set<double> values;
+    unsigned int     n_boundaries = 0;
 
     /**
      * An unknown of those cells. The outflow through a boundary is the sum of
@@ -95,9 +115,10 @@ namespace saltus::internal
     struct BoundaryRow
     {
       unsigned int row, boundary;
-      double       leak, constant;
+      double       leak, constant, value;
     };
     std::vector<BoundaryRow> rows;
+    std::vector<bool>        in_constant;
     unsigned int             n_unknowns = 0, n_blocks = 0;
     double                   matrix_size = 0;
   };

@@ -9,6 +9,44 @@
 
 namespace saltus
 {
+  namespace
+  {
+    /**
+     * An iteration that the user did not choose may be replaced, where it runs
+     * out of steps and a factorisation is cheap.
+     */
+    template <int dim, typename Solve>
+    Solution<dim>
+    solve_or_factorise(const Solve &solve, const Task<dim> &task)
+    {
+      try
+        {
+          return solve(task);
+        }
+      catch (const IndefiniteError &)
+        {
+          throw;
+        }
+      catch (const SolverError &)
+        {
+          const SolverParameters defaults;
+          const double n_nodes = task.mesh.cell_partitioner()->size() *
+                                 std::pow(task.discretization.degree + 1, dim);
+          if (task.discretization.published() ||
+              task.solver.krylov != defaults.krylov ||
+              task.solver.preconditioner.value !=
+                defaults.preconditioner.value ||
+              task.solver.max_iterations != defaults.max_iterations ||
+              n_nodes > (dim == 2 ? 1e6 : 2e5))
+            throw;
+        }
+      Task<dim> direct     = task;
+      direct.solver.krylov = Krylov::direct;
+      return solve(direct);
+    }
+  } // namespace
+
+
   struct Methods::Entry
   {
     template <int dim>
@@ -142,7 +180,7 @@ namespace saltus
                          join(entry.preconditioners, ", ") + ".");
     try
       {
-        return std::get<dim - 2>(entry.solve)(task);
+        return solve_or_factorise(std::get<dim - 2>(entry.solve), task);
       }
     catch (const IndefiniteError &error)
       {

@@ -184,8 +184,13 @@ namespace saltus
           factor * std::pow(side.mesh.diameter(side.face), -exponent)};
       };
 
-    return [exponent, factor = gamma.value_or(1), length = reference_length](
-             const FaceContext<dim> &side) {
+    // The penalty is a resistance in series with the cells. On a coarse mesh it
+    // would take a percent of the flow.
+    const double least_ratio = beta0 || gamma || reference_length ? 0 : 1e5;
+    return [exponent,
+            least_ratio,
+            factor = gamma.value_or(1),
+            length = reference_length](const FaceContext<dim> &side) {
       const auto height = [&side](const unsigned int s) {
         return side.thickness(s) *
                (side.mesh.kind(side.face.cells[s]) == simplex ? dim : 1);
@@ -193,10 +198,10 @@ namespace saltus
       const double h = std::min(height(0), height(1));
       const double L = length.value_or(*std::max_element(
         side.mesh.extent().begin_raw(), side.mesh.extent().end_raw()));
-      return FaceWeights{{0.5, 0.5},
-                         factor *
-                           (side.conductivities[0] + side.conductivities[1]) /
-                           2 / h * std::pow(L / h, exponent - 1)};
+      return FaceWeights{
+        {0.5, 0.5},
+        factor * (side.conductivities[0] + side.conductivities[1]) / 2 / h *
+          std::max(std::pow(L / h, exponent - 1), least_ratio)};
     };
   }
 

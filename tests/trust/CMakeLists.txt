@@ -1,0 +1,1 @@
+saltus_pick_up_tests()
