@@ -138,19 +138,27 @@ namespace saltus::internal
                            const SolverVector &b,
                            const SolverVector &x) const
   {
-    SolverVector r = b, shifted = x, image = b;
+    SolverVector r = b, shifted = x, lost = x, image = b;
     A.vmult(image, x);
     r -= image;
-    // Each value costs a product.
+    // Each value costs two products.
     constexpr std::size_t most_values = 16;
     if (values.size() > most_values)
       return r;
 
     for (const double value : values)
       {
+        // Knuth's two-sum: x - g is exactly shifted + lost.
         for (unsigned int i = 0; i < n_unknowns; ++i)
-          shifted.begin()[i] = x.begin()[i] - (in_constant[i] ? value : 0);
+          {
+            const double own = x.begin()[i], g = in_constant[i] ? value : 0,
+                         difference = own - g, taken = own - difference;
+            shifted.begin()[i] = difference;
+            lost.begin()[i]    = (own - (difference + taken)) + (taken - g);
+          }
         A.vmult(image, shifted);
+        A.vmult(shifted, lost);
+        image += shifted;
         for (const BoundaryRow &own : rows)
           if (own.value == value)
             {
@@ -189,6 +197,7 @@ namespace saltus::internal
     const auto run = [&](const Krylov method, const SolverVector &rhs) {
       verdict                      = {rhs.linfty_norm() == 0};
       const IterationReport report = iterate(method, A, B, step, rhs, rule);
+
       if (method != Krylov::cg)
         {
           SolverVector left = rhs, error = rhs;
@@ -201,8 +210,8 @@ namespace saltus::internal
     };
 
     IterationReport total = run(solver.krylov, b);
-    x                     = std::move(step);
-    bool is_done          = verdict.is_settled && !verdict.is_delicate;
+    x.swap(step);
+    bool is_done = verdict.is_settled && !verdict.is_delicate;
 
     // A factorisation of a nearly singular matrix is still a good
     // preconditioner.
@@ -232,7 +241,11 @@ namespace saltus::internal
       }
 
     if (solver.is_direct())
-      total = {0, total.residual, total.converged || is_done};
+      total = {
+        0,
+        total.residual,
+        total.converged ||
+          (step.size() > 0 && step.linfty_norm() < 1e-2 * x.linfty_norm())};
     solver.record(total, statistics);
     statistics.flows_settled = statistics.flows_settled && is_done;
     statistics.times.solve += stopwatch.lap();

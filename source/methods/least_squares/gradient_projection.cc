@@ -205,15 +205,18 @@ namespace saltus
                    make_vector(dofs.n_owned(), space.mesh().communicator()),
                  g;
     gradient_by_differences->apply(moments.begin(), u);
-    if (!iterate(Krylov::cg,
-                 *mass,
-                 *mass_preconditioner,
-                 g,
-                 moments,
-                 {tolerance, 5000})
-           .converged)
-      throw SolverError("the projection of the gradient did not converge. Set "
-                        "Method/Least Squares/Trial space = none.");
+    if (!mass_inverse && iterate(Krylov::cg,
+                                 *mass,
+                                 *mass_preconditioner,
+                                 g,
+                                 moments,
+                                 {tolerance, 5000})
+                           .converged)
+      return g;
+    if (!mass_inverse)
+      mass_inverse = direct_inverse(*mass);
+    g.reinit(moments);
+    mass_inverse->vmult(g, moments);
     return g;
   }
 

@@ -51,5 +51,10 @@ namespace saltus
     DofMap          dofs;
     SparsePointer   gradient, mass;
     OperatorPointer gradient_by_differences, mass_preconditioner;
+
+    /**
+     * Made once CG has failed, as it may where K jumps within cells.
+     */
+    mutable OperatorPointer mass_inverse;
   };
 } // namespace saltus
