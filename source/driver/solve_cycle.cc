@@ -7,6 +7,7 @@
 #include <saltus/postprocess/polygon_output.h>
 #include <saltus/space/balance.h>
 
+#include "../problem/data_survey.h"
 #include "cycles.h"
 #include "doubts.h"
 
@@ -14,6 +15,28 @@ namespace saltus
 {
   namespace
   {
+    /**
+     * Data that the mesh does not follow are the likeliest cause of a failure.
+     */
+    template <int dim>
+    Solution<dim>
+    solve_or_explain(const Methods &methods, const Task<dim> &task)
+    {
+      try
+        {
+          return methods.solve(task);
+        }
+      catch (const SolverError &error)
+        {
+          const Warnings causes = internal::DataSurvey(task.problem).warnings;
+          if (causes.empty())
+            throw;
+          throw SolverError(
+            concat(error.what(), "\nThe cause may be that ", causes.front()));
+        }
+    }
+
+
     /**
      * The solves of the bounds have their own methods, and need no more than
      * the default tolerance.
@@ -230,7 +253,7 @@ namespace saltus
     task.warnings                = &results.new_warnings;
     task.levels                  = cycle.levels;
     task.groups                  = cycle.groups;
-    const Solution<dim> solution = input.methods.solve(task);
+    const Solution<dim> solution = solve_or_explain(input.methods, task);
     if (!cycle.groups.empty() && !solution.on_groups)
       results.new_warnings.push_back(concat(
         "only the reconstructed method takes polygons and agglomerates; ",

@@ -43,8 +43,8 @@ namespace saltus::internal
   {
     if (is_published)
       return matrix;
-    const auto product =
-      std::make_shared<DifferenceOperator>(matrix, std::move(leak), constant);
+    const auto product = std::make_shared<DifferenceOperator>(
+      matrix, std::move(leak), DifferenceOperator::Level::own, constant);
     for (unsigned int dof = 0; dof < dofs.n_owned(); ++dof)
       in_constant.push_back(n_blocks == 0 &&
                             (constant.empty() || constant[dof] != 0));

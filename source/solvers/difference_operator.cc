@@ -6,45 +6,50 @@ namespace saltus::internal
 {
   DifferenceOperator::DifferenceOperator(SparsePointer              matrix_,
                                          std::vector<double>        leak,
+                                         const Level                level,
                                          const std::vector<double> &constant)
     : matrix(std::move(matrix_))
     , leaks(std::move(leak))
   {
-    const SparseOperator   &A      = *matrix;
-    const Epetra_CrsMatrix &epetra = A.trilinos_matrix();
+    const SparseOperator &A = *matrix;
     leaks.resize(A.n_rows());
     if (dealii::Utilities::MPI::logical_or(!constant.empty(), A.communicator()))
       {
         const double *columns = A.with_ghosts(constant.data());
-        in_constant.assign(columns, columns + epetra.NumMyCols());
+        in_constant.assign(columns, columns + A.trilinos_matrix().NumMyCols());
       }
-    anchors.resize(A.n_rows());
-    bool is_own_level = in_constant.empty();
+    const auto entry = [&](const int k) {
+      return in_constant.empty() ? A.values[k] :
+                                   A.values[k] * in_constant[A.columns[k]];
+    };
 
     for (unsigned int row = 0; row < A.n_rows(); ++row)
       {
-        double sum = 0, sizes = 0, largest = 0, own = 0;
-        int    anchor = 0;
+        double sum = 0, sizes = 0;
         for (int k = A.offsets[row]; k < A.offsets[row + 1]; ++k)
           {
-            const double entry = in_constant.empty() ?
-                                   A.values[k] :
-                                   A.values[k] * in_constant[A.columns[k]];
-            sum += entry;
-            sizes += std::abs(entry);
-            anchor  = std::abs(entry) > largest ? A.columns[k] : anchor;
-            largest = std::max(largest, std::abs(entry));
-            own     = A.columns[k] == static_cast<int>(row) ? entry : own;
+            sum += entry(k);
+            sizes += std::abs(entry(k));
           }
         if (std::abs(sum - leaks[row]) > 1e-6 * sizes)
           leaks[row] = sum;
-        anchors[row] = anchor;
-        is_own_level = is_own_level && own > 0.1 * largest;
         size += sizes;
       }
-    if (is_own_level)
-      anchors = std::vector<int>();
     size = dealii::Utilities::MPI::sum(size, A.communicator());
+
+    if (level == Level::own && in_constant.empty())
+      return;
+    anchors.resize(A.n_rows());
+    for (unsigned int row = 0; row < A.n_rows(); ++row)
+      {
+        double largest = 0;
+        for (int k = A.offsets[row]; k < A.offsets[row + 1]; ++k)
+          {
+            anchors[row] =
+              std::abs(entry(k)) > largest ? A.columns[k] : anchors[row];
+            largest = std::max(largest, std::abs(entry(k)));
+          }
+      }
   }
 
 

@@ -19,12 +19,24 @@ namespace saltus::internal
   {
   public:
     /**
+     * Where a row takes its level from.
+     */
+    enum class Level
+    {
+      /// Its own unknown if c is all ones, else as below. For a square matrix.
+      own,
+      /// The column with the largest entry.
+      strongest
+    };
+
+    /**
      * @p constant has c, which is 0 or 1, for the owned columns; if it is
      * empty, all are 1. @p leak has A c for the owned rows, computed without
      * cancellation; it may lack what is as large as the row's entries.
      */
     DifferenceOperator(SparsePointer              matrix,
                        std::vector<double>        leak,
+                       Level                      level    = Level::own,
                        const std::vector<double> &constant = {});
 
     void

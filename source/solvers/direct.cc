@@ -4,6 +4,7 @@
 #include <Amesos.h>
 #include <Epetra_LinearProblem.h>
 #include <Epetra_Vector.h>
+#include <Teuchos_ParameterList.hpp>
 
 namespace saltus
 {
@@ -42,6 +43,11 @@ namespace saltus
                                       "Amesos_Mumps" :
                                       "Amesos_Klu",
                                     problem));
+        // Pivots that are put off on an ill conditioned matrix need more room
+        // than MUMPS's default of 20 % above its estimate.
+        Teuchos::ParameterList options;
+        options.sublist("mumps").set("ICNTL(14)", 200);
+        solver->SetParameters(options);
         if (solver->SymbolicFactorization() != 0 ||
             solver->NumericFactorization() != 0)
           throw SolverError("the direct solver failed: the matrix is singular, "

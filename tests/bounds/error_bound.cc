@@ -56,10 +56,8 @@ TEST_CASE(smooth_and_layered_errors_are_bounded_within_a_factor_of_three)
           solve(small_box(type) + method + sine_problem(type.dimension));
         expect_bound(smooth, 3);
         expect(smooth.bound_caveats.empty(), "a guarantee");
-        expect_bound(solve(small_box(type) + method +
-                           jump_problem(type.dimension) +
-                           Settings{"Solver/Tolerance=1e-12"}),
-                     3);
+        expect_bound(
+          solve(small_box(type) + method + jump_problem(type.dimension)), 3);
       }
   for (const char *cells :
        {"Mesh/Cell type=simplex", "Mesh/Cell type=hypercube"})

@@ -5,6 +5,7 @@
 #include <nlohmann/json.hpp>
 #include <sys/wait.h>
 
+#include <csignal>
 #include <filesystem>
 
 #include "testing.h"
@@ -128,6 +129,43 @@ TEST_CASE(a_killed_run_leaves_the_earlier_output)
          "the earlier files");
   expect(call(arguments + " --set Output/Directory=/proc/none").status == 2,
          "a directory that cannot be written");
+}
+
+
+TEST_CASE(a_study_that_ends_early_keeps_its_finished_cycles)
+{
+  const std::string study =
+    aquifer("late") + " --set Study/Type=convergence --set Study/Cycles=";
+  expect(call(study + "2").status == 0 &&
+           !std::filesystem::exists("late/unfinished"),
+         "a whole study leaves nothing unfinished");
+  const auto earlier = [] {
+    return read_bytes("late/summary.json", "") +
+           read_bytes("late/solution-0.vtu", "");
+  };
+  const std::string before = earlier();
+
+  // Only the finer meshes have points so near the side, where the source is not
+  // finite.
+  write_file("late.prm", "");
+  const std::string box =
+    "late.prm --set Output/Directory=late --set Study/Type=convergence --set "
+    "'Boundary xmin/Value=1' --set Study/Cycles=";
+  const Outcome failed = call(box + "6 --set 'Problem/Source=sqrt(x-1e-3)'");
+  expect(failed.status == 2 && holds(failed.error, "late/unfinished"),
+         "the failure: " + failed.error);
+
+  const Outcome stopped =
+    call(box + "7 --quiet & until [ -e late/unfinished-2/summary.json ]; do "
+               "sleep 0.01; done; kill $!; wait $!");
+  expect(stopped.status == 128 + SIGTERM, "the status of a signal");
+  for (const std::string directory : {"late/unfinished", "late/unfinished-2"})
+    expect(nlohmann::json::parse(read_bytes(directory + "/summary.json", ""))
+               .at("unfinished") &&
+             last_cycle(directory).at("cells") > 0 &&
+             std::filesystem::exists(directory + "/solution-0.vtu"),
+           "the cycles in " + directory);
+  expect(earlier() == before, "the earlier files");
 }
 
 

@@ -41,8 +41,7 @@ TEST_CASE(awkward_files_give_the_exact_flux)
                                    {"duplicate_nodes", series_flux}})
     for (const char *refinements : {"Mesh/Refinements=0", "Mesh/Refinements=1"})
       {
-        const CycleSummary result =
-          solve(strip(name) + Settings{refinements, "Solver/Tolerance=1e-11"});
+        const CycleSummary result = solve(strip(name) + Settings{refinements});
         expect_close(
           result.boundary_flux.at("outlet"), flux, 1e-7, "the outflow");
         expect_balanced(result);
@@ -66,8 +65,7 @@ TEST_CASE(the_other_methods_give_it_too)
                                             {"least squares", 1e-7},
                                             {"continuous galerkin", 1e-7},
                                             {"weak galerkin", 1e-3}})
-      expect_close(solve(strip(name) + Settings{concat("Method/Name=", method),
-                                                "Solver/Tolerance=1e-12"})
+      expect_close(solve(strip(name) + Settings{concat("Method/Name=", method)})
                      .boundary_flux.at("outlet"),
                    series_flux *
                      (name == std::string("series_tets") ?
@@ -80,7 +78,7 @@ TEST_CASE(the_other_methods_give_it_too)
 
 TEST_CASE(conditions_and_coefficients_on_the_strip)
 {
-  const Settings base    = strip("series") + Settings{"Solver/Tolerance=1e-11"};
+  const Settings base    = strip("series");
   const auto     outflow = [&base](const Settings &more) {
     return solve(base + more).boundary_flux.at("outlet");
   };

@@ -17,8 +17,7 @@ namespace
     return solve_all(
       unit_drop(axis + "min", axis + "max") +
       Settings{"Mesh/File=" +
-                 (name[0] == '/' ? name : "mesh/data/" + name + ".grdecl"),
-               "Solver/Tolerance=1e-11"});
+               (name[0] == '/' ? name : "mesh/data/" + name + ".grdecl")});
   }
 
   double

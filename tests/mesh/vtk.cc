@@ -42,8 +42,7 @@ TEST_CASE(cell_data_give_materials_and_coefficients)
         {"mesh.vtu", xml}})
     {
       const Settings mesh =
-        unit_drop() + Settings{"Mesh/File=" + write_file(name, text),
-                               "Solver/Tolerance=1e-11"};
+        unit_drop() + Settings{"Mesh/File=" + write_file(name, text)};
       expect_close(
         solve(mesh).boundary_flux.at("xmax"), 0.75, 1e-9, "the outflow");
       expect_close(solve(mesh + Settings{"Material 8/Coefficient=1"})
@@ -60,8 +59,7 @@ TEST_CASE(our_own_output_reads_back)
   for (const CellType &type : cell_types())
     for (const char *degree : {"Method/Degree=1", "Method/Degree=2"})
       {
-        const Settings drop =
-          unit_drop() + Settings{degree, "Solver/Tolerance=1e-12"};
+        const Settings    drop = unit_drop() + Settings{degree};
         const std::string K =
           type.dimension == 2 ?
             "Problem/Coefficient=if(x<0.5,2,9); 0.4; 1" :

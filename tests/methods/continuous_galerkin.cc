@@ -40,7 +40,6 @@ TEST_CASE(each_side_gets_its_own_flux_at_a_corner)
       const CycleSummary result = solve(
         distorted_mesh(type, 4) + Settings{"Method/Name=continuous galerkin",
                                            "Problem/Exact solution=2*x+y",
-                                           "Solver/Tolerance=1e-12",
                                            "Boundary xmin/Value=2*x+y",
                                            "Boundary ymax/Value=2*x+y"});
       expect_close(

@@ -82,6 +82,35 @@ def studies() -> None:
         expect(done.returncode == 2 and done.stderr.count(message) == 1, f"{settings} is refused once: {done.stderr}")
 
 
+def trust() -> None:
+    """The bounds and the warnings at the default tolerance."""
+    drop = ["Boundary xmin/Value=1", "Boundary xmax/Value=0"]
+    board = [*drop, "Problem/Coefficient=if((x-0.5)*(y-0.5)>0,1e4,1)"]
+    barrier = [*drop, "Problem/Material=abs(x-0.5)<0.25", "Problem/Coefficient=if(abs(x-0.5)<0.25,1e-12,1)",
+               "Boundary xmax/Type=robin", "Boundary xmax/Transfer coefficient=1e8"]
+    cases = [[*problem, f"Method/Name={method}"] for method in [*METHODS, "continuous galerkin"]
+             for problem in (board, barrier) if (method, problem) != ("reconstructed", barrier)]
+    cases += [[*board, "Problem/Source=exp(x)", "Study/Goal=flow", "Boundary ymax/Type=robin",
+               "Boundary ymax/Transfer coefficient=2"],
+              [*board, "Study/Goal=flow", "Study/Type=adaptive", "Study/Cycles=4", "Mesh/Cell type=hypercube"],
+              [*drop, "Problem/Coefficient=if(abs(x-0.517)<1e-4,1e-10,1)", "Problem/Source=y>0.3"],
+              ["Study/Goal=flow", "Problem/Exact solution=exp(x)*sin(y)"]]
+    for settings in cases:
+        serial = solve(settings)
+        for ranks in (2, 3):
+            summary = solve(settings, ranks=ranks)
+            where = f"{settings} on {ranks} ranks"
+            expect(summary.get("warnings") == serial.get("warnings"), f"{where}: {summary.get('warnings')}")
+            found, expected = summary["cycles"][-1], serial["cycles"][-1]
+            expect(found.get("bound_caveats") == expected.get("bound_caveats"), f"{where}: the caveats")
+            bounds = found.get("boundary_flux_bounds", {})
+            expect(bounds.keys() == expected.get("boundary_flux_bounds", {}).keys(), f"{where}: {bounds}")
+            for name, ends in bounds.items():
+                wanted = expected["boundary_flux_bounds"][name]
+                expect(all(abs(ends[end] - wanted[end]) <= 1e-5 * abs(wanted[end]) for end in ends),
+                       f"{where}: {ends}, not {wanted}")
+
+
 if __name__ == "__main__":
-    {"boxes": boxes, "files": files, "studies": studies}[sys.argv[1]]()
+    {"trust": trust, "boxes": boxes, "files": files, "studies": studies}[sys.argv[1]]()
     sys.exit(exit_status())

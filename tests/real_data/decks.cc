@@ -40,8 +40,7 @@ TEST_CASE(effective_permeabilities_of_real_decks)
           const double factor = row.size[d] * row.size[d] /
                                 (row.size[0] * row.size[1] * row.size[2]);
           expect_close(
-            factor * solve(drop + Settings{"Method/Name=continuous galerkin",
-                                           "Solver/Tolerance=1e-11"})
+            factor * solve(drop + Settings{"Method/Name=continuous galerkin"})
                        .boundary_flux.at(axis + "max"),
             row.k[d],
             5e-6,

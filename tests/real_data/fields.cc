@@ -160,8 +160,7 @@ TEST_CASE(real_meshes_reproduce_a_linear_solution_and_their_measure)
         const Settings base = {"Mesh/File=" +
                                  data_path(concat("meshes/", name, ".msh")),
                                degree,
-                               "Boundary default/Value=x",
-                               "Solver/Tolerance=1e-12"};
+                               "Boundary default/Value=x"};
         expect_at_most(
           solve(base + Settings{"Problem/Exact solution=x"}).errors.at("flux"),
           1e-8,

@@ -5,16 +5,10 @@
 #include <random>
 #include <set>
 
-#include "testing.h"
+#include "trust.h"
 
 namespace saltus::testing
 {
-  inline const std::vector<std::string> all_methods = {"enriched galerkin",
-                                                       "interior penalty",
-                                                       "weak galerkin",
-                                                       "reconstructed",
-                                                       "least squares",
-                                                       "continuous galerkin"};
 
 
   struct LayeredMedium

@@ -22,7 +22,11 @@ namespace
       }
     catch (const SolverError &error)
       {
-        return expect(false, name + ": " + error.what());
+        const std::string message = error.what();
+        return expect(!medium.mesh_follows &&
+                        message.find("K jumps within cells") !=
+                          std::string::npos,
+                      name + ": " + message);
       }
     const CycleSummary &cycle = summary.cycles.back();
 

@@ -102,7 +102,9 @@ namespace saltus
                               second = flows.add_block(
                                 space.block(1), blocks.second, of_cells);
         const auto coupling = std::make_shared<internal::DifferenceOperator>(
-          blocks.coupling, of_cells);
+          blocks.coupling,
+          of_cells,
+          internal::DifferenceOperator::Level::strongest);
         return make_operator([=](double *destination, const double *source) {
           first->apply(destination, source);
           blocks.coupling->add_transposed_product(destination, 1, source + n);

@@ -1,5 +1,6 @@
 #include <saltus/methods/least_squares/gradient_projection.h>
 #include <saltus/methods/linear_solve.h>
+#include <saltus/solvers/direct.h>
 
 #include "../../solvers/difference_operator.h"
 
@@ -192,7 +193,9 @@ namespace saltus
     mass     = distribute(std::exchange(M, {}), *dofs.partitioner);
     gradient = distribute(G, *dofs.partitioner, *space.block().partitioner);
     gradient_by_differences = std::make_shared<internal::DifferenceOperator>(
-      gradient, std::vector<double>());
+      gradient,
+      std::vector<double>(),
+      internal::DifferenceOperator::Level::strongest);
     mass_preconditioner = nodal_block_jacobi<dim>(*mass);
   }
 
