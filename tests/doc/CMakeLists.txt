@@ -32,6 +32,9 @@ add_test(NAME doc/parameters
     $<TARGET_FILE:saltus_program>)
 
 saltus_add_script_test(doc/parameter_files parameter_files.py)
+saltus_add_script_test(doc/figures figures.py)
+# With SALTUS_FULL_TESTS=1 it repeats the benchmarks.
+set_tests_properties(doc/figures PROPERTIES TIMEOUT 7200)
 saltus_add_script_test(doc/manual manual.py)
 set_tests_properties(doc/manual PROPERTIES RUN_SERIAL TRUE)
 

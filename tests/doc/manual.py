@@ -12,14 +12,15 @@ from pathlib import Path
 
 from saltus_program import ROOT, exit_status, expect, read_summary
 
-BUILDS = re.compile(r"\./run (test|build)|cmake|cpack|sudo|cp |~/|step-1|tests/performance/")
+BUILDS = re.compile(r"\./run (test|build)|cmake|cpack|sudo|cp |~/|step-1|tests/performance/run")
 
 
 def run_page(page: Path, text: str, folder: Path) -> None:
     (folder / "build").mkdir()
     for name in ("run", "build/saltus"):
         (folder / name).symlink_to(os.environ["SALTUS"])
-    (folder / "prm").symlink_to(ROOT / "prm")
+    for name in ("prm", "tests"):
+        (folder / name).symlink_to(ROOT / name)
     for name, content in re.findall(r"^```text (\S+)\n(.*?)^```", text, re.MULTILINE | re.DOTALL):
         (folder / name).write_text(content, encoding="utf-8")
 
