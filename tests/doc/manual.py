@@ -12,7 +12,7 @@ from pathlib import Path
 
 from saltus_program import ROOT, exit_status, expect, read_summary
 
-BUILDS = re.compile(r"\./run (test|build)|cmake|cpack|sudo|cp |~/|step-1|tests/performance/run")
+BUILDS = re.compile(r"\./run (test|build)\b|cmake|cpack|sudo|cp |~/|step-1|tests/performance/run")
 
 
 def run_page(page: Path, text: str, folder: Path) -> None:
