@@ -5,6 +5,7 @@
 #include <saltus/methods/weak_galerkin/weak_galerkin.h>
 #include <saltus/space/balance.h>
 
+#include "../problem/held_faces.h"
 #include "energies.h"
 
 namespace saltus::internal
@@ -33,25 +34,27 @@ namespace saltus::internal
          ++cell)
       has_sources = !vanishes(problem.source(cell));
 
-    // A boundary is in contact with itself if it is held. The faces of ghost
-    // cells show the contacts between ranks.
+    for (const unsigned int f : mesh.boundary_faces())
+      if (const BoundaryCondition<dim> &own = problem.condition(mesh.face(f));
+          own.type == BoundaryType::neumann)
+        has_sources = has_sources || !vanishes(own.value);
+
+    // A boundary is in contact with itself if it is held.
     std::map<unsigned int, BoundaryIds> at_vertices;
-    for (unsigned int f = 0; f < mesh.n_faces(); ++f)
-      if (const Face &face = mesh.face(f); face.at_boundary())
-        {
-          const BoundaryCondition<dim> &own = problem.condition(face);
-          if (own.type == BoundaryType::neumann)
-            has_sources = has_sources || !vanishes(own.value);
-          else if (own.type == BoundaryType::dirichlet ||
-                   !vanishes(own.transfer_coefficient))
-            contacts.emplace(face.boundary_id, face.boundary_id);
-          const FaceEmbedding &embedding = mesh.embedding(face, 0);
-          for (unsigned int i = 0; i < n_face_vertices(dim, embedding.kind) &&
-                                   own.type == BoundaryType::dirichlet;
-               ++i)
-            at_vertices[mesh.vertices_of(face.cells[0])[embedding.vertices[i]]]
-              .insert(face.boundary_id);
-        }
+    for (const HeldFace &face : held_faces(problem))
+      {
+        if (face.is_dirichlet ||
+            !vanishes(
+              problem.data().boundaries.at(face.id).transfer_coefficient))
+          contacts.emplace(face.id, face.id);
+        const CellKind kind = mesh.kind(face.cell);
+        for (unsigned int i = 0;
+             i < n_face_vertices(dim, kind) && face.is_dirichlet;
+             ++i)
+          at_vertices[mesh.vertices_of(
+                        face.cell)[face_vertex(dim, kind, face.number, i)]]
+            .insert(face.id);
+      }
     for (const auto &[vertex, ids] : at_vertices)
       for (const dealii::types::boundary_id a : ids)
         for (const dealii::types::boundary_id b : ids)
@@ -165,6 +168,7 @@ namespace saltus::internal
     Task<dim> task(problem);
     task.solver                = solver;
     task.discretization.degree = index;
+    task.measures_errors       = false;
     WeakGalerkin mixed;
     mixed.single_valued = true;
     return mixed.solve(task);

@@ -135,7 +135,8 @@ namespace saltus::internal
                        refinement_cure(input, true) + method_cure(input));
     if (!wrong.names.empty())
       doubts.push_back(wrong.subject() + " is off by " + amount(wrong.worst) +
-                       ": take it from its bounds, which are tight" +
+                       ", through the method's error or the limits of double "
+                       "precision: take it from its bounds, which are tight" +
                        method_cure(input));
     if (unbounded.worst > 0.3)
       doubts.push_back(unbounded.subject() +

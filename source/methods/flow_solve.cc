@@ -2,6 +2,8 @@
 
 #include <saltus/base/progress.h>
 
+#include "../problem/held_faces.h"
+
 namespace saltus::internal
 {
   template <int dim>
@@ -15,18 +17,18 @@ namespace saltus::internal
     for (const auto &[id, condition] : task.problem.data().boundaries)
       if (condition.type != BoundaryType::neumann)
         numbers[id] = n_boundaries++;
-    for (unsigned int f = 0; f < task.mesh.n_faces(); ++f)
-      if (const Face &face = task.mesh.face(f);
-          face.at_boundary() && numbers.count(face.boundary_id) > 0)
-        {
-          const bool is_constant =
-            task.problem.condition(face).value.is_constant();
-          boundary_cells.push_back(
-            {face.cells[0],
-             numbers[face.boundary_id],
-             is_constant ? task.problem.boundary_value(face, {}) : 0});
-          values.insert(boundary_cells.back().value);
-        }
+    for (const HeldFace &face : held_faces(task.problem))
+      {
+        const ScalarFunction<dim> &value =
+          task.problem.data().boundaries.at(face.id).value;
+        boundary_cells.push_back(
+          {face.cell,
+           numbers[face.id],
+           value.is_constant() ?
+             value({}) - task.problem.datum(task.problem.part(face.cell)) :
+             0});
+        values.insert(boundary_cells.back().value);
+      }
     for (const std::vector<double> &of_rank :
          dealii::Utilities::MPI::all_gather(
            communicator, std::vector<double>(values.begin(), values.end())))
@@ -92,10 +94,10 @@ namespace saltus::internal
       MPI_IN_PLACE, largest.data(), 2, MPI_DOUBLE, MPI_MAX, communicator);
     const auto [level, largest_error] = largest;
 
-    // For each boundary its flow, that flow's error, and its round-off; last,
-    // all that enters or leaves anywhere.
-    std::vector<double> sums(3 * n_boundaries + 1);
-    sums.back() = sources;
+    // For each boundary its flow, that flow's error, and its round-off; then
+    // the size of b; last, all that enters or leaves anywhere.
+    std::vector<double> sums(3 * n_boundaries + 2);
+    sums.back() = sums[3 * n_boundaries] = sources;
     for (const auto &[i, boundary, leak, constant, value] : rows)
       {
         sums[3 * boundary] += leak * x(i) - constant * b.begin()[i];
@@ -123,7 +125,9 @@ namespace saltus::internal
     // The preconditioner knows a conductance only down to the matrix's
     // round-off, and by so much it may understate the error.
     const double round_off = 8 * epsilon * matrix_size * level;
-    verdict.is_delicate    = round_off > 10 * tolerance * smallest;
+    verdict.is_delicate =
+      round_off > 10 * tolerance * smallest ||
+      product_error * sums[3 * n_boundaries] > tolerance * smallest;
     verdict.harmless_error = tolerance * level;
     verdict.is_settled =
       verdict.is_settled &&

@@ -46,6 +46,12 @@ namespace saltus::internal
      */
     std::function<SolverVector(const SolverVector &x)> residual;
 
+
+    /**
+     * The relative error of a product with A, if that holds an inner iteration.
+     */
+    double product_error = 0;
+
     /**
      * After solve(): the digits of the solution that did not fit in a double.
      */

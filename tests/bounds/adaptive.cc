@@ -44,9 +44,13 @@ TEST_CASE(kellogg_converges_at_the_best_rate)
           method + Settings{cells, "Study/Tolerance=0", "Study/Cycles=15"},
           "prm/examples/kellogg.prm");
         expect_close(adaptive_rate(summary), 0.5, 0.15, "the rate");
-        expect(summary.cycles.back().error_bound.has_value() !=
-                 summary.cycles.back().error_indicator.has_value(),
-               "a bound or an indicator");
+        expect(summary.cycles.back().error_bound.has_value(), "a bound");
+        const bool has_own_flux = method.empty() ||
+                                  method[0] == "Method/Name=interior penalty" ||
+                                  method[0] == "Method/Name=weak galerkin";
+        expect(summary.cycles.back().error_indicator.has_value() !=
+                 has_own_flux,
+               "an indicator where the method has no balanced flux");
       }
 }
 

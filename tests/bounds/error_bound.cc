@@ -188,5 +188,6 @@ TEST_CASE(an_estimate_is_called_one)
   for (const char *method : {"Method/Name=reconstructed",
                              "Method/Name=least squares",
                              "Method/Name=continuous galerkin"})
-    expect(!solve(unit_drop() + Settings{method}).error_bound, "no bound");
+    expect(solve(unit_drop() + Settings{method}).error_bound.has_value(),
+           "a bound from a flux made for it");
 }

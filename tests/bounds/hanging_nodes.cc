@@ -58,7 +58,8 @@ TEST_CASE(turned_cells_and_other_solvers_pass_it_too)
              {"Method/Name=continuous galerkin", "Method/Degree=2"}})
         expect_at_most(solve_with_hanging_nodes(
                          type.dimension,
-                         layered_problem() + distorted_mesh(type, 4) + method)
+                         layered_problem() + distorted_mesh(type, 4) + method +
+                           Settings{"Solver/Tolerance=1e-12"})
                          .errors.at("l2"),
                        1e-9,
                        join(method, ", "));

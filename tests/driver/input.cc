@@ -10,7 +10,7 @@ namespace
   Summary
   run_text(const std::string &text)
   {
-    return solve_all({}, write_file("case.prm", text));
+    return solve_all({"Solver/Tolerance=1e-11"}, write_file("case.prm", text));
   }
 } // namespace
 
@@ -61,7 +61,8 @@ TEST_CASE(mistakes_name_their_place_and_cause)
 TEST_CASE(a_material_without_a_coefficient_is_an_error)
 {
   const Settings two = unit_drop() + Settings{"Problem/Material=if(x<0.5,1,2)",
-                                              "Material 1/Coefficient=4"};
+                                              "Material 1/Coefficient=4",
+                                              "Solver/Tolerance=1e-10"};
   expect_input_error([&] { solve(two); }, {"\"2\" has no coefficient"});
   expect_close(
     solve(two + Settings{"Problem/Coefficient=1"}).boundary_flux.at("xmax"),
@@ -101,6 +102,7 @@ TEST_CASE(coefficient_files_run_x_fastest_from_the_lower_corner)
           Settings{"Study/Type=convergence", "Study/Cycles=3"}})
       {
         const Settings base = finer + Settings{"Mesh/Subdivisions=3,2",
+                                               "Solver/Tolerance=1e-10",
                                                "Problem/Coefficient file=" +
                                                  write_file("k.txt", content)};
         expect_close(solve(base + unit_drop()).boundary_flux.at("xmax"),

@@ -41,7 +41,8 @@ TEST_CASE(awkward_files_give_the_exact_flux)
                                    {"duplicate_nodes", series_flux}})
     for (const char *refinements : {"Mesh/Refinements=0", "Mesh/Refinements=1"})
       {
-        const CycleSummary result = solve(strip(name) + Settings{refinements});
+        const CycleSummary result =
+          solve(strip(name) + Settings{refinements, "Solver/Tolerance=1e-11"});
         expect_close(
           result.boundary_flux.at("outlet"), flux, 1e-7, "the outflow");
         expect_balanced(result);
@@ -65,7 +66,8 @@ TEST_CASE(the_other_methods_give_it_too)
                                             {"least squares", 1e-7},
                                             {"continuous galerkin", 1e-7},
                                             {"weak galerkin", 1e-3}})
-      expect_close(solve(strip(name) + Settings{concat("Method/Name=", method)})
+      expect_close(solve(strip(name) + Settings{concat("Method/Name=", method),
+                                                "Solver/Tolerance=1e-12"})
                      .boundary_flux.at("outlet"),
                    series_flux *
                      (name == std::string("series_tets") ?
@@ -78,7 +80,7 @@ TEST_CASE(the_other_methods_give_it_too)
 
 TEST_CASE(conditions_and_coefficients_on_the_strip)
 {
-  const Settings base    = strip("series");
+  const Settings base    = strip("series") + Settings{"Solver/Tolerance=1e-11"};
   const auto     outflow = [&base](const Settings &more) {
     return solve(base + more).boundary_flux.at("outlet");
   };

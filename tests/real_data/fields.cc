@@ -160,7 +160,8 @@ TEST_CASE(real_meshes_reproduce_a_linear_solution_and_their_measure)
         const Settings base = {"Mesh/File=" +
                                  data_path(concat("meshes/", name, ".msh")),
                                degree,
-                               "Boundary default/Value=x"};
+                               "Boundary default/Value=x",
+                               "Solver/Tolerance=1e-12"};
         expect_at_most(
           solve(base + Settings{"Problem/Exact solution=x"}).errors.at("flux"),
           1e-8,

@@ -78,6 +78,12 @@ namespace saltus
     Warnings            *warnings = nullptr;
 
     /**
+     * Whether a method prepares its own measures of the error. An auxiliary
+     * solve does not.
+     */
+    bool measures_errors = true;
+
+    /**
      * The meshes that were refined to give this one, coarsest first, and then
      * this one. Only geometric multilevel solvers need them.
      */

@@ -302,20 +302,21 @@ namespace saltus
 
     // The paper's coefficients oscillate within a cell. Otherwise the
     // projection has the rule of A, so that theta A <= S <= A holds exactly.
-    constexpr unsigned int                 fine_degree = 10;
-    const ContinuousSystem<dim>            continuous(task,
+    constexpr unsigned int      fine_degree = 10;
+    const ContinuousSystem<dim> continuous(task,
                                            published ? fine_degree : 2 * k + 3);
+    const double                projection_tolerance =
+      published ? 1e-15 : std::clamp(0.01 * solver.rule.tolerance, 1e-15, 1e-8);
+
     std::optional<GradientProjection<dim>> projection;
     if (trial_space == TrialSpace::projection)
       {
         warn_of_jumps_in_materials(task);
-        projection.emplace(
-          task.problem,
-          continuous.space,
-          published && dim == 2 ? fine_degree : 2 * k,
-          published ? 1e-15 :
-                      std::clamp(0.01 * solver.rule.tolerance, 1e-15, 1e-8),
-          task.discretization.assembly);
+        projection.emplace(task.problem,
+                           continuous.space,
+                           published && dim == 2 ? fine_degree : 2 * k,
+                           projection_tolerance,
+                           task.discretization.assembly);
       }
     const LeastSquaresSystem<dim> system(
       continuous,
@@ -333,6 +334,8 @@ namespace saltus
         system.apply_whole(image.data(), u.data());
         return image;
       });
+    nodal.flows.product_error = projection ? projection_tolerance : 0;
+
     statistics.n_dofs         = continuous.space.n_global();
     statistics.times.assembly = stopwatch.lap();
 

@@ -325,7 +325,8 @@ namespace saltus
     fixed.insert_into(u);
     set_weak_solution(task, form, u, solution);
     statistics.times.flux = stopwatch.lap();
-    if (task.problem.data().exact_solution && !task.problem.any_part_floats())
+    if (task.measures_errors && task.problem.data().exact_solution &&
+        !task.problem.any_part_floats())
       solution.add_own_errors =
         [own = projected_errors(form, projection, u, *solution.potential)](
           Figures &errors) { errors.insert(own.begin(), own.end()); };
