@@ -27,12 +27,13 @@ include(cmake/dependencies.cmake)
 include(cmake/compiler.cmake)
 
 # Code that needs no deal.II header compiles without the precompiled header.
-file(GLOB_RECURSE plain_sources CONFIGURE_DEPENDS
-  source/base/*.cc source/mesh/*.cc)
-set(meshes_on_dealii adaptive_mesh agglomerate exchange "flat_mesh.*" grid_in
-  polytopes triangulation)
-list(JOIN meshes_on_dealii "|" meshes_on_dealii)
-list(FILTER plain_sources EXCLUDE REGEX "/(${meshes_on_dealii})\\.cc$")
+file(GLOB plain_sources CONFIGURE_DEPENDS
+  source/base/*.cc source/io/*.cc source/mesh/*.cc)
+foreach(name base/exchange io/grid_in mesh/adaptive_mesh mesh/agglomerate
+    mesh/flat_mesh mesh/flat_mesh_of_arrays mesh/flat_mesh_of_triangulation
+    mesh/polytopes mesh/triangulation)
+  list(REMOVE_ITEM plain_sources ${PROJECT_SOURCE_DIR}/source/${name}.cc)
+endforeach()
 set_source_files_properties(${plain_sources}
   PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
 
@@ -40,6 +41,7 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS source/*.cc)
 list(REMOVE_ITEM sources ${PROJECT_SOURCE_DIR}/source/main.cc)
 
 configure_file(cmake/config.h.in include/saltus/base/config.h)
+include(cmake/forwarding_headers.cmake)
 
 add_library(saltus SHARED ${sources})
 add_library(saltus::saltus ALIAS saltus)

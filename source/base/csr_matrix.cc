@@ -1,5 +1,5 @@
 #include <saltus/base/csr_matrix.h>
-#include <saltus/base/threads.h>
+#include <saltus/base/internal/threads.h>
 
 #include <algorithm>
 #include <array>

@@ -1,6 +1,6 @@
 #include <saltus/base/errors.h>
-#include <saltus/base/exchange.h>
-#include <saltus/base/text.h>
+#include <saltus/base/internal/exchange.h>
+#include <saltus/base/internal/text.h>
 
 namespace saltus
 {

@@ -1,6 +1,6 @@
 #include <saltus/base/errors.h>
 #include <saltus/base/expression.h>
-#include <saltus/base/text.h>
+#include <saltus/base/internal/text.h>
 
 #include <muParser.h>
 

@@ -1,6 +1,6 @@
 #include <saltus/base/errors.h>
-#include <saltus/base/files.h>
-#include <saltus/base/text.h>
+#include <saltus/base/internal/files.h>
+#include <saltus/base/internal/text.h>
 
 #include <boost/locale/encoding_utf.hpp>
 #include <unistd.h>

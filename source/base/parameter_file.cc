@@ -1,6 +1,6 @@
-#include <saltus/base/files.h>
-#include <saltus/base/parameter_file.h>
-#include <saltus/base/text.h>
+#include <saltus/base/internal/files.h>
+#include <saltus/base/internal/parameter_file.h>
+#include <saltus/base/internal/text.h>
 
 #include <algorithm>
 #include <map>

@@ -1,7 +1,7 @@
 #include <saltus/base/errors.h>
-#include <saltus/base/files.h>
+#include <saltus/base/internal/files.h>
+#include <saltus/base/internal/text.h>
 #include <saltus/base/parameters.h>
-#include <saltus/base/text.h>
 
 #include <algorithm>
 #include <cmath>

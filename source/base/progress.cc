@@ -1,5 +1,5 @@
-#include <saltus/base/progress.h>
-#include <saltus/base/text.h>
+#include <saltus/base/internal/progress.h>
+#include <saltus/base/internal/text.h>
 
 #include <condition_variable>
 #include <iomanip>

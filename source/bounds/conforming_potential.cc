@@ -1,11 +1,11 @@
 #include "conforming_potential.h"
 
-#include <saltus/base/threads.h>
+#include <saltus/base/internal/threads.h>
 #include <saltus/integrators/integrator.h>
-#include <saltus/integrators/stiffness.h>
-#include <saltus/methods/continuous_galerkin/nodal_boundary.h>
+#include <saltus/integrators/internal/stiffness.h>
+#include <saltus/methods/continuous_galerkin/internal/nodal_boundary.h>
 #include <saltus/methods/linear_solve.h>
-#include <saltus/problem/stretching.h>
+#include <saltus/problem/internal/stretching.h>
 
 #include "../dense.h"
 #include "../methods/continuous_galerkin/face_nodes.h"

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <saltus/methods/fixed_values.h>
 #include <saltus/solvers/multigrid.h>
+#include <saltus/space/fixed_values.h>
 #include <saltus/space/space.h>
 
 #include "equilibrated_flux.h"

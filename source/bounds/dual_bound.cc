@@ -1,7 +1,7 @@
 #include "dual_bound.h"
 
-#include <saltus/space/balance.h>
-#include <saltus/space/samples.h>
+#include <saltus/flux/balance.h>
+#include <saltus/space/internal/samples.h>
 
 #include "energies.h"
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <saltus/base/threads.h>
+#include <saltus/base/internal/threads.h>
 
 #include "equilibrated_flux.h"
 

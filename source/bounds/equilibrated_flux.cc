@@ -1,8 +1,8 @@
 #include "equilibrated_flux.h"
 
-#include <saltus/base/threads.h>
-#include <saltus/space/balance.h>
-#include <saltus/space/samples.h>
+#include <saltus/base/internal/threads.h>
+#include <saltus/flux/balance.h>
+#include <saltus/space/internal/samples.h>
 
 #include "../dense.h"
 

@@ -1,5 +1,5 @@
 #include <saltus/bounds/error_estimate.h>
-#include <saltus/space/balance.h>
+#include <saltus/flux/balance.h>
 
 #include "../problem/data_survey.h"
 #include "energies.h"

@@ -1,5 +1,5 @@
 #include <saltus/bounds/flow_bounds.h>
-#include <saltus/space/balance.h>
+#include <saltus/flux/balance.h>
 
 #include "dual_bound.h"
 #include "flow_round_off.h"

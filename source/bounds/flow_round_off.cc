@@ -1,6 +1,6 @@
 #include "flow_round_off.h"
 
-#include "../methods/balancing.h"
+#include "../flux/balancing.h"
 
 namespace saltus::internal
 {

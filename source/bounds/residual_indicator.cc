@@ -1,6 +1,6 @@
-#include <saltus/base/threads.h>
+#include <saltus/base/internal/threads.h>
 #include <saltus/bounds/error_estimate.h>
-#include <saltus/space/samples.h>
+#include <saltus/space/internal/samples.h>
 
 namespace saltus
 {

@@ -1,9 +1,9 @@
 #include "total_flow.h"
 
 #include <saltus/bounds/unit_drop.h>
+#include <saltus/flux/balance.h>
 #include <saltus/methods/continuous_galerkin/continuous_galerkin.h>
 #include <saltus/methods/weak_galerkin/weak_galerkin.h>
-#include <saltus/space/balance.h>
 
 #include "../problem/held_faces.h"
 #include "energies.h"

@@ -1,4 +1,4 @@
-#include <saltus/base/stopwatch.h>
+#include <saltus/base/internal/stopwatch.h>
 #include <saltus/bounds/unit_drop.h>
 
 #include "../problem/data_survey.h"

@@ -1,6 +1,6 @@
 #include "doubts.h"
 
-#include <saltus/base/text.h>
+#include <saltus/base/internal/text.h>
 
 #include <iomanip>
 

@@ -3,7 +3,7 @@
 // The warnings of results that may be far off, and their cures.
 
 #include <saltus/driver/input.h>
-#include <saltus/postprocess/summary.h>
+#include <saltus/report/summary.h>
 
 namespace saltus::internal
 {

@@ -1,4 +1,4 @@
-#include <saltus/base/stopwatch.h>
+#include <saltus/base/internal/stopwatch.h>
 #include <saltus/driver/environment.h>
 
 #include <deal.II/base/mpi.h>

@@ -1,11 +1,11 @@
-#include <saltus/base/files.h>
-#include <saltus/base/text.h>
-#include <saltus/driver/mesh_sequence.h>
+#include <saltus/base/internal/files.h>
+#include <saltus/base/internal/text.h>
+#include <saltus/driver/internal/mesh_sequence.h>
+#include <saltus/io/coefficient_file.h>
+#include <saltus/io/mesh_file.h>
 #include <saltus/mesh/agglomerate.h>
-#include <saltus/mesh/conformity.h>
-#include <saltus/mesh/mesh_file.h>
+#include <saltus/mesh/internal/conformity.h>
 #include <saltus/mesh/orientation.h>
-#include <saltus/problem/coefficient_file.h>
 
 namespace saltus
 {

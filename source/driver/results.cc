@@ -1,9 +1,9 @@
 #include "results.h"
 
 #include <saltus/base/config.h>
-#include <saltus/base/text.h>
-#include <saltus/postprocess/report.h>
-#include <saltus/postprocess/table.h>
+#include <saltus/base/internal/text.h>
+#include <saltus/report/internal/table.h>
+#include <saltus/report/report.h>
 
 #include <deal.II/base/utilities.h>
 

@@ -1,12 +1,12 @@
 #pragma once
 
-#include <saltus/base/files.h>
-#include <saltus/base/progress.h>
+#include <saltus/base/internal/files.h>
+#include <saltus/base/internal/progress.h>
 #include <saltus/driver/input.h>
+#include <saltus/driver/internal/layout.h>
 #include <saltus/driver/run.h>
-#include <saltus/postprocess/picture.h>
-#include <saltus/postprocess/vtu.h>
-#include <saltus/problem/layout.h>
+#include <saltus/io/vtu.h>
+#include <saltus/report/internal/picture.h>
 
 #include <filesystem>
 

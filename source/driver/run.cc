@@ -1,7 +1,7 @@
-#include <saltus/base/parameter_file.h>
-#include <saltus/base/stopwatch.h>
-#include <saltus/base/text.h>
-#include <saltus/driver/mesh_sequence.h>
+#include <saltus/base/internal/parameter_file.h>
+#include <saltus/base/internal/stopwatch.h>
+#include <saltus/base/internal/text.h>
+#include <saltus/driver/internal/mesh_sequence.h>
 #include <saltus/driver/run.h>
 #include <saltus/mesh/adaptive_mesh.h>
 #include <saltus/mesh/triangulation.h>

@@ -1,11 +1,11 @@
-#include <saltus/base/stopwatch.h>
-#include <saltus/base/text.h>
+#include <saltus/base/internal/stopwatch.h>
+#include <saltus/base/internal/text.h>
 #include <saltus/bounds/error_estimate.h>
+#include <saltus/flux/balance.h>
 #include <saltus/postprocess/error_norms.h>
 #include <saltus/postprocess/field_output.h>
-#include <saltus/postprocess/picture_sampling.h>
 #include <saltus/postprocess/polygon_output.h>
-#include <saltus/space/balance.h>
+#include <saltus/report/internal/picture_sampling.h>
 
 #include "../problem/data_survey.h"
 #include "cycles.h"

@@ -1,9 +1,9 @@
-#include <saltus/base/stopwatch.h>
-#include <saltus/base/text.h>
+#include <saltus/base/internal/stopwatch.h>
+#include <saltus/base/internal/text.h>
 #include <saltus/bounds/unit_drop.h>
-#include <saltus/mesh/boundary.h>
+#include <saltus/mesh/internal/boundary.h>
 #include <saltus/postprocess/field_output.h>
-#include <saltus/postprocess/picture_sampling.h>
+#include <saltus/report/internal/picture_sampling.h>
 
 #include "cycles.h"
 #include "doubts.h"

@@ -1,7 +1,7 @@
-#include <saltus/base/text.h>
+#include <saltus/base/internal/text.h>
 #include <saltus/fe/elements.h>
 #include <saltus/fe/fe_weak_galerkin.h>
-#include <saltus/fe/polynomial_basis.h>
+#include <saltus/fe/internal/polynomial_basis.h>
 
 #include <deal.II/fe/fe_poly.h>
 

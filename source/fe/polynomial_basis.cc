@@ -1,4 +1,4 @@
-#include <saltus/fe/polynomial_basis.h>
+#include <saltus/fe/internal/polynomial_basis.h>
 
 #include <algorithm>
 #include <numeric>

@@ -2,7 +2,7 @@
 
 // What the constructors and overrides of scalar elements have in common.
 
-#include <saltus/base/text.h>
+#include <saltus/base/internal/text.h>
 
 #include <deal.II/fe/fe.h>
 #include <deal.II/lac/vector.h>

@@ -1,6 +1,6 @@
-#include <saltus/base/threads.h>
-#include <saltus/integrators/affine_form.h>
-#include <saltus/integrators/two_point_rows.h>
+#include <saltus/base/internal/threads.h>
+#include <saltus/integrators/internal/affine_form.h>
+#include <saltus/integrators/internal/two_point_rows.h>
 
 #include "../row_accumulator.h"
 #include "../vectorize.h"

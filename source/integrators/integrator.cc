@@ -1,4 +1,4 @@
-#include <saltus/base/threads.h>
+#include <saltus/base/internal/threads.h>
 #include <saltus/integrators/integrator.h>
 
 #include <deal.II/grid/tria_accessor.h>

@@ -1,7 +1,7 @@
-#include <saltus/base/threads.h>
-#include <saltus/integrators/affine_form.h>
+#include <saltus/base/internal/threads.h>
 #include <saltus/integrators/face_terms.h>
 #include <saltus/integrators/interior_penalty.h>
+#include <saltus/integrators/internal/affine_form.h>
 
 #include <deal.II/base/quadrature_lib.h>
 

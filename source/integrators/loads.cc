@@ -1,7 +1,7 @@
-#include <saltus/base/text.h>
-#include <saltus/base/threads.h>
+#include <saltus/base/internal/text.h>
+#include <saltus/base/internal/threads.h>
 #include <saltus/integrators/loads.h>
-#include <saltus/space/samples.h>
+#include <saltus/space/internal/samples.h>
 
 namespace saltus
 {

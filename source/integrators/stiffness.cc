@@ -1,4 +1,4 @@
-#include <saltus/integrators/stiffness.h>
+#include <saltus/integrators/internal/stiffness.h>
 
 namespace saltus
 {

@@ -1,6 +1,6 @@
 #include "trace_distortions.h"
 
-#include <saltus/base/threads.h>
+#include <saltus/base/internal/threads.h>
 
 #include "../dense.h"
 

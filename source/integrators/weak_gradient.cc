@@ -1,4 +1,4 @@
-#include <saltus/integrators/weak_gradient.h>
+#include <saltus/integrators/internal/weak_gradient.h>
 
 #include "../dense.h"
 

@@ -1,5 +1,5 @@
 #include <saltus/mesh/adaptive_mesh.h>
-#include <saltus/mesh/bisection.h>
+#include <saltus/mesh/internal/bisection.h>
 #include <saltus/mesh/triangulation.h>
 
 #include <deal.II/grid/tria_accessor.h>

@@ -1,7 +1,7 @@
 #include <saltus/base/errors.h>
-#include <saltus/base/text.h>
+#include <saltus/base/internal/text.h>
 #include <saltus/mesh/agglomerate.h>
-#include <saltus/mesh/topology.h>
+#include <saltus/mesh/internal/topology.h>
 
 #include <deal.II/lac/sparsity_pattern.h>
 #include <deal.II/lac/sparsity_tools.h>

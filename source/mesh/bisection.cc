@@ -1,4 +1,4 @@
-#include <saltus/mesh/bisection.h>
+#include <saltus/mesh/internal/bisection.h>
 
 #include <algorithm>
 #include <unordered_map>

@@ -1,4 +1,4 @@
-#include <saltus/mesh/boundary.h>
+#include <saltus/mesh/internal/boundary.h>
 
 #include "sides.h"
 

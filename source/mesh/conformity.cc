@@ -1,6 +1,6 @@
-#include <saltus/base/text.h>
-#include <saltus/mesh/conformity.h>
-#include <saltus/mesh/topology.h>
+#include <saltus/base/internal/text.h>
+#include <saltus/mesh/internal/conformity.h>
+#include <saltus/mesh/internal/topology.h>
 
 #define BOOST_ALLOW_DEPRECATED_HEADERS
 #include <boost/geometry/algorithms/covered_by.hpp>

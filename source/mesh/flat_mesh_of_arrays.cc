@@ -1,8 +1,8 @@
 // A FlatMesh straight from a MeshData.
 
 #include <saltus/mesh/flat_mesh.h>
-#include <saltus/mesh/partition.h>
-#include <saltus/mesh/topology.h>
+#include <saltus/mesh/internal/partition.h>
+#include <saltus/mesh/internal/topology.h>
 
 #include <unordered_map>
 

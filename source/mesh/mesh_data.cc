@@ -1,5 +1,5 @@
 #include <saltus/base/errors.h>
-#include <saltus/base/text.h>
+#include <saltus/base/internal/text.h>
 #include <saltus/mesh/mesh_data.h>
 
 #include <sys/resource.h>

@@ -1,4 +1,4 @@
-#include <saltus/mesh/partition.h>
+#include <saltus/mesh/internal/partition.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <saltus/mesh/topology.h>
+#include <saltus/mesh/internal/topology.h>
 
 namespace saltus::internal
 {

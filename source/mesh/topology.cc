@@ -1,6 +1,6 @@
 #include <saltus/base/errors.h>
-#include <saltus/base/text.h>
-#include <saltus/mesh/topology.h>
+#include <saltus/base/internal/text.h>
+#include <saltus/mesh/internal/topology.h>
 
 #include <algorithm>
 #include <cstdint>

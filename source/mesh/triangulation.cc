@@ -1,6 +1,6 @@
 #include <saltus/base/errors.h>
-#include <saltus/mesh/partition.h>
-#include <saltus/mesh/topology.h>
+#include <saltus/mesh/internal/partition.h>
+#include <saltus/mesh/internal/topology.h>
 #include <saltus/mesh/triangulation.h>
 
 #include <deal.II/distributed/fully_distributed_tria.h>

@@ -1,7 +1,7 @@
-#include <saltus/integrators/flux_recovery.h>
-#include <saltus/methods/finish.h>
+#include <saltus/flux/flux_recovery.h>
+#include <saltus/methods/internal/finish.h>
 
-#include "balancing.h"
+#include "../flux/balancing.h"
 
 namespace saltus
 {

@@ -1,6 +1,6 @@
 #include "flow_solve.h"
 
-#include <saltus/base/progress.h>
+#include <saltus/base/internal/progress.h>
 
 #include "../problem/held_faces.h"
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <saltus/methods/fixed_values.h>
 #include <saltus/methods/linear_solve.h>
+#include <saltus/space/fixed_values.h>
 
 #include "../solvers/difference_operator.h"
 

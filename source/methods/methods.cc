@@ -1,4 +1,4 @@
-#include <saltus/base/text.h>
+#include <saltus/base/internal/text.h>
 #include <saltus/methods/continuous_galerkin/continuous_galerkin.h>
 #include <saltus/methods/enriched_galerkin/enriched_galerkin.h>
 #include <saltus/methods/interior_penalty/interior_penalty.h>

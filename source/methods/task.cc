@@ -1,4 +1,4 @@
-#include <saltus/base/text.h>
+#include <saltus/base/internal/text.h>
 #include <saltus/methods/task.h>
 
 namespace saltus

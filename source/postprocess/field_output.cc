@@ -1,4 +1,4 @@
-#include <saltus/base/threads.h>
+#include <saltus/base/internal/threads.h>
 #include <saltus/postprocess/field_output.h>
 
 

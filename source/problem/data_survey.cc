@@ -1,7 +1,7 @@
 #include "data_survey.h"
 
-#include <saltus/base/text.h>
-#include <saltus/base/threads.h>
+#include <saltus/base/internal/text.h>
+#include <saltus/base/internal/threads.h>
 
 #include <mutex>
 

@@ -1,10 +1,10 @@
 #include <saltus/base/errors.h>
-#include <saltus/base/text.h>
-#include <saltus/base/threads.h>
+#include <saltus/base/internal/tensor_components.h>
+#include <saltus/base/internal/text.h>
+#include <saltus/base/internal/threads.h>
 #include <saltus/fe/quadrature.h>
+#include <saltus/problem/internal/wells.h>
 #include <saltus/problem/problem.h>
-#include <saltus/problem/tensor_components.h>
-#include <saltus/problem/wells.h>
 
 
 namespace saltus

@@ -1,5 +1,5 @@
 #include <saltus/base/errors.h>
-#include <saltus/problem/wells.h>
+#include <saltus/problem/internal/wells.h>
 
 namespace saltus
 {

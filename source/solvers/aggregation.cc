@@ -1,6 +1,6 @@
 #include "aggregation.h"
 
-#include <saltus/base/threads.h>
+#include <saltus/base/internal/threads.h>
 
 #include "../row_accumulator.h"
 

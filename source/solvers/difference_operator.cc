@@ -1,6 +1,6 @@
 #include "difference_operator.h"
 
-#include <saltus/base/threads.h>
+#include <saltus/base/internal/threads.h>
 
 namespace saltus::internal
 {

@@ -1,5 +1,5 @@
 #include <saltus/base/errors.h>
-#include <saltus/solvers/incomplete.h>
+#include <saltus/solvers/internal/incomplete.h>
 
 #include <Epetra_Vector.h>
 #include <Ifpack_ILU.h>

@@ -1,5 +1,5 @@
 #include <saltus/base/errors.h>
-#include <saltus/base/progress.h>
+#include <saltus/base/internal/progress.h>
 #include <saltus/solvers/krylov.h>
 
 #include <deal.II/lac/solver_bicgstab.h>

@@ -1,5 +1,5 @@
 #include <saltus/base/errors.h>
-#include <saltus/base/threads.h>
+#include <saltus/base/internal/threads.h>
 #include <saltus/solvers/smoothers.h>
 
 #include <atomic>

@@ -1,6 +1,6 @@
 #include <saltus/base/errors.h>
-#include <saltus/base/text.h>
-#include <saltus/base/threads.h>
+#include <saltus/base/internal/text.h>
+#include <saltus/base/internal/threads.h>
 #include <saltus/solvers/sparse_operator.h>
 
 #include <Epetra_IntSerialDenseVector.h>

@@ -1,4 +1,4 @@
-#include <saltus/base/threads.h>
+#include <saltus/base/internal/threads.h>
 
 #include "patch_fitter.h"
 

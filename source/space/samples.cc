@@ -1,4 +1,4 @@
-#include <saltus/space/samples.h>
+#include <saltus/space/internal/samples.h>
 
 namespace saltus
 {

@@ -1,5 +1,5 @@
 #include <saltus/base/expression.h>
-#include <saltus/base/files.h>
+#include <saltus/base/internal/files.h>
 
 #include <random>
 

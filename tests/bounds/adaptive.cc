@@ -1,5 +1,5 @@
-#include <saltus/mesh/bisection.h>
-#include <saltus/mesh/boundary.h>
+#include <saltus/mesh/internal/bisection.h>
+#include <saltus/mesh/internal/boundary.h>
 
 #include "problems.h"
 

@@ -1,6 +1,6 @@
 // The program as a script sees it: exit status, messages and files.
 
-#include <saltus/base/files.h>
+#include <saltus/base/internal/files.h>
 
 #include <nlohmann/json.hpp>
 #include <sys/wait.h>

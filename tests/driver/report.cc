@@ -1,9 +1,9 @@
 // report.html: its text, its pictures, and what Chromium makes of it.
 
-#include <saltus/base/files.h>
+#include <saltus/base/internal/files.h>
 #include <saltus/methods/continuous_galerkin/continuous_galerkin.h>
-#include <saltus/postprocess/picture_sampling.h>
-#include <saltus/postprocess/report.h>
+#include <saltus/report/internal/picture_sampling.h>
+#include <saltus/report/report.h>
 
 #include <deal.II/grid/grid_generator.h>
 #include <deal.II/grid/grid_tools.h>

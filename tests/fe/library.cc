@@ -1,8 +1,8 @@
 // The library in a deal.II program, without a parameter file.
 
+#include <saltus/flux/balance.h>
 #include <saltus/methods/enriched_galerkin/enriched_galerkin.h>
 #include <saltus/solvers/multigrid.h>
-#include <saltus/space/balance.h>
 
 #include <deal.II/grid/grid_generator.h>
 #include <deal.II/lac/solver_cg.h>

@@ -2,8 +2,8 @@
 // quadrature on every cell.
 
 #include <saltus/integrators/interior_penalty.h>
-#include <saltus/methods/enriched_galerkin/block_system.h>
 #include <saltus/methods/enriched_galerkin/enriched_galerkin.h>
+#include <saltus/methods/enriched_galerkin/internal/block_system.h>
 #include <saltus/methods/interior_penalty/interior_penalty.h>
 
 #include <deal.II/grid/grid_generator.h>

@@ -1,5 +1,5 @@
 #include <saltus/fe/fe_weak_galerkin.h>
-#include <saltus/integrators/weak_gradient.h>
+#include <saltus/integrators/internal/weak_gradient.h>
 
 #include <deal.II/dofs/dof_accessor.h>
 #include <deal.II/dofs/dof_handler.h>

@@ -1,15 +1,15 @@
 #include "fuzz.h"
 
 #include <saltus/base/expression.h>
-#include <saltus/base/files.h>
-#include <saltus/base/parameter_file.h>
-#include <saltus/base/text.h>
-#include <saltus/mesh/conformity.h>
-#include <saltus/mesh/gmsh.h>
-#include <saltus/mesh/grdecl.h>
+#include <saltus/base/internal/files.h>
+#include <saltus/base/internal/parameter_file.h>
+#include <saltus/base/internal/text.h>
+#include <saltus/io/coefficient_file.h>
+#include <saltus/io/internal/gmsh.h>
+#include <saltus/io/internal/grdecl.h>
+#include <saltus/io/internal/vtk.h>
+#include <saltus/mesh/internal/conformity.h>
 #include <saltus/mesh/orientation.h>
-#include <saltus/mesh/vtk.h>
-#include <saltus/problem/coefficient_file.h>
 
 using namespace saltus;
 

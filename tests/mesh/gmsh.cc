@@ -1,8 +1,8 @@
 // Each mesh in data/ is the strip (0,3) x (0,2) with sand (K = 1) for x < 1 and
 // clay (K = 0.001) beyond, saved in some awkward way.
 
-#include <saltus/base/files.h>
-#include <saltus/mesh/gmsh.h>
+#include <saltus/base/internal/files.h>
+#include <saltus/io/internal/gmsh.h>
 
 #include "problems.h"
 

@@ -1,5 +1,5 @@
+#include <saltus/mesh/internal/topology.h>
 #include <saltus/mesh/refine.h>
-#include <saltus/mesh/topology.h>
 
 #include <set>
 

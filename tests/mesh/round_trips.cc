@@ -1,9 +1,9 @@
 // Seeded random meshes and fields, written in each format and read back.
 
-#include <saltus/base/files.h>
-#include <saltus/mesh/gmsh.h>
-#include <saltus/mesh/grdecl.h>
-#include <saltus/problem/coefficient_file.h>
+#include <saltus/base/internal/files.h>
+#include <saltus/io/coefficient_file.h>
+#include <saltus/io/internal/gmsh.h>
+#include <saltus/io/internal/grdecl.h>
 
 #include <cstring>
 

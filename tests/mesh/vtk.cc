@@ -1,5 +1,5 @@
-#include <saltus/base/files.h>
-#include <saltus/mesh/vtk.h>
+#include <saltus/base/internal/files.h>
+#include <saltus/io/internal/vtk.h>
 
 #include "problems.h"
 

@@ -1,7 +1,7 @@
-#include <saltus/base/files.h>
+#include <saltus/base/internal/files.h>
+#include <saltus/io/internal/vtk.h>
 #include <saltus/mesh/agglomerate.h>
-#include <saltus/mesh/topology.h>
-#include <saltus/mesh/vtk.h>
+#include <saltus/mesh/internal/topology.h>
 
 #include <set>
 

@@ -1,7 +1,7 @@
 // The tables of Bacuta and Jacavage.
 
-#include <saltus/base/files.h>
-#include <saltus/base/parameter_file.h>
+#include <saltus/base/internal/files.h>
+#include <saltus/base/internal/parameter_file.h>
 
 #include "problems.h"
 

@@ -2,13 +2,13 @@
 
 // Runs a method on quadrilaterals or hexahedra with hanging nodes.
 
-#include <saltus/base/parameter_file.h>
+#include <saltus/base/internal/parameter_file.h>
 #include <saltus/bounds/error_estimate.h>
-#include <saltus/driver/mesh_sequence.h>
+#include <saltus/driver/internal/layout.h>
+#include <saltus/driver/internal/mesh_sequence.h>
+#include <saltus/flux/balance.h>
 #include <saltus/mesh/adaptive_mesh.h>
 #include <saltus/postprocess/error_norms.h>
-#include <saltus/problem/layout.h>
-#include <saltus/space/balance.h>
 
 #include "problems.h"
 

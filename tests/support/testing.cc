@@ -1,6 +1,6 @@
 #include "testing.h"
 
-#include <saltus/base/files.h>
+#include <saltus/base/internal/files.h>
 
 #include <mpi.h>
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <saltus/base/text.h>
+#include <saltus/base/internal/text.h>
 #include <saltus/driver/run.h>
 
 #include <cmath>

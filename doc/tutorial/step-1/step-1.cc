@@ -5,14 +5,14 @@
 // the element, the integrator, the preconditioner and the flux.
 
 #include <saltus/fe/fe_enriched_galerkin.h>
-#include <saltus/integrators/flux_recovery.h>
+#include <saltus/flux/balance.h>
+#include <saltus/flux/flux_recovery.h>
 #include <saltus/integrators/interior_penalty.h>
 #include <saltus/methods/enriched_galerkin/enriched_galerkin.h>
-#include <saltus/methods/finish.h>
+#include <saltus/methods/internal/finish.h>
 #include <saltus/postprocess/error_norms.h>
 #include <saltus/postprocess/field_output.h>
 #include <saltus/solvers/block_preconditioner.h>
-#include <saltus/space/balance.h>
 
 #include <deal.II/dofs/dof_accessor.h>
 #include <deal.II/dofs/dof_tools.h>

@@ -5,7 +5,7 @@
 // with m; the number of unknowns does not.
 
 #include <saltus/integrators/reconstructed.h>
-#include <saltus/methods/finish.h>
+#include <saltus/methods/internal/finish.h>
 #include <saltus/postprocess/error_norms.h>
 #include <saltus/postprocess/field_output.h>
 #include <saltus/postprocess/polygon_output.h>

@@ -9,7 +9,7 @@
 #include <saltus/mesh/refine.h>
 #include <saltus/mesh/triangulation.h>
 #include <saltus/methods/continuous_galerkin/continuous_system.h>
-#include <saltus/methods/finish.h>
+#include <saltus/methods/internal/finish.h>
 #include <saltus/methods/least_squares/gradient_projection.h>
 #include <saltus/postprocess/error_norms.h>
 #include <saltus/postprocess/field_output.h>

@@ -4,10 +4,10 @@
 // ever hold more than 1. With the flux of enriched Galerkin none does; with
 // that of continuous Galerkin the tracer piles up.
 
+#include <saltus/flux/balance.h>
 #include <saltus/methods/continuous_galerkin/continuous_galerkin.h>
 #include <saltus/methods/enriched_galerkin/enriched_galerkin.h>
 #include <saltus/postprocess/field_output.h>
-#include <saltus/space/balance.h>
 
 #include <deal.II/grid/grid_generator.h>
 #include <deal.II/grid/tria_accessor.h>

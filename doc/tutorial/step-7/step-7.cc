@@ -4,9 +4,9 @@
 // mesh is refined where the two disagree, until they share six digits.
 
 #include <saltus/bounds/unit_drop.h>
+#include <saltus/flux/balance.h>
 #include <saltus/mesh/flat_mesh.h>
 #include <saltus/postprocess/field_output.h>
-#include <saltus/space/balance.h>
 
 #include <deal.II/base/mpi.h>
 #include <deal.II/distributed/grid_refinement.h>

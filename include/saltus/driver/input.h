@@ -1,9 +1,9 @@
 #pragma once
 
 #include <saltus/bounds/flow_bounds.h>
-#include <saltus/mesh/mesh_parameters.h>
+#include <saltus/driver/mesh_parameters.h>
+#include <saltus/driver/problem_parameters.h>
 #include <saltus/methods/methods.h>
-#include <saltus/problem/problem_parameters.h>
 
 namespace saltus
 {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <saltus/postprocess/summary.h>
+#include <saltus/report/summary.h>
 
 #include <optional>
 

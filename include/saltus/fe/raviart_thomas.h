@@ -1,6 +1,6 @@
 #pragma once
 
-#include <saltus/fe/polynomial_basis.h>
+#include <saltus/fe/internal/polynomial_basis.h>
 
 namespace saltus
 {

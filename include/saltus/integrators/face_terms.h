@@ -1,6 +1,6 @@
 #pragma once
 
-#include <saltus/fe/polynomial_basis.h>
+#include <saltus/fe/internal/polynomial_basis.h>
 #include <saltus/integrators/local_terms.h>
 #include <saltus/problem/problem.h>
 #include <saltus/space/values.h>

@@ -1,9 +1,9 @@
 #pragma once
 
 #include <saltus/integrators/integrator.h>
+#include <saltus/integrators/internal/stiffness.h>
 #include <saltus/integrators/loads.h>
 #include <saltus/integrators/penalty.h>
-#include <saltus/integrators/stiffness.h>
 #include <saltus/space/space.h>
 
 namespace saltus

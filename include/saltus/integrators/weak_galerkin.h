@@ -2,9 +2,9 @@
 
 #include <saltus/integrators/face_terms.h>
 #include <saltus/integrators/integrator.h>
+#include <saltus/integrators/internal/weak_gradient.h>
 #include <saltus/integrators/loads.h>
 #include <saltus/integrators/penalty.h>
-#include <saltus/integrators/weak_gradient.h>
 
 namespace saltus
 {

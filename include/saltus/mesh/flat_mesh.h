@@ -1,10 +1,10 @@
 #pragma once
 
-#include <saltus/base/exchange.h>
 #include <saltus/base/graph.h>
+#include <saltus/base/internal/exchange.h>
 #include <saltus/mesh/cell_geometry.h>
+#include <saltus/mesh/internal/small_tensors.h>
 #include <saltus/mesh/mesh_data.h>
-#include <saltus/mesh/small_tensors.h>
 
 #include <deal.II/grid/tria.h>
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <saltus/base/stopwatch.h>
+#include <saltus/base/internal/stopwatch.h>
 #include <saltus/methods/task.h>
 #include <saltus/solvers/subspace_correction.h>
 #include <saltus/space/dof_map.h>

@@ -1,8 +1,8 @@
 #pragma once
 
-#include <saltus/base/stopwatch.h>
+#include <saltus/base/internal/stopwatch.h>
 #include <saltus/integrators/interior_penalty.h>
-#include <saltus/methods/finish.h>
+#include <saltus/methods/internal/finish.h>
 
 namespace saltus
 {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <saltus/postprocess/vtu.h>
+#include <saltus/io/vtu.h>
 #include <saltus/space/solution.h>
 
 namespace saltus

@@ -1,7 +1,7 @@
 #pragma once
 
+#include <saltus/io/vtu.h>
 #include <saltus/mesh/flat_mesh.h>
-#include <saltus/postprocess/vtu.h>
 
 namespace saltus
 {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <saltus/base/csr_matrix.h>
-#include <saltus/base/exchange.h>
+#include <saltus/base/internal/exchange.h>
 #include <saltus/solvers/operator.h>
 
 #include <deal.II/lac/trilinos_sparse_matrix.h>

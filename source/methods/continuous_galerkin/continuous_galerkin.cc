@@ -1,7 +1,7 @@
 #include <saltus/methods/continuous_galerkin/continuous_galerkin.h>
 #include <saltus/methods/continuous_galerkin/continuous_system.h>
-#include <saltus/methods/finish.h>
-#include <saltus/problem/stretching.h>
+#include <saltus/methods/internal/finish.h>
+#include <saltus/problem/internal/stretching.h>
 
 #include "nodal_solve.h"
 

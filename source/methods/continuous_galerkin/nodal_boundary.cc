@@ -1,6 +1,6 @@
 #include <saltus/base/errors.h>
-#include <saltus/base/text.h>
-#include <saltus/methods/continuous_galerkin/nodal_boundary.h>
+#include <saltus/base/internal/text.h>
+#include <saltus/methods/continuous_galerkin/internal/nodal_boundary.h>
 
 #include "face_nodes.h"
 

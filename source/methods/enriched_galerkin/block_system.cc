@@ -1,6 +1,6 @@
-#include <saltus/integrators/affine_form.h>
-#include <saltus/methods/continuous_galerkin/nodal_boundary.h>
-#include <saltus/methods/enriched_galerkin/block_system.h>
+#include <saltus/integrators/internal/affine_form.h>
+#include <saltus/methods/continuous_galerkin/internal/nodal_boundary.h>
+#include <saltus/methods/enriched_galerkin/internal/block_system.h>
 #include <saltus/methods/linear_solve.h>
 
 #include "../../solvers/difference_operator.h"

@@ -1,10 +1,10 @@
 #include <saltus/integrators/interior_penalty.h>
-#include <saltus/methods/continuous_galerkin/nodal_boundary.h>
-#include <saltus/methods/enriched_galerkin/block_system.h>
+#include <saltus/methods/continuous_galerkin/internal/nodal_boundary.h>
 #include <saltus/methods/enriched_galerkin/enriched_galerkin.h>
+#include <saltus/methods/enriched_galerkin/internal/block_system.h>
 #include <saltus/methods/linear_solve.h>
 #include <saltus/methods/penalty_solution.h>
-#include <saltus/problem/stretching.h>
+#include <saltus/problem/internal/stretching.h>
 #include <saltus/solvers/direct.h>
 
 #include "../flow_solve.h"

@@ -1,6 +1,6 @@
-#include <saltus/methods/interior_penalty/split_vertex_space.h>
+#include <saltus/methods/interior_penalty/internal/split_vertex_space.h>
 #include <saltus/methods/penalty_solution.h>
-#include <saltus/problem/stretching.h>
+#include <saltus/problem/internal/stretching.h>
 #include <saltus/solvers/subspace_correction.h>
 
 #include "../flow_solve.h"

@@ -1,6 +1,6 @@
 #include "splitting_solvers.h"
 
-#include <saltus/base/text.h>
+#include <saltus/base/internal/text.h>
 #include <saltus/methods/interior_penalty/splitting.h>
 #include <saltus/solvers/direct.h>
 #include <saltus/solvers/spectrum.h>

@@ -1,9 +1,9 @@
-#include <saltus/base/text.h>
+#include <saltus/base/internal/text.h>
 #include <saltus/methods/continuous_galerkin/continuous_system.h>
-#include <saltus/methods/finish.h>
+#include <saltus/methods/internal/finish.h>
 #include <saltus/methods/least_squares/gradient_projection.h>
 #include <saltus/methods/least_squares/least_squares.h>
-#include <saltus/problem/stretching.h>
+#include <saltus/problem/internal/stretching.h>
 #include <saltus/solvers/direct.h>
 #include <saltus/solvers/spectrum.h>
 #include <saltus/solvers/uzawa.h>

@@ -1,7 +1,7 @@
-#include <saltus/base/text.h>
+#include <saltus/base/internal/text.h>
+#include <saltus/flux/two_point.h>
 #include <saltus/integrators/reconstructed.h>
-#include <saltus/methods/finish.h>
-#include <saltus/methods/two_point.h>
+#include <saltus/methods/internal/finish.h>
 
 #include "reconstructed_solver.h"
 

@@ -1,8 +1,8 @@
 #include "reconstructed_solver.h"
 
-#include <saltus/methods/two_point.h>
+#include <saltus/flux/two_point.h>
 #include <saltus/solvers/direct.h>
-#include <saltus/solvers/incomplete.h>
+#include <saltus/solvers/internal/incomplete.h>
 #include <saltus/solvers/spectrum.h>
 #include <saltus/solvers/subspace_correction.h>
 

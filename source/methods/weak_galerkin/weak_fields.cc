@@ -1,7 +1,7 @@
 #include "weak_fields.h"
 
-#include <saltus/base/threads.h>
-#include <saltus/methods/finish.h>
+#include <saltus/base/internal/threads.h>
+#include <saltus/methods/internal/finish.h>
 
 #include "../../dense.h"
 

@@ -3,8 +3,8 @@
 // From the unknowns of weak Galerkin to fields and errors, and back.
 
 #include <saltus/integrators/weak_galerkin.h>
-#include <saltus/methods/fixed_values.h>
 #include <saltus/methods/task.h>
+#include <saltus/space/fixed_values.h>
 
 namespace saltus
 {

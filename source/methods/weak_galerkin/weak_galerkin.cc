@@ -1,8 +1,8 @@
-#include <saltus/base/text.h>
+#include <saltus/base/internal/text.h>
 #include <saltus/methods/linear_solve.h>
 #include <saltus/methods/weak_galerkin/weak_galerkin.h>
 #include <saltus/solvers/direct.h>
-#include <saltus/solvers/incomplete.h>
+#include <saltus/solvers/internal/incomplete.h>
 #include <saltus/solvers/spectrum.h>
 
 #include "../flow_solve.h"

@@ -1,8 +1,8 @@
 #pragma once
 
 #include <saltus/integrators/interior_penalty.h>
-#include <saltus/methods/fixed_values.h>
 #include <saltus/methods/linear_solve.h>
+#include <saltus/space/fixed_values.h>
 
 namespace saltus
 {

@@ -1,0 +1,143 @@
+#pragma once
+
+#include <saltus/base/errors.h>
+#include <saltus/driver/problem_parameters.h>
+#include <saltus/mesh/internal/topology.h>
+
+#include <deal.II/base/mpi.h>
+
+#include <set>
+
+namespace saltus
+{
+  /**
+   * A mesh matched with the subsections of a parameter file: which applies to
+   * which label. Inactive cells are left out. The constructor throws an
+   * InputError for names that the mesh lacks and for cells without K.
+   */
+  class Layout
+  {
+  public:
+    /**
+     * If @p mesh is a part, the other ranks of @p communicator have the rest.
+     */
+    Layout(MeshData                 mesh,
+           const ProblemParameters &parameters,
+           Warnings                &warnings,
+           MPI_Comm                 communicator = MPI_COMM_WORLD);
+
+    /**
+     * Refers to this object.
+     */
+    template <int dim>
+    ProblemData<dim>
+    problem_data() const;
+
+    /**
+     * A line for each boundary: its name and its condition.
+     */
+    std::vector<std::pair<std::string, std::string>>
+    describe_boundaries() const;
+
+    /**
+     * The boundary ids of each of these @p groups, by its title.
+     */
+    std::map<std::string, std::set<dealii::types::boundary_id>>
+    boundary_ids(const std::vector<unsigned int> &groups) const;
+
+    /**
+     * Those of the reported groups, and as "default" the ids that are in none.
+     */
+    std::map<std::string, std::set<dealii::types::boundary_id>>
+    reported_boundaries() const;
+
+    /**
+     * Warns if @p group is a side such as xmin that lacks faces which seem to
+     * belong to it.
+     */
+    void
+    warn_of_partial_side(unsigned int group, Warnings &warnings) const;
+
+    /**
+     * For each material label, the number that output files show.
+     */
+    std::vector<double>
+    material_numbers() const;
+
+    /**
+     * The id of the faces that inactive cells leave behind: no flow.
+     */
+    unsigned int
+    sealed_id() const
+    {
+      return mesh.boundaries.n_labels();
+    }
+
+    MeshData mesh;
+
+    /**
+     * The box around the mesh, inactive cells included.
+     */
+    std::array<Coordinates, 2> bounding_box;
+
+    /**
+     * The boundary groups whose flux is reported.
+     */
+    std::vector<unsigned int> reported_groups;
+
+    /**
+     * Why the mesh may not be the problem that was meant, so that no bound on
+     * it is a guarantee.
+     */
+    std::vector<std::string> caveats;
+
+  private:
+    /**
+     * For each label, whether @p assigned has it on any rank.
+     */
+    std::vector<bool>
+    labels_in_use(const Labels                    &labels,
+                  const std::vector<unsigned int> &assigned) const;
+
+    void
+    match_materials();
+
+    void
+    match_boundaries(const std::vector<bool> &is_inside);
+
+    std::vector<bool>
+    find_active_cells(Warnings &warnings);
+
+    void
+    warn_of_loose_parts(const Topology &topology, Warnings &warnings) const;
+
+    /**
+     * Null means the exact solution if there is one, else no flow.
+     */
+    const BoundaryParameters *
+    condition(const unsigned int label) const
+    {
+      return conditions[label] != nullptr ? conditions[label] :
+                                            default_condition;
+    }
+
+    const ProblemParameters &parameters;
+    MPI_Comm                 communicator;
+
+    /**
+     * By boundary label.
+     */
+    std::vector<bool> has_active_faces;
+
+    /**
+     * See label_boundary().
+     */
+    std::map<unsigned int, double> missed_shares;
+
+    // By label.
+    std::vector<const MaterialParameters *> coefficient_sections,
+      source_sections;
+    std::vector<const BoundaryParameters *> conditions;
+    const BoundaryParameters               *default_condition = nullptr;
+  };
+} // namespace saltus

@@ -1,0 +1,15 @@
+#pragma once
+
+#include <saltus/report/internal/picture.h>
+#include <saltus/space/solution.h>
+
+namespace saltus
+{
+  /**
+   * One picture in 2D; in 3D, the three planes through the middle of the
+   * bounding box. All ranks must call this, and only the first gets pictures.
+   */
+  template <int dim>
+  std::vector<Picture>
+  sample_pictures(const Problem<dim> &problem, const Solution<dim> &solution);
+} // namespace saltus

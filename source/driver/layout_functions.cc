@@ -1,0 +1,181 @@
+// Turns the expressions of a Layout into the functions of a ProblemData.
+
+#include <saltus/base/internal/tensor_components.h>
+#include <saltus/base/internal/text.h>
+#include <saltus/driver/internal/layout.h>
+
+
+namespace saltus
+{
+  namespace
+  {
+    template <int dim>
+    SymmetricTensor<2, dim>
+    to_tensor(const double *components, const std::size_t count)
+    {
+      const Matrix3 entries = expand_components(components, count, dim);
+      SymmetricTensor<2, dim> K;
+      for (unsigned int i = 0; i < dim; ++i)
+        for (unsigned int j = i; j < dim; ++j)
+          K[i][j] = entries[i][j];
+      return K;
+    }
+
+    /**
+     * @p combine makes the value from those of the @p parts.
+     */
+    template <int dim, typename Value, typename Combine>
+    Field<dim, Value>
+    to_field(const std::vector<Expression> &parts,
+             const std::string             &place,
+             const Combine                 &combine)
+    {
+      const auto evaluate = [parts, combine](const Point<dim> &x) -> Value {
+        std::array<double, 6> values{};
+        for (unsigned int i = 0; i < parts.size(); ++i)
+          values[i] = parts[i](x.begin_raw());
+        return combine(values.data(), parts.size());
+      };
+      const bool constant =
+        std::all_of(parts.begin(), parts.end(), [](const Expression &part) {
+          return part.is_constant();
+        });
+      Field<dim, Value> field = constant ? Field<dim, Value>(evaluate({})) :
+                                           Field<dim, Value>(evaluate);
+      field.place             = place;
+      field.formulas          = parts;
+      if (!constant)
+        field.at_many_points = [parts,
+                                combine](const std::vector<Point<dim>> &points,
+                                         std::vector<Value> &results) {
+          thread_local std::vector<double> by_part;
+          by_part.resize(parts.size() * points.size());
+          for (std::size_t i = 0; i < parts.size(); ++i)
+            parts[i].evaluate(points[0].begin_raw(),
+                              points.size(),
+                              &by_part[i * points.size()]);
+          std::array<double, 6> values{};
+          for (std::size_t p = 0; p < points.size(); ++p)
+            {
+              for (std::size_t i = 0; i < parts.size(); ++i)
+                values[i] = by_part[i * points.size() + p];
+              results[p] = combine(values.data(), parts.size());
+            }
+        };
+      return field;
+    }
+
+    template <int dim>
+    Well<dim>
+    to_well(const ProblemParameters &parameters, const WellParameters &section)
+    {
+      const auto number = [&](const std::string &text,
+                              const std::string &place) {
+        const Expression expression(
+          text,
+          dim,
+          Constants(parameters.constants, parameters.constants.place),
+          place);
+        if (!expression.is_constant())
+          throw InputError(place, in_quotes(text) + " must be a number.");
+        return expression(Coordinates().data());
+      };
+      if (!section.position.given() || !section.rate.given())
+        throw InputError(section.place, "a well needs a Position and a Rate.");
+
+      std::vector<Point<dim>> ends;
+      for (const std::string &point : split(section.position.value, ';'))
+        {
+          const std::vector<std::string> coordinates = split(point, ',');
+          if (coordinates.size() != dim || ends.size() == 2)
+            throw InputError(
+              section.position.place,
+              concat("expected a point of ",
+                     dim,
+                     " coordinates, or two such points parted by \";\"."));
+          ends.emplace_back();
+          for (unsigned int d = 0; d < dim; ++d)
+            ends.back()[d] = number(coordinates[d], section.position.place);
+        }
+      return {ends.front(),
+              ends.back(),
+              number(section.rate, section.rate.place),
+              section.position.place};
+    }
+  } // namespace
+
+
+  template <int dim>
+  ProblemData<dim>
+  Layout::problem_data() const
+  {
+    const auto scalar = [this](const Setting<std::string> &entry) {
+      return to_field<dim, double>(
+        {parameters.expression(entry, dim)},
+        entry.place,
+        [](const double *value, std::size_t) { return *value; });
+    };
+    const auto tensor = [this](const Setting<std::string> &entry) {
+      return to_field<dim, SymmetricTensor<2, dim>>(
+        parameters.coefficient_components(entry, dim),
+        entry.place,
+        to_tensor<dim>);
+    };
+
+    ProblemData<dim> data;
+    data.coefficient = tensor(parameters.coefficient);
+    data.source      = scalar(parameters.source);
+    for (unsigned int label = 0; label < coefficient_sections.size(); ++label)
+      {
+        if (coefficient_sections[label] != nullptr)
+          data.material_coefficients[label] =
+            tensor(coefficient_sections[label]->coefficient);
+        if (source_sections[label] != nullptr)
+          data.material_sources[label] = scalar(source_sections[label]->source);
+      }
+    if (const std::size_t n = mesh.coefficients.n_components; n > 0)
+      data.coefficient_by_origin = [this, n](const unsigned int cell) {
+        return to_tensor<dim>(&mesh.coefficients.values[n * mesh.sources[cell]],
+                              n);
+      };
+
+    for (const WellParameters &section : parameters.wells)
+      data.wells.push_back(to_well<dim>(parameters, section));
+
+    if (parameters.exact_solution.given())
+      data.exact_solution = scalar(parameters.exact_solution);
+    if (const Setting<std::string> &entry = parameters.exact_gradient;
+        entry.given())
+      {
+        const std::vector<Expression> parts =
+          parameters.expressions(entry, dim);
+        if (parts.size() != dim || !data.exact_solution)
+          throw InputError(
+            entry.place,
+            concat(
+              "the gradient needs ",
+              dim,
+              " expressions parted by \";\", and Problem/Exact solution."));
+        data.exact_gradient = to_field<dim, Tensor<1, dim>>(
+          parts, entry.place, [](const double *values, std::size_t) {
+            return Tensor<1, dim>(dealii::ArrayView<const double>(values, dim));
+          });
+      }
+
+    for (unsigned int label = 0; label < conditions.size(); ++label)
+      if (const BoundaryParameters *section = condition(label))
+        data.boundaries[label] = {section->type,
+                                  scalar(section->value),
+                                  scalar(section->transfer_coefficient)};
+      else if (data.exact_solution)
+        data.boundaries[label] = {BoundaryType::dirichlet,
+                                  *data.exact_solution};
+    return data;
+  }
+
+
+  template ProblemData<2>
+  Layout::problem_data<2>() const;
+  template ProblemData<3>
+  Layout::problem_data<3>() const;
+} // namespace saltus

@@ -1,0 +1,157 @@
+#include <saltus/base/errors.h>
+#include <saltus/base/internal/text.h>
+#include <saltus/driver/mesh_parameters.h>
+
+#include <cmath>
+
+namespace saltus
+{
+  namespace
+  {
+    Coordinates
+    point_entry(const Setting<std::vector<double>> &entry,
+                const unsigned int                  dimension,
+                const double                        fallback)
+    {
+      Coordinates point = {fallback, fallback, fallback};
+      if (!entry.value.empty() && entry.value.size() != dimension)
+        throw InputError(entry.place,
+                         concat("expected ",
+                                dimension,
+                                " coordinates, as Dimension is ",
+                                dimension,
+                                ", but found ",
+                                entry.value.size(),
+                                '.'));
+      std::copy(entry.value.begin(), entry.value.end(), point.begin());
+      return point;
+    }
+  } // namespace
+
+
+  void
+  MeshParameters::add_to(Parameters &section)
+  {
+    section.add_path(
+      "File",
+      file,
+      "The mesh file. Empty: the box that the entries below describe.");
+    section.add_choice("Cell type",
+                       cell_type,
+                       {"simplex", "hypercube"},
+                       "The cells of the box: triangles or tetrahedra, or "
+                       "quadrilaterals or hexahedra.");
+    section.add("Lower corner", lower_corner, "Of the box. Empty: the origin.");
+    section.add(
+      "Upper corner", upper_corner, "Of the box. Empty: 1 in each direction.");
+    section.add(
+      "Subdivisions",
+      subdivisions,
+      "Squares or cubes of the box: one number, or one for each direction.");
+    section.add_choice(
+      "Diagonal",
+      diagonal,
+      {"falling", "rising", "centred"},
+      "How the squares of the box are cut into triangles: from lower right to "
+      "upper left, the other way, or towards the centre of the box.");
+    section.add("Refinements",
+                refinements,
+                "How often to cut every cell. Children inherit their parent's "
+                "material and cell data.");
+    section.add(
+      "Grading point",
+      grading_point,
+      "A vertex of the mesh towards which refinement is graded. Empty: none.");
+    section.add("Grading ratio",
+                grading_ratio,
+                "An edge at the grading point is cut so that the piece at the "
+                "point is this many times as long as the other.",
+                {1e-3, 1});
+    section.add("Agglomerates",
+                agglomerates,
+                "For the reconstructed method: group the cells into this many "
+                "connected polytopes of one material each. 0: none.");
+    section.add(
+      "Merge nodes",
+      merge_nodes,
+      "Join coincident nodes of a mesh file, and refuse parts that touch "
+      "without matching. Set false to keep such cuts as sealed cracks.");
+  }
+
+
+  Box
+  MeshParameters::box(const unsigned int dimension,
+                      const unsigned int n_doublings,
+                      const MeshShare   &share) const
+  {
+    Box result{dimension,
+               cell_type,
+               point_entry(lower_corner, dimension, 0),
+               point_entry(upper_corner, dimension, 1),
+               {1, 1, 1},
+               diagonal};
+
+    const std::vector<double> &counts = subdivisions;
+    if (counts.size() != 1 && counts.size() != dimension)
+      throw InputError(subdivisions.place,
+                       concat("expected 1 or ",
+                              dimension,
+                              " numbers, as Dimension is ",
+                              dimension,
+                              ", but found ",
+                              counts.size(),
+                              '.'));
+
+    double n_cells = cell_type == hypercube ? 1 : (dimension == 2 ? 2 : 6);
+    for (unsigned int d = 0; d < dimension; ++d)
+      {
+        const double count = counts[counts.size() == 1 ? 0 : d];
+        if (count < 1 || count != std::floor(count))
+          throw InputError(
+            subdivisions.place,
+            concat("subdivisions are whole numbers from 1, not ", count, '.'));
+        if (!(result.lower[d] < result.upper[d]))
+          throw InputError(upper_corner.given() ? upper_corner.place :
+                                                  lower_corner.place,
+                           "the upper corner must lie above the lower corner "
+                           "in each direction.");
+        const double doubled = count * std::pow(2., n_doublings);
+        n_cells *= doubled;
+        result.subdivisions[d] =
+          static_cast<unsigned int>(std::min(doubled, 4e9));
+      }
+    check_mesh_size(n_cells,
+                    dimension,
+                    subdivisions.given() ? subdivisions.place :
+                                           "Mesh/Subdivisions",
+                    0,
+                    share);
+    return result;
+  }
+
+
+  Grading
+  MeshParameters::grading(const MeshData &mesh) const
+  {
+    if (grading_point.value.empty())
+      return {};
+    const Coordinates point = point_entry(grading_point, mesh.dimension, 0);
+    const auto distance     = [](const Coordinates &a, const Coordinates &b) {
+      return std::hypot(a[0] - b[0], a[1] - b[1], a[2] - b[2]);
+    };
+    unsigned int nearest = 0;
+    for (unsigned int v = 0; v < mesh.vertices.size(); ++v)
+      if (distance(mesh.vertices[v], point) <
+          distance(mesh.vertices[nearest], point))
+        nearest = v;
+
+    const auto [lower, upper] = mesh.bounding_box();
+    if (distance(mesh.vertices[nearest], point) > 1e-6 * distance(lower, upper))
+      throw InputError(
+        grading_point.place,
+        "this point is no vertex of the unrefined mesh. The nearest vertex "
+        "is " +
+          point_text(mesh.vertices[nearest].data(), mesh.dimension) + ".");
+    return {nearest, grading_ratio};
+  }
+} // namespace saltus

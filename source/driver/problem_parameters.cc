@@ -1,0 +1,133 @@
+#include <saltus/base/errors.h>
+#include <saltus/base/internal/tensor_components.h>
+#include <saltus/base/internal/text.h>
+#include <saltus/driver/problem_parameters.h>
+
+namespace saltus
+{
+  void
+  MaterialParameters::add_to(Parameters &section)
+  {
+    section.add("Coefficient",
+                coefficient,
+                "K in this material, written as in Problem/Coefficient. It "
+                "overrides a file's values.");
+    section.add("Source", source, "f in this material. Empty: Problem/Source.");
+  }
+
+
+  void
+  BoundaryParameters::add_to(Parameters &section)
+  {
+    section.add_choice("Type",
+                       type,
+                       {"dirichlet", "neumann", "robin"},
+                       "u = Value; or the outward flux q.n = Value; or q.n = "
+                       "Transfer coefficient * (u - Value).");
+    section.add("Value", value, "An expression.");
+    section.add("Transfer coefficient",
+                transfer_coefficient,
+                "An expression that is not negative. A Robin boundary must set "
+                "it, if only to 0.");
+  }
+
+
+  void
+  WellParameters::add_to(Parameters &section)
+  {
+    section.add(
+      "Position",
+      position,
+      "A point x, y[, z], or the two ends of a segment parted by \";\".");
+    section.add("Rate", rate, "Volume per time, positive into the domain.");
+  }
+
+
+  void
+  ProblemParameters::add_to(Parameters &top_level)
+  {
+    Parameters &section = top_level.subsection("Problem");
+    section.add("Coefficient",
+                coefficient,
+                "K, as expressions parted by \";\": k, or kxx; kyy[; kzz], or "
+                "the upper triangle by rows. Cells with K = 0 are inactive. "
+                "The default holds only while no material or file gives K.");
+    section.add_path(
+      "Coefficient file",
+      coefficient_file,
+      "K for the squares or cubes of the box, x fastest from the lower corner: "
+      "plain numbers (k; or all kx, then all ky, ...), "
+      "or PERMX, PERMY, PERMZ. It may be compressed with gzip.");
+    section.add("Source", source, "f, an expression.");
+    section.add("Material",
+                material,
+                "For a box: an expression for the material number, taken at "
+                "the centre of each cell.");
+    section.add(
+      "Constants",
+      constants,
+      "Names for all expressions, as in: eps = 1e-5, r = sqrt(x^2 + y^2).");
+    section.add("Exact solution",
+                exact_solution,
+                "Turns on the error columns, and is the Dirichlet value of "
+                "boundaries without a condition.");
+    section.add(
+      "Exact gradient",
+      exact_gradient,
+      "ux; uy[; uz]. Empty: difference quotients of the exact solution.");
+
+    top_level.add_family(
+      "Material",
+      materials,
+      "Any number of these. NAME is a physical name or a number.");
+    top_level.add_family("Boundary",
+                         boundaries,
+                         "Any number of these. NAME is a physical name, a "
+                         "number, a side such as xmin, or default.");
+    top_level.add_family("Well",
+                         wells,
+                         "Any number of these: a source in the cells that hold "
+                         "the point, or that the segment crosses.");
+  }
+
+
+  Expression
+  ProblemParameters::expression(const Setting<std::string> &entry,
+                                const unsigned int          dimension) const
+  {
+    return {
+      entry, dimension, Constants(constants, constants.place), entry.place};
+  }
+
+
+  std::vector<Expression>
+  ProblemParameters::expressions(const Setting<std::string> &entry,
+                                 const unsigned int          dimension) const
+  {
+    std::vector<Expression> result;
+    for (const std::string &part : split(entry.value, ';'))
+      result.emplace_back(
+        part, dimension, Constants(constants, constants.place), entry.place);
+    return result;
+  }
+
+
+  std::vector<Expression>
+  ProblemParameters::coefficient_components(const Setting<std::string> &entry,
+                                            const unsigned int dimension) const
+  {
+    std::vector<Expression> result = expressions(entry, dimension);
+    if (!is_component_count(result.size(), dimension))
+      throw InputError(entry.place,
+                       concat("K has ",
+                              result.size(),
+                              " components. In ",
+                              dimension,
+                              "D it has 1 (a scalar), ",
+                              dimension,
+                              " (the diagonal) or ",
+                              dimension * (dimension + 1) / 2,
+                              " (the upper triangle by rows)."));
+    return result;
+  }
+} // namespace saltus

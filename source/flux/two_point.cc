@@ -1,0 +1,283 @@
+#include <saltus/base/internal/text.h>
+#include <saltus/base/internal/threads.h>
+#include <saltus/flux/balance.h>
+#include <saltus/flux/two_point.h>
+#include <saltus/integrators/internal/two_point_rows.h>
+#include <saltus/methods/linear_solve.h>
+
+#include "../solvers/difference_operator.h"
+#include "balancing.h"
+
+namespace saltus
+{
+  namespace
+  {
+    template <int dim>
+    std::vector<double>
+    half_cell_conductances(const Problem<dim> &problem)
+    {
+      const FlatMesh<dim> &mesh = problem.mesh();
+      std::vector<double>  conductances(mesh.n_faces());
+      for (unsigned int f = 0; f < mesh.n_faces(); ++f)
+        {
+          const Face        &face = mesh.face(f);
+          const BoundaryType type = face.at_boundary() ?
+                                      problem.condition(face).type :
+                                      BoundaryType::dirichlet;
+          if (type == BoundaryType::neumann)
+            continue;
+          const Tensor<1, dim> area       = mesh.unsigned_area_vector(face);
+          double               resistance = 0;
+          for (unsigned int side = 0; side < face.n_sides(); ++side)
+            {
+              // The centre lies this share of |T| / |F| from the face.
+              const unsigned int cell = face.cells[side];
+              const double       depth =
+                mesh.kind(cell) == simplex ? dim / (dim + 1.) : 0.5;
+              resistance += depth * mesh.measure(cell) /
+                            (area * times(problem.coefficient(cell), area));
+            }
+          if (type == BoundaryType::robin)
+            resistance += 1 / (area.norm() * problem.transfer_coefficient(
+                                               face, mesh.centre(face)));
+          conductances[f] = 1 / resistance;
+        }
+      return conductances;
+    }
+
+
+    /**
+     * The subfaces of a hanging face all take the same flow: their least
+     * conductance times the mean drop across them. Returns the matrix from the
+     * levels of the cells to those flows, and clears their @p conductances.
+     */
+    template <int dim>
+    CsrMatrix
+    take_hanging_faces(const FlatMesh<dim> &mesh,
+                       std::vector<double> &conductances)
+    {
+      CsrMatrix flows;
+      flows.n_columns = mesh.n_cells();
+      for (unsigned int f = 0; f < mesh.n_faces(); ++f)
+        {
+          if (const Face &face = mesh.face(f);
+              mesh.hangs(face) &&
+              std::min(face.cells[0], face.cells[1]) < mesh.n_owned_cells())
+            {
+              double least = conductances[f];
+              for (const unsigned int other : mesh.subfaces(face))
+                least = std::min(least, conductances[other]);
+              for (const unsigned int other : mesh.subfaces(face))
+                flows.push(mesh.face(other).cells[0], least / mesh.n_subfaces);
+              flows.push(face.cells[1], -least);
+            }
+          flows.end_row();
+        }
+      for (unsigned int f = 0; f < mesh.n_faces(); ++f)
+        conductances[f] = mesh.hangs(mesh.face(f)) ? 0 : conductances[f];
+      return flows;
+    }
+
+
+    /**
+     * From the flows through faces to the outflows of the owned cells.
+     */
+    template <int dim>
+    CsrMatrix
+    outflow_matrix(const FlatMesh<dim> &mesh)
+    {
+      CsrMatrix matrix;
+      matrix.n_columns = mesh.n_faces();
+      for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
+        {
+          if (cell < mesh.n_owned_cells())
+            for (const unsigned int f : mesh.faces_of(cell))
+              matrix.push(f, mesh.face(f).cells[0] == cell ? 1 : -1);
+          matrix.end_row();
+        }
+      return matrix;
+    }
+
+    /**
+     * How many times too large the imbalance is. No cell's may pass 1e-11 of
+     * the inflow. And their sum, which bounds the error of any flow, must be
+     * small beside the least that passes a boundary.
+     */
+    template <int dim>
+    double
+    excess_of(const Balance             &balance,
+              const Problem<dim>        &problem,
+              const std::vector<double> &face_fluxes)
+    {
+      const FlatMesh<dim>                         &mesh = problem.mesh();
+      std::map<dealii::types::boundary_id, double> passing;
+      for (const unsigned int f : mesh.boundary_faces())
+        passing[mesh.face(f).boundary_id] += std::abs(face_fluxes[f]);
+      std::vector<double> sums;
+      for (const auto &[id, condition] : problem.data().boundaries)
+        if (condition.type != BoundaryType::neumann)
+          sums.push_back(passing[id]);
+      sums.push_back(0);
+      for (const double residual : balance.residuals)
+        sums.back() += std::abs(residual);
+      dealii::Utilities::MPI::sum(sums, mesh.communicator(), sums);
+
+      double excess = balance.relative() / 1e-11;
+      for (std::size_t i = 0; i + 1 < sums.size(); ++i)
+        if (sums[i] > 0)
+          excess = std::max(excess, sums.back() / (1e-5 * sums[i]));
+      return excess;
+    }
+  } // namespace
+
+
+  template <int dim>
+  void
+  internal::correct_fluxes(const Problem<dim>        &problem,
+                           const std::vector<double> &cell_sources,
+                           std::vector<double>       &face_fluxes,
+                           const Multigrid            library,
+                           const Correction           kind)
+  {
+    const FlatMesh<dim> &mesh = problem.mesh();
+    Balance              balance(mesh, face_fluxes, cell_sources);
+    double               excess = excess_of(balance, problem, face_fluxes);
+    if (!(excess > 1))
+      return;
+
+    const bool inside_only = kind == Correction::inside,
+               ties_faces  = kind != Correction::of_single_faces &&
+                            mesh.has_hanging_faces();
+    const DofMap        cells        = DofMap::broken(mesh, {1, 1});
+    std::vector<double> conductances = half_cell_conductances(problem),
+                        leak(cells.n_owned());
+    for (const unsigned int f : mesh.boundary_faces())
+      leak[mesh.face(f).cells[0]] += conductances[f] =
+        inside_only ? 0 : conductances[f];
+    const CsrMatrix hanging_flows =
+      ties_faces ? take_hanging_faces(mesh, conductances) : CsrMatrix();
+    CsrMatrix local = two_point_matrix(problem, cells, conductances);
+    if (ties_faces)
+      local = linear_combination(
+        1, local, 1, multiply(outflow_matrix(mesh), hanging_flows));
+    for (const unsigned int cell : problem.representatives())
+      if (inside_only && !problem.floats(problem.part(cell)))
+        pin(problem, cell, local(cell, cell));
+    const Partitioner          &partitioner = *cells.partitioner;
+    const SparsePointer         matrix = distribute(std::exchange(local, {}),
+                                            partitioner,
+                                            partitioner,
+                                            SparseOperator::GhostRows::drop);
+    const PreconditionMultigrid multigrid(
+      *matrix, {library, 0.08, 0.25, 1, dim == 2, true});
+    const DifferenceOperator product(matrix, std::move(leak));
+
+    // Each round removes the round-off of the last, until that of the fluxes
+    // themselves is reached.
+    SolverVector residuals = make_vector(cells.n_owned(), mesh.communicator()),
+                 levels;
+    for (unsigned int round = 0; round < (inside_only ? 1 : 6) && excess > 1;
+         ++round)
+      {
+        std::copy(balance.residuals.begin(),
+                  balance.residuals.end(),
+                  residuals.begin());
+        const StoppingRule rule{
+          std::max(0.3 / excess, 1e-10), 1000, ResidualNorm::euclidean};
+        const IterationReport report =
+          iterate(Krylov::cg, product, multigrid, levels, residuals, rule);
+        if (!report.converged && !(report.residual < 0.01))
+          throw SolverError(concat(
+            "the correction that balances the cells did not converge.",
+            has_hypre() ? " Try Solver/Multigrid = " : "",
+            has_hypre() ? (library == Multigrid::ml ? "hypre." : "ml.") : ""));
+        const std::vector<double> z = with_ghosts(cells, levels);
+        for (unsigned int f = 0; f < mesh.n_faces(); ++f)
+          {
+            const Face &face = mesh.face(f);
+            face_fluxes[f] -=
+              conductances[f] *
+              (z[face.cells[0]] - (face.at_boundary() ? 0 : z[face.cells[1]]));
+          }
+        std::vector<double> flows(hanging_flows.n_rows());
+        hanging_flows.vmult(flows.data(), z.data());
+        for (unsigned int f = 0; f < flows.size(); ++f)
+          face_fluxes[f] -= flows[f];
+        balance = Balance(mesh, face_fluxes, cell_sources);
+        const double earlier =
+          std::exchange(excess, excess_of(balance, problem, face_fluxes));
+        if (round > 0 && excess > 0.5 * earlier)
+          return;
+      }
+  }
+
+
+  template <int dim>
+  CsrMatrix
+  two_point_matrix(const Problem<dim>        &problem,
+                   const DofMap              &cells,
+                   const std::vector<double> &conductances)
+  {
+    CsrMatrix matrix = two_point_rows(
+      problem.mesh(), [&](const unsigned int f) { return conductances[f]; });
+    pin_floating_parts(problem, cells, matrix);
+    internal::raise_diagonal(matrix);
+    return matrix;
+  }
+
+
+  template <int dim>
+  void
+  balance_cells(const Problem<dim>        &problem,
+                const std::vector<double> &cell_sources,
+                std::vector<double>       &face_fluxes,
+                const Multigrid            library,
+                const Imbalance            imbalance)
+  {
+    if (imbalance == Imbalance::of_discretization)
+      internal::correct_fluxes(problem,
+                               cell_sources,
+                               face_fluxes,
+                               library,
+                               internal::Correction::inside);
+    internal::correct_fluxes(problem,
+                             cell_sources,
+                             face_fluxes,
+                             library,
+                             internal::Correction::everywhere);
+  }
+
+
+  template void
+  internal::correct_fluxes(const Problem<2> &,
+                           const std::vector<double> &,
+                           std::vector<double> &,
+                           Multigrid,
+                           internal::Correction);
+  template void
+  internal::correct_fluxes(const Problem<3> &,
+                           const std::vector<double> &,
+                           std::vector<double> &,
+                           Multigrid,
+                           internal::Correction);
+  template CsrMatrix
+  two_point_matrix(const Problem<2> &,
+                   const DofMap &,
+                   const std::vector<double> &);
+  template CsrMatrix
+  two_point_matrix(const Problem<3> &,
+                   const DofMap &,
+                   const std::vector<double> &);
+  template void
+  balance_cells(const Problem<2> &,
+                const std::vector<double> &,
+                std::vector<double> &,
+                Multigrid,
+                Imbalance);
+  template void
+  balance_cells(const Problem<3> &,
+                const std::vector<double> &,
+                std::vector<double> &,
+                Multigrid,
+                Imbalance);
+} // namespace saltus

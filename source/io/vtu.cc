@@ -1,0 +1,161 @@
+#include <saltus/base/internal/text.h>
+#include <saltus/base/internal/threads.h>
+#include <saltus/io/vtu.h>
+
+#include <algorithm>
+#include <numeric>
+#include <ostream>
+
+#include "encoding.h"
+
+namespace saltus
+{
+  namespace
+  {
+    template <typename Number>
+    std::string_view
+    bytes_of(const std::vector<Number> &numbers)
+    {
+      return {reinterpret_cast<const char *>(numbers.data()),
+              numbers.size() * sizeof(Number)};
+    }
+
+    /**
+     * VTK's compressed form: a header with the sizes of the blocks, then the
+     * blocks, which threads deflate side by side.
+     */
+    template <typename Number>
+    void
+    write_array(std::ostream              &out,
+                const std::string         &attributes,
+                const std::vector<Number> &numbers)
+    {
+      constexpr std::size_t    block_size = 1U << 20U;
+      const std::size_t        size       = numbers.size() * sizeof(Number);
+      std::vector<std::string> blocks((size + block_size - 1) / block_size);
+      for_pieces(blocks.size(), 1, [&](const unsigned int b, unsigned int) {
+        blocks[b] =
+          deflated(bytes_of(numbers).substr(b * block_size, block_size));
+      });
+
+      std::vector<std::uint64_t> header = {
+        blocks.size(),
+        block_size,
+        size == 0 ? 0 : size - (blocks.size() - 1) * block_size};
+      for (const std::string &block : blocks)
+        header.push_back(block.size());
+      out << "<DataArray " << attributes << " format=\"binary\">"
+          << to_base64(bytes_of(header));
+
+      // The blocks make one stream, and base64 takes three bytes at a time.
+      std::string pending;
+      for (const std::string &block : blocks)
+        {
+          pending += block;
+          const std::size_t whole = pending.size() / 3 * 3;
+          out << to_base64({pending.data(), whole});
+          pending.erase(0, whole);
+        }
+      out << to_base64(pending) << "</DataArray>\n";
+    }
+
+    std::string
+    attributes_of(const VtuPiece::Array &array)
+    {
+      return concat(
+        "type=\"",
+        array.is_integer ? "Int64" : "Float64",
+        "\" Name=\"",
+        array.name,
+        '"',
+        array.n_components > 1 ?
+          concat(" NumberOfComponents=\"", array.n_components, '"') :
+          "");
+    }
+
+    void
+    write_arrays(std::ostream &out, const std::vector<VtuPiece::Array> &arrays)
+    {
+      for (const VtuPiece::Array &array : arrays)
+        if (array.is_integer)
+          write_array(out,
+                      attributes_of(array),
+                      std::vector<std::int64_t>(array.values.begin(),
+                                                array.values.end()));
+        else
+          write_array(out, attributes_of(array), array.values);
+    }
+
+    void
+    open_vtk_file(std::ostream &out, const char *type)
+    {
+      out
+        << "<?xml version=\"1.0\"?>\n<VTKFile type=\"" << type
+        << "\" version=\"1.0\" byte_order=\""
+        << (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ ? "BigEndian" :
+                                                     "LittleEndian")
+        << "\" header_type=\"UInt64\" compressor=\"vtkZLibDataCompressor\">\n";
+    }
+
+    constexpr const char *point_attributes =
+      R"(type="Float64" NumberOfComponents="3")";
+  } // namespace
+
+
+  void
+  write_vtu(std::ostream &out, const VtuPiece &piece)
+  {
+    std::vector<std::int64_t> connectivity(piece.points.size() / 3);
+    std::iota(connectivity.begin(), connectivity.end(), 0);
+
+    open_vtk_file(out, "UnstructuredGrid");
+    out << "<UnstructuredGrid>\n<Piece NumberOfPoints=\"" << connectivity.size()
+        << "\" NumberOfCells=\"" << piece.cell_types.size()
+        << "\">\n<Points>\n";
+    write_array(out, point_attributes, piece.points);
+    out << "</Points>\n<Cells>\n";
+    write_array(out, R"(type="Int64" Name="connectivity")", connectivity);
+    write_array(out, R"(type="Int64" Name="offsets")", piece.cell_ends);
+    write_array(out, R"(type="UInt8" Name="types")", piece.cell_types);
+    out << "</Cells>\n<PointData Scalars=\"u\" Vectors=\"flux\">\n";
+    write_arrays(out, piece.point_data);
+    out << "</PointData>\n<CellData>\n";
+    write_arrays(out, piece.cell_data);
+    out << "</CellData>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n";
+  }
+
+
+  void
+  write_pvtu(std::ostream                   &out,
+             const VtuPiece                 &piece,
+             const std::vector<std::string> &files)
+  {
+    const auto declare = [&out](const std::vector<VtuPiece::Array> &arrays) {
+      for (const VtuPiece::Array &array : arrays)
+        out << "<PDataArray " << attributes_of(array) << "/>\n";
+    };
+    open_vtk_file(out, "PUnstructuredGrid");
+    out << "<PUnstructuredGrid GhostLevel=\"0\">\n<PPointData Scalars=\"u\" "
+           "Vectors=\"flux\">\n";
+    declare(piece.point_data);
+    out << "</PPointData>\n<PCellData>\n";
+    declare(piece.cell_data);
+    out << "</PCellData>\n<PPoints>\n<PDataArray " << point_attributes
+        << "/>\n</PPoints>\n";
+    for (const std::string &file : files)
+      out << "<Piece Source=\"" << file << "\"/>\n";
+    out << "</PUnstructuredGrid>\n</VTKFile>\n";
+  }
+
+
+  void
+  write_pvd(std::ostream &out, const std::vector<std::string> &files)
+  {
+    open_vtk_file(out, "Collection");
+    out << "<Collection>\n";
+    for (std::size_t step = 0; step < files.size(); ++step)
+      out << "<DataSet timestep=\"" << step << "\" file=\"" << files[step]
+          << "\"/>\n";
+    out << "</Collection>\n</VTKFile>\n";
+  }
+} // namespace saltus

@@ -1,0 +1,128 @@
+#include <saltus/base/internal/text.h>
+
+#include <algorithm>
+
+#include "html.h"
+#include "numbers.h"
+#include "sections.h"
+
+namespace saltus::report
+{
+  namespace
+  {
+    std::string
+    card(const std::string &label,
+         const std::string &figure,
+         const std::string &remark)
+    {
+      return element("div", label + element("strong", figure) + remark, "card");
+    }
+
+    std::string
+    caution(const std::string &heading, const std::string &content)
+    {
+      return element("div", element("strong", heading) + content, "caution");
+    }
+
+    std::string
+    interval_remark(const CycleSummary &cycle,
+                    const std::string  &name,
+                    const bool          inwards)
+    {
+      const auto found = cycle.boundary_flux_bounds.find(name);
+      if (found == cycle.boundary_flux_bounds.end())
+        return "no bounds;<br>see Study/Goal";
+      const auto [lower, upper] = found->second;
+      return (cycle.bound_caveats.empty() ? "guaranteed within<br>" :
+                                            "estimated within<br>") +
+             (inwards ? enclosure_text(-upper, -lower) :
+                        enclosure_text(lower, upper));
+    }
+
+    std::string
+    result_cards(const CycleSummary &cycle)
+    {
+      std::string cards;
+      for (const auto &[axis, k] : cycle.effective_coefficient)
+        cards += card(
+          "Effective coefficient along " + escape(axis),
+          number_text(k.value(), std::min(digits_to_tell(k.lower, k.upper), 7)),
+          (cycle.bound_caveats.empty() ? "guaranteed within<br>" :
+                                         "estimated within<br>") +
+            enclosure_text(k.lower, k.upper));
+      if (!cards.empty())
+        return cards;
+
+      for (const auto &[name, flux] : largest_fluxes(cycle, 6))
+        if (flux != 0)
+          cards += card((flux < 0 ? "Flow in through " : "Flow out through ") +
+                          escape(name, 60),
+                        number_text(std::abs(flux), 5),
+                        interval_remark(cycle, name, flux < 0));
+      if (const auto bound = error_measure(cycle))
+        cards += card("Error " + bound_word(cycle),
+                      cycle.relative_error ?
+                        percent_text(*cycle.relative_error, Rounding::up) :
+                        number_text(*bound, 3, Rounding::up),
+                      bound_word(cycle) == "bound" ?
+                        "in the energy norm,<br>guaranteed" :
+                        "in the energy norm,<br>not guaranteed");
+      if (cycle.errors.count("energy") > 0)
+        cards += card("Energy error",
+                      number_text(cycle.errors.at("energy"), 3),
+                      "against the exact u");
+      return cards;
+    }
+  } // namespace
+
+
+  std::vector<std::pair<std::string, double>>
+  largest_fluxes(const CycleSummary &cycle, const std::size_t max_count)
+  {
+    // Of an inflow and an outflow that balance, the outflow comes first.
+    const auto size = [](const double flux) {
+      return std::isnan(flux) ? 0 : flux > 0 ? flux : -0.9999 * flux;
+    };
+    std::vector<std::pair<std::string, double>> fluxes(
+      cycle.boundary_flux.begin(), cycle.boundary_flux.end());
+    std::stable_sort(
+      fluxes.begin(), fluxes.end(), [&](const auto &a, const auto &b) {
+        return size(a.second) > size(b.second);
+      });
+    fluxes.resize(std::min(fluxes.size(), max_count));
+    return fluxes;
+  }
+
+
+  std::string
+  headline(const Summary &summary)
+  {
+    const CycleSummary &cycle = summary.cycles.back();
+    std::string         cards = result_cards(cycle);
+    if (summary.tolerance > 0)
+      cards += card("Tolerance",
+                    summary.tolerance_met ? "met" : "not met",
+                    percent_text(summary.tolerance) + " was asked for");
+    else
+      cards += card("Mass balance",
+                    number_text(cycle.mass_balance, 1),
+                    "worst cell / total inflow");
+    cards += card("Cells",
+                  count_text(cycle.n_cells),
+                  count_text(cycle.n_dofs) + " unknowns");
+
+    std::string markup = element("div", cards, "cards");
+    if (!cycle.bound_caveats.empty())
+      markup += caution("The bounds are only estimates",
+                        text_list(cycle.bound_caveats));
+    if (!cycle.sampled.empty())
+      markup += note("Only sampled, and taken to be smooth in each cell: " +
+                     escape(join(cycle.sampled, ", ")) + '.');
+    if (!summary.warnings.empty())
+      markup += caution(summary.warnings.size() == 1 ?
+                          "Warning" :
+                          count_text(summary.warnings.size()) + " warnings",
+                        text_list(summary.warnings));
+    return markup + '\n';
+  }
+} // namespace saltus::report

@@ -1,0 +1,126 @@
+#include <saltus/base/config.h>
+#include <saltus/base/internal/text.h>
+#include <saltus/report/report.h>
+
+#include <ostream>
+
+#include "html.h"
+#include "numbers.h"
+#include "sections.h"
+
+namespace saltus::report
+{
+  namespace
+  {
+    constexpr std::array phases = {
+      std::pair("mesh", &Times::mesh),
+      std::pair("assembly", &Times::assembly),
+      std::pair("preconditioner setup", &Times::setup),
+      std::pair("solve", &Times::solve),
+      std::pair("flux", &Times::flux),
+      std::pair("bounds", &Times::bound),
+      std::pair("output", &Times::output)};
+
+    std::string
+    page_header(const Summary &summary, const std::string &title)
+    {
+      std::vector<std::string> facts = {escape(summary.method),
+                                        concat("degree ", summary.degree),
+                                        concat(summary.dimension, 'D')};
+      if (summary.study != "solve")
+        facts.push_back(escape(summary.study) + " study");
+      if (summary.cycles.size() > 1)
+        facts.push_back(count_text(summary.cycles.size()) + " meshes");
+      if (summary.ranks > 1)
+        facts.push_back(count_text(summary.ranks) + " ranks");
+      return element("header",
+                     element("h1", escape(title)) +
+                       element("p", join(facts, " · ")));
+    }
+
+    std::string
+    flux_section(const Summary &summary)
+    {
+      const CycleSummary   &cycle = summary.cycles.back();
+      std::vector<TableRow> rows;
+      for (const auto &[name, flux] : largest_fluxes(cycle, 40))
+        {
+          const auto bounds = cycle.boundary_flux_bounds.find(name);
+          const auto size   = cycle.boundary_size.find(name);
+          rows.push_back(
+            {escape(name),
+             number_text(flux, 7),
+             bounds == cycle.boundary_flux_bounds.end() ?
+               "" :
+               enclosure_text(bounds->second.lower, bounds->second.upper),
+             size == cycle.boundary_size.end() ? "" :
+                                                 number_text(size->second, 6)});
+        }
+      if (rows.empty())
+        return section("Boundary fluxes", note("The mesh names no boundary."));
+
+      std::string remarks = "Outward: a negative flux enters the domain.";
+      if (const std::size_t n_others = cycle.boundary_flux.size() - rows.size())
+        remarks += ' ' + count_text(n_others) +
+                   " more, none of them larger, are in summary.json.";
+      return section("Boundary fluxes",
+                     table({"boundary",
+                            "flux",
+                            bound_word(cycle) + 's',
+                            summary.dimension == 2 ? "length" : "area"},
+                           rows) +
+                       note(remarks));
+    }
+
+    std::string
+    timing_section(const Summary &summary)
+    {
+      const auto in_seconds = [](const double time) {
+        return fixed_text(time, 3) + "\u202fs";
+      };
+      std::vector<Bar> bars;
+      double           total = 0;
+      for (const auto &[name, member] : phases)
+        {
+          double time = 0;
+          for (const CycleSummary &cycle : summary.cycles)
+            time += cycle.times.*member;
+          bars.push_back({name, time, in_seconds(time)});
+          total += time;
+        }
+      return section(
+        "Timings",
+        bar_table(bars) +
+          note(concat(in_seconds(total),
+                      " of wall time",
+                      summary.cycles.size() > 1 ? " for all meshes" : "",
+                      ". Peak memory: ",
+                      fixed_text(summary.peak_memory_mb, 0),
+                      "\u202fMB.")));
+    }
+  } // namespace
+} // namespace saltus::report
+
+
+namespace saltus
+{
+  void
+  write_report(std::ostream               &out,
+               const Summary              &summary,
+               const std::vector<Picture> &pictures,
+               const std::string          &title)
+  {
+    using namespace report;
+    std::string body = page_header(summary, title);
+    if (!summary.cycles.empty())
+      body += headline(summary) + flux_section(summary) +
+              field_section(summary, pictures) + convergence_section(summary) +
+              timing_section(summary);
+    body += element("footer",
+                    concat(summary.warnings.empty() ? "No warnings. " : "",
+                           "Written by saltus ",
+                           SALTUS_VERSION,
+                           ". summary.json has the figures in full."));
+    out << page(escape(title) + " – saltus", body);
+  }
+} // namespace saltus

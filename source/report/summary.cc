@@ -1,0 +1,113 @@
+#include <saltus/base/config.h>
+#include <saltus/report/summary.h>
+
+#include <nlohmann/json.hpp>
+
+#include <ostream>
+
+namespace saltus
+{
+  namespace
+  {
+    using Json = nlohmann::ordered_json;
+
+    Json
+    spectrum_json(const Spectrum &spectrum)
+    {
+      std::vector<double> effective;
+      for (unsigned int m = 1; m < spectrum.smallest.size(); ++m)
+        effective.push_back(spectrum.effective_condition(m));
+      return {{"condition", spectrum.effective_condition(0)},
+              {"effective_condition", effective},
+              {"smallest", spectrum.smallest},
+              {"largest", spectrum.largest},
+              {"converged", spectrum.converged}};
+    }
+
+    Json
+    enclosures_json(const std::map<std::string, Enclosure> &by_axis)
+    {
+      Json json;
+      for (const auto &[axis, k] : by_axis)
+        json[axis] = {
+          {"value", k.value()}, {"lower", k.lower}, {"upper", k.upper}};
+      return json;
+    }
+
+
+    Json
+    cycle_json(const CycleSummary &cycle)
+    {
+      Json json = {{"cells", cycle.n_cells},
+                   {"dofs", cycle.n_dofs},
+                   {"iterations", cycle.iterations},
+                   {"residual", cycle.residual}};
+      if (!cycle.errors.empty())
+        json["errors"] = cycle.errors;
+      json["boundary_flux"] = cycle.boundary_flux;
+      for (const auto &[name, bounds] : cycle.boundary_flux_bounds)
+        json["boundary_flux_bounds"][name] = {{"lower", bounds.lower},
+                                              {"upper", bounds.upper}};
+      json["boundary_size"] = cycle.boundary_size;
+      json["mass_balance"]  = cycle.mass_balance;
+      for (const auto &[key, figure] :
+           {std::pair("error_bound", cycle.error_bound),
+            {"error_indicator", cycle.error_indicator},
+            {"relative_error", cycle.relative_error},
+            {"flow_gap", cycle.flow_gap}})
+        if (figure)
+          json[key] = *figure;
+      if (!cycle.effective_coefficient.empty())
+        json["effective_coefficient"] =
+          enclosures_json(cycle.effective_coefficient);
+      if (cycle.error_bound || !cycle.effective_coefficient.empty())
+        {
+          json["bound_guaranteed"] = cycle.bound_caveats.empty();
+          json["sampled"]          = cycle.sampled;
+        }
+      if (!cycle.bound_caveats.empty())
+        json["bound_caveats"] = cycle.bound_caveats;
+      for (const auto &[key, spectrum] : cycle.spectra)
+        json[key] = spectrum_json(spectrum);
+      for (const auto &[key, figures] : cycle.details)
+        json[key] = figures;
+      const Times &times = cycle.times;
+      json["times"]      = {{"mesh", times.mesh},
+                            {"assembly", times.assembly},
+                            {"setup", times.setup},
+                            {"solve", times.solve},
+                            {"flux", times.flux},
+                            {"bound", times.bound},
+                            {"output", times.output}};
+      return json;
+    }
+  } // namespace
+
+
+  void
+  write_json(std::ostream &out, const Summary &summary)
+  {
+    Json json = {{"format", 1},
+                 {"version", SALTUS_VERSION},
+                 {"method", summary.method},
+                 {"degree", summary.degree},
+                 {"dimension", summary.dimension},
+                 {"ranks", summary.ranks},
+                 {"study", summary.study},
+                 {"cycles", Json::array()}};
+    for (const CycleSummary &cycle : summary.cycles)
+      json["cycles"].push_back(cycle_json(cycle));
+    if (!summary.cycles.empty() &&
+        !summary.cycles.back().effective_coefficient.empty())
+      json["effective_coefficient"] =
+        enclosures_json(summary.cycles.back().effective_coefficient);
+    if (summary.unfinished)
+      json["unfinished"] = true;
+    if (summary.tolerance > 0)
+      json["tolerance_met"] = summary.tolerance_met;
+    if (!summary.warnings.empty())
+      json["warnings"] = summary.warnings;
+    json["peak_memory_mb"] = summary.peak_memory_mb;
+    out << json.dump(2, ' ', false, Json::error_handler_t::replace) << '\n';
+  }
+} // namespace saltus

@@ -1,0 +1,269 @@
+#include <saltus/base/internal/text.h>
+#include <saltus/report/internal/table.h>
+
+#include <cmath>
+#include <functional>
+#include <iomanip>
+#include <ostream>
+
+#include "numbers.h"
+
+namespace saltus
+{
+  namespace
+  {
+    std::string
+    in_scientific(const double value, const int digits)
+    {
+      return concat(std::scientific, std::setprecision(digits), value);
+    }
+
+    /**
+     * The power of h, taken as the cell count to the power -1/dimension.
+     */
+    std::string
+    convergence_order(const Summary &summary,
+                      const std::function<double(const CycleSummary &)> &error)
+    {
+      if (summary.cycles.size() < 2)
+        return "-";
+      const CycleSummary &fine   = summary.cycles.back(),
+                         &coarse = summary.cycles.rbegin()[1];
+      const double order         = summary.dimension *
+                           std::log(error(coarse) / error(fine)) /
+                           std::log(static_cast<double>(fine.n_cells) /
+                                    static_cast<double>(coarse.n_cells));
+      return std::abs(order) < 99 ?
+               concat(std::fixed, std::setprecision(2), order) :
+               "-";
+    }
+
+
+    std::string
+    in_percent(const double fraction)
+    {
+      return fraction < 9.9 ? concat(std::setprecision(3),
+                                     std::max(100 * fraction, 0.),
+                                     " %") :
+                              "large";
+    }
+
+
+    using report::rounded;
+    using report::Rounding;
+
+    std::string
+    between(const Enclosure &bounds, const int digits)
+    {
+      return concat("between ",
+                    std::setprecision(digits),
+                    rounded(bounds.lower, digits, Rounding::down) + 0.,
+                    " and ",
+                    rounded(bounds.upper, digits, Rounding::up) + 0.);
+    }
+
+
+    void
+    print_flows(std::ostream &out, const Summary &summary)
+    {
+      const CycleSummary &cycle = summary.cycles.back();
+      if (cycle.boundary_flux.empty())
+        return;
+      std::vector<std::array<std::string, 4>> rows;
+      std::array<std::size_t, 4>              widths = {};
+      for (const auto &[name, flux] : cycle.boundary_flux)
+        {
+          auto &row = rows.emplace_back();
+          row[0]    = name;
+          row[1] = concat(flux < 0 ? "" : " ", std::setprecision(8), flux + 0.);
+          if (const auto bounds = cycle.boundary_flux_bounds.find(name);
+              bounds != cycle.boundary_flux_bounds.end())
+            row[2] = (cycle.bound_caveats.empty() || flux == 0) &&
+                         bounds->second.gap() < 1e-9 &&
+                         std::abs(bounds->second.value() - flux) <=
+                           1e-8 * std::abs(flux) ?
+                       "exact" :
+                       between(bounds->second, 6);
+          if (const auto size = cycle.boundary_size.find(name);
+              size != cycle.boundary_size.end())
+            row[3] = concat(summary.dimension == 2 ? "length " : "area ",
+                            size->second);
+          for (std::size_t i = 0; i < row.size(); ++i)
+            widths[i] = std::max(widths[i], row[i].size());
+        }
+
+      out << "\nOutward flux"
+          << (cycle.boundary_flux_bounds.empty() ? "" :
+              cycle.bound_caveats.empty() ? ", and its bounds (guaranteed)" :
+                                            ", and its bounds (an estimate)")
+          << '\n';
+      for (const auto &row : rows)
+        {
+          for (std::size_t i = 0; i < row.size(); ++i)
+            out << "  " << row[i]
+                << std::string(
+                     i + 1 < row.size() ? widths[i] - row[i].size() : 0, ' ');
+          out << '\n';
+        }
+    }
+
+    void
+    print_effective_coefficient(std::ostream &out, const CycleSummary &cycle)
+    {
+      if (!cycle.effective_coefficient.empty())
+        out << "\nEffective coefficient, and its bounds ("
+            << (cycle.bound_caveats.empty() ? "guaranteed" : "an estimate")
+            << ")\n";
+      for (const auto &[axis, k] : cycle.effective_coefficient)
+        out << "  " << axis << "   " << concat(std::setprecision(6), k.value())
+            << "   " << between(k, 6) << '\n';
+    }
+
+
+    void
+    print_error(std::ostream &out, const Summary &summary)
+    {
+      const CycleSummary &cycle = summary.cycles.back();
+      if (cycle.relative_error)
+        out << "\nError in the energy norm ("
+            << (cycle.bound_caveats.empty() ? "guaranteed)\n  at most " :
+                                              "an estimate)\n  about ")
+            << in_scientific(rounded(cycle.error_bound.value_or(
+                                       cycle.error_indicator.value_or(0)),
+                                     4,
+                                     Rounding::up),
+                             3)
+            << ", or "
+            << in_percent(rounded(*cycle.relative_error, 3, Rounding::up))
+            << " of the solution\n";
+      if (!cycle.sampled.empty())
+        out << "  Only sampled, and taken to be smooth in each cell: "
+            << join(cycle.sampled, ", ") << ".\n";
+      for (const std::string &caveat : cycle.bound_caveats)
+        out << "  Not guaranteed: " << caveat << ".\n";
+      if (summary.tolerance > 0)
+        out << "  The tolerance of " << in_percent(summary.tolerance) << " was "
+            << (summary.tolerance_met ? "" : "NOT ") << "met.\n";
+    }
+
+
+    void
+    print_figures(std::ostream      &out,
+                  const std::string &title,
+                  const Figures     &figures)
+    {
+      std::size_t width = 0;
+      for (const auto &figure : figures)
+        width = std::max(width, figure.first.size());
+      if (!figures.empty())
+        out << '\n' << title << '\n';
+      for (const auto &[name, value] : figures)
+        out << "  " << name
+            << std::string(width - name.size() + (value < 0 ? 2 : 3), ' ')
+            << concat(std::setprecision(8), value + 0.) << '\n';
+    }
+  } // namespace
+
+
+  void
+  print_table_row(std::ostream &out, const Summary &summary)
+  {
+    struct Column
+    {
+      std::string heading, text;
+      int         width;
+    };
+    const CycleSummary &cycle   = summary.cycles.back();
+    std::vector<Column> columns = {{"cells", concat(cycle.n_cells), 9},
+                                   {"unknowns", concat(cycle.n_dofs), 10},
+                                   {"steps", concat(cycle.iterations), 7}};
+    for (const auto &[key, heading] :
+         {std::pair("l2", "L2 error"), {"energy", "energy"}, {"flux", "flux"}})
+      if (cycle.errors.count(key) > 0)
+        {
+          columns.push_back(
+            {heading, in_scientific(cycle.errors.at(key), 3), 11});
+          columns.push_back(
+            {"order",
+             convergence_order(summary,
+                               [key = key](const CycleSummary &own) {
+                                 return own.errors.at(key);
+                               }),
+             6});
+        }
+    if (cycle.relative_error)
+      {
+        const auto estimate = [](const CycleSummary &own) {
+          return own.error_bound.value_or(own.error_indicator.value_or(0));
+        };
+        columns.push_back({cycle.error_bound ? "bound" : "indicator",
+                           (cycle.bound_caveats.empty() ? "" : "~") +
+                             in_scientific(estimate(cycle), 3),
+                           12});
+        if (cycle.errors.empty())
+          {
+            columns.push_back(
+              {"order", convergence_order(summary, estimate), 6});
+            columns.push_back(
+              {"relative", in_percent(*cycle.relative_error), 12});
+          }
+      }
+    if (cycle.flow_gap)
+      columns.push_back({"flow gap", in_percent(*cycle.flow_gap), 12});
+    for (const auto &[axis, k] : cycle.effective_coefficient)
+      {
+        columns.push_back(
+          {"k" + axis, concat(std::setprecision(6), k.value()), 13});
+        columns.push_back({"gap", in_percent(k.gap()), 11});
+      }
+
+    columns.push_back({"balance", in_scientific(cycle.mass_balance, 0), 9});
+    columns.push_back(
+      {"seconds",
+       concat(std::fixed, std::setprecision(2), cycle.times.total()),
+       9});
+
+    if (summary.cycles.size() == 1)
+      {
+        for (const Column &column : columns)
+          out << std::setw(column.width) << column.heading;
+        out << '\n';
+      }
+    for (const Column &column : columns)
+      out << std::setw(column.width) << column.text;
+    out << std::endl;
+  }
+
+
+  void
+  print_results(std::ostream &out, const Summary &summary)
+  {
+    const auto title_of = [](std::string key) {
+      std::replace(key.begin(), key.end(), '_', ' ');
+      key[0] = static_cast<char>(std::toupper(key[0]));
+      return key;
+    };
+    const CycleSummary &cycle = summary.cycles.back();
+    print_effective_coefficient(out, cycle);
+    print_flows(out, summary);
+    for (const auto &[key, spectrum] : cycle.spectra)
+      {
+        Figures figures = {{"smallest", spectrum.smallest[0]},
+                           {"largest", spectrum.largest[0]},
+                           {"condition", spectrum.effective_condition(0)}};
+        for (unsigned int m = 1;
+             m < std::min<std::size_t>(spectrum.smallest.size(), 6);
+             ++m)
+          figures[concat("condition K_", m)] = spectrum.effective_condition(m);
+        print_figures(out,
+                      title_of(key) +
+                        (spectrum.converged ?
+                           "" :
+                           " (not converged: the true ends lie further out)"),
+                      figures);
+      }
+    for (const auto &[key, figures] : cycle.details)
+      print_figures(out, title_of(key), figures);
+    print_error(out, summary);
+  }
+} // namespace saltus
