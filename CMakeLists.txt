@@ -15,7 +15,7 @@ if(saltus_is_top_level)
   endif()
 endif()
 
-project(saltus VERSION 0.1.0 LANGUAGES C CXX
+project(saltus VERSION 0.2.0 LANGUAGES C CXX
   DESCRIPTION "Solver for diffusion with rough, anisotropic coefficients")
 
 option(SALTUS_WERROR "Treat compiler warnings as errors" OFF)
@@ -29,13 +29,14 @@ include(cmake/compiler.cmake)
 # Code that needs no deal.II header compiles without the precompiled header.
 file(GLOB plain_sources CONFIGURE_DEPENDS
   source/base/*.cc source/io/*.cc source/mesh/*.cc)
-foreach(name base/exchange io/grid_in mesh/adaptive_mesh mesh/agglomerate
+foreach(name base/exchange base/parameter_handler io/grid_in mesh/adaptive_mesh mesh/agglomerate
     mesh/flat_mesh mesh/flat_mesh_of_arrays mesh/flat_mesh_of_triangulation
     mesh/polytopes mesh/triangulation)
   list(REMOVE_ITEM plain_sources ${PROJECT_SOURCE_DIR}/source/${name}.cc)
 endforeach()
 set_source_files_properties(${plain_sources}
   PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
+
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS source/*.cc)
 list(REMOVE_ITEM sources ${PROJECT_SOURCE_DIR}/source/main.cc)

@@ -15,7 +15,8 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 
 # Their libraries' macros clash with other headers, or they define main().
-ALONE = {"hypre_cycle.cc", "ml_cycle.cc", "incomplete.cc", "main.cc", "dealii_peer.cc", "bandwidth.cc"}
+ALONE = {"hypre_cycle.cc", "ml_cycle.cc", "incomplete.cc", "main.cc", "dealii_peer.cc", "bandwidth.cc",
+         "reuse.cc"}
 
 
 def compiler_flags(build: Path) -> list[str]:
@@ -50,7 +51,7 @@ def translation_units(build: Path) -> list[Path]:
     units.insert(0, build / "tidy" / "tutorial.cc")
     units[0].write_text("".join(
         f'#define main main_{number}\n#include "{path}" // NOLINT\n#undef main\n'
-        for number, path in enumerate(sorted(ROOT.glob("doc/tutorial/step-*/*.cc")))))
+        for number, path in enumerate(sorted(ROOT.glob("doc/**/*.cc")))))
     return units
 
 

@@ -26,7 +26,7 @@ install(DIRECTORY include/saltus ${PROJECT_BINARY_DIR}/include/saltus
 set(package_directory ${CMAKE_INSTALL_LIBDIR}/cmake/saltus)
 configure_file(cmake/saltusConfig.cmake.in package/saltusConfig.cmake @ONLY)
 write_basic_package_version_file(package/saltusConfigVersion.cmake
-  COMPATIBILITY SameMinorVersion)
+  COMPATIBILITY SameMajorVersion)
 install(EXPORT saltusTargets NAMESPACE saltus:: DESTINATION ${package_directory})
 install(FILES
   cmake/dealii_target.cmake
@@ -37,7 +37,8 @@ install(FILES
 # The manual and the examples lie as in the checkout, so that the links between
 # them hold.
 set(data_directory ${CMAKE_INSTALL_DATADIR}/saltus)
-install(FILES README.md LICENSE DESTINATION ${data_directory})
+install(FILES README.md CHANGELOG.md CITATION.cff LICENSE
+  DESTINATION ${data_directory})
 install(DIRECTORY prm doc DESTINATION ${data_directory}
   REGEX "/(__pycache__|build|output)$" EXCLUDE
   REGEX "/doc/(doxygen|saltus\\.1\\.in)$" EXCLUDE

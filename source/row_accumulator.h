@@ -1,6 +1,7 @@
 #pragma once
 
 #include <saltus/base/csr_matrix.h>
+#include <saltus/base/internal/threads.h>
 
 #include <vector>
 
@@ -111,4 +112,44 @@ namespace saltus
     std::vector<unsigned int>   columns;
     std::size_t                 count = 0;
   };
+
+
+  /**
+   * R A P, with @p n_columns. @p add_row(accumulator, factor, row) adds a
+   * multiple of a row of A, whose columns are the rows of P.
+   */
+  template <typename AddRow>
+  CsrMatrix
+  triple_product(const CsrMatrix   &R,
+                 const AddRow      &add_row,
+                 const CsrMatrix   &P,
+                 const unsigned int n_columns,
+                 const std::size_t  expected_entries)
+  {
+    std::vector<std::array<RowAccumulator, 2>> accumulators(n_work_slots());
+    return build_by_rows(
+      R.n_rows(),
+      n_columns,
+      expected_entries,
+      [&](const unsigned int slot,
+          const unsigned int begin,
+          const unsigned int end,
+          CsrMatrix         &result) {
+        RowAccumulator &fine   = accumulators[slot][0],
+                       &coarse = accumulators[slot][1];
+        fine.prepare(P.n_rows());
+        coarse.prepare(n_columns);
+        for (unsigned int row = begin; row < end; ++row)
+          {
+            for (std::size_t k = R.pattern.offsets[row];
+                 k < R.pattern.offsets[row + 1];
+                 ++k)
+              add_row(fine, R.values[k], R.pattern.entries[k]);
+            fine.drain([&](const unsigned int column, const double sum) {
+              coarse.add(sum, P, column);
+            });
+            coarse.append_to(result);
+          }
+      });
+  }
 } // namespace saltus

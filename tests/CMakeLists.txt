@@ -53,7 +53,7 @@ function(saltus_add_script_test name script)
   endif()
 endfunction()
 
-foreach(folder base fe mesh solvers methods bounds trust papers driver mpi)
+foreach(folder base fe mesh solvers methods bounds trust papers driver library mpi)
   add_subdirectory(${folder})
 endforeach()
 if(Python3_FOUND)

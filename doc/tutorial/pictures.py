@@ -87,7 +87,7 @@ def step_2(folder: Path, rows: Array) -> Pictures:
     eps = rows[:, 0]
     plot(middle, {"condition number": (eps, rows[:, 6]), "effective, K_1": (eps, rows[:, 7])}, "eps",
          "Crouzeix-Raviart block")
-    plot(right, {"Crouzeix-Raviart": (eps, rows[:, 8]), "Z": (eps, rows[:, 2])}, "eps", "CG steps", "linear")
+    plot(right, {"Crouzeix-Raviart": (eps, rows[:, 8]), "Z": (eps, rows[:, 2])}, "eps", "CG iterations", "linear")
     right.set_ylim(bottom=0)
     return {"results": figure}
 
@@ -163,11 +163,11 @@ def step_6(folder: Path, rows: Array) -> Pictures:
 
 
 def step_7(folder: Path, rows: Array) -> Pictures:
-    mesh = Fields(folder / "solution.0.vtu")
+    mesh = Fields(folder / "solution.vtu")
     figure, (left, middle, right) = panels(3, height=2.9)
     paint(left, mesh.polygons, mesh["u"], "u on the last mesh", edgecolors="0.2", linewidths=0.1)
-    plot(middle, {"upper": (rows[:, 0], rows[:, 3]), "lower": (rows[:, 0], rows[:, 2])}, "unknowns", "bounds", "linear")
-    plot(right, {"gap": (rows[:, 0], rows[:, 4])}, "unknowns", "(upper - lower) / lower")
+    plot(middle, {"upper": (rows[:, 0], rows[:, 3]), "lower": (rows[:, 0], rows[:, 2])}, "cells", "bounds", "linear")
+    plot(right, {"gap": (rows[:, 0], rows[:, 4])}, "cells", "(upper - lower) / lower")
     return {"results": figure}
 
 

@@ -269,8 +269,7 @@ namespace saltus
     const CsrMatrix restriction = transpose(prolongation);
 
     // If no unknown has two sources, the columns are just renamed. Those
-    // without
-    // a source go to a spare last column.
+    // without a source go to a spare last column.
     std::vector<unsigned int> sources;
     sources.reserve(prolongation.n_rows());
     for (unsigned int row = 0; row < prolongation.n_rows(); ++row)
@@ -279,9 +278,17 @@ namespace saltus
           (own.size() == 1 &&
            prolongation.values[prolongation.pattern.offsets[row]] == 1))
         sources.push_back(own.size() == 0 ? prolongation.n_columns : own[0]);
-    const bool renames = sources.size() == prolongation.n_rows();
+    if (sources.size() < prolongation.n_rows())
+      return triple_product(
+        restriction,
+        [&matrix](RowAccumulator    &sums,
+                  const double       factor,
+                  const unsigned int row) { sums.add(factor, matrix, row); },
+        prolongation,
+        prolongation.n_columns,
+        matrix.values.size() / 2);
 
-    std::vector<std::array<RowAccumulator, 2>> accumulators(n_work_slots());
+    std::vector<RowAccumulator> accumulators(n_work_slots());
     return build_by_rows(
       restriction.n_rows(),
       prolongation.n_columns,
@@ -290,25 +297,12 @@ namespace saltus
           const unsigned int begin,
           const unsigned int end,
           CsrMatrix         &result) {
-        RowAccumulator &fine   = accumulators[slot][0],
-                       &coarse = accumulators[slot][1];
-        fine.prepare(renames ? 0 : matrix.n_columns);
+        RowAccumulator &coarse = accumulators[slot];
         coarse.prepare(prolongation.n_columns + 1);
         for (unsigned int row = begin; row < end; ++row)
           {
-            for (std::size_t k = restriction.pattern.offsets[row];
-                 k < restriction.pattern.offsets[row + 1];
-                 ++k)
-              if (renames)
-                coarse.add_renamed(
-                  matrix, restriction.pattern.entries[k], sources);
-              else
-                fine.add(restriction.values[k],
-                         matrix,
-                         restriction.pattern.entries[k]);
-            fine.drain([&](const unsigned int column, const double sum) {
-              coarse.add(sum, prolongation, column);
-            });
+            for (const unsigned int fine_row : restriction.pattern[row])
+              coarse.add_renamed(matrix, fine_row, sources);
             coarse.append_to(result);
 
             if (result.pattern.offsets.back() >

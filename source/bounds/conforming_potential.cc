@@ -6,6 +6,7 @@
 #include <saltus/methods/continuous_galerkin/internal/nodal_boundary.h>
 #include <saltus/methods/linear_solve.h>
 #include <saltus/problem/internal/stretching.h>
+#include <saltus/solvers/internal/cycles.h>
 
 #include "../dense.h"
 #include "../methods/continuous_galerkin/face_nodes.h"
@@ -298,7 +299,9 @@ namespace saltus
     try
       {
         const PreconditionMultigrid multigrid(
-          matrix, {library, 0.02, nodal_strong_threshold(problem)});
+          matrix,
+          internal::cycle_for_nodes(
+            nodal_strong_threshold(problem), 1, library));
         if (!std::isfinite(iterate(Krylov::cg,
                                    matrix,
                                    multigrid,

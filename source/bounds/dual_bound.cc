@@ -15,6 +15,7 @@ namespace saltus::internal
     {
       data.source = 0.;
       data.material_sources.clear();
+      data.cell_source = nullptr;
       data.wells.clear();
       data.well_density_by_origin = nullptr;
       data.exact_solution.reset();

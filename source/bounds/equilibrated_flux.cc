@@ -1,5 +1,6 @@
 #include "equilibrated_flux.h"
 
+#include <saltus/base/internal/collective.h>
 #include <saltus/base/internal/threads.h>
 #include <saltus/flux/balance.h>
 #include <saltus/space/internal/samples.h>
@@ -136,8 +137,10 @@ namespace saltus
     , face_basis(PolynomialBasis<dim - 1>::orthonormal(
         problem.mesh().has(hypercube) ? hypercube : simplex, index))
   {
-    match_sources(solution);
-    match_neumann_values();
+    internal::on_all_or_none(problem.mesh().communicator(), [&] {
+      match_sources(solution);
+      match_neumann_values();
+    });
     quadrature_error = dealii::Utilities::MPI::sum(
       quadrature_error, problem.mesh().communicator());
     if (quadrature_error > 0)

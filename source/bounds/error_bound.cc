@@ -19,19 +19,6 @@ namespace saltus
     };
 
 
-    template <int dim>
-    std::set<unsigned int>
-    dirichlet_cells(const Problem<dim> &problem)
-    {
-      std::set<unsigned int> cells;
-      for (const unsigned int f : problem.mesh().boundary_faces())
-        if (const Face &face = problem.mesh().face(f);
-            problem.condition(face).type == BoundaryType::dirichlet)
-          cells.insert(face.cells[0]);
-      return cells;
-    }
-
-
     /**
      * The bound on the error of @p solution from the flux of @p balanced.
      */
@@ -51,7 +38,9 @@ namespace saltus
                                          flux.index + 1);
       ConformingPotential<dim> potential(problem, solution, flux, rules);
 
-      const std::set<unsigned int> boundary_layer = dirichlet_cells(problem);
+      std::set<unsigned int> boundary_layer;
+      for (const unsigned int f : problem.faces_with(BoundaryType::dirichlet))
+        boundary_layer.insert(mesh.face(f).cells[0]);
 
       SplitBound estimate;
       // Returns whether the terms that depend on s outweigh the others.

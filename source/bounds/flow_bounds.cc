@@ -47,11 +47,7 @@ namespace saltus
         , data(data)
         , drive(problem)
         , n_cells(mesh.cell_partitioner()->size())
-        , own_degree(std::clamp(solution.conservative_flux ?
-                                  solution.conservative_flux->index + 1 :
-                                  degree_of(solution.potential->elements),
-                                1U,
-                                2U))
+        , own_degree(internal::degree_of_pair(solution))
       {
         result.caveats = estimate.caveats;
         sum_flows();

@@ -1,5 +1,7 @@
 #include "flow_round_off.h"
 
+#include <saltus/flux/balance.h>
+
 #include "../flux/balancing.h"
 
 namespace saltus::internal
@@ -64,24 +66,15 @@ namespace saltus::internal
                       mesh.area_vector(face).norm() *
                         problem.transfer_coefficient(face, mesh.centre(face)));
     };
-    const auto boundary_sums = [&](const auto &of_face) {
-      std::map<dealii::types::boundary_id, double> by_id;
-      for (const unsigned int f : mesh.boundary_faces())
-        by_id[mesh.face(f).boundary_id] += of_face(f);
-      std::vector<double> sums(boundaries.size());
-      for (std::size_t i = 0; i < sums.size(); ++i)
-        for (const dealii::types::boundary_id id : boundaries[i])
-          sums[i] += by_id[id];
-      dealii::Utilities::MPI::sum(sums, mesh.communicator(), sums);
-      return sums;
-    };
 
-    std::vector<double> errors     = boundary_sums([&](const unsigned int f) {
-      return conductance(mesh.face(f)) * cell_round_off(problem,
-                                                        *solution.potential,
-                                                        mesh.face(f).cells[0]);
-    });
-    bool                may_matter = false;
+
+    std::vector<double> errors =
+      boundary_sums(mesh, boundaries, [&](const unsigned int f) {
+        return conductance(mesh.face(f)) *
+               cell_round_off(
+                 problem, *solution.potential, mesh.face(f).cells[0]);
+      });
+    bool may_matter = false;
     for (std::size_t i = 0; i < flows.size(); ++i)
       may_matter =
         may_matter ||
@@ -102,7 +95,9 @@ namespace saltus::internal
                        library,
                        Correction::of_single_faces);
         errors =
-          boundary_sums([&noise](const unsigned int f) { return noise[f]; });
+          boundary_sums(mesh, boundaries, [&noise](const unsigned int f) {
+            return noise[f];
+          });
       }
     for (std::size_t i = 0; i < flows.size() && may_matter; ++i)
       flows[i].round_off = std::abs(errors[i]);

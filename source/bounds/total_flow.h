@@ -106,6 +106,20 @@ namespace saltus::internal
                   const SolverParameters &solver);
 
   /**
+   * The degree for solve_best_pair() that matches a solution's accuracy.
+   */
+  template <int dim>
+  unsigned int
+  degree_of_pair(const Solution<dim> &solution)
+  {
+    return std::clamp(solution.conservative_flux ?
+                        solution.conservative_flux->index + 1 :
+                        degree_of(solution.potential->elements),
+                      1U,
+                      2U);
+  }
+
+  /**
    * The caveat of energies that have left the range of a double; empty if
    * none has.
    */

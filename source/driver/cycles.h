@@ -49,8 +49,8 @@ namespace saltus
     Warnings doubts = {};
 
     /**
-     * Adds the balance, and the size and the flux of each of the @p boundaries,
-     * to the summary. Returns the residuals of the cells.
+     * Adds the balance of @p solution, and the size and the flux of each of the
+     * @p boundaries, to the summary. Returns the residuals of the cells.
      */
     std::vector<double>
     record_fluxes(const Solution<dim>   &solution,

@@ -79,7 +79,15 @@ namespace saltus
 
 
   Input::Input()
+    : Input(nullptr)
   {
+  }
+
+
+  Input::Input(const std::function<void(Methods &)> &add_methods)
+  {
+    if (add_methods)
+      add_methods(methods);
     parameters.add(
       "Dimension",
       dimension,

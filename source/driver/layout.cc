@@ -4,37 +4,12 @@
 #include <saltus/mesh/internal/boundary.h>
 
 #include "../base/formula_search.h"
+#include "../problem/active_cells.h"
 
 namespace saltus
 {
   namespace
   {
-    unsigned int
-    find_group(const Labels       &labels,
-               const NamedSection &section,
-               const std::string  &noun,
-               const std::string  &plural)
-    {
-      if (const auto group = labels.find(section.name))
-        return *group;
-      std::vector<std::string> names, titles;
-      for (const Labels::Group &group : labels.groups)
-        {
-          names.push_back(group.title());
-          titles.push_back(group.name.empty() || !group.tag ?
-                             group.title() :
-                             concat(group.name, " (", *group.tag, ')'));
-        }
-      throw InputError(
-        section.place,
-        "the mesh has no " + noun + " named " + in_quotes(section.name) + "." +
-          spelling_hint(section.name, names) +
-          (titles.empty() ?
-             "\nIt has none: use physical groups in a mesh file, or "
-             "Problem/Material on a box." :
-             "\nIts " + plural + " are: " + join(titles, ", ") + "."));
-    }
-
     /**
      * Gives @p section to the labels in use that hold @p group.
      */
@@ -115,27 +90,6 @@ namespace saltus
                          });
     }
 
-    bool
-    vanishes_in_file(const MeshData &mesh, const unsigned int cell)
-    {
-      const unsigned int n = mesh.coefficients.n_components;
-      const double      *values =
-        &mesh.coefficients.values[std::size_t(mesh.sources[cell]) * n];
-      if (std::all_of(
-            values, values + n, [](const double k) { return k == 0; }))
-        return true;
-      if (!is_positive_definite(expand_components(values, n, mesh.dimension),
-                                mesh.dimension))
-        {
-          std::vector<std::string> shown(n);
-          std::transform(values, values + n, shown.begin(), exact_text);
-          throw InputError(mesh.coefficients.origin,
-                           "K = " + join(shown, "; ") +
-                             " is not positive definite, in " +
-                             mesh.describe(cell) + ".");
-        }
-      return false;
-    }
   } // namespace
 
 
@@ -155,18 +109,17 @@ namespace saltus
       throw InputError(parameters.coefficient.place,
                        "K is zero in every cell, so no cell is active.");
 
-    std::optional<Topology> topology(mesh);
-    match_boundaries(label_boundary(mesh, *topology, missed_shares));
+    match_boundaries(label_boundary(mesh, Topology(mesh), missed_shares));
     for (const BoundaryParameters &section : parameters.boundaries)
       if (const auto group = mesh.boundaries.find(section.name))
         warn_of_partial_side(*group, warnings);
-    if (n_active < mesh.n_cells() || mesh.grid_shape[0] == 0)
-      {
-        mesh.keep_cells(active);
-        split_pinched_vertices(mesh);
-        if (!mesh.is_part())
-          warn_of_loose_parts(topology.emplace(mesh), warnings);
-      }
+    const auto holds = [&](const unsigned int label) {
+      const BoundaryParameters *own = condition(label);
+      return own == nullptr ? parameters.exact_solution.given() :
+                              own->type != BoundaryType::neumann;
+    };
+    internal::keep_active_cells(mesh, active, holds, warnings);
+    has_active_cells = labels_in_use(mesh.materials, mesh.cell_labels);
     has_active_faces = labels_in_use(mesh.boundaries, mesh.face_labels);
   }
 
@@ -192,8 +145,8 @@ namespace saltus
       std::vector<const MaterialParameters *>(in_use.size());
     for (const MaterialParameters &section : parameters.materials)
       {
-        const unsigned int group =
-          find_group(mesh.materials, section, "material", "materials");
+        const unsigned int group = internal::find_group(
+          mesh.materials, section.name, section.place, "material", "materials");
         if (section.coefficient.given())
           claim_labels(mesh.materials,
                        in_use,
@@ -239,7 +192,7 @@ namespace saltus
           coefficient_sections[mesh.cell_labels[cell]];
         if (section == nullptr && mesh.coefficients.n_components > 0)
           {
-            active[cell] = !vanishes_in_file(mesh, cell);
+            active[cell] = !internal::vanishes_in_file(mesh, cell);
             continue;
           }
         if (section == nullptr && given_elsewhere &&
@@ -281,9 +234,9 @@ namespace saltus
 
     if (dealii::Utilities::MPI::logical_or(hides_conductor, communicator))
       {
-        caveats.emplace_back(
+        mesh.caveats.emplace_back(
           "K is not zero in the whole of some cells that count as inactive");
-        warnings.push_back(caveats.back() +
+        warnings.push_back(mesh.caveats.back() +
                            ". What flows there is left out. Use a mesh that "
                            "has faces where K jumps.");
       }
@@ -320,8 +273,8 @@ namespace saltus
             default_condition = &section;
             continue;
           }
-        const unsigned int group =
-          find_group(labels, section, "boundary", "boundaries");
+        const unsigned int group = internal::find_group(
+          labels, section.name, section.place, "boundary", "boundaries");
         if (is_inside[group])
           throw InputError(section.place,
                            in_quotes(section.name) +
@@ -345,51 +298,6 @@ namespace saltus
       if (has_faces[group] && (labels.groups[group].tag || is_named[group] ||
                                mesh.grid_shape[0] > 0))
         reported_groups.push_back(group);
-  }
-
-
-  void
-  Layout::warn_of_loose_parts(const Topology &topology,
-                              Warnings       &warnings) const
-  {
-    const std::vector<unsigned int> parts = topology.connected_parts();
-    const unsigned int              n_parts =
-      1 + *std::max_element(parts.begin(), parts.end());
-    if (n_parts == 1)
-      return;
-    warnings.push_back(
-      concat("the active cells form ",
-             n_parts,
-             " parts that share no face; no flow passes between them."));
-
-    std::vector<bool> anchored(n_parts);
-    for (unsigned int f = 0; f < mesh.faces.n_rows(); ++f)
-      if (const BoundaryParameters *own = condition(mesh.face_labels[f]);
-          own == nullptr ? parameters.exact_solution.given() :
-                           own->type != BoundaryType::neumann)
-        anchored[parts[topology.cell(topology.find(mesh.faces[f]))]] = true;
-
-    std::vector<std::vector<unsigned int>> floating(n_parts);
-    for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
-      if (!anchored[parts[cell]])
-        floating[parts[cell]].push_back(cell);
-
-    constexpr unsigned int most_listed = 5;
-    unsigned int           n_floating  = 0;
-    for (const std::vector<unsigned int> &cells : floating)
-      if (!cells.empty() && ++n_floating <= most_listed)
-        warnings.push_back(
-          concat("a part of ",
-                 cells.size(),
-                 cells.size() == 1 ? " cell" : " cells",
-                 " floats: it touches no Dirichlet or Robin boundary, so u has "
-                 "the mean zero there. It holds ",
-                 mesh.describe(cells.front()),
-                 cells.size() > 1 ? " and " + mesh.describe(cells.back()) : "",
-                 '.'));
-    if (n_floating > most_listed)
-      warnings.push_back(
-        concat(n_floating - most_listed, " more parts float."));
   }
 
 

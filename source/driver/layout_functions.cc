@@ -4,23 +4,13 @@
 #include <saltus/base/internal/text.h>
 #include <saltus/driver/internal/layout.h>
 
+#include "../problem/active_cells.h"
+#include "../problem/to_tensor.h"
 
 namespace saltus
 {
   namespace
   {
-    template <int dim>
-    SymmetricTensor<2, dim>
-    to_tensor(const double *components, const std::size_t count)
-    {
-      const Matrix3 entries = expand_components(components, count, dim);
-      SymmetricTensor<2, dim> K;
-      for (unsigned int i = 0; i < dim; ++i)
-        for (unsigned int j = i; j < dim; ++j)
-          K[i][j] = entries[i][j];
-      return K;
-    }
-
     /**
      * @p combine makes the value from those of the @p parts.
      */
@@ -119,7 +109,7 @@ namespace saltus
       return to_field<dim, SymmetricTensor<2, dim>>(
         parameters.coefficient_components(entry, dim),
         entry.place,
-        to_tensor<dim>);
+        internal::to_tensor<dim>);
     };
 
     ProblemData<dim> data;
@@ -127,17 +117,15 @@ namespace saltus
     data.source      = scalar(parameters.source);
     for (unsigned int label = 0; label < coefficient_sections.size(); ++label)
       {
+        if (!has_active_cells[label])
+          continue;
         if (coefficient_sections[label] != nullptr)
           data.material_coefficients[label] =
             tensor(coefficient_sections[label]->coefficient);
         if (source_sections[label] != nullptr)
           data.material_sources[label] = scalar(source_sections[label]->source);
       }
-    if (const std::size_t n = mesh.coefficients.n_components; n > 0)
-      data.coefficient_by_origin = [this, n](const unsigned int cell) {
-        return to_tensor<dim>(&mesh.coefficients.values[n * mesh.sources[cell]],
-                              n);
-      };
+    data.coefficient_by_origin = internal::coefficient_of_file<dim>(mesh);
 
     for (const WellParameters &section : parameters.wells)
       data.wells.push_back(to_well<dim>(parameters, section));
@@ -163,7 +151,9 @@ namespace saltus
       }
 
     for (unsigned int label = 0; label < conditions.size(); ++label)
-      if (const BoundaryParameters *section = condition(label))
+      if (!has_active_faces[label])
+        continue;
+      else if (const BoundaryParameters *section = condition(label))
         data.boundaries[label] = {section->type,
                                   scalar(section->value),
                                   scalar(section->transfer_coefficient)};

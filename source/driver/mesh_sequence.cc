@@ -7,6 +7,8 @@
 #include <saltus/mesh/internal/conformity.h>
 #include <saltus/mesh/orientation.h>
 
+#include "../problem/active_cells.h"
+
 namespace saltus
 {
   namespace
@@ -14,7 +16,8 @@ namespace saltus
     void
     number_materials(MeshData          &mesh,
                      const Expression  &material,
-                     const std::string &place)
+                     const std::string &place,
+                     const MPI_Comm     communicator)
     {
       std::vector<long long>            numbers(mesh.n_cells());
       std::map<long long, unsigned int> labels;
@@ -39,7 +42,7 @@ namespace saltus
           for (const auto &entry : labels)
             own.push_back(entry.first);
           for (const std::vector<long long> &of_rank :
-               dealii::Utilities::MPI::all_gather(MPI_COMM_WORLD, own))
+               dealii::Utilities::MPI::all_gather(communicator, own))
             for (const long long number : of_rank)
               labels[number];
         }
@@ -52,31 +55,33 @@ namespace saltus
 
 
     double
-    share_of_this_machine()
+    share_of_this_machine(const MPI_Comm communicator)
     {
       MPI_Comm machine = MPI_COMM_NULL;
       MPI_Comm_split_type(
-        MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
+        communicator, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
       const double n_here = dealii::Utilities::MPI::n_mpi_processes(machine);
       MPI_Comm_free(&machine);
-      return n_here / dealii::Utilities::MPI::n_mpi_processes(MPI_COMM_WORLD);
+      return n_here / dealii::Utilities::MPI::n_mpi_processes(communicator);
     }
   } // namespace
 
 
   MeshSequence::MeshSequence(const Input       &input,
                              const unsigned int n_cycles,
-                             Warnings          &warnings)
+                             Warnings          &warnings,
+                             const MPI_Comm     communicator)
     : input(input)
+    , communicator(communicator)
   {
     const unsigned int n_ranks =
-      dealii::Utilities::MPI::n_mpi_processes(MPI_COMM_WORLD);
+      dealii::Utilities::MPI::n_mpi_processes(communicator);
     const bool adapts = input.study.is_adaptive() && n_cycles > 1;
     in_parts          = n_ranks > 1 && !input.mesh.file.given() &&
                !input.mesh.grading_point.given() &&
                input.mesh.agglomerates == 0 && !adapts &&
                input.methods.discretization.assembly == Assembly::tuned;
-    share = {in_parts ? 1. / n_ranks : 1, share_of_this_machine()};
+    share = {in_parts ? 1. / n_ranks : 1, share_of_this_machine(communicator)};
     if (adapts && input.mesh.agglomerates > 0)
       throw InputError(input.mesh.agglomerates.place,
                        "an adaptive study refines cells, not agglomerates. "
@@ -144,8 +149,8 @@ namespace saltus
                         dealii::Utilities::MPI::sum<double>(
           std::count(first.owners.begin(),
                      first.owners.end(),
-                     dealii::Utilities::MPI::this_mpi_process(MPI_COMM_WORLD)),
-          MPI_COMM_WORLD) :
+                     dealii::Utilities::MPI::this_mpi_process(communicator)),
+          communicator) :
                         first.n_cells();
     check_size(
       n_cells *
@@ -180,13 +185,15 @@ namespace saltus
     MeshData  mesh =
       in_parts ?
          make_box_part(whole,
-                      dealii::Utilities::MPI::this_mpi_process(MPI_COMM_WORLD),
-                      dealii::Utilities::MPI::n_mpi_processes(MPI_COMM_WORLD)) :
+                      dealii::Utilities::MPI::this_mpi_process(communicator),
+                      dealii::Utilities::MPI::n_mpi_processes(communicator)) :
          make_box(whole);
     if (const Setting<std::string> &material = input.problem.material;
         material.given())
-      number_materials(
-        mesh, input.problem.expression(material, dimension), material.place);
+      number_materials(mesh,
+                       input.problem.expression(material, dimension),
+                       material.place,
+                       communicator);
     if (first.coefficients.n_components == 0)
       return mesh;
 
@@ -227,10 +234,6 @@ namespace saltus
     if (const Setting<unsigned int> &count = input.mesh.agglomerates; count > 0)
       return agglomerate(
         mesh, std::size_t(count) << (cycle * mesh.dimension), count.place);
-    std::vector<unsigned int> polygons;
-    for (unsigned int cell = 0; cell < mesh.n_cells() && mesh.has_polygons;
-         ++cell)
-      polygons.push_back(mesh.source_numbers[mesh.sources[cell]]);
-    return polygons;
+    return internal::polygon_groups(mesh);
   }
 } // namespace saltus

@@ -12,15 +12,16 @@ namespace saltus
 {
   Results::Results(const RunRequest &request, const Input &input)
     : input(input)
+    , communicator(request.communicator)
     , title(std::filesystem::path(request.parameter_file).filename())
-    , rank(dealii::Utilities::MPI::this_mpi_process(MPI_COMM_WORLD))
+    , rank(dealii::Utilities::MPI::this_mpi_process(communicator))
     , log(rank == 0 && request.log != nullptr ? request.log->rdbuf() : nullptr)
     , warning_log(rank == 0 && request.warning_log != nullptr ?
                     request.warning_log->rdbuf() :
                     nullptr)
     , progress(rank == 0 ? request.progress : nullptr)
   {
-    summary.ranks = dealii::Utilities::MPI::n_mpi_processes(MPI_COMM_WORLD);
+    summary.ranks = dealii::Utilities::MPI::n_mpi_processes(communicator);
   }
 
 
@@ -68,19 +69,11 @@ namespace saltus
   void
   Results::write_fields(const VtuPiece &piece, const bool is_one_of_several)
   {
-    const std::string        stem = is_one_of_several ?
-                                      concat("solution-", summary.cycles.size()) :
-                                      "solution";
-    std::vector<std::string> pieces;
-    for (unsigned int r = 0; r < summary.ranks; ++r)
-      pieces.push_back(summary.ranks == 1 ? stem + ".vtu" :
-                                            concat(stem, '.', r, ".vtu"));
-    files->write(pieces[rank],
-                 [&](std::ostream &out) { write_vtu(out, piece); });
-    const std::string name = summary.ranks == 1 ? pieces[0] : stem + ".pvtu";
-    if (summary.ranks > 1 && rank == 0)
-      files->write(name,
-                   [&](std::ostream &out) { write_pvtu(out, piece, pieces); });
+    const std::string stem = is_one_of_several ?
+                               concat("solution-", summary.cycles.size()) :
+                               "solution";
+    const std::string name =
+      write_vtu_pieces(*files, stem, piece, rank, summary.ranks);
     if (is_one_of_several)
       field_files.push_back(name);
   }
@@ -128,11 +121,11 @@ namespace saltus
         unsigned int number = 1;
         while (file_exists(path(number)))
           ++number;
-        unfinished = path(dealii::Utilities::MPI::max(number, MPI_COMM_WORLD));
+        unfinished = path(dealii::Utilities::MPI::max(number, communicator));
       }
     OutputFiles saved(unfinished, "Output/Directory");
     files->store_in(unfinished);
-    MPI_Barrier(MPI_COMM_WORLD);
+    MPI_Barrier(communicator);
     if (rank != 0)
       return;
 
@@ -168,7 +161,7 @@ namespace saltus
     dealii::Utilities::System::MemoryStats memory{};
     dealii::Utilities::System::get_memory_stats(memory);
     summary.peak_memory_mb = std::round(dealii::Utilities::MPI::sum(
-      static_cast<double>(memory.VmHWM) / 1024, MPI_COMM_WORLD));
+      static_cast<double>(memory.VmHWM) / 1024, communicator));
     if (rank == 0)
       {
         write_summary(*files, summary);
@@ -179,9 +172,9 @@ namespace saltus
       }
 
     // No rank replaces a file until all have written theirs.
-    MPI_Barrier(MPI_COMM_WORLD);
+    MPI_Barrier(communicator);
     files->commit();
-    MPI_Barrier(MPI_COMM_WORLD);
+    MPI_Barrier(communicator);
     if (std::error_code ignored; rank == 0 && !unfinished.empty())
       std::filesystem::remove_all(unfinished, ignored);
     ProgressLine::erase();

@@ -75,6 +75,7 @@ namespace saltus
     save_unfinished();
 
     const Input               &input;
+    MPI_Comm                   communicator;
     std::string                title;
     unsigned int               rank;
     std::ostream               log, warning_log;

@@ -1,3 +1,4 @@
+#include <saltus/base/internal/collective.h>
 #include <saltus/base/internal/parameter_file.h>
 #include <saltus/base/internal/stopwatch.h>
 #include <saltus/base/internal/text.h>
@@ -18,7 +19,9 @@ namespace saltus
     {
     public:
       explicit Study(const RunRequest &request)
-        : results(request, input)
+        : communicator(request.communicator)
+        , input(request.add_methods)
+        , results(request, input)
       {
         Warnings &warnings = results.new_warnings;
         if (request.text)
@@ -51,8 +54,9 @@ namespace saltus
       run()
       {
         ProgressLine::set_phase("making the mesh");
-        const MeshSequence meshes(input, n_cycles, results.new_warnings);
-        Summary           &summary = results.summary;
+        const MeshSequence meshes(
+          input, n_cycles, results.new_warnings, communicator);
+        Summary &summary  = results.summary;
         summary.dimension = input.dimension.value = meshes.dimension();
         summary.method = upscales() ? "continuous galerkin and weak galerkin" :
                                       input.methods.name.value;
@@ -111,8 +115,10 @@ namespace saltus
           {
             ProgressLine::set_phase("making the mesh");
             std::vector<MeshData> coarser = meshes.levels(number);
-            const Layout          layout(
-              std::move(coarser.back()), problem, results.new_warnings);
+            const Layout          layout(std::move(coarser.back()),
+                                problem,
+                                results.new_warnings,
+                                communicator);
             coarser.pop_back();
             std::vector<const MeshData *> levels;
             levels.reserve(coarser.size() + 1);
@@ -127,13 +133,13 @@ namespace saltus
             const auto triangulation =
               needs_triangulation() ?
                 make_triangulation<dim>(
-                  layout.mesh, MPI_COMM_WORLD, layout.sealed_id(), groups) :
+                  layout.mesh, communicator, layout.sealed_id(), groups) :
                 nullptr;
             const FlatMesh<dim> mesh =
               triangulation ?
                 FlatMesh<dim>(*triangulation) :
                 FlatMesh<dim>(
-                  layout.mesh, MPI_COMM_WORLD, layout.sealed_id(), groups);
+                  layout.mesh, communicator, layout.sealed_id(), groups);
             Cycle<dim> cycle{input,
                              layout,
                              mesh,
@@ -155,11 +161,9 @@ namespace saltus
             const Layout                        &layout,
             const std::vector<const MeshData *> &first_levels)
       {
-        AdaptiveMesh<dim> mesh(layout.mesh,
-                               MPI_COMM_WORLD,
-                               layout.sealed_id(),
-                               needs_triangulation());
-        ProblemData<dim>  data = layout.problem_data<dim>();
+        AdaptiveMesh<dim> mesh(
+          layout.mesh, communicator, layout.sealed_id(), needs_triangulation());
+        ProblemData<dim> data = layout.problem_data<dim>();
         if (data.coefficient_by_origin)
           data.coefficient_by_origin =
             [&mesh,
@@ -202,7 +206,7 @@ namespace saltus
                 fault = error.what();
               }
             if (dealii::Utilities::MPI::logical_or(!fault.empty(),
-                                                   MPI_COMM_WORLD))
+                                                   communicator))
               return results.new_warnings.push_back("the study ends early. " +
                                                     fault);
           }
@@ -232,11 +236,12 @@ namespace saltus
                       const std::map<unsigned int, double> &rates,
                       ProblemData<dim>                     &data)
       {
+        const MPI_Comm communicator = mesh.flat().communicator();
         std::map<unsigned int, double> own, densities;
         for (const auto &[cell, rate] : rates)
           own[mesh.flat().origin(cell)] = rate / mesh.flat().measure(cell);
         for (const auto &of_rank :
-             dealii::Utilities::MPI::all_gather(MPI_COMM_WORLD, own))
+             dealii::Utilities::MPI::all_gather(communicator, own))
           densities.insert(of_rank.begin(), of_rank.end());
         data.wells.clear();
         data.well_density_by_origin = [&mesh,
@@ -277,6 +282,7 @@ namespace saltus
         stopwatch.lap();
       }
 
+      MPI_Comm          communicator;
       Stopwatch         stopwatch;
       Input             input;
       Results           results;
@@ -289,6 +295,7 @@ namespace saltus
   Summary
   run(const RunRequest &request)
   {
+    internal::require_mpi();
     return Study(request).run();
   }
 

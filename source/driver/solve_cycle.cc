@@ -2,11 +2,9 @@
 #include <saltus/base/internal/text.h>
 #include <saltus/bounds/error_estimate.h>
 #include <saltus/flux/balance.h>
-#include <saltus/postprocess/error_norms.h>
-#include <saltus/postprocess/field_output.h>
-#include <saltus/postprocess/polygon_output.h>
 #include <saltus/report/internal/picture_sampling.h>
 
+#include "../bounds/total_flow.h"
 #include "../problem/data_survey.h"
 #include "cycles.h"
 #include "doubts.h"
@@ -19,16 +17,17 @@ namespace saltus
      * Data that the mesh does not follow are the likeliest cause of a failure.
      */
     template <int dim>
-    Solution<dim>
-    solve_or_explain(const Methods &methods, const Task<dim> &task)
+    Result<dim>
+    solve_or_explain(DiffusionSolver<dim> &solver)
     {
       try
         {
-          return methods.solve(task);
+          return solver.solve();
         }
       catch (const SolverError &error)
         {
-          const Warnings causes = internal::DataSurvey(task.problem).warnings;
+          const Warnings causes =
+            internal::DataSurvey(solver.problem()).warnings;
           if (causes.empty())
             throw;
           throw SolverError(
@@ -37,20 +36,13 @@ namespace saltus
     }
 
 
-    /**
-     * The solves of the bounds have their own methods, and need no more than
-     * the default tolerance.
-     */
-    SolverParameters
-    solver_of_bounds(const SolverParameters &of_user)
+    std::vector<std::set<dealii::types::boundary_id>>
+    ids_of(const NamedBoundaries &boundaries)
     {
-      SolverParameters solver;
-      solver.multigrid = of_user.multigrid;
-      solver.max_iterations =
-        std::max<unsigned int>(solver.max_iterations, of_user.max_iterations);
-      if (of_user.krylov == Krylov::direct)
-        solver.krylov = of_user.krylov;
-      return solver;
+      std::vector<std::set<dealii::types::boundary_id>> ids;
+      for (const auto &named : boundaries)
+        ids.push_back(named.second);
+      return ids;
     }
 
 
@@ -60,27 +52,19 @@ namespace saltus
     template <int dim>
     std::optional<std::vector<double>>
     bound_flows(Cycle<dim>            &cycle,
-                const Problem<dim>    &problem,
-                const Solution<dim>   &solution,
-                const ErrorEstimate   &estimate,
+                const Result<dim>     &result,
                 const NamedBoundaries &boundaries)
     {
-      const StudyParameters     &study = cycle.input.study;
-      FlowBounds::AdditionalData data{
-        study.goal, {}, study.tolerance, solver_of_bounds(cycle.input.solver)};
+      const StudyParameters &study = cycle.input.study;
       // A mesh that suits a higher degree would not bring the method's own flow
       // along.
-      if (study.is_adaptive())
-        data.degree = std::clamp(solution.conservative_flux ?
-                                   solution.conservative_flux->index + 1 :
-                                   degree_of(solution.potential->elements),
-                                 1U,
-                                 2U);
-      std::vector<std::set<dealii::types::boundary_id>> ids;
-      for (const auto &named : boundaries)
-        ids.push_back(named.second);
-      FlowBounds bounds =
-        boundary_flux_bounds(problem, solution, estimate, ids, data);
+      FlowBounds bounds = result.flow_bounds(
+        ids_of(boundaries),
+        study.goal,
+        study.is_adaptive() ?
+          std::optional(internal::degree_of_pair(result.solution())) :
+          std::nullopt,
+        study.tolerance);
 
       CycleSummary &summary = cycle.summary;
       summary.bound_caveats = bounds.caveats;
@@ -109,22 +93,21 @@ namespace saltus
     template <int dim>
     std::optional<std::vector<double>>
     estimate_error(Cycle<dim>            &cycle,
-                   const Problem<dim>    &problem,
-                   const Solution<dim>   &solution,
+                   const Result<dim>     &result,
                    const NamedBoundaries &boundaries)
     {
       ProgressLine::set_phase("bounding the error");
       CycleSummary &summary = cycle.summary;
       ErrorEstimate estimate;
-      if (!solution.conservative_flux && cycle.input.study.is_adaptive())
+      if (!result.solution().conservative_flux &&
+          cycle.input.study.is_adaptive())
         {
-          estimate                = residual_indicator(problem, solution);
+          estimate = residual_indicator(result.problem(), result.solution());
           summary.error_indicator = estimate.value;
         }
       try
         {
-          estimate =
-            error_bound(problem, solution, cycle.input.solver.multigrid);
+          estimate            = result.error_bound();
           summary.error_bound = estimate.value;
         }
       catch (const SolverError &)
@@ -143,10 +126,7 @@ namespace saltus
       if (!summary.error_bound)
         return {};
 
-      estimate.caveats.insert(estimate.caveats.end(),
-                              cycle.layout.caveats.begin(),
-                              cycle.layout.caveats.end());
-      auto gaps = bound_flows(cycle, problem, solution, estimate, boundaries);
+      auto gaps = bound_flows(cycle, result, boundaries);
       cycle.doubts.insert(cycle.doubts.begin(),
                           estimate.warnings.begin(),
                           estimate.warnings.end());
@@ -154,39 +134,6 @@ namespace saltus
     }
 
 
-    template <int dim>
-    VtuPiece
-    solution_fields(const Cycle<dim>          &cycle,
-                    const Problem<dim>        &problem,
-                    const Solution<dim>       &solution,
-                    const std::vector<double> &residuals)
-    {
-      const bool as_polygons = solution.on_groups &&
-                               cycle.layout.mesh.has_polygons &&
-                               cycle.input.mesh.agglomerates == 0;
-      VtuPiece piece = sample_fields(problem,
-                                     solution,
-                                     residuals,
-                                     cycle.layout.material_numbers(),
-                                     as_polygons);
-      if (as_polygons)
-        return join_into_polygons(piece, cycle.mesh, cycle.groups);
-      if (solution.on_groups)
-        piece.cell_data.push_back(
-          {"agglomerate",
-           1,
-           {cycle.groups.begin(),
-            cycle.groups.begin() + cycle.mesh.n_owned_cells()},
-           true});
-      if (cycle.summary.relative_error)
-        {
-          VtuPiece::Array &errors = piece.cell_data.emplace_back(
-            VtuPiece::Array{"error", 1, cycle.errors});
-          for (double &error : errors.values)
-            error = std::sqrt(error);
-        }
-      return piece;
-    }
   } // namespace
 
 
@@ -201,26 +148,18 @@ namespace saltus
                         "Are the data of an absurd size?");
     summary.mass_balance = std::max(summary.mass_balance, balance.relative());
 
-    std::vector<double> fluxes(layout.sealed_id() + 1), sizes(fluxes.size());
-    for (const unsigned int f : mesh.boundary_faces())
-      if (const Face &face = mesh.face(f);
-          face.boundary_id < layout.sealed_id())
-        {
-          fluxes[face.boundary_id] += solution.face_fluxes[f];
-          sizes[face.boundary_id] += mesh.area_vector(face).norm();
-        }
-    dealii::Utilities::MPI::sum(fluxes, mesh.communicator(), fluxes);
-    dealii::Utilities::MPI::sum(sizes, mesh.communicator(), sizes);
-    for (const auto &[name, ids] : boundaries)
-      {
-        double &flux = summary.boundary_flux[name],
-               &size = summary.boundary_size[name];
-        for (const dealii::types::boundary_id id : ids)
-          {
-            flux += fluxes[id];
-            size += sizes[id];
-          }
-      }
+    const auto add = [&](Figures &figures, const auto &of_face) {
+      const std::vector<double> sums =
+        boundary_sums(mesh, ids_of(boundaries), of_face);
+      auto sum = sums.begin();
+      for (const auto &named : boundaries)
+        figures[named.first] += *sum++;
+    };
+    add(summary.boundary_flux,
+        [&](const unsigned int f) { return solution.face_fluxes[f]; });
+    add(summary.boundary_size, [&](const unsigned int f) {
+      return mesh.area_vector(mesh.face(f)).norm();
+    });
     return std::move(balance.residuals);
   }
 
@@ -229,12 +168,21 @@ namespace saltus
   void
   solve_cycle(Cycle<dim> &cycle)
   {
-    const Input &input   = cycle.input;
-    Results     &results = cycle.results;
-    Stopwatch    stopwatch;
-    cycle.data.subtract_datum = !input.methods.discretization.published();
-    const Problem<dim> problem(cycle.mesh, cycle.data);
-    cycle.well_rates = problem.well_rates();
+    const Input                                  &input   = cycle.input;
+    Results                                      &results = cycle.results;
+    Stopwatch                                     stopwatch;
+    typename DiffusionSolver<dim>::AdditionalData options{
+      input.methods.discretization, input.solver};
+    options.keeps_setup = false;
+    options.groups      = cycle.groups;
+    options.levels      = cycle.levels;
+    options.groups_are_polygons =
+      cycle.layout.mesh.has_polygons && input.mesh.agglomerates == 0;
+    options.caveats = cycle.layout.mesh.caveats;
+    DiffusionSolver<dim> solver(
+      cycle.mesh, cycle.data, input.methods, std::move(options));
+    const Problem<dim> &problem = solver.problem();
+    cycle.well_rates            = problem.well_rates();
     if (cycle.layout.mesh.is_part() && problem.n_parts() > 1)
       results.new_warnings.push_back(
         concat("the active cells form ",
@@ -247,20 +195,11 @@ namespace saltus
     results.start(cycle.layout.describe_boundaries());
     const double mesh_time = stopwatch.lap();
 
-    Task<dim> task(problem);
-    task.discretization          = input.methods.discretization;
-    task.solver                  = input.solver;
-    task.warnings                = &results.new_warnings;
-    task.levels                  = cycle.levels;
-    task.groups                  = cycle.groups;
-    const Solution<dim> solution = solve_or_explain(input.methods, task);
-    if (!cycle.groups.empty() && !solution.on_groups)
-      results.new_warnings.push_back(concat(
-        "only the reconstructed method takes polygons and agglomerates; ",
-        results.summary.method,
-        " runs on ",
-        cycle.layout.mesh.has_polygons ? "their triangulation." :
-                                         "the cells of the mesh."));
+    const Result<dim>    result   = solve_or_explain(solver);
+    const Solution<dim> &solution = result.solution();
+    results.new_warnings.insert(results.new_warnings.end(),
+                                result.warnings().begin(),
+                                result.warnings().end());
     results.report_warnings();
 
     CycleSummary &summary = cycle.summary;
@@ -271,18 +210,17 @@ namespace saltus
                              {}};
     summary.times.mesh    = mesh_time;
     stopwatch.lap();
-    const NamedBoundaries     boundaries = cycle.layout.reported_boundaries();
-    const std::vector<double> residuals =
-      cycle.record_fluxes(solution, boundaries);
+    const NamedBoundaries boundaries = cycle.layout.reported_boundaries();
+    cycle.record_fluxes(solution, boundaries);
     std::optional<std::vector<double>> gaps =
-      estimate_error(cycle, problem, solution, boundaries);
+      estimate_error(cycle, result, boundaries);
     summary.times.bound = stopwatch.lap();
 
     ProgressLine::set_phase("writing the results");
     if (problem.data().exact_solution)
-      summary.errors = error_norms(problem, solution);
+      summary.errors = result.errors();
     if (input.output.fields == OutputParameters::Fields::vtu)
-      results.write_fields(solution_fields(cycle, problem, solution, residuals),
+      results.write_fields(result.vtu_piece(cycle.layout.material_numbers()),
                            cycle.is_one_of_several);
     if (input.output.report)
       results.pictures = sample_pictures(problem, solution);

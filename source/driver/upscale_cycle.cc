@@ -145,7 +145,7 @@ namespace saltus
     summary.n_cells       = cycle.mesh.cell_partitioner()->size();
     cycle.errors.assign(cycle.mesh.n_owned_cells(), 0.);
     cycle.distance_is_sum = true;
-    summary.bound_caveats = cycle.layout.caveats;
+    summary.bound_caveats = cycle.layout.mesh.caveats;
     std::optional<VtuPiece> piece;
     Stopwatch               stopwatch;
     for (const Axis<dim> &axis : axes)

@@ -3,6 +3,7 @@
 #include <saltus/fe/fe_crouzeix_raviart.h>
 #include <saltus/fe/internal/polynomial_basis.h>
 
+#include "children.h"
 #include "scalar_element.h"
 
 namespace saltus
@@ -45,6 +46,9 @@ namespace saltus
         scalar_masks(dim + 1))
   {
     this->unit_support_points = face_centres<dim>();
+    for (unsigned int child = 0; child < internal::n_children<dim>; ++child)
+      this->prolongation[internal::isotropic_index<dim>][child] =
+        internal::nodal_prolongation(*this, child);
     for (auto &points : this->unit_face_support_points)
       points = lattice_points<dim - 1>(simplex, 0);
 #ifndef DEBUG

@@ -3,6 +3,7 @@
 #include <saltus/fe/fe_enriched_galerkin.h>
 #include <saltus/fe/internal/polynomial_basis.h>
 
+#include "children.h"
 #include "scalar_element.h"
 
 namespace saltus
@@ -43,6 +44,17 @@ namespace saltus
               continuous.degree,
               dealii::FiniteElementData<dim>::L2};
     }
+
+    /**
+     * A parent's constant is the mean of its children's.
+     */
+    std::vector<bool>
+    additive_constant(const unsigned int n_continuous)
+    {
+      std::vector<bool> is_additive(n_continuous, false);
+      is_additive.push_back(true);
+      return is_additive;
+    }
   } // namespace
 
 
@@ -64,7 +76,7 @@ namespace saltus
           base->get_unit_support_points())
           .with_constant(),
         enriched_data(*base),
-        std::vector<bool>(base->n_dofs_per_cell() + 1, false),
+        additive_constant(base->n_dofs_per_cell()),
         scalar_masks(base->n_dofs_per_cell() + 1))
     , continuous(base)
   {
@@ -72,22 +84,28 @@ namespace saltus
       base->reference_cell().is_simplex() ? simplex : hypercube;
     this->unit_support_points = base->get_unit_support_points();
     this->unit_support_points.push_back(lattice_points<dim>(kind, 0)[0]);
-    if (kind == simplex)
-      return;
+    for (unsigned int face = 0; face < this->n_unique_faces(); ++face)
+      this->unit_face_support_points[face] =
+        base->get_unit_face_support_points(face);
 
-    this->unit_face_support_points[0] = base->get_unit_face_support_points();
-    this->interface_constraints       = base->constraints();
-    constexpr unsigned int isotropic =
-      dealii::RefinementCase<dim>::isotropic_refinement;
-    for (unsigned int child = 0; child < n_cell_vertices(dim, hypercube);
-         ++child)
+    const auto with_constant = [this](const dealii::FullMatrix<double> &of_base,
+                                      const double factor) {
+      dealii::FullMatrix<double> matrix(this->n_dofs_per_cell());
+      matrix.fill(of_base);
+      matrix(constant_index(), constant_index()) = factor;
+      return matrix;
+    };
+    for (unsigned int child = 0; child < internal::n_children<dim>; ++child)
       {
-        dealii::FullMatrix<double> &matrix =
-          this->prolongation[isotropic - 1][child];
-        matrix.reinit(this->n_dofs_per_cell(), this->n_dofs_per_cell());
-        matrix.fill(base->get_prolongation_matrix(child));
-        matrix(constant_index(), constant_index()) = 1;
+        this->prolongation[internal::isotropic_index<dim>][child] =
+          with_constant(internal::nodal_prolongation(*base, child), 1);
+        if (kind == hypercube)
+          this->restriction[internal::isotropic_index<dim>][child] =
+            with_constant(base->get_restriction_matrix(child),
+                          1. / internal::n_children<dim>);
       }
+    if (kind == hypercube)
+      this->interface_constraints = base->constraints();
   }
 
 

@@ -3,6 +3,7 @@
 #include <saltus/fe/fe_simplex_dg.h>
 #include <saltus/fe/internal/polynomial_basis.h>
 
+#include "children.h"
 #include "scalar_element.h"
 
 namespace saltus
@@ -29,6 +30,9 @@ namespace saltus
         scalar_masks(simplex_dof_count<dim>(degree)))
   {
     this->unit_support_points = lattice_points<dim>(simplex, degree);
+    for (unsigned int child = 0; child < internal::n_children<dim>; ++child)
+      this->prolongation[internal::isotropic_index<dim>][child] =
+        internal::nodal_prolongation(*this, child);
   }
 
 

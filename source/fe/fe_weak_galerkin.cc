@@ -2,9 +2,11 @@
 #include <saltus/fe/elements.h>
 #include <saltus/fe/fe_weak_galerkin.h>
 #include <saltus/fe/internal/polynomial_basis.h>
+#include <saltus/fe/quadrature.h>
 
 #include <deal.II/fe/fe_poly.h>
 
+#include "children.h"
 #include "scalar_element.h"
 
 namespace saltus
@@ -106,6 +108,55 @@ namespace saltus
         dealii::ExcMessage("FE_WeakGalerkin needs a simplex or a hypercube."));
       return cell.is_simplex() ? simplex : hypercube;
     }
+
+
+    /**
+     * Sets the traces' part of the matrices of a @p child. A face on one of the
+     * parent's takes its trace, and gives it back by projection. A face inside
+     * the parent takes the interior polynomial.
+     */
+    template <int dim>
+    void
+    transfer_traces(const FE_WeakGalerkin<dim> &element,
+                    const unsigned int          child,
+                    dealii::FullMatrix<double> &prolongation,
+                    dealii::FullMatrix<double> &restriction)
+    {
+      const CellKind            kind = weak_cell_kind(element.reference_cell());
+      const Quadrature<dim - 1> rule =
+        make_face_quadrature<dim>(kind, 2 * element.degree);
+      const auto on_face =
+        PolynomialBasis<dim - 1>::orthonormal(kind, element.degree);
+      const unsigned int  n_interior = element.n_interior_dofs();
+      std::vector<double> values(element.n_dofs_per_cell());
+      for (unsigned int face = 0; face < n_cell_faces(dim, kind); ++face)
+        for (unsigned int q = 0; q < rule.size(); ++q)
+          {
+            const Point<dim> point = internal::in_parent(
+              kind,
+              child,
+              embed<dim>(kind, standard_face(dim, kind, face), rule.point(q)));
+            for (unsigned int i = 0; i < values.size(); ++i)
+              values[i] = element.shape_value(i, point);
+            const bool is_inside =
+              std::all_of(values.begin() + n_interior,
+                          values.end(),
+                          [](const double value) { return value == 0; });
+            for (unsigned int m = 0; m < on_face.n(); ++m)
+              for (unsigned int i = is_inside ? 0 : n_interior;
+                   i < values.size();
+                   ++i)
+                {
+                  const unsigned int j = n_interior + face * on_face.n() + m;
+                  const double       moment =
+                    rule.weight(q) * on_face.compute_value(m, rule.point(q)) *
+                    values[i];
+                  prolongation(j, i) += moment;
+                  restriction(i, j) +=
+                    is_inside ? 0 : 2 * moment / internal::n_children<dim>;
+                }
+          }
+    }
   } // namespace
 
 
@@ -119,6 +170,18 @@ namespace saltus
         BrokenTraces<dim>(weak_cell_kind(reference_cell), degree),
         1)
   {
+    for (unsigned int child = 0; child < internal::n_children<dim>; ++child)
+      {
+        dealii::FullMatrix<double> to_child(this->n_dofs_per_cell()),
+          to_parent = to_child;
+        to_child.fill(this->base_element(0).get_prolongation_matrix(child));
+        transfer_traces(*this, child, to_child, to_parent);
+        this->prolongation[internal::isotropic_index<dim>][child] = to_child;
+        if (reference_cell.is_simplex())
+          continue;
+        to_parent.fill(this->base_element(0).get_restriction_matrix(child));
+        this->restriction[internal::isotropic_index<dim>][child] = to_parent;
+      }
   }
 
 

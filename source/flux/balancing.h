@@ -2,6 +2,8 @@
 
 #include <saltus/flux/two_point.h>
 
+#include <map>
+
 namespace saltus::internal
 {
   enum class Correction
@@ -15,6 +17,34 @@ namespace saltus::internal
   };
 
   /**
+   * The two-point system of one kind of correction.
+   */
+  struct CorrectionSystem
+  {
+    std::vector<double> conductances;
+    CsrMatrix           hanging_flows;
+    OperatorPointer     matrix, multigrid;
+  };
+
+  /**
+   * What later solves on the same mesh may use again.
+   */
+  struct KeptCorrections
+  {
+    /**
+     * For a K that has changed a little.
+     */
+    void
+    keep_only_multigrid()
+    {
+      for (auto &entry : systems)
+        entry.second.matrix = nullptr;
+    }
+
+    std::map<Correction, CorrectionSystem> systems;
+  };
+
+  /**
    * One step of balance_cells(): adds the two-point flow that removes the
    * imbalance.
    */
@@ -24,5 +54,6 @@ namespace saltus::internal
                  const std::vector<double> &cell_sources,
                  std::vector<double>       &face_fluxes,
                  Multigrid                  library,
-                 Correction                 kind);
+                 Correction                 kind,
+                 KeptCorrections           *kept = nullptr);
 } // namespace saltus::internal

@@ -3,7 +3,9 @@
 #include <saltus/flux/balance.h>
 #include <saltus/flux/two_point.h>
 #include <saltus/integrators/internal/two_point_rows.h>
-#include <saltus/methods/linear_solve.h>
+#include <saltus/solvers/internal/cycles.h>
+#include <saltus/solvers/krylov.h>
+#include <saltus/space/pins.h>
 
 #include "../solvers/difference_operator.h"
 #include "balancing.h"
@@ -128,6 +130,49 @@ namespace saltus
           excess = std::max(excess, sums.back() / (1e-5 * sums[i]));
       return excess;
     }
+
+
+    /**
+     * Keeps the multigrid of @p system, if it has one.
+     */
+    template <int dim>
+    void
+    set_up_correction(const Problem<dim>         &problem,
+                      const DofMap               &cells,
+                      const Multigrid             library,
+                      const internal::Correction  kind,
+                      internal::CorrectionSystem &system)
+    {
+      const FlatMesh<dim> &mesh        = problem.mesh();
+      const bool           inside_only = kind == internal::Correction::inside,
+                 ties_faces = kind != internal::Correction::of_single_faces &&
+                              mesh.has_hanging_faces();
+      std::vector<double> &conductances = system.conductances =
+        half_cell_conductances(problem);
+      std::vector<double> leak(cells.n_owned());
+      for (const unsigned int f : mesh.boundary_faces())
+        leak[mesh.face(f).cells[0]] += conductances[f] =
+          inside_only ? 0 : conductances[f];
+      system.hanging_flows =
+        ties_faces ? take_hanging_faces(mesh, conductances) : CsrMatrix();
+      CsrMatrix local = two_point_matrix(problem, cells, conductances);
+      if (ties_faces)
+        local = linear_combination(
+          1, local, 1, multiply(outflow_matrix(mesh), system.hanging_flows));
+      for (const unsigned int cell : problem.representatives())
+        if (inside_only && !problem.floats(problem.part(cell)))
+          pin(problem, cell, local(cell, cell));
+      const Partitioner  &partitioner = *cells.partitioner;
+      const SparsePointer matrix      = distribute(std::exchange(local, {}),
+                                              partitioner,
+                                              partitioner,
+                                              SparseOperator::GhostRows::drop);
+      if (!system.multigrid)
+        system.multigrid = std::make_shared<PreconditionMultigrid>(
+          *matrix, internal::cycle_for_two_point(dim, library));
+      system.matrix =
+        std::make_shared<internal::DifferenceOperator>(matrix, std::move(leak));
+    }
   } // namespace
 
 
@@ -137,7 +182,8 @@ namespace saltus
                            const std::vector<double> &cell_sources,
                            std::vector<double>       &face_fluxes,
                            const Multigrid            library,
-                           const Correction           kind)
+                           const Correction           kind,
+                           KeptCorrections           *kept)
   {
     const FlatMesh<dim> &mesh = problem.mesh();
     Balance              balance(mesh, face_fluxes, cell_sources);
@@ -145,38 +191,18 @@ namespace saltus
     if (!(excess > 1))
       return;
 
-    const bool inside_only = kind == Correction::inside,
-               ties_faces  = kind != Correction::of_single_faces &&
-                            mesh.has_hanging_faces();
-    const DofMap        cells        = DofMap::broken(mesh, {1, 1});
-    std::vector<double> conductances = half_cell_conductances(problem),
-                        leak(cells.n_owned());
-    for (const unsigned int f : mesh.boundary_faces())
-      leak[mesh.face(f).cells[0]] += conductances[f] =
-        inside_only ? 0 : conductances[f];
-    const CsrMatrix hanging_flows =
-      ties_faces ? take_hanging_faces(mesh, conductances) : CsrMatrix();
-    CsrMatrix local = two_point_matrix(problem, cells, conductances);
-    if (ties_faces)
-      local = linear_combination(
-        1, local, 1, multiply(outflow_matrix(mesh), hanging_flows));
-    for (const unsigned int cell : problem.representatives())
-      if (inside_only && !problem.floats(problem.part(cell)))
-        pin(problem, cell, local(cell, cell));
-    const Partitioner          &partitioner = *cells.partitioner;
-    const SparsePointer         matrix = distribute(std::exchange(local, {}),
-                                            partitioner,
-                                            partitioner,
-                                            SparseOperator::GhostRows::drop);
-    const PreconditionMultigrid multigrid(
-      *matrix, {library, 0.08, 0.25, 1, dim == 2, true});
-    const DifferenceOperator product(matrix, std::move(leak));
+    const DofMap     cells = DofMap::broken(mesh, {1, 1});
+    CorrectionSystem own, &system = kept == nullptr ? own : kept->systems[kind];
+    if (!system.matrix)
+      set_up_correction(problem, cells, library, kind, system);
+    const auto &[conductances, hanging_flows, matrix, multigrid] = system;
 
     // Each round removes the round-off of the last, until that of the fluxes
     // themselves is reached.
     SolverVector residuals = make_vector(cells.n_owned(), mesh.communicator()),
                  levels;
-    for (unsigned int round = 0; round < (inside_only ? 1 : 6) && excess > 1;
+    for (unsigned int round = 0;
+         round < (kind == Correction::inside ? 1 : 6) && excess > 1;
          ++round)
       {
         std::copy(balance.residuals.begin(),
@@ -185,7 +211,7 @@ namespace saltus
         const StoppingRule rule{
           std::max(0.3 / excess, 1e-10), 1000, ResidualNorm::euclidean};
         const IterationReport report =
-          iterate(Krylov::cg, product, multigrid, levels, residuals, rule);
+          iterate(Krylov::cg, *matrix, *multigrid, levels, residuals, rule);
         if (!report.converged && !(report.residual < 0.01))
           throw SolverError(concat(
             "the correction that balances the cells did not converge.",
@@ -253,13 +279,15 @@ namespace saltus
                            const std::vector<double> &,
                            std::vector<double> &,
                            Multigrid,
-                           internal::Correction);
+                           internal::Correction,
+                           internal::KeptCorrections *);
   template void
   internal::correct_fluxes(const Problem<3> &,
                            const std::vector<double> &,
                            std::vector<double> &,
                            Multigrid,
-                           internal::Correction);
+                           internal::Correction,
+                           internal::KeptCorrections *);
   template CsrMatrix
   two_point_matrix(const Problem<2> &,
                    const DofMap &,

@@ -419,11 +419,7 @@ namespace saltus
     result.matrix =
       continuous ? kernels->continuous_rows() : kernels->discontinuous_rows();
     const Copier of_vectors = [&result](const LocalTerms &terms) {
-      terms.for_each([](Indices, Indices, const double *) {},
-                     [&result](const Indices rows, const double *entries) {
-                       for (const unsigned int row : rows)
-                         result.rhs[row] += *entries++;
-                     });
+      terms.add_vectors_to(result.rhs);
     };
     assemble_data(continuous ? result.copier() : of_vectors, result.rhs);
     return result;
@@ -435,6 +431,7 @@ namespace saltus
   InteriorPenaltyIntegrator<dim>::flux_moments(
     const std::vector<double> &u) const
   {
+    AssertDimension(u.size(), space.n_local());
     const FlatMesh<dim>   &mesh = this->mesh;
     const FluxMoments<dim> moments_of(
       interior_tables.rule, boundary_tables.rule, space.degree() - 1);

@@ -1,3 +1,4 @@
+#include <saltus/base/internal/collective.h>
 #include <saltus/base/internal/text.h>
 #include <saltus/base/internal/threads.h>
 #include <saltus/integrators/loads.h>
@@ -36,6 +37,54 @@ namespace saltus
           }
       return {net, gross};
     }
+
+    /**
+     * Throws an InputError for the data that an assembly would stumble over, on
+     * one rank and with the others waiting.
+     */
+    template <int dim>
+    void
+    check_data(const Problem<dim>        &problem,
+               const std::vector<double> &totals,
+               const unsigned int         face_degree,
+               const unsigned int         degree)
+    {
+      const FlatMesh<dim> &mesh   = problem.mesh();
+      const auto           refuse = [](const char *what, const Point<dim> &x) {
+        throw InputError(
+          "",
+          concat(
+            what, " is not finite near ", point_text(x.begin_raw(), dim), '.'));
+      };
+      CellValues<dim> in_cell(mesh, make_rules<dim>(2 * degree));
+      for (unsigned int cell = 0; cell < mesh.n_owned_cells(); ++cell)
+        {
+          if (!std::isfinite(totals[cell]))
+            refuse("the source", mesh.vertex(mesh.vertices_of(cell)[0]));
+          if (!problem.coefficient_varies(cell) ||
+              mesh.cell_partitioner()->n_mpi_processes() == 1)
+            continue;
+          in_cell.reinit(cell);
+          for (unsigned int q = 0; q < in_cell.size(); ++q)
+            problem.coefficient(cell, in_cell.point(q));
+        }
+
+      const FaceRule<dim> rule(mesh, face_degree);
+      FaceValues<dim>     on_face;
+      for (const unsigned int f : mesh.boundary_faces())
+        {
+          const Face &face = mesh.face(f);
+          on_face.reinit(rule, face);
+          for (unsigned int q = 0; q < on_face.size(); ++q)
+            if (!std::isfinite(
+                  problem.boundary_value(face, on_face.point(q))) ||
+                (problem.condition(face).type == BoundaryType::robin &&
+                 std::isnan(
+                   problem.transfer_coefficient(face, on_face.point(q)))))
+              refuse("a boundary value", on_face.point(q));
+        }
+    }
+
 
     /**
      * For each part, the sum over cells and faces of how much the integrals of
@@ -95,11 +144,14 @@ namespace saltus
     , moments(problem.mesh().n_owned_cells(), max_dofs_per_cell(elements))
     , totals(problem.mesh().n_owned_cells())
   {
-    integrate(elements, true, [&problem](const unsigned int cell) {
-      const auto rate = problem.well_rates().find(cell);
-      return rate == problem.well_rates().end() ?
-               0 :
-               rate->second / problem.mesh().measure(cell);
+    internal::on_all_or_none(problem.mesh().communicator(), [&] {
+      integrate(elements, true, [&problem](const unsigned int cell) {
+        const auto rate = problem.well_rates().find(cell);
+        return rate == problem.well_rates().end() ?
+                 0 :
+                 rate->second / problem.mesh().measure(cell);
+      });
+      check_data(problem, totals, degree, degree_of(elements));
     });
     if (problem.any_part_floats())
       balance_floating_parts(elements, warnings);

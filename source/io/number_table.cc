@@ -1,6 +1,7 @@
 #include <saltus/base/internal/text.h>
 
 #include <algorithm>
+#include <tuple>
 
 #include "grid_values.h"
 

@@ -1,3 +1,4 @@
+#include <saltus/base/internal/files.h>
 #include <saltus/base/internal/text.h>
 #include <saltus/base/internal/threads.h>
 #include <saltus/io/vtu.h>
@@ -157,5 +158,27 @@ namespace saltus
       out << "<DataSet timestep=\"" << step << "\" file=\"" << files[step]
           << "\"/>\n";
     out << "</Collection>\n</VTKFile>\n";
+  }
+
+
+  std::string
+  write_vtu_pieces(OutputFiles       &files,
+                   const std::string &stem,
+                   const VtuPiece    &piece,
+                   const unsigned int rank,
+                   const unsigned int n_ranks)
+  {
+    std::vector<std::string> pieces;
+    for (unsigned int r = 0; r < n_ranks; ++r)
+      pieces.push_back(n_ranks == 1 ? stem + ".vtu" :
+                                      concat(stem, '.', r, ".vtu"));
+    files.write(pieces[rank],
+                [&](std::ostream &out) { write_vtu(out, piece); });
+    if (n_ranks == 1)
+      return pieces[0];
+    if (rank == 0)
+      files.write(stem + ".pvtu",
+                  [&](std::ostream &out) { write_pvtu(out, piece, pieces); });
+    return stem + ".pvtu";
   }
 } // namespace saltus

@@ -49,7 +49,8 @@ namespace saltus
           missed_shares[group] = side.missed_share;
         }
 
-    mesh.faces = {};
+    mesh.has_whole_boundary = true;
+    mesh.faces              = {};
     mesh.face_labels.clear();
     for (unsigned int i = 0; i < slots.size(); ++i)
       {

@@ -1,5 +1,7 @@
 // A FlatMesh straight from a MeshData.
 
+#include <saltus/base/internal/collective.h>
+#include <saltus/base/internal/text.h>
 #include <saltus/mesh/flat_mesh.h>
 #include <saltus/mesh/internal/partition.h>
 #include <saltus/mesh/internal/topology.h>
@@ -14,6 +16,11 @@ namespace saltus
                           const dealii::types::boundary_id unlabelled_id,
                           const std::vector<unsigned int> &groups)
   {
+    internal::require_mpi();
+    if (mesh.dimension != dim)
+      throw InputError(
+        mesh.origin,
+        concat("the mesh is ", mesh.dimension, "D, not ", dim, "D."));
     const unsigned int n_ranks =
       dealii::Utilities::MPI::n_mpi_processes(communicator);
     if (n_ranks == 1 || mesh.is_part())

@@ -1,6 +1,7 @@
 // A FlatMesh as a view of a deal.II triangulation.
 
 #include <saltus/base/errors.h>
+#include <saltus/base/internal/collective.h>
 #include <saltus/mesh/flat_mesh.h>
 
 #include <deal.II/distributed/fully_distributed_tria.h>
@@ -14,6 +15,12 @@ namespace saltus
     : tria(&triangulation)
     , vertices(triangulation.get_vertices())
   {
+    internal::require_mpi();
+    if (dealii::Utilities::MPI::logical_or(
+          !tria->get_periodic_face_map().empty(), tria->get_communicator()))
+      throw InputError(
+        "",
+        "the triangulation has periodic faces, which saltus does not take.");
     read_cells();
     measure_cells();
     collect_faces(
@@ -93,39 +100,41 @@ namespace saltus
   FlatMesh<dim>::find_hanging_faces()
   {
     std::vector<HangingFace> hanging;
-    for (unsigned int c = 0; c < n_cells(); ++c)
-      for (unsigned int f = 0;
-           f < n_cell_faces(dim, kind(c)) && records[c].level > 0;
-           ++f)
-        {
-          const CellIterator cell = iterator(c);
-          if (cell->at_boundary(f) || !cell->neighbor_is_coarser(f) ||
-              cell->neighbor(f)->is_artificial())
-            continue;
-          if (has(simplex) || cell->parent()->n_children() != 1U << dim)
-            throw InputError(
-              "",
-              "saltus takes hanging nodes only where all cells are "
-              "quadrilaterals or hexahedra, halved in every direction.");
+    internal::on_all_or_none(communicator(), [&] {
+      for (unsigned int c = 0; c < n_cells(); ++c)
+        for (unsigned int f = 0;
+             f < n_cell_faces(dim, kind(c)) && records[c].level > 0;
+             ++f)
+          {
+            const CellIterator cell = iterator(c);
+            if (cell->at_boundary(f) || !cell->neighbor_is_coarser(f) ||
+                cell->neighbor(f)->is_artificial())
+              continue;
+            if (has(simplex) || cell->parent()->n_children() != 1U << dim)
+              throw InputError(
+                "",
+                "saltus takes hanging nodes only where all cells are "
+                "quadrilaterals or hexahedra, halved in every direction.");
 
-          // A child's face has its vertices in the order of its parent's.
-          const unsigned int coarse =
-            local_index(cell->neighbor(f)->active_cell_index());
-          const Indices corners = cell_vertices[coarse];
-          FaceEmbedding in_coarse{hypercube, cell->neighbor_face_no(f), {}};
-          for (unsigned int i = 0; i < n_subfaces; ++i)
-            {
-              const unsigned int v         = face_vertex(dim, hypercube, f, i),
-                                 of_parent = cell->parent()->vertex_index(v);
-              in_coarse.vertices[i] =
-                std::find(corners.begin(), corners.end(), of_parent) -
-                corners.begin();
-              if (cell_vertices[c][v] == of_parent)
-                in_coarse.corner = i;
-            }
-          hanging.push_back({c, f, coarse, in_coarse});
-          records[coarse].split_faces |= 1U << in_coarse.face_number;
-        }
+            // A child's face has its vertices in the order of its parent's.
+            const unsigned int coarse =
+              local_index(cell->neighbor(f)->active_cell_index());
+            const Indices corners = cell_vertices[coarse];
+            FaceEmbedding in_coarse{hypercube, cell->neighbor_face_no(f), {}};
+            for (unsigned int i = 0; i < n_subfaces; ++i)
+              {
+                const unsigned int v = face_vertex(dim, hypercube, f, i),
+                                   of_parent = cell->parent()->vertex_index(v);
+                in_coarse.vertices[i] =
+                  std::find(corners.begin(), corners.end(), of_parent) -
+                  corners.begin();
+                if (cell_vertices[c][v] == of_parent)
+                  in_coarse.corner = i;
+              }
+            hanging.push_back({c, f, coarse, in_coarse});
+            records[coarse].split_faces |= 1U << in_coarse.face_number;
+          }
+    });
 
     // A ghost cell may have finer neighbours that are not here.
     std::vector<double> splits;

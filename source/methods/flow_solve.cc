@@ -45,11 +45,24 @@ namespace saltus::internal
   {
     if (is_published)
       return matrix;
-    const auto product = std::make_shared<DifferenceOperator>(
-      matrix, std::move(leak), DifferenceOperator::Level::own, constant);
-    for (unsigned int dof = 0; dof < dofs.n_owned(); ++dof)
-      in_constant.push_back(n_blocks == 0 &&
-                            (constant.empty() || constant[dof] != 0));
+    std::vector<bool> ones(dofs.n_owned(), blocks.empty());
+    for (unsigned int dof = 0; dof < ones.size() && !constant.empty(); ++dof)
+      ones[dof] = ones[dof] && constant[dof] != 0;
+    add_block(
+      {&dofs,
+       std::make_shared<DifferenceOperator>(
+         matrix, std::move(leak), DifferenceOperator::Level::own, constant),
+       std::move(ones)});
+    return blocks.back().product;
+  }
+
+
+  void
+  FlowSolve::add_block(Block block)
+  {
+    const DofMap &dofs = *block.dofs;
+    in_constant.insert(
+      in_constant.end(), block.in_constant.begin(), block.in_constant.end());
     std::map<unsigned int, const BoundaryCell *> cells;
     for (const BoundaryCell &own : boundary_cells)
       for (const unsigned int dof : dofs[own.cell])
@@ -59,12 +72,12 @@ namespace saltus::internal
     for (const auto &[dof, own] : cells)
       rows.push_back({n_unknowns + dof,
                       own->boundary,
-                      product->leak()[dof],
+                      block.product->leak()[dof],
                       in_constant[n_unknowns + dof] ? 1. : 0.,
                       own->value});
-    matrix_size += n_blocks++ == 0 ? product->total_size() : 0;
+    matrix_size += blocks.empty() ? block.product->total_size() : 0;
     n_unknowns += dofs.n_owned();
-    return product;
+    blocks.push_back(std::move(block));
   }
 
 
@@ -181,7 +194,8 @@ namespace saltus::internal
   FlowSolve::solve(const Operator     &A,
                    const Operator     &B,
                    const SolverVector &b,
-                   SolveStatistics    &statistics)
+                   SolveStatistics    &statistics,
+                   const SolverVector *guess)
   {
     remainder.clear();
     if (is_published || b.linfty_norm() == 0)
@@ -195,12 +209,16 @@ namespace saltus::internal
     rule.is_settled   = [&](const SolverVector &iterate,
                           const SolverVector &error,
                           const double        scale) {
-      verdict = judge(b, x, iterate, error, scale);
+      verdict = judge(loads != nullptr ? *loads : b, x, iterate, error, scale);
       return verdict.is_settled;
     };
     const auto run = [&](const Krylov method, const SolverVector &rhs) {
-      verdict                      = {rhs.linfty_norm() == 0};
-      const IterationReport report = iterate(method, A, B, step, rhs, rule);
+      verdict = {rhs.linfty_norm() == 0};
+      const IterationReport report =
+        guess == nullptr ?
+          iterate(method, A, B, step, rhs, rule) :
+          iterate(
+            method, A, B, step, rhs, rule, *std::exchange(guess, nullptr));
 
       if (method != Krylov::cg)
         {

@@ -30,6 +30,23 @@ namespace saltus::internal
               std::vector<double>        leak,
               const std::vector<double> &constant = {});
 
+    struct Block
+    {
+      const DofMap                             *dofs;
+      std::shared_ptr<const DifferenceOperator> product;
+
+      /**
+       * Whether each owned unknown takes part in the constant function.
+       */
+      std::vector<bool> in_constant;
+    };
+
+    /**
+     * Appends a block that another FlowSolve has made, for the same matrix.
+     */
+    void
+    add_block(Block block);
+
     /**
      * As LinearSolve::solve(). @p A is made of the products of add_block().
      */
@@ -37,9 +54,12 @@ namespace saltus::internal
     solve(const Operator     &A,
           const Operator     &B,
           const SolverVector &b,
-          SolveStatistics    &statistics);
+          SolveStatistics    &statistics,
+          const SolverVector *guess = nullptr);
 
     const bool is_published;
+
+    std::vector<Block> blocks;
 
     /**
      * If set, a more accurate way to b - A x.
@@ -51,6 +71,13 @@ namespace saltus::internal
      * The relative error of a product with A, if that holds an inner iteration.
      */
     double product_error = 0;
+
+
+    /**
+     * If A only resembles the blocks, the right-hand side that goes with them.
+     * The sizes of the flows are taken from it.
+     */
+    const SolverVector *loads = nullptr;
 
     /**
      * After solve(): the digits of the solution that did not fit in a double.
@@ -125,7 +152,7 @@ namespace saltus::internal
     };
     std::vector<BoundaryRow> rows;
     std::vector<bool>        in_constant;
-    unsigned int             n_unknowns = 0, n_blocks = 0;
+    unsigned int             n_unknowns  = 0;
     double                   matrix_size = 0;
   };
 

@@ -148,12 +148,4 @@ namespace saltus
   }
 
 
-  std::vector<double>
-  with_ghosts(const DofMap &dofs, const SolverVector &owned)
-  {
-    std::vector<double> local(owned.begin(), owned.end());
-    local.resize(dofs.n_local());
-    dofs.update_ghosts(local.data());
-    return local;
-  }
 } // namespace saltus

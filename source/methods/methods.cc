@@ -47,35 +47,75 @@ namespace saltus
   } // namespace
 
 
-  struct Methods::Entry
+  /**
+   * A method's scheme, or its plain solve, with the checks and the advice that
+   * all methods share.
+   */
+  template <int dim>
+  class Methods::GuardedScheme : public Scheme<dim>
   {
-    template <int dim>
-    using Solve = std::function<Solution<dim>(const Task<dim> &)>;
+  public:
+    GuardedScheme(const Methods &methods, const bool keeps_setup)
+      : methods(methods)
+    {
+      if (const auto &make =
+            std::get<dim - 2>(methods.chosen_entry().make_scheme);
+          make && keeps_setup)
+        scheme = make();
+    }
 
-    std::string                       name;
-    std::vector<std::string>          preconditioners;
-    std::string                       cure_for_indefiniteness;
-    std::function<void(Parameters &)> add_to;
-    std::tuple<Solve<2>, Solve<3>>    solve;
-    double (*matrix_entries)(const CellCounts &);
+    Solution<dim>
+    solve(const Task<dim> &task, const Reuse reuse) override
+    {
+      methods.check(task.solver);
+      const Entry &entry = methods.chosen_entry();
+      try
+        {
+          return solve_or_factorise(
+            [&](const Task<dim> &own) {
+              return scheme && &own == &task ?
+                       scheme->solve(own, reuse) :
+                       std::get<dim - 2>(entry.solve)(own);
+            },
+            task);
+        }
+      catch (const IndefiniteError &error)
+        {
+          std::vector<std::string> others;
+          if (task.discretization.published())
+            others.emplace_back("Method/Convention = robust");
+          if (task.solver.preconditioner.value != "auto")
+            others.emplace_back("Solver/Preconditioner = auto");
+          if (task.solver.krylov != Krylov::direct)
+            others.emplace_back("Solver/Krylov method = direct");
+          throw SolverError(concat(
+            "the solver cannot converge: ",
+            error.what(),
+            '\n',
+            entry.cure_for_indefiniteness,
+            entry.cure_for_indefiniteness.empty() || others.empty() ? "" : " ",
+            others.empty() ?
+              "" :
+              "You may also try " + join(others, ", or ") + "."));
+        }
+    }
+
+  private:
+    const Methods                methods;
+    std::unique_ptr<Scheme<dim>> scheme;
   };
 
 
-  template <typename Method>
   void
-  Methods::enlist()
+  Methods::add_entry(Entry entry)
   {
-    const auto method = std::make_shared<Method>();
-    const auto solve  = [method](const auto &task) {
-      return method->solve(task);
-    };
-    entries.push_back(
-      {Method::name,
-       Method::preconditioners,
-       Method::cure_for_indefiniteness,
-       [method](Parameters &section) { method->add_to(section); },
-       {solve, solve},
-       Method::matrix_entries});
+    for (Entry &earlier : entries)
+      if (earlier.name == entry.name)
+        {
+          earlier = std::move(entry);
+          return;
+        }
+    entries.push_back(std::move(entry));
   }
 
 
@@ -137,10 +177,14 @@ namespace saltus
   const Methods::Entry &
   Methods::chosen_entry() const
   {
-    return *std::find_if(
-      entries.begin(), entries.end(), [this](const Entry &entry) {
-        return entry.name == name.value;
-      });
+    std::vector<std::string> names;
+    for (const Entry &entry : entries)
+      if (names.emplace_back(entry.name) == name.value)
+        return entry;
+    throw InputError(name.place,
+                     "there is no method " + in_quotes(name.value) + "." +
+                       spelling_hint(name.value, names) +
+                       "\nThe methods are: " + join(names, ", ") + ".");
   }
 
 
@@ -165,44 +209,33 @@ namespace saltus
   }
 
 
+  void
+  Methods::check(const SolverParameters &solver) const
+  {
+    solver.require_preconditioner(chosen_entry().preconditioners, name);
+  }
+
+
+  template <int dim>
+  std::unique_ptr<Scheme<dim>>
+  Methods::make_scheme() const
+  {
+    return std::make_unique<GuardedScheme<dim>>(*this, true);
+  }
+
+
   template <int dim>
   Solution<dim>
   Methods::solve(const Task<dim> &task) const
   {
-    const Entry                &entry  = chosen_entry();
-    const Setting<std::string> &chosen = task.solver.preconditioner;
-    if (chosen.value != "auto" && std::count(entry.preconditioners.begin(),
-                                             entry.preconditioners.end(),
-                                             chosen.value) == 0)
-      throw InputError(chosen.place,
-                       entry.name + " has no preconditioner " +
-                         in_quotes(chosen.value) + ".\nIt has: auto, " +
-                         join(entry.preconditioners, ", ") + ".");
-    try
-      {
-        return solve_or_factorise(std::get<dim - 2>(entry.solve), task);
-      }
-    catch (const IndefiniteError &error)
-      {
-        std::vector<std::string> others;
-        if (task.discretization.published())
-          others.emplace_back("Method/Convention = robust");
-        if (chosen.value != "auto")
-          others.emplace_back("Solver/Preconditioner = auto");
-        if (task.solver.krylov != Krylov::direct)
-          others.emplace_back("Solver/Krylov method = direct");
-        throw SolverError(concat(
-          "the solver cannot converge: ",
-          error.what(),
-          '\n',
-          entry.cure_for_indefiniteness,
-          entry.cure_for_indefiniteness.empty() || others.empty() ? "" : " ",
-          others.empty() ? "" :
-                           "You may also try " + join(others, ", or ") + "."));
-      }
+    return GuardedScheme<dim>(*this, false).solve(task, Reuse::nothing);
   }
 
 
+  template std::unique_ptr<Scheme<2>>
+  Methods::make_scheme() const;
+  template std::unique_ptr<Scheme<3>>
+  Methods::make_scheme() const;
   template Solution<2>
   Methods::solve(const Task<2> &) const;
   template Solution<3>

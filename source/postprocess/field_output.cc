@@ -103,7 +103,9 @@ namespace saltus
         piece.cell_ends.push_back(static_cast<std::int64_t>(n_points));
         piece.cell_types.push_back(quadratic ? shape.quadratic_type :
                                                shape.linear_type);
-        materials.values.push_back(material_numbers[mesh.material_id(cell)]);
+        materials.values.push_back(material_numbers.empty() ?
+                                     mesh.material_id(cell) :
+                                     material_numbers[mesh.material_id(cell)]);
       }
     piece.cell_data.push_back(coefficient_array(problem));
     piece.cell_data.push_back(std::move(materials));

@@ -1,4 +1,5 @@
 #include <saltus/base/errors.h>
+#include <saltus/base/internal/collective.h>
 #include <saltus/base/internal/tensor_components.h>
 #include <saltus/base/internal/text.h>
 #include <saltus/base/internal/threads.h>
@@ -58,6 +59,45 @@ namespace saltus
       return parts;
     }
 
+    template <int dim, typename Value>
+    using CellFunction = std::function<std::optional<Value>(
+      const typename dealii::Triangulation<dim>::active_cell_iterator &)>;
+
+    template <int dim, typename Value>
+    void
+    check_table(const CellFunction<dim, Value> &function,
+                const FlatMesh<dim>            &mesh,
+                const char                     *name)
+    {
+      const auto *table =
+        function.template target<internal::CellTable<Value>>();
+      if (function && table == nullptr && !mesh.has_triangulation())
+        throw InputError(
+          name, "without a triangulation, this must come from per_cell().");
+      const std::size_t n_cells = mesh.has_triangulation() ?
+                                    mesh.triangulation().n_active_cells() :
+                                    mesh.cell_partitioner()->size();
+      if (table != nullptr && table->values->size() != n_cells)
+        throw InputError(name,
+                         concat("per_cell() got ",
+                                table->values->size(),
+                                " values, but the mesh has ",
+                                n_cells,
+                                " cells."));
+    }
+
+    template <int dim, typename Value>
+    std::optional<Value>
+    value_in_cell(const CellFunction<dim, Value> &function,
+                  const FlatMesh<dim>            &mesh,
+                  const unsigned int              cell)
+    {
+      if (mesh.has_triangulation())
+        return function(mesh.iterator(cell));
+      return function.template target<internal::CellTable<Value>>()->values->at(
+        mesh.origin(cell));
+    }
+
     template <int dim>
     [[noreturn]] void
     refuse_coefficient(const SymmetricTensor<2, dim> &K,
@@ -85,19 +125,24 @@ namespace saltus
     : flat_mesh(mesh)
     , description(std::move(data))
   {
-    sample_coefficients();
+    if (!description.named_boundaries.empty() ||
+        !description.named_coefficients.empty() ||
+        !description.named_sources.empty())
+      throw InputError(
+        "",
+        "only a MeshData has names for its boundaries and materials. Use ids, "
+        "or give a DiffusionSolver the MeshData.");
+    internal::on_all_or_none(mesh.communicator(), [this] {
+      sample_coefficients();
+      choose_sources();
+      find_dirichlet_limits();
+    });
     for (unsigned int c = 0; c < mesh.n_cells() && cellwise_uniform; ++c)
       cellwise_uniform = mesh.is_affine(c) && !coefficient_varies(c);
     cellwise_uniform = !dealii::Utilities::MPI::logical_or(!cellwise_uniform,
                                                            mesh.communicator());
 
-    sources.assign(mesh.n_owned_cells(), &description.source);
-    if (!description.material_sources.empty())
-      for (unsigned int c = 0; c < mesh.n_owned_cells(); ++c)
-        if (const auto own =
-              description.material_sources.find(mesh.material_id(c));
-            own != description.material_sources.end())
-          sources[c] = &own->second;
+
     for (const Well<dim> &well : description.wells)
       distribute_well(mesh, well, rates);
     for (unsigned int c = 0;
@@ -111,7 +156,6 @@ namespace saltus
     unsigned int n_parts = 0;
     parts                = number_parts(mesh, n_parts);
     datums.resize(n_parts);
-    find_dirichlet_limits();
     find_anchors();
     find_weakest_link();
     choose_representatives();
@@ -138,6 +182,7 @@ namespace saltus
     coefficient_functions.resize(flat_mesh.n_cells());
     is_varying.resize(flat_mesh.n_cells());
     const Rules<dim> probes = make_rules<dim>(5);
+    check_table(description.cell_coefficient, flat_mesh, "cell_coefficient");
 
     const auto sample = [&](const unsigned int c) {
       const CellGeometry<dim> geometry = flat_mesh.geometry(c);
@@ -151,9 +196,10 @@ namespace saltus
       else if (description.cell_coefficient ||
                description.coefficient_by_origin)
         {
-          auto value = description.cell_coefficient ?
-                         description.cell_coefficient(flat_mesh.iterator(c)) :
-                         std::nullopt;
+          auto value =
+            description.cell_coefficient ?
+              value_in_cell(description.cell_coefficient, flat_mesh, c) :
+              std::nullopt;
           if (!value && description.coefficient_by_origin)
             value = description.coefficient_by_origin(flat_mesh.origin(c));
           if (value)
@@ -233,6 +279,18 @@ namespace saltus
 
 
   template <int dim>
+  std::vector<unsigned int>
+  Problem<dim>::faces_with(const BoundaryType type) const
+  {
+    std::vector<unsigned int> faces;
+    for (const unsigned int f : flat_mesh.boundary_faces())
+      if (condition(flat_mesh.face(f)).type == type)
+        faces.push_back(f);
+    return faces;
+  }
+
+
+  template <int dim>
   double
   Problem<dim>::boundary_value(const Face &face, const Point<dim> &x) const
   {
@@ -258,6 +316,31 @@ namespace saltus
                               point_text(x.begin_raw(), dim),
                               "; it must not be negative."));
     return value;
+  }
+
+
+  template <int dim>
+  void
+  Problem<dim>::choose_sources()
+  {
+    sources.assign(flat_mesh.n_owned_cells(), &description.source);
+    check_table(description.cell_source, flat_mesh, "cell_source");
+    if (description.material_sources.empty() && !description.cell_source)
+      return;
+    for (unsigned int c = 0; c < flat_mesh.n_owned_cells(); ++c)
+      if (const auto own =
+            description.material_sources.find(flat_mesh.material_id(c));
+          own != description.material_sources.end())
+        sources[c] = &own->second;
+      else if (const auto value =
+                 description.cell_source ?
+                   value_in_cell(description.cell_source, flat_mesh, c) :
+                   std::nullopt)
+        {
+          if (cell_sources.empty() || cell_sources.back()({}) != *value)
+            cell_sources.emplace_back(*value);
+          sources[c] = &cell_sources.back();
+        }
   }
 
 
@@ -334,28 +417,30 @@ namespace saltus
     constexpr double    none = std::numeric_limits<double>::max();
     std::vector<double> lowest(n_parts(), none), highest(n_parts(), -none),
       weights(n_parts()), sums(n_parts());
-    for (const unsigned int f : flat_mesh.boundary_faces())
-      {
-        const Face                   &face = flat_mesh.face(f);
-        const BoundaryCondition<dim> &own  = condition(face);
-        const Point<dim>              x    = flat_mesh.centre(face);
-        if (own.type == BoundaryType::dirichlet ||
-            (own.type == BoundaryType::robin &&
-             transfer_coefficient(face, x) > 0))
-          {
-            const unsigned int p = parts[face.cells[0]];
-            lowest[p]            = std::min(lowest[p], own.value(x));
-            highest[p]           = std::max(highest[p], own.value(x));
+    internal::on_all_or_none(flat_mesh.communicator(), [&] {
+      for (const unsigned int f : flat_mesh.boundary_faces())
+        {
+          const Face                   &face = flat_mesh.face(f);
+          const BoundaryCondition<dim> &own  = condition(face);
+          const Point<dim>              x    = flat_mesh.centre(face);
+          if (own.type == BoundaryType::dirichlet ||
+              (own.type == BoundaryType::robin &&
+               transfer_coefficient(face, x) > 0))
+            {
+              const unsigned int p = parts[face.cells[0]];
+              lowest[p]            = std::min(lowest[p], own.value(x));
+              highest[p]           = std::max(highest[p], own.value(x));
 
-            double weight = conductance(face);
-            if (own.type == BoundaryType::robin)
-              weight = std::min(weight,
-                                flat_mesh.area_vector(face).norm() *
-                                  transfer_coefficient(face, x));
-            weights[p] += weight;
-            sums[p] += weight * own.value(x);
-          }
-      }
+              double weight = conductance(face);
+              if (own.type == BoundaryType::robin)
+                weight = std::min(weight,
+                                  flat_mesh.area_vector(face).norm() *
+                                    transfer_coefficient(face, x));
+              weights[p] += weight;
+              sums[p] += weight * own.value(x);
+            }
+        }
+    });
     dealii::Utilities::MPI::min(lowest, flat_mesh.communicator(), lowest);
     dealii::Utilities::MPI::max(highest, flat_mesh.communicator(), highest);
     dealii::Utilities::MPI::sum(weights, flat_mesh.communicator(), weights);

@@ -208,8 +208,9 @@ namespace saltus::report
     std::string
     cycle_table(const Summary &summary)
     {
-      const CycleSummary &last = summary.cycles.back();
-      TableRow headings = {"mesh", "cells", "unknowns", "steps", "balance"};
+      const CycleSummary &last     = summary.cycles.back();
+      TableRow            headings = {
+                   "mesh", "cells", "unknowns", "iterations", "balance"};
       for (const auto &error : error_names)
         headings.emplace_back(error.second);
       headings.insert(headings.end(),

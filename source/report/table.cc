@@ -174,9 +174,10 @@ namespace saltus
       int         width;
     };
     const CycleSummary &cycle   = summary.cycles.back();
-    std::vector<Column> columns = {{"cells", concat(cycle.n_cells), 9},
-                                   {"unknowns", concat(cycle.n_dofs), 10},
-                                   {"steps", concat(cycle.iterations), 7}};
+    std::vector<Column> columns = {
+      {"cells", concat(cycle.n_cells), 9},
+      {"unknowns", concat(cycle.n_dofs), 10},
+      {"iterations", concat(cycle.iterations), 12}};
     for (const auto &[key, heading] :
          {std::pair("l2", "L2 error"), {"energy", "energy"}, {"flux", "flux"}})
       if (cycle.errors.count(key) > 0)

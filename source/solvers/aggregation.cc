@@ -249,39 +249,17 @@ namespace saltus
       ghosts                       = append_ghost_rows(A, aggregates, P);
       const unsigned int n_columns = aggregates.count + ghosts.size();
 
-      std::vector<std::array<RowAccumulator, 2>> accumulators(n_work_slots());
-      coarse = build_by_rows(
-        R.n_rows(),
-        n_columns,
-        A.offsets[A.n_rows()],
-        [&](const unsigned int slot,
-            const unsigned int begin,
-            const unsigned int end,
-            CsrMatrix         &result) {
-          RowAccumulator &of_fine   = accumulators[slot][0],
-                         &of_coarse = accumulators[slot][1];
-          of_fine.prepare(P.n_rows());
-          of_coarse.prepare(n_columns);
-          for (unsigned int row = begin; row < end; ++row)
-            {
-              for (std::size_t k = R.pattern.offsets[row];
-                   k < R.pattern.offsets[row + 1];
-                   ++k)
-                {
-                  const int *range = A.offsets + R.pattern.entries[k];
-                  of_fine.add(
-                    R.values[k],
-                    Indices(reinterpret_cast<const unsigned int *>(A.columns) +
-                              range[0],
-                            range[1] - range[0]),
-                    A.values + range[0]);
-                }
-              of_fine.drain([&](const unsigned int column, const double sum) {
-                of_coarse.add(sum, P, column);
-              });
-              of_coarse.append_to(result);
-            }
-        });
+      const auto add_row = [&A](RowAccumulator    &sums,
+                                const double       factor,
+                                const unsigned int row) {
+        const int *range = A.offsets + row;
+        sums.add(
+          factor,
+          Indices(reinterpret_cast<const unsigned int *>(A.columns) + range[0],
+                  range[1] - range[0]),
+          A.values + range[0]);
+      };
+      coarse = triple_product(R, add_row, P, n_columns, A.offsets[A.n_rows()]);
     }
 
     P.pattern.offsets.resize(A.n_rows() + 1);

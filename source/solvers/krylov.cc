@@ -36,7 +36,8 @@ namespace saltus
       IterationReport report{0, 0, false};
       const auto      is_done = [&](const double norm) {
         if (report.iterations == 0)
-          initial = norm;
+          initial =
+            rule.reference_norm > 0 ? rule.reference_norm / scale : norm;
         report.residual = initial == 0 ? 0 : norm / initial;
         report.converged =
           report.converged || report.residual <= rule.tolerance;
@@ -204,6 +205,60 @@ namespace saltus
       }
     if (std::isfinite(report.residual))
       x *= size;
+    return report;
+  }
+
+
+  IterationReport
+  iterate(const Krylov        method,
+          const Operator     &A,
+          const Operator     &B,
+          SolverVector       &x,
+          const SolverVector &b,
+          const StoppingRule &rule,
+          const SolverVector &guess)
+  {
+    const bool   is_cg = method == Krylov::cg || method == Krylov::automatic;
+    SolverVector start = guess, r = zero_like(b), work = zero_like(b);
+    const auto   norm = [&](const SolverVector &residual) {
+      if (rule.norm == ResidualNorm::euclidean)
+        return residual.l2_norm();
+      B.vmult(work, residual);
+      return is_cg || method == Krylov::minres ?
+                 std::sqrt(std::abs(residual * work)) :
+                 work.l2_norm();
+    };
+
+    // Of all multiples of the guess, this has the least error in the energy
+    // norm.
+    A.vmult(r, guess);
+    const double factor = (b * guess) / (r * guess), size = norm(b);
+    if (method == Krylov::direct || !std::isnormal(factor) ||
+        !std::isnormal(size))
+      return iterate(method, A, B, x, b, rule);
+    start *= factor;
+    r.sadd(-factor, 1, b);
+
+    StoppingRule own   = rule;
+    const double share = is_cg ? 1 : norm(r) / size;
+    own.reference_norm = size;
+    own.tolerance /= share;
+    if (rule.is_settled)
+      own.is_settled = [&](const SolverVector &step,
+                           const SolverVector &error,
+                           const double        scale) {
+        work.equ(1 / scale, start);
+        work += step;
+        return rule.is_settled(work, error, scale);
+      };
+    IterationReport report{0, share};
+    x.reinit(b);
+    if (own.tolerance < 1)
+      {
+        report = iterate(method, A, B, x, r, own);
+        report.residual *= share;
+      }
+    x += start;
     return report;
   }
 } // namespace saltus

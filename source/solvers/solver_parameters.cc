@@ -1,3 +1,5 @@
+#include <saltus/base/errors.h>
+#include <saltus/base/internal/text.h>
 #include <saltus/solvers/solver_parameters.h>
 
 namespace saltus
@@ -36,13 +38,28 @@ namespace saltus
       {"auto", "preconditioned", "euclidean"},
       "The norm for the tolerance; auto is the preconditioner's, or the "
       "paper's under Convention = published.");
-    section.add(
-      "Restart", restart, "The steps of GMRES between restarts.", {1, 10000});
+    section.add("Restart",
+                restart,
+                "The iterations of GMRES between restarts.",
+                {1, 10000});
     section.add("Eigenvalues",
                 eigenvalues,
                 "Report this many eigenvalues at each end of the spectrum of "
                 "the preconditioned matrix, with its condition number and the "
                 "effective ones. 0: none.",
                 {0, 1000});
+  }
+
+
+  void
+  SolverParameters::require_preconditioner(std::vector<std::string> names,
+                                           const std::string &method) const
+  {
+    names.insert(names.begin(), "auto");
+    if (std::count(names.begin(), names.end(), preconditioner.value) == 0)
+      throw InputError(preconditioner.place,
+                       method + " has no preconditioner " +
+                         in_quotes(preconditioner.value) +
+                         ".\nIt has: " + join(names, ", ") + ".");
   }
 } // namespace saltus

@@ -126,45 +126,29 @@ TEST_CASE(bisection_leaves_no_hanging_node)
 TEST_CASE(a_twisted_ring_of_hexahedra_is_refused)
 {
   // The square cross-section turns by half a turn on the way round.
-  constexpr unsigned int n = 12;
-  std::string            nodes, cells;
+  constexpr unsigned int   n = 12;
+  std::vector<Coordinates> vertices;
+  GmshCells                cells(n, {1, std::vector<unsigned int>(8)});
   for (unsigned int i = 0; i < n; ++i)
     {
-      cells += concat(i + 1, " 5 2 1 1");
+
       for (unsigned int corner = 0; corner < 4; ++corner)
         {
           const double around = 2 * M_PI * i / n,
                        turn   = around / 2 + M_PI / 2 * corner,
                        radius = 5 + std::cos(turn);
-          nodes += concat(4 * i + corner + 1,
-                          ' ',
-                          radius * std::cos(around),
-                          ' ',
-                          radius * std::sin(around),
-                          ' ',
-                          std::sin(turn),
-                          '\n');
-          cells += concat(' ', 4 * i + corner + 1);
+          vertices.push_back({radius * std::cos(around),
+                              radius * std::sin(around),
+                              std::sin(turn)});
+          cells[i].second[corner] = 4 * i + corner;
+          cells[i].second[4 + corner] =
+            i + 1 < n ? 4 * i + corner + 4 : (corner + 2) % 4;
         }
-      for (unsigned int corner = 0; corner < 4; ++corner)
-        cells +=
-          concat(' ', i + 1 < n ? 4 * i + corner + 5 : (corner + 2) % 4 + 1);
-      cells += '\n';
     }
-  const Settings ring = {
-    "Mesh/File=" +
-      write_file("ring.msh",
-                 concat("$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n",
-                        4 * n,
-                        '\n',
-                        nodes,
-                        "$EndNodes\n$Elements\n",
-                        n,
-                        '\n',
-                        cells,
-                        "$EndElements\n")),
-    "Problem/Exact solution=x",
-    "Study/Cycles=2"};
+  const Settings ring = {"Mesh/File=" +
+                           write_gmsh_file("ring.msh", 3, vertices, cells),
+                         "Problem/Exact solution=x",
+                         "Study/Cycles=2"};
   expect_input_error([&] { solve(ring + Settings{"Study/Type=adaptive"}); },
                      {"ring.msh", "p4est"});
   expect_at_most(

@@ -35,6 +35,7 @@ def run_page(page: Path, text: str, folder: Path) -> None:
 
 
 def check_links(page: Path, text: str) -> None:
+    text = re.sub(r"^```.*?^```", "", text, flags=re.MULTILINE | re.DOTALL)
     for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text):
         target = page.parent / path if path else page
         expect(target.exists(), f"{page} links to {path}")

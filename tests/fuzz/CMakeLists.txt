@@ -9,14 +9,14 @@ add_compile_options(-O1 -gline-tables-only -D_GLIBCXX_ASSERTIONS
   -fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-recover=all)
 add_link_options(-fsanitize=fuzzer,address,undefined)
 
-set(base binary expression files graph parameter_file parameters scanner text)
-set(mesh box conformity deck element_list gmsh grdecl mesh_data orientation
-  polygon topology vtk vtk_legacy vtk_xml)
-set(problem coefficient_file number_table numpy_array)
-foreach(part base mesh problem)
+set(base expression files graph parameter_file parameters text)
+set(mesh box conformity mesh_data orientation topology)
+set(io binary coefficient_file deck element_list gmsh grdecl number_table
+  numpy_array polygon scanner vtk vtk_legacy vtk_xml)
+foreach(part base mesh io)
   list(TRANSFORM ${part} REPLACE "(.+)" "${root}/source/${part}/\\1.cc")
 endforeach()
-add_library(parsers STATIC ${base} ${mesh} ${problem} fuzz.cc)
+add_library(parsers STATIC ${base} ${mesh} ${io} fuzz.cc)
 target_include_directories(parsers PUBLIC ${root}/include)
 target_link_libraries(parsers PUBLIC z muparser)
 

@@ -7,3 +7,10 @@ add_test(NAME fetch_content
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/fetch_content.sh --only-in-full-tests)
 set_tests_properties(install fetch_content PROPERTIES
   ENVIRONMENT "${tools}" SKIP_RETURN_CODE 77 TIMEOUT 7200)
+
+if(Python3_FOUND)
+  add_test(NAME release
+    COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/release.py ${PROJECT_BINARY_DIR})
+  set_tests_properties(release PROPERTIES SKIP_RETURN_CODE 77 TIMEOUT 7200 RUN_SERIAL TRUE
+    ENVIRONMENT "${tools};${mpi_environment};MPIEXEC=${DEAL_II_MPIEXEC}")
+endif()

@@ -20,7 +20,7 @@ quietly() {
   }
 }
 
-check_step_1() {
+check_step() {
   quietly python3 "$root/tests/doc/check_step.py" \
-    "$root/doc/tutorial/step-1/expected.ini" "$1"
+    "$root/doc/tutorial/$1/expected.ini" "$2"
 }

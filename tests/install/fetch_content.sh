@@ -16,7 +16,7 @@ cp "$root/doc/tutorial/step-1/step-1.cc" project
 quietly "$cmake" -S project -B build \
   -DURL="file://$root" -DCOMMIT="$(git -C "$root" rev-parse HEAD)"
 quietly "$cmake" --build build --parallel "${CMAKE_BUILD_PARALLEL_LEVEL:-2}"
-check_step_1 "$PWD/build/step-1"
+check_step step-1 "$PWD/build/step-1"
 
 quietly "$cmake" --install build --prefix "$work/prefix"
 [[ ! -e $work/prefix ]] || fail "saltus adds to the project's installation"

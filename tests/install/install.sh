@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Installs a finished build, and unpacks its Debian package. From each, it runs
-# an example, and builds and runs a copy of step-1.
+# an example, and builds and runs a copy of step-0.
 #
 #   tests/install/install.sh BUILD_DIRECTORY
 set -euo pipefail
@@ -48,7 +48,7 @@ assert flux["river"] > 0 and abs(flux["lake"] + flux["surface"] + flux["river"])
 PYTHON
 }
 
-# Further arguments go to the configuration of step-1.
+# Further arguments go to the configuration of step-0.
 check_installation() (
   local prefix=$1
   shift
@@ -58,12 +58,12 @@ check_installation() (
   check_example "$prefix"
   check_manual "$prefix"
 
-  cp -r "$prefix/share/saltus/doc/tutorial/step-1" .
-  quietly "$cmake" -S step-1 -B build -DCMAKE_PREFIX_PATH="$prefix" "$@"
+  cp -r "$prefix/share/saltus/doc/tutorial/step-0" .
+  quietly "$cmake" -S step-0 -B build -DCMAKE_PREFIX_PATH="$prefix" "$@"
   quietly "$cmake" --build build
   refuse_references build
-  expect_library_from "$prefix" build/step-1
-  check_step_1 "$PWD/build/step-1"
+  expect_library_from "$prefix" build/step-0
+  check_step step-0 "$PWD/build/step-0"
 )
 
 # deal.II may be built without PETSc.

@@ -130,7 +130,7 @@ TEST_CASE(published_condition_numbers_and_steps)
           expect_close(result.iterations,
                        row.independent,
                        std::max(0.05, 2.01 / row.independent),
-                       "the steps");
+                       "the iterations");
       }
 }
 
@@ -147,17 +147,17 @@ TEST_CASE(multigrid_on_a0_is_as_good_as_a_direct_solve)
                              reconstructed_file(example))
                          .iterations,
                        1.3 * exact + 2,
-                       "the steps");
+                       "the iterations");
       expect_at_most(
         solve({"Solver/Preconditioner=multigrid"}, reconstructed_file(example))
           .iterations,
         exact + 2,
-        "the steps");
+        "the iterations");
       expect_at_least(
         solve({"Solver/Preconditioner=none"}, reconstructed_file(example))
           .iterations,
         3 * exact,
-        "the steps");
+        "the iterations");
     }
 }
 
@@ -221,22 +221,22 @@ TEST_CASE(few_steps_with_the_smoothers)
                                reconstructed_file(example))
                            .iterations,
                          most,
-                         "the steps");
+                         "the iterations");
         expect_at_most(
           solve(method + Settings{voronoi_mesh(1600)}, reconstructed_file("5"))
             .iterations,
           most,
-          "the steps");
+          "the iterations");
         expect_at_most(
           solve(method + random_problem(2, 4, RandomField::checkerboard) +
                 Settings{"Mesh/Cell type=hypercube", "Mesh/Refinements=4"})
             .iterations,
           most,
-          "the steps");
+          "the iterations");
         expect_at_most(
           solve(method + random_problem(2, 64, RandomField::lognormal))
             .iterations,
           std::max(most, 30),
-          "the steps");
+          "the iterations");
       }
 }

@@ -10,7 +10,7 @@ BENCHMARKS: dict[str, Callable[[int], None]] = {
     "enriched": speed.enriched, "penalty": speed.penalty, "process": speed.process, "cores": speed.cores,
     "scaling": speed.scaling, "choice": methods.choice, "iterations": methods.iterations, "weak": methods.weak,
     "reconstructed": methods.reconstructed, "smoothers": methods.smoothers, "least-squares": methods.least_squares,
-    "spe10": spe10.spe10}
+    "spe10": spe10.spe10, "reuse": speed.reuse}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

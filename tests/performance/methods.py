@@ -73,7 +73,7 @@ def reconstructed(repeats: int) -> None:
 
 
 def smoothers(repeats: int) -> None:
-    print("\nThe reconstructed method's smoothers: steps, and seconds for set-up and solve\n")
+    print("\nThe reconstructed method's smoothers: iterations, and seconds for set-up and solve\n")
     print("| problem | degree | none | ssor | ilu |\n|---|---|---|---|---|")
     for example, n, degrees in ((1, 128, (1, 2, 4)), (6, 128, (1, 2, 4)), (2, 12, (1, 3))):
         for degree in degrees:

@@ -109,7 +109,7 @@ def print_row(*entries: object) -> None:
 def print_table(title: str, results: dict[str, Result]) -> None:
     """The ratios are to the first row."""
     first = next(iter(results.values()))
-    print_heading(title, "", "unknowns", "steps", "seconds", "time ratio", "MB", "memory ratio", "L2 error")
+    print_heading(title, "", "unknowns", "iterations", "seconds", "time ratio", "MB", "memory ratio", "L2 error")
     for name, row in results.items():
         print_row(name, row.unknowns, row.iterations, f"{row.seconds:.2f}", f"{row.seconds / first.seconds:.2f}",
                   f"{row.memory_mb:.0f}", f"{row.memory_mb / first.memory_mb:.2f}", f"{row.errors['l2']:.3e}")

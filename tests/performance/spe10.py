@@ -46,5 +46,5 @@ def spe10(_: int) -> None:
     lower_bounds()
     effective_coefficients()
     row = saltus(*MODEL_2, *DROP, "Output/Fields=vtu")
-    print(f"\nModel 2 along y, with the defaults: {row.unknowns} unknowns, {row.iterations} steps, "
+    print(f"\nModel 2 along y, with the defaults: {row.unknowns} unknowns, {row.iterations} iterations, "
           f"{row.seconds:.0f} s, the process {row.process_seconds:.0f} s, {row.memory_mb:.0f} MB.")

@@ -5,8 +5,8 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 from methods import METHODS
-from programs import (Result, alternate, bytes_per_second, dealii, fenics, print_heading, print_row, print_table,
-                      saltus, sine)
+from programs import (ROOT, Result, alternate, bytes_per_second, call, dealii, fenics, print_heading, print_row,
+                      print_table, saltus, sine)
 
 # The settings, the dimension, and the entries of the matrix's pattern: its rows times their length.
 CASES = {
@@ -55,7 +55,7 @@ def side_by_side(run: Callable[[], Result]) -> Result:
 
 def cores(repeats: int) -> None:
     print_heading("Speed-up over one core", "", "two ranks", "two threads", "two separate runs",
-                  "steps: one core, two ranks, two threads")
+                  "iterations: one core, two ranks, two threads")
     for name, (settings, dimension, _) in CASES.items():
         run = partial(saltus, *sine(dimension, False), *settings)
         one, ranks, threads, separate = alternate(repeats, {
@@ -79,3 +79,9 @@ def scaling(repeats: int) -> None:
         print_row(method, f"{times[0]:.2f}, {times[1]:.2f}", f"{times[1] / times[0]:.2f}",
                   f"{sizes[0]:.2f}, {sizes[1]:.2f}", f"{sizes[1] / sizes[0]:.2f}",
                   f"{1024 * (large.memory_mb - small.memory_mb) / (large.unknowns - small.unknowns):.2f}")
+
+
+def reuse(_: int) -> None:
+    """A further solve of a DiffusionSolver beside its first; the program takes the best of its own repeats."""
+    call("cmake", "--build", ROOT / "build", "--target", "library_reuse")
+    print("\n" + call(ROOT / "build" / "tests" / "library" / "library_reuse"))

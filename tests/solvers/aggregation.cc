@@ -82,6 +82,6 @@ TEST_CASE(aggregation_at_most_doubles_the_steps_at_any_contrast)
       const SparsePointer matrix = five_point_matrix(200, K);
       expect_at_most(multigrid_steps(*matrix, true),
                      2 * multigrid_steps(*matrix, false),
-                     "the steps");
+                     "the iterations");
     }
 }

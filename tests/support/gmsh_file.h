@@ -6,17 +6,17 @@
 
 namespace saltus::testing
 {
+  using GmshCells =
+    std::vector<std::pair<unsigned int, std::vector<unsigned int>>>;
   /**
    * Writes a file in gmsh's format 2.2, and returns its path. Each cell is its
    * physical group and its vertices, from 0 and in gmsh's order.
    */
   inline std::string
-  write_gmsh_file(
-    const std::string              &name,
-    const unsigned int              dimension,
-    const std::vector<Coordinates> &vertices,
-    const std::vector<std::pair<unsigned int, std::vector<unsigned int>>>
-      &cells)
+  write_gmsh_file(const std::string              &name,
+                  const unsigned int              dimension,
+                  const std::vector<Coordinates> &vertices,
+                  const GmshCells                &cells)
   {
     std::string text = concat(
       "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n", vertices.size(), '\n');

@@ -6,7 +6,7 @@
 
 #include <random>
 
-#include "testing.h"
+#include "gmsh_file.h"
 
 namespace saltus::testing
 {
@@ -137,34 +137,25 @@ namespace saltus::testing
   inline Settings
   distorted_mesh(const CellType &type, const unsigned int n)
   {
-    const unsigned int dim  = type.dimension;
-    MeshData           mesh = make_box({dim,
+    const unsigned int       dim  = type.dimension;
+    MeshData                 mesh = make_box({dim,
                               type.is_simplex ? simplex : hypercube,
-                                        {0, 0, 0},
-                                        {1, 1, 1},
-                                        {n, n, n},
-                                        Diagonal::falling});
-    std::mt19937       generator(7);
-    std::string text = concat("$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n",
-                              mesh.vertices.size(),
-                              '\n');
-    for (unsigned int v = 0; v < mesh.vertices.size(); ++v)
-      {
-        text += concat(v + 1);
-        for (unsigned int d = 0; d < 3; ++d)
-          {
-            const double x = mesh.vertices[v][d],
-                         shift =
-                           (static_cast<double>(generator()) / 4294967296. -
-                            0.5) *
-                           0.3 / n;
-            text += ' ' + exact_text(x == 0 || x == 1 || (d == 0 && x == 0.5) ?
-                                       x :
-                                       x + shift);
-          }
-        text += '\n';
-      }
-    text += concat("$EndNodes\n$Elements\n", mesh.n_cells(), '\n');
+                                              {0, 0, 0},
+                                              {1, 1, 1},
+                                              {n, n, n},
+                                              Diagonal::falling});
+    std::mt19937             generator(7);
+    std::vector<Coordinates> vertices = mesh.vertices;
+    for (Coordinates &vertex : vertices)
+      for (unsigned int d = 0; d < 3; ++d)
+        {
+          const double x     = vertex[d],
+                       shift = (static_cast<double>(generator()) / 4294967296. -
+                                0.5) *
+                               0.3 / n;
+          vertex[d] = x == 0 || x == 1 || (d == 0 && x == 0.5) ? x : x + shift;
+        }
+    GmshCells cells;
     for (unsigned int c = 0; c < mesh.n_cells(); ++c)
       {
         std::vector<unsigned int> corners(mesh.cells[c].begin(),
@@ -179,17 +170,10 @@ namespace saltus::testing
               std::swap(first[2], first[3]);
             std::rotate(first, first + turn, first + ring);
           }
-        text += concat(c + 1,
-                       ' ',
-                       2 * dim - (type.is_simplex ? 2 : 1),
-                       " 2 ",
-                       mesh.centre(c)[0] < 0.5 ? 1 : 2,
-                       " 1");
-        for (const unsigned int v : corners)
-          text += concat(' ', v + 1);
-        text += '\n';
+        cells.emplace_back(mesh.centre(c)[0] < 0.5 ? 1 : 2, corners);
       }
-    return {"Mesh/File=" + write_file("distorted.msh", text + "$EndElements\n"),
+    return {"Mesh/File=" +
+              write_gmsh_file("distorted.msh", dim, vertices, cells),
             "Problem/Material="};
   }
 

@@ -2,7 +2,7 @@
 
 #include <saltus/mesh/box.h>
 
-#include "testing.h"
+#include "gmsh_file.h"
 
 namespace saltus::testing
 {
@@ -15,22 +15,20 @@ namespace saltus::testing
   {
     const MeshData box =
       make_box({3, simplex, {0, 0, 0}, {1, 1, 1}, {2, 2, 2}});
-    std::map<std::set<unsigned int>, std::size_t> numbers;
-    std::string                                   nodes, elements;
+    std::map<std::set<unsigned int>, unsigned int> numbers;
+    std::vector<Coordinates>                       vertices;
+    GmshCells                                      cells;
     const auto middle_of = [&](const std::set<unsigned int> &corners) {
-      const auto [place, is_new] = numbers.emplace(corners, numbers.size() + 1);
+      const auto [place, is_new] = numbers.emplace(corners, numbers.size());
       if (is_new)
         {
-          nodes += concat(place->second);
+          Coordinates &middle = vertices.emplace_back();
           for (unsigned int d = 0; d < 3; ++d)
             {
-              double sum = 0;
               for (const unsigned int v : corners)
-                sum += box.vertices[v][d];
-              nodes +=
-                ' ' + exact_text(sum / static_cast<double>(corners.size()));
+                middle[d] += box.vertices[v][d];
+              middle[d] /= static_cast<double>(corners.size());
             }
-          nodes += '\n';
         }
       return place->second;
     };
@@ -38,30 +36,18 @@ namespace saltus::testing
     for (unsigned int hexahedron = 0; hexahedron < 4 * box.n_cells();
          ++hexahedron)
       {
-        elements += concat(hexahedron + 1, " 5 2 1 1");
+        cells.push_back({1, {}});
         for (const unsigned int bits : {0, 1, 3, 2, 4, 5, 7, 6})
           {
             std::set<unsigned int> corners;
             for (unsigned int i = 0; i < 4; ++i)
               if (((2 * bits + 1) >> i) % 2 == 1)
                 corners.insert(box.cells[hexahedron / 4][(hexahedron + i) % 4]);
-            elements += concat(' ', middle_of(corners));
+            cells.back().second.push_back(middle_of(corners));
           }
-        elements += '\n';
       }
-    return {
-      "Dimension=3",
-      "Mesh/File=" +
-        write_file("split.msh",
-                   concat("$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n",
-                          numbers.size(),
-                          '\n',
-                          nodes,
-                          "$EndNodes\n$Elements\n",
-                          4 * box.n_cells(),
-                          '\n',
-                          elements,
-                          "$EndElements\n"))};
+    return {"Dimension=3",
+            "Mesh/File=" + write_gmsh_file("split.msh", 3, vertices, cells)};
   }
 
 

@@ -6,20 +6,20 @@
 
 #include <saltus/fe/fe_enriched_galerkin.h>
 #include <saltus/flux/balance.h>
-#include <saltus/flux/flux_recovery.h>
+#include <saltus/flux/conservative_flux.h>
 #include <saltus/integrators/interior_penalty.h>
 #include <saltus/methods/enriched_galerkin/enriched_galerkin.h>
-#include <saltus/methods/internal/finish.h>
+#include <saltus/methods/enriched_galerkin/precondition_enriched_galerkin.h>
 #include <saltus/postprocess/error_norms.h>
 #include <saltus/postprocess/field_output.h>
-#include <saltus/solvers/block_preconditioner.h>
+#include <saltus/space/potential.h>
 
 #include <deal.II/dofs/dof_accessor.h>
 #include <deal.II/dofs/dof_tools.h>
 #include <deal.II/grid/grid_generator.h>
-#include <deal.II/lac/block_sparsity_pattern.h>
+#include <deal.II/lac/dynamic_sparsity_pattern.h>
 #include <deal.II/lac/solver_cg.h>
-#include <deal.II/lac/trilinos_block_sparse_matrix.h>
+#include <deal.II/lac/sparse_matrix.h>
 #include <deal.II/meshworker/mesh_loop.h>
 
 #include <cstdio>
@@ -40,55 +40,31 @@ namespace Step1
       return std::sin(PI * x[0]) * std::sin(PI * x[1]);
     };
     saltus::ProblemData<2> data;
-    data.coefficient = [=](const Point<2> &x) {
-      return K(x) * unit_symmetric_tensor<2>();
-    };
-    data.source = [=](const Point<2> &x) { return 2 * PI * PI * wave(x); };
+    data.coefficient = K;
+    data.source      = [=](const Point<2> &x) { return 2 * PI * PI * wave(x); };
     data.exact_solution     = [=](const Point<2> &x) { return wave(x) / K(x); };
     data.boundaries[0].type = saltus::BoundaryType::dirichlet;
     return data;
   }
 
 
-  // The preconditioner works on two blocks: first the continuous unknowns, then
-  // the constants, one for each cell. This returns the size of the first.
-  unsigned int
-  number_by_blocks(DoFHandler<2> &dof_handler, const unsigned int constant)
-  {
-    const unsigned int n_nodes =
-      dof_handler.n_dofs() - dof_handler.get_triangulation().n_active_cells();
-    std::vector<types::global_dof_index> numbers(dof_handler.n_dofs(),
-                                                 numbers::invalid_dof_index),
-      indices(dof_handler.get_fe().n_dofs_per_cell());
-    for (const auto &cell : dof_handler.active_cell_iterators())
-      {
-        cell->get_dof_indices(indices);
-        numbers[indices[constant]] = n_nodes + cell->active_cell_index();
-      }
-    unsigned int next = 0;
-    for (types::global_dof_index &number : numbers)
-      if (number == numbers::invalid_dof_index)
-        number = next++;
-    dof_handler.renumber_dofs(numbers);
-    return n_nodes;
-  }
-
-
   // An integrator brings the three workers of mesh_loop. Their copy data,
-  // LocalTerms, adds itself to any deal.II matrix and vector.
+  // LocalTerms, adds itself to any deal.II matrix and vector, and eliminates
+  // the constraints.
   void
-  assemble_system(const DoFHandler<2>                 &dof_handler,
-                  const saltus::Space<2>              &space,
-                  const saltus::Integrator<2>         &integrator,
-                  TrilinosWrappers::BlockSparseMatrix &matrix,
-                  Vector<double>                      &rhs)
+  assemble_system(const DoFHandler<2>             &dof_handler,
+                  const saltus::Space<2>          &space,
+                  const saltus::Integrator<2>     &integrator,
+                  const AffineConstraints<double> &constraints,
+                  SparseMatrix<double>            &matrix,
+                  Vector<double>                  &rhs)
   {
     using Scratch = saltus::Integrator<2>::ScratchData;
     MeshWorker::mesh_loop(
       dof_handler.active_cell_iterators(),
       Scratch::cell_worker,
       [&](const saltus::LocalTerms &terms) {
-        terms.distribute(space.dof_handler_indices(), matrix, rhs);
+        terms.distribute(space.dof_handler_indices(), constraints, matrix, rhs);
       },
       Scratch(integrator),
       saltus::LocalTerms(),
@@ -96,67 +72,6 @@ namespace Step1
         MeshWorker::assemble_own_interior_faces_once,
       Scratch::boundary_worker,
       Scratch::face_worker);
-    matrix.compress(VectorOperation::add);
-  }
-
-
-  // Block Gauss-Seidel with a multigrid cycle for each diagonal block. Returns
-  // the number of CG steps.
-  unsigned int
-  solve(const TrilinosWrappers::BlockSparseMatrix &matrix,
-        Vector<double>                            &u,
-        const Vector<double>                      &rhs)
-  {
-    // These refer to the Trilinos blocks, and copy nothing.
-    const saltus::SymmetricBlockMatrix A(
-      saltus::distribute(matrix.block(0, 0)),
-      saltus::distribute(matrix.block(1, 0)),
-      saltus::distribute(matrix.block(1, 1)));
-
-    const saltus::PreconditionMultigrid::AdditionalData cycle;
-    const auto by_blocks = std::make_shared<saltus::PreconditionTwoBlocks>(
-      A.coupling,
-      std::make_shared<saltus::PreconditionMultigrid>(*A.first, cycle),
-      std::make_shared<saltus::PreconditionMultigrid>(*A.second, cycle));
-
-    // The function 1 lies in both blocks, so (1, -1) is in the kernel. It is
-    // projected out such that the constants have a weighted mean of zero.
-    saltus::PreconditionModuloKernel::Kernel kernel;
-    kernel.n_vectors = 1;
-    kernel.labels.resize(u.size(), 0);
-    kernel.values.resize(A.first->n_rows(), 1);
-    kernel.values.resize(u.size(), -1);
-    kernel.weights = A.second->diagonal();
-    kernel.weights.insert(kernel.weights.begin(), A.first->n_rows(), 0);
-    const saltus::PreconditionModuloKernel preconditioner(
-      by_blocks, kernel, MPI_COMM_SELF);
-
-    ReductionControl control(100, 0, 1e-8);
-    SolverCG<Vector<double>>(control).solve(A, u, rhs, preconditioner);
-    return control.last_step();
-  }
-
-
-  // The form's numerical flux balances each cell, since the cell's constant is
-  // a test function. balance_cells() removes what CG's tolerance leaves, and
-  // recover_flux() extends the face fluxes to a Raviart-Thomas field.
-  void
-  set_flux(const saltus::Problem<2> &problem,
-           saltus::Rows              moments,
-           saltus::Solution<2>      &solution)
-  {
-    // At degree 1 each face has one moment: the flow through it.
-    saltus::balance_cells(problem,
-                          solution.cell_sources,
-                          moments.values,
-                          saltus::Multigrid::automatic);
-    solution.face_fluxes = moments.values;
-    solution.flux =
-      saltus::recover_flux(problem.mesh(),
-                           /* index = */ 0,
-                           moments,
-                           saltus::darcy_field(problem, solution.gradient),
-                           /* inner_degree = */ 2);
   }
 
 
@@ -171,15 +86,18 @@ namespace Step1
     const saltus::FE_EnrichedGalerkin<2> fe(ReferenceCells::Quadrilateral, 1);
     DoFHandler<2>                        dof_handler(triangulation);
     dof_handler.distribute_dofs(fe);
-    const std::vector<types::global_dof_index> sizes = {
-      number_by_blocks(dof_handler, fe.constant_index()),
-      triangulation.n_active_cells()};
 
-    BlockDynamicSparsityPattern pattern(sizes, sizes);
-    DoFTools::make_flux_sparsity_pattern(dof_handler, pattern);
-    TrilinosWrappers::BlockSparseMatrix matrix;
-    matrix.reinit(pattern);
-    Vector<double> rhs(dof_handler.n_dofs()), u(dof_handler.n_dofs());
+    // Empty on these uniform meshes; local refinement needs no other change.
+    AffineConstraints<double> constraints;
+    DoFTools::make_hanging_node_constraints(dof_handler, constraints);
+    constraints.close();
+
+    DynamicSparsityPattern couplings(dof_handler.n_dofs());
+    DoFTools::make_flux_sparsity_pattern(dof_handler, couplings, constraints);
+    SparsityPattern pattern;
+    pattern.copy_from(couplings);
+    SparseMatrix<double> matrix(pattern);
+    Vector<double>       rhs(dof_handler.n_dofs()), u(dof_handler.n_dofs());
 
     // saltus's views of the mesh, the data and the DoFHandler. Each refers to
     // those before it. The penalty rule makes the form enriched Galerkin's.
@@ -189,9 +107,13 @@ namespace Step1
     const saltus::Loads<2>                     loads(problem, space.elements());
     const saltus::InteriorPenaltyIntegrator<2> integrator(
       space, loads, {saltus::EnrichedGalerkin().penalty<2>(fe.degree)});
+    assemble_system(dof_handler, space, integrator, constraints, matrix, rhs);
 
-    assemble_system(dof_handler, space, integrator, matrix, rhs);
-    const unsigned int steps = solve(matrix, u, rhs);
+    saltus::PreconditionEnrichedGalerkin preconditioner;
+    preconditioner.initialize(matrix, dof_handler);
+    ReductionControl control(100, 0, 1e-8);
+    SolverCG<Vector<double>>(control).solve(matrix, u, rhs, preconditioner);
+    constraints.distribute(u);
 
     // The integrator reads vectors in the numbering of its Space.
     std::vector<double> local(space.n_local());
@@ -199,14 +121,22 @@ namespace Step1
     saltus::Solution<2> solution;
     solution.cell_sources = loads.totals;
     saltus::set_potential(problem, space.field(local), solution);
-    set_flux(problem, integrator.flux_moments(local), solution);
+
+    // The form's numerical flux balances each cell, since the cell's constant
+    // is a test function. This removes what CG's tolerance leaves, and extends
+    // the face fluxes to a Raviart-Thomas field.
+    saltus::set_conservative_flux(problem,
+                                  /* index = */ 0,
+                                  integrator.flux_moments(local),
+                                  /* inner_degree = */ 2,
+                                  solution);
 
     const saltus::Balance balance(mesh, solution.face_fluxes, loads.totals);
     saltus::Figures       figures = saltus::error_norms(problem, solution);
     figures["imbalance"]          = balance.relative();
-    std::printf("%8u %6u %11.3e %11.3e %10.0e\n",
+    std::printf("%8u %11u %11.3e %11.3e %10.0e\n",
                 dof_handler.n_dofs(),
-                steps,
+                control.last_step(),
                 figures["l2"],
                 figures["flux"],
                 figures["imbalance"]);
@@ -224,7 +154,7 @@ main(int argc, char **argv)
 try
   {
     const dealii::Utilities::MPI::MPI_InitFinalize mpi(argc, argv, 1);
-    std::printf("unknowns  steps     u error  flux error  imbalance\n");
+    std::printf("unknowns  iterations     u error  flux error  imbalance\n");
     saltus::Figures coarse, fine;
     for (unsigned int level = 3; level <= 7; ++level)
       coarse = std::exchange(fine, Step1::run(level));

@@ -33,7 +33,7 @@ namespace Step2
     data.coefficient = [eps](const Point<2> &x) {
       const bool inside =
         x[0] * x[1] > 0 && std::abs(x[0]) < 0.5 && std::abs(x[1]) < 0.5;
-      return (inside ? 1 : eps) * unit_symmetric_tensor<2>();
+      return inside ? 1 : eps;
     };
     data.source             = 1.;
     data.boundaries[0].type = saltus::BoundaryType::dirichlet;
@@ -62,7 +62,7 @@ namespace Step2
       SolverVector     x(b.size()), part(u.size());
       ReductionControl control(200, 0, 1e-7);
       SolverCG<SolverVector>(control).solve(*A, x, b, preconditioner);
-      steps = control.last_step();
+      iterations = control.last_step();
       basis.vmult(part.begin(), x.begin());
       u += part;
 
@@ -73,12 +73,12 @@ namespace Step2
     const CsrMatrix             matrix;
     const saltus::SparsePointer A;
     SolverVector                b;
-    unsigned int                steps = 0;
+    unsigned int                iterations = 0;
     saltus::Spectrum            spectrum;
   };
 
 
-  // Two symmetric Gauss-Seidel steps, plus an exact solve in the subspace of
+  // Two symmetric Gauss-Seidel sweeps, plus an exact solve in the subspace of
   // continuous functions.
   saltus::PreconditionSubspaces
   two_level_method(const Block &block, const CsrMatrix &prolongation)
@@ -151,9 +151,9 @@ namespace Step2
       saltus::InteriorPenalty().penalty<2>(1, saltus::Convention::published);
     form.project_jumps = true;
 
-    std::printf("             block Z          Crouzeix-Raviart block\n"
-                "  eps  condition  steps   smallest     second  largest  "
-                "condition    K_1  steps\n");
+    std::printf("             block Z               Crouzeix-Raviart block\n"
+                "  eps  condition  iterations   smallest     second  largest  "
+                "condition    K_1  iterations\n");
     for (int power = 0; power <= 5; ++power)
       {
         const double             eps = std::pow(10., -power);
@@ -179,16 +179,16 @@ namespace Step2
         z.solve(*saltus::jacobi(*z.A), u);
         cr.solve(two_level_method(cr, splitting.from_conforming()), u);
 
-        std::printf("%.0e %10.2f %6u %10.2e %10.3f %8.3f %10.2e %6.2f %6u\n",
+        std::printf("%.0e %10.2f %11u %10.2e %10.3f %8.3f %10.2e %6.2f %11u\n",
                     eps,
                     z.spectrum.effective_condition(0),
-                    z.steps,
+                    z.iterations,
                     cr.spectrum.smallest[0],
                     cr.spectrum.smallest[1],
                     cr.spectrum.largest[0],
                     cr.spectrum.effective_condition(0),
                     cr.spectrum.effective_condition(1),
-                    cr.steps);
+                    cr.iterations);
         if (power == 5)
           {
             write_solution(space, u);

@@ -5,12 +5,12 @@
 // with m; the number of unknowns does not.
 
 #include <saltus/integrators/reconstructed.h>
-#include <saltus/methods/internal/finish.h>
 #include <saltus/postprocess/error_norms.h>
 #include <saltus/postprocess/field_output.h>
 #include <saltus/postprocess/polygon_output.h>
 #include <saltus/solvers/multigrid.h>
 #include <saltus/solvers/subspace_correction.h>
+#include <saltus/space/potential.h>
 
 #include <deal.II/grid/grid_generator.h>
 #include <deal.II/lac/solver_cg.h>
@@ -197,7 +197,7 @@ namespace Step4
     saltus::set_potential(problem, space.field(elements, u.begin()), solution);
     solution.flux = saltus::darcy_field(problem, solution.gradient);
     const saltus::Figures errors = saltus::error_norms(problem, solution);
-    std::printf("%6u %9u %6u %11.3e %15.3e\n",
+    std::printf("%6u %9u %11u %11.3e %15.3e\n",
                 m,
                 polygons.size(),
                 control.last_step(),
@@ -212,7 +212,7 @@ namespace Step4
   void
   run()
   {
-    std::printf("degree  unknowns  steps     u error  gradient error\n");
+    std::printf("degree  unknowns  iterations     u error  gradient error\n");
     std::map<unsigned int, std::map<unsigned int, double>> errors;
     for (unsigned int m = 1; m <= 4; ++m)
       for (const unsigned int n : {24, 48, 96})

@@ -9,12 +9,12 @@
 #include <saltus/mesh/refine.h>
 #include <saltus/mesh/triangulation.h>
 #include <saltus/methods/continuous_galerkin/continuous_system.h>
-#include <saltus/methods/internal/finish.h>
 #include <saltus/methods/least_squares/gradient_projection.h>
 #include <saltus/postprocess/error_norms.h>
 #include <saltus/postprocess/field_output.h>
 #include <saltus/solvers/direct.h>
 #include <saltus/solvers/uzawa.h>
+#include <saltus/space/potential.h>
 
 #include <deal.II/grid/tria_accessor.h>
 #include <deal.II/grid/tria_iterator.h>
@@ -54,7 +54,7 @@ namespace Step5
     };
 
     saltus::ProblemData<2> data;
-    data.material_coefficients[1] = contrast * unit_symmetric_tensor<2>();
+    data.material_coefficients[1] = contrast;
     data.boundaries[0].type       = saltus::BoundaryType::dirichlet;
     data.exact_solution           = [=](const Point<2> &x) {
       return std::pow(1 - x.norm(), 2) * harmonic(x);
@@ -161,7 +161,7 @@ namespace Step5
     const Errors errors = {
       saltus::error_norms(problem, galerkin).at("weighted_flux"),
       saltus::error_norms(problem, least_squares).at("weighted_flux")};
-    std::printf("%5.1f %9u %9.4f %14.4f %12u\n",
+    std::printf("%5.1f %9u %9.4f %14.4f %17u\n",
                 ratio,
                 continuous.space.n_owned(),
                 errors.galerkin,
@@ -186,7 +186,7 @@ namespace Step5
   void
   run()
   {
-    std::printf("ratio  unknowns  Galerkin  least squares  Uzawa steps\n");
+    std::printf("ratio  unknowns  Galerkin  least squares  Uzawa iterations\n");
     std::map<unsigned int, Errors> uniform, graded;
     for (unsigned int level = 1; level <= 5; ++level)
       uniform[level] = solve(level, 1);

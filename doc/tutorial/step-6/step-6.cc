@@ -5,9 +5,7 @@
 // that of continuous Galerkin the tracer piles up.
 
 #include <saltus/flux/balance.h>
-#include <saltus/methods/continuous_galerkin/continuous_galerkin.h>
-#include <saltus/methods/enriched_galerkin/enriched_galerkin.h>
-#include <saltus/postprocess/field_output.h>
+#include <saltus/saltus.h>
 
 #include <deal.II/grid/grid_generator.h>
 #include <deal.II/grid/tria_accessor.h>
@@ -60,10 +58,10 @@ namespace Step6
   class Tracer
   {
   public:
-    Tracer(const saltus::FlatMesh<2> &mesh, const std::vector<double> &flows)
-      : concentration(mesh.n_cells())
-      , mesh(mesh)
-      , flows(flows)
+    explicit Tracer(const saltus::Result<2> &result)
+      : concentration(result.mesh().n_cells())
+      , mesh(result.mesh())
+      , flows(result.solution().face_fluxes)
     {
       // In one step no cell may lose more than it holds.
       std::vector<double> outflows(mesh.n_cells());
@@ -129,38 +127,23 @@ namespace Step6
 
 
   void
-  write_fields(const std::string         &name,
-               const saltus::Problem<2>  &problem,
-               const saltus::Solution<2> &solution,
-               const saltus::Balance     &balance,
-               const Tracer              &tracer)
-  {
-    saltus::VtuPiece piece =
-      saltus::sample_fields(problem, solution, balance.residuals, {0});
-    piece.cell_data.push_back({"tracer", 1, tracer.concentration});
-    std::ofstream file(name);
-    saltus::write_vtu(file, piece);
-  }
-
-
-  void
   run()
   {
     Triangulation<2> triangulation;
     GridGenerator::subdivided_hyper_rectangle(
       triangulation, {128, 64}, Point<2>(0, 0), Point<2>(2, 1), true);
-    const saltus::FlatMesh<2> mesh(triangulation);
-    const saltus::Problem<2>  problem(mesh, channelled_field());
 
-    // A method's solve() does all that step 1 did by hand. Every method returns
-    // the same kind of Solution, so the rest does not ask which one ran.
-    const saltus::Task<2>     task(problem);
-    const saltus::Solution<2> enriched = saltus::EnrichedGalerkin().solve(task);
-    const saltus::Solution<2> continuous =
-      saltus::ContinuousGalerkin().solve(task);
+    // A DiffusionSolver does all that step 1 did by hand. Every method gives
+    // the same kind of Result, so the rest does not ask which one ran.
+    const auto solve = [&](const auto &method) {
+      return saltus::DiffusionSolver<2>(
+               triangulation, channelled_field(), method)
+        .solve();
+    };
+    const saltus::Result<2> enriched   = solve(saltus::EnrichedGalerkin());
+    const saltus::Result<2> continuous = solve(saltus::ContinuousGalerkin());
 
-    Tracer by_enriched(mesh, enriched.face_fluxes);
-    Tracer by_continuous(mesh, continuous.face_fluxes);
+    Tracer by_enriched(enriched), by_continuous(continuous);
     std::printf("       greatest concentration\n"
                 " time    enriched  continuous\n");
     constexpr double interval = 2;
@@ -174,16 +157,21 @@ namespace Step6
                     by_continuous.greatest);
       }
 
-    const auto report = [&](const std::string         &name,
-                            const saltus::Solution<2> &solution,
-                            const Tracer              &tracer) {
-      const saltus::Balance balance(
-        mesh, solution.face_fluxes, solution.cell_sources);
+    const auto report = [](const std::string       &name,
+                           const saltus::Result<2> &result,
+                           const Tracer            &tracer) {
+      const saltus::Balance balance(result.mesh(),
+                                    result.solution().face_fluxes,
+                                    result.solution().cell_sources);
       std::printf("\n%s, inflow: %.5f\n", name.c_str(), balance.inflow);
       std::printf("%s, imbalance: %.0e\n", name.c_str(), balance.relative());
       std::printf("%s, least: %.3g\n", name.c_str(), tracer.least);
       std::printf("%s, greatest: %.10f\n", name.c_str(), tracer.greatest);
-      write_fields(name + ".vtu", problem, solution, balance, tracer);
+
+      saltus::VtuPiece piece = result.vtu_piece();
+      piece.cell_data.push_back({"tracer", 1, tracer.concentration});
+      std::ofstream file(name + ".vtu");
+      saltus::write_vtu(file, piece);
     };
     report("enriched", enriched, by_enriched);
     report("continuous", continuous, by_continuous);

@@ -3,10 +3,7 @@
 // The conductivity of a fibre composite is enclosed from above and below. The
 // mesh is refined where the two disagree, until they share six digits.
 
-#include <saltus/bounds/unit_drop.h>
-#include <saltus/flux/balance.h>
-#include <saltus/mesh/flat_mesh.h>
-#include <saltus/postprocess/field_output.h>
+#include <saltus/saltus.h>
 
 #include <deal.II/base/mpi.h>
 #include <deal.II/distributed/grid_refinement.h>
@@ -15,7 +12,6 @@
 #include <deal.II/lac/vector.h>
 
 #include <cstdio>
-#include <fstream>
 
 namespace Step7
 {
@@ -42,13 +38,15 @@ namespace Step7
   }
 
 
-  // UnitDrop sets the boundary values itself, and needs K alone.
+  // On the unit square, the flow under a unit drop is the conductivity.
   saltus::ProblemData<2>
   composite()
   {
     saltus::ProblemData<2> data;
-    data.material_coefficients[resin] = unit_symmetric_tensor<2>();
-    data.material_coefficients[fibre] = contrast * unit_symmetric_tensor<2>();
+    data.material_coefficients[resin] = 1.;
+    data.material_coefficients[fibre] = contrast;
+    data.boundaries[inlet]            = {saltus::BoundaryType::dirichlet, 1.};
+    data.boundaries[outlet]           = {saltus::BoundaryType::dirichlet, 0.};
     return data;
   }
 
@@ -69,72 +67,54 @@ namespace Step7
   }
 
 
-  // Each rank writes its own cells, and the first an index of all the files.
-  void
-  write_fields(const saltus::FlatMesh<2> &mesh, const saltus::UnitDrop<2> &drop)
-  {
-    const saltus::Balance balance(
-      mesh, drop.solution.face_fluxes, drop.solution.cell_sources);
-    saltus::VtuPiece piece = saltus::sample_fields(
-      drop.problem, drop.solution, balance.residuals, {resin, fibre}, true);
-    piece.cell_data.push_back({"gap", 1, drop.cell_gaps});
-
-    std::vector<std::string> names(
-      Utilities::MPI::n_mpi_processes(mesh.communicator()));
-    for (unsigned int rank = 0; rank < names.size(); ++rank)
-      names[rank] = "solution." + std::to_string(rank) + ".vtu";
-    const unsigned int rank =
-      Utilities::MPI::this_mpi_process(mesh.communicator());
-    std::ofstream file(names[rank]);
-    saltus::write_vtu(file, piece);
-    if (rank == 0)
-      {
-        std::ofstream index("solution.pvtu");
-        saltus::write_pvtu(index, piece, names);
-      }
-  }
-
-
   void
   run()
   {
     const bool prints = Utilities::MPI::this_mpi_process(MPI_COMM_WORLD) == 0;
     if (prints)
-      std::printf("unknowns  steps        lower        upper       gap\n");
+      std::printf("cells  iterations        lower        upper       gap\n");
 
     Forest triangulation(MPI_COMM_WORLD);
     make_period(triangulation);
+
+    // The solver follows the triangulation through its refinements.
+    saltus::DiffusionSolver<2> solver(triangulation, composite());
     for (unsigned int cycle = 0; cycle < 40; ++cycle)
       {
-        // Two solves: a continuous potential of degree 2 for the upper bound,
-        // and a flux that balances every cell for the lower one. On the unit
-        // square, the flow under a unit drop is the conductivity.
-        const saltus::FlatMesh<2> mesh(triangulation);
-        const saltus::UnitDrop<2> drop(mesh, composite(), {{inlet}, {outlet}});
+        // Goal::flow costs two more solves: a continuous potential of degree 2
+        // for the upper bound, and a flux that balances every cell for the
+        // lower one.
+        const saltus::Result<2>  result = solver.solve();
+        const saltus::FlowBounds bounds =
+          result.flow_bounds({{outlet}}, saltus::Goal::flow, /* degree = */ 2);
+        if (!bounds.caveats.empty())
+          throw std::runtime_error("No guarantee: " + bounds.caveats[0]);
 
         // The bounds are the same on all ranks, so all leave the loop at once.
-        const double gap = (drop.upper - drop.lower) / drop.lower;
+        const auto [lower, upper] = bounds.flows[0].bounds.value();
+        const double gap          = bounds.flows[0].gap();
         if (prints)
-          std::printf("%8zu %6u %12.8f %12.8f %9.1e\n",
-                      drop.solution.statistics.n_dofs,
-                      drop.solution.statistics.iterations,
-                      drop.lower,
-                      drop.upper,
-                      gap);
+          std::printf(
+            "%5zu %11u %12.8f %12.8f %9.1e\n",
+            static_cast<std::size_t>(triangulation.n_global_active_cells()),
+            result.solution().statistics.iterations,
+            lower,
+            upper,
+            gap);
         if (gap <= tolerance)
           {
-            write_fields(mesh, drop);
+            result.write_vtu("solution.vtu");
             if (prints)
               std::printf(
                 "\nlower: %.10f\nexact: %.10f\nupper: %.10f\ngap: %.1e\n",
-                drop.lower,
+                lower,
                 std::sqrt((1 + 3 * contrast) / (3 + contrast)),
-                drop.upper,
+                upper,
                 gap);
             return;
           }
 
-        mark_cells(mesh, drop.cell_gaps, triangulation);
+        mark_cells(result.mesh(), bounds.cell_errors, triangulation);
         triangulation.execute_coarsening_and_refinement();
       }
     throw std::runtime_error("The bounds did not close.");

@@ -10,6 +10,11 @@
 #include <type_traits>
 #include <vector>
 
+namespace dealii
+{
+  class ParameterHandler;
+} // namespace dealii
+
 namespace saltus
 {
   /**
@@ -215,6 +220,23 @@ namespace saltus
      */
     void
     print(std::ostream &out, bool documented, unsigned int indent = 0) const;
+
+    /**
+     * Declares all entries in @p prm, below its current subsection, with their
+     * present values for defaults. ParameterHandler has no subsections that the
+     * user names, so these must be listed, as in {"Boundary inlet", "Material
+     * sand"}. Each then exists, whether or not the file has it.
+     */
+    void
+    declare_in(dealii::ParameterHandler       &prm,
+               const std::vector<std::string> &named_sections = {});
+
+    /**
+     * Takes the entries that have changed in @p prm since then. Relative paths
+     * start at @p file, or else in the working directory.
+     */
+    void
+    parse_from(dealii::ParameterHandler &prm, const std::string &file = "");
 
   private:
     static std::string

@@ -4,6 +4,7 @@
 #include <saltus/driver/mesh_parameters.h>
 #include <saltus/driver/problem_parameters.h>
 #include <saltus/methods/methods.h>
+#include <saltus/models/diffusion_solver.h>
 
 namespace saltus
 {
@@ -73,6 +74,11 @@ namespace saltus
   {
     Input();
 
+    /**
+     * With the methods that @p add_methods enlists, if it is set.
+     */
+    explicit Input(const std::function<void(Methods &)> &add_methods);
+
     Input(const Input &) = delete;
     Input &
     operator=(const Input &) = delete;
@@ -86,4 +92,15 @@ namespace saltus
     OutputParameters      output;
     Parameters            parameters;
   };
+
+
+  /**
+   * The solver for the first mesh of a parameter file. It needs @p input no
+   * longer. Collective. The sections Study and Output are not used.
+   */
+  template <int dim>
+  DiffusionSolver<dim>
+  make_solver(const Input &input,
+              Warnings    &warnings,
+              MPI_Comm     communicator = MPI_COMM_WORLD);
 } // namespace saltus

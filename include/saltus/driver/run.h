@@ -2,10 +2,15 @@
 
 #include <saltus/report/summary.h>
 
+#include <mpi.h>
+
+#include <functional>
 #include <optional>
 
 namespace saltus
 {
+  class Methods;
+
   struct RunRequest
   {
     std::string parameter_file;
@@ -30,13 +35,24 @@ namespace saltus
      * A terminal on which the first rank shows what it is doing; may be null.
      */
     std::ostream *progress = nullptr;
+
+    /**
+     * Enlists methods of one's own, which Method/Name may then choose.
+     */
+    std::function<void(Methods &)> add_methods = {};
+
+    /**
+     * The ranks that take part.
+     */
+    MPI_Comm communicator = MPI_COMM_WORLD;
   };
 
 
   /**
-   * Runs a parameter file on all MPI ranks and writes its output. Throws an
-   * InputError or a SolverError, and then leaves earlier output as it was; the
-   * cycles that a study had finished are in the subdirectory "unfinished".
+   * Runs a parameter file on all ranks of the request and writes its output.
+   * Throws an InputError or a SolverError, and then leaves earlier output as it
+   * was; the cycles that a study had finished are in the subdirectory
+   * "unfinished".
    */
   Summary
   run(const RunRequest &request);

@@ -2,6 +2,8 @@
 
 #include <saltus/mesh/flat_mesh.h>
 
+#include <set>
+
 namespace saltus
 {
   /**
@@ -59,4 +61,27 @@ namespace saltus
      */
     double inflow = 0;
   };
+
+
+  /**
+   * For each set of ids, the sum of @p of_face(f) over its boundary faces on
+   * all ranks.
+   */
+  template <int dim, typename OfFace>
+  std::vector<double>
+  boundary_sums(
+    const FlatMesh<dim>                                     &mesh,
+    const std::vector<std::set<dealii::types::boundary_id>> &boundaries,
+    const OfFace                                            &of_face)
+  {
+    std::map<dealii::types::boundary_id, double> by_id;
+    for (const unsigned int f : mesh.boundary_faces())
+      by_id[mesh.face(f).boundary_id] += of_face(f);
+    std::vector<double> sums(boundaries.size());
+    for (std::size_t i = 0; i < sums.size(); ++i)
+      for (const dealii::types::boundary_id id : boundaries[i])
+        sums[i] += by_id[id];
+    dealii::Utilities::MPI::sum(sums, mesh.communicator(), sums);
+    return sums;
+  }
 } // namespace saltus

@@ -61,6 +61,13 @@ namespace saltus
                               const Loads<dim> &loads,
                               AdditionalData    data);
 
+    InteriorPenaltyIntegrator(const Space<dim> &&,
+                              const Loads<dim> &,
+                              AdditionalData) = delete;
+    InteriorPenaltyIntegrator(const Space<dim> &,
+                              const Loads<dim> &&,
+                              AdditionalData) = delete;
+
     std::unique_ptr<typename Integrator<dim>::Worker>
     make_worker() const override;
 

@@ -36,6 +36,11 @@ namespace saltus
     {
     }
 
+    template <typename... Others>
+    Loads(const Problem<dim> &&,
+          const Elements<dim> &,
+          const Others &...) = delete;
+
     const Problem<dim> &problem;
     unsigned int        degree;
     Rows                moments;

@@ -2,6 +2,8 @@
 
 #include <saltus/base/graph.h>
 
+#include <deal.II/lac/affine_constraints.h>
+
 #include <vector>
 
 namespace saltus
@@ -71,8 +73,87 @@ namespace saltus
     }
 
     /**
-     * Adds the terms to any deal.II matrix and vector. @p numbers gives the
-     * global number of each local unknown.
+     * Adds the vectors alone, to a local one.
+     */
+    void
+    add_vectors_to(std::vector<double> &rhs) const
+    {
+      for_each([](Indices, Indices, const double *) {},
+               [&rhs](const Indices rows, const double *entries) {
+                 for (const unsigned int row : rows)
+                   rhs[row] += *entries++;
+               });
+    }
+
+    /**
+     * Adds the terms to any deal.II matrix and vector, and eliminates the
+     * @p constraints, as their distribute_local_to_global() does. @p numbers
+     * gives the global number of each local unknown.
+     */
+    template <typename Number, typename Matrix, typename Vector>
+    void
+    distribute(const std::vector<Number>               &numbers,
+               const dealii::AffineConstraints<double> &constraints,
+               Matrix                                  &matrix,
+               Vector                                  &rhs) const
+    {
+      const auto for_masters = [&](const unsigned int local, const auto &use) {
+        if (!constraints.is_constrained(numbers[local]))
+          return use(numbers[local], 1.);
+        for (const auto &[master, weight] :
+             *constraints.get_constraint_entries(numbers[local]))
+          use(master, weight);
+      };
+      std::vector<Number> global_columns;
+      std::vector<double> row_values;
+      for_each(
+        [&](const Indices rows, const Indices columns, const double *block) {
+          for (const unsigned int row : rows)
+            {
+              for_masters(
+                row, [&](const Number global_row, const double row_weight) {
+                  global_columns.clear();
+                  row_values.clear();
+                  for (unsigned int j = 0; j < columns.size(); ++j)
+                    {
+                      for_masters(
+                        columns[j],
+                        [&](const Number column, const double weight) {
+                          global_columns.push_back(column);
+                          row_values.push_back(row_weight * weight * block[j]);
+                        });
+                      if (constraints.is_inhomogeneously_constrained(
+                            numbers[columns[j]]))
+                        rhs(global_row) -=
+                          row_weight * block[j] *
+                          constraints.get_inhomogeneity(numbers[columns[j]]);
+                    }
+                  matrix.add(global_row,
+                             global_columns.size(),
+                             global_columns.data(),
+                             row_values.data());
+                });
+              // A constrained row keeps a diagonal entry of the usual size.
+              for (unsigned int j = 0; j < columns.size() &&
+                                       constraints.is_constrained(numbers[row]);
+                   ++j)
+                if (columns[j] == row)
+                  matrix.add(numbers[row], numbers[row], std::abs(block[j]));
+              block += columns.size();
+            }
+        },
+        [&](const Indices rows, const double *entries) {
+          for (unsigned int i = 0; i < rows.size(); ++i)
+            for_masters(rows[i], [&](const Number row, const double weight) {
+              rhs(row) += weight * entries[i];
+            });
+        });
+    }
+
+    /**
+     * The same without constraints. On a mesh with hanging nodes, the caller
+     * has to condense the system of a continuous or enriched element
+     * afterwards.
      */
     template <typename Number, typename Matrix, typename Vector>
     void

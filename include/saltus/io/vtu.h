@@ -41,6 +41,19 @@ namespace saltus
              const VtuPiece                 &piece,
              const std::vector<std::string> &files);
 
+  class OutputFiles;
+
+  /**
+   * Writes STEM.vtu; or, as one of several ranks, STEM.RANK.vtu and the index
+   * STEM.pvtu. Returns the name of the file to open.
+   */
+  std::string
+  write_vtu_pieces(OutputFiles       &files,
+                   const std::string &stem,
+                   const VtuPiece    &piece,
+                   unsigned int       rank,
+                   unsigned int       n_ranks);
+
   void
   write_pvd(std::ostream &out, const std::vector<std::string> &files);
 } // namespace saltus

@@ -81,9 +81,11 @@ namespace saltus
 
     /**
      * The triangulation must not change while this object lives. Quadrilaterals
-     * and hexahedra may have hanging nodes.
+     * and hexahedra may have hanging nodes. Periodic faces are refused.
      */
     explicit FlatMesh(const dealii::Triangulation<dim> &triangulation);
+
+    explicit FlatMesh(const dealii::Triangulation<dim> &&) = delete;
 
     /**
      * The mesh that make_triangulation() would give, in a fraction of the time
@@ -94,6 +96,12 @@ namespace saltus
              MPI_Comm                         communicator,
              dealii::types::boundary_id       unlabelled_id = 0,
              const std::vector<unsigned int> &groups        = {});
+
+    bool
+    has_triangulation() const
+    {
+      return tria != nullptr;
+    }
 
     const dealii::Triangulation<dim> &
     triangulation() const;
@@ -143,12 +151,14 @@ namespace saltus
     unsigned int
     local_index(const unsigned int active_cell_index) const
     {
+      AssertIndexRange(active_cell_index, local_indices.size());
       return local_indices[active_cell_index];
     }
 
     dealii::types::material_id
     material_id(const unsigned int cell) const
     {
+      AssertIndexRange(cell, n_cells());
       return records[cell].material_id;
     }
 
@@ -185,6 +195,7 @@ namespace saltus
     double
     measure(const unsigned int cell) const
     {
+      AssertIndexRange(cell, n_cells());
       return records[cell].measure;
     }
 
@@ -229,6 +240,7 @@ namespace saltus
     const Face &
     face(const unsigned int index) const
     {
+      AssertIndexRange(index, n_faces());
       return faces[index];
     }
 

@@ -217,6 +217,18 @@ namespace saltus
     Graph                     faces;
     std::vector<unsigned int> face_labels;
     Labels                    boundaries;
+
+    /**
+     * Whether label_boundary() has run, so that the faces without a label are
+     * those that inactive cells have left behind.
+     */
+    bool has_whole_boundary = false;
+
+    /**
+     * Why the mesh may not be the problem that was meant, so that no bound on
+     * it is a guarantee.
+     */
+    std::vector<std::string> caveats = {};
   };
 
 

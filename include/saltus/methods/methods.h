@@ -1,6 +1,6 @@
 #pragma once
 
-#include <saltus/methods/task.h>
+#include <saltus/methods/scheme.h>
 
 namespace saltus
 {
@@ -13,6 +13,54 @@ namespace saltus
     Methods();
 
     ~Methods();
+
+    /**
+     * Adds a method, or replaces that of the same name; see MethodDefaults.
+     * This must come before add_to(). Copies of this object share the options.
+     */
+    template <typename Method>
+    void
+    enlist(Method options = {})
+    {
+      const auto method = std::make_shared<Method>(std::move(options));
+      const auto solve  = [method](const auto &task) {
+        return method->solve(task);
+      };
+      add_entry({Method::name,
+                 Method::preconditioners,
+                 Method::cure_for_indefiniteness,
+                 [method](Parameters &section) { method->add_to(section); },
+                 {solve, solve},
+                 {scheme_maker<2>(method, 0), scheme_maker<3>(method, 0)},
+                 Method::matrix_entries});
+    }
+
+    /**
+     * The list with @p method in it, and chosen.
+     */
+    template <typename Method>
+    static Methods
+    choosing(Method method)
+    {
+      Methods methods;
+      methods.enlist(std::move(method));
+      methods.name.value = Method::name;
+      return methods;
+    }
+
+    /**
+     * Throws an InputError if the chosen method does not exist, or lacks the
+     * preconditioner of @p solver.
+     */
+    void
+    check(const SolverParameters &solver) const;
+
+    /**
+     * Of the chosen method. It keeps nothing if the method has no scheme.
+     */
+    template <int dim>
+    std::unique_ptr<Scheme<dim>>
+    make_scheme() const;
 
     void
     add_to(Parameters &section);
@@ -37,15 +85,42 @@ namespace saltus
     Discretization       discretization;
 
   private:
-    struct Entry;
+    struct Entry
+    {
+      template <int dim>
+      using Solve = std::function<Solution<dim>(const Task<dim> &)>;
+      template <int dim>
+      using MakeScheme = std::function<std::unique_ptr<Scheme<dim>>()>;
 
-    /**
-     * A method is a struct with `name`, `preconditioners`, `add_to`, `solve`,
-     * `matrix_entries` and `cure_for_indefiniteness`.
-     */
-    template <typename Method>
+      std::string                              name;
+      std::vector<std::string>                 preconditioners;
+      std::string                              cure_for_indefiniteness;
+      std::function<void(Parameters &)>        add_to;
+      std::tuple<Solve<2>, Solve<3>>           solve;
+      std::tuple<MakeScheme<2>, MakeScheme<3>> make_scheme;
+      double (*matrix_entries)(const CellCounts &);
+    };
+
+    template <int dim>
+    class GuardedScheme;
+
+    template <int dim, typename Method>
+    static auto
+    scheme_maker(const std::shared_ptr<Method> &method, int)
+      -> decltype(method->template make_scheme<dim>(), Entry::MakeScheme<dim>())
+    {
+      return [method] { return method->template make_scheme<dim>(); };
+    }
+
+    template <int dim, typename Method>
+    static Entry::MakeScheme<dim>
+    scheme_maker(const std::shared_ptr<Method> &, long)
+    {
+      return nullptr;
+    }
+
     void
-    enlist();
+    add_entry(Entry entry);
 
     const Entry &
     chosen_entry() const;

@@ -64,6 +64,9 @@ namespace saltus
     {
     }
 
+    Task(const Problem<dim> &&) = delete;
+
+
     void
     warn(std::string warning) const
     {

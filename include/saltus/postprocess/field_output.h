@@ -8,7 +8,8 @@ namespace saltus
   /**
    * u and flux at the nodes of each owned cell, which is quadratic from degree
    * 2 on; coefficient, material and mass_residual as cell data.
-   * @p material_numbers gives the number to write for each material id.
+   * @p material_numbers gives the number to write for each material id; if it
+   * is empty, that is the id itself.
    */
   template <int dim>
   VtuPiece

@@ -3,14 +3,15 @@
 #include <saltus/mesh/flat_mesh.h>
 #include <saltus/problem/problem_data.h>
 
+#include <deque>
 #include <set>
 
 namespace saltus
 {
   /**
    * A ProblemData laid on a mesh: what an integrator asks for each cell and
-   * face. The constructor throws an InputError where K is not positive
-   * definite.
+   * face. The constructor throws an InputError on all ranks where K is not
+   * positive definite. The mesh must outlive this object.
    */
   template <int dim>
   class Problem
@@ -18,7 +19,8 @@ namespace saltus
   public:
     Problem(const FlatMesh<dim> &mesh, ProblemData<dim> data);
 
-    Problem(const Problem &) = delete;
+    Problem(const FlatMesh<dim> &&, ProblemData<dim>) = delete;
+    Problem(const Problem &)                          = delete;
     Problem &
     operator=(const Problem &) = delete;
 
@@ -67,6 +69,7 @@ namespace saltus
     const SymmetricTensor<2, dim> &
     coefficient(const unsigned int cell) const
     {
+      AssertIndexRange(cell, coefficients.size());
       return coefficients[cell];
     }
 
@@ -100,6 +103,7 @@ namespace saltus
     const ScalarFunction<dim> &
     source(const unsigned int cell) const
     {
+      AssertIndexRange(cell, sources.size());
       return *sources[cell];
     }
 
@@ -134,6 +138,12 @@ namespace saltus
      */
     const BoundaryCondition<dim> &
     condition(const Face &face) const;
+
+    /**
+     * The faces of owned cells that have a condition of this @p type.
+     */
+    std::vector<unsigned int>
+    faces_with(BoundaryType type) const;
 
     /**
      * Whether this is a Robin face whose transfer is over 1e10 times its cell's
@@ -190,6 +200,7 @@ namespace saltus
     double
     datum(const unsigned int part) const
     {
+      AssertIndexRange(part, n_parts());
       return datums[part];
     }
 
@@ -211,6 +222,9 @@ namespace saltus
     sample_coefficients();
 
     void
+    choose_sources();
+
+    void
     find_dirichlet_limits();
 
     void
@@ -229,6 +243,7 @@ namespace saltus
     std::vector<const TensorFunction<dim> *> coefficient_functions;
     std::vector<char>                        is_varying;
     std::vector<const ScalarFunction<dim> *> sources;
+    std::deque<ScalarFunction<dim>>          cell_sources;
     std::map<unsigned int, double>           rates;
 
     std::vector<unsigned int> parts;

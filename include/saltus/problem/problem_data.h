@@ -1,101 +1,15 @@
 #pragma once
 
-#include <saltus/base/expression.h>
+#include <saltus/problem/field.h>
+#include <saltus/problem/per_cell.h>
 
-#include <deal.II/base/point.h>
-#include <deal.II/base/symmetric_tensor.h>
 #include <deal.II/grid/tria.h>
 
-#include <functional>
 #include <map>
 #include <optional>
-#include <string>
 
 namespace saltus
 {
-  using dealii::Point;
-  using dealii::SymmetricTensor;
-  using dealii::Tensor;
-
-
-  /**
-   * A constant, or a function of the position that threads may share.
-   */
-  template <int dim, typename Value>
-  class Field
-  {
-  public:
-    Field(const Value &constant = Value())
-      : constant(constant)
-    {
-    }
-
-    template <
-      typename Function,
-      typename = std::enable_if_t<
-        !std::is_same_v<Function, Field> &&
-        std::is_invocable_r_v<Value, const Function &, const Point<dim> &>>>
-    Field(const Function &function)
-      : constant()
-      , function(function)
-    {
-    }
-
-    bool
-    is_constant() const
-    {
-      return !function;
-    }
-
-    Value
-    operator()(const Point<dim> &x) const
-    {
-      return function ? function(x) : constant;
-    }
-
-    /**
-     * The values at many points.
-     */
-    void
-    evaluate(const std::vector<Point<dim>> &points,
-             std::vector<Value>            &values) const
-    {
-      values.resize(points.size());
-      if (at_many_points && !points.empty())
-        return at_many_points(points, values);
-      for (std::size_t i = 0; i < points.size(); ++i)
-        values[i] = (*this)(points[i]);
-    }
-
-    /**
-     * If set, a faster way to those; the values have their size.
-     */
-    std::function<void(const std::vector<Point<dim>> &, std::vector<Value> &)>
-      at_many_points;
-
-    /**
-     * Where the user gave it, for messages.
-     */
-    std::string place;
-
-    /**
-     * If set, the formulas of the function's components. The bounds search
-     * these for jumps; any other function is only sampled.
-     */
-    std::vector<Expression> formulas;
-
-  private:
-    Value                                    constant;
-    std::function<Value(const Point<dim> &)> function;
-  };
-
-  template <int dim>
-  using ScalarFunction = Field<dim, double>;
-
-  template <int dim>
-  using TensorFunction = Field<dim, SymmetricTensor<2, dim>>;
-
-
   enum class BoundaryType
   {
     /// u = value.
@@ -136,7 +50,8 @@ namespace saltus
   {
     /**
      * K comes from the first of these that has it: the cell's material, the
-     * cell itself, the FlatMesh::origin() of the cell, the whole domain.
+     * cell itself, the FlatMesh::origin() of the cell, the whole domain. See
+     * per_cell().
      */
     std::map<dealii::types::material_id, TensorFunction<dim>>
       material_coefficients;
@@ -171,5 +86,22 @@ namespace saltus
      * wells keep their cells while the mesh is refined.
      */
     std::function<double(unsigned int origin)> well_density_by_origin;
+
+    /**
+     * f comes from the first of these that has it: the cell's material, the
+     * cell itself, the whole domain. See per_cell().
+     */
+    std::function<std::optional<double>(
+      const typename dealii::Triangulation<dim>::active_cell_iterator &)>
+      cell_source = {};
+
+    /**
+     * For a DiffusionSolver on a MeshData: the same as `boundaries`,
+     * `material_coefficients` and `material_sources`, by the names or numbers
+     * that a parameter file would use, such as "inlet" or "xmin".
+     */
+    std::map<std::string, BoundaryCondition<dim>> named_boundaries   = {};
+    std::map<std::string, TensorFunction<dim>>    named_coefficients = {};
+    std::map<std::string, ScalarFunction<dim>>    named_sources      = {};
   };
 } // namespace saltus

@@ -42,6 +42,11 @@ namespace saltus
     std::function<bool(
       const SolverVector &x, const SolverVector &error, double scale)>
       is_settled = {};
+
+    /**
+     * If positive, CG takes this in place of the norm of the right-hand side.
+     */
+    double reference_norm = 0;
   };
 
   struct IterationReport
@@ -68,4 +73,17 @@ namespace saltus
           SolverVector       &x,
           const SolverVector &b,
           const StoppingRule &rule);
+
+  /**
+   * The same from a first @p guess. It stops by the same rule, relative to @p
+   * b.
+   */
+  IterationReport
+  iterate(Krylov              method,
+          const Operator     &A,
+          const Operator     &B,
+          SolverVector       &x,
+          const SolverVector &b,
+          const StoppingRule &rule,
+          const SolverVector &guess);
 } // namespace saltus

@@ -15,6 +15,14 @@ namespace saltus
     add_to(Parameters                     &section,
            const std::vector<std::string> &preconditioners);
 
+    /**
+     * Throws an InputError unless the preconditioner is "auto" or one of the
+     * @p names that this @p method has.
+     */
+    void
+    require_preconditioner(std::vector<std::string> names,
+                           const std::string       &method) const;
+
     double                tolerance      = 1e-8;
     Setting<unsigned int> max_iterations = 1000;
     Setting<Krylov>       krylov         = Krylov::automatic;

@@ -36,6 +36,13 @@ namespace saltus
           const dealii::DoFHandler<dim> &dof_handler,
           Blocks                         blocks = Blocks::one);
 
+    Space(const FlatMesh<dim> &&,
+          const Elements<dim> &,
+          Blocks = Blocks::one) = delete;
+    Space(const FlatMesh<dim> &&,
+          const dealii::DoFHandler<dim> &,
+          Blocks = Blocks::one) = delete;
+
     /**
      * Continuous P_k and Q_k at any degree. Above 2, where deal.II has no such
      * element on simplices, it joins the nodes of discontinuous ones.

@@ -2,6 +2,7 @@
 #include <saltus/methods/continuous_galerkin/continuous_system.h>
 #include <saltus/methods/internal/finish.h>
 #include <saltus/problem/internal/stretching.h>
+#include <saltus/solvers/internal/cycles.h>
 
 #include "nodal_solve.h"
 
@@ -12,6 +13,7 @@ namespace saltus
   ContinuousGalerkin::solve(const Task<dim> &task) const
   {
     task.discretization.require_degree(1, 2, name);
+    task.solver.require_preconditioner(preconditioners, name);
     const LinearSolve solver(task.solver, {"multigrid"});
     Solution<dim>     solution;
     SolveStatistics  &statistics = solution.statistics;
@@ -33,7 +35,8 @@ namespace saltus
     statistics.times.assembly = stopwatch.lap();
 
     const OperatorPointer preconditioner = solver.plain_preconditioner(
-      *nodal.matrix, {{}, 0.02, nodal_strong_threshold(task.problem)});
+      *nodal.matrix,
+      internal::cycle_for_nodes(nodal_strong_threshold(task.problem)));
     statistics.times.setup = stopwatch.lap();
 
     const std::vector<double> u = nodal.complete(nodal.flows.solve(

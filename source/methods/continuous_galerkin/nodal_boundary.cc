@@ -1,4 +1,5 @@
 #include <saltus/base/errors.h>
+#include <saltus/base/internal/collective.h>
 #include <saltus/base/internal/text.h>
 #include <saltus/methods/continuous_galerkin/internal/nodal_boundary.h>
 
@@ -8,17 +9,6 @@ namespace saltus
 {
   namespace
   {
-    template <int dim>
-    std::vector<unsigned int>
-    owned_dirichlet_faces(const Problem<dim> &problem)
-    {
-      const FlatMesh<dim>      &mesh = problem.mesh();
-      std::vector<unsigned int> faces;
-      for (const unsigned int f : mesh.boundary_faces())
-        if (problem.condition(mesh.face(f)).type == BoundaryType::dirichlet)
-          faces.push_back(f);
-      return faces;
-    }
 
 
     void
@@ -71,28 +61,32 @@ namespace saltus
     const std::vector<Point<dim>> positions = mesh.has_hanging_faces() ?
                                                 node_positions(space) :
                                                 std::vector<Point<dim>>();
-    for (const unsigned int f : owned_dirichlet_faces(problem))
-      {
-        const unsigned int cell = mesh.face(f).cells[0];
-        const auto sample = [&](const unsigned int node, const Point<dim> &x) {
-          fixed.values[node] += problem.boundary_value(mesh.face(f), x);
-          ++counts[node];
-        };
-        internal::for_face_nodes(
-          space, mesh.face(f), [&](const unsigned int i) {
-            // The masters lie on the same edge, but their coarse cell may touch
-            // the Dirichlet boundary along that edge alone.
-            if (const unsigned int node = space.dofs(cell)[i];
-                nodes.hangs(node))
-              for (const unsigned int master : nodes.constraints.pattern[node])
-                sample(master, positions[master]);
-            else
-              sample(
-                node,
-                mesh.geometry(cell).point(space.elements()[mesh.kind(cell)]
-                                            ->get_unit_support_points()[i]));
-          });
-      }
+    internal::on_all_or_none(mesh.communicator(), [&] {
+      for (const unsigned int f : problem.faces_with(BoundaryType::dirichlet))
+        {
+          const unsigned int cell   = mesh.face(f).cells[0];
+          const auto         sample = [&](const unsigned int node,
+                                  const Point<dim>  &x) {
+            fixed.values[node] += problem.boundary_value(mesh.face(f), x);
+            ++counts[node];
+          };
+          internal::for_face_nodes(
+            space, mesh.face(f), [&](const unsigned int i) {
+              // The masters lie on the same edge, but their coarse cell may
+              // touch the Dirichlet boundary along that edge alone.
+              if (const unsigned int node = space.dofs(cell)[i];
+                  nodes.hangs(node))
+                for (const unsigned int master :
+                     nodes.constraints.pattern[node])
+                  sample(master, positions[master]);
+              else
+                sample(
+                  node,
+                  mesh.geometry(cell).point(space.elements()[mesh.kind(cell)]
+                                              ->get_unit_support_points()[i]));
+            });
+        }
+    });
     share_among_ranks(nodes, fixed.values);
     share_among_ranks(nodes, counts);
     for (unsigned int i = 0; i < counts.size(); ++i)
@@ -113,10 +107,11 @@ namespace saltus
                        std::vector<double>     reactions,
                        std::vector<double>    &face_fluxes)
   {
-    const FlatMesh<dim>            &mesh  = problem.mesh();
-    const std::vector<unsigned int> faces = owned_dirichlet_faces(problem);
-    const FaceRule<dim>             rule(mesh, 2 * space.degree());
-    const auto                      shapes = rule.tabulate(space.elements());
+    const FlatMesh<dim>            &mesh = problem.mesh();
+    const std::vector<unsigned int> faces =
+      problem.faces_with(BoundaryType::dirichlet);
+    const FaceRule<dim> rule(mesh, 2 * space.degree());
+    const auto          shapes = rule.tabulate(space.elements());
 
     std::vector<double>         sizes(space.n_local());
     FaceValues<dim>             on_face;

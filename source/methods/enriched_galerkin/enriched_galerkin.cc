@@ -1,68 +1,139 @@
+// GCC 12 folds the 2D and 3D vertex_function() into one, and then warns of the
+// bounds of the wrong array.
+#pragma GCC diagnostic ignored "-Warray-bounds"
+
 #include <saltus/integrators/interior_penalty.h>
 #include <saltus/methods/continuous_galerkin/internal/nodal_boundary.h>
 #include <saltus/methods/enriched_galerkin/enriched_galerkin.h>
 #include <saltus/methods/enriched_galerkin/internal/block_system.h>
+#include <saltus/methods/internal/finish.h>
 #include <saltus/methods/linear_solve.h>
-#include <saltus/methods/penalty_solution.h>
 #include <saltus/problem/internal/stretching.h>
 #include <saltus/solvers/direct.h>
+#include <saltus/solvers/internal/cycles.h>
 
-#include "../flow_solve.h"
+#include "../penalty_scheme.h"
 
 namespace saltus
 {
   namespace
   {
-    struct EnrichedOperators
+    /**
+     * The constant 1 as a local vector, made of the continuous functions.
+     */
+    template <int dim>
+    std::vector<double>
+    continuous_constant(const Space<dim> &space)
     {
-      OperatorPointer     matrix, preconditioner;
-      std::vector<double> rhs;
-    };
+      std::vector<double> constant(space.n_local(), 1.);
+      for (unsigned int cell = 0; cell < space.mesh().n_cells(); ++cell)
+        constant[*(space.dofs(cell).end() - 1)] = 0;
+      return constant;
+    }
+
 
     template <int dim>
-    class EnrichedSetup
+    class EnrichedScheme : public internal::PenaltyScheme<dim>
     {
-    public:
-      using Form = InteriorPenaltyIntegrator<dim>;
+      using Base = internal::PenaltyScheme<dim>;
+      using typename Base::Form;
+      using typename Base::Job;
+      using typename Base::Operators;
 
-      /**
-       * The constant 1 as a local vector, made of the continuous functions.
-       */
-      std::vector<double>
-      constant_function() const
+    public:
+      EnrichedScheme(const EnrichedGalerkin &options, const bool keeps_setup)
+        : Base(keeps_setup)
+        , options(options)
       {
-        std::vector<double> constant(space.n_local(), 1.);
-        for (unsigned int cell = 0; cell < task.mesh.n_cells(); ++cell)
-          constant[*(space.dofs(cell).end() - 1)] = 0;
-        return constant;
+      }
+
+    private:
+      LinearSolve
+      choose_solver(const Task<dim> &task) const override
+      {
+        task.discretization.require_degree(1, 2, options.name);
+        task.solver.require_preconditioner(options.preconditioners,
+                                           options.name);
+        return {task.solver,
+                task.discretization.published() ?
+                  LinearSolve::Defaults{"block diagonal", Krylov::minres} :
+                  LinearSolve::Defaults{"block gauss-seidel"}};
+      }
+
+      std::unique_ptr<const Space<dim>>
+      make_space(const Task<dim>   &task,
+                 const LinearSolve &solver) const override
+      {
+        return std::make_unique<Space<dim>>(
+          task.mesh,
+          make_elements(
+            task.mesh, Continuity::enriched, task.discretization.degree),
+          solver.is_direct() ? Space<dim>::Blocks::one :
+                               Space<dim>::Blocks::continuous_and_broken);
+      }
+
+      typename Form::AdditionalData
+      make_form(const Task<dim> &task) const override
+      {
+        return {options.penalty<dim>(task.discretization.degree,
+                                     task.discretization.convention)};
+      }
+
+      std::vector<double>
+      assemble_operators(const Job &job, Operators &operators) const override
+      {
+        return job.solver.is_direct() ? factorise(job, operators) :
+                                        assemble_blocks(job, operators);
+      }
+
+      void
+      record_spectrum(const Job          &job,
+                      const Operators    &operators,
+                      const SolverVector &b) const override
+      {
+        job.solver.record_spectrum(
+          *operators.matrix, *operators.preconditioner, b, job.statistics);
+      }
+
+      unsigned int
+      inner_degree(const Task<dim> &task) const override
+      {
+        // The paper takes the interior of the flux from the centroid.
+        return task.discretization.published() && !task.mesh.has(hypercube) ?
+                 0 :
+                 Base::inner_degree(task);
       }
 
       /**
-       * The matrix times that, as an owned vector.
+       * The matrix times continuous_constant(), as an owned vector.
        */
-      std::vector<double>
-      leak() const
+      static std::vector<double>
+      leak(const Job &job)
       {
-        std::vector<double> owned(space.n_owned());
-        space.sum_to_owners(internal::boundary_leak(
-                              integrator, space.n_local(), constant_function()),
-                            owned.data());
+        std::vector<double> owned(job.space.n_owned());
+        job.space.sum_to_owners(
+          internal::boundary_leak(job.integrator,
+                                  job.space.n_local(),
+                                  continuous_constant(job.space)),
+          owned.data());
         return owned;
       }
 
       /**
-       * Factorises the matrix in one block, with one constant of each part
-       * pinned to remove the kernel.
+       * In one block, with one constant of each part pinned to remove the
+       * kernel.
        */
-      EnrichedOperators
-      direct() const
+      static std::vector<double>
+      factorise(const Job &job, Operators &operators)
       {
-        const DofMap &dofs = space.block();
-        parts_of_nodes(task.problem, dofs);
-        LocalSystem system = integrator.system(task.discretization.assembly);
+        const Problem<dim> &problem = job.task.problem;
+        const DofMap       &dofs    = job.space.block();
+        parts_of_nodes(problem, dofs);
+        LocalSystem system =
+          job.integrator.system(job.task.discretization.assembly);
         dofs.condense(system.matrix);
-        pin_floating_parts(task.problem, dofs, system.matrix);
-        for (const unsigned int cell : task.problem.representatives())
+        pin_floating_parts(problem, dofs, system.matrix);
+        for (const unsigned int cell : problem.representatives())
           {
             const unsigned int constant = dofs[cell][dofs[cell].size() - 1];
             system.matrix(constant, constant) +=
@@ -73,34 +144,30 @@ namespace saltus
         internal::raise_diagonal(system.matrix);
         const SparsePointer matrix =
           distribute(system.matrix, *dofs.partitioner);
-        times.assembly = stopwatch.lap();
-        return {flows.add_block(dofs, matrix, leak(), constant_function()),
-                direct_inverse(*matrix),
-                std::move(system.rhs)};
+        job.statistics.times.assembly = job.stopwatch.lap();
+        operators                     = {job.flows.add_block(
+                       dofs, matrix, leak(job), continuous_constant(job.space)),
+                                         direct_inverse(*matrix)};
+        return std::move(system.rhs);
       }
 
       /**
        * The constants stay small, so their coupling to the continuous unknowns
-       * needs no differences. The weights of the @p kernel move to the
-       * boundary: the residual's round-off arises there, and must not cross a
-       * barrier.
+       * needs no differences.
        */
-      OperatorPointer
-      by_differences(const SymmetricBlockMatrix       &blocks,
-                     PreconditionModuloKernel::Kernel &kernel) const
+      static OperatorPointer
+      by_differences(const Job &job, const SymmetricBlockMatrix &blocks)
       {
-        const unsigned int        n        = space.block(0).n_owned();
-        std::vector<double>       of_nodes = leak();
+        const unsigned int        n        = job.space.block(0).n_owned();
+        std::vector<double>       of_nodes = leak(job);
         const std::vector<double> of_cells(of_nodes.begin() + n,
                                            of_nodes.end());
         of_nodes.resize(n);
-        std::copy(of_cells.begin(), of_cells.end(), kernel.weights.begin() + n);
-
-        const OperatorPointer first  = flows.add_block(space.block(0),
-                                                      blocks.first,
-                                                      std::move(of_nodes)),
-                              second = flows.add_block(
-                                space.block(1), blocks.second, of_cells);
+        const OperatorPointer first  = job.flows.add_block(job.space.block(0),
+                                                          blocks.first,
+                                                          std::move(of_nodes)),
+                              second = job.flows.add_block(
+                                job.space.block(1), blocks.second, of_cells);
         const auto coupling = std::make_shared<internal::DifferenceOperator>(
           blocks.coupling,
           of_cells,
@@ -113,74 +180,80 @@ namespace saltus
         });
       }
 
-      EnrichedOperators
-      iterative() const
+      static std::vector<double>
+      assemble_blocks(const Job &job, Operators &operators)
       {
-        const Partitioner &nodes = *space.block(0).partitioner,
-                          &cells = *space.block(1).partitioner;
-        EnrichedBlocks blocks(task.problem,
-                              space,
-                              integrator,
-                              task.discretization.assembly,
+        const Partitioner &nodes = *job.space.block(0).partitioner,
+                          &cells = *job.space.block(1).partitioner;
+        EnrichedBlocks      blocks(job.task.problem,
+                              job.space,
+                              job.integrator,
+                              job.task.discretization.assembly,
                               EnrichedBlocks::Extent::all);
-        SparsePointer  continuous =
-          distribute(std::exchange(blocks.continuous, {}), nodes);
-        SparsePointer constants =
-          distribute(std::exchange(blocks.constants, {}), cells);
-        const SparsePointer coupling =
-          distribute(std::exchange(blocks.coupling, {}), cells, nodes);
-        PreconditionModuloKernel::Kernel kernel =
-          enriched_kernel(task.problem, space, *constants);
-        OperatorPointer matrix = std::make_shared<SymmetricBlockMatrix>(
-          continuous, coupling, constants);
-        if (!flows.is_published)
-          matrix = by_differences({continuous, coupling, constants}, kernel);
-        times.assembly = stopwatch.lap();
+        const SparsePointer continuous = distribute(
+                              std::exchange(blocks.continuous, {}), nodes),
+                            constants = distribute(
+                              std::exchange(blocks.constants, {}), cells);
+        const auto matrix = std::make_shared<SymmetricBlockMatrix>(
+          continuous,
+          distribute(std::exchange(blocks.coupling, {}), cells, nodes),
+          constants);
+        operators.matrix =
+          job.flows.is_published ? matrix : by_differences(job, *matrix);
+        job.statistics.times.assembly = job.stopwatch.lap();
+        if (!operators.preconditioner)
+          operators.preconditioner = precondition(job, *matrix);
+        return std::move(blocks.rhs);
+      }
 
-        typename Form::AdditionalData auxiliary = form;
+      static OperatorPointer
+      precondition(const Job &job, const SymmetricBlockMatrix &matrix)
+      {
+        const Task<dim>              &task      = job.task;
+        typename Form::AdditionalData auxiliary = job.form;
         // The paper inverts the blocks of the energy norm.
         auxiliary.with_averages = !task.discretization.published();
         auxiliary.gauss_lobatto =
           auxiliary.with_averages && has_stretched_hypercubes(task.problem);
+        SparsePointer continuous = matrix.first;
         if (!auxiliary.with_averages || auxiliary.gauss_lobatto)
           continuous =
             distribute(EnrichedBlocks(task.problem,
-                                      space,
-                                      Form(space, loads, auxiliary),
+                                      job.space,
+                                      Form(job.space, job.loads, auxiliary),
                                       task.discretization.assembly,
                                       EnrichedBlocks::Extent::continuous)
                          .continuous,
-                       nodes);
+                       *job.space.block(0).partitioner);
 
-        PreconditionMultigrid::AdditionalData cycle;
-        cycle.classical = dim == 2 && space.degree() == 1;
-        PreconditionMultigrid::AdditionalData two_point = cycle;
-        two_point.aggregate_first                       = true;
-        cycle.aggregate_first                           = space.degree() == 1;
-        const auto type      = solver.preconditioner == "block diagonal" ?
-                                 PreconditionTwoBlocks::Type::diagonal :
-                                 PreconditionTwoBlocks::Type::gauss_seidel;
         const auto by_blocks = std::make_shared<PreconditionTwoBlocks>(
-          coupling,
-          solver.multigrid(*continuous, cycle),
-          solver.multigrid(*constants, two_point),
-          type);
-        return {matrix,
-                std::make_shared<PreconditionModuloKernel>(
-                  by_blocks, std::move(kernel), task.mesh.communicator()),
-                std::move(blocks.rhs)};
+          matrix.coupling,
+          job.solver.multigrid(
+            *continuous,
+            internal::cycle_for_enriched_nodes(dim, job.space.degree())),
+          job.solver.multigrid(
+            *matrix.second,
+            internal::cycle_for_enriched_constants(dim, job.space.degree())),
+          job.solver.preconditioner == "block diagonal" ?
+            PreconditionTwoBlocks::Type::diagonal :
+            PreconditionTwoBlocks::Type::gauss_seidel);
+
+        // The residual's round-off arises at the boundary, and must not cross a
+        // barrier. So the weights of the kernel lie there.
+        PreconditionModuloKernel::Kernel kernel =
+          enriched_kernel(task.problem, job.space, *matrix.second);
+        if (!job.flows.is_published)
+          {
+            const std::vector<double> &leaks =
+              job.flows.blocks.back().product->leak();
+            std::copy_backward(
+              leaks.begin(), leaks.end(), kernel.weights.end());
+          }
+        return std::make_shared<PreconditionModuloKernel>(
+          by_blocks, std::move(kernel), task.mesh.communicator());
       }
 
-
-      const Task<dim>                     &task;
-      const LinearSolve                   &solver;
-      internal::FlowSolve                 &flows;
-      const Space<dim>                    &space;
-      const Loads<dim>                    &loads;
-      const typename Form::AdditionalData &form;
-      const Form                          &integrator;
-      Stopwatch                           &stopwatch;
-      Times                               &times;
+      const EnrichedGalerkin options;
     };
 
 
@@ -276,66 +349,22 @@ namespace saltus
   Solution<dim>
   EnrichedGalerkin::solve(const Task<dim> &task) const
   {
-    task.discretization.require_degree(1, 2, name);
-    const unsigned int degree    = task.discretization.degree;
-    const bool         published = task.discretization.published();
-    const LinearSolve  solver(
-      task.solver,
-      published ? LinearSolve::Defaults{"block diagonal", Krylov::minres} :
-                   LinearSolve::Defaults{"block gauss-seidel"});
-    Solution<dim>    solution;
-    SolveStatistics &statistics = solution.statistics;
-    Stopwatch        stopwatch;
-
-    const Space<dim> space(
-      task.mesh,
-      make_elements(task.mesh, Continuity::enriched, degree),
-      solver.is_direct() ? Space<dim>::Blocks::one :
-                           Space<dim>::Blocks::continuous_and_broken);
-    const Loads<dim> loads(task.problem, space.elements(), task.warnings);
-    typename InteriorPenaltyIntegrator<dim>::AdditionalData form;
-    form.penalty = penalty<dim>(degree, task.discretization.convention);
-    form.use_reference_matrices =
-      task.discretization.assembly == Assembly::tuned;
-    const InteriorPenaltyIntegrator<dim> integrator(space, loads, form);
-    statistics.n_dofs = space.n_global();
-
-    std::vector<double> u;
-    {
-      internal::FlowSolve      flows(task, solver);
-      const EnrichedSetup<dim> setup{task,
-                                     solver,
-                                     flows,
-                                     space,
-                                     loads,
-                                     form,
-                                     integrator,
-                                     stopwatch,
-                                     statistics.times};
-      EnrichedOperators        operators =
-        solver.is_direct() ? setup.direct() : setup.iterative();
-      SolverVector b = make_vector(space.n_owned(), task.mesh.communicator());
-      space.sum_to_owners(std::move(operators.rhs), b.begin());
-      statistics.times.setup = stopwatch.lap();
-
-      u = space.with_ghosts(
-        flows.solve(*operators.matrix, *operators.preconditioner, b, statistics)
-          .begin());
-      solver.record_spectrum(
-        *operators.matrix, *operators.preconditioner, b, statistics);
-    }
-
-    // The paper takes the interior of the flux from the centroid.
-    set_penalty_solution(task,
-                         space,
-                         loads,
-                         integrator,
-                         u,
-                         published && !task.mesh.has(hypercube) ? 0 :
-                                                                  degree + 1,
-                         solution);
-    return solution;
+    return EnrichedScheme<dim>(*this, false).solve(task, Reuse::nothing);
   }
+
+
+  template <int dim>
+  std::unique_ptr<Scheme<dim>>
+  EnrichedGalerkin::make_scheme() const
+  {
+    return std::make_unique<EnrichedScheme<dim>>(*this, true);
+  }
+
+
+  template std::unique_ptr<Scheme<2>>
+  EnrichedGalerkin::make_scheme() const;
+  template std::unique_ptr<Scheme<3>>
+  EnrichedGalerkin::make_scheme() const;
 
 
   template PenaltyRule<2>

@@ -1,9 +1,14 @@
+// GCC 12 folds the 2D and 3D vertex_function() into one, and then warns of the
+// bounds of the wrong array.
+#pragma GCC diagnostic ignored "-Warray-bounds"
+
 #include <saltus/methods/interior_penalty/internal/split_vertex_space.h>
-#include <saltus/methods/penalty_solution.h>
+#include <saltus/methods/internal/finish.h>
 #include <saltus/problem/internal/stretching.h>
+#include <saltus/solvers/internal/cycles.h>
 #include <saltus/solvers/subspace_correction.h>
 
-#include "../flow_solve.h"
+#include "../penalty_scheme.h"
 #include "splitting_solvers.h"
 
 namespace saltus
@@ -93,21 +98,21 @@ namespace saltus
         {
           const SparsePointer matrix = distribute(std::move(local), nodes);
           return {matrix,
-                  job.solver.plain_preconditioner(*matrix, {{}, 0.05, 0.7})};
+                  job.solver.plain_preconditioner(
+                    *matrix, internal::cycle_for_broken(0.7))};
         }
 
-      SplitVertexSpace coarse(job.task.problem, job.space);
+      SplitVertexSpace        coarse(job.task.problem, job.space);
+      internal::CycleSettings cycle =
+        internal::cycle_for_broken(nodal_strong_threshold(job.task.problem));
+      cycle.classical       = dim == 2;
+      cycle.aggregate_first = has_few_jumps(job.task.problem);
       const std::vector<PreconditionSubspaces::Subspace> subspaces = {
         job.solver.multigrid_subspace(local,
                                       std::move(coarse.prolongation),
                                       job.space.block(),
                                       coarse.dofs,
-                                      {{},
-                                       0.05,
-                                       nodal_strong_threshold(job.task.problem),
-                                       1,
-                                       dim == 2,
-                                       has_few_jumps(job.task.problem)})};
+                                      cycle)};
       const SparsePointer matrix = distribute(std::move(local), nodes);
 
       // A richer cell leaves more to the smoother.
@@ -121,36 +126,125 @@ namespace saltus
     }
 
     template <int dim>
-    std::vector<double>
-    solve_in_nodal_basis(const SplittingTask<dim> &job,
-                         LocalSystem               system,
-                         std::vector<double>       leak,
-                         SolveStatistics          &statistics)
+    class InteriorPenaltyScheme : public internal::PenaltyScheme<dim>
     {
-      const DofMap      &dofs = job.space.block();
-      const SolverVector b    = owned_sum(dofs, std::move(system.rhs));
-      pin_floating_parts(job.task.problem, dofs, system.matrix);
-      if (job.task.solver.eigenvalues > 0)
-        {
-          const auto symmetric = precondition_nodal_matrix(
-            job,
-            linear_combination(
-              0.5, system.matrix, 0.5, transpose(system.matrix)));
-          job.solver.record_spectrum(
-            *symmetric.first, *symmetric.second, b, statistics);
-        }
+      using Base = internal::PenaltyScheme<dim>;
+      using typename Base::Form;
+      using typename Base::Job;
+      using typename Base::Operators;
 
-      Stopwatch stopwatch;
-      internal::raise_diagonal(system.matrix);
-      const auto [matrix, preconditioner] =
-        precondition_nodal_matrix(job, std::move(system.matrix));
-      internal::FlowSolve   flows(job.task, job.solver);
-      const OperatorPointer product = flows.add_block(
-        dofs, matrix, internal::owned_part(dofs, std::move(leak)));
-      statistics.times.setup = stopwatch.lap();
-      return with_ghosts(dofs,
-                         flows.solve(*product, *preconditioner, b, statistics));
-    }
+    public:
+      InteriorPenaltyScheme(InteriorPenalty options, const bool keeps_setup)
+        : Base(keeps_setup)
+        , options(std::move(options))
+      {
+      }
+
+    private:
+      LinearSolve
+      choose_solver(const Task<dim> &task) const override
+      {
+        task.discretization.require_degree(1, 4, options.name);
+        task.solver.require_preconditioner(options.preconditioners,
+                                           options.name);
+        if (options.type == 0 && task.mesh.has(hypercube))
+          throw InputError(options.type.place,
+                           "type 0 needs triangles or tetrahedra.\nSet Type = "
+                           "1, or use Mesh/Cell type = simplex.");
+        return choose_interior_penalty_solver(options, task);
+      }
+
+      std::unique_ptr<const Space<dim>>
+      make_space(const Task<dim> &task, const LinearSolve &) const override
+      {
+        return std::make_unique<Space<dim>>(
+          task.mesh,
+          make_elements(
+            task.mesh, Continuity::discontinuous, task.discretization.degree));
+      }
+
+      typename Form::AdditionalData
+      make_form(const Task<dim> &task) const override
+      {
+        return {options.penalty<dim>(task.discretization.degree,
+                                     task.discretization.convention),
+                options.theta(),
+                options.type == 0};
+      }
+
+      SplittingTask<dim>
+      with_options(const Job &job) const
+      {
+        return {options, job.task, job.solver, job.space, job.loads, job.form};
+      }
+
+      std::vector<double>
+      solve_system(const Job &job, const Reuse reuse) override
+      {
+        if (!needs_splitting(job.solver.preconditioner) ||
+            job.solver.is_direct())
+          return Base::solve_system(job, reuse);
+
+        // The paper's solvers assemble further forms on the whole pattern.
+        LocalSystem system(
+          job.space.block().face_couplings(job.task.mesh.neighborhoods()));
+        assemble(
+          job.integrator, system.copier(), job.task.discretization.assembly);
+        job.statistics.times.assembly = job.stopwatch.lap();
+        return solve_by_splitting(with_options(job), system, job.statistics);
+      }
+
+      LocalSystem
+      pinned_system(const Job &job) const
+      {
+        LocalSystem system =
+          job.integrator.system(job.task.discretization.assembly);
+        pin_floating_parts(job.task.problem, job.space.block(), system.matrix);
+        internal::raise_diagonal(system.matrix);
+        return system;
+      }
+
+      std::vector<double>
+      assemble_operators(const Job &job, Operators &operators) const override
+      {
+        const DofMap &dofs            = job.space.block();
+        LocalSystem   system          = pinned_system(job);
+        job.statistics.times.assembly = job.stopwatch.lap();
+
+        SparsePointer matrix;
+        if (operators.preconditioner)
+          matrix = distribute(std::move(system.matrix), *dofs.partitioner);
+        else
+          std::tie(matrix, operators.preconditioner) =
+            precondition_nodal_matrix(with_options(job),
+                                      std::move(system.matrix));
+        operators.matrix = job.flows.add_block(
+          dofs,
+          matrix,
+          internal::owned_part(
+            dofs, internal::boundary_leak(job.integrator, dofs.n_local())));
+        return std::move(system.rhs);
+      }
+
+      /**
+       * That of the symmetric part.
+       */
+      void
+      record_spectrum(const Job &job,
+                      const Operators &,
+                      const SolverVector &b) const override
+      {
+        if (job.task.solver.eigenvalues == 0)
+          return;
+        const CsrMatrix whole               = pinned_system(job).matrix;
+        const auto [matrix, preconditioner] = precondition_nodal_matrix(
+          with_options(job),
+          linear_combination(0.5, whole, 0.5, transpose(whole)));
+        job.solver.record_spectrum(*matrix, *preconditioner, b, job.statistics);
+      }
+
+      const InteriorPenalty options;
+    };
   } // namespace
 
 
@@ -221,50 +315,22 @@ namespace saltus
   Solution<dim>
   InteriorPenalty::solve(const Task<dim> &task) const
   {
-    task.discretization.require_degree(1, 4, name);
-    if (type == 0 && task.mesh.has(hypercube))
-      throw InputError(type.place,
-                       "type 0 needs triangles or tetrahedra.\nSet Type = 1, "
-                       "or use Mesh/Cell type = simplex.");
-    const unsigned int degree = task.discretization.degree;
-    const LinearSolve  solver = choose_interior_penalty_solver(*this, task);
-    Solution<dim>      solution;
-    SolveStatistics   &statistics = solution.statistics;
-    Stopwatch          stopwatch;
-
-    const Space<dim> space(
-      task.mesh, make_elements(task.mesh, Continuity::discontinuous, degree));
-    const Loads<dim> loads(task.problem, space.elements(), task.warnings);
-    typename InteriorPenaltyIntegrator<dim>::AdditionalData form{
-      penalty<dim>(degree, task.discretization.convention), theta(), type == 0};
-    form.use_reference_matrices =
-      task.discretization.assembly == Assembly::tuned;
-    const InteriorPenaltyIntegrator<dim> integrator(space, loads, form);
-
-    // The paper's solvers assemble further forms on the whole pattern.
-    const bool by_splitting =
-      needs_splitting(solver.preconditioner) && !solver.is_direct();
-    LocalSystem system =
-      by_splitting ?
-        LocalSystem(space.block().face_couplings(task.mesh.neighborhoods())) :
-        integrator.system(task.discretization.assembly);
-    if (by_splitting)
-      assemble(integrator, system.copier(), task.discretization.assembly);
-    statistics.n_dofs         = space.n_global();
-    statistics.times.assembly = stopwatch.lap();
-
-    const SplittingTask<dim>  job{*this, task, solver, space, loads, form};
-    const std::vector<double> u =
-      by_splitting ? solve_by_splitting(job, system, statistics) :
-                     solve_in_nodal_basis(
-                       job,
-                       std::move(system),
-                       internal::boundary_leak(integrator, space.n_local()),
-                       statistics);
-    set_penalty_solution(
-      task, space, loads, integrator, u, degree + 1, solution);
-    return solution;
+    return InteriorPenaltyScheme<dim>(*this, false).solve(task, Reuse::nothing);
   }
+
+
+  template <int dim>
+  std::unique_ptr<Scheme<dim>>
+  InteriorPenalty::make_scheme() const
+  {
+    return std::make_unique<InteriorPenaltyScheme<dim>>(*this, true);
+  }
+
+
+  template std::unique_ptr<Scheme<2>>
+  InteriorPenalty::make_scheme() const;
+  template std::unique_ptr<Scheme<3>>
+  InteriorPenalty::make_scheme() const;
 
 
   template PenaltyRule<2>

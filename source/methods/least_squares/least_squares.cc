@@ -5,6 +5,7 @@
 #include <saltus/methods/least_squares/least_squares.h>
 #include <saltus/problem/internal/stretching.h>
 #include <saltus/solvers/direct.h>
+#include <saltus/solvers/internal/cycles.h>
 #include <saltus/solvers/spectrum.h>
 #include <saltus/solvers/uzawa.h>
 
@@ -284,6 +285,7 @@ namespace saltus
   LeastSquares::solve(const Task<dim> &task) const
   {
     task.discretization.require_degree(1, 2, name);
+    task.solver.require_preconditioner(preconditioners, name);
     const unsigned int k         = task.discretization.degree;
     const bool         published = task.discretization.published();
     LinearSolve        solver(task.solver, {published ? "exact" : "multigrid"});
@@ -334,6 +336,8 @@ namespace saltus
         system.apply_whole(image.data(), u.data());
         return image;
       });
+    nodal.flows.loads = &nodal.rhs;
+
     nodal.flows.product_error = projection ? projection_tolerance : 0;
 
     statistics.n_dofs         = continuous.space.n_global();
@@ -348,7 +352,8 @@ namespace saltus
       solver.preconditioner == "exact" ?
         direct_inverse(*product) :
         solver.plain_preconditioner(
-          *product, {{}, 0.02, nodal_strong_threshold(task.problem), 2});
+          *product,
+          internal::cycle_for_nodes(nodal_strong_threshold(task.problem), 2));
     statistics.times.setup = stopwatch.lap();
 
     const bool by_krylov =

@@ -2,6 +2,7 @@
 
 #include <saltus/flux/two_point.h>
 #include <saltus/solvers/direct.h>
+#include <saltus/solvers/internal/cycles.h>
 #include <saltus/solvers/internal/incomplete.h>
 #include <saltus/solvers/spectrum.h>
 #include <saltus/solvers/subspace_correction.h>
@@ -122,7 +123,7 @@ namespace saltus
             matrix, polytopes, polytopes, SparseOperator::GhostRows::drop);
           return solver.preconditioner == "two-point direct" ?
                    direct_inverse(A) :
-                   solver.multigrid(A, {{}, 0.05, 0.25, 2});
+                   solver.multigrid(A, internal::cycle_for_broken(0.25, 2));
         }
 
       std::vector<unsigned int> cells(space.polytopes.size());
@@ -217,8 +218,9 @@ namespace saltus
                        solver.preconditioner == "multigrid" ||
                        solver.preconditioner == "none";
     const OperatorPointer inverse =
-      plain ? solver.plain_preconditioner(*A, {{}, 0.05, 0.25}) :
-              two_point_inverse(task, solver, space);
+      plain ?
+        solver.plain_preconditioner(*A, internal::cycle_for_broken(0.25)) :
+        two_point_inverse(task, solver, space);
     Smoothing smoothing = plain ? Smoothing::none : options.smoother.value;
     if (smoothing == Smoothing::automatic)
       smoothing = task.discretization.published() ?

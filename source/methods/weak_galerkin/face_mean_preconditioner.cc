@@ -1,5 +1,6 @@
 #include "face_mean_preconditioner.h"
 
+#include <saltus/solvers/internal/cycles.h>
 #include <saltus/solvers/subspace_correction.h>
 
 namespace saltus
@@ -123,8 +124,11 @@ namespace saltus
       }
 
     std::vector<PreconditionSubspaces::Subspace> subspaces = {
-      solver.multigrid_subspace(
-        local, std::move(injection), space.dofs, means, {{}, 0.08, 0.25})};
+      solver.multigrid_subspace(local,
+                                std::move(injection),
+                                space.dofs,
+                                means,
+                                internal::cycle_for_faces())};
     if (space.mesh.has_hanging_faces())
       subspaces.push_back(hanging_subspace(space, local));
     return std::make_shared<PreconditionSubspaces>(

@@ -211,6 +211,7 @@ namespace saltus
   WeakGalerkin::solve(const Task<dim> &task) const
   {
     task.discretization.require_degree(0, 2, name);
+    task.solver.require_preconditioner(preconditioners, name);
     if (!single_valued)
       warn_of_warped_hexahedra(task);
     const unsigned int k         = task.discretization.degree;

@@ -85,11 +85,6 @@ namespace saltus
      */
     std::vector<unsigned int> reported_groups;
 
-    /**
-     * Why the mesh may not be the problem that was meant, so that no bound on
-     * it is a guarantee.
-     */
-    std::vector<std::string> caveats;
 
   private:
     /**
@@ -108,8 +103,6 @@ namespace saltus
     std::vector<bool>
     find_active_cells(Warnings &warnings);
 
-    void
-    warn_of_loose_parts(const Topology &topology, Warnings &warnings) const;
 
     /**
      * Null means the exact solution if there is one, else no flow.
@@ -125,9 +118,9 @@ namespace saltus
     MPI_Comm                 communicator;
 
     /**
-     * By boundary label.
+     * By boundary label, and by material label.
      */
-    std::vector<bool> has_active_faces;
+    std::vector<bool> has_active_faces, has_active_cells;
 
     /**
      * See label_boundary().

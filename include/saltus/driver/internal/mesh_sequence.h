@@ -15,7 +15,10 @@ namespace saltus
     /**
      * Reads the files, and checks that the last mesh is within the limits.
      */
-    MeshSequence(const Input &input, unsigned int n_cycles, Warnings &warnings);
+    MeshSequence(const Input &input,
+                 unsigned int n_cycles,
+                 Warnings    &warnings,
+                 MPI_Comm     communicator = MPI_COMM_WORLD);
 
     unsigned int
     dimension() const
@@ -48,6 +51,7 @@ namespace saltus
     box(unsigned int dimension, unsigned int n_doublings) const;
 
     const Input &input;
+    MPI_Comm     communicator;
     bool         in_parts = false;
     MeshShare    share;
     MeshData     first;

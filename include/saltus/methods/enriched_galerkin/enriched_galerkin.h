@@ -1,7 +1,7 @@
 #pragma once
 
 #include <saltus/integrators/penalty.h>
-#include <saltus/methods/task.h>
+#include <saltus/methods/scheme.h>
 
 namespace saltus
 {
@@ -40,6 +40,10 @@ namespace saltus
     template <int dim>
     Solution<dim>
     solve(const Task<dim> &task) const;
+
+    template <int dim>
+    std::unique_ptr<Scheme<dim>>
+    make_scheme() const;
 
     double                alpha = 1;
     std::optional<double> gamma;

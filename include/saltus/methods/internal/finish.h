@@ -1,31 +1,64 @@
 #pragma once
 
-#include <saltus/flux/two_point.h>
+#include <saltus/base/internal/stopwatch.h>
+#include <saltus/flux/conservative_flux.h>
+#include <saltus/integrators/interior_penalty.h>
 #include <saltus/methods/task.h>
+#include <saltus/space/potential.h>
 
 namespace saltus
 {
   /**
-   * Sets the potential and its gradient. The level is restored: the datum is
-   * added, and a part that floats gets the mean zero.
+   * With the multigrid of the @p task.
    */
   template <int dim>
   void
-  set_potential(const Problem<dim> &problem,
-                BrokenField<dim>    potential,
-                Solution<dim>      &solution);
+  set_conservative_flux(const Task<dim>   &task,
+                        const unsigned int index,
+                        Rows               face_moments,
+                        const unsigned int inner_degree,
+                        Solution<dim>     &solution,
+                        const Imbalance    imbalance = Imbalance::of_solver)
+  {
+    set_conservative_flux(task.problem,
+                          index,
+                          std::move(face_moments),
+                          inner_degree,
+                          solution,
+                          {task.solver.multigrid, imbalance});
+  }
 
   /**
-   * Balances the cells, and sets the face fluxes and the Raviart-Thomas flux of
-   * @p index. The solution must have its gradient and its cell sources. For the
-   * other arguments see recover_flux().
+   * Completes @p solution from the local vector @p u of an interior penalty
+   * form. For @p inner_degree see recover_flux().
    */
   template <int dim>
   void
-  set_conservative_flux(const Task<dim> &task,
-                        unsigned int     index,
-                        Rows             face_moments,
-                        unsigned int     inner_degree,
-                        Solution<dim>   &solution,
-                        Imbalance        imbalance = Imbalance::of_solver);
+  set_penalty_solution(const Task<dim>                      &task,
+                       const Space<dim>                     &space,
+                       const Loads<dim>                     &loads,
+                       const InteriorPenaltyIntegrator<dim> &integrator,
+                       const std::vector<double>            &u,
+                       const unsigned int                    inner_degree,
+                       Solution<dim>                        &solution,
+                       internal::KeptCorrections            *kept = nullptr)
+  {
+    Stopwatch stopwatch;
+    solution.cell_sources = loads.totals;
+    set_potential(task.problem, space.field(u), solution);
+    set_conservative_flux(task.problem,
+                          space.degree() - 1,
+                          integrator.flux_moments(u),
+                          inner_degree,
+                          solution,
+                          {task.solver.multigrid, Imbalance::of_solver, kept});
+    solution.statistics.times.flux = stopwatch.lap();
+
+    if (task.problem.data().exact_solution)
+      solution.add_own_errors =
+        [jumps = integrator.squared_jump_norm(u)](Figures &errors) {
+          errors["energy_with_jumps"] =
+            std::sqrt(std::pow(errors.at("energy"), 2) + jumps);
+        };
+  }
 } // namespace saltus

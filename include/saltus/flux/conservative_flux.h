@@ -1,0 +1,38 @@
+#pragma once
+
+#include <saltus/flux/two_point.h>
+#include <saltus/space/solution.h>
+
+namespace saltus
+{
+  namespace internal
+  {
+    struct KeptCorrections;
+  } // namespace internal
+
+  struct FluxOptions
+  {
+    Multigrid multigrid = Multigrid::automatic;
+    Imbalance imbalance = Imbalance::of_solver;
+
+    /**
+     * Where a Scheme keeps the solvers of the balance; may be null.
+     */
+    internal::KeptCorrections *kept = nullptr;
+  };
+
+  /**
+   * From the moments of a method's numerical flux on the faces to a field that
+   * balances every cell: sets the face fluxes of @p solution, and its
+   * Raviart-Thomas flux of @p index. The solution must have its gradient and
+   * its cell sources. For the other arguments see recover_flux(). Collective.
+   */
+  template <int dim>
+  void
+  set_conservative_flux(const Problem<dim> &problem,
+                        unsigned int        index,
+                        Rows                face_moments,
+                        unsigned int        inner_degree,
+                        Solution<dim>      &solution,
+                        const FluxOptions  &options = {});
+} // namespace saltus

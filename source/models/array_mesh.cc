@@ -1,0 +1,276 @@
+#include "array_mesh.h"
+
+#include <saltus/base/internal/collective.h>
+#include <saltus/base/internal/text.h>
+#include <saltus/mesh/internal/boundary.h>
+#include <saltus/mesh/internal/conformity.h>
+#include <saltus/mesh/orientation.h>
+#include <saltus/mesh/triangulation.h>
+
+#include "../problem/active_cells.h"
+
+namespace saltus::internal
+{
+  namespace
+  {
+    /**
+     * Gives each label that holds a named group its entry.
+     */
+    template <typename Entry>
+    void
+    add_named(const Labels                       &labels,
+              const std::map<std::string, Entry> &named,
+              const std::vector<unsigned int>    &in_use,
+              const std::string                  &noun,
+              const std::string                  &plural,
+              std::map<unsigned int, Entry>      &by_label)
+    {
+      const std::set<unsigned int> used(in_use.begin(), in_use.end());
+      for (const auto &[name, entry] : named)
+        {
+          const unsigned int group = find_group(labels, name, "", noun, plural);
+          for (const unsigned int label : used)
+            if (std::binary_search(labels.groups_of(label).begin(),
+                                   labels.groups_of(label).end(),
+                                   group) &&
+                !by_label.emplace(label, entry).second)
+              throw InputError(
+                "",
+                "the " + noun + " " + in_quotes(name) +
+                  " overlaps another that is given. Keep one of them.");
+        }
+    }
+
+
+    /**
+     * Leaves the entries of the @p kept cells in a table of per_cell().
+     */
+    template <typename Value, typename Iterator>
+    void
+    keep_entries(
+      std::function<std::optional<Value>(const Iterator &)> &function,
+      const std::vector<unsigned int>                       &kept)
+    {
+      if (auto *table = function.template target<CellTable<Value>>())
+        {
+          const auto values = std::make_shared<std::vector<Value>>();
+          for (const unsigned int cell : kept)
+            values->push_back((*table->values)[cell]);
+          table->values = values;
+        }
+    }
+
+
+    template <typename Value, typename Iterator>
+    const std::vector<Value> *
+    table_of(
+      const std::function<std::optional<Value>(const Iterator &)> &function,
+      const std::size_t                                            n_cells)
+    {
+      const auto *table = function.template target<CellTable<Value>>();
+      if (table != nullptr && table->values->size() != n_cells)
+        throw InputError("",
+                         concat("per_cell() got ",
+                                table->values->size(),
+                                " values, but the mesh has ",
+                                n_cells,
+                                " cells."));
+      return table == nullptr ? nullptr : table->values.get();
+    }
+
+
+    template <typename Entry>
+    void
+    drop_unless(std::map<unsigned int, Entry>           &entries,
+                const std::function<bool(unsigned int)> &is_kept)
+    {
+      for (auto entry = entries.begin(); entry != entries.end();)
+        entry = is_kept(entry->first) ? std::next(entry) : entries.erase(entry);
+    }
+  } // namespace
+
+
+  template <int dim>
+  ArrayMesh<dim>::ArrayMesh(MeshData       mesh_,
+                            const MPI_Comm communicator,
+                            const bool     needs_triangulation)
+    : mesh(std::move(mesh_))
+    , communicator(communicator)
+    , needs_triangulation(needs_triangulation)
+  {
+    if (mesh.is_part())
+      throw InputError("",
+                       "a DiffusionSolver takes a whole MeshData. For a rank's "
+                       "part, give it a FlatMesh.");
+    const std::size_t n_groups = mesh.boundaries.groups.size();
+    if (!mesh.has_whole_boundary)
+      {
+        if (mesh.grid_shape[0] == 0)
+          make_conforming(mesh, warnings);
+        orient_cells(mesh);
+        label_boundary(mesh, Topology(mesh));
+      }
+    for (unsigned int label = 0; label < mesh.boundaries.n_labels(); ++label)
+      {
+        unsigned int earlier = 0;
+        for (const unsigned int group :
+             std::vector<unsigned int>(mesh.boundaries.groups_of(label)))
+          earlier = group < n_groups ?
+                      mesh.boundaries.with_group(earlier, group) :
+                      earlier;
+        user_labels.push_back(earlier);
+      }
+  }
+
+
+  template <int dim>
+  std::map<dealii::types::boundary_id, BoundaryCondition<dim>>
+  ArrayMesh<dim>::conditions(const ProblemData<dim> &data) const
+  {
+    std::map<dealii::types::boundary_id, BoundaryCondition<dim>> by_label;
+    for (const unsigned int label : mesh.face_labels)
+      if (const auto given = data.boundaries.find(user_labels[label]);
+          given != data.boundaries.end())
+        by_label.try_emplace(label, given->second);
+    add_named(mesh.boundaries,
+              data.named_boundaries,
+              mesh.face_labels,
+              "boundary",
+              "boundaries",
+              by_label);
+    return by_label;
+  }
+
+
+  template <int dim>
+  std::vector<bool>
+  ArrayMesh<dim>::find_active_cells(const ProblemData<dim> &data) const
+  {
+    const SymmetricTensor<2, dim> zero;
+    const auto       *table = table_of(data.cell_coefficient, mesh.n_cells());
+    std::vector<bool> active(mesh.n_cells());
+    for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
+      if (mesh.is_switched_off(cell))
+        continue;
+      else if (const auto own =
+                 data.material_coefficients.find(mesh.cell_labels[cell]);
+               own != data.material_coefficients.end())
+        active[cell] = !own->second.is_constant() || own->second({}) != zero;
+      else if (table != nullptr)
+        active[cell] = (*table)[cell] != zero;
+      else
+        active[cell] =
+          mesh.coefficients.n_components == 0 || !vanishes_in_file(mesh, cell);
+    if (std::find(active.begin(), active.end(), true) == active.end())
+      throw InputError(mesh.origin,
+                       "K is zero in every cell, so no cell is active.");
+    return active;
+  }
+
+
+  template <int dim>
+  std::shared_ptr<const Domain<dim>>
+  ArrayMesh<dim>::cut(const std::vector<bool> &is_active,
+                      const ProblemData<dim>  &data) const
+  {
+    MeshData   arrays       = mesh;
+    Warnings   own_warnings = warnings;
+    const auto by_label     = conditions(data);
+    keep_active_cells(
+      arrays,
+      is_active,
+      [&by_label](const unsigned int label) {
+        return by_label.count(label) > 0 &&
+               by_label.at(label).type != BoundaryType::neumann;
+      },
+      own_warnings);
+
+    const unsigned int              sealed   = arrays.boundaries.n_labels();
+    const std::vector<unsigned int> polygons = polygon_groups(arrays);
+    std::shared_ptr<const dealii::Triangulation<dim>> triangulation;
+    if (needs_triangulation)
+      triangulation =
+        make_triangulation<dim>(arrays, communicator, sealed, polygons);
+    const auto domain = make_domain<dim>(
+      triangulation ?
+        std::shared_ptr<const FlatMesh<dim>>(
+          new FlatMesh<dim>(*triangulation),
+          [triangulation](const FlatMesh<dim> *own) { delete own; }) :
+        std::make_shared<const FlatMesh<dim>>(
+          arrays, communicator, sealed, polygons));
+
+    for (const auto &entry : std::exchange(domain->boundaries, {}))
+      if (entry.first != sealed)
+        domain->boundaries[user_labels[entry.first]].insert(entry.first);
+    for (unsigned int cell = 0;
+         cell < domain->flat->n_cells() && !polygons.empty();
+         ++cell)
+      domain->groups.push_back(polygons[domain->flat->origin(cell)]);
+    for (unsigned int cell = 0; cell < is_active.size(); ++cell)
+      if (is_active[cell])
+        domain->user_cells.push_back(cell);
+    domain->groups_are_polygons = !polygons.empty();
+    domain->is_active           = is_active;
+    domain->caveats             = arrays.caveats;
+    domain->warnings            = std::move(own_warnings);
+    domain->arrays              = std::move(arrays);
+    return domain;
+  }
+
+
+  template <int dim>
+  std::shared_ptr<const Domain<dim>>
+  ArrayMesh<dim>::fit(ProblemData<dim>                  &data,
+                      std::shared_ptr<const Domain<dim>> earlier) const
+  {
+    if (needs_triangulation && (data.cell_coefficient || data.cell_source))
+      throw InputError(
+        "",
+        "values for each cell of a MeshData do not go with "
+        "Assembly::mesh_loop. Use Assembly::tuned, or a triangulation.");
+    add_named(mesh.materials,
+              std::exchange(data.named_coefficients, {}),
+              mesh.cell_labels,
+              "material",
+              "materials",
+              data.material_coefficients);
+    add_named(mesh.materials,
+              std::exchange(data.named_sources, {}),
+              mesh.cell_labels,
+              "material",
+              "materials",
+              data.material_sources);
+    table_of(data.cell_source, mesh.n_cells());
+    const std::vector<bool> is_active = find_active_cells(data);
+    auto domain = earlier && earlier->is_active == is_active ?
+                    std::move(earlier) :
+                    cut(is_active, data);
+
+    for (const auto &given : data.boundaries)
+      domain->ids_of(given.first);
+    for (const auto &given : data.named_boundaries)
+      domain->ids_of(given.first);
+    data.boundaries = conditions(data);
+    data.named_boundaries.clear();
+
+    // A material may be inactive as a whole; one that no cell has is refused
+    // later.
+    const std::set<unsigned int> labels(mesh.cell_labels.begin(),
+                                        mesh.cell_labels.end());
+    const auto                   is_kept = [&](const unsigned int label) {
+      return domain->materials.count(label) >= labels.count(label);
+    };
+    drop_unless(data.material_coefficients, is_kept);
+    drop_unless(data.material_sources, is_kept);
+
+    keep_entries(data.cell_coefficient, domain->user_cells);
+    keep_entries(data.cell_source, domain->user_cells);
+    if (mesh.coefficients.n_components > 0)
+      data.coefficient_by_origin = coefficient_of_file<dim>(*domain->arrays);
+    return domain;
+  }
+
+
+  template class ArrayMesh<2>;
+  template class ArrayMesh<3>;
+} // namespace saltus::internal

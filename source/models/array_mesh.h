@@ -1,0 +1,49 @@
+#pragma once
+
+#include "posed_problem.h"
+
+namespace saltus::internal
+{
+  /**
+   * A user's MeshData, with its whole boundary labelled, from which the domain
+   * of each ProblemData is cut.
+   */
+  template <int dim>
+  class ArrayMesh
+  {
+  public:
+    ArrayMesh(MeshData mesh, MPI_Comm communicator, bool needs_triangulation);
+
+    /**
+     * The domain of @p data, which is @p earlier if the same cells are active.
+     * The data are put in its terms: ids for names, and the mesh's own K.
+     */
+    std::shared_ptr<const Domain<dim>>
+    fit(ProblemData<dim>                  &data,
+        std::shared_ptr<const Domain<dim>> earlier) const;
+
+  private:
+    std::vector<bool>
+    find_active_cells(const ProblemData<dim> &data) const;
+
+    /**
+     * Those of @p data for the labels of `mesh`.
+     */
+    std::map<dealii::types::boundary_id, BoundaryCondition<dim>>
+    conditions(const ProblemData<dim> &data) const;
+
+    std::shared_ptr<const Domain<dim>>
+    cut(const std::vector<bool> &is_active, const ProblemData<dim> &data) const;
+
+    MeshData mesh;
+    MPI_Comm communicator;
+    bool     needs_triangulation;
+    Warnings warnings;
+
+    /**
+     * For each boundary label, the one that its faces had before they got their
+     * sides.
+     */
+    std::vector<unsigned int> user_labels;
+  };
+} // namespace saltus::internal

@@ -1,0 +1,306 @@
+#include <saltus/base/internal/collective.h>
+#include <saltus/base/internal/files.h>
+#include <saltus/base/internal/text.h>
+#include <saltus/flux/balance.h>
+#include <saltus/models/result.h>
+#include <saltus/postprocess/error_norms.h>
+#include <saltus/postprocess/field_output.h>
+#include <saltus/postprocess/polygon_output.h>
+
+#include <deal.II/grid/tria_accessor.h>
+#include <deal.II/grid/tria_iterator.h>
+
+#include <filesystem>
+
+#include "../postprocess/interpolation.h"
+#include "posed_problem.h"
+
+namespace saltus
+{
+  template <int dim>
+  struct Result<dim>::State
+  {
+    std::shared_ptr<const internal::PosedProblem<dim>> posed;
+    Solution<dim>                                      solution;
+    Warnings                                           warnings;
+
+    /**
+     * For the solves of the bounds, which have their own methods, and need no
+     * more than the default tolerance.
+     */
+    SolverParameters             solver   = {};
+    std::optional<ErrorEstimate> estimate = {};
+  };
+
+
+  template <int dim>
+  Result<dim>::Result(std::shared_ptr<const internal::PosedProblem<dim>> posed,
+                      Solution<dim>           solution,
+                      Warnings                warnings,
+                      const SolverParameters &solver)
+    : state(
+        new State{std::move(posed), std::move(solution), std::move(warnings)})
+  {
+    state->solver.multigrid      = solver.multigrid;
+    state->solver.max_iterations = std::max<unsigned int>(
+      state->solver.max_iterations, solver.max_iterations);
+    if (solver.krylov == Krylov::direct)
+      state->solver.krylov = solver.krylov;
+  }
+
+
+  template <int dim>
+  std::vector<double>
+  Result<dim>::boundary_fluxes(
+    const std::vector<internal::BoundaryIds> &boundaries) const
+  {
+    return boundary_sums(mesh(), boundaries, [this](const unsigned int f) {
+      return solution().face_fluxes[f];
+    });
+  }
+
+
+  template <int dim>
+  double
+  Result<dim>::boundary_flux(const dealii::types::boundary_id id) const
+  {
+    return boundary_fluxes({state->posed->domain->ids_of(id)})[0];
+  }
+
+
+  template <int dim>
+  double
+  Result<dim>::boundary_flux(const std::string &name) const
+  {
+    return boundary_fluxes({state->posed->domain->ids_of(name)})[0];
+  }
+
+
+  template <int dim>
+  FlowBounds
+  Result<dim>::flow_bounds(const std::vector<internal::BoundaryIds> &boundaries,
+                           const Goal                                goal,
+                           const std::optional<unsigned int>         degree,
+                           const double tolerance) const
+  {
+    // A dual problem asks for K anew.
+    if (goal == Goal::flow && problem().data().cell_coefficient)
+      state->posed->domain->require_current();
+    return saltus::boundary_flux_bounds(
+      problem(),
+      solution(),
+      estimate(),
+      boundaries,
+      {goal, degree, tolerance, state->solver});
+  }
+
+
+  template <int dim>
+  std::optional<Enclosure>
+  Result<dim>::guaranteed_bounds(const internal::BoundaryIds &ids,
+                                 const Goal                   goal) const
+  {
+    const FlowBounds bounds = flow_bounds({ids}, goal);
+    return bounds.caveats.empty() ? bounds.flows[0].bounds : std::nullopt;
+  }
+
+
+  template <int dim>
+  std::optional<Enclosure>
+  Result<dim>::boundary_flux_bounds(const dealii::types::boundary_id id,
+                                    const Goal                       goal) const
+  {
+    return guaranteed_bounds(state->posed->domain->ids_of(id), goal);
+  }
+
+
+  template <int dim>
+  std::optional<Enclosure>
+  Result<dim>::boundary_flux_bounds(const std::string &name,
+                                    const Goal         goal) const
+  {
+    return guaranteed_bounds(state->posed->domain->ids_of(name), goal);
+  }
+
+
+  template <int dim>
+  const ErrorEstimate &
+  Result<dim>::estimate() const
+  {
+    if (!state->estimate)
+      {
+        const std::vector<std::string> &caveats = state->posed->domain->caveats;
+        state->estimate =
+          saltus::error_bound(problem(), solution(), state->solver.multigrid);
+        state->estimate->caveats.insert(
+          state->estimate->caveats.end(), caveats.begin(), caveats.end());
+      }
+    return *state->estimate;
+  }
+
+
+  template <int dim>
+  ErrorEstimate
+  Result<dim>::error_bound() const
+  {
+    return estimate();
+  }
+
+
+  template <int dim>
+  Figures
+  Result<dim>::errors() const
+  {
+    if (!problem().data().exact_solution)
+      throw InputError("",
+                       "the errors need ProblemData::exact_solution. Without "
+                       "it, use error_bound().");
+    return error_norms(problem(), solution());
+  }
+
+
+  template <int dim>
+  dealii::Vector<double>
+  Result<dim>::by_user_cells(const std::vector<double> &of_owned_cells) const
+  {
+    const internal::Domain<dim> &domain = *state->posed->domain;
+    domain.require_current();
+    const bool by_iterators = !domain.arrays && mesh().has_triangulation();
+    dealii::Vector<double> result(
+      domain.arrays ? domain.is_active.size() :
+      by_iterators  ? mesh().triangulation().n_active_cells() :
+                      mesh().cell_partitioner()->size());
+    for (unsigned int cell = 0; cell < mesh().n_owned_cells(); ++cell)
+      result(domain.arrays ? domain.user_cells[mesh().origin(cell)] :
+             by_iterators  ? mesh().iterator(cell)->active_cell_index() :
+                             mesh().origin(cell)) = of_owned_cells[cell];
+    return result;
+  }
+
+
+  template <int dim>
+  dealii::Vector<double>
+  Result<dim>::cell_means() const
+  {
+    return by_user_cells(internal::cell_means(mesh(), *solution().potential));
+  }
+
+
+  template <int dim>
+  dealii::Vector<double>
+  Result<dim>::cell_errors() const
+  {
+    std::vector<double> errors = estimate().cell_squares;
+    for (double &error : errors)
+      error = std::sqrt(error);
+    return by_user_cells(errors);
+  }
+
+
+  template <int dim>
+  std::vector<double>
+  Result<dim>::owned_values(const dealii::DoFHandler<dim> &dof_handler) const
+  {
+    state->posed->domain->require_current();
+    if (!mesh().has_triangulation() ||
+        &dof_handler.get_triangulation() != &mesh().triangulation())
+      throw InputError(
+        "", "the DoFHandler must be on the triangulation that the solver got.");
+    return internal::interpolate(mesh(), *solution().potential, dof_handler);
+  }
+
+
+  template <int dim>
+  VtuPiece
+  Result<dim>::vtu_piece(const std::vector<double> &material_numbers) const
+  {
+    const internal::Domain<dim> &domain = *state->posed->domain;
+    const bool as_polygons = solution().on_groups && domain.groups_are_polygons;
+    VtuPiece   piece       = sample_fields(
+      problem(),
+      solution(),
+      Balance(mesh(), solution().face_fluxes, solution().cell_sources)
+        .residuals,
+      material_numbers,
+      as_polygons);
+    if (as_polygons)
+      return join_into_polygons(piece, mesh(), domain.groups);
+    if (solution().on_groups)
+      piece.cell_data.push_back(
+        {"agglomerate",
+         1,
+         {domain.groups.begin(),
+          domain.groups.begin() + mesh().n_owned_cells()},
+         true});
+    if (state->estimate)
+      for (double &error : piece.cell_data
+                             .emplace_back(VtuPiece::Array{
+                               "error", 1, state->estimate->cell_squares})
+                             .values)
+        error = std::sqrt(error);
+    return piece;
+  }
+
+
+  template <int dim>
+  void
+  Result<dim>::write_vtu(const std::string &path) const
+  {
+    const VtuPiece              piece = vtu_piece();
+    const std::filesystem::path file(path);
+    const MPI_Comm              communicator = mesh().communicator();
+    std::optional<OutputFiles>  files;
+    internal::on_all_or_none(communicator, [&] {
+      files.emplace(file.has_parent_path() ? file.parent_path().string() : ".",
+                    path);
+      const bool has_ending =
+        file.extension() == ".vtu" || file.extension() == ".pvtu";
+      write_vtu_pieces(*files,
+                       has_ending ? file.stem() : file.filename(),
+                       piece,
+                       dealii::Utilities::MPI::this_mpi_process(communicator),
+                       dealii::Utilities::MPI::n_mpi_processes(communicator));
+    });
+    internal::on_all_or_none(communicator, [&] { files->commit(); });
+  }
+
+
+  template <int dim>
+  const Solution<dim> &
+  Result<dim>::solution() const
+  {
+    Assert(state != nullptr,
+           dealii::ExcMessage("This result has been moved from."));
+    return state->solution;
+  }
+
+
+  template <int dim>
+  const Problem<dim> &
+  Result<dim>::problem() const
+  {
+    Assert(state != nullptr,
+           dealii::ExcMessage("This result has been moved from."));
+    return state->posed->problem;
+  }
+
+
+  template <int dim>
+  const FlatMesh<dim> &
+  Result<dim>::mesh() const
+  {
+    return problem().mesh();
+  }
+
+
+  template <int dim>
+  const Warnings &
+  Result<dim>::warnings() const
+  {
+    return state->warnings;
+  }
+
+
+  template class Result<2>;
+  template class Result<3>;
+} // namespace saltus

@@ -1,0 +1,153 @@
+#include "active_cells.h"
+
+#include <saltus/base/internal/text.h>
+#include <saltus/mesh/internal/topology.h>
+
+#include "to_tensor.h"
+
+namespace saltus::internal
+{
+  namespace
+  {
+    void
+    warn_of_loose_parts(const MeshData                          &mesh,
+                        const std::function<bool(unsigned int)> &holds,
+                        Warnings                                &warnings)
+    {
+      const Topology                  topology(mesh);
+      const std::vector<unsigned int> parts = topology.connected_parts();
+      const unsigned int              n_parts =
+        1 + *std::max_element(parts.begin(), parts.end());
+      if (n_parts == 1)
+        return;
+      warnings.push_back(
+        concat("the active cells form ",
+               n_parts,
+               " parts that share no face; no flow passes between them."));
+
+      std::vector<bool> anchored(n_parts);
+      for (unsigned int f = 0; f < mesh.faces.n_rows(); ++f)
+        if (holds(mesh.face_labels[f]))
+          anchored[parts[topology.cell(topology.find(mesh.faces[f]))]] = true;
+
+      std::vector<std::vector<unsigned int>> floating(n_parts);
+      for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
+        if (!anchored[parts[cell]])
+          floating[parts[cell]].push_back(cell);
+
+      constexpr unsigned int most_listed = 5;
+      unsigned int           n_floating  = 0;
+      for (const std::vector<unsigned int> &cells : floating)
+        if (!cells.empty() && ++n_floating <= most_listed)
+          warnings.push_back(concat(
+            "a part of ",
+            cells.size(),
+            cells.size() == 1 ? " cell" : " cells",
+            " floats: it touches no Dirichlet or Robin boundary, so u has "
+            "the mean zero there. It holds ",
+            mesh.describe(cells.front()),
+            cells.size() > 1 ? " and " + mesh.describe(cells.back()) : "",
+            '.'));
+      if (n_floating > most_listed)
+        warnings.push_back(
+          concat(n_floating - most_listed, " more parts float."));
+    }
+  } // namespace
+
+
+  bool
+  vanishes_in_file(const MeshData &mesh, const unsigned int cell)
+  {
+    const unsigned int n = mesh.coefficients.n_components;
+    const double      *values =
+      &mesh.coefficients.values[std::size_t(mesh.sources[cell]) * n];
+    if (std::all_of(values, values + n, [](const double k) { return k == 0; }))
+      return true;
+    if (!is_positive_definite(expand_components(values, n, mesh.dimension),
+                              mesh.dimension))
+      {
+        std::vector<std::string> shown(n);
+        std::transform(values, values + n, shown.begin(), exact_text);
+        throw InputError(mesh.coefficients.origin,
+                         "K = " + join(shown, "; ") +
+                           " is not positive definite, in " +
+                           mesh.describe(cell) + ".");
+      }
+    return false;
+  }
+
+
+  void
+  keep_active_cells(MeshData                                &mesh,
+                    const std::vector<bool>                 &active,
+                    const std::function<bool(unsigned int)> &holds,
+                    Warnings                                &warnings)
+  {
+    if (mesh.grid_shape[0] > 0 &&
+        std::find(active.begin(), active.end(), false) == active.end())
+      return;
+    mesh.keep_cells(active);
+    split_pinched_vertices(mesh);
+    if (!mesh.is_part())
+      warn_of_loose_parts(mesh, holds, warnings);
+  }
+
+
+  template <int dim>
+  std::function<SymmetricTensor<2, dim>(unsigned int)>
+  coefficient_of_file(const MeshData &mesh)
+  {
+    const std::size_t n = mesh.coefficients.n_components;
+    if (n == 0)
+      return nullptr;
+    return [&mesh, n](const unsigned int cell) {
+      return to_tensor<dim>(&mesh.coefficients.values[n * mesh.sources[cell]],
+                            n);
+    };
+  }
+
+
+  std::vector<unsigned int>
+  polygon_groups(const MeshData &mesh)
+  {
+    std::vector<unsigned int> polygons;
+    for (unsigned int cell = 0; cell < mesh.n_cells() && mesh.has_polygons;
+         ++cell)
+      polygons.push_back(mesh.source_numbers[mesh.sources[cell]]);
+    return polygons;
+  }
+
+
+  unsigned int
+  find_group(const Labels      &labels,
+             const std::string &name,
+             const std::string &place,
+             const std::string &noun,
+             const std::string &plural)
+  {
+    if (const auto group = labels.find(name))
+      return *group;
+    std::vector<std::string> names, titles;
+    for (const Labels::Group &group : labels.groups)
+      {
+        names.push_back(group.title());
+        titles.push_back(group.name.empty() || !group.tag ?
+                           group.title() :
+                           concat(group.name, " (", *group.tag, ')'));
+      }
+    throw InputError(
+      place,
+      "the mesh has no " + noun + " named " + in_quotes(name) + "." +
+        spelling_hint(name, names) +
+        (titles.empty() ?
+           "\nIt has none: use physical groups in a mesh file, or "
+           "Problem/Material on a box." :
+           "\nIts " + plural + " are: " + join(titles, ", ") + "."));
+  }
+
+
+  template std::function<SymmetricTensor<2, 2>(unsigned int)>
+  coefficient_of_file<2>(const MeshData &);
+  template std::function<SymmetricTensor<2, 3>(unsigned int)>
+  coefficient_of_file<3>(const MeshData &);
+} // namespace saltus::internal

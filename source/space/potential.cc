@@ -1,0 +1,51 @@
+#include <saltus/space/potential.h>
+
+namespace saltus
+{
+  template <int dim>
+  void
+  set_potential(const Problem<dim> &problem,
+                BrokenField<dim>    potential,
+                Solution<dim>      &solution)
+  {
+    const FlatMesh<dim> &mesh = problem.mesh();
+    std::vector<double>  shifts(problem.n_parts());
+    if (problem.any_part_floats())
+      {
+        const unsigned int degree = degree_of(potential.elements) + dim - 1;
+        const auto         tables =
+          tabulate(potential.elements, make_rules<dim>(degree));
+        shifts = part_means<dim>(
+          problem,
+          degree,
+          [&](const CellValues<dim> &values, const unsigned int q) {
+            return -tables[values.kind()].value(
+              q, potential.coefficients[values.cell]);
+          });
+      }
+    for (unsigned int part = 0; part < problem.n_parts(); ++part)
+      if (!problem.floats(part))
+        shifts[part] = problem.datum(part);
+
+    for (const CellKind kind : cell_kinds)
+      if (potential.elements[kind])
+        {
+          const dealii::Table<2, bool> modes =
+            potential.elements[kind]->get_constant_modes().first;
+          for (unsigned int cell = 0; cell < mesh.n_owned_cells(); ++cell)
+            if (const double shift = shifts[problem.part(cell)];
+                shift != 0 && mesh.kind(cell) == kind)
+              for (unsigned int i = 0; i < modes.n_cols(); ++i)
+                potential.coefficients[cell][i] += modes(0, i) ? shift : 0;
+        }
+    solution.potential =
+      std::make_shared<BrokenField<dim>>(std::move(potential));
+    solution.gradient = gradient_field<dim>(solution.potential);
+  }
+
+
+  template void
+  set_potential(const Problem<2> &, BrokenField<2>, Solution<2> &);
+  template void
+  set_potential(const Problem<3> &, BrokenField<3>, Solution<3> &);
+} // namespace saltus

@@ -1,0 +1,39 @@
+"""Each folder includes only those that doc/architecture.md allows it, and no folder is missing there."""
+import re
+import sys
+from pathlib import Path
+
+from saltus_program import ROOT, exit_status, expect
+
+PROBLEM = {"base", "fe", "mesh", "problem"}
+FLUX = PROBLEM | {"space", "integrators", "solvers", "flux"}
+POSTPROCESS = PROBLEM | {"space", "flux", "io", "postprocess"}
+MODELS = FLUX | POSTPROCESS | {"methods", "bounds", "models"}
+ALLOWED = {
+    "base": {"base"}, "fe": {"base", "fe"}, "mesh": {"base", "mesh"}, "io": {"base", "mesh", "io"},
+    "solvers": {"base", "solvers"}, "problem": PROBLEM, "space": PROBLEM | {"space"},
+    "integrators": PROBLEM | {"space", "integrators"}, "flux": FLUX, "methods": FLUX | {"methods"},
+    "bounds": FLUX | {"methods", "bounds"}, "postprocess": POSTPROCESS, "models": MODELS,
+    "report": POSTPROCESS | {"report"}, "driver": MODELS | {"report", "driver"}}
+HEADERS, SOURCES = ROOT / "include" / "saltus", ROOT / "source"
+
+
+def folder_of(path: Path) -> str:
+    """The headers at the top of source/ are kernels of base."""
+    return "base" if path.parent == SOURCES else path.relative_to(
+        HEADERS if path.is_relative_to(HEADERS) else SOURCES).parts[0]
+
+
+architecture = (ROOT / "doc" / "architecture.md").read_text()
+for name in ALLOWED:
+    expect(re.search(rf"^\| `{name}/?`", architecture, re.MULTILINE) is not None, f"the table has a row for {name}")
+for file in sorted([*HEADERS.glob("*/**/*.h"), *SOURCES.glob("*/**/*.h"), *SOURCES.glob("*/**/*.cc")]):
+    text, where = file.read_text(), file.relative_to(ROOT)
+    included = [HEADERS / name for name in re.findall(r"^#include <saltus/(.+)>", text, re.MULTILINE)]
+    included += [(file.parent / name).resolve() for name in re.findall(r'^#include "(.+)"', text, re.MULTILINE)]
+    for header in included:
+        expect(folder_of(header) in ALLOWED[folder_of(file)], f"{where} may include {header.relative_to(ROOT)}")
+        expect(header.exists() or header.name == "config.h", f"{where} includes no forwarding header: {header.name}")
+    expect(folder_of(file) == "solvers" or not re.search(r"^#\s*include <(Epetra|ml_|_?hypre)", text, re.M | re.I),
+           f"{where} leaves Epetra, ML and hypre to solvers")
+sys.exit(exit_status())
