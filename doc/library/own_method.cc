@@ -21,11 +21,11 @@ struct RaisedGalerkin : saltus::MethodDefaults
   solve(const saltus::Task<dim> &task) const
   {
     saltus::Task<dim> raised = task;
-    raised.discretization.degree += raise;
+    raised.discretization.degree.value += raise;
     return saltus::ContinuousGalerkin().solve(raised);
   }
 
-  unsigned int raise = 0;
+  saltus::Setting<unsigned int> raise = 0;
 };
 
 // u is quadratic, so degree 2 has no error.

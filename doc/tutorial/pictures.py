@@ -8,7 +8,7 @@ import sys
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import meshio
 import numpy as np
@@ -19,7 +19,7 @@ from matplotlib.ticker import NullFormatter
 from numpy.typing import NDArray
 from PIL import Image
 
-Array = NDArray[np.float64]
+Array: TypeAlias = NDArray[np.float64]
 Axes = Any
 Pictures = dict[str, Figure]
 

@@ -11,7 +11,7 @@
 #include <random>
 #include <regex>
 
-#include "../../source/postprocess/report/streamlines.h"
+#include "../../source/report/streamlines.h"
 #include "browser.h"
 #include "testing.h"
 

@@ -72,9 +72,12 @@ TEST_CASE(results_come_as_deal_ii_vectors)
     dealii::MappingQ1<2>(), dofs, nodes);
   for (unsigned int i = 0; i < nodes.size(); ++i)
     expect_close(u[i], 6 - nodes[i][0], 1e-6, "u at a node");
-  expect_close(result.cell_errors().l2_norm(),
-               result.error_bound().value,
-               1e-10,
+  ProblemData<2> heated   = drop_data();
+  heated.source           = 1;
+  const Result<2> inexact = DiffusionSolver<2>(triangulation, heated).solve();
+  expect_close(inexact.cell_errors().l2_norm(),
+               inexact.error_bound().value,
+               1e-6,
                "the cells' errors");
 
   dofs.clear();
@@ -91,12 +94,12 @@ TEST_CASE(what_does_not_exist_is_refused)
   DiffusionSolver<2> solver(triangulation, drop_data());
   ProblemData<2>     data = drop_data();
   data.boundaries[7]      = {BoundaryType::dirichlet, 0.};
-  expect_input_error([&] { solver.update(data); }, {"boundary id 7"});
+  expect_input_error([&] { solver.update(data); }, {"boundary face", "id 7"});
   data                          = drop_data();
   data.material_coefficients[9] = 2.;
   expect_input_error([&] { solver.update(data); }, {"material id 9"});
   expect_input_error([&] { solver.solve().boundary_flux(7); },
-                     {"boundary id 7"});
+                     {"boundary face", "id 7"});
 
   DiffusionSolver<2>::AdditionalData options;
   options.solver.preconditioner = std::string("multigird");

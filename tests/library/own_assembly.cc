@@ -4,6 +4,7 @@
 #include <saltus/integrators/interior_penalty.h>
 #include <saltus/methods/enriched_galerkin/precondition_enriched_galerkin.h>
 
+#include <deal.II/base/quadrature_lib.h>
 #include <deal.II/dofs/dof_tools.h>
 #include <deal.II/fe/fe_values.h>
 #include <deal.II/lac/dynamic_sparsity_pattern.h>
