@@ -23,20 +23,10 @@ option(SALTUS_TESTS "Set up the ctest suite where numdiff is found" ON)
 option(SALTUS_INSTALL "Generate the rules of cmake --install"
   ${saltus_is_top_level})
 
+include(cmake/dealii.cmake)
 include(cmake/dependencies.cmake)
+include(cmake/private_parts.cmake)
 include(cmake/compiler.cmake)
-
-# Code that needs no deal.II header compiles without the precompiled header.
-file(GLOB plain_sources CONFIGURE_DEPENDS
-  source/base/*.cc source/io/*.cc source/mesh/*.cc)
-foreach(name base/exchange base/parameter_handler io/grid_in mesh/adaptive_mesh mesh/agglomerate
-    mesh/flat_mesh mesh/flat_mesh_of_arrays mesh/flat_mesh_of_triangulation
-    mesh/polytopes mesh/triangulation)
-  list(REMOVE_ITEM plain_sources ${PROJECT_SOURCE_DIR}/source/${name}.cc)
-endforeach()
-set_source_files_properties(${plain_sources}
-  PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
-
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS source/*.cc)
 list(REMOVE_ITEM sources ${PROJECT_SOURCE_DIR}/source/main.cc)
@@ -53,7 +43,11 @@ target_link_libraries(saltus
   PUBLIC saltus::dealii
   PRIVATE ${SALTUS_PRIVATE_LIBRARIES})
 target_precompile_headers(saltus PRIVATE source/precompiled.h)
+# Its specialisation must come before any use.
+set_source_files_properties(source/fe/triangle_orientations.cc
+  PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
 saltus_set_up_compiler(saltus)
+include(cmake/joined_files.cmake)
 
 add_executable(saltus_program source/main.cc)
 set_target_properties(saltus_program PROPERTIES OUTPUT_NAME saltus)

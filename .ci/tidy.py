@@ -16,7 +16,7 @@ ROOT = Path(__file__).resolve().parent.parent
 
 # Their libraries' macros clash with other headers, or they define main().
 ALONE = {"hypre_cycle.cc", "ml_cycle.cc", "incomplete.cc", "main.cc", "dealii_peer.cc", "bandwidth.cc",
-         "reuse.cc"}
+         "reuse.cc", "triangle_orientations.cc"}
 
 
 def compiler_flags(build: Path) -> list[str]:
@@ -35,11 +35,12 @@ def compiler_flags(build: Path) -> list[str]:
 def translation_units(build: Path) -> list[Path]:
     groups: dict[str, list[Path]] = {}
     units = []
+    programs = sorted([*ROOT.glob("doc/**/*.cc"), *ROOT.glob("tests/library/programs/*.cc")])
     for path in sorted([*ROOT.glob("source/**/*.cc"), *ROOT.glob("tests/**/*.cc")]):
         top, part = path.relative_to(ROOT).parts[:2]
         if path.name in ALONE:
             units.append(path)
-        else:
+        elif path not in programs:
             groups.setdefault(part if top == "source" else top, []).append(path)
 
     (build / "tidy").mkdir(exist_ok=True)
@@ -47,11 +48,11 @@ def translation_units(build: Path) -> list[Path]:
         units.insert(0, build / "tidy" / f"{name}.cc")
         units[0].write_text("".join(f'#include "{path}" // NOLINT\n' for path in paths))
 
-    # Each step of the tutorial has its own namespace, but for its main().
+    # Each step of the tutorial has its own namespace, but for its main(), which need not return.
     units.insert(0, build / "tidy" / "tutorial.cc")
-    units[0].write_text("".join(
+    units[0].write_text('#pragma clang diagnostic ignored "-Wreturn-type"\n' + "".join(
         f'#define main main_{number}\n#include "{path}" // NOLINT\n#undef main\n'
-        for number, path in enumerate(sorted(ROOT.glob("doc/**/*.cc")))))
+        for number, path in enumerate(programs)))
     return units
 
 

@@ -18,10 +18,11 @@ if(saltus_is_top_level)
 endif()
 
 # The library is optimised also in a project that sets no build type. The prefix
-# map keeps the checkout's path out of the messages of assertions.
+# map keeps the checkout's path out of the messages of assertions. Trilinos 16
+# has a #warning in each header of Epetra.
 function(saltus_set_up_compiler target)
   target_compile_options(${target} PRIVATE
-    -Wall -Wextra -fno-math-errno -fno-semantic-interposition
+    -Wall -Wextra -Wno-cpp -fno-math-errno -fno-semantic-interposition
     -fmacro-prefix-map=${saltus_SOURCE_DIR}/=
     $<$<OR:$<CONFIG:Release>,$<CONFIG:>>:-O2 -ftree-vectorize>
     $<$<CXX_COMPILER_ID:GNU>:-fvect-cost-model=dynamic -fpch-preprocess>

@@ -19,7 +19,14 @@ function(saltus_add_dealii_target build_type)
   # GNU ld takes half a minute over deal.II's libraries, and the linker that
   # deal.II chose takes two seconds.
   string(REGEX MATCH "-fuse-ld=[^ ]+" linker "${DEAL_II_LINKER_FLAGS}")
-  target_link_options(saltus::dealii INTERFACE ${linker})
+  if(linker)
+    include(CheckLinkerFlag)
+    string(MAKE_C_IDENTIFIER "SALTUS_HAS${linker}" has_linker)
+    check_linker_flag(CXX ${linker} ${has_linker})
+    if(${has_linker})
+      target_link_options(saltus::dealii INTERFACE ${linker})
+    endif()
+  endif()
 
   # A program that linked both of deal.II's libraries would crash. With these
   # properties CMake refuses to generate it.

@@ -68,8 +68,25 @@ namespace saltus
     {
       return std::abs(condition) >= 0.5 ? a : b;
     }
+  } // namespace
 
 
+  void
+  BatchFormula::define_functions(mu::Parser &parser)
+  {
+    parser.DefineFun("sin", sine);
+    parser.DefineFun("cos", cosine);
+    parser.DefineFun("exp", exponential);
+    parser.DefineFun("log", logarithm);
+    parser.DefineFun("sqrt", root);
+    parser.DefineFun("if", choice);
+  }
+
+
+#ifdef SALTUS_WITH_MUPARSER_BYTECODE
+
+  namespace
+  {
     /**
      * @p a is the first operand; the others follow it in the stack.
      */
@@ -200,16 +217,16 @@ namespace saltus
   } // namespace
 
 
-  void
-  BatchFormula::define_functions(mu::Parser &parser)
+  struct BatchFormula::Instruction
   {
-    parser.DefineFun("sin", sine);
-    parser.DefineFun("cos", cosine);
-    parser.DefineFun("exp", exponential);
-    parser.DefineFun("log", logarithm);
-    parser.DefineFun("sqrt", root);
-    parser.DefineFun("if", choice);
-  }
+    mu::SToken   token;
+    const Batch *variable;
+
+    /**
+     * The place in the stack of the first operand and of the result.
+     */
+    std::size_t target;
+  };
 
 
   BatchFormula::BatchFormula(const mu::Parser &parser,
@@ -314,4 +331,39 @@ namespace saltus
       else
         call(operators.at(token.Cmd), 2);
   }
+
+#else
+
+  struct BatchFormula::Instruction
+  {
+  };
+
+
+  BatchFormula::BatchFormula(const mu::Parser &, const Variables &)
+    : stack(1)
+  {
+  }
+
+
+  void
+  BatchFormula::evaluate(const std::size_t n_points)
+  {
+    std::fill_n(stack.front().begin(),
+                n_points,
+                std::numeric_limits<double>::quiet_NaN());
+  }
+
+
+  void
+  BatchFormula::describe(const mu::Parser &,
+                         const std::map<const double *, unsigned int> &,
+                         std::vector<internal::FormulaStep> &steps) const
+  {
+    steps.push_back({internal::FormulaStep::Kind::call, 0, 0, "unknown"});
+  }
+
+#endif
+
+
+  BatchFormula::~BatchFormula() = default;
 } // namespace saltus

@@ -33,9 +33,16 @@ namespace saltus
 
     BatchFormula(const mu::Parser &parser, const Variables &variables);
 
+    BatchFormula(const BatchFormula &) = delete;
+    BatchFormula &
+    operator=(const BatchFormula &) = delete;
+
+    ~BatchFormula();
+
     /**
      * Takes the first @p n_points, rounded up to a multiple of 8. The result is
-     * NaN if the formula has an instruction that this class does not know.
+     * NaN if the formula has an instruction that this class does not know, and
+     * with a muparser whose bytecode it does not know.
      */
     void
     evaluate(std::size_t n_points);
@@ -56,16 +63,7 @@ namespace saltus
     }
 
   private:
-    struct Instruction
-    {
-      mu::SToken   token;
-      const Batch *variable;
-
-      /**
-       * The place in the stack of the first operand and of the result.
-       */
-      std::size_t target;
-    };
+    struct Instruction;
 
     std::vector<Instruction> program;
     std::vector<Batch>       stack;

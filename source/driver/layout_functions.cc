@@ -1,5 +1,6 @@
 // Turns the expressions of a Layout into the functions of a ProblemData.
 
+#include <saltus/base/internal/compatibility.h>
 #include <saltus/base/internal/tensor_components.h>
 #include <saltus/base/internal/text.h>
 #include <saltus/driver/internal/layout.h>
@@ -23,7 +24,7 @@ namespace saltus
       const auto evaluate = [parts, combine](const Point<dim> &x) -> Value {
         std::array<double, 6> values{};
         for (unsigned int i = 0; i < parts.size(); ++i)
-          values[i] = parts[i](x.begin_raw());
+          values[i] = parts[i](internal::entries_of(x));
         return combine(values.data(), parts.size());
       };
       const bool constant =
@@ -41,7 +42,7 @@ namespace saltus
           thread_local std::vector<double> by_part;
           by_part.resize(parts.size() * points.size());
           for (std::size_t i = 0; i < parts.size(); ++i)
-            parts[i].evaluate(points[0].begin_raw(),
+            parts[i].evaluate(internal::entries_of(points[0]),
                               points.size(),
                               &by_part[i * points.size()]);
           std::array<double, 6> values{};

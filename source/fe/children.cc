@@ -4,6 +4,8 @@
 
 #include "children.h"
 
+#include <saltus/base/internal/compatibility.h>
+
 #include <deal.II/grid/grid_generator.h>
 #include <deal.II/grid/tria.h>
 #include <deal.II/grid/tria_accessor.h>
@@ -19,7 +21,7 @@ namespace saltus::internal
      */
     template <int dim>
     std::vector<std::vector<dealii::Point<dim>>>
-    vertices_of_children(const dealii::ReferenceCell &shape)
+    vertices_of_children(const internal::ReferenceCell<dim> &shape)
     {
       dealii::Triangulation<dim> triangulation;
       dealii::GridGenerator::reference_cell(triangulation, shape);

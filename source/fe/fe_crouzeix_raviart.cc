@@ -52,8 +52,8 @@ namespace saltus
     for (auto &points : this->unit_face_support_points)
       points = lattice_points<dim - 1>(simplex, 0);
 #ifndef DEBUG
-    // deal.II 9.4 makes room for six orientations of a triangle, but numbers
-    // them up to 7. Its Debug mode insists on six.
+    // For a program in which triangle_orientations.cc takes no effect, as when
+    // it links deal.II before saltus. Debug mode insists on six columns.
     for (dealii::Table<2, int> &table :
          this->adjust_quad_dof_index_for_face_orientation_table)
       table.reinit(table.n_rows(), 8);

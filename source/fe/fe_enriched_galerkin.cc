@@ -1,3 +1,4 @@
+#include <saltus/base/internal/compatibility.h>
 #include <saltus/base/internal/text.h>
 #include <saltus/fe/elements.h>
 #include <saltus/fe/fe_enriched_galerkin.h>
@@ -12,8 +13,8 @@ namespace saltus
   {
     template <int dim>
     std::shared_ptr<const dealii::FiniteElement<dim>>
-    continuous_element(const dealii::ReferenceCell &cell,
-                       const unsigned int           degree)
+    continuous_element(const internal::ReferenceCell<dim> &cell,
+                       const unsigned int                  degree)
     {
       AssertThrow(cell.get_dimension() == dim &&
                     (cell.is_simplex() || cell.is_hyper_cube()),
@@ -60,7 +61,8 @@ namespace saltus
 
   template <int dim>
   FE_EnrichedGalerkin<dim>::FE_EnrichedGalerkin(
-    const dealii::ReferenceCell &reference_cell, const unsigned int degree)
+    const internal::ReferenceCell<dim> &reference_cell,
+    const unsigned int                  degree)
     : FE_EnrichedGalerkin(continuous_element<dim>(reference_cell, degree))
   {
   }

@@ -1,3 +1,4 @@
+#include <saltus/base/internal/compatibility.h>
 #include <saltus/base/internal/text.h>
 #include <saltus/fe/elements.h>
 #include <saltus/fe/fe_weak_galerkin.h>
@@ -41,7 +42,8 @@ namespace saltus
         axes[dim - 1] = reference_area_vector<dim>(kind, face);
         const Tensor<1, dim> coordinates = (point - corner) * invert(axes);
         Point<dim - 1>       s;
-        std::copy_n(coordinates.begin_raw(), dim - 1, s.begin_raw());
+        std::copy_n(
+          internal::entries_of(coordinates), dim - 1, internal::entries_of(s));
         return std::abs(coordinates[dim - 1]) < 1e-12 ?
                  on_face.compute_value(i % on_face.n(), s) :
                  0;
@@ -100,8 +102,9 @@ namespace saltus
       }
     };
 
+    template <int dim>
     CellKind
-    weak_cell_kind(const dealii::ReferenceCell &cell)
+    weak_cell_kind(const internal::ReferenceCell<dim> &cell)
     {
       AssertThrow(
         cell.is_simplex() || cell.is_hyper_cube(),
@@ -122,7 +125,7 @@ namespace saltus
                     dealii::FullMatrix<double> &prolongation,
                     dealii::FullMatrix<double> &restriction)
     {
-      const CellKind            kind = weak_cell_kind(element.reference_cell());
+      const CellKind kind = weak_cell_kind<dim>(element.reference_cell());
       const Quadrature<dim - 1> rule =
         make_face_quadrature<dim>(kind, 2 * element.degree);
       const auto on_face =
@@ -162,12 +165,14 @@ namespace saltus
 
   template <int dim>
   FE_WeakGalerkin<dim>::FE_WeakGalerkin(
-    const dealii::ReferenceCell &reference_cell, const unsigned int degree)
+    const internal::ReferenceCell<dim> &reference_cell,
+    const unsigned int                  degree)
     : dealii::FESystem<dim>(
-        *make_element<dim>(
-          weak_cell_kind(reference_cell), Continuity::discontinuous, degree),
+        *make_element<dim>(weak_cell_kind<dim>(reference_cell),
+                           Continuity::discontinuous,
+                           degree),
         1,
-        BrokenTraces<dim>(weak_cell_kind(reference_cell), degree),
+        BrokenTraces<dim>(weak_cell_kind<dim>(reference_cell), degree),
         1)
   {
     for (unsigned int child = 0; child < internal::n_children<dim>; ++child)

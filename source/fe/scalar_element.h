@@ -2,6 +2,7 @@
 
 // What the constructors and overrides of scalar elements have in common.
 
+#include <saltus/base/internal/compatibility.h>
 #include <saltus/base/internal/text.h>
 
 #include <deal.II/fe/fe.h>
@@ -17,9 +18,9 @@ namespace saltus
 
   template <int dim>
   dealii::FiniteElementData<dim>
-  discontinuous_data(const dealii::ReferenceCell &cell,
-                     const unsigned int           degree,
-                     const unsigned int           n_dofs)
+  discontinuous_data(const internal::ReferenceCell<dim> &cell,
+                     const unsigned int                  degree,
+                     const unsigned int                  n_dofs)
   {
     std::vector<unsigned int> dofs_per_object(dim + 1);
     dofs_per_object.back() = n_dofs;

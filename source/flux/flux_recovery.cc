@@ -1,3 +1,4 @@
+#include <saltus/base/internal/compatibility.h>
 #include <saltus/base/internal/threads.h>
 #include <saltus/flux/flux_recovery.h>
 
@@ -69,41 +70,42 @@ namespace saltus
           to_interior_dofs = invert(to_interior_dofs);
         }
 
-      for_pieces(
-        mesh.n_owned_cells(),
-        2048,
-        [&](const unsigned int begin, const unsigned int end) {
-          CellValues<dim>             values(mesh, rules);
-          std::vector<Tensor<1, dim>> field;
-          for (unsigned int cell = begin; cell < end; ++cell)
-            if (mesh.kind(cell) == kind)
-              {
-                values.reinit(cell);
-                sample(values, field);
-                if (inner_degree == 0)
-                  {
-                    const Tensor<1, dim> missing =
-                      values.determinant(0) *
-                        (values.inverse_jacobian(0) * field[0]) -
-                      std::inner_product(at_centroid.begin(),
-                                         at_centroid.end(),
-                                         coefficients[cell],
-                                         Tensor<1, dim>());
-                    std::copy_n((missing * to_interior_dofs).begin_raw(),
-                                dim,
-                                coefficients[cell] + space.n_face_dofs());
-                    continue;
-                  }
-                for (unsigned int q = 0; q < values.size(); ++q)
-                  {
-                    const Tensor<1, dim> pulled_back =
-                      values.JxW(q) * (values.inverse_jacobian(q) * field[q]);
-                    for (unsigned int t = 0; t < tests[q].size(); ++t)
-                      coefficients[cell][space.n_face_dofs() + t] +=
-                        pulled_back * tests[q][t];
-                  }
-              }
-        });
+      for_pieces(mesh.n_owned_cells(),
+                 2048,
+                 [&](const unsigned int begin, const unsigned int end) {
+                   CellValues<dim>             values(mesh, rules);
+                   std::vector<Tensor<1, dim>> field;
+                   for (unsigned int cell = begin; cell < end; ++cell)
+                     if (mesh.kind(cell) == kind)
+                       {
+                         values.reinit(cell);
+                         sample(values, field);
+                         if (inner_degree == 0)
+                           {
+                             const Tensor<1, dim> missing =
+                               values.determinant(0) *
+                                 (values.inverse_jacobian(0) * field[0]) -
+                               std::inner_product(at_centroid.begin(),
+                                                  at_centroid.end(),
+                                                  coefficients[cell],
+                                                  Tensor<1, dim>());
+                             std::copy_n(
+                               internal::entries_of(missing * to_interior_dofs),
+                               dim,
+                               coefficients[cell] + space.n_face_dofs());
+                             continue;
+                           }
+                         for (unsigned int q = 0; q < values.size(); ++q)
+                           {
+                             const Tensor<1, dim> pulled_back =
+                               values.JxW(q) *
+                               (values.inverse_jacobian(q) * field[q]);
+                             for (unsigned int t = 0; t < tests[q].size(); ++t)
+                               coefficients[cell][space.n_face_dofs() + t] +=
+                                 pulled_back * tests[q][t];
+                           }
+                       }
+                 });
     }
   } // namespace
 

@@ -1,3 +1,4 @@
+#include <saltus/base/internal/compatibility.h>
 #include <saltus/base/internal/threads.h>
 #include <saltus/integrators/internal/affine_form.h>
 #include <saltus/integrators/internal/two_point_rows.h>
@@ -287,7 +288,8 @@ namespace saltus
     const CellKind                         kind = mesh.kind(cell);
     const std::size_t                      n    = space.n_varying(kind);
     std::array<double, dim *(dim + 1) / 2> factors{};
-    std::copy_n(metrics[cell].begin_raw(), factors.size(), factors.begin());
+    std::copy_n(
+      internal::entries_of(metrics[cell]), factors.size(), factors.begin());
     add_combination(factors,
                     form.stiffness.references(kind).data() + first * n,
                     n * n,

@@ -1,4 +1,5 @@
 #include <saltus/base/internal/collective.h>
+#include <saltus/base/internal/compatibility.h>
 #include <saltus/base/internal/text.h>
 #include <saltus/base/internal/threads.h>
 #include <saltus/integrators/loads.h>
@@ -51,10 +52,11 @@ namespace saltus
     {
       const FlatMesh<dim> &mesh   = problem.mesh();
       const auto           refuse = [](const char *what, const Point<dim> &x) {
-        throw InputError(
-          "",
-          concat(
-            what, " is not finite near ", point_text(x.begin_raw(), dim), '.'));
+        throw InputError("",
+                         concat(what,
+                                " is not finite near ",
+                                point_text(internal::entries_of(x), dim),
+                                '.'));
       };
       CellValues<dim> in_cell(mesh, make_rules<dim>(2 * degree));
       for (unsigned int cell = 0; cell < mesh.n_owned_cells(); ++cell)

@@ -1,3 +1,4 @@
+#include <saltus/base/internal/compatibility.h>
 #include <saltus/integrators/internal/stiffness.h>
 
 namespace saltus
@@ -69,7 +70,7 @@ namespace saltus
       std::size_t(n_functions[values.kind()]) * n_functions[values.kind()];
     const double *reference = references.data();
     for (unsigned int m = 0; m < dim * (dim + 1) / 2; ++m, reference += size)
-      if (const double factor = metric.begin_raw()[m]; factor != 0)
+      if (const double factor = internal::entries_of(metric)[m]; factor != 0)
         for (std::size_t k = 0; k < size; ++k)
           matrix[k] += factor * reference[k];
   }

@@ -2,6 +2,7 @@
 
 #include <saltus/base/errors.h>
 #include <saltus/base/internal/collective.h>
+#include <saltus/base/internal/compatibility.h>
 #include <saltus/mesh/flat_mesh.h>
 
 #include <deal.II/distributed/fully_distributed_tria.h>
@@ -17,7 +18,8 @@ namespace saltus
   {
     internal::require_mpi();
     if (dealii::Utilities::MPI::logical_or(
-          !tria->get_periodic_face_map().empty(), tria->get_communicator()))
+          !tria->get_periodic_face_map().empty(),
+          internal::communicator_of(*tria)))
       throw InputError(
         "",
         "the triangulation has periodic faces, which saltus does not take.");
@@ -51,7 +53,7 @@ namespace saltus
       {
         if (cell->is_artificial())
           continue;
-        const dealii::ReferenceCell shape = cell->reference_cell();
+        const internal::ReferenceCell<dim> shape = cell->reference_cell();
         if (!shape.is_simplex() && !shape.is_hyper_cube())
           throw InputError(
             "", "the mesh has wedges or pyramids, which saltus does not take.");
@@ -77,7 +79,7 @@ namespace saltus
         ghost_indices.push_back(global_index);
         records.push_back(record);
       }
-    const MPI_Comm comm = tria->get_communicator();
+    const MPI_Comm comm = internal::communicator_of(*tria);
     partitioner =
       make_partitioner(owned_range(n_owned, comm), ghost_indices, comm);
 

@@ -59,7 +59,7 @@ namespace saltus
           "a ring of these hexahedra is twisted, so p4est cannot refine them. "
           "Set Study/Type = convergence, or use tetrahedra.");
       for (const dealii::CellData<dim> &cell : cells)
-        result.add_row(cell.vertices);
+        result.add_row(Indices(cell.vertices.data(), cell.vertices.size()));
       return result;
     }
 

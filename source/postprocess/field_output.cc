@@ -1,3 +1,4 @@
+#include <saltus/base/internal/compatibility.h>
 #include <saltus/base/internal/threads.h>
 #include <saltus/postprocess/field_output.h>
 
@@ -115,28 +116,28 @@ namespace saltus
     std::vector<double> u(n_points), flux(3 * n_points);
     const auto          tables = tabulate(solution.potential->elements, nodes);
     const VectorSampler<dim> sample_flux = solution.flux(nodes);
-    for_pieces(mesh.n_owned_cells(),
-               4096,
-               [&](const unsigned int begin, const unsigned int end) {
-                 CellValues<dim>             values(mesh, nodes);
-                 std::vector<Tensor<1, dim>> fluxes;
-                 for (unsigned int cell = begin; cell < end; ++cell)
-                   {
-                     values.reinit(cell);
-                     sample_flux(values, fluxes);
-                     for (unsigned int q = 0; q < values.size(); ++q)
-                       {
-                         const std::size_t p =
-                           piece.cell_ends[cell] - values.size() + q;
-                         u[p] = tables[values.kind()].value(
-                           q, solution.potential->coefficients[cell]);
-                         std::copy_n(values.point(q).begin_raw(),
-                                     dim,
-                                     &piece.points[3 * p]);
-                         std::copy_n(fluxes[q].begin_raw(), dim, &flux[3 * p]);
-                       }
-                   }
-               });
+    for_pieces(
+      mesh.n_owned_cells(),
+      4096,
+      [&](const unsigned int begin, const unsigned int end) {
+        CellValues<dim>             values(mesh, nodes);
+        std::vector<Tensor<1, dim>> fluxes;
+        for (unsigned int cell = begin; cell < end; ++cell)
+          {
+            values.reinit(cell);
+            sample_flux(values, fluxes);
+            for (unsigned int q = 0; q < values.size(); ++q)
+              {
+                const std::size_t p = piece.cell_ends[cell] - values.size() + q;
+                u[p]                = tables[values.kind()].value(
+                  q, solution.potential->coefficients[cell]);
+                std::copy_n(internal::entries_of(values.point(q)),
+                            dim,
+                            &piece.points[3 * p]);
+                std::copy_n(internal::entries_of(fluxes[q]), dim, &flux[3 * p]);
+              }
+          }
+      });
     piece.point_data.push_back({"u", 1, std::move(u)});
     piece.point_data.push_back({"flux", 3, std::move(flux)});
     return piece;

@@ -1,5 +1,6 @@
 #include <saltus/base/errors.h>
 #include <saltus/base/internal/collective.h>
+#include <saltus/base/internal/compatibility.h>
 #include <saltus/base/internal/tensor_components.h>
 #include <saltus/base/internal/text.h>
 #include <saltus/base/internal/threads.h>
@@ -110,7 +111,8 @@ namespace saltus
           components.push_back(concat(K[i][j]));
       throw InputError(
         place,
-        "K is not positive definite at " + point_text(x.begin_raw(), dim) +
+        "K is not positive definite at " +
+          point_text(internal::entries_of(x), dim) +
           ", where its upper triangle is " + join(components, "; ") + "." +
           (K == SymmetricTensor<2, dim>() ?
              "\nA cell is inactive only if K = 0 in the whole of it; make the "
@@ -313,7 +315,7 @@ namespace saltus
                        concat("the transfer coefficient is ",
                               value,
                               " at ",
-                              point_text(x.begin_raw(), dim),
+                              point_text(internal::entries_of(x), dim),
                               "; it must not be negative."));
     return value;
   }

@@ -64,7 +64,7 @@ namespace saltus::report
       if (curve.points.size() > 1)
         {
           const auto &fine   = curve.points.back(),
-                     &coarse = curve.points.rbegin()[1];
+                     &coarse = curve.points[curve.points.size() - 2];
           const double order = dimension * std::log(coarse[1] / fine[1]) /
                                std::log(fine[0] / coarse[0]);
           if (std::abs(order) < 100)

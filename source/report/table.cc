@@ -28,7 +28,7 @@ namespace saltus
       if (summary.cycles.size() < 2)
         return "-";
       const CycleSummary &fine   = summary.cycles.back(),
-                         &coarse = summary.cycles.rbegin()[1];
+                         &coarse = summary.cycles[summary.cycles.size() - 2];
       const double order         = summary.dimension *
                            std::log(error(coarse) / error(fine)) /
                            std::log(static_cast<double>(fine.n_cells) /

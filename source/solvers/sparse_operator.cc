@@ -3,9 +3,9 @@
 #include <saltus/base/internal/threads.h>
 #include <saltus/solvers/sparse_operator.h>
 
-#include <Epetra_IntSerialDenseVector.h>
 #include <boost/serialization/utility.hpp>
 
+#include "epetra_matrix.h"
 #include "halo.h"
 
 namespace saltus
@@ -40,97 +40,6 @@ namespace saltus
     }
 
     /**
-     * An Epetra matrix that works on the arrays of a CsrMatrix. That is ten
-     * times as fast as inserting the rows, and needs no second copy.
-     */
-    class AdoptedMatrix : public Epetra_CrsMatrix
-    {
-    public:
-      /**
-       * Takes the rows that @p rows has.
-       */
-      AdoptedMatrix(CsrMatrix         local_,
-                    const Epetra_Map &rows,
-                    const Epetra_Map &columns,
-                    const Epetra_Map &domain,
-                    const bool        square)
-        : Epetra_CrsMatrix(Copy, rows, columns, 0, /*StaticProfile=*/true)
-        , local(std::move(local_))
-      {
-        const int n_rows = rows.NumMyElements();
-        if (local.pattern.offsets[n_rows] >=
-            std::size_t(std::numeric_limits<int>::max()))
-          throw InputError(
-            "",
-            concat("a matrix would have ",
-                   local.pattern.offsets[n_rows],
-                   " entries on one rank; Trilinos takes at most ",
-                   std::numeric_limits<int>::max(),
-                   ". Use more MPI ranks."));
-
-        std::vector<unsigned int>   &indices = local.pattern.entries;
-        Epetra_IntSerialDenseVector &offsets = ExpertExtractIndexOffset();
-        offsets.Size(n_rows + 1);
-
-        // The rows before the first zero stay as they are.
-        const auto first_zero = static_cast<std::size_t>(
-          std::find(local.values.begin(), local.values.end(), 0.) -
-          local.values.begin());
-        int row = 0;
-        for (; row < n_rows && local.pattern.offsets[row + 1] <= first_zero;
-             ++row)
-          offsets[row + 1] = static_cast<int>(local.pattern.offsets[row + 1]);
-
-        int count = offsets[row];
-        for (; row < n_rows; ++row)
-          {
-            for (std::size_t k = local.pattern.offsets[row];
-                 k < local.pattern.offsets[row + 1];
-                 ++k)
-              {
-                const bool is_kept =
-                  local.values[k] != 0 ||
-                  (square && static_cast<int>(indices[k]) == row);
-                indices[count]      = indices[k];
-                local.values[count] = local.values[k];
-                count += is_kept ? 1 : 0;
-              }
-            offsets[row + 1] = count;
-          }
-
-        // Epetra takes no null arrays.
-        const bool mostly_unused = 2 * std::size_t(count) < indices.size();
-        indices.resize(std::max(count, 1));
-        local.values.resize(indices.size());
-        std::vector<std::size_t>().swap(local.pattern.offsets);
-        if (mostly_unused)
-          {
-            indices.shrink_to_fit();
-            local.values.shrink_to_fit();
-          }
-        ExpertExtractIndices() =
-          Epetra_IntSerialDenseVector(View,
-                                      reinterpret_cast<int *>(indices.data()),
-                                      static_cast<int>(indices.size()));
-        delete[] std::exchange(ExpertExtractValues(), local.values.data());
-        ExpertStaticFillComplete(domain, rows);
-      }
-
-      AdoptedMatrix(const AdoptedMatrix &) = delete;
-      AdoptedMatrix &
-      operator=(const AdoptedMatrix &) = delete;
-
-      ~AdoptedMatrix() override
-      {
-        // Epetra frees this array itself.
-        ExpertExtractValues() = new (std::nothrow) double[1];
-      }
-
-    private:
-      CsrMatrix local;
-    };
-
-    /**
      * Adds each rank's ghost rows to their owners', and gives the sum with the
      * owned columns first.
      */
@@ -158,11 +67,11 @@ namespace saltus
 
       if (!dealii::Utilities::MPI::logical_or(!outgoing.empty(),
                                               rows.get_mpi_communicator()))
-        return std::make_shared<AdoptedMatrix>(std::move(local),
-                                               owned_map(rows),
-                                               local_map(columns),
-                                               owned_map(columns),
-                                               square);
+        return make_epetra_matrix(std::move(local),
+                                  owned_map(rows),
+                                  local_map(columns),
+                                  owned_map(columns),
+                                  square);
 
       std::vector<GhostEntry>   incoming;
       std::vector<unsigned int> foreign(columns.ghost_indices().begin(),
@@ -207,11 +116,11 @@ namespace saltus
           else
             sum.pattern.end_row();
         }
-      return std::make_shared<AdoptedMatrix>(std::move(sum),
-                                             owned_map(rows),
-                                             local_map(all_columns),
-                                             owned_map(columns),
-                                             square);
+      return make_epetra_matrix(std::move(sum),
+                                owned_map(rows),
+                                local_map(all_columns),
+                                owned_map(columns),
+                                square);
     }
 
 
@@ -226,13 +135,13 @@ namespace saltus
       const bool square =
         rows.NumGlobalElements() == domain.NumGlobalElements();
       if (comm.NumProc() == 1)
-        return std::make_shared<AdoptedMatrix>(
+        return make_epetra_matrix(
           std::move(local), rows, domain, domain, square);
 
       ghosts.insert(ghosts.begin(), n_owned_columns, 0);
       std::iota(
         ghosts.begin(), ghosts.begin() + n_owned_columns, domain.MinMyGID());
-      return std::make_shared<AdoptedMatrix>(
+      return make_epetra_matrix(
         std::move(local),
         rows,
         Epetra_Map(-1, static_cast<int>(ghosts.size()), ghosts.data(), 0, comm),
@@ -249,11 +158,11 @@ namespace saltus
     : SparseOperator(
         rows.n_mpi_processes() > 1 && ghost_rows == GhostRows::add ?
           sum_over_ranks(std::move(local), rows, columns, &rows == &columns) :
-          std::make_shared<AdoptedMatrix>(std::move(local),
-                                          owned_map(rows),
-                                          local_map(columns),
-                                          owned_map(columns),
-                                          &rows == &columns))
+          make_epetra_matrix(std::move(local),
+                             owned_map(rows),
+                             local_map(columns),
+                             owned_map(columns),
+                             &rows == &columns))
   {
   }
 
@@ -305,7 +214,7 @@ namespace saltus
   bool
   SparseOperator::owns_entries() const
   {
-    return dynamic_cast<const AdoptedMatrix *>(matrix.get()) != nullptr;
+    return is_made_here(*matrix);
   }
 
 

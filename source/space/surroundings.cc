@@ -1,5 +1,7 @@
 #include "surroundings.h"
 
+#include <saltus/base/internal/compatibility.h>
+
 namespace saltus
 {
   template <int dim>
@@ -124,8 +126,9 @@ namespace saltus
       for (const Crossing<dim> &step : crossings)
         {
           reply.push_back(global_numbers[step.to]);
-          reply.insert(
-            reply.end(), step.offset.begin_raw(), step.offset.end_raw());
+          reply.insert(reply.end(),
+                       internal::entries_of(step.offset),
+                       internal::entries_of(step.offset) + dim);
         }
     };
     for (const auto &[rank, reply] :
@@ -164,8 +167,8 @@ namespace saltus
                 [this](const double global, std::vector<double> &reply) {
                   const unsigned int p = number(global);
                   reply.insert(reply.end(),
-                               centroids[p].begin_raw(),
-                               centroids[p].end_raw());
+                               internal::entries_of(centroids[p]),
+                               internal::entries_of(centroids[p]) + dim);
                   reply.push_back(rings[p].size());
                   for (const unsigned int other : rings[p])
                     reply.push_back(global_numbers[other]);

@@ -62,7 +62,7 @@ TEST_CASE(a_study_stops_at_its_tolerance_or_says_that_it_did_not)
   expect(met.tolerance_met && met.warnings.empty(), "the tolerance is met");
   expect_at_most(*met.cycles.back().relative_error, 0.05, "the last bound");
   expect_at_least(
-    *met.cycles.rbegin()[1].relative_error, 0.05, "the one before");
+    *met.cycles[met.cycles.size() - 2].relative_error, 0.05, "the one before");
   const Summary unmet =
     solve_all({"Study/Cycles=2"}, "prm/examples/kellogg.prm");
   expect(!unmet.tolerance_met && unmet.cycles.size() == 2, "two cycles");

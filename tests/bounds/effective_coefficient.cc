@@ -34,7 +34,7 @@ namespace
     return summary.cycles.back().effective_coefficient.at(axis).gap();
   }
 
-  constexpr const char *checkerboard =
+  constexpr const char *board_formula =
     "Problem/Coefficient=if((x-0.5)*(y-0.5)>0,9e-14,1e-14)";
 } // namespace
 
@@ -72,7 +72,7 @@ TEST_CASE(a_checkerboard_gives_the_geometric_mean)
         const Summary summary = upscale(
           type.settings +
           Settings{degree,
-                   checkerboard,
+                   board_formula,
                    "Mesh/Subdivisions=2",
                    "Study/Axes=y",
                    type.dimension == 2 ? "Study/Cycles=10" : "Study/Cycles=3"});
@@ -96,7 +96,7 @@ TEST_CASE(the_bounds_hold_at_any_solver_tolerance)
           expect_enclosed(upscale({cells,
                                    degree,
                                    tolerance,
-                                   checkerboard,
+                                   board_formula,
                                    "Mesh/Subdivisions=24",
                                    "Study/Cycles=3"}),
                           "x",

@@ -20,7 +20,7 @@ namespace
 TEST_CASE(every_method_passes_the_patch_test)
 {
   for (const unsigned int dim : {2, 3})
-    for (const MethodCase &method : all_methods())
+    for (const MethodCase &method : method_cases())
       {
         const std::string name =
           concat(dim, "D ", join(method.settings, ", "), ": ");
@@ -69,7 +69,7 @@ TEST_CASE(turned_cells_and_other_solvers_pass_it_too)
 TEST_CASE(the_flux_is_in_h_div_and_the_steps_stay_few)
 {
   for (const unsigned int dim : {2, 3})
-    for (const MethodCase &method : all_methods())
+    for (const MethodCase &method : method_cases())
       {
         const std::string name =
           concat(dim, "D ", join(method.settings, ", "), ": ");
@@ -109,7 +109,7 @@ TEST_CASE(the_flux_is_in_h_div_and_the_steps_stay_few)
 
 TEST_CASE(a_floating_problem_keeps_its_kernel_in_check)
 {
-  for (const MethodCase &method : all_methods())
+  for (const MethodCase &method : method_cases())
     {
       const HangingResult result = solve_with_hanging_nodes(
         2,

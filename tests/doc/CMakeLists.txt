@@ -32,6 +32,8 @@ add_test(NAME doc/parameters
     $<TARGET_FILE:saltus_program>)
 
 saltus_add_script_test(doc/parameter_files parameter_files.py)
+saltus_add_script_test(doc/small_examples small_examples.py)
+set_tests_properties(doc/small_examples PROPERTIES RUN_SERIAL TRUE)
 saltus_add_script_test(doc/figures figures.py)
 # With SALTUS_FULL_TESTS=1 it repeats the benchmarks.
 set_tests_properties(doc/figures PROPERTIES TIMEOUT 7200)

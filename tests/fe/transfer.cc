@@ -1,5 +1,6 @@
 // The elements in deal.II's SolutionTransfer, FESystem and VectorTools.
 
+#include <saltus/base/internal/compatibility.h>
 #include <saltus/fe/fe_crouzeix_raviart.h>
 #include <saltus/fe/fe_enriched_galerkin.h>
 #include <saltus/fe/fe_simplex_dg.h>
@@ -43,15 +44,15 @@ namespace
               const dealii::Vector<double>  &u,
               const unsigned int             component)
   {
-    const dealii::ReferenceCell shape = dofs.get_fe().reference_cell();
-    dealii::FEValues<dim>       values(shape.get_default_linear_mapping<dim>(),
+    const internal::ReferenceCell<dim> shape = dofs.get_fe().reference_cell();
+    dealii::FEValues<dim> values(shape.get_default_linear_mapping<dim>(),
                                  dofs.get_fe(),
                                  shape.get_gauss_type_quadrature<dim>(4),
                                  dealii::update_values |
                                    dealii::update_quadrature_points |
                                    dealii::update_JxW_values);
-    std::vector<double>         u_h(values.n_quadrature_points);
-    std::array<double, 2>       sums = {};
+    std::vector<double>   u_h(values.n_quadrature_points);
+    std::array<double, 2> sums = {};
     for (const auto &cell : dofs.active_cell_iterators())
       {
         values.reinit(cell);
@@ -141,7 +142,7 @@ namespace
     for (const unsigned int degree : {0, 1, 2})
       {
         expect_alone_and_in_a_system(FE_SimplexDG<dim>(degree));
-        for (const dealii::ReferenceCell &shape :
+        for (const internal::ReferenceCell<dim> &shape :
              {dealii::ReferenceCells::get_simplex<dim>(),
               dealii::ReferenceCells::get_hypercube<dim>()})
           {
@@ -157,7 +158,7 @@ namespace
   void
   expect_boundary_values()
   {
-    for (const dealii::ReferenceCell &shape :
+    for (const internal::ReferenceCell<dim> &shape :
          {dealii::ReferenceCells::get_simplex<dim>(),
           dealii::ReferenceCells::get_hypercube<dim>()})
       {

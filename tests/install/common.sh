@@ -1,4 +1,4 @@
-# What the two tests of this folder share. Each works in a temporary directory,
+# What the tests of this folder share. Each works in a temporary directory,
 # as a user would, and removes it at the end.
 # shellcheck shell=bash
 

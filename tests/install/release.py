@@ -59,7 +59,7 @@ def declared_names(header: str) -> set[str]:
     """The classes, aliases and functions of a formatted header's outer namespaces."""
     names = set()
     for space, body in re.findall(r"^namespace ([\w:]+)\n\{\n(.*?)^\}", header, re.MULTILINE | re.DOTALL):
-        found = re.findall(r"^  (?:enum class|class|struct|enum|using) (\w+)", body, re.MULTILINE)
+        found = re.findall(r"^  (?:enum class|class|struct|enum|using) (?:dealii::)?(\w+)", body, re.MULTILINE)
         found += re.findall(r"^  (?!static_assert|operator)(\w+)\(", body, re.MULTILINE)
         names |= {f"{space}::{name}" for name in found}
     return names

@@ -1,4 +1,5 @@
 """Each method and study gives the same figures on 1 to 4 ranks, and on two threads.  Usage: agreement.py GROUP"""
+import re
 import sys
 import tempfile
 from pathlib import Path
@@ -82,6 +83,11 @@ def studies() -> None:
         expect(done.returncode == 2 and done.stderr.count(message) == 1, f"{settings} is refused once: {done.stderr}")
 
 
+def warnings(summary: Any) -> list[str]:
+    """How far round-off puts a flow off depends on the order of the sums."""
+    return [re.sub(r"is off by \S+ %", "is off", warning) for warning in summary.get("warnings", [])]
+
+
 def trust() -> None:
     """The bounds and the warnings at the default tolerance."""
     drop = ["Boundary xmin/Value=1", "Boundary xmax/Value=0"]
@@ -100,7 +106,7 @@ def trust() -> None:
         for ranks in (2, 3):
             summary = solve(settings, ranks=ranks)
             where = f"{settings} on {ranks} ranks"
-            expect(summary.get("warnings") == serial.get("warnings"), f"{where}: {summary.get('warnings')}")
+            expect(warnings(summary) == warnings(serial), f"{where}: {summary.get('warnings')}")
             found, expected = summary["cycles"][-1], serial["cycles"][-1]
             expect(found.get("bound_caveats") == expected.get("bound_caveats"), f"{where}: the caveats")
             bounds = found.get("boundary_flux_bounds", {})

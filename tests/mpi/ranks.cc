@@ -102,7 +102,7 @@ TEST_CASE(floating_parts_and_ranks_without_cells)
 TEST_CASE(hanging_nodes_may_lie_between_ranks)
 {
   for (const unsigned int dim : {2, 3})
-    for (const MethodCase &method : all_methods())
+    for (const MethodCase &method : method_cases())
       {
         const std::string name = concat(dim, "D ", join(method.settings, ", "));
         const HangingResult result = solve_with_hanging_nodes(

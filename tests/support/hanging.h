@@ -143,7 +143,7 @@ namespace saltus::testing
   };
 
   inline std::vector<MethodCase>
-  all_methods()
+  method_cases()
   {
     return {{{"Method/Degree=1"}},
             {{"Method/Degree=2"}},

@@ -214,7 +214,7 @@ namespace saltus::testing
   order(const Summary &summary, const std::string &error)
   {
     const CycleSummary &fine   = summary.cycles.back(),
-                       &coarse = summary.cycles.rbegin()[1];
+                       &coarse = summary.cycles[summary.cycles.size() - 2];
     return std::log2(coarse.errors.at(error) / fine.errors.at(error));
   }
 

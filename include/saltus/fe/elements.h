@@ -1,6 +1,7 @@
 #pragma once
 
 #include <saltus/base/cell_kind.h>
+#include <saltus/base/internal/compatibility.h>
 
 #include <deal.II/fe/fe.h>
 
@@ -53,7 +54,7 @@ namespace saltus
   }
 
   template <int dim>
-  dealii::ReferenceCell
+  internal::ReferenceCell<dim>
   reference_cell(const CellKind kind)
   {
     return kind == simplex ? dealii::ReferenceCells::get_simplex<dim>() :

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <saltus/base/internal/compatibility.h>
+
 #include <deal.II/fe/fe_poly.h>
 
 #include <memory>
@@ -19,8 +21,8 @@ namespace saltus
   class FE_EnrichedGalerkin : public dealii::FE_Poly<dim>
   {
   public:
-    FE_EnrichedGalerkin(const dealii::ReferenceCell &reference_cell,
-                        unsigned int                 degree);
+    FE_EnrichedGalerkin(const internal::ReferenceCell<dim> &reference_cell,
+                        unsigned int                        degree);
 
     /**
      * The index of the constant among the shape functions.

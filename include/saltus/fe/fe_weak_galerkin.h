@@ -1,5 +1,7 @@
 #pragma once
 
+#include <saltus/base/internal/compatibility.h>
+
 #include <deal.II/fe/fe_system.h>
 
 namespace saltus
@@ -17,8 +19,8 @@ namespace saltus
   class FE_WeakGalerkin : public dealii::FESystem<dim>
   {
   public:
-    FE_WeakGalerkin(const dealii::ReferenceCell &reference_cell,
-                    unsigned int                 degree);
+    FE_WeakGalerkin(const internal::ReferenceCell<dim> &reference_cell,
+                    unsigned int                        degree);
 
     unsigned int
     n_interior_dofs() const

@@ -1,5 +1,6 @@
 #include <saltus/base/errors.h>
 #include <saltus/base/internal/collective.h>
+#include <saltus/base/internal/compatibility.h>
 #include <saltus/base/internal/text.h>
 #include <saltus/methods/continuous_galerkin/internal/nodal_boundary.h>
 
@@ -179,8 +180,9 @@ namespace saltus
           throw InputError(
             "",
             "two parts of the mesh share a vertex but no face, near " +
-              point_text(mesh.vertex(mesh.vertices_of(cell)[0]).begin_raw(),
-                         dim) +
+              point_text(
+                internal::entries_of(mesh.vertex(mesh.vertices_of(cell)[0])),
+                dim) +
               ". Give each its own vertices.");
     return parts;
   }

@@ -1,3 +1,4 @@
+#include <saltus/base/internal/compatibility.h>
 #include <saltus/methods/least_squares/gradient_projection.h>
 #include <saltus/methods/linear_solve.h>
 #include <saltus/solvers/direct.h>
@@ -154,7 +155,7 @@ namespace saltus
             destination[dim * node + a] =
               std::inner_product(source + dim * node,
                                  source + dim * node + dim,
-                                 blocks[node][a].begin_raw(),
+                                 internal::entries_of(blocks[node][a]),
                                  0.);
       });
     }

@@ -1,3 +1,4 @@
+#include <saltus/base/internal/compatibility.h>
 #include <saltus/base/internal/text.h>
 #include <saltus/methods/linear_solve.h>
 #include <saltus/methods/weak_galerkin/weak_galerkin.h>
@@ -197,7 +198,7 @@ namespace saltus
       };
       const double h = std::min(height(0), height(1));
       const double L = length.value_or(*std::max_element(
-        side.mesh.extent().begin_raw(), side.mesh.extent().end_raw()));
+        &side.mesh.extent()[0], &side.mesh.extent()[0] + dim));
       return FaceWeights{
         {0.5, 0.5},
         factor * (side.conductivities[0] + side.conductivities[1]) / 2 / h *

@@ -2,6 +2,8 @@
 
 // Products that deal.II computes through its slow general indexing.
 
+#include <saltus/base/internal/compatibility.h>
+
 #include <deal.II/base/symmetric_tensor.h>
 
 namespace saltus
@@ -24,7 +26,7 @@ namespace saltus
   times(const dealii::SymmetricTensor<2, dim> &K,
         const dealii::Tensor<1, dim>          &v)
   {
-    const double          *k = K.begin_raw();
+    const double          *k = internal::entries_of(K);
     dealii::Tensor<1, dim> result;
     if constexpr (dim == 2)
       {
@@ -58,8 +60,8 @@ namespace saltus
     dealii::SymmetricTensor<2, dim> result;
 #pragma GCC unroll 6
     for (unsigned int k = 0; k < dim * (dim + 1) / 2; ++k)
-      result.begin_raw()[k] = rows[symmetric_indices<dim>(k)[0]] *
-                              inverse[symmetric_indices<dim>(k)[1]];
+      internal::entries_of(result)[k] = rows[symmetric_indices<dim>(k)[0]] *
+                                        inverse[symmetric_indices<dim>(k)[1]];
     return result;
   }
 } // namespace saltus

@@ -1,0 +1,17 @@
+"""Each example, and each method, runs on two small meshes: quick enough for a Debug build."""
+import sys
+
+from saltus_program import ROOT, exit_status, expect, solve
+
+METHODS = ["continuous galerkin", "enriched galerkin", "interior penalty", "weak galerkin", "reconstructed",
+           "least squares"]
+SETTINGS = {"channels.prm": ["Mesh/Subdivisions=20, 10"], "aquifer.prm": ["Study/Type=convergence"]}
+for file in sorted((ROOT / "prm" / "examples").glob("*.prm")):
+    runs = [(["Study/Cycles=2"], ranks) for ranks in (1, 2)]
+    if file.name == "kellogg.prm":
+        runs += [([f"Method/Name={method}", "Study/Cycles=2"], 1) for method in METHODS]
+    for settings, ranks in runs:
+        cycles = solve([*SETTINGS.get(file.name, []), *settings, "Study/Tolerance=0"], file, ranks)["cycles"]
+        print(file.name, settings, ranks, [cycle["dofs"] for cycle in cycles], flush=True)
+        expect(len(cycles) == 2 and 0 < cycles[0]["dofs"] < cycles[1]["dofs"], f"{file.name}, {settings}: two meshes")
+sys.exit(exit_status())

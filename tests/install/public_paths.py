@@ -1,0 +1,34 @@
+"""A build without other libraries' private parts agrees with one that has them.
+
+Usage: public_paths.py PROGRAM PROGRAM_WITHOUT
+"""
+import math
+import os
+import sys
+from typing import Any
+
+from saltus_program import ROOT, exit_status, expect, solve
+
+
+def last_cycles(name: str, ranks: int, *settings: str) -> list[Any]:
+    cycles = []
+    for program in sys.argv[1:3]:
+        os.environ["SALTUS"] = program
+        cycles.append(solve(["Study/Cycles=1", "Study/Tolerance=0", *settings], ROOT / "prm/examples" / name,
+                            ranks)["cycles"][-1])
+    return cycles
+
+
+os.environ.setdefault("MPIEXEC", "mpirun")
+for ranks in (1, 2):
+    for method in ("enriched galerkin", "interior penalty", "continuous galerkin"):
+        usual, public = last_cycles("aquifer.prm", ranks, f"Method/Name={method}")
+        expect(math.isclose(usual["boundary_flux"]["river"], public["boundary_flux"]["river"], rel_tol=1e-6),
+               f"{method}, {ranks} ranks: the same flow")
+    usual, public = last_cycles("kellogg.prm", ranks)
+    expect(math.isclose(usual["errors"]["energy"], public["errors"]["energy"], rel_tol=1e-6), "the same formulas")
+
+# Nothing shows that a formula is resolved without its bytecode.
+usual, public = last_cycles("aquifer.prm", 1, "Material gravel/Coefficient=if(x > 1e9, 1, 1e-3)")
+expect(usual["bound_guaranteed"] and not public["bound_guaranteed"], "no guarantee for a formula that is not read")
+sys.exit(exit_status())
