@@ -29,7 +29,8 @@ include(cmake/private_parts.cmake)
 include(cmake/compiler.cmake)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS source/*.cc)
-list(REMOVE_ITEM sources ${PROJECT_SOURCE_DIR}/source/main.cc)
+file(GLOB program_sources source/*.cc)
+list(REMOVE_ITEM sources ${program_sources})
 
 configure_file(cmake/config.h.in include/saltus/base/config.h)
 include(cmake/forwarding_headers.cmake)
@@ -49,9 +50,9 @@ set_source_files_properties(source/fe/triangle_orientations.cc
 saltus_set_up_compiler(saltus)
 include(cmake/joined_files.cmake)
 
-add_executable(saltus_program source/main.cc)
+add_executable(saltus_program ${program_sources})
 set_target_properties(saltus_program PROPERTIES OUTPUT_NAME saltus)
-target_link_libraries(saltus_program PRIVATE saltus CLI11::CLI11)
+target_link_libraries(saltus_program PRIVATE saltus CLI11::CLI11 ${CMAKE_DL_LIBS})
 saltus_set_up_compiler(saltus_program)
 
 if(SALTUS_INSTALL)

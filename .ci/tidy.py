@@ -16,7 +16,7 @@ ROOT = Path(__file__).resolve().parent.parent
 
 # Their libraries' macros clash with other headers, or they define main().
 ALONE = {"hypre_cycle.cc", "ml_cycle.cc", "incomplete.cc", "main.cc", "dealii_peer.cc", "bandwidth.cc",
-         "reuse.cc", "triangle_orientations.cc"}
+         "reuse.cc", "triangle_orientations.cc", "memory_guard.cc"}
 
 
 def compiler_flags(build: Path) -> list[str]:

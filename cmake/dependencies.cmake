@@ -9,20 +9,29 @@ if(Eigen3_VERSION VERSION_LESS 3.4)
 endif()
 find_package(nlohmann_json 3 REQUIRED)
 find_package(ZLIB REQUIRED)
+find_package(LibLZMA REQUIRED)
+find_library(LZ4_LIBRARY lz4 REQUIRED)
 find_library(MUPARSER_LIBRARY muparser REQUIRED)
-set(SALTUS_PRIVATE_LIBRARIES
-  Eigen3::Eigen nlohmann_json::nlohmann_json ZLIB::ZLIB ${MUPARSER_LIBRARY})
+set(SALTUS_PRIVATE_LIBRARIES Eigen3::Eigen nlohmann_json::nlohmann_json
+  ZLIB::ZLIB LibLZMA::LibLZMA ${LZ4_LIBRARY} ${MUPARSER_LIBRARY})
+
+# Sets SALTUS_WITH_NAME, and links the library, if it is there.
+macro(saltus_use_if_found name header library)
+  find_path(${name}_INCLUDE_DIR ${header})
+  find_library(${name}_LIBRARY ${library})
+  if(${name}_INCLUDE_DIR AND ${name}_LIBRARY)
+    set(SALTUS_WITH_${name} ON)
+    add_library(saltus_${library} INTERFACE IMPORTED)
+    target_include_directories(saltus_${library} INTERFACE ${${name}_INCLUDE_DIR})
+    target_link_libraries(saltus_${library} INTERFACE ${${name}_LIBRARY})
+    list(APPEND SALTUS_PRIVATE_LIBRARIES saltus_${library})
+  endif()
+endmacro()
 
 # ISA-L deflates VTU files several times as fast as zlib.
-find_path(ISAL_INCLUDE_DIR isa-l/igzip_lib.h)
-find_library(ISAL_LIBRARY isal)
-if(ISAL_INCLUDE_DIR AND ISAL_LIBRARY)
-  set(SALTUS_WITH_ISAL ON)
-  add_library(saltus_isal INTERFACE IMPORTED)
-  target_include_directories(saltus_isal INTERFACE ${ISAL_INCLUDE_DIR})
-  target_link_libraries(saltus_isal INTERFACE ${ISAL_LIBRARY})
-  list(APPEND SALTUS_PRIVATE_LIBRARIES saltus_isal)
-endif()
+saltus_use_if_found(ISAL isa-l/igzip_lib.h isal)
+# Exodus II files are netCDF files.
+saltus_use_if_found(NETCDF netcdf_mem.h netcdf)
 
 # glibc's sin, cos, exp and log on vectors.
 include(CheckLibraryExists)

@@ -1,4 +1,5 @@
 #include <saltus/base/config.h>
+#include <saltus/base/internal/text.h>
 #include <saltus/driver/environment.h>
 #include <saltus/driver/run.h>
 
@@ -6,6 +7,8 @@
 #include <unistd.h>
 
 #include <iostream>
+
+#include "memory_guard.h"
 
 namespace
 {
@@ -16,6 +19,14 @@ namespace
   run_and_report(const saltus::RunRequest &request,
                  const unsigned int        n_threads)
   {
+    const std::string lack_of_memory =
+      request.parameter_file +
+      ": the run needs more memory than there is. Use a coarser mesh, a lower "
+      "degree or fewer threads.";
+    saltus::guard_memory(saltus::printable("Error: " + lack_of_memory),
+                         exit_bad_input);
+    // MPI ends the program if it cannot load its parts.
+    saltus::require_memory(saltus::memory_reserve);
     const saltus::Environment environment(n_threads);
     const auto fail = [&](const std::string &message, const int status) {
       environment.report_failure("Error: " + message, status);
@@ -36,13 +47,11 @@ namespace
       }
     catch (const std::bad_alloc &)
       {
-        return fail(request.parameter_file +
-                      ": the run needs more memory than there is. Use a "
-                      "coarser mesh or a lower degree.",
-                    exit_bad_input);
+        return fail(lack_of_memory, exit_bad_input);
       }
     catch (const std::exception &error)
       {
+        saltus::require_memory(saltus::memory_reserve);
         return fail(
           "saltus itself is at fault; please report this with the input.\n" +
             std::string(error.what()),

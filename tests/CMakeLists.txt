@@ -36,8 +36,9 @@ saltus_set_up_test_program(saltus_test_header)
 set(TEST_LIBRARIES saltus_testing)
 set(TEST_TIME_LIMIT 1800)
 # The project's flags take the place of those that deal.II was built with.
-set(DEAL_II_CXX_FLAGS "")
-set(DEAL_II_CXX_FLAGS_RELEASE "")
+foreach(flags CXX_FLAGS CXX_FLAGS_DEBUG CXX_FLAGS_RELEASE WARNING_FLAGS)
+  set(DEAL_II_${flags} "")
+endforeach()
 set(DEAL_II_MPIEXEC_PREFLAGS --oversubscribe)
 set(mpi_environment OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1)
 
@@ -72,13 +73,13 @@ function(saltus_add_script_test name script)
     add_test(NAME ${name}
       COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/${script} ${ARGN})
     set(environment ${mpi_environment} MPIEXEC=${DEAL_II_MPIEXEC}
-      SALTUS=$<TARGET_FILE:saltus_program>
+      SALTUS=$<TARGET_FILE:saltus_program> SALTUS_DATA=${SALTUS_DATA_DIR}
       PYTHONPATH=${PROJECT_SOURCE_DIR}/tests/support)
     set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}")
   endif()
 endfunction()
 
-foreach(folder base fe mesh solvers methods bounds trust papers driver library mpi)
+foreach(folder base fe mesh files solvers methods bounds trust papers driver library mpi)
   add_subdirectory(${folder})
 endforeach()
 if(Python3_FOUND)

@@ -68,6 +68,21 @@ namespace saltus
     {
       return std::abs(condition) >= 0.5 ? a : b;
     }
+
+    /**
+     * And the operands of & and |, but not those of && and ||.
+     */
+    double
+    both_rounded(const double a, const double b)
+    {
+      return choice(a, choice(b, 1, 0), 0);
+    }
+
+    double
+    either_rounded(const double a, const double b)
+    {
+      return choice(a, 1, choice(b, 1, 0));
+    }
   } // namespace
 
 
@@ -80,6 +95,8 @@ namespace saltus
     parser.DefineFun("log", logarithm);
     parser.DefineFun("sqrt", root);
     parser.DefineFun("if", choice);
+    parser.DefineOprt("|", either_rounded, 1);
+    parser.DefineOprt("&", both_rounded, 2);
   }
 
 
@@ -211,7 +228,9 @@ namespace saltus
         if (callback.GetAddr() ==
             reinterpret_cast<void *>(token.Fun.cb._pRawFun))
           return name;
-      // The two signs are the only functions without a name.
+      // Besides, there are two operators and the two signs.
+      if (token.Fun.argc == 2)
+        return token.Fun.cb.call_fun<2>(1., 0.) == 0 ? "&" : "|";
       return token.Fun.cb.call_fun<1>(1.) < 0 ? "negative" : "sum";
     }
   } // namespace

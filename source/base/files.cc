@@ -3,14 +3,12 @@
 #include <saltus/base/internal/text.h>
 
 #include <boost/locale/encoding_utf.hpp>
-#include <unistd.h>
 #include <zlib.h>
 
 #include <algorithm>
 #include <cerrno>
 #include <cstring>
 #include <filesystem>
-#include <fstream>
 #include <memory>
 
 namespace saltus
@@ -87,8 +85,26 @@ namespace saltus
   } // namespace
 
 
+  std::size_t
+  max_unpacked_size(const std::size_t packed_size)
+  {
+    return std::clamp(100 * std::min(packed_size, max_file_size),
+                      std::size_t(1) << 28U,
+                      max_file_size);
+  }
+
+
   std::string
   read_bytes(const std::string &path, const std::string &asked_by)
+  {
+    return read_bytes(path, asked_by, max_file_size);
+  }
+
+
+  std::string
+  read_bytes(const std::string &path,
+             const std::string &asked_by,
+             const std::size_t  max_unpacked)
   {
     const auto failure = [&](const std::string &reason) {
       return InputError(asked_by,
@@ -110,20 +126,31 @@ namespace saltus
 
     std::string       bytes;
     std::vector<char> block(1U << 18U);
-    // A pipe has no size. Real data hardly shrink a hundredfold.
+    InputFiles::note(path);
+    // A pipe has no size.
     const std::uintmax_t size =
       fs::is_regular_file(path, ignored) ? fs::file_size(path, ignored) : 0;
-    const std::size_t limit = std::clamp<std::uintmax_t>(
-      100 * size, std::size_t(1) << 28U, max_file_size);
-    const std::string too_large =
-      concat("it holds more than the limit of ",
-             limit >> 20U,
-             " MB",
-             limit < max_file_size ?
-               " for a compressed file of its size; unpack it first" :
-               "");
+    const std::size_t limit =
+      std::min(max_unpacked_size(size),
+               gzdirect(file.get()) == 1 ? max_file_size : max_unpacked);
+    const std::string too_large = concat(
+      "it holds more than the limit of ",
+      limit >> 20U,
+      " MB",
+      limit < max_file_size ?
+        " for a compressed file of its size and purpose; unpack it first" :
+        "");
     if (size > limit)
       throw failure(too_large);
+    // Counting is several times as fast as keeping, and needs no memory.
+    // Deflate shrinks by a factor of 1032 at most.
+    if (gzdirect(file.get()) == 0 && 1032 * size > limit && size < limit / 32)
+      {
+        if (gzseek(file.get(), static_cast<z_off_t>(limit), SEEK_SET) >= 0 &&
+            gzgetc(file.get()) >= 0)
+          throw failure(too_large);
+        gzrewind(file.get());
+      }
     bytes.reserve(size);
     for (int count = 0;
          (count = gzread(file.get(), block.data(), block.size())) > 0;)
@@ -191,94 +218,5 @@ namespace saltus
     if (!file_exists(directory / path) && file_exists(directory / with_slashes))
       return directory / with_slashes;
     return directory / path;
-  }
-
-
-  namespace
-  {
-    void
-    move_file(const std::string &from,
-              const std::string &to,
-              const std::string &asked_by)
-    {
-      std::error_code error;
-      fs::rename(from, to, error);
-      if (error)
-        throw InputError(asked_by,
-                         "cannot write " + in_quotes(to) + ": " +
-                           error.message() + ".");
-    }
-  } // namespace
-
-
-  OutputFiles::OutputFiles(std::string directory_, std::string asked_by_)
-    : directory(std::move(directory_))
-    , asked_by(std::move(asked_by_))
-  {
-    std::error_code error;
-    fs::create_directories(directory, error);
-    if (error && !fs::is_directory(directory))
-      throw InputError(asked_by,
-                       "cannot create the output directory " +
-                         in_quotes(directory) + ": " + error.message() + ".");
-    // Permissions do not tell: root passes them all, also on a read-only disk.
-    write("probe", [](std::ostream &) {});
-    fs::remove(pending.back().first, error);
-    pending.clear();
-  }
-
-
-  OutputFiles::~OutputFiles()
-  {
-    std::error_code ignored;
-    for (std::size_t i = n_stored; i < pending.size(); ++i)
-      fs::remove(pending[i].first, ignored);
-  }
-
-
-  void
-  OutputFiles::write(const std::string                         &name,
-                     const std::function<void(std::ostream &)> &writer)
-  {
-    const fs::path folder(directory);
-    pending.emplace_back(folder / concat('.', name, '.', getpid(), ".partial"),
-                         folder / name);
-    std::ofstream file(pending.back().first, std::ios::binary);
-    file.imbue(std::locale::classic());
-    if (file)
-      writer(file);
-    file.close();
-    if (!file)
-      throw InputError(asked_by,
-                       "cannot write in the output directory " +
-                         in_quotes(directory) + ": " + std::strerror(errno) +
-                         ".");
-    if (fs::is_directory(pending.back().second))
-      throw InputError(asked_by,
-                       "cannot write " + in_quotes(pending.back().second) +
-                         ": a directory has that name.");
-  }
-
-
-  void
-  OutputFiles::store_in(const std::string &store)
-  {
-    for (; n_stored < pending.size(); ++n_stored)
-      {
-        auto &[temporary, final] = pending[n_stored];
-        const std::string stored = fs::path(store) / fs::path(final).filename();
-        move_file(temporary, stored, asked_by);
-        temporary = stored;
-      }
-  }
-
-
-  void
-  OutputFiles::commit()
-  {
-    for (const auto &[temporary, final] : pending)
-      move_file(temporary, final, asked_by);
-    pending.clear();
-    n_stored = 0;
   }
 } // namespace saltus

@@ -234,6 +234,12 @@ namespace saltus::internal
       return product(is_set(a), is_set(b));
     }
 
+    Interval
+    rounds_to_true(const Interval &a)
+    {
+      return truth(a.least_size() >= 0.5, a.greatest_size() < 0.5);
+    }
+
     // These give the functions above the form of an IntervalFunction.
 
     template <Interval (*operation)(const Interval &)>
@@ -342,9 +348,15 @@ namespace saltus::internal
        }},
       {"?:", [](X x, N, Unary) { return either(is_set(x[0]), x[1], x[2]); }},
       {"if",
+       [](X x, N, Unary) { return either(rounds_to_true(x[0]), x[1], x[2]); }},
+      {"&",
        [](X x, N, Unary) {
-         return either(
-           truth(x->least_size() >= 0.5, x->greatest_size() < 0.5), x[1], x[2]);
+         return both(rounds_to_true(x[0]), rounds_to_true(x[1]));
+       }},
+      {"|",
+       [](X x, N, Unary) {
+         return is_not(
+           both(is_not(rounds_to_true(x[0])), is_not(rounds_to_true(x[1]))));
        }},
       {"abs",
        [](X x, N, Unary) {

@@ -12,6 +12,12 @@ namespace saltus
     constexpr unsigned int max_parameter_includes = 64;
 
     std::string
+    read_parameter_bytes(const std::string &path, const std::string &asked_by)
+    {
+      return decode_text(read_bytes(path, asked_by, std::size_t(1) << 25U));
+    }
+
+    std::string
     without_comment(const std::string &line)
     {
       std::string result;
@@ -99,7 +105,7 @@ namespace saltus
                        max_parameter_includes,
                        " files are included. Does a file include itself?"));
             const std::string included = relative_to_file(rest, path);
-            read(read_text(included, place), included, section);
+            read(read_parameter_bytes(included, place), included, section);
           }
         else
           throw InputError(place,
@@ -151,7 +157,8 @@ namespace saltus
                       Parameters        &parameters,
                       Warnings          &warnings)
   {
-    read_parameter_text(read_text(path, ""), path, parameters, warnings);
+    read_parameter_text(
+      read_parameter_bytes(path, ""), path, parameters, warnings);
   }
 
 

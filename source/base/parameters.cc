@@ -7,11 +7,14 @@
 #include <cmath>
 #include <filesystem>
 #include <ostream>
+#include <utility>
 
 namespace saltus
 {
   namespace
   {
+    constexpr std::size_t max_named_sections = 100000;
+
     double
     read_number(const std::string &text,
                 const std::string &place,
@@ -244,10 +247,10 @@ namespace saltus
   Parameters &
   Parameters::subsection(const std::string &name)
   {
-    for (Parameters &section : sections)
-      if (section.title == name)
-        return section;
+    if (const auto found = by_title.find(name); found != by_title.end())
+      return *found->second;
     Parameters &section = sections.emplace_back();
+    by_title[name]      = fixed_sections.emplace_back(&section);
     section.title       = name;
     section.path        = path + name + "/";
     section.root        = root == nullptr ? this : root;
@@ -260,13 +263,12 @@ namespace saltus
   {
     const std::string        typed = canonical_name(name);
     std::vector<std::string> known;
-    for (Parameters &section : sections)
-      if (!section.is_named_by_user)
-        {
-          if (canonical_name(section.title) == typed)
-            return section;
-          known.push_back(section.title);
-        }
+    for (Parameters *section : fixed_sections)
+      {
+        if (canonical_name(section->title) == typed)
+          return *section;
+        known.push_back(section->title);
+      }
 
     const std::string_view text = trim(name);
     const std::size_t      first_word =
@@ -283,9 +285,16 @@ namespace saltus
                            "this subsection needs a name, as in \"subsection " +
                              family.prefix + " NAME\".");
         Parameters &section = subsection(concat(family.prefix, ' ', item_name));
-        if (!section.is_named_by_user)
-          family.add_item(std::string(item_name), place, section);
-        section.is_named_by_user = true;
+        if (std::exchange(section.is_named_by_user, true))
+          return section;
+        if (sections.size() - fixed_sections.size() >= max_named_sections)
+          throw InputError(
+            place,
+            concat("there are more subsections than the limit of ",
+                   max_named_sections,
+                   '.'));
+        fixed_sections.pop_back();
+        family.add_item(std::string(item_name), place, section);
         return section;
       }
 
@@ -324,7 +333,7 @@ namespace saltus
                   const std::string &file)
   {
     std::vector<std::string> known;
-    for (const Entry &entry : entries)
+    for (Entry &entry : entries)
       {
         known.push_back(entry.name);
         if (canonical_name(entry.name) != canonical_name(name))
@@ -335,6 +344,9 @@ namespace saltus
           value = value.substr(1, value.size() - 2);
         if (entry.is_path && !value.empty())
           value = relative_to_file(value, file);
+        if (entry.place.empty())
+          entry.initial = entry.writer();
+        entry.place = place;
         return entry.reader(value, place + ": " + path + entry.name);
       }
 
@@ -349,6 +361,20 @@ namespace saltus
         (title.empty() ? " at the top level." :
                          " in subsection " + in_quotes(title) + ".") +
         hint + "\nThe entries here are: " + join(known, ", ") + ".");
+  }
+
+
+  std::vector<std::pair<std::string, std::string>>
+  Parameters::changed_entries() const
+  {
+    std::vector<std::pair<std::string, std::string>> changed;
+    for (const Entry &entry : entries)
+      if (!entry.place.empty() && entry.writer() != entry.initial)
+        changed.emplace_back(path + entry.name, entry.place);
+    for (const Parameters &section : sections)
+      for (auto &entry : section.changed_entries())
+        changed.push_back(std::move(entry));
+    return changed;
   }
 
 

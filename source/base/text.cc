@@ -102,6 +102,47 @@ namespace saltus
   }
 
 
+  std::string_view
+  take_line(std::string_view &text)
+  {
+    const std::string_view line = text.substr(0, text.find('\n'));
+    text.remove_prefix(std::min(line.size() + 1, text.size()));
+    return line;
+  }
+
+
+  bool
+  is_listed(const std::string_view word, const std::string_view words)
+  {
+    if (word.empty() || word.find(' ') != std::string_view::npos)
+      return false;
+    for (std::size_t start = words.find(word); start != std::string_view::npos;
+         start             = words.find(word, start + 1))
+      if (const std::size_t end = start + word.size();
+          (start == 0 || words[start - 1] == ' ') &&
+          (end == words.size() || words[end] == ' '))
+        return true;
+    return false;
+  }
+
+
+  std::string
+  printable(const std::string_view text)
+  {
+    std::string result;
+    for (const char c : text)
+      // UTF-8 has a second range of them, from C2 80 to C2 9F.
+      if (const auto byte = static_cast<unsigned char>(c);
+          byte >= 0x80 && byte < 0xa0 && !result.empty() &&
+          result.back() == '\xc2')
+        result.back() = '?';
+      else
+        result +=
+          (byte < ' ' && c != '\n' && c != '\t') || byte == 0x7f ? '?' : c;
+    return result;
+  }
+
+
   std::string
   join(const std::vector<std::string> &parts, const std::string_view separator)
   {

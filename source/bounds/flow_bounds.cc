@@ -119,24 +119,22 @@ namespace saltus
             0;
         const double negligible =
           0.01 * std::min(balance.inflow, problem.least_conductance() * range);
-        const auto sums_over = [&](const auto &holds) {
+        const auto sums_over = [&](const BoundaryIds &ids) {
           std::vector<double> sums(n_sums);
-          for (const auto &[id, own] : by_id)
-            for (unsigned int i = 0; i < n_sums && holds(id); ++i)
-              sums[i] += own[i];
+          for (const dealii::types::boundary_id id : ids)
+            if (const auto own = by_id.find(id); own != by_id.end())
+              for (unsigned int i = 0; i < n_sums; ++i)
+                sums[i] += own->second[i];
           dealii::Utilities::MPI::sum(sums, mesh.communicator(), sums);
           return sums;
         };
         for (const BoundaryIds &ids : boundaries)
           {
-            const std::vector<double> sums =
-              sums_over([&ids](const auto id) { return ids.count(id) > 0; });
-            BoundaryIds &held = held_parts.emplace_back();
-            std::set_intersection(ids.begin(),
-                                  ids.end(),
-                                  drive.held.begin(),
-                                  drive.held.end(),
-                                  std::inserter(held, held.end()));
+            const std::vector<double> sums = sums_over(ids);
+            BoundaryIds              &held = held_parts.emplace_back();
+            for (const dealii::types::boundary_id id : ids)
+              if (drive.held.count(id) > 0)
+                held.insert(id);
             given_flows.push_back(around(sums[given], sums[given_error]));
             result.flows.push_back({sums[net],
                                     {},
@@ -145,7 +143,10 @@ namespace saltus
                                     !held.empty()});
           }
 
-        const std::vector<double> all = sums_over([](auto) { return true; });
+        BoundaryIds own_ids;
+        for (const auto &entry : by_id)
+          own_ids.insert(entry.first);
+        const std::vector<double> all     = sums_over(own_ids);
         const double              sources = dealii::Utilities::MPI::sum(
           static_cast<double>(std::accumulate(
             solution.cell_sources.begin(), solution.cell_sources.end(), 0.L)),

@@ -1,4 +1,5 @@
 #include <saltus/base/internal/stopwatch.h>
+#include <saltus/base/internal/text.h>
 #include <saltus/driver/environment.h>
 
 #include <deal.II/base/mpi.h>
@@ -9,6 +10,7 @@
 #include <unistd.h>
 
 #include <cstdlib>
+#include <filesystem>
 #include <iostream>
 #include <thread>
 
@@ -40,6 +42,47 @@ namespace saltus
         }
 #endif
     }
+
+    /**
+     * All runs of a user share one folder of Open MPI's, which each makes and
+     * removes, so runs side by side take it from under each other. A run on its
+     * own needs the folder only while MPI starts, and here gets its own.
+     */
+    class PrivateDirectory
+    {
+    public:
+      PrivateDirectory()
+      {
+        const char *usual = std::getenv("TMPDIR");
+        if (usual != nullptr)
+          earlier = usual;
+        for (const std::string &parent : {earlier.value_or("/tmp"),
+                                          std::string("/tmp"),
+                                          std::string("/dev/shm"),
+                                          std::string(".")})
+          if (path = parent + "/saltus-XXXXXX"; mkdtemp(path.data()) != nullptr)
+            {
+              setenv("TMPDIR", path.c_str(), 1);
+              return;
+            }
+        path.clear();
+      }
+
+      PrivateDirectory(const PrivateDirectory &) = delete;
+      PrivateDirectory &
+      operator=(const PrivateDirectory &) = delete;
+
+      ~PrivateDirectory()
+      {
+        earlier ? setenv("TMPDIR", earlier->c_str(), 1) : unsetenv("TMPDIR");
+        if (std::error_code ignored; !path.empty())
+          std::filesystem::remove_all(path, ignored);
+      }
+
+    private:
+      std::string                path;
+      std::optional<std::string> earlier;
+    };
   } // namespace
 
 
@@ -63,6 +106,7 @@ namespace saltus
     : state(std::make_unique<State>())
   {
     // On its own, Open MPI need not start a daemon or probe for networks.
+    std::optional<PrivateDirectory> session;
     if (std::getenv("OMPI_COMM_WORLD_SIZE") == nullptr &&
         std::getenv("PMIX_RANK") == nullptr &&
         std::getenv("PMI_RANK") == nullptr)
@@ -70,6 +114,7 @@ namespace saltus
         setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
         setenv("OMPI_MCA_pml", "ob1", 0);
         setenv("OMPI_MCA_btl", "self", 0);
+        session.emplace();
       }
     // PETSc would read the real arguments as its own, and trap signals.
     setenv("PETSC_OPTIONS", "-no_signal_handler", 0);
@@ -110,7 +155,7 @@ namespace saltus
         waited += stopwatch.lap();
       }
     if (all_failed == 0 || rank == 0)
-      std::cerr << message << std::endl;
+      std::cerr << printable(message) << std::endl;
     if (all_failed == 0)
       MPI_Abort(MPI_COMM_WORLD, exit_status);
   }

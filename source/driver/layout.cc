@@ -1,9 +1,8 @@
-#include <saltus/base/internal/tensor_components.h>
 #include <saltus/base/internal/text.h>
 #include <saltus/driver/internal/layout.h>
 #include <saltus/mesh/internal/boundary.h>
+#include <saltus/mesh/internal/group_index.h>
 
-#include "../base/formula_search.h"
 #include "../problem/active_cells.h"
 
 namespace saltus
@@ -15,17 +14,15 @@ namespace saltus
      */
     template <typename Section>
     void
-    claim_labels(const Labels                 &labels,
+    claim_labels(const internal::GroupIndex   &index,
                  const std::vector<bool>      &in_use,
                  const unsigned int            group,
                  const Section                &section,
                  std::vector<const Section *> &by_label,
                  const std::string            &conflict)
     {
-      for (unsigned int label = 0; label < labels.n_labels(); ++label)
-        if (in_use[label] && std::binary_search(labels.groups_of(label).begin(),
-                                                labels.groups_of(label).end(),
-                                                group))
+      for (const unsigned int label : index.labels_of(group))
+        if (in_use[label])
           if (const Section *earlier = std::exchange(by_label[label], &section))
             throw InputError(section.place,
                              in_quotes(section.name) + " and " +
@@ -34,62 +31,21 @@ namespace saltus
                                ". Keep one of them.");
     }
 
-    std::string
-    material_title(const MeshData &mesh, const unsigned int cell)
-    {
-      std::vector<std::string> titles;
-      for (const unsigned int group :
-           mesh.materials.groups_of(mesh.cell_labels[cell]))
-        titles.push_back(in_quotes(mesh.materials.groups[group].title()));
-      return titles.empty() ? mesh.describe(cell) :
-                              "the material " + join(titles, " or ");
-    }
-
     /**
-     * Whether K is zero at the centre and near every corner. Throws unless it
-     * is so or positive definite at the centre.
+     * The group that a subsection names. Throws an InputError if there is none.
      */
-    bool
-    vanishes(const std::vector<Expression> &K,
-             const MeshData                &mesh,
-             const unsigned int             cell,
-             const std::string             &place)
+    unsigned int
+    group_of(const NamedSection         &section,
+             const Labels               &labels,
+             const internal::GroupIndex &index,
+             const char                 *noun,
+             const char                 *plural)
     {
-      std::array<double, 6> values{};
-      const auto            is_zero_at = [&](const Coordinates &x) {
-        std::transform(K.begin(),
-                       K.end(),
-                       values.begin(),
-                       [&x](const Expression &k) { return k(x.data()); });
-        return values == std::array<double, 6>{};
-      };
-      const Coordinates centre = mesh.centre(cell);
-      if (!is_zero_at(centre))
-        {
-          if (!is_positive_definite(
-                expand_components(values.data(), K.size(), mesh.dimension),
-                mesh.dimension))
-            {
-              std::vector<std::string> shown;
-              for (unsigned int i = 0; i < K.size(); ++i)
-                shown.push_back(concat(values[i]));
-              throw InputError(place,
-                               "K = " + join(shown, "; ") +
-                                 " is not positive definite, in " +
-                                 mesh.describe(cell) + ".");
-            }
-          return false;
-        }
-      return std::all_of(mesh.cells[cell].begin(),
-                         mesh.cells[cell].end(),
-                         [&](const unsigned int v) {
-                           Coordinates x = centre;
-                           for (unsigned int d = 0; d < 3; ++d)
-                             x[d] += 0.8 * (mesh.vertices[v][d] - centre[d]);
-                           return is_zero_at(x);
-                         });
+      const auto group = index.find(section.name);
+      return group ? *group :
+                     internal::find_group(
+                       labels, section.name, section.place, noun, plural);
     }
-
   } // namespace
 
 
@@ -110,8 +66,9 @@ namespace saltus
                        "K is zero in every cell, so no cell is active.");
 
     match_boundaries(label_boundary(mesh, Topology(mesh), missed_shares));
+    const internal::GroupIndex index(mesh.boundaries);
     for (const BoundaryParameters &section : parameters.boundaries)
-      if (const auto group = mesh.boundaries.find(section.name))
+      if (const auto group = index.find(section.name))
         warn_of_partial_side(*group, warnings);
     const auto holds = [&](const unsigned int label) {
       const BoundaryParameters *own = condition(label);
@@ -121,6 +78,7 @@ namespace saltus
     internal::keep_active_cells(mesh, active, holds, warnings);
     has_active_cells = labels_in_use(mesh.materials, mesh.cell_labels);
     has_active_faces = labels_in_use(mesh.boundaries, mesh.face_labels);
+    account_for_data(warnings);
   }
 
 
@@ -143,104 +101,26 @@ namespace saltus
       labels_in_use(mesh.materials, mesh.cell_labels);
     coefficient_sections = source_sections =
       std::vector<const MaterialParameters *>(in_use.size());
+    const internal::GroupIndex index(mesh.materials);
     for (const MaterialParameters &section : parameters.materials)
       {
-        const unsigned int group = internal::find_group(
-          mesh.materials, section.name, section.place, "material", "materials");
+        const unsigned int group =
+          group_of(section, mesh.materials, index, "material", "materials");
         if (section.coefficient.given())
-          claim_labels(mesh.materials,
+          claim_labels(index,
                        in_use,
                        group,
                        section,
                        coefficient_sections,
                        "share cells, and both give K");
         if (section.source.given())
-          claim_labels(mesh.materials,
+          claim_labels(index,
                        in_use,
                        group,
                        section,
                        source_sections,
                        "share cells, and both give a source");
       }
-  }
-
-
-  std::vector<bool>
-  Layout::find_active_cells(Warnings &warnings)
-  {
-    const bool given_elsewhere =
-      std::any_of(parameters.materials.begin(),
-                  parameters.materials.end(),
-                  [](const MaterialParameters &section) {
-                    return section.coefficient.given();
-                  });
-    struct Rule
-    {
-      std::vector<Expression>                  K;
-      std::optional<bool>                      constant_answer;
-      std::optional<internal::IntervalFormula> first_component;
-    };
-    std::vector<Rule> rules(coefficient_sections.size());
-
-    std::vector<bool> active(mesh.n_cells());
-    bool              hides_conductor = false;
-    for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
-      {
-        if (mesh.is_switched_off(cell))
-          continue;
-        const MaterialParameters *section =
-          coefficient_sections[mesh.cell_labels[cell]];
-        if (section == nullptr && mesh.coefficients.n_components > 0)
-          {
-            active[cell] = !internal::vanishes_in_file(mesh, cell);
-            continue;
-          }
-        if (section == nullptr && given_elsewhere &&
-            !parameters.coefficient.given())
-          throw InputError(mesh.origin,
-                           material_title(mesh, cell) +
-                             " has no coefficient.\nGive it one in a Material "
-                             "subsection, or set Problem/Coefficient.");
-
-        const Setting<std::string> &entry =
-          section == nullptr ? parameters.coefficient : section->coefficient;
-        Rule &rule = rules[mesh.cell_labels[cell]];
-        if (rule.K.empty())
-          {
-            rule.K = parameters.coefficient_components(entry, mesh.dimension);
-            if (std::all_of(
-                  rule.K.begin(), rule.K.end(), [](const Expression &k) {
-                    return k.is_constant();
-                  }))
-              rule.constant_answer = !vanishes(rule.K, mesh, cell, entry.place);
-          }
-        active[cell] = rule.constant_answer ?
-                         *rule.constant_answer :
-                         !vanishes(rule.K, mesh, cell, entry.place);
-        if (active[cell] || rule.constant_answer || hides_conductor)
-          continue;
-        if (!rule.first_component)
-          rule.first_component.emplace(rule.K[0]);
-        const Indices          vertices = mesh.cells[cell];
-        const internal::Region region(
-          mesh.dimension,
-          vertices.size(),
-          mesh.dimension,
-          [&](const unsigned int i) { return mesh.vertices[vertices[i]]; });
-        hides_conductor =
-          internal::search_region(*rule.first_component, region, 0) >=
-          internal::Irregularity::peak;
-      }
-
-    if (dealii::Utilities::MPI::logical_or(hides_conductor, communicator))
-      {
-        mesh.caveats.emplace_back(
-          "K is not zero in the whole of some cells that count as inactive");
-        warnings.push_back(mesh.caveats.back() +
-                           ". What flows there is left out. Use a mesh that "
-                           "has faces where K jumps.");
-      }
-    return active;
   }
 
 
@@ -256,6 +136,7 @@ namespace saltus
         has_faces[group] = has_faces[group] || in_use[label];
 
     conditions.resize(labels.n_labels());
+    const internal::GroupIndex index(labels);
     for (const BoundaryParameters &section : parameters.boundaries)
       {
         if (section.type == BoundaryType::robin &&
@@ -268,13 +149,13 @@ namespace saltus
                            "only a Robin boundary has a transfer coefficient. "
                            "Set Type = robin, or remove it.");
         if (canonical_name(section.name) == "default" &&
-            !labels.find(section.name))
+            !index.find(section.name))
           {
             default_condition = &section;
             continue;
           }
-        const unsigned int group = internal::find_group(
-          labels, section.name, section.place, "boundary", "boundaries");
+        const unsigned int group =
+          group_of(section, labels, index, "boundary", "boundaries");
         if (is_inside[group])
           throw InputError(section.place,
                            in_quotes(section.name) +
@@ -286,7 +167,7 @@ namespace saltus
                            "no boundary face of the mesh lies in " +
                              in_quotes(section.name) + ".");
         is_named[group] = true;
-        claim_labels(labels,
+        claim_labels(index,
                      in_use,
                      group,
                      section,
@@ -315,7 +196,7 @@ namespace saltus
              own->value.value;
     };
 
-    std::vector<std::pair<std::string, std::string>> lines;
+    std::set<std::pair<std::string, std::string>> lines;
     for (unsigned int label = 0; label < has_active_faces.size(); ++label)
       if (has_active_faces[label])
         {
@@ -324,13 +205,43 @@ namespace saltus
             if (std::binary_search(
                   reported_groups.begin(), reported_groups.end(), group))
               names.push_back(mesh.boundaries.groups[group].title());
-          const std::pair line(names.empty() ? "(unnamed)" : join(names, " & "),
-                               describe(condition(label)));
-          if (std::find(lines.begin(), lines.end(), line) == lines.end())
-            lines.push_back(line);
+          lines.emplace(names.empty() ? "(unnamed)" : join(names, " & "),
+                        describe(condition(label)));
         }
-    std::sort(lines.begin(), lines.end());
-    return lines;
+    return {lines.begin(), lines.end()};
+  }
+
+
+  bool
+  Layout::drives_flow() const
+  {
+    const auto constant = [this](const Setting<std::string> &entry) {
+      const Expression expression =
+        parameters.expression(entry, mesh.dimension);
+      return expression.is_constant() ? expression(Coordinates().data()) : NAN;
+    };
+    bool drives =
+      !parameters.wells.empty() || parameters.exact_solution.given();
+    for (unsigned int label = 0; label < has_active_cells.size() && !drives;
+         ++label)
+      drives = has_active_cells[label] &&
+               constant(source_sections[label] == nullptr ?
+                          parameters.source :
+                          source_sections[label]->source) != 0;
+    std::optional<double> level;
+    for (unsigned int label = 0; label < has_active_faces.size() && !drives;
+         ++label)
+      if (const BoundaryParameters *own =
+            has_active_faces[label] ? condition(label) : nullptr)
+        {
+          const double value = constant(own->value);
+          if (own->type == BoundaryType::neumann)
+            drives = value != 0;
+          else if (own->type == BoundaryType::dirichlet ||
+                   constant(own->transfer_coefficient) != 0)
+            drives = std::exchange(level, value).value_or(value) != value;
+        }
+    return drives;
   }
 
 
@@ -338,12 +249,10 @@ namespace saltus
   Layout::boundary_ids(const std::vector<unsigned int> &groups) const
   {
     std::map<std::string, std::set<dealii::types::boundary_id>> ids;
+    const internal::GroupIndex index(mesh.boundaries);
     for (const unsigned int group : groups)
-      ids[mesh.boundaries.groups[group].title()];
-    for (unsigned int label = 0; label < mesh.boundaries.n_labels(); ++label)
-      for (const unsigned int group : mesh.boundaries.groups_of(label))
-        if (std::count(groups.begin(), groups.end(), group) > 0)
-          ids[mesh.boundaries.groups[group].title()].insert(label);
+      ids[mesh.boundaries.groups[group].title()].insert(
+        index.labels_of(group).begin(), index.labels_of(group).end());
     return ids;
   }
 
@@ -385,14 +294,15 @@ namespace saltus
   std::vector<double>
   Layout::material_numbers() const
   {
-    std::vector<double> numbers(mesh.materials.n_labels());
+    const internal::GroupIndex index(mesh.materials);
+    std::vector<double>        numbers(mesh.materials.n_labels());
     for (unsigned int label = 1; label < numbers.size(); ++label)
       {
         // Of several groups, the one that gives K says most.
         const MaterialParameters *section = coefficient_sections[label];
         const unsigned int        group   = section == nullptr ?
                                               mesh.materials.groups_of(label).back() :
-                                              *mesh.materials.find(section->name);
+                                              *index.find(section->name);
         numbers[label] =
           static_cast<double>(mesh.materials.groups[group].tag.value_or(0));
       }

@@ -63,10 +63,7 @@ namespace saltus
       const auto number = [&](const std::string &text,
                               const std::string &place) {
         const Expression expression(
-          text,
-          dim,
-          Constants(parameters.constants, parameters.constants.place),
-          place);
+          text, dim, parameters.parsed_constants(), place);
         if (!expression.is_constant())
           throw InputError(place, in_quotes(text) + " must be a number.");
         return expression(Coordinates().data());
@@ -123,6 +120,11 @@ namespace saltus
         if (coefficient_sections[label] != nullptr)
           data.material_coefficients[label] =
             tensor(coefficient_sections[label]->coefficient);
+        else if (const CellCoefficients &file = mesh.coefficients;
+                 file.by_label &&
+                 std::isnan(
+                   file.values[std::size_t(label) * file.n_components]))
+          data.material_coefficients[label] = data.coefficient;
         if (source_sections[label] != nullptr)
           data.material_sources[label] = scalar(source_sections[label]->source);
       }

@@ -36,6 +36,15 @@ namespace saltus
       "File",
       file,
       "The mesh file. Empty: the box that the entries below describe.");
+    section.add("Material array",
+                arrays.material_array,
+                "The cell data of the file that holds the numbers of the "
+                "materials. Empty: material, MaterialIDs, gmsh:physical, "
+                "CellEntityIds, mat_id and the like.");
+    section.add("Coefficient array",
+                arrays.coefficient_array,
+                "The cell data of the file that holds K: one name, or one for "
+                "each axis. Empty: coefficient or permeability.");
     section.add_choice("Cell type",
                        cell_type,
                        {"simplex", "hypercube"},
@@ -75,7 +84,8 @@ namespace saltus
       "Merge nodes",
       merge_nodes,
       "Join coincident nodes of a mesh file, and refuse parts that touch "
-      "without matching. Set false to keep such cuts as sealed cracks.");
+      "without matching. A crack with a Boundary subsection stays open. Set "
+      "false to keep all such cuts as cracks.");
   }
 
 

@@ -5,6 +5,7 @@
 #include <saltus/io/mesh_file.h>
 #include <saltus/mesh/agglomerate.h>
 #include <saltus/mesh/internal/conformity.h>
+#include <saltus/mesh/internal/group_index.h>
 #include <saltus/mesh/orientation.h>
 
 #include "../problem/active_cells.h"
@@ -54,6 +55,18 @@ namespace saltus
     }
 
 
+    std::set<unsigned int>
+    groups_with_conditions(const MeshData &mesh, const Input &input)
+    {
+      const internal::GroupIndex index(mesh.boundaries);
+      std::set<unsigned int>     groups;
+      for (const BoundaryParameters &section : input.problem.boundaries)
+        if (const auto group = index.find(section.name))
+          groups.insert(*group);
+      return groups;
+    }
+
+
     double
     share_of_this_machine(const MPI_Comm communicator)
     {
@@ -95,14 +108,12 @@ namespace saltus
           throw InputError(problem.material.place,
                            "this entry is for a box only, and Mesh/File is "
                            "set. Use the mesh's own groups.");
-        if (input.mesh.subdivisions.value !=
-            MeshParameters().subdivisions.value)
-          warnings.push_back(input.mesh.subdivisions.place +
-                             ": this entry is for a box only; Mesh/Refinements "
-                             "refines a mesh from a file.");
-        first = read_mesh_file(file, file.place, warnings);
-        if (input.mesh.merge_nodes && first.grid_shape[0] == 0)
-          make_conforming(first, warnings);
+        first = read_mesh_file(file, file.place, warnings, input.mesh.arrays);
+        if (first.grid_shape[0] == 0 && input.mesh.merge_nodes)
+          make_conforming(
+            first, warnings, groups_with_conditions(first, input));
+        else if (first.grid_shape[0] == 0)
+          warn_of_overlap(first, warnings);
         if (first.has_polygons && input.mesh.refinements + n_cycles > 1)
           warnings.push_back(file.value +
                              ": polygons cannot be refined; a refined mesh "
@@ -126,17 +137,11 @@ namespace saltus
     if (const Setting<std::string> &path = problem.coefficient_file;
         path.given())
       {
-        if (first.grid_shape[0] == 0)
-          throw InputError(
-            path.place,
-            "this entry is for a box or an Eclipse grid. On another mesh, use "
-            "Material subsections or the cell data of a VTK file.");
-        first.coefficients = read_coefficients(read_bytes(path, path.place),
-                                               path,
-                                               read_text,
-                                               first.grid_shape,
-                                               first.dimension,
-                                               warnings);
+        CellCoefficients own = std::exchange(
+          first.coefficients,
+          read_coefficient_file(path, path.place, first, warnings));
+        if (own.n_components > 0)
+          first.unused.push_back({own.description});
       }
     if (input.mesh.file.given() && first.grid_shape[0] > 0 &&
         first.coefficients.n_components == 0 && !problem.coefficient.given())
@@ -196,6 +201,18 @@ namespace saltus
                        communicator);
     if (first.coefficients.n_components == 0)
       return mesh;
+
+    if (first.coefficients.by_label)
+      {
+        // A finer box may have other materials.
+        Warnings                    repeated;
+        const Setting<std::string> &path = input.problem.coefficient_file;
+        const auto shape = std::exchange(mesh.grid_shape, first.grid_shape);
+        mesh.coefficients =
+          read_coefficient_file(path, path.place, mesh, repeated);
+        mesh.grid_shape = shape;
+        return mesh;
+      }
 
     // The file's values stay on the blocks of the first box.
     const auto [nx, ny, nz] = std::exchange(mesh.grid_shape, first.grid_shape);

@@ -55,9 +55,10 @@ namespace saltus
     section.add_path(
       "Coefficient file",
       coefficient_file,
-      "K for the squares or cubes of the box, x fastest from the lower corner: "
-      "plain numbers (k; or all kx, then all ky, ...), "
-      "or PERMX, PERMY, PERMZ. It may be compressed with gzip.");
+      "K for the blocks of the box or the grid, x fastest from the lower "
+      "corner: plain numbers (k; or all kx, then all ky, ...), "
+      "PERMX, PERMY, PERMZ, or a table with a row for each block. Or a table "
+      "with a row for each material. It may be compressed with gzip.");
     section.add("Source", source, "f, an expression.");
     section.add("Material",
                 material,
@@ -91,12 +92,21 @@ namespace saltus
   }
 
 
+  const Constants &
+  ProblemParameters::parsed_constants() const
+  {
+    if (parsed.first != constants.value ||
+        parsed.second.place != constants.place || !parsed.second.table)
+      parsed = {constants.value, Constants(constants, constants.place)};
+    return parsed.second;
+  }
+
+
   Expression
   ProblemParameters::expression(const Setting<std::string> &entry,
                                 const unsigned int          dimension) const
   {
-    return {
-      entry, dimension, Constants(constants, constants.place), entry.place};
+    return {entry, dimension, parsed_constants(), entry.place};
   }
 
 
@@ -106,8 +116,7 @@ namespace saltus
   {
     std::vector<Expression> result;
     for (const std::string &part : split(entry.value, ';'))
-      result.emplace_back(
-        part, dimension, Constants(constants, constants.place), entry.place);
+      result.emplace_back(part, dimension, parsed_constants(), entry.place);
     return result;
   }
 

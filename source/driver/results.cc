@@ -7,26 +7,98 @@
 
 #include <deal.II/base/utilities.h>
 
+#include "earlier_output.h"
+
 
 namespace saltus
 {
+  namespace
+  {
+    void
+    print_section(std::ostream                                           &out,
+                  const char                                             *title,
+                  const std::vector<std::pair<std::string, std::string>> &lines)
+    {
+      std::size_t width = 0;
+      for (const auto &line : lines)
+        width = std::max(width, line.first.size());
+      out << '\n' << title << '\n';
+      for (const auto &[name, text] : lines)
+        out << "  " << name << std::string(width - name.size() + 3, ' ') << text
+            << '\n';
+    }
+  } // namespace
+
+
+  std::streamsize
+  Results::TerminalFilter::xsputn(const char *text, const std::streamsize size)
+  {
+    if (target != nullptr)
+      *target << printable({text, static_cast<std::size_t>(size)});
+    return size;
+  }
+
+
+  int
+  Results::TerminalFilter::overflow(const int c)
+  {
+    const char text = static_cast<char>(c);
+    xsputn(&text, c == traits_type::eof() ? 0 : 1);
+    return traits_type::not_eof(c);
+  }
+
+
+  int
+  Results::TerminalFilter::sync()
+  {
+    if (target != nullptr)
+      target->flush();
+    return 0;
+  }
+
+
   Results::Results(const RunRequest &request, const Input &input)
     : input(input)
     , communicator(request.communicator)
     , title(std::filesystem::path(request.parameter_file).filename())
     , rank(dealii::Utilities::MPI::this_mpi_process(communicator))
-    , log(rank == 0 && request.log != nullptr ? request.log->rdbuf() : nullptr)
-    , warning_log(rank == 0 && request.warning_log != nullptr ?
-                    request.warning_log->rdbuf() :
-                    nullptr)
+    , log_filter(rank == 0 ? request.log : nullptr)
+    , warning_filter(rank == 0 ? request.warning_log : nullptr)
+    , log(&log_filter)
+    , warning_log(&warning_filter)
     , progress(rank == 0 ? request.progress : nullptr)
   {
     summary.ranks = dealii::Utilities::MPI::n_mpi_processes(communicator);
   }
 
 
+  std::string
+  Results::free_stem(std::string stem) const
+  {
+    std::error_code          ignored;
+    std::vector<std::string> inputs;
+    for (const auto &entry : std::filesystem::directory_iterator(
+           input.output.directory.value, ignored))
+      if (InputFiles::holds(entry.path()))
+        inputs.push_back(entry.path().filename());
+    // solution.vtu, solution-3.vtu and solution-3.0.vtu have one stem.
+    const auto has_stem = [&stem](const std::string &name) {
+      return name.rfind(stem, 0) == 0 &&
+             is_listed(name.substr(std::min(
+                         name.find_first_not_of("-.0123456789", stem.size()),
+                         name.size())),
+                       "prm vtu pvtu pvd") &&
+             (stem.rfind("solution", 0) == 0 || name == stem + ".prm");
+    };
+    while (std::any_of(inputs.begin(), inputs.end(), has_stem))
+      stem += beside_input;
+    return stem;
+  }
+
+
   void
   Results::start(
+    const Layout                                           &layout,
     const std::vector<std::pair<std::string, std::string>> &boundary_conditions)
   {
     if (files)
@@ -35,17 +107,28 @@ namespace saltus
                   input.output.directory.given() ?
                     input.output.directory.place :
                     "Output/Directory");
+    field_stem     = free_stem("solution");
+    parameter_stem = free_stem("parameters");
+    if (field_stem != "solution" &&
+        input.output.fields != OutputParameters::Fields::none)
+      new_warnings.push_back(
+        "an input has the name of the solution, so that is written as " +
+        field_stem + ".");
     ProgressLine::erase();
     log << "saltus " << SALTUS_VERSION << ": " << summary.method << ", degree "
         << summary.degree << ", " << summary.dimension << 'D'
         << (summary.ranks > 1 ? concat(", ", summary.ranks, " ranks") : "")
-        << "\n\nBoundary conditions\n";
-    std::size_t width = 0;
-    for (const auto &line : boundary_conditions)
-      width = std::max(width, line.first.size());
-    for (const auto &[name, condition] : boundary_conditions)
-      log << "  " << name << std::string(width - name.size() + 3, ' ')
-          << condition << '\n';
+        << '\n';
+    summary.coefficient_sources = layout.sources;
+    summary.unused              = layout.unused;
+    print_section(log, "Coefficient", describe_coefficients(summary));
+    constexpr std::size_t most_unused = 20;
+    for (std::size_t i = 0; i < std::min(summary.unused.size(), most_unused);
+         ++i)
+      log << (i == 0 ? "\nNot used\n  " : "  ") << summary.unused[i] << '\n';
+    if (summary.unused.size() > most_unused)
+      log << "  and " << summary.unused.size() - most_unused << " more\n";
+    print_section(log, "Boundary conditions", boundary_conditions);
     log << std::endl;
     report_warnings();
   }
@@ -55,9 +138,7 @@ namespace saltus
   Results::report_warnings()
   {
     for (const std::string &warning : std::exchange(new_warnings, {}))
-      if (std::find(summary.warnings.begin(),
-                    summary.warnings.end(),
-                    warning) == summary.warnings.end())
+      if (reported.insert(warning).second)
         {
           summary.warnings.push_back(warning);
           ProgressLine::erase();
@@ -70,10 +151,13 @@ namespace saltus
   Results::write_fields(const VtuPiece &piece, const bool is_one_of_several)
   {
     const std::string stem = is_one_of_several ?
-                               concat("solution-", summary.cycles.size()) :
-                               "solution";
+                               concat(field_stem, '-', summary.cycles.size()) :
+                               field_stem;
     const std::string name =
       write_vtu_pieces(*files, stem, piece, rank, summary.ranks);
+    summary.files.push_back(name);
+    for (unsigned int r = 0; r < summary.ranks && summary.ranks > 1; ++r)
+      summary.files.push_back(concat(stem, '.', r, ".vtu"));
     if (is_one_of_several)
       field_files.push_back(name);
   }
@@ -94,17 +178,26 @@ namespace saltus
   }
 
 
-  void
-  Results::write_summary(OutputFiles &target, const Summary &content) const
+  std::vector<std::string>
+  Results::write_summary(OutputFiles &target, Summary content) const
   {
     if (!field_files.empty())
-      target.write("solution.pvd",
+      target.write(content.files.emplace_back(field_stem + ".pvd"),
                    [this](std::ostream &out) { write_pvd(out, field_files); });
-    target.write("parameters.prm", [this](std::ostream &out) {
-      input.parameters.print(out, false);
-    });
+    std::ostringstream parameters;
+    input.parameters.print(parameters, false);
+    // A rerun of these very parameters has nothing to add.
+    if (const std::string usual =
+          std::filesystem::path(input.output.directory.value) /
+          "parameters.prm";
+        content.unfinished || !InputFiles::holds(usual) ||
+        read_bytes(usual, "") != parameters.str())
+      target.write(
+        content.files.emplace_back(parameter_stem + ".prm"),
+        [&parameters](std::ostream &out) { out << parameters.str(); });
     target.write("summary.json",
                  [&content](std::ostream &out) { write_json(out, content); });
+    return content.files;
   }
 
 
@@ -162,9 +255,15 @@ namespace saltus
     dealii::Utilities::System::get_memory_stats(memory);
     summary.peak_memory_mb = std::round(dealii::Utilities::MPI::sum(
       static_cast<double>(memory.VmHWM) / 1024, communicator));
+    const std::filesystem::path directory = input.output.directory.value;
+    std::set<std::string>       stale;
+    if (input.output.report)
+      summary.files.emplace_back("report.html");
     if (rank == 0)
       {
-        write_summary(*files, summary);
+        stale = earlier_output(directory);
+        for (const std::string &name : write_summary(*files, summary))
+          stale.erase(name);
         if (input.output.report)
           files->write("report.html", [this](std::ostream &out) {
             write_report(out, summary, pictures, title);
@@ -175,7 +274,11 @@ namespace saltus
     MPI_Barrier(communicator);
     files->commit();
     MPI_Barrier(communicator);
-    if (std::error_code ignored; rank == 0 && !unfinished.empty())
+    std::error_code ignored;
+    for (const std::string &name : stale)
+      if (!InputFiles::holds(directory / name))
+        std::filesystem::remove(directory / name, ignored);
+    if (rank == 0 && !unfinished.empty())
       std::filesystem::remove_all(unfinished, ignored);
     ProgressLine::erase();
     print_results(log, summary);

@@ -25,7 +25,8 @@ namespace saltus
      * Opens the directory and prints the heading. Later calls do nothing.
      */
     void
-    start(const std::vector<std::pair<std::string, std::string>>
+    start(const Layout &layout,
+          const std::vector<std::pair<std::string, std::string>>
             &boundary_conditions);
 
     /**
@@ -68,8 +69,41 @@ namespace saltus
     std::vector<Picture> pictures;
 
   private:
-    void
-    write_summary(OutputFiles &target, const Summary &content) const;
+    /**
+     * Shows control characters as question marks.
+     */
+    class TerminalFilter : public std::streambuf
+    {
+    public:
+      explicit TerminalFilter(std::ostream *target)
+        : target(target)
+      {
+      }
+
+    private:
+      std::streamsize
+      xsputn(const char *text, std::streamsize size) override;
+
+      int
+      overflow(int c) override;
+
+      int
+      sync() override;
+
+      std::ostream *target;
+    };
+
+    /**
+     * @p stem, or a longer one if an input in the output directory has it.
+     */
+    std::string
+    free_stem(std::string stem) const;
+
+    /**
+     * Returns the names of all the run's files.
+     */
+    std::vector<std::string>
+    write_summary(OutputFiles &target, Summary content) const;
 
     void
     save_unfinished();
@@ -78,11 +112,15 @@ namespace saltus
     MPI_Comm                   communicator;
     std::string                title;
     unsigned int               rank;
+    TerminalFilter             log_filter, warning_filter;
     std::ostream               log, warning_log;
     ProgressLine               progress;
     std::optional<OutputFiles> files;
     std::vector<std::string>   field_files;
     Warnings                   last_doubts;
+    std::set<std::string>      reported;
+    InputFiles                 input_files;
+    std::string                field_stem, parameter_stem;
 
     /**
      * The directory of the cycles so far.

@@ -10,6 +10,7 @@
 #include <boost/serialization/map.hpp>
 
 #include "cycles.h"
+#include "ignored_entries.h"
 
 namespace saltus
 {
@@ -39,10 +40,7 @@ namespace saltus
           warnings.push_back(input.study.cycles.place +
                              ": one mesh is solved, since Study/Type is solve. "
                              "Set it to convergence or adaptive for several.");
-        if (input.study.tolerance > 0 && !input.study.is_adaptive())
-          warnings.emplace_back(
-            "Study/Tolerance has no effect, since Study/Type is not adaptive "
-            "or effective coefficient.");
+        warn_of_ignored_entries(input, warnings);
         if (input.study.type == Type::adaptive && !input.study.cycles.given() &&
             input.study.tolerance == 0)
           warnings.push_back(input.study.type.place +

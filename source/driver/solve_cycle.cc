@@ -192,7 +192,11 @@ namespace saltus
                  " A part floats if it touches no Dirichlet or Robin boundary; "
                  "u has the mean zero there." :
                  ""));
-    results.start(cycle.layout.describe_boundaries());
+    if (results.summary.cycles.empty() && !cycle.layout.drives_flow())
+      results.new_warnings.emplace_back(
+        "nothing drives a flow, so u is constant. Give a source, a well, or "
+        "Boundary subsections with different values.");
+    results.start(cycle.layout, cycle.layout.describe_boundaries());
     const double mesh_time = stopwatch.lap();
 
     const Result<dim>    result   = solve_or_explain(solver);

@@ -139,7 +139,7 @@ namespace saltus
                                      "min, u = 0 on ",
                                      axis.name,
                                      "max, no flow elsewhere"));
-    cycle.results.start(conditions);
+    cycle.results.start(cycle.layout, conditions);
 
     CycleSummary &summary = cycle.summary;
     summary.n_cells       = cycle.mesh.cell_partitioner()->size();

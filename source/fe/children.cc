@@ -13,6 +13,42 @@
 
 namespace saltus::internal
 {
+  /**
+   * The values of RefinementCase that halve all edges. From 9.6 on, a
+   * tetrahedron has one for each of its three inner diagonals.
+   */
+  template <int dim>
+  std::vector<unsigned int>
+  isotropic_cases([[maybe_unused]] const bool is_simplex)
+  {
+    std::vector<unsigned int> cases = {
+      dealii::RefinementCase<dim>::isotropic_refinement};
+#if DEAL_II_VERSION_GTE(9, 6, 0)
+    if (dim == 3 && is_simplex)
+      for (unsigned int i = 0; i < 3; ++i)
+        cases.push_back(static_cast<unsigned int>(
+          dealii::ReferenceCells::Tetrahedron.get_isotropic_refinement_choice(
+            i)));
+#endif
+    return cases;
+  }
+
+  /**
+   * For one of those.
+   */
+  template <typename Iterator>
+  void
+  flag_for_refinement(const Iterator                     &cell,
+                      [[maybe_unused]] const unsigned int refinement_case)
+  {
+    cell->set_refine_flag();
+#if DEAL_II_VERSION_GTE(9, 6, 0)
+    if (cell->reference_cell() == dealii::ReferenceCells::Tetrahedron &&
+        refinement_case != dealii::RefinementCase<3>::isotropic_refinement)
+      cell->set_refine_choice(refinement_case);
+#endif
+  }
+
   namespace
   {
     /**
@@ -21,11 +57,13 @@ namespace saltus::internal
      */
     template <int dim>
     std::vector<std::vector<dealii::Point<dim>>>
-    vertices_of_children(const internal::ReferenceCell<dim> &shape)
+    vertices_of_children(const internal::ReferenceCell<dim> &shape,
+                         const unsigned int                  refinement_case)
     {
       dealii::Triangulation<dim> triangulation;
       dealii::GridGenerator::reference_cell(triangulation, shape);
-      triangulation.refine_global(1);
+      flag_for_refinement(triangulation.begin_active(), refinement_case);
+      triangulation.execute_coarsening_and_refinement();
       std::vector<std::vector<dealii::Point<dim>>> vertices(n_children<dim>);
       for (unsigned int child = 0; child < vertices.size(); ++child)
         for (unsigned int v = 0; v < shape.n_vertices(); ++v)
@@ -37,18 +75,39 @@ namespace saltus::internal
 
 
   template <int dim>
+  std::vector<Child>
+  isotropic_children(const CellKind kind)
+  {
+    std::vector<Child> children;
+    for (const unsigned int refinement_case :
+         isotropic_cases<dim>(kind == simplex))
+      for (unsigned int number = 0; number < n_children<dim>; ++number)
+        children.push_back({refinement_case, number});
+    return children;
+  }
+
+
+  template <int dim>
   dealii::Point<dim>
   in_parent(const CellKind            kind,
-            const unsigned int        child,
+            const Child              &child,
             const dealii::Point<dim> &point)
   {
     if (kind == hypercube)
-      return dealii::GeometryInfo<dim>::child_to_cell_coordinates(point, child);
-    static const auto vertices =
-      vertices_of_children<dim>(dealii::ReferenceCells::get_simplex<dim>());
+      return dealii::GeometryInfo<dim>::child_to_cell_coordinates(point,
+                                                                  child.number);
+    static const auto vertices = [] {
+      std::map<unsigned int, std::vector<std::vector<dealii::Point<dim>>>>
+        by_case;
+      for (const unsigned int refinement_case : isotropic_cases<dim>(true))
+        by_case[refinement_case] = vertices_of_children<dim>(
+          dealii::ReferenceCells::get_simplex<dim>(), refinement_case);
+      return by_case;
+    }();
     dealii::Point<dim> result;
     for (unsigned int v = 0; v <= dim; ++v)
-      result += vertex_function(dim, simplex, v, point) * vertices[child][v];
+      result += vertex_function(dim, simplex, v, point) *
+                vertices.at(child.refinement_case)[child.number][v];
     return result;
   }
 
@@ -56,7 +115,7 @@ namespace saltus::internal
   template <int dim>
   dealii::FullMatrix<double>
   nodal_prolongation(const dealii::FiniteElement<dim> &element,
-                     const unsigned int                child)
+                     const Child                      &child)
   {
     const CellKind kind =
       element.reference_cell().is_simplex() ? simplex : hypercube;
@@ -74,12 +133,14 @@ namespace saltus::internal
   }
 
 
+  template std::vector<Child> isotropic_children<2>(CellKind);
+  template std::vector<Child> isotropic_children<3>(CellKind);
   template dealii::Point<2>
-  in_parent(CellKind, unsigned int, const dealii::Point<2> &);
+  in_parent(CellKind, const Child &, const dealii::Point<2> &);
   template dealii::Point<3>
-  in_parent(CellKind, unsigned int, const dealii::Point<3> &);
+  in_parent(CellKind, const Child &, const dealii::Point<3> &);
   template dealii::FullMatrix<double>
-  nodal_prolongation(const dealii::FiniteElement<2> &, unsigned int);
+  nodal_prolongation(const dealii::FiniteElement<2> &, const Child &);
   template dealii::FullMatrix<double>
-  nodal_prolongation(const dealii::FiniteElement<3> &, unsigned int);
+  nodal_prolongation(const dealii::FiniteElement<3> &, const Child &);
 } // namespace saltus::internal

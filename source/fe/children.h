@@ -8,22 +8,31 @@
 
 namespace saltus::internal
 {
-  /**
-   * The index of isotropic refinement in an element's tables of matrices.
-   */
-  template <int dim>
-  inline constexpr unsigned int isotropic_index =
-    dealii::RefinementCase<dim>::isotropic_refinement - 1;
-
   template <int dim>
   inline constexpr unsigned int n_children = 1U << dim;
+
+  struct Child
+  {
+    /**
+     * The value of the parent's RefinementCase. An element's tables of matrices
+     * start with the case 1.
+     */
+    unsigned int refinement_case, number;
+  };
+
+  /**
+   * Those of each way in which deal.II halves all edges of a cell.
+   */
+  template <int dim>
+  std::vector<Child>
+  isotropic_children(CellKind kind);
 
   /**
    * Where a @p point of a child's reference cell lies in its parent's.
    */
   template <int dim>
   dealii::Point<dim>
-  in_parent(CellKind kind, unsigned int child, const dealii::Point<dim> &point);
+  in_parent(CellKind kind, const Child &child, const dealii::Point<dim> &point);
 
   /**
    * The values of the shape functions of @p element at the support points of a
@@ -32,5 +41,5 @@ namespace saltus::internal
   template <int dim>
   dealii::FullMatrix<double>
   nodal_prolongation(const dealii::FiniteElement<dim> &element,
-                     unsigned int                      child);
+                     const Child                      &child);
 } // namespace saltus::internal

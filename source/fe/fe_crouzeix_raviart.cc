@@ -46,8 +46,9 @@ namespace saltus
         scalar_masks(dim + 1))
   {
     this->unit_support_points = face_centres<dim>();
-    for (unsigned int child = 0; child < internal::n_children<dim>; ++child)
-      this->prolongation[internal::isotropic_index<dim>][child] =
+    for (const internal::Child &child :
+         internal::isotropic_children<dim>(simplex))
+      this->prolongation[child.refinement_case - 1][child.number] =
         internal::nodal_prolongation(*this, child);
     for (auto &points : this->unit_face_support_points)
       points = lattice_points<dim - 1>(simplex, 0);

@@ -97,13 +97,13 @@ namespace saltus
       matrix(constant_index(), constant_index()) = factor;
       return matrix;
     };
-    for (unsigned int child = 0; child < internal::n_children<dim>; ++child)
+    for (const internal::Child &child : internal::isotropic_children<dim>(kind))
       {
-        this->prolongation[internal::isotropic_index<dim>][child] =
+        this->prolongation[child.refinement_case - 1][child.number] =
           with_constant(internal::nodal_prolongation(*base, child), 1);
         if (kind == hypercube)
-          this->restriction[internal::isotropic_index<dim>][child] =
-            with_constant(base->get_restriction_matrix(child),
+          this->restriction[child.refinement_case - 1][child.number] =
+            with_constant(base->get_restriction_matrix(child.number),
                           1. / internal::n_children<dim>);
       }
     if (kind == hypercube)

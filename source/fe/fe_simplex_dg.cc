@@ -30,8 +30,9 @@ namespace saltus
         scalar_masks(simplex_dof_count<dim>(degree)))
   {
     this->unit_support_points = lattice_points<dim>(simplex, degree);
-    for (unsigned int child = 0; child < internal::n_children<dim>; ++child)
-      this->prolongation[internal::isotropic_index<dim>][child] =
+    for (const internal::Child &child :
+         internal::isotropic_children<dim>(simplex))
+      this->prolongation[child.refinement_case - 1][child.number] =
         internal::nodal_prolongation(*this, child);
   }
 

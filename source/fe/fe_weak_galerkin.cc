@@ -121,7 +121,7 @@ namespace saltus
     template <int dim>
     void
     transfer_traces(const FE_WeakGalerkin<dim> &element,
-                    const unsigned int          child,
+                    const internal::Child      &child,
                     dealii::FullMatrix<double> &prolongation,
                     dealii::FullMatrix<double> &restriction)
     {
@@ -175,17 +175,20 @@ namespace saltus
         BrokenTraces<dim>(weak_cell_kind<dim>(reference_cell), degree),
         1)
   {
-    for (unsigned int child = 0; child < internal::n_children<dim>; ++child)
+    for (const internal::Child &child :
+         internal::isotropic_children<dim>(weak_cell_kind<dim>(reference_cell)))
       {
         dealii::FullMatrix<double> to_child(this->n_dofs_per_cell()),
           to_parent = to_child;
-        to_child.fill(this->base_element(0).get_prolongation_matrix(child));
+        to_child.fill(this->base_element(0).get_prolongation_matrix(
+          child.number, dealii::RefinementCase<dim>(child.refinement_case)));
         transfer_traces(*this, child, to_child, to_parent);
-        this->prolongation[internal::isotropic_index<dim>][child] = to_child;
+        this->prolongation[child.refinement_case - 1][child.number] = to_child;
         if (reference_cell.is_simplex())
           continue;
-        to_parent.fill(this->base_element(0).get_restriction_matrix(child));
-        this->restriction[internal::isotropic_index<dim>][child] = to_parent;
+        to_parent.fill(
+          this->base_element(0).get_restriction_matrix(child.number));
+        this->restriction[child.refinement_case - 1][child.number] = to_parent;
       }
   }
 

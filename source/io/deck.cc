@@ -3,59 +3,17 @@
 #include <saltus/mesh/mesh_data.h>
 
 #include <cmath>
-#include <set>
+#include <utility>
 
+#include "deck_keywords.h"
 #include "deck_lines.h"
+#include "file_notes.h"
+#include "includes.h"
 
 namespace saltus
 {
   namespace
   {
-    constexpr unsigned int max_include_depth = 32, max_includes = 10000;
-
-    using Keywords = std::set<std::string>;
-
-    const Keywords multiplier_keywords = {
-      "MULTX", "MULTY", "MULTZ", "MULTX-", "MULTY-", "MULTZ-"};
-    const Keywords block_keywords     = {"DX",
-                                         "DY",
-                                         "DZ",
-                                         "TOPS",
-                                         "PERMX",
-                                         "PERMY",
-                                         "PERMZ",
-                                         "ACTNUM",
-                                         "NTG",
-                                         "PORO"};
-    const Keywords operation_keywords = {
-      "EQUALS", "COPY", "MULTIPLY", "ADD", "MINVALUE", "MAXVALUE"};
-    const Keywords sections_after_grid = {
-      "PROPS", "REGIONS", "SOLUTION", "SUMMARY", "SCHEDULE", "END"};
-
-    // These would change the flow. The first have a list of records.
-    const Keywords unhonoured_lists    = {"MULTFLT",
-                                          "MULTREGT",
-                                          "NNC",
-                                          "EDITNNC",
-                                          "EDITNNCR",
-                                          "OPERATE",
-                                          "OPERATER",
-                                          "EQUALREG",
-                                          "MULTIREG",
-                                          "ADDREG",
-                                          "COPYREG",
-                                          "COPYBOX",
-                                          "AQUNUM",
-                                          "AQUCON",
-                                          "THPRESFT",
-                                          "FAULTS"};
-    const Keywords unhonoured_keywords = {
-      "TRANX",  "TRANY",   "TRANZ",   "PERMXY",   "PERMYZ",
-      "PERMZX", "PERMXX",  "PERMYY",  "PERMZZ",   "PINCH",
-      "MINPV",  "MINPORV", "MINPVV",  "DUALPORO", "DUALPERM",
-      "CARFIN", "RADFIN",  "COARSEN", "DEPTHZ",   "IMPORT"};
-    const Keywords refused_keywords = {"RADIAL", "SPIDER", "GDFILE"};
-
     std::string
     upper_case(const std::string_view text)
     {
@@ -68,18 +26,20 @@ namespace saltus
     bool
     is_block_array(const std::string &keyword)
     {
-      return block_keywords.count(keyword) +
-               multiplier_keywords.count(keyword) >
-             0;
+      return deck_keyword_kind(keyword) <= DeckKeyword::multiplier;
     }
+
+    constexpr const char *not_honoured =
+      " is not supported and was left out; it would change the flow";
 
     class DeckReader
     {
     public:
-      DeckReader(const FileLoader                  &load,
+      DeckReader(const std::string                 &file_name,
+                 const FileLoader                  &load,
                  const std::array<unsigned int, 3> &shape,
                  Warnings                          &warnings)
-        : load(load)
+        : includes(load, file_name)
         , warnings(warnings)
       {
         deck.shape = shape;
@@ -91,15 +51,10 @@ namespace saltus
            const std::string &file_name,
            const unsigned int depth)
       {
-        DeckLines in(text, file_name);
-        while (!finished && in.next_line())
-          if (const std::string keyword = upper_case(in.item());
-              keyword == "INCLUDE")
-            include(in, depth);
-          else if (keyword == "ENDINC")
-            return;
-          else
-            read_keyword(keyword, in);
+        DeckLines in(text, file_name, skipping);
+        while (!finished && !std::exchange(has_left_file, false) &&
+               in.next_line())
+          read_line(in, depth);
       }
 
       Deck deck;
@@ -116,16 +71,57 @@ namespace saltus
         return {1, deck.shape[0], 1, deck.shape[1], 1, deck.shape[2]};
       }
 
+      /**
+       * The data of a keyword that saltus passes over have no known end. A word
+       * alone on its line ends them; after a harmless keyword, any that is
+       * known.
+       */
       void
-      read_keyword(const std::string &keyword, DeckLines &in)
+      read_line(DeckLines &in, const unsigned int depth)
       {
-        if (sections_after_grid.count(keyword) > 0)
+        const bool        is_quoted = in.is_quoted();
+        const std::string keyword   = upper_case(in.item().substr(0, 120));
+        const bool        is_word =
+          !keyword.empty() && keyword[0] >= 'A' && keyword[0] <= 'Z';
+        const DeckKeyword kind =
+          is_word ? deck_keyword_kind(keyword) : DeckKeyword::unknown;
+        const bool is_known = kind != DeckKeyword::unknown ||
+                              is_listed(keyword,
+                                        "INCLUDE ENDINC TITLE DIMENS SPECGRID "
+                                        "BOX PATHS COORD ZCORN DXV DYV DZV");
+        if (passing && !(is_word && !is_quoted &&
+                         (in.line_is_spent() ||
+                          (is_known && *passing == DeckKeyword::harmless))))
+          return;
+        if (!is_word && !parse_number(keyword.substr(0, keyword.find('*'))))
+          return;
+
+        passing.reset();
+        if (keyword == "INCLUDE")
+          include(in, depth);
+        else if (keyword == "ENDINC")
+          has_left_file = true;
+        else if (in_local_grid && kind != DeckKeyword::section_after_grid)
+          {
+            in_local_grid = keyword != "ENDFIN" && keyword != "EDIT";
+            passing       = DeckKeyword::harmless;
+          }
+        else if (!read_keyword(keyword, kind, in))
+          pass_over(keyword, kind, in);
+      }
+
+      bool
+      read_keyword(const std::string &keyword,
+                   const DeckKeyword  kind,
+                   DeckLines         &in)
+      {
+        if (kind == DeckKeyword::section_after_grid)
           finished = true;
         else if (keyword == "TITLE")
           in.next_line();
         else if (keyword == "DIMENS" || keyword == "SPECGRID")
           read_shape(keyword, in);
-        else if (keyword == "BOX" || keyword == "ENDBOX")
+        else if (is_listed(keyword, "BOX ENDBOX EDIT"))
           box = keyword == "BOX" ?
                   index_box(record(keyword, in), 0, whole_box(), in) :
                   whole_box();
@@ -138,36 +134,52 @@ namespace saltus
         else if (const std::size_t size = geometry_size(keyword);
                  size != no_index)
           deck.arrays[keyword] = read_values(keyword, size, size, in);
-        else if (operation_keywords.count(keyword) > 0)
+        else if (kind == DeckKeyword::operation)
           read_operations(keyword, in);
-        else if (refused_keywords.count(keyword) > 0)
-          in.fail(keyword + " is not supported. Give a Cartesian or "
-                            "corner-point grid as text.");
-        else if (unhonoured_keywords.count(keyword) +
-                   unhonoured_lists.count(keyword) >
-                 0)
-          {
-            warn_of(keyword, in);
-            while (unhonoured_lists.count(keyword) > 0 &&
-                   !record(keyword, in).empty())
-              {
-              }
-          }
-        else if (keyword.rfind("PERM", 0) == 0 ||
-                 (keyword.size() == 6 && keyword.rfind("ACT", 0) == 0 &&
-                  keyword != "ACTION"))
-          warnings.push_back(in.place() + ": the keyword " +
-                             in_quotes(keyword) +
-                             " is unknown and was passed over.");
+        else
+          return false;
+        return true;
       }
 
       void
-      warn_of(const std::string &keyword, const DeckLines &in)
+      pass_over(const std::string &keyword,
+                const DeckKeyword  kind,
+                DeckLines         &in)
       {
-        if (warned.insert(keyword).second)
-          warnings.push_back(
-            in.place() + ": " + keyword +
-            " is not supported and was left out; it would change the flow.");
+        if (kind == DeckKeyword::refused)
+          in.fail(keyword + " is not supported. Give a Cartesian or "
+                            "corner-point grid as text.");
+        warn_of(keyword, kind, in);
+        in_local_grid      = kind == DeckKeyword::local_grid;
+        const bool is_list = kind == DeckKeyword::left_out_list ||
+                             kind == DeckKeyword::harmless_list;
+        if (!is_list && kind != DeckKeyword::harmless_record)
+          passing = kind == DeckKeyword::unknown ? kind : DeckKeyword::harmless;
+        else
+          for (std::size_t n_items = 1; n_items > 0;
+               n_items             = is_list ? n_items : 0)
+            for (n_items = 0; in.record_item(keyword) != "/";)
+              ++n_items;
+      }
+
+      void
+      warn_of(const std::string &keyword,
+              const DeckKeyword  kind,
+              const DeckLines   &in)
+      {
+        if (kind == DeckKeyword::unknown)
+          leave_out(in.place(),
+                    (keyword[0] >= 'A' ? "the keyword " + in_quotes(keyword) +
+                                           " is unknown, and was" :
+                                         "data that follow no keyword, from " +
+                                           in_quotes(keyword) + " on, were") +
+                      std::string(" passed over"),
+                    warnings,
+                    deck.caveats);
+        else if (kind == DeckKeyword::left_out ||
+                 kind == DeckKeyword::left_out_list ||
+                 kind == DeckKeyword::local_grid)
+          leave_out(in.place(), keyword + not_honoured, warnings, deck.caveats);
       }
 
       /**
@@ -202,21 +214,9 @@ namespace saltus
         if (const auto alias = aliases.find(path.substr(0, path.find('/')));
             alias != aliases.end())
           path.replace(0, alias->first.size(), alias->second);
-        if (depth >= max_include_depth || ++n_includes > max_includes)
-          in.fail(concat("INCLUDE is nested more than ",
-                         max_include_depth,
-                         " deep, or used more than ",
-                         max_includes,
-                         " times. Does a file include itself?"));
-        if (depth == 0)
-          main_file = in.file_name;
-        // Eclipse looks beside the main deck, other programs beside this file.
-        const std::string beside_deck = relative_to_file(path, main_file),
-                          beside_file = relative_to_file(path, in.file_name);
-        const std::string chosen =
-          !file_exists(beside_deck) && file_exists(beside_file) ? beside_file :
-                                                                  beside_deck;
-        read(load(chosen, in.place()), chosen, depth + 1);
+        const auto [chosen, text] =
+          includes.open(path, in.file_name, in.place(), depth);
+        read(text, chosen, depth + 1);
       }
 
       void
@@ -243,6 +243,26 @@ namespace saltus
                          " blocks, but the grid has ",
                          deck.n_blocks(),
                          '.'));
+        const auto long_sides = [](const auto &sides) {
+          std::vector<double> result;
+          std::copy_if(sides.begin(),
+                       sides.end(),
+                       std::back_inserter(result),
+                       [](const double side) { return side > 1; });
+          return result;
+        };
+        if (deck.n_blocks() > 0 && long_sides(counts) != long_sides(deck.shape))
+          leave_out(in.place(),
+                    concat(keyword,
+                           " differs from the grid of ",
+                           deck.shape[0],
+                           " x ",
+                           deck.shape[1],
+                           " x ",
+                           deck.shape[2],
+                           " blocks; the values were taken in their order"),
+                    warnings,
+                    deck.caveats);
         if (deck.arrays.empty())
           std::transform(counts.begin(),
                          counts.end(),
@@ -347,7 +367,7 @@ namespace saltus
       array(const std::string &keyword)
       {
         const bool defaults_to_one = keyword == "ACTNUM" || keyword == "NTG" ||
-                                     multiplier_keywords.count(keyword) > 0;
+                                     keyword.rfind("MULT", 0) == 0;
         return deck.arrays
           .try_emplace(keyword, deck.n_blocks(), defaults_to_one ? 1 : NAN)
           .first->second;
@@ -375,7 +395,8 @@ namespace saltus
       }
 
       /**
-       * A record without a box has that of the record before.
+       * A record without a box has that of the record before. In one with a
+       * part of a box, the other indices span the grid.
        */
       void
       read_operations(const std::string &keyword, DeckLines &in)
@@ -388,15 +409,26 @@ namespace saltus
               in.fail("a record of " + keyword +
                       " has two items and then up to six indices. Is a slash "
                            "missing?");
-            range = index_box(items, 2, range, in);
-                 const std::string target =
+            if (std::any_of(
+                  items.begin() + 2, items.end(), [](const std::string &item) {
+                    return !item.empty();
+                  }))
+              range = index_box(items, 2, whole_box(), in);
+            else
+              range = index_box(items, 2, range, in);
+            const std::string target =
                                      upper_case(items[keyword == "COPY" ? 1 : 0]),
                                    source = upper_case(items[0]);
-                 if (unhonoured_keywords.count(target) > 0)
-              warn_of(target, in);
-            if (!is_block_array(target))
+                 warn_of(target, deck_keyword_kind(target), in);
+                 if (!is_block_array(target))
               continue;
-            if (keyword != "EQUALS" && deck.find(source) == nullptr &&
+            // Pore volumes follow from the geometry, which only a 0 overrules.
+                 if (target == "PORV" && keyword != "EQUALS" &&
+                deck.find(target) == nullptr &&
+                !(keyword == "MULTIPLY" && parse_number(items[1]) == 0.))
+              continue;
+            if (keyword != "EQUALS" && target != "PORV" &&
+                deck.find(source) == nullptr &&
                 (!is_block_array(source) || std::isnan(array(source)[0])))
               in.fail(keyword + " needs " + in_quotes(source) +
                       ", which is not set before, or is not read by saltus.");
@@ -405,13 +437,15 @@ namespace saltus
               in.fail("expected a finite number in " + keyword + ", found " +
                       in_quotes(items[1]) + ".");
 
+            if (target == "PORV" && !is_block_array(source))
+              continue;
             std::vector<double>       &values = array(target);
                  const std::vector<double> &old    = array(source);
                  const double factor = keyword == "MULTIPLY" ? *number : 1,
                               shift  = keyword == "ADD" ? *number : 0;
                  const double least  = keyword == "MINVALUE" ? *number : -HUGE_VAL,
                               most   = keyword == "MAXVALUE" ? *number : HUGE_VAL;
-                 const bool assigns  = keyword == "EQUALS";
+                 const bool assigns  = keyword == "EQUALS" || factor == 0;
                  for_blocks(range, [&](const std::size_t block) {
               values[block] =
                 assigns ? *number :
@@ -420,15 +454,34 @@ namespace saltus
           }
       }
 
-      const FileLoader                  &load;
+      Includes                           includes;
       Warnings                          &warnings;
       IndexBox                           box{};
-      Keywords                           warned;
       std::map<std::string, std::string> aliases;
-      std::string                        main_file;
-      unsigned int                       n_includes = 0;
-      bool                               finished   = false;
+
+      /**
+       * The kind of the keyword whose data are being passed over.
+       */
+      std::optional<DeckKeyword> passing;
+      bool finished = false, has_left_file = false, skipping = false,
+           in_local_grid = false;
     };
+
+    /**
+     * Eclipse leaves out a block without pores.
+     */
+    void
+    switch_off_empty_blocks(Deck &deck)
+    {
+      for (const char *keyword : {"PORO", "NTG", "MULTPV", "PORV"})
+        if (const auto *values = deck.find(keyword))
+          for (std::size_t block = 0; block < values->size(); ++block)
+            if (const auto *volumes = deck.find("PORV");
+                (*values)[block] == 0 &&
+                (volumes == nullptr || !((*volumes)[block] > 0)))
+              deck.arrays.try_emplace("ACTNUM", deck.n_blocks(), 1)
+                .first->second[block] = 0;
+    }
   } // namespace
 
 
@@ -452,32 +505,21 @@ namespace saltus
             const std::array<unsigned int, 3> &shape,
             Warnings                          &warnings)
   {
-    DeckReader reader(load, shape, warnings);
+    DeckReader reader(file_name, load, shape, warnings);
     reader.read(text, file_name, 0);
     if (reader.deck.n_blocks() == 0)
       throw InputError(
         file_name,
         "there is no DIMENS or SPECGRID, so this is no grid. A file of "
         "permeabilities alone belongs in Problem/Coefficient file.");
-    for (const std::string &keyword : multiplier_keywords)
-      if (const auto *values = reader.deck.find(keyword);
-          values != nullptr &&
-          std::any_of(values->begin(), values->end(), [](const double m) {
+    Deck &deck = reader.deck;
+    for (const auto &[keyword, values] : deck.arrays)
+      if (deck_keyword_kind(keyword) == DeckKeyword::multiplier &&
+          std::any_of(values.begin(), values.end(), [](const double m) {
             return m != 1;
           }))
-        warnings.push_back(concat(
-          file_name,
-          ": ",
-          keyword,
-          " is not supported and was left out; it would change the flow."));
-    if (const auto *porosity = reader.deck.find("PORO"))
-      if (const auto count = std::count(porosity->begin(), porosity->end(), 0.);
-          count > 0 && reader.deck.find("ACTNUM") == nullptr)
-        warnings.push_back(concat(file_name,
-                                  ": ",
-                                  count,
-                                  " blocks have PORO = 0. Eclipse would leave "
-                                  "them out; here only ACTNUM and K = 0 do."));
-    return std::move(reader.deck);
+        leave_out(file_name, keyword + not_honoured, warnings, deck.caveats);
+    switch_off_empty_blocks(deck);
+    return std::move(deck);
   }
 } // namespace saltus

@@ -14,9 +14,16 @@ namespace saltus
   class DeckLines
   {
   public:
-    DeckLines(const std::string_view text, const std::string &file_name)
+    /**
+     * @p skipping tells whether the lines stand between SKIP and ENDSKIP, which
+     * may be in different files.
+     */
+    DeckLines(const std::string_view text,
+              const std::string     &file_name,
+              bool                  &skipping)
       : file_name(file_name)
       , text(text)
+      , skipping(skipping)
     {
     }
 
@@ -26,13 +33,40 @@ namespace saltus
     bool
     next_line()
     {
-      if (text.empty())
-        return false;
-      const std::size_t end = std::min(text.find('\n'), text.size());
-      line                  = text.substr(0, end);
-      text.remove_prefix(std::min(end + 1, text.size()));
-      ++number;
-      return true;
+      while (!text.empty())
+        {
+          line = take_line(text);
+          ++number;
+          const std::string_view start = trim(line.substr(0, 80));
+          const std::string      word =
+            start.find_first_of("SsEe") == 0 ?
+                   lower_case(start.substr(0, start.find_first_of(" \t-"))) :
+                   "";
+          // SKIP300 is for another simulator, so what follows it counts.
+          if (is_listed(word, "skip skip100 skip300 endskip"))
+            skipping = word != "endskip" && (skipping || word != "skip300");
+          else if (!skipping)
+            return true;
+        }
+      return false;
+    }
+
+    /**
+     * Whether no item is left in the line.
+     */
+    bool
+    line_is_spent() const
+    {
+      return trim(line.substr(0, line.find("--"))).empty();
+    }
+
+    /**
+     * Whether the next item stands in quotes.
+     */
+    bool
+    is_quoted() const
+    {
+      return trim(line).find_first_of("'\"") == 0;
     }
 
     /**
@@ -94,6 +128,7 @@ namespace saltus
 
   private:
     std::string_view text, line;
+    bool            &skipping;
     std::size_t      number = 0;
   };
 } // namespace saltus

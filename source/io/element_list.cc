@@ -1,8 +1,14 @@
 #include "element_list.h"
 
 #include <saltus/base/internal/text.h>
+#include <saltus/mesh/internal/topology.h>
 
 #include <algorithm>
+#include <cmath>
+#include <set>
+#include <utility>
+
+#include "file_notes.h"
 
 namespace saltus
 {
@@ -43,48 +49,297 @@ namespace saltus
                             order[k];
       return first;
     }
+
+    bool
+    lies_between(const Coordinates &x,
+                 const Coordinates &a,
+                 const Coordinates &b)
+    {
+      double square = 0, along = 0, off = 0;
+      for (unsigned int d = 0; d < 3; ++d)
+        {
+          square += (b[d] - a[d]) * (b[d] - a[d]);
+          along += (x[d] - a[d]) * (b[d] - a[d]);
+        }
+      for (unsigned int d = 0; d < 3; ++d)
+        off += std::pow(x[d] - a[d] - along / square * (b[d] - a[d]), 2);
+      return along > 0 && along < square && off <= 1e-10 * square;
+    }
+
+    /**
+     * Whether each edge has one of the further nodes on it. The corners are in
+     * deal.II's order.
+     */
+    bool
+    is_straight(const std::vector<unsigned int> &nodes,
+                const unsigned int               n_corners,
+                const bool                       is_simplex,
+                const std::vector<Coordinates>  &vertices)
+    {
+      for (unsigned int i = 0; i < n_corners; ++i)
+        for (unsigned int j = 0; j < i; ++j)
+          if ((is_simplex || ((i ^ j) & ((i ^ j) - 1)) == 0) &&
+              std::none_of(nodes.begin() + n_corners,
+                           nodes.end(),
+                           [&](const unsigned int node) {
+                             return lies_between(vertices[node],
+                                                 vertices[nodes[i]],
+                                                 vertices[nodes[j]]);
+                           }))
+            return false;
+      return true;
+    }
+
+    /**
+     * A section with a constant x or y gets its z in that place.
+     */
+    void
+    turn_section(MeshData &mesh, Warnings &warnings)
+    {
+      const auto [lower, upper] = mesh.bounding_box();
+      const Coordinates extent  = {
+         upper[0] - lower[0], upper[1] - lower[1], upper[2] - lower[2]};
+      const unsigned int flat = extent[0] < extent[1] ? 0 : 1;
+      if (!(extent[flat] < 1e-7 * extent[2]) ||
+          !(extent[2] > 1e-7 * extent[1 - flat]))
+        return;
+      for (Coordinates &vertex : mesh.vertices)
+        vertex[flat] = std::exchange(vertex[2], 0);
+      mesh.axis_of_z = flat;
+      warnings.push_back(concat(mesh.origin,
+                                ": the mesh is a section at a constant ",
+                                "xy"[flat],
+                                ". In formulas, in the components of K and in "
+                                "the output, its z is called ",
+                                "xy"[flat],
+                                '.'));
+    }
   } // namespace
 
 
   void
-  ElementList::add(const unsigned int         dimension,
-                   std::vector<unsigned int> &corners,
-                   const unsigned int         label,
-                   const long long            number)
+  check_coordinates(const Coordinates &x, const std::string &place)
   {
-    if (dimension > 1 && corners.size() == 1U << dimension)
-      for (unsigned int layer = 0; layer < corners.size(); layer += 4)
-        std::swap(corners[layer + 2], corners[layer + 3]);
-    vertices.add_row(corners);
-    element_labels.push_back(label);
-    numbers.push_back(number);
+    if (!(std::abs(x[0]) + std::abs(x[1]) + std::abs(x[2]) < 1e100))
+      throw InputError(
+        place, "a coordinate of a point is not finite, or absurdly large.");
+  }
+
+
+  MeshElements::Element
+  MeshElements::add(const unsigned int        dimension,
+                    const unsigned int        n_corners,
+                    std::vector<unsigned int> nodes,
+                    const long long           number,
+                    const unsigned int        label)
+  {
+    ElementList &list       = lists[dimension];
+    const bool   is_simplex = n_corners == dimension + 1;
+    for (unsigned int layer = 0; !is_simplex && layer < n_corners; layer += 4)
+      std::swap(nodes[layer + 2], nodes[layer + 3]);
+    if (dimension > 1 && nodes.size() > n_corners &&
+        !is_straight(nodes, n_corners, is_simplex, vertices))
+      ++list.n_curved;
+    list.vertices.add_row({nodes.data(), n_corners});
+    list.element_labels.push_back(label);
+    list.numbers.push_back(number);
+    return {dimension, list.vertices.n_rows() - 1};
+  }
+
+
+  MeshElements::Element
+  MeshElements::add_face_of(const Element &element, const unsigned int face)
+  {
+    const unsigned int dim     = element.dimension;
+    const Indices      corners = lists[dim].vertices[element.index];
+    const CellKind     kind  = corners.size() == dim + 1 ? simplex : hypercube;
+    ElementList       &faces = lists[dim - 1];
+    for (unsigned int i = 0; i < n_face_vertices(dim, kind); ++i)
+      faces.vertices.entries.push_back(
+        corners[face_vertex(dim, kind, face, i)]);
+    faces.vertices.end_row();
+    faces.element_labels.push_back(0);
+    faces.numbers.push_back(lists[dim].numbers[element.index]);
+    return {dim - 1, faces.vertices.n_rows() - 1};
+  }
+
+
+  unsigned int
+  MeshElements::label_of_tag(const unsigned int dimension, const long long tag)
+  {
+    Labels &labels = lists[dimension].labels;
+    return labels.with_group(0, labels.group_with_tag(tag));
+  }
+
+
+  void
+  MeshElements::label_by_sets(const unsigned int dim)
+  {
+    ElementList &list      = lists[dim];
+    const bool   gets_zero = has_default_ids && dim == dimension();
+    if (element_sets.empty() && !gets_zero)
+      return;
+    std::set<long long> taken = {0};
+    for (const Labels::Group &group : list.labels.groups)
+      taken.insert(group.tag.value_or(0));
+    for (const Set<Element> &set : element_sets)
+      taken.insert(set.tag.value_or(0));
+
+    std::vector<std::vector<unsigned int>> groups;
+    std::vector<bool>                      is_numbered;
+    for (const unsigned int label : list.element_labels)
+      {
+        groups.push_back(list.labels.groups_of(label));
+        is_numbered.push_back(label != 0);
+      }
+    for (const Set<Element> &set : element_sets)
+      for (const Element &element : set.members)
+        if (set.tag && element.dimension == dim)
+          is_numbered[element.index] = true;
+    for (std::size_t e = 0; gets_zero && e < groups.size(); ++e)
+      if (!is_numbered[e])
+        groups[e].push_back(list.labels.group_with_tag(0));
+
+    long long next_tag = 0;
+    for (const Set<Element> &set : element_sets)
+      {
+        unsigned int group = no_index;
+        for (const Element &element : set.members)
+          {
+            if (element.dimension != dim)
+              continue;
+            if (group == no_index)
+              {
+                while (!set.tag && !taken.insert(++next_tag).second)
+                  {
+                  }
+                group = list.labels.group_with_tag(set.tag.value_or(next_tag));
+                if (!set.name.empty())
+                  list.labels.groups[group].name = set.name;
+              }
+            std::vector<unsigned int> &own = groups[element.index];
+            if (std::find(own.begin(), own.end(), group) == own.end())
+              own.push_back(group);
+            if (own.size() > max_sets)
+              throw InputError(file_name,
+                               concat("element ",
+                                      list.numbers[element.index],
+                                      " is in more than ",
+                                      max_sets,
+                                      " sets."));
+          }
+      }
+    for (std::size_t e = 0; e < groups.size(); ++e)
+      list.element_labels[e] = list.labels.label_of(std::move(groups[e]));
+  }
+
+
+  void
+  MeshElements::add_node_sets(MeshData &mesh) const
+  {
+    if (node_sets.empty())
+      return;
+    std::vector<std::vector<unsigned int>> sets_of(mesh.vertices.size());
+    for (unsigned int s = 0; s < node_sets.size(); ++s)
+      for (const unsigned int v : node_sets[s].members)
+        if (sets_of[v].empty() || sets_of[v].back() != s)
+          sets_of[v].push_back(s);
+
+    // A set of faces says more than a set of nodes with its name.
+    std::set<std::string> names;
+    for (const Labels::Group &group : mesh.boundaries.groups)
+      names.insert(canonical_name(group.title()));
+    std::vector<unsigned int> groups(node_sets.size(), no_index);
+    const Topology            topology(mesh);
+    for (const unsigned int slot : topology.boundary_slots())
+      {
+        const std::vector<unsigned int> corners = topology.vertices(slot);
+        if (sets_of[corners[0]].size() > max_sets)
+          throw InputError(
+            file_name, concat("a node is in more than ", max_sets, " sets."));
+        std::vector<unsigned int> own;
+        for (const unsigned int s : sets_of[corners[0]])
+          if (std::all_of(corners.begin(),
+                          corners.end(),
+                          [&](const unsigned int v) {
+                            return std::binary_search(
+                              sets_of[v].begin(), sets_of[v].end(), s);
+                          }) &&
+              names.count(canonical_name(node_sets[s].name)) == 0)
+            {
+              if (groups[s] == no_index)
+                {
+                  groups[s] = mesh.boundaries.groups.size();
+                  mesh.boundaries.groups.push_back(
+                    {std::nullopt, node_sets[s].name});
+                }
+              own.push_back(groups[s]);
+            }
+        if (!own.empty())
+          mesh.add_face(corners, mesh.boundaries.label_of(std::move(own)));
+      }
+  }
+
+
+  void
+  MeshElements::warn_of_conductors(MeshData &mesh, Warnings &warnings) const
+  {
+    std::optional<Topology> topology;
+    for (unsigned int dim = 1; dim < mesh.dimension; ++dim)
+      {
+        const ElementList        &list  = lists[dim];
+        std::vector<unsigned int> found = list.conductors;
+        for (const unsigned int e : list.possible_conductors)
+          {
+            if (!topology)
+              topology.emplace(mesh);
+            const unsigned int slot = dim + 1 == mesh.dimension ?
+                                        topology->find(list.vertices[e]) :
+                                        no_index;
+            if (slot == no_index || topology->opposite(slot) != no_index)
+              found.push_back(e);
+          }
+        if (!found.empty())
+          leave_out(
+            file_name,
+            concat(found.size(),
+                   dim == 1 ? " line" : " surface",
+                   found.size() == 1 ? " element" : " elements",
+                   ", from element ",
+                   list.numbers[found[0]],
+                   " on, would carry flow, as fractures, pipes or sheets do; "
+                   "only cells of the full dimension are used"),
+            warnings,
+            mesh.caveats);
+      }
   }
 
 
   MeshData
-  mesh_from_elements(std::vector<Coordinates>    vertices,
-                     std::array<ElementList, 4> &elements,
-                     const std::string          &file_name,
-                     Warnings                   &warnings)
+  MeshElements::finish(Warnings &warnings)
   {
     MeshData mesh;
-    mesh.origin    = file_name;
-    mesh.dimension = elements[3].numbers.empty() ? 2 : 3;
-    mesh.vertices  = std::move(vertices);
+    mesh.origin                  = file_name;
+    mesh.dimension               = dimension();
+    mesh.vertices                = std::move(vertices);
+    mesh.has_default_boundary_id = has_default_ids;
 
-    ElementList &cells = elements[mesh.dimension],
-                &faces = elements[mesh.dimension - 1];
+    ElementList &cells = lists[mesh.dimension],
+                &faces = lists[mesh.dimension - 1];
     if (cells.numbers.empty())
       throw InputError(
         file_name,
         "the mesh has no cells.\ngmsh saves only what is in a physical group: "
         "is a Physical Surface (or Physical Volume) missing?");
     if (cells.n_curved > 0)
-      warnings.push_back(concat(file_name,
-                                ": ",
-                                cells.n_curved,
-                                " cells of second or higher order were "
-                                "straightened; only their corners are used."));
+      leave_out(
+        file_name,
+        concat(cells.n_curved,
+               " curved cells were straightened; only their corners are used"),
+        warnings,
+        mesh.caveats);
+    label_by_sets(mesh.dimension);
+    label_by_sets(mesh.dimension - 1);
 
     const std::vector<unsigned int> first =
       first_listings(cells.vertices, mesh.vertices.size());
@@ -101,7 +356,7 @@ namespace saltus
     mesh.source_numbers = std::move(cells.numbers);
     mesh.materials      = std::move(cells.labels);
     mesh.boundaries     = std::move(faces.labels);
-    mesh.keep_cells(std::vector<bool>(mesh.n_cells(), true));
+
 
     for (unsigned int cell = 1; mesh.dimension == 3 && cell < mesh.n_cells();
          ++cell)
@@ -109,6 +364,12 @@ namespace saltus
         throw InputError(file_name,
                          "the mesh mixes tetrahedra and hexahedra, whose faces "
                          "cannot match. Use one kind.");
+
+    add_node_sets(mesh);
+    warn_of_conductors(mesh, warnings);
+    mesh.keep_cells(std::vector<bool>(mesh.n_cells(), true));
+    if (mesh.dimension == 2)
+      turn_section(mesh, warnings);
     return mesh;
   }
 } // namespace saltus

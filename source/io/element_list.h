@@ -11,32 +11,136 @@ namespace saltus
    */
   struct ElementList
   {
-    /**
-     * Takes the corners in the order of gmsh and VTK, which goes around a
-     * quadrilateral where deal.II goes row by row.
-     */
-    void
-    add(unsigned int               dimension,
-        std::vector<unsigned int> &corners,
-        unsigned int               label,
-        long long                  number);
-
     Graph                     vertices;
     std::vector<unsigned int> element_labels;
     std::vector<long long>    numbers;
     Labels                    labels;
     std::size_t               n_curved = 0;
+
+    /**
+     * The elements to which the file gives a K of their own, and those that may
+     * have one. On the boundary the latter are taken for markers.
+     */
+    std::vector<unsigned int> conductors, possible_conductors;
   };
 
 
   /**
-   * A mesh whose cells are the elements of the highest dimension, which must
-   * be 2 or 3. An element that is listed more than once, as gmsh does for each
-   * of its groups, becomes one cell.
+   * What a reader gathers for a mesh.
    */
-  MeshData
-  mesh_from_elements(std::vector<Coordinates>    vertices,
-                     std::array<ElementList, 4> &elements,
-                     const std::string          &file_name,
-                     Warnings                   &warnings);
+  class MeshElements
+  {
+  public:
+    struct Element
+    {
+      unsigned int dimension, index;
+    };
+
+    /**
+     * A group of a file that lists the members of each.
+     */
+    template <typename Member>
+    struct Set
+    {
+      std::string              name;
+      std::optional<long long> tag     = {};
+      std::vector<Member>      members = {};
+    };
+
+    /**
+     * The most sets that an element or a node may be in.
+     */
+    static constexpr std::size_t max_sets = 256;
+
+    explicit MeshElements(std::string file_name)
+      : file_name(std::move(file_name))
+    {
+    }
+
+    /**
+     * The corners come first in @p nodes, in the order of gmsh and VTK, which
+     * goes around a quadrilateral where deal.II goes row by row.
+     */
+    Element
+    add(unsigned int              dimension,
+        unsigned int              n_corners,
+        std::vector<unsigned int> nodes,
+        long long                 number,
+        unsigned int              label = 0);
+
+    /**
+     * Adds a face of an @p element, by deal.II's number for it.
+     */
+    Element
+    add_face_of(const Element &element, unsigned int face);
+
+    /**
+     * The label of the group with this number among the elements of a
+     * dimension.
+     */
+    unsigned int
+    label_of_tag(unsigned int dimension, long long tag);
+
+    /**
+     * That of the cells.
+     */
+    unsigned int
+    dimension() const
+    {
+      return lists[3].numbers.empty() ? 2 : 3;
+    }
+
+    /**
+     * A mesh whose cells are the elements of the highest dimension, which must
+     * be 2 or 3. An element that is listed more than once, as gmsh does for
+     * each of its groups, becomes one cell. The mesh's sources count the
+     * elements of that dimension.
+     */
+    MeshData
+    finish(Warnings &warnings);
+
+    std::string                file_name;
+    std::vector<Coordinates>   vertices;
+    std::array<ElementList, 4> lists;
+
+    /**
+     * These become groups, with free numbers where they have none. Sets with
+     * one number become one group.
+     */
+    std::vector<Set<Element>> element_sets;
+
+    /**
+     * Each stands for the boundary faces between its nodes.
+     */
+    std::vector<Set<unsigned int>> node_sets;
+
+    /**
+     * Whether cells and boundary faces that the file gives no number have the
+     * number 0, as in deal.II.
+     */
+    bool has_default_ids = false;
+
+  private:
+    void
+    label_by_sets(unsigned int dimension);
+
+    void
+    add_node_sets(MeshData &mesh) const;
+
+    void
+    warn_of_conductors(MeshData &mesh, Warnings &warnings) const;
+  };
+
+
+  /**
+   * Throws an InputError at @p place unless each coordinate is a sound number.
+   */
+  void
+  check_coordinates(const Coordinates &x, const std::string &place);
+
+  /**
+   * The cure for an element that saltus does not have.
+   */
+  inline constexpr const char *use_known_cells =
+    "Use triangles, quadrilaterals, tetrahedra or hexahedra.";
 } // namespace saltus

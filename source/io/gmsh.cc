@@ -8,6 +8,7 @@
 #include <unordered_map>
 
 #include "element_list.h"
+#include "file_notes.h"
 
 namespace saltus
 {
@@ -31,14 +32,13 @@ namespace saltus
       {31, {3, 4, 56}}, {5, {3, 8, 8}},   {12, {3, 8, 27}}, {17, {3, 8, 20}},
       {92, {3, 8, 64}}, {93, {3, 8, 125}}};
 
-    constexpr std::size_t max_groups_per_entity = 256;
 
     class GmshReader
     {
     public:
       GmshReader(const std::string_view content, const std::string &file_name)
         : in(content, file_name)
-        , file_name(file_name)
+        , elements(file_name)
       {
       }
 
@@ -62,8 +62,9 @@ namespace saltus
               in.fail("expected " + end + ", found " + in_quotes(found) +
                       ". The section holds more than its header says.");
           }
-        return mesh_from_elements(
-          std::move(vertices), elements, file_name, warnings);
+        MeshData mesh = elements.finish(warnings);
+        mesh.unused   = std::move(views);
+        return mesh;
       }
 
     private:
@@ -84,9 +85,18 @@ namespace saltus
         else
           {
             if (name == "$Periodic")
-              warnings.push_back(file_name +
+              warnings.push_back(elements.file_name +
                                  ": the mesh's periodic links are not used; "
                                  "those faces are ordinary boundaries.");
+            if ((name == "$ElementData" || name == "$NodeData" ||
+                 name == "$ElementNodeData") &&
+                parse_integer(trim(in.rest_of_line())) > 0)
+              {
+                std::string_view view = trim(in.rest_of_line());
+                if (view.size() >= 2 && view.front() == '"')
+                  view = view.substr(1, view.size() - 2);
+                note_unused("the view", decode_text(std::string(view)), views);
+              }
             return false;
           }
         return true;
@@ -147,7 +157,7 @@ namespace saltus
         for (std::size_t n = in.checked_count(in.integer(), "names"); n > 0;
              --n)
           {
-            Labels &labels           = elements[dimension(in.integer())].labels;
+            Labels &labels = elements.lists[dimension(in.integer())].labels;
             const unsigned int group = labels.group_with_tag(in.integer());
             std::string_view   name  = trim(in.rest_of_line());
             if (name.size() >= 2 && name.front() == '"' && name.back() == '"')
@@ -161,7 +171,7 @@ namespace saltus
                 const unsigned int label,
                 const long long    tag)
       {
-        Labels &labels = elements[dim].labels;
+        Labels &labels = elements.lists[dim].labels;
         // A negative tag means the same group with the opposite orientation.
         return labels.with_group(
           label,
@@ -209,9 +219,9 @@ namespace saltus
           binary ? in.bytes(sizeof(double)) : in.word();
         const std::size_t n_groups =
           in.checked_count(size(), "physical groups");
-        if (n_groups > max_groups_per_entity)
+        if (n_groups > MeshElements::max_sets)
           in.fail(concat("an entity is in more than ",
-                         max_groups_per_entity,
+                         MeshElements::max_sets,
                          " physical groups."));
         for (std::size_t g = 0; g < n_groups; ++g)
           if (const long long tag = integer(); !is_seam)
@@ -230,7 +240,7 @@ namespace saltus
       void
       read_node()
       {
-        for (double &coordinate : vertices.emplace_back())
+        for (double &coordinate : elements.vertices.emplace_back())
           if (coordinate = real(); !(std::abs(coordinate) < 1e100))
             in.fail("a coordinate of a node is not finite, or absurdly large.");
       }
@@ -251,7 +261,7 @@ namespace saltus
       {
         for (std::size_t n = count_line("nodes"); n > 0; --n)
           {
-            name_node(integer(), vertices.size());
+            name_node(integer(), elements.vertices.size());
             read_node();
             if (!parametric)
               continue;
@@ -283,7 +293,7 @@ namespace saltus
             const bool        parametric = integer() != 0;
             const std::size_t count      = in.checked_count(size(), "nodes", 4);
             for (std::size_t i = 0; i < count; ++i)
-              name_node(size(), vertices.size() + i);
+              name_node(size(), elements.vertices.size() + i);
             for (std::size_t i = 0; i < count; ++i)
               {
                 read_node();
@@ -301,12 +311,12 @@ namespace saltus
           return type->second;
         const bool prism   = code == 6 || code == 13 || code == 18;
         const bool pyramid = code == 7 || code == 14 || code == 19;
-        in.fail(
-          concat("the mesh has elements of gmsh type ",
-                 code,
-                 prism ? " (prisms)" : "",
-                 pyramid ? " (pyramids)" : "",
-                 ". Use triangles, quadrilaterals, tetrahedra or hexahedra."));
+        in.fail(concat("the mesh has elements of gmsh type ",
+                       code,
+                       prism ? " (prisms)" : "",
+                       pyramid ? " (pyramids)" : "",
+                       ". ",
+                       use_known_cells));
       }
 
       void
@@ -314,7 +324,7 @@ namespace saltus
                    const long long        number,
                    const unsigned int     label)
       {
-        corners.clear();
+        std::vector<unsigned int> nodes(type.n_nodes);
         for (unsigned int i = 0; i < type.n_nodes; ++i)
           {
             const long long tag  = size();
@@ -326,12 +336,10 @@ namespace saltus
                 " uses node ",
                 tag,
                 ", which the file does not define, or the file ends early."));
-            if (i < type.n_corners)
-              corners.push_back(node->second);
+            nodes[i] = node->second;
           }
-        elements[type.dimension].add(type.dimension, corners, label, number);
-        elements[type.dimension].n_curved +=
-          type.n_nodes > type.n_corners ? 1 : 0;
+        elements.add(
+          type.dimension, type.n_corners, std::move(nodes), number, label);
       }
 
       void
@@ -389,16 +397,15 @@ namespace saltus
           }
       }
 
-      Scanner     in;
-      std::string file_name;
-      int         version   = 0;
-      long long   word_size = 8;
-      bool        binary = false, swap_bytes = false;
+      Scanner      in;
+      MeshElements elements;
+      int          version   = 0;
+      long long    word_size = 8;
+      bool         binary = false, swap_bytes = false;
 
-      std::vector<Coordinates>                                   vertices;
-      std::unordered_map<long long, unsigned int>                node_indices;
-      std::array<ElementList, 4>                                 elements;
-      std::vector<unsigned int>                                  corners;
+      std::vector<UnusedData>                     views;
+      std::unordered_map<long long, unsigned int> node_indices;
+
       std::map<std::pair<unsigned int, long long>, unsigned int> entity_labels;
     };
 

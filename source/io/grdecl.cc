@@ -6,6 +6,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "file_notes.h"
+
 namespace saltus
 {
   namespace
@@ -102,13 +104,16 @@ namespace saltus
             }
           top = std::abs(lowest) < 1e100 ? lowest : 0;
           if (highest - lowest > 1e-5 * planes[2].back())
-            warnings.push_back(concat(
+            leave_out(
               mesh.origin,
-              ": TOPS does not match between the blocks, by up to ",
-              highest - lowest,
-              ". The dip is left out: the layers are laid flat from the depth ",
-              top,
-              ", and each block meets its I, J, K neighbours."));
+              concat("TOPS does not match between the blocks, by up to ",
+                     highest - lowest,
+                     ". The dip is left out: the layers are laid flat from the "
+                     "depth ",
+                     top,
+                     ", and each block meets its I, J, K neighbours"),
+              warnings,
+              mesh.caveats);
         }
       auto vertex = mesh.vertices.begin();
       for (const double z : planes[2])
@@ -238,6 +243,11 @@ namespace saltus
     const auto *actnum = deck.find("ACTNUM"), *net_to_gross = deck.find("NTG");
     CellCoefficients result{
       dimension, std::vector<double>(dimension * deck.n_blocks()), file_name};
+    for (unsigned int d = 0; d < dimension; ++d)
+      result.description +=
+        concat(d == 0 ? "PERM" : ", PERM",
+               "XYZ"[K[d] == K[0] ? 0 : (K[d] == deck.find("PERMZ") ? 2 : 1)]);
+    result.description += net_to_gross == nullptr ? "" : ", with NTG";
     for (std::size_t block = 0; block < deck.n_blocks(); ++block)
       for (unsigned int d = 0; d < dimension && is_active(actnum, block); ++d)
         {
@@ -264,7 +274,14 @@ namespace saltus
   {
     MeshData mesh = make_box(
       {3, hypercube, {0, 0, 0}, {1, 1, 1}, deck.shape, Diagonal::falling});
-    mesh.origin         = file_name;
+    mesh.origin  = file_name;
+    mesh.caveats = deck.caveats;
+    if (const auto *factors = deck.find("NTG");
+        factors != nullptr &&
+        std::any_of(factors->begin(), factors->end(), [](const double factor) {
+          return factor != 1 && factor != 0;
+        }))
+      mesh.net_to_gross = *factors;
     const auto *pillars = deck.find("COORD"), *depths = deck.find("ZCORN");
     if (pillars != nullptr && depths != nullptr)
       place_corner_point_vertices(deck, *pillars, *depths, mesh);

@@ -1,19 +1,14 @@
+#include <saltus/base/internal/files.h>
 #include <saltus/base/internal/text.h>
 #include <saltus/io/internal/grid_in.h>
+#include <saltus/io/internal/mesh_formats.h>
 
 #include <deal.II/grid/grid_in.h>
 #include <deal.II/grid/tria.h>
 #include <deal.II/grid/tria_accessor.h>
 #include <deal.II/grid/tria_iterator.h>
 
-#include <sys/resource.h>
-#include <sys/wait.h>
-#include <unistd.h>
-
-#include <csignal>
-#include <cstdio>
-#include <fstream>
-
+#include "child_process.h"
 #include "element_list.h"
 
 namespace saltus
@@ -30,13 +25,8 @@ namespace saltus
     {
       using Reader = dealii::GridIn<dim>;
       const std::map<std::string, typename Reader::Format> formats = {
-        {".inp", trim(text).substr(0, 1) == "*" ? Reader::abaqus : Reader::ucd},
-        {".ucd", Reader::ucd},
-        {".unv", Reader::unv},
-        {".xda", Reader::xda},
-        {".dbmesh", Reader::dbmesh},
-        {".dat", Reader::tecplot},
-        {".tec", Reader::tecplot}};
+
+        {".xda", Reader::xda}, {".dbmesh", Reader::dbmesh}};
       dealii::Triangulation<dim> triangulation;
       std::istringstream         stream(text);
       Reader(triangulation).read(stream, formats.at(extension));
@@ -65,75 +55,13 @@ namespace saltus
       return triangulation.n_active_cells() > 0 ? numbers :
                                                   std::vector<double>();
     }
-
-    /**
-     * Lets the process grow by what a file of this size can need, and run for
-     * as long.
-     */
-    void
-    limit_child(const std::size_t file_size)
-    {
-      std::size_t pages = 0;
-      std::ifstream("/proc/self/statm") >> pages;
-      const rlim_t memory = pages * sysconf(_SC_PAGE_SIZE) +
-                            (std::size_t(1) << 28U) + 200 * file_size;
-      const rlimit address_space{memory, memory}, no_core{0, 0};
-      if (pages > 0)
-        setrlimit(RLIMIT_AS, &address_space);
-      setrlimit(RLIMIT_CORE, &no_core);
-      for (const int signal : {SIGSEGV, SIGBUS, SIGFPE, SIGABRT, SIGALRM})
-        std::signal(signal, SIG_DFL);
-      alarm(2 + file_size / 200000);
-      close(STDERR_FILENO);
-    }
-
-    /**
-     * What @p work returns in a child process; empty if that fails in any way.
-     */
-    std::vector<double>
-    in_child_process(const std::function<std::vector<double>()> &work,
-                     const std::size_t                           file_size)
-    {
-      std::array<int, 2> ends{};
-      const pid_t        child = pipe(ends.data()) == 0 ? fork() : -1;
-      if (child < 0)
-        throw std::bad_alloc();
-      if (child == 0)
-        try
-          {
-            limit_child(file_size);
-            const std::vector<double> numbers = work();
-            FILE                     *out     = fdopen(ends[1], "wb");
-            _exit(std::fwrite(
-                    numbers.data(), sizeof(double), numbers.size(), out) ==
-                        numbers.size() &&
-                      std::fflush(out) == 0 ?
-                    0 :
-                    1);
-          }
-        catch (...)
-          {
-            _exit(1);
-          }
-
-      close(ends[1]);
-      std::vector<double> numbers;
-      FILE               *in = fdopen(ends[0], "rb");
-      for (double number = 0; std::fread(&number, sizeof(number), 1, in) == 1;)
-        numbers.push_back(number);
-      std::fclose(in);
-      int status = 1;
-      waitpid(child, &status, 0);
-      return status == 0 ? numbers : std::vector<double>();
-    }
   } // namespace
 
 
   bool
   is_grid_in_format(const std::string &extension)
   {
-    return std::string(" .inp .ucd .unv .xda .dbmesh .dat .tec ")
-             .find(' ' + extension + ' ') != std::string::npos;
+    return is_listed(extension, ".inp .ucd .unv .xda .dbmesh .dat .tec");
   }
 
 
@@ -143,7 +71,16 @@ namespace saltus
                     const std::string &file_name,
                     Warnings          &warnings)
   {
-    // These formats do not state their dimension.
+    if (extension == ".inp" && is_abaqus(text))
+      return read_abaqus(text, file_name, read_text, warnings);
+    if (extension == ".inp" || extension == ".ucd")
+      return read_ucd(text, file_name, {}, warnings);
+    if (extension == ".unv")
+      return read_unv(text, file_name, warnings);
+    if (extension == ".dat" || extension == ".tec")
+      return read_tecplot(text, file_name, {}, warnings);
+
+    // GridIn crashes on damaged files, which do not state their dimension.
     std::vector<double> numbers = in_child_process(
       [&] { return grid_in_numbers<3>(text, extension); }, text.size());
     if (numbers.empty())
@@ -157,26 +94,23 @@ namespace saltus
           ".\nThe file is damaged, or has cells that this format's reader "
           "lacks; convert it to .msh or .vtu, for example with meshio.");
 
-    auto                     next = numbers.begin();
-    std::vector<Coordinates> vertices(static_cast<std::size_t>(*next++));
-    for (Coordinates &vertex : vertices)
+    MeshElements elements(file_name);
+    auto         next = numbers.begin();
+    elements.vertices.resize(static_cast<std::size_t>(*next++));
+    for (Coordinates &vertex : elements.vertices)
       for (double &coordinate : vertex)
         coordinate = *next++;
-    std::array<ElementList, 4> elements;
     for (long long number = 1; next != numbers.end(); ++number)
       {
-        const auto dimension = static_cast<unsigned int>(next[0]);
-        const auto end       = next + 3 + static_cast<std::ptrdiff_t>(next[2]);
-        std::vector<unsigned int> corners(next + 3, end);
-        Labels                   &labels = elements[dimension].labels;
-        elements[dimension].add(
-          dimension,
-          corners,
-          labels.with_group(0, labels.group_with_tag(std::llround(next[1]))),
-          number);
-        next = end;
+        const auto dimension = static_cast<unsigned int>(next[0]),
+                   n_corners = static_cast<unsigned int>(next[2]);
+        elements.add(dimension,
+                     n_corners,
+                     std::vector<unsigned int>(next + 3, next + 3 + n_corners),
+                     number,
+                     elements.label_of_tag(dimension, std::llround(next[1])));
+        next += 3 + n_corners;
       }
-    return mesh_from_elements(
-      std::move(vertices), elements, file_name, warnings);
+    return elements.finish(warnings);
   }
 } // namespace saltus

@@ -68,17 +68,31 @@ namespace saltus
                               corners.size(),
                               '.'));
 
-    double area = 0;
-    for (std::size_t i = 2; i < corners.size(); ++i)
-      area += twice_area(
-        vertices[corners[0]], vertices[corners[i - 1]], vertices[corners[i]]);
+    // The polygon is seen along the axis from which it looks largest.
+    std::vector<Coordinates> ring;
+    double                   area = 0;
+    for (unsigned int axis = 0; axis < 3; ++axis)
+      {
+        std::vector<Coordinates> seen;
+        double                   seen_area = 0;
+        for (const unsigned int v : corners)
+          {
+            seen.push_back({vertices[v][axis], vertices[v][(axis + 1) % 3], 0});
+            if (seen.size() > 2)
+              seen_area +=
+                twice_area(seen[0], seen[seen.size() - 2], seen.back());
+          }
+        if (axis == 0 || std::abs(seen_area) > std::abs(area))
+          {
+            ring = std::move(seen);
+            area = seen_area;
+          }
+      }
     if (area < 0)
-      std::reverse(corners.begin(), corners.end());
-    std::vector<Coordinates> ring(corners.size());
-    std::transform(corners.begin(),
-                   corners.end(),
-                   ring.begin(),
-                   [&vertices](const unsigned int v) { return vertices[v]; });
+      {
+        std::reverse(corners.begin(), corners.end());
+        std::reverse(ring.begin(), ring.end());
+      }
 
     std::vector<std::vector<unsigned int>> triangles;
     for (std::size_t n = ring.size(); n >= 3; --n)

@@ -5,7 +5,7 @@
 namespace saltus
 {
   /**
-   * Cuts a polygon in the x, y plane into triangles between its own corners. It
+   * Cuts a plane polygon into triangles between its own corners. It
    * need not be convex, and may run either way round.
    */
   std::vector<std::vector<unsigned int>>

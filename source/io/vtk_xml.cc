@@ -1,248 +1,244 @@
-#include <saltus/base/internal/files.h>
 #include <saltus/base/internal/text.h>
-#include <saltus/io/internal/scanner.h>
-
-#include <boost/beast/core/detail/base64.hpp>
-#include <boost/property_tree/xml_parser.hpp>
-#include <zlib.h>
 
 #include <cmath>
+#include <memory>
 
-#include "vtk_grid.h"
+#include "vtk_xml_file.h"
 
 namespace saltus
 {
   namespace
   {
-    using XmlTree = boost::property_tree::ptree;
-
-    std::string
-    xml_attribute(const XmlTree     &element,
-                  const std::string &name,
-                  const std::string &fallback = "")
-    {
-      return element.get("<xmlattr>." + name, fallback);
-    }
-
-    /**
-     * A header and its data may be encoded apart, each with its own padding.
-     */
-    std::string
-    decode_base64(const std::string_view text)
-    {
-      std::string packed, bytes;
-      std::copy_if(text.begin(),
-                   text.end(),
-                   std::back_inserter(packed),
-                   [](const char c) { return c > ' '; });
-      for (std::size_t start = 0; start < packed.size();)
-        {
-          const std::size_t size = bytes.size(),
-                            end =
-                              std::min(packed.find('=', start), packed.size());
-          bytes.resize(size + end - start + 3);
-          bytes.resize(size + boost::beast::detail::base64::decode(
-                                &bytes[size], &packed[start], end - start)
-                                .first);
-          start = packed.find_first_not_of('=', end);
-        }
-      return bytes;
-    }
-
     class XmlVtkReader
     {
     public:
-      XmlVtkReader(std::string text, std::string file_name_)
-        : file_name(std::move(file_name_))
+      XmlVtkReader(std::string bytes, const std::string &file_name)
+        : file(std::make_shared<const VtkXmlFile>(std::move(bytes), file_name))
+        , numbers_left(file->max_unpacked / sizeof(double))
       {
-        // Appended raw bytes are not XML.
-        if (const std::size_t tag = text.find("<AppendedData");
-            tag != std::string::npos)
-          {
-            const std::size_t start =
-              std::min(text.find('_', tag), text.size() - 1) + 1;
-            appended_is_raw =
-              text.substr(tag, start - tag).find("raw") != std::string::npos;
-            appended = text.substr(start, text.rfind("</AppendedData") - start);
-            text     = text.substr(0, tag) + "</VTKFile>";
-          }
-        check_depth(text);
-        std::istringstream stream(text);
-        try
-          {
-            boost::property_tree::read_xml(stream, document);
-          }
-        catch (const boost::property_tree::xml_parser_error &error)
-          {
-            throw InputError(
-              concat(file_name, ':', error.line()),
-              "the XML is damaged or ends early: " + error.message() + ".");
-          }
       }
 
-      VtkGrid
+      ArrayGrid
       read()
       {
-        const XmlTree &root = child(document, "VTKFile");
-        big_endian          = xml_attribute(root, "byte_order") == "BigEndian";
-        header_type         = vtk_number_format(
-          xml_attribute(root, "header_type") == "UInt64" ? "UInt64" : "UInt32");
-        compressor = xml_attribute(root, "compressor");
-
-        VtkGrid    grid;
-        const auto append = [](std::vector<double>       &all,
-                               const std::vector<double> &more,
-                               const std::size_t          shift) {
-          for (const double value : more)
-            all.push_back(value + static_cast<double>(shift));
-        };
-        for (const auto &[tag, piece] : child(root, "UnstructuredGrid"))
+        const std::string type =
+          VtkXmlFile::attribute(file->root(), "type", "UnstructuredGrid");
+        if (type != "UnstructuredGrid" && type != "PolyData" &&
+            type != "ImageData" && type != "RectilinearGrid" &&
+            type != "StructuredGrid")
+          throw InputError(file->file_name,
+                           "the file holds a " + in_quotes(type) +
+                             ". Save the mesh as one VTK grid, in one file.");
+        const Tree &data_set = file->child(file->root(), type);
+        note_arrays(data_set, "FieldData", ArrayGrid::Location::field, 0);
+        for (const auto &[tag, piece] : data_set)
           if (tag == "Piece")
             {
-              std::map<std::string, std::vector<double>> cells;
-              for (const auto &[cell_tag, array] : child(piece, "Cells"))
-                if (cell_tag == "DataArray")
-                  cells[xml_attribute(array, "Name")] = numbers(array);
-              append(
-                grid.cell_ends, cells["offsets"], grid.connectivity.size());
-              append(grid.connectivity,
-                     cells["connectivity"],
-                     grid.points.size() / 3);
-              append(grid.cell_types, cells["types"], 0);
-              append(grid.points,
-                     numbers(child(child(piece, "Points"), "DataArray")),
-                     0);
-              if (piece.count("CellData") > 0)
-                for (const auto &[data_tag, array] : child(piece, "CellData"))
-                  if (data_tag == "DataArray" &&
-                      vtk_number_format(xml_attribute(array, "type")).size > 0)
-                    append(
-                      grid.cell_data[lower_case(xml_attribute(array, "Name"))],
-                      numbers(array),
-                      0);
+              const std::size_t n_cells  = grid.cell_types.size(),
+                                n_points = grid.points.size() / 3;
+              if (type == "UnstructuredGrid" || type == "PolyData")
+                read_unstructured(piece, type == "PolyData");
+              else
+                read_structured(data_set, piece, type);
+              note_arrays(piece,
+                          "CellData",
+                          ArrayGrid::Location::cells,
+                          grid.cell_types.size() - n_cells);
+              note_arrays(piece,
+                          "PointData",
+                          ArrayGrid::Location::points,
+                          grid.points.size() / 3 - n_points);
             }
-        return grid;
+        return std::move(grid);
       }
 
     private:
+      using Tree = VtkXmlFile::Tree;
+
       /**
-       * The XML parser recurses, and would overflow the stack.
+       * An array's element in each piece, with the piece's cells or points.
        */
+      using Parts = std::vector<std::pair<const Tree *, std::size_t>>;
+
       void
-      check_depth(const std::string &text) const
+      note_arrays(const Tree               &parent,
+                  const std::string        &tag,
+                  const ArrayGrid::Location location,
+                  const std::size_t         size)
       {
-        int depth = 0;
-        for (std::size_t i = 0; i + 1 < text.size(); ++i)
-          {
-            if (text[i] == '<' && text[i + 1] != '?' && text[i + 1] != '!')
-              depth += text[i + 1] == '/' ? -1 : 1;
-            else if (text[i] == '/' && text[i + 1] == '>')
-              --depth;
-            if (depth > 64)
-              throw InputError(file_name,
-                               "the XML is nested more than 64 levels deep.");
-          }
+        const auto data = parent.find(tag);
+        if (data == parent.not_found())
+          return;
+        for (const auto &[kind, array] : data->second)
+          if (kind == "DataArray" || kind == "Array")
+            {
+              const std::string name = VtkXmlFile::attribute(array, "Name");
+              std::shared_ptr<Parts> &parts = parts_by_name[{location, name}];
+              if (!parts)
+                {
+                  parts = std::make_shared<Parts>();
+                  grid.arrays.push_back(
+                    {name,
+                     location,
+                     [source = file, parts](const std::size_t most) {
+                       std::vector<double> all;
+                       for (const auto &[element, n_items] : *parts)
+                         {
+                           // Bits fill their last byte, so their number must be
+                           // given.
+                           const bool is_bits =
+                             VtkXmlFile::attribute(*element, "type") == "Bit";
+                           const std::vector<double> values = source->numbers(
+                             *element,
+                             is_bits ? n_items :
+                                       most - std::min(most, all.size()));
+                           all.insert(all.end(), values.begin(), values.end());
+                         }
+                       return all;
+                     }});
+                }
+              parts->emplace_back(&array, size);
+            }
       }
 
-      const XmlTree &
-      child(const XmlTree &parent, const std::string &tag) const
+      /**
+       * The geometry's arrays together stay within the file's limit.
+       */
+      std::vector<double>
+      geometry(const Tree &array)
       {
-        if (const auto found = parent.find(tag); found != parent.not_found())
-          return found->second;
-        throw InputError(file_name,
-                         "there is no <" + tag +
-                           ">. Save the mesh as a VTK unstructured grid.");
+        std::vector<double> values = file->numbers(array, numbers_left);
+        numbers_left -= std::min(numbers_left, values.size());
+        return values;
       }
 
       std::vector<double>
-      numbers(const XmlTree &array) const
+      named_geometry(const Tree &parent, const std::string &name)
       {
-        const std::string format = xml_attribute(array, "format", "ascii");
-        const std::string place =
-          file_name + ", array " + in_quotes(xml_attribute(array, "Name"));
-        const NumberFormat type =
-          vtk_number_format(xml_attribute(array, "type"));
-        if (type.size == 0)
-          throw InputError(place,
-                           "the number type " +
-                             in_quotes(xml_attribute(array, "type")) +
-                             " is unknown.");
-        if (format == "ascii")
-          {
-            std::vector<double> values;
-            for (Scanner in(array.data(), place); !in.at_end();)
-              values.push_back(lower_case(in.peek_word()) == "nan" &&
-                                   !in.word().empty() ?
-                                 NAN :
-                                 in.number());
-            return values;
-          }
-        if (format != "appended")
-          return type.decode(unpack(decode_base64(array.data()), place),
-                             big_endian);
-
-        const std::size_t offset = std::min<unsigned long long>(
-          parse_integer(trim(xml_attribute(array, "offset"))).value_or(0),
-          appended.size());
-        const std::string_view rest = std::string_view(appended).substr(offset);
-        return type.decode(appended_is_raw ? unpack(rest, place) :
-                                             unpack(decode_base64(rest), place),
-                           big_endian);
+        for (const auto &[tag, array] : parent)
+          if (tag == "DataArray" &&
+              VtkXmlFile::attribute(array, "Name") == name)
+            return geometry(array);
+        return {};
       }
 
-      std::string
-      unpack(const std::string_view block, const std::string &place) const
+      void
+      read_points(const Tree &piece)
       {
-        Scanner    in(block, place);
-        const auto header = [&] {
-          return static_cast<std::size_t>(std::min<double>(
-            header_type.decode(in.bytes(header_type.size), big_endian)[0],
-            2. * max_file_size));
-        };
-        if (compressor.empty())
-          return std::string(in.bytes(header()));
-        if (compressor != "vtkZLibDataCompressor")
-          throw InputError(place,
-                           "it is compressed with " + in_quotes(compressor) +
-                             ". Save it with zlib, or uncompressed.");
-
-        std::vector<std::size_t> sizes(in.checked_count(
-          static_cast<long long>(header()), "blocks", header_type.size));
-        const std::size_t        block_size = header();
-        header();
-        std::generate(sizes.begin(), sizes.end(), header);
-        std::string bytes;
-        for (const std::size_t size : sizes)
+        const Tree &array =
+          file->child(file->child(piece, "Points"), "DataArray");
+        const bool is_plane =
+          trim(VtkXmlFile::attribute(array, "NumberOfComponents")) == "2";
+        for (const double value : geometry(array))
           {
-            // Deflate shrinks by a factor of 1032 at most.
-            const std::string_view packed = in.bytes(size);
-            const std::size_t      start  = bytes.size();
-            uLongf                 length = std::min(block_size, 1032 * size);
-            if (start + length > max_file_size)
-              throw InputError(place,
-                               concat("it holds more than the limit of ",
-                                      max_file_size >> 30U,
-                                      " GB."));
-            bytes.resize(start + length);
-            if (uncompress(reinterpret_cast<Bytef *>(&bytes[start]),
-                           &length,
-                           reinterpret_cast<const Bytef *>(packed.data()),
-                           size) != Z_OK)
-              throw InputError(place, "its compressed data are damaged.");
-            bytes.resize(start + length);
+            grid.points.push_back(value);
+            if (is_plane && grid.points.size() % 3 == 2)
+              grid.points.push_back(0);
           }
-        return bytes;
       }
 
-      std::string  file_name, appended, compressor;
-      bool         appended_is_raw = false, big_endian = false;
-      NumberFormat header_type;
-      XmlTree      document;
+      void
+      read_unstructured(const Tree &piece, const bool is_surface)
+      {
+        const std::size_t first_point = grid.points.size() / 3;
+        check_mesh_size(
+          static_cast<double>(grid.cell_types.size()) +
+            parse_number(trim(VtkXmlFile::attribute(piece, "NumberOfCells")))
+              .value_or(0),
+          2,
+          file->file_name);
+        using Lists = std::vector<std::pair<std::string, double>>;
+        for (const auto &[tag, type] :
+             is_surface ?
+               Lists{{"Verts", 2}, {"Lines", 4}, {"Polys", 7}, {"Strips", 6}} :
+               Lists{{"Cells", 0}})
+          if (!is_surface || piece.count(tag) > 0)
+            {
+              const Tree &cells = file->child(piece, tag);
+              for (const double end : named_geometry(cells, "offsets"))
+                grid.cell_ends.push_back(
+                  end + static_cast<double>(grid.connectivity.size()));
+              for (const double node : named_geometry(cells, "connectivity"))
+                grid.connectivity.push_back(node +
+                                            static_cast<double>(first_point));
+              for (const double own_type : named_geometry(cells, "types"))
+                grid.cell_types.push_back(own_type);
+              if (is_surface)
+                grid.cell_types.resize(grid.cell_ends.size(), type);
+            }
+        read_points(piece);
+      }
+
+      template <std::size_t size>
+      std::array<double, size>
+      list(const Tree        &element,
+           const std::string &name,
+           const std::string &fallback) const
+      {
+        const std::string text = VtkXmlFile::attribute(element, name, fallback);
+        Scanner           in(text, file->file_name + ", attribute " + name);
+        std::array<double, size> values{};
+        for (double &value : values)
+          value = in.number();
+        return values;
+      }
+
+      void
+      read_structured(const Tree        &data_set,
+                      const Tree        &piece,
+                      const std::string &type)
+      {
+        const auto extent = list<6>(
+          piece, "Extent", VtkXmlFile::attribute(data_set, "WholeExtent"));
+        const Coordinates shape = {extent[1] - extent[0] + 1,
+                                   extent[3] - extent[2] + 1,
+                                   extent[5] - extent[4] + 1};
+        check_block_size(shape, file->file_name);
+        check_mesh_size(static_cast<double>(grid.cell_types.size()) +
+                          shape[0] * shape[1] * shape[2],
+                        3,
+                        file->file_name);
+        std::array<std::vector<double>, 3> lines;
+        if (type == "StructuredGrid")
+          {
+            read_points(piece);
+            grid.add_block_cells(shape, file->file_name);
+          }
+        else if (type == "RectilinearGrid")
+          {
+            unsigned int d = 0;
+            for (const auto &[tag, array] : file->child(piece, "Coordinates"))
+              if (tag == "DataArray" && d < 3)
+                lines[d++] = geometry(array);
+            grid.add_lattice(lines, file->file_name);
+          }
+        else
+          {
+            const auto spacing = list<3>(data_set, "Spacing", "1 1 1");
+            for (std::size_t d = 0; d < 3; ++d)
+              while (static_cast<double>(lines[d].size()) < shape[d])
+                lines[d].push_back(
+                  spacing[d] *
+                  (extent[2 * d] + static_cast<double>(lines[d].size())));
+            grid.add_lattice(
+              lines,
+              file->file_name,
+              list<3>(data_set, "Origin", "0 0 0"),
+              list<9>(data_set, "Direction", "1 0 0 0 1 0 0 0 1"));
+          }
+      }
+
+      std::shared_ptr<const VtkXmlFile> file;
+      std::size_t                       numbers_left;
+      ArrayGrid                         grid;
+      std::map<std::pair<ArrayGrid::Location, std::string>,
+               std::shared_ptr<Parts>>
+        parts_by_name;
     };
   } // namespace
 
 
-  VtkGrid
+  ArrayGrid
   read_xml_vtk(std::string bytes, const std::string &file_name)
   {
     return XmlVtkReader(std::move(bytes), file_name).read();

@@ -1,9 +1,34 @@
 #include <saltus/mesh/internal/boundary.h>
 
+#include <algorithm>
+
 #include "sides.h"
 
 namespace saltus
 {
+  namespace
+  {
+    /**
+     * Beside groups with names it gets no tag, so that it is reported only when
+     * asked for.
+     */
+    unsigned int
+    add_group_zero(Labels &boundaries)
+    {
+      if (const auto group = boundaries.find("0"))
+        return *group;
+      if (std::all_of(boundaries.groups.begin(),
+                      boundaries.groups.end(),
+                      [](const Labels::Group &group) {
+                        return !group.tag || group.name.empty();
+                      }))
+        return boundaries.group_with_tag(0);
+      boundaries.groups.push_back({std::nullopt, "0"});
+      return boundaries.groups.size() - 1;
+    }
+  } // namespace
+
+
   std::vector<bool>
   label_boundary(MeshData &mesh, const Topology &topology)
   {
@@ -32,6 +57,17 @@ namespace saltus
           boundaries.with_group(0, side_groups[side]);
         }
 
+    std::map<unsigned int, unsigned int> aliases;
+    for (unsigned int end = 0; end < 2 && mesh.axis_of_z; ++end)
+      if (!boundaries.find(side_names[4 + end]))
+        {
+          aliases[side_groups[2 * *mesh.axis_of_z + end]] =
+            boundaries.groups.size();
+          boundaries.groups.push_back({std::nullopt, side_names[4 + end]});
+        }
+    const unsigned int zero =
+      mesh.has_default_boundary_id ? add_group_zero(boundaries) : no_index;
+
     std::vector<bool> inside(boundaries.groups.size());
     for (unsigned int slot = 0; slot < labels.size(); ++slot)
       if (labels[slot] != no_index && topology.opposite(slot) != no_index)
@@ -56,9 +92,19 @@ namespace saltus
       {
         unsigned int label =
           labels[slots[i]] == no_index ? 0 : labels[slots[i]];
+        if (const std::vector<unsigned int> &own = boundaries.groups_of(label);
+            zero != no_index &&
+            std::none_of(own.begin(), own.end(), [&](const unsigned int group) {
+              return boundaries.groups[group].tag.has_value();
+            }))
+          label = boundaries.with_group(label, zero);
         for (const auto &[group, holds] : in_side)
           if (holds[i])
-            label = boundaries.with_group(label, group);
+            {
+              label = boundaries.with_group(label, group);
+              if (aliases.count(group) > 0)
+                label = boundaries.with_group(label, aliases.at(group));
+            }
 
         // A part of a box has other open faces only where it was cut out.
         if (label != 0 || !mesh.is_part())

@@ -1,211 +1,228 @@
 #include <saltus/base/internal/text.h>
 #include <saltus/mesh/internal/conformity.h>
-#include <saltus/mesh/internal/topology.h>
 
-#define BOOST_ALLOW_DEPRECATED_HEADERS
-#include <boost/geometry/algorithms/covered_by.hpp>
-#include <boost/geometry/geometries/adapted/std_array.hpp>
-#include <boost/geometry/geometries/box.hpp>
-#include <boost/geometry/index/rtree.hpp>
-#include <boost/geometry/strategies/strategies.hpp>
-
+#include <algorithm>
 #include <cmath>
+#include <set>
+#include <unordered_map>
 
-BOOST_GEOMETRY_REGISTER_STD_ARRAY_CS(cs::cartesian)
+#include "box_tree.h"
+#include "contacts.h"
+#include "vector_algebra.h"
 
 namespace saltus
 {
   namespace
   {
-    using SearchBox = boost::geometry::model::box<Coordinates>;
-    using Located   = std::pair<SearchBox, unsigned int>;
-    using SearchTree =
-      boost::geometry::index::rtree<Located,
-                                    boost::geometry::index::linear<16>>;
-
-    SearchBox
-    box_around(const Coordinates &x, const double margin)
-    {
-      return {{x[0] - margin, x[1] - margin, x[2] - margin},
-              {x[0] + margin, x[1] + margin, x[2] + margin}};
-    }
-
-    std::vector<Located>
-    boxes_at(const SearchTree &tree, const Coordinates &x)
-    {
-      std::vector<Located> found;
-      tree.query(boost::geometry::index::intersects(x),
-                 std::back_inserter(found));
-      return found;
-    }
-
-    Coordinates
-    minus(const Coordinates &a, const Coordinates &b)
-    {
-      return {a[0] - b[0], a[1] - b[1], a[2] - b[2]};
-    }
-
-    Coordinates
-    cross(const Coordinates &a, const Coordinates &b)
-    {
-      return {a[1] * b[2] - a[2] * b[1],
-              a[2] * b[0] - a[0] * b[2],
-              a[0] * b[1] - a[1] * b[0]};
-    }
-
-    double
-    dot(const Coordinates &a, const Coordinates &b)
-    {
-      return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
-    }
-
     /**
      * Nodes are the same if they are a millionth of their shortest edges apart.
      */
-    std::size_t
-    merge_coincident_vertices(MeshData &mesh)
+    DisjointSets
+    coincident_vertices(const MeshData &mesh, const Topology &topology)
     {
       std::vector<double> shortest(mesh.vertices.size(), HUGE_VAL);
-      std::vector<bool>   on_boundary(mesh.vertices.size());
-      const Topology      topology(mesh);
       for (const unsigned int slot : topology.boundary_slots())
         for (const unsigned int v : topology.vertices(slot))
+          for (const unsigned int other : mesh.cells[topology.cell(slot)])
+            if (const Coordinates edge =
+                  minus(mesh.vertices[v], mesh.vertices[other]);
+                other != v)
+              shortest[v] = std::min(shortest[v], std::sqrt(dot(edge, edge)));
+      std::vector<BoxTree::Box> boxes;
+      std::vector<unsigned int> vertices;
+      for (unsigned int v = 0; v < shortest.size(); ++v)
+        if (shortest[v] < HUGE_VAL)
           {
-            on_boundary[v] = true;
-            for (const unsigned int other : mesh.cells[topology.cell(slot)])
-              if (const Coordinates edge =
-                    minus(mesh.vertices[v], mesh.vertices[other]);
-                  other != v)
-                shortest[v] = std::min(shortest[v], std::sqrt(dot(edge, edge)));
+            boxes.push_back(
+              BoxTree::around({mesh.vertices[v]}, 1e-6 * shortest[v]));
+            vertices.push_back(v);
           }
-      std::vector<Located> boxes;
-      for (unsigned int v = 0; v < on_boundary.size(); ++v)
-        if (on_boundary[v])
-          boxes.emplace_back(box_around(mesh.vertices[v], 1e-6 * shortest[v]),
-                             v);
 
-      const SearchTree tree(boxes);
-      DisjointSets     sets(mesh.vertices.size());
-      std::size_t      n_merged = 0;
-      for (const auto &[box, v] : boxes)
+      const BoxTree tree(boxes);
+      DisjointSets  sets(mesh.vertices.size());
+      for (const unsigned int v : vertices)
         if (sets.find(v) == v)
-          for (const auto &[other_box, other] :
-               boxes_at(tree, mesh.vertices[v]))
-            if (sets.find(other) != sets.find(v) &&
-                boost::geometry::covered_by(mesh.vertices[other], box))
-              {
-                sets.unite(v, other);
-                ++n_merged;
-              }
+          for (const unsigned int i :
+               tree.meeting({mesh.vertices[v], mesh.vertices[v]}))
+            if (const Coordinates offset =
+                  minus(mesh.vertices[v], mesh.vertices[vertices[i]]);
+                std::max({std::abs(offset[0]),
+                          std::abs(offset[1]),
+                          std::abs(offset[2])}) <= 1e-6 * shortest[v])
+              sets.unite(v, vertices[i]);
+      return sets;
+    }
+
+    bool
+    holds_any(const Labels                 &labels,
+              const unsigned int            label,
+              const std::set<unsigned int> &groups)
+    {
+      return label != no_index && std::any_of(labels.groups_of(label).begin(),
+                                              labels.groups_of(label).end(),
+                                              [&](const unsigned int group) {
+                                                return groups.count(group) > 0;
+                                              });
+    }
+
+    struct Welds
+    {
+      std::size_t n_merged = 0;
+
+      /**
+       * The groups of faces that were closed.
+       */
+      std::set<unsigned int> groups;
+
+      /**
+       * The slots of both sides of the cracks that stay open.
+       */
+      std::set<unsigned int> open_slots;
+    };
+
+    /**
+     * Around a crack, nodes are joined only through the faces that are closed.
+     */
+    Welds
+    weld(MeshData &mesh, const std::set<unsigned int> &open_groups)
+    {
+      const Topology                  topology(mesh);
+      const std::vector<unsigned int> labels =
+        topology.slot_labels(mesh.boundaries);
+      DisjointSets same = coincident_vertices(mesh, topology),
+                   joined(mesh.vertices.size());
+      Welds                                                  welds;
+      std::unordered_map<FaceKey, unsigned int, FaceKeyHash> slots_by_key;
+      for (const unsigned int slot : topology.boundary_slots())
+        {
+          std::vector<unsigned int> merged = topology.vertices(slot);
+          for (unsigned int &v : merged)
+            v = same.find(v);
+          const auto [entry, is_new] =
+            slots_by_key.try_emplace(face_key(merged), slot);
+          if (is_new)
+            continue;
+          const unsigned int other = entry->second;
+          if (holds_any(mesh.boundaries, labels[slot], open_groups) ||
+              holds_any(mesh.boundaries, labels[other], open_groups))
+            {
+              welds.open_slots.insert({slot, other});
+              continue;
+            }
+          for (const unsigned int v : topology.vertices(slot))
+            for (const unsigned int w : topology.vertices(other))
+              if (same.find(v) == same.find(w))
+                joined.unite(v, w);
+          for (const unsigned int label : {labels[slot], labels[other]})
+            if (label != no_index)
+              welds.groups.insert(mesh.boundaries.groups_of(label).begin(),
+                                  mesh.boundaries.groups_of(label).end());
+        }
+
+      DisjointSets &sets = welds.open_slots.empty() ? same : joined;
+      for (unsigned int v = 0; v < mesh.vertices.size(); ++v)
+        welds.n_merged += sets.find(v) != v ? 1 : 0;
       for (Graph *graph : {&mesh.cells, &mesh.faces})
         for (unsigned int &v : graph->entries)
           v = sets.find(v);
-      return n_merged;
-    }
-
-    /**
-     * Whether @p x lies on the face with these corners, to within @p gap,
-     * and its own face has a parallel @p normal.
-     */
-    bool
-    lies_on(const Coordinates              &x,
-            const Coordinates              &normal,
-            const std::vector<Coordinates> &corners,
-            const double                    gap)
-    {
-      if (corners.size() == 2)
-        {
-          const Coordinates edge   = minus(corners[1], corners[0]),
-                            offset = minus(x, corners[0]);
-          const double along       = dot(offset, edge) / dot(edge, edge);
-          return along >= 0 && along <= 1 &&
-                 std::abs(dot(offset, normal)) <= gap &&
-                 std::pow(dot(edge, normal), 2) < 1e-4 * dot(edge, edge);
-        }
-      for (unsigned int first = 0; first + 3 <= corners.size(); ++first)
-        {
-          const Coordinates a      = minus(corners[first + 1], corners[first]),
-                            b      = minus(corners[first + 2], corners[first]);
-          const Coordinates offset = minus(x, corners[first]),
-                            area   = cross(a, b);
-          const double square      = dot(area, area),
-                       s           = dot(cross(offset, b), area) / square,
-                       t           = dot(cross(a, offset), area) / square;
-          if (s >= -1e-9 && t >= -1e-9 && s + t <= 1 + 1e-9 &&
-              std::pow(dot(offset, area), 2) <= gap * gap * square &&
-              std::pow(dot(area, normal), 2) > (1 - 1e-4) * square)
-            return true;
-        }
-      return false;
+      if (welds.n_merged > 0)
+        mesh.keep_cells(std::vector<bool>(mesh.n_cells(), true));
+      return welds;
     }
 
     void
-    refuse_unshared_contacts(const MeshData &mesh)
+    warn_of_welds(const Welds &welds, MeshData &mesh, Warnings &warnings)
     {
-      const Topology                        topology(mesh);
-      const std::vector<unsigned int>       slots = topology.boundary_slots();
-      std::vector<std::vector<Coordinates>> faces(slots.size());
-      std::vector<Coordinates> centres(slots.size()), normals(slots.size());
-      std::vector<double>      depths(slots.size());
-      std::vector<Located>     boxes;
-      for (unsigned int i = 0; i < slots.size(); ++i)
-        {
-          for (const unsigned int v : topology.vertices(slots[i]))
-            faces[i].push_back(mesh.vertices[v]);
-          for (unsigned int d = 0; d < 3; ++d)
-            for (const Coordinates &corner : faces[i])
-              centres[i][d] += corner[d] / static_cast<double>(faces[i].size());
-          normals[i] =
-            cross(minus(faces[i][1], faces[i][0]),
-                  faces[i].size() == 2 ? Coordinates{0, 0, 1} :
-                                         minus(faces[i][2], faces[i][0]));
-          const double length = std::sqrt(dot(normals[i], normals[i]));
-          for (double &component : normals[i])
-            component /= length;
-          depths[i] = std::abs(
-            dot(minus(mesh.centre(topology.cell(slots[i])), centres[i]),
-                normals[i]));
+      std::vector<std::string> names;
+      for (const unsigned int group : welds.groups)
+        if (const Labels::Group &closed = mesh.boundaries.groups[group];
+            closed.tag && closed.title() != "0" && names.size() < 10)
+          names.push_back(in_quotes(closed.title()));
+      if (!names.empty())
+        mesh.caveats.push_back("the boundary " + join(names, " and ") +
+                               " was welded shut");
+      if (welds.n_merged > 0)
+        warnings.push_back(
+          concat(mesh.origin,
+                 ": ",
+                 welds.n_merged,
+                 " coincident nodes were merged, so that flow passes between "
+                 "their cells",
+                 names.empty() ? ". To keep a crack open," :
+                                 ", and " + mesh.caveats.back() +
+                                   ". To keep it open, give it a condition, or",
+                 " set Mesh/Merge nodes = false."));
+    }
 
-          SearchBox box = box_around(faces[i][0], 1e-4 * depths[i]);
-          for (const Coordinates &corner : faces[i])
-            boost::geometry::expand(box, box_around(corner, 1e-4 * depths[i]));
-          boxes.emplace_back(box, i);
-        }
-
-      const SearchTree tree(boxes);
-      for (unsigned int i = 0; i < slots.size(); ++i)
-        for (const auto &[box, other] : boxes_at(tree, centres[i]))
-          if (topology.cell(slots[other]) != topology.cell(slots[i]) &&
-              lies_on(centres[i],
-                      normals[i],
-                      faces[other],
-                      1e-4 * std::min(depths[i], depths[other])))
-            throw InputError(
-              mesh.origin,
-              "the mesh does not conform: " +
-                mesh.describe(topology.cell(slots[i])) + " and " +
-                mesh.describe(topology.cell(slots[other])) + " touch at " +
-                point_text(centres[i].data(), mesh.dimension) +
-                " but share no face.\nMesh the parts together, so that they "
-                "have the same nodes there (in gmsh: Coherence or "
-                "BooleanFragments).");
+    std::string
+    describe_pair(const MeshData &mesh,
+                  const Contact  &contact,
+                  const char     *verb)
+    {
+      return concat(mesh.describe(contact.cell),
+                    " and ",
+                    mesh.describe(contact.other),
+                    ' ',
+                    verb,
+                    " at ",
+                    point_text(contact.point.data(), mesh.dimension));
     }
   } // namespace
 
 
   void
-  make_conforming(MeshData &mesh, Warnings &warnings)
+  make_conforming(MeshData                     &mesh,
+                  Warnings                     &warnings,
+                  const std::set<unsigned int> &open_groups)
   {
-    if (const std::size_t n_merged = merge_coincident_vertices(mesh);
-        n_merged > 0)
+    const Welds welds = weld(mesh, open_groups);
+    warn_of_welds(welds, mesh, warnings);
+
+    const Topology                  topology(mesh);
+    const std::vector<unsigned int> labels =
+      topology.slot_labels(mesh.boundaries);
+    std::vector<unsigned int> slots = topology.boundary_slots();
+    slots.erase(std::remove_if(slots.begin(),
+                               slots.end(),
+                               [&](const unsigned int slot) {
+                                 return welds.open_slots.count(slot) > 0;
+                               }),
+                slots.end());
+    const auto is_meant = [&](const unsigned int slot) {
+      return holds_any(mesh.boundaries, labels[slot], open_groups);
+    };
+
+    const std::string cure =
+      ".\nMesh the parts together, so that they have the same nodes there (in "
+      "gmsh: Coherence or BooleanFragments).";
+    if (const auto contact =
+          find_unshared_contact(mesh, topology, slots, is_meant))
+      throw InputError(
+        mesh.origin,
+        "the mesh does not conform: " + describe_pair(mesh, *contact, "touch") +
+          " but share no face" + cure);
+    // The two sides of a curved crack may cross a little.
+    slots.erase(std::remove_if(slots.begin(), slots.end(), is_meant),
+                slots.end());
+    if (const auto overlap = find_overlap(mesh, topology, slots))
+      throw InputError(mesh.origin,
+                       "the mesh does not conform: " +
+                         describe_pair(mesh, *overlap, "overlap") +
+                         ". One part lies on top of another, or their nodes do "
+                         "not match on a curved joint" +
+                         cure);
+  }
+
+
+  void
+  warn_of_overlap(MeshData &mesh, Warnings &warnings)
+  {
+    if (const auto overlap = find_overlap(mesh, Topology(mesh), {}))
       {
-        mesh.keep_cells(std::vector<bool>(mesh.n_cells(), true));
-        warnings.push_back(concat(mesh.origin,
-                                  ": ",
-                                  n_merged,
-                                  " coincident nodes were merged, so that flow "
-                                  "passes between their cells."));
+        mesh.caveats.emplace_back("cells of the mesh overlap");
+        warnings.push_back(mesh.origin + ": " +
+                           describe_pair(mesh, *overlap, "overlap") +
+                           ", so that this place counts twice.");
       }
-    refuse_unshared_contacts(mesh);
   }
 } // namespace saltus

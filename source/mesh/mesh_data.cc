@@ -1,5 +1,6 @@
 #include <saltus/base/errors.h>
 #include <saltus/base/internal/text.h>
+#include <saltus/mesh/internal/group_index.h>
 #include <saltus/mesh/mesh_data.h>
 
 #include <sys/resource.h>
@@ -7,6 +8,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <fstream>
 #include <utility>
 
 namespace saltus
@@ -31,22 +33,7 @@ namespace saltus
   std::optional<unsigned int>
   Labels::find(const std::string &name_or_number) const
   {
-    std::string name = name_or_number;
-    if (name.size() > 2 && name.front() == '"' && name.back() == '"')
-      name = name.substr(1, name.size() - 2);
-
-    std::vector<unsigned int> alike;
-    for (unsigned int g = 0; g < groups.size(); ++g)
-      if (groups[g].name == name_or_number || groups[g].name == name)
-        return g;
-      else if (canonical_name(groups[g].name) == canonical_name(name))
-        alike.push_back(g);
-    if (alike.size() == 1)
-      return alike[0];
-    if (const auto tag = parse_integer(name);
-        tag && groups_by_tag.count(*tag) > 0)
-      return groups_by_tag.at(*tag);
-    return {};
+    return internal::GroupIndex(*this).find(name_or_number);
   }
 
 
@@ -54,10 +41,18 @@ namespace saltus
   Labels::with_group(const unsigned int label, const unsigned int group)
   {
     std::vector<unsigned int> set = sets[label];
-    const auto place = std::lower_bound(set.begin(), set.end(), group);
-    if (place != set.end() && *place == group)
-      return label;
-    set.insert(place, group);
+    set.push_back(group);
+    return label_of(std::move(set));
+  }
+
+
+  unsigned int
+  Labels::label_of(std::vector<unsigned int> set)
+  {
+    if (set.empty())
+      return 0;
+    std::sort(set.begin(), set.end());
+    set.erase(std::unique(set.begin(), set.end()), set.end());
     const auto [entry, is_new] = labels_by_set.try_emplace(set, sets.size());
     if (is_new)
       sets.push_back(set);
@@ -73,6 +68,19 @@ namespace saltus
     for (const unsigned int group : std::vector<unsigned int>(sets[other]))
       label = with_group(label, group);
     return label;
+  }
+
+
+  const double *
+  MeshData::coefficient(const unsigned int cell) const
+  {
+    const std::size_t first =
+      std::size_t(coefficients.by_label ? cell_labels[cell] : sources[cell]) *
+      coefficients.n_components;
+    return first < coefficients.values.size() &&
+               !std::isnan(coefficients.values[first]) ?
+             &coefficients.values[first] :
+             nullptr;
   }
 
 
@@ -224,9 +232,13 @@ namespace saltus
 
     double available = static_cast<double>(sysconf(_SC_PHYS_PAGES)) *
                        static_cast<double>(sysconf(_SC_PAGE_SIZE));
-    if (rlimit limit{};
-        getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY)
-      available = std::min(available, static_cast<double>(limit.rlim_cur));
+    for (const auto resource : {RLIMIT_AS, RLIMIT_DATA, RLIMIT_RSS})
+      if (rlimit limit{};
+          getrlimit(resource, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY)
+        available = std::min(available, static_cast<double>(limit.rlim_cur));
+    // A container's limit.
+    if (double limit = 0; std::ifstream("/sys/fs/cgroup/memory.max") >> limit)
+      available = std::min(available, limit);
     // What the mesh takes for a simplex.
     const double needed =
       n_cells * share.of_machine *

@@ -91,13 +91,13 @@ namespace saltus
         1e-7 * std::max(upper[0] - lower[0], upper[1] - lower[1]))
       throw InputError(
         mesh.origin,
-        concat(
-          "the mesh has only surface cells, and z runs from ",
-          lower[2],
-          " to ",
-          upper[2],
-          ".\nA 2D mesh must be parallel to the x, y plane. A 3D mesh needs "
-          "volume cells: in gmsh, add a Physical Volume and mesh in 3D."));
+        concat("the mesh has only surface cells, and z runs from ",
+               lower[2],
+               " to ",
+               upper[2],
+               ".\nA 2D mesh must lie in a plane of constant x, y or z. A 3D "
+               "mesh needs "
+               "volume cells: in gmsh, add a Physical Volume and mesh in 3D."));
     for (Coordinates &vertex : mesh.vertices)
       vertex[2] = 0;
   }

@@ -91,9 +91,10 @@ namespace saltus::internal
 
 
   template <int dim>
-  ArrayMesh<dim>::ArrayMesh(MeshData       mesh_,
-                            const MPI_Comm communicator,
-                            const bool     needs_triangulation)
+  ArrayMesh<dim>::ArrayMesh(MeshData                mesh_,
+                            const ProblemData<dim> &data,
+                            const MPI_Comm          communicator,
+                            const bool              needs_triangulation)
     : mesh(std::move(mesh_))
     , communicator(communicator)
     , needs_triangulation(needs_triangulation)
@@ -105,8 +106,16 @@ namespace saltus::internal
     const std::size_t n_groups = mesh.boundaries.groups.size();
     if (!mesh.has_whole_boundary)
       {
+        std::set<unsigned int> open_groups;
+        for (const auto &given : data.named_boundaries)
+          open_groups.insert(
+            mesh.boundaries.find(given.first).value_or(no_index));
+        for (const auto &given : data.boundaries)
+          if (given.first < mesh.boundaries.n_labels())
+            open_groups.insert(mesh.boundaries.groups_of(given.first).begin(),
+                               mesh.boundaries.groups_of(given.first).end());
         if (mesh.grid_shape[0] == 0)
-          make_conforming(mesh, warnings);
+          make_conforming(mesh, warnings, open_groups);
         orient_cells(mesh);
         label_boundary(mesh, Topology(mesh));
       }
@@ -143,11 +152,23 @@ namespace saltus::internal
 
 
   template <int dim>
+  bool
+  ArrayMesh<dim>::has_own_coefficient(const ProblemData<dim> &data) const
+  {
+    return mesh.coefficients.n_components > 0 &&
+           (!mesh.coefficients.is_fallback ||
+            (data.coefficient.is_constant() &&
+             data.coefficient({}) == dealii::unit_symmetric_tensor<dim>()));
+  }
+
+
+  template <int dim>
   std::vector<bool>
   ArrayMesh<dim>::find_active_cells(const ProblemData<dim> &data) const
   {
     const SymmetricTensor<2, dim> zero;
-    const auto       *table = table_of(data.cell_coefficient, mesh.n_cells());
+    const auto       *table   = table_of(data.cell_coefficient, mesh.n_cells());
+    const bool        in_file = has_own_coefficient(data);
     std::vector<bool> active(mesh.n_cells());
     for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
       if (mesh.is_switched_off(cell))
@@ -159,8 +180,7 @@ namespace saltus::internal
       else if (table != nullptr)
         active[cell] = (*table)[cell] != zero;
       else
-        active[cell] =
-          mesh.coefficients.n_components == 0 || !vanishes_in_file(mesh, cell);
+        active[cell] = !in_file || !vanishes_in_file(mesh, cell);
     if (std::find(active.begin(), active.end(), true) == active.end())
       throw InputError(mesh.origin,
                        "K is zero in every cell, so no cell is active.");
@@ -265,7 +285,7 @@ namespace saltus::internal
 
     keep_entries(data.cell_coefficient, domain->user_cells);
     keep_entries(data.cell_source, domain->user_cells);
-    if (mesh.coefficients.n_components > 0)
+    if (has_own_coefficient(data))
       data.coefficient_by_origin = coefficient_of_file<dim>(*domain->arrays);
     return domain;
   }

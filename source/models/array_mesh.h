@@ -12,7 +12,13 @@ namespace saltus::internal
   class ArrayMesh
   {
   public:
-    ArrayMesh(MeshData mesh, MPI_Comm communicator, bool needs_triangulation);
+    /**
+     * A crack stays open if @p data has a condition for it.
+     */
+    ArrayMesh(MeshData                mesh,
+              const ProblemData<dim> &data,
+              MPI_Comm                communicator,
+              bool                    needs_triangulation);
 
     /**
      * The domain of @p data, which is @p earlier if the same cells are active.
@@ -23,6 +29,13 @@ namespace saltus::internal
         std::shared_ptr<const Domain<dim>> earlier) const;
 
   private:
+    /**
+     * Whether the mesh's own K holds where @p data has none for a material or a
+     * cell.
+     */
+    bool
+    has_own_coefficient(const ProblemData<dim> &data) const;
+
     std::vector<bool>
     find_active_cells(const ProblemData<dim> &data) const;
 

@@ -219,14 +219,19 @@ namespace saltus
 
   template <int dim>
   void
-  DiffusionSolver<dim>::set_mesh(const MeshData &mesh,
-                                 const MPI_Comm  communicator)
+  DiffusionSolver<dim>::set_mesh(const MeshData         &mesh,
+                                 const MPI_Comm          communicator,
+                                 const ProblemData<dim> &data)
   {
     MeshData copy = mesh;
+    copy.caveats.insert(copy.caveats.end(),
+                        mesh.coefficients.caveats.begin(),
+                        mesh.coefficients.caveats.end());
     copy.caveats.insert(copy.caveats.end(),
                         state->options.caveats.begin(),
                         state->options.caveats.end());
     state->arrays.emplace(std::move(copy),
+                          data,
                           communicator,
                           state->options.discretization.assembly ==
                             Assembly::mesh_loop);

@@ -94,8 +94,8 @@ namespace saltus::internal
       throw InputError("",
                        "u can be put only on a DoFHandler whose unknowns are "
                        "distributed, with a scalar element.");
-    dealii::IndexSet active;
-    dealii::DoFTools::extract_locally_active_dofs(dof_handler, active);
+    const dealii::IndexSet active =
+      dealii::DoFTools::extract_locally_active_dofs(dof_handler);
     dealii::LinearAlgebra::distributed::Vector<double> sums(
       dof_handler.locally_owned_dofs(), active, mesh.communicator()),
       counts = sums;

@@ -55,12 +55,32 @@ namespace saltus::internal
   } // namespace
 
 
+  std::string
+  lack_of_coefficient(const MeshData &mesh, const unsigned int cell)
+  {
+    std::vector<std::string> titles;
+    for (const unsigned int group :
+         mesh.materials.groups_of(mesh.cell_labels[cell]))
+      if (const std::string title = mesh.materials.groups[group].title();
+          title != "0" ||
+          mesh.materials.groups_of(mesh.cell_labels[cell]).size() == 1)
+        titles.push_back(in_quotes(title));
+    return (titles.empty() ? mesh.describe(cell) :
+                             "the material " + join(titles, " or ")) +
+           " has no coefficient" +
+           (mesh.coefficients.lack.empty() ?
+              "." :
+              " (" + mesh.coefficients.lack + ").");
+  }
+
+
   bool
   vanishes_in_file(const MeshData &mesh, const unsigned int cell)
   {
-    const unsigned int n = mesh.coefficients.n_components;
-    const double      *values =
-      &mesh.coefficients.values[std::size_t(mesh.sources[cell]) * n];
+    const unsigned int n      = mesh.coefficients.n_components;
+    const double      *values = mesh.coefficient(cell);
+    if (values == nullptr)
+      throw InputError(mesh.origin, lack_of_coefficient(mesh, cell));
     if (std::all_of(values, values + n, [](const double k) { return k == 0; }))
       return true;
     if (!is_positive_definite(expand_components(values, n, mesh.dimension),
@@ -101,8 +121,9 @@ namespace saltus::internal
     if (n == 0)
       return nullptr;
     return [&mesh, n](const unsigned int cell) {
-      return to_tensor<dim>(&mesh.coefficients.values[n * mesh.sources[cell]],
-                            n);
+      const double *values = mesh.coefficient(cell);
+      return values == nullptr ? SymmetricTensor<2, dim>() :
+                                 to_tensor<dim>(values, n);
     };
   }
 

@@ -9,6 +9,12 @@
 namespace saltus::internal
 {
   /**
+   * A sentence on a cell for which nothing gives K.
+   */
+  std::string
+  lack_of_coefficient(const MeshData &mesh, unsigned int cell);
+
+  /**
    * Whether the mesh's own K is zero in @p cell. Throws an InputError unless it
    * is that or positive definite.
    */

@@ -1,5 +1,6 @@
 #include <saltus/base/config.h>
 #include <saltus/base/internal/text.h>
+#include <saltus/report/internal/table.h>
 #include <saltus/report/report.h>
 
 #include <ostream>
@@ -73,6 +74,19 @@ namespace saltus::report
     }
 
     std::string
+    coefficient_section(const Summary &summary)
+    {
+      std::vector<TableRow> rows;
+      for (const auto &[origin, range] : describe_coefficients(summary))
+        rows.push_back({escape(origin, 400), range});
+      return section("Coefficient",
+                     (rows.empty() ? "" : table({"from", "K"}, rows)) +
+                       (summary.unused.empty() ?
+                          "" :
+                          note("Not used:") + text_list(summary.unused)));
+    }
+
+    std::string
     timing_section(const Summary &summary)
     {
       const auto in_seconds = [](const double time) {
@@ -115,7 +129,7 @@ namespace saltus
     if (!summary.cycles.empty())
       body += headline(summary) + flux_section(summary) +
               field_section(summary, pictures) + convergence_section(summary) +
-              timing_section(summary);
+              coefficient_section(summary) + timing_section(summary);
     body += element("footer",
                     concat(summary.warnings.empty() ? "No warnings. " : "",
                            "Written by saltus ",

@@ -45,9 +45,12 @@ namespace saltus
       if (!cycle.errors.empty())
         json["errors"] = cycle.errors;
       json["boundary_flux"] = cycle.boundary_flux;
+      // An ordered object would search all its keys for each new one.
+      std::map<std::string, Json> all_bounds;
       for (const auto &[name, bounds] : cycle.boundary_flux_bounds)
-        json["boundary_flux_bounds"][name] = {{"lower", bounds.lower},
-                                              {"upper", bounds.upper}};
+        all_bounds[name] = {{"lower", bounds.lower}, {"upper", bounds.upper}};
+      if (!all_bounds.empty())
+        json["boundary_flux_bounds"] = all_bounds;
       json["boundary_size"] = cycle.boundary_size;
       json["mass_balance"]  = cycle.mass_balance;
       for (const auto &[key, figure] :
@@ -105,8 +108,14 @@ namespace saltus
       json["unfinished"] = true;
     if (summary.tolerance > 0)
       json["tolerance_met"] = summary.tolerance_met;
-    if (!summary.warnings.empty())
-      json["warnings"] = summary.warnings;
+    json["coefficient_sources"] = Json::array();
+    for (const CoefficientSource &source : summary.coefficient_sources)
+      json["coefficient_sources"].push_back({{"origin", source.origin},
+                                             {"least", source.least},
+                                             {"greatest", source.greatest}});
+    json["unused"]         = summary.unused;
+    json["files"]          = summary.files;
+    json["warnings"]       = summary.warnings;
     json["peak_memory_mb"] = summary.peak_memory_mb;
     out << json.dump(2, ' ', false, Json::error_handler_t::replace) << '\n';
   }

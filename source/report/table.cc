@@ -165,6 +165,27 @@ namespace saltus
   } // namespace
 
 
+  std::vector<std::pair<std::string, std::string>>
+  describe_coefficients(const Summary &summary)
+  {
+    constexpr std::size_t          most    = 20;
+    std::vector<CoefficientSource> sources = summary.coefficient_sources;
+    for (; sources.size() > most; sources.pop_back())
+      sources[most - 1] = {
+        concat(summary.coefficient_sources.size() - most + 1,
+               " more materials"),
+        std::min(sources[most - 1].least, sources.back().least),
+        std::max(sources[most - 1].greatest, sources.back().greatest)};
+    std::vector<std::pair<std::string, std::string>> lines;
+    lines.reserve(sources.size());
+    for (const auto &[origin, least, greatest] : sources)
+      lines.emplace_back(origin,
+                         least == greatest ? concat(least) :
+                                             concat(least, " to ", greatest));
+    return lines;
+  }
+
+
   void
   print_table_row(std::ostream &out, const Summary &summary)
   {

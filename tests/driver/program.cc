@@ -156,7 +156,8 @@ TEST_CASE(a_study_that_ends_early_keeps_its_finished_cycles)
          "the failure: " + failed.error);
 
   const Outcome stopped =
-    call(box + "7 --quiet & until [ -e late/unfinished-2/summary.json ]; do "
+    call(box + "7 --set Problem/Source=1 --quiet & until [ -e "
+               "late/unfinished-2/summary.json ]; do "
                "sleep 0.01; done; kill $!; wait $!");
   expect(stopped.status == 128 + SIGTERM, "the status of a signal");
   for (const std::string directory : {"late/unfinished", "late/unfinished-2"})

@@ -136,8 +136,9 @@ namespace
 
     const CellKind kind =
       element.reference_cell().is_simplex() ? simplex : hypercube;
+    const auto          shape = element.reference_cell();
     const Mapping<dim> &mapping =
-      element.reference_cell().template get_default_linear_mapping<dim>();
+      shape.template get_default_linear_mapping<dim>();
     const UpdateFlags flags = update_values | update_gradients |
                               update_JxW_values | update_quadrature_points;
     FEValues<dim> in_cell(

@@ -45,12 +45,12 @@ namespace
               const unsigned int             component)
   {
     const internal::ReferenceCell<dim> shape = dofs.get_fe().reference_cell();
-    dealii::FEValues<dim> values(shape.get_default_linear_mapping<dim>(),
-                                 dofs.get_fe(),
-                                 shape.get_gauss_type_quadrature<dim>(4),
-                                 dealii::update_values |
-                                   dealii::update_quadrature_points |
-                                   dealii::update_JxW_values);
+    dealii::FEValues<dim>              values(
+      shape.template get_default_linear_mapping<dim>(),
+      dofs.get_fe(),
+      shape.template get_gauss_type_quadrature<dim>(4),
+      dealii::update_values | dealii::update_quadrature_points |
+        dealii::update_JxW_values);
     std::vector<double>   u_h(values.n_quadrature_points);
     std::array<double, 2> sums = {};
     for (const auto &cell : dofs.active_cell_iterators())
@@ -113,7 +113,13 @@ namespace
           triangulation.execute_coarsening_and_refinement();
           dofs.distribute_dofs(fe);
           dealii::Vector<double> moved(dofs.n_dofs());
+
+#if DEAL_II_VERSION_GTE(9, 7, 0)
+          transfer.interpolate(moved);
+#else
           transfer.interpolate(u, moved);
+#endif
+
           u.swap(moved);
           const std::array<double, 2> after = fingerprint(dofs, u, component);
           for (unsigned int i = 0; i < 2; ++i)
@@ -169,7 +175,7 @@ namespace
         dofs.distribute_dofs(fe);
         std::map<dealii::types::global_dof_index, double> values;
         dealii::VectorTools::interpolate_boundary_values(
-          shape.get_default_linear_mapping<dim>(),
+          shape.template get_default_linear_mapping<dim>(),
           dofs,
           0,
           dealii::ScalarFunctionFromFunctionObject<dim>(

@@ -33,8 +33,9 @@ namespace
     DoFHandler<dim>            dof_handler(triangulation);
     dof_handler.distribute_dofs(element);
 
+    const auto          shape = reference_cell<dim>(kind);
     const Mapping<dim> &mapping =
-      reference_cell<dim>(kind).template get_default_linear_mapping<dim>();
+      shape.template get_default_linear_mapping<dim>();
     const UpdateFlags flags =
       update_values | update_JxW_values | update_quadrature_points;
     const Rules<dim>  rules = make_rules<dim>(2 * degree + 2);

@@ -7,7 +7,9 @@
 #include <saltus/io/coefficient_file.h>
 #include <saltus/io/internal/gmsh.h>
 #include <saltus/io/internal/grdecl.h>
+#include <saltus/io/internal/mesh_formats.h>
 #include <saltus/io/internal/vtk.h>
+#include <saltus/mesh/box.h>
 #include <saltus/mesh/internal/conformity.h>
 #include <saltus/mesh/orientation.h>
 
@@ -23,7 +25,7 @@ namespace
     if (mesh.dimension == 2)
       flatten(mesh);
     orient_cells(mesh);
-    make_conforming(mesh, warnings);
+    make_conforming(mesh, warnings, {0});
   }
 
   /**
@@ -83,7 +85,81 @@ void
 fuzz_coefficients(const std::string &bytes)
 {
   Warnings warnings;
-  read_coefficients(bytes, "input", load_fixed_text, fuzzed_grid, 2, warnings);
+  MeshData mesh = make_box(
+    {2, hypercube, {0, 0, 0}, {6, 4, 1}, fuzzed_grid, Diagonal::falling});
+  for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
+    mesh.cell_labels[cell] =
+      mesh.materials.with_group(0, mesh.materials.group_with_tag(cell % 3));
+  read_coefficients(bytes, "input", load_fixed_text, mesh, warnings);
+}
+
+
+void
+fuzz_abaqus(const std::string &bytes)
+{
+  Warnings warnings;
+  check_fuzzed_mesh(
+    read_abaqus(decode_text(bytes), "input", load_fixed_text, warnings),
+    warnings);
+}
+
+
+void
+fuzz_nastran(const std::string &bytes)
+{
+  Warnings warnings;
+  check_fuzzed_mesh(
+    read_nastran(decode_text(bytes), "input", load_fixed_text, warnings),
+    warnings);
+}
+
+
+void
+fuzz_unv(const std::string &bytes)
+{
+  Warnings warnings;
+  check_fuzzed_mesh(read_unv(decode_text(bytes), "input", warnings), warnings);
+}
+
+
+void
+fuzz_ucd(const std::string &bytes)
+{
+  Warnings warnings;
+  check_fuzzed_mesh(read_ucd(decode_text(bytes), "input", {}, warnings),
+                    warnings);
+}
+
+
+void
+fuzz_tecplot(const std::string &bytes)
+{
+  Warnings warnings;
+  check_fuzzed_mesh(read_tecplot(decode_text(bytes), "input", {}, warnings),
+                    warnings);
+}
+
+
+void
+fuzz_exodus(const std::string &bytes)
+{
+  // netCDF runs in a child process, so this starts with what it gives. Each
+  // line is a variable: its name, its row length, and its numbers or texts.
+  NetcdfFile file;
+  for (std::string_view rest = bytes; !rest.empty();)
+    if (const std::vector<std::string> words = split(take_line(rest), ' ');
+        words.size() > 1)
+      {
+        NetcdfVariable &variable = file[words[0]];
+        variable.row_length      = parse_integer(words[1]).value_or(0) & 255;
+        for (std::size_t i = 2; i < words.size(); ++i)
+          if (const auto number = parse_number(words[i]))
+            variable.values.push_back(*number);
+          else
+            variable.texts.push_back(words[i]);
+      }
+  Warnings warnings;
+  check_fuzzed_mesh(read_exodus(file, "input", {}, warnings), warnings);
 }
 
 

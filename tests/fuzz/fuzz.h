@@ -18,3 +18,21 @@ fuzz_coefficients(const std::string &bytes);
 
 void
 fuzz_parameters(const std::string &bytes);
+
+void
+fuzz_abaqus(const std::string &bytes);
+
+void
+fuzz_nastran(const std::string &bytes);
+
+void
+fuzz_unv(const std::string &bytes);
+
+void
+fuzz_ucd(const std::string &bytes);
+
+void
+fuzz_tecplot(const std::string &bytes);
+
+void
+fuzz_exodus(const std::string &bytes);

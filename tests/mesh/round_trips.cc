@@ -247,5 +247,5 @@ TEST_CASE(other_formats_of_dealii)
        {ucd.substr(0, 70), "2000000000" + ucd, std::string("nonsense")})
     expect_input_error(
       [&] { solve({"Mesh/File=" + write_file("mesh.inp", damaged)}); },
-      {"mesh.inp", "cannot read"});
+      {"mesh.inp:", damaged[0] == 'n' ? "cannot read" : "early"});
 }

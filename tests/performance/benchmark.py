@@ -2,7 +2,9 @@
 import argparse
 from collections.abc import Callable
 
+import last_release
 import methods
+import readers
 import spe10
 import speed
 
@@ -10,7 +12,8 @@ BENCHMARKS: dict[str, Callable[[int], None]] = {
     "enriched": speed.enriched, "penalty": speed.penalty, "process": speed.process, "cores": speed.cores,
     "scaling": speed.scaling, "choice": methods.choice, "iterations": methods.iterations, "weak": methods.weak,
     "reconstructed": methods.reconstructed, "smoothers": methods.smoothers, "least-squares": methods.least_squares,
-    "spe10": spe10.spe10, "reuse": speed.reuse}
+    "spe10": spe10.spe10, "reuse": speed.reuse, "readers": readers.readers, "build": last_release.build,
+    "release": last_release.release}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

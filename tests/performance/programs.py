@@ -44,12 +44,13 @@ def sine(dimension: int, with_errors: bool = True) -> list[str]:
             f"Problem/Exact solution={u if with_errors else ''}"]
 
 
-def saltus(*settings: str, file: str = "tests/performance/sine.prm", threads: int = 1, ranks: int = 1) -> Result:
+def saltus(*settings: str, file: str = "tests/performance/sine.prm", threads: int = 1, ranks: int = 1,
+           tree: Path = ROOT) -> Result:
     with tempfile.TemporaryDirectory() as directory:
         overrides = [f"Output/Directory={directory}", "Output/Fields=none", "Study/Cycles=1", *settings]
         launcher = ["mpirun", "--oversubscribe", "-np", ranks] if ranks > 1 else []
         start = time.perf_counter()
-        call(*launcher, ROOT / "build" / "saltus", ROOT / file, "--threads", threads,
+        call(*launcher, tree / "build" / "saltus", ROOT / file, "--threads", threads,
              *(word for override in overrides for word in ("--set", override)))
         process_seconds = time.perf_counter() - start
         summary = json.loads((Path(directory) / "summary.json").read_text())

@@ -157,8 +157,8 @@ TEST_CASE(sources_that_nearly_cancel_leave_tight_rock_alone)
              "Problem/Coefficient=if(x<0.5,1,1e-10)",
              "Problem/Source=if(x<0.25,1,if(x<0.5,-0.999999,0))",
              "Boundary default/Type=neumann",
-             "Problem/Exact "
-             "solution=if(x<0.25,-x^2/2,if(x<0.5,(0.5-x)^2/2-0.0625,-0.0625))"})
+             concat("Problem/Exact solution=",
+                    "if(x<0.25,-x^2/2,if(x<0.5,(0.5-x)^2/2-0.0625,-0.0625))")})
         .errors.at("l2"),
       0.01,
       "the error of u");

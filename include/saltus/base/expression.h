@@ -9,6 +9,7 @@ namespace saltus
   namespace internal
   {
     struct FormulaStep;
+    class ConstantTable;
     class IntervalFormula;
   } // namespace internal
 
@@ -30,6 +31,11 @@ namespace saltus
 
     std::vector<Definition> definitions;
     std::string             place;
+
+    /**
+     * What the expressions with these constants share.
+     */
+    std::shared_ptr<const internal::ConstantTable> table = {};
   };
 
 

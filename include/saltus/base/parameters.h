@@ -216,6 +216,13 @@ namespace saltus
         const std::string &file);
 
     /**
+     * The path of each entry that was set to something else than its default,
+     * and the place where that was.
+     */
+    std::vector<std::pair<std::string, std::string>>
+    changed_entries() const;
+
+    /**
      * Writes the present values as a parameter file.
      */
     void
@@ -261,6 +268,12 @@ namespace saltus
       Reader                                      reader;
       std::function<std::optional<std::string>()> writer;
       bool                                        is_path = false;
+
+      /**
+       * Where it was last set, and its value before it first was.
+       */
+      std::string                place   = {};
+      std::optional<std::string> initial = {};
     };
 
     struct Family
@@ -281,5 +294,11 @@ namespace saltus
     std::vector<Entry>    entries;
     std::vector<Family>   families;
     std::list<Parameters> sections;
+
+    /**
+     * Into `sections`, of which the user may name any number.
+     */
+    std::map<std::string, Parameters *> by_title;
+    std::vector<Parameters *>           fixed_sections;
   };
 } // namespace saltus

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <saltus/base/parameters.h>
+#include <saltus/io/mesh_file.h>
 #include <saltus/mesh/box.h>
 #include <saltus/mesh/refine.h>
 
@@ -37,5 +38,6 @@ namespace saltus
     double                       grading_ratio = 0.2;
     Setting<unsigned int>        agglomerates  = 0;
     bool                         merge_nodes   = true;
+    MeshFileOptions              arrays        = {};
   };
 } // namespace saltus

@@ -51,6 +51,9 @@ namespace saltus
     void
     add_to(Parameters &top_level);
 
+    const Constants &
+    parsed_constants() const;
+
     Expression
     expression(const Setting<std::string> &entry, unsigned int dimension) const;
 
@@ -76,5 +79,10 @@ namespace saltus
     std::list<MaterialParameters> materials;
     std::list<BoundaryParameters> boundaries;
     std::list<WellParameters>     wells;
+
+    /**
+     * What parsed_constants() last made, and of which text.
+     */
+    mutable std::pair<std::string, Constants> parsed = {};
   };
 } // namespace saltus

@@ -60,6 +60,12 @@ namespace saltus
     unsigned int
     merge(unsigned int label, unsigned int other);
 
+    /**
+     * The label for these groups, in any order.
+     */
+    unsigned int
+    label_of(std::vector<unsigned int> set);
+
     const std::vector<unsigned int> &
     groups_of(const unsigned int label) const
     {
@@ -82,6 +88,19 @@ namespace saltus
 
 
   /**
+   * An array, a column or the like that a file holds and saltus does not use.
+   */
+  struct UnusedData
+  {
+    /**
+     * As in: the cell data "porosity".
+     */
+    std::string description;
+    bool        looks_like_coefficient = false;
+  };
+
+
+  /**
    * Values of K for each cell of a mesh or a grid.
    */
   struct CellCoefficients
@@ -93,6 +112,33 @@ namespace saltus
     unsigned int        n_components = 0;
     std::vector<double> values;
     std::string         origin;
+
+    /**
+     * Where in that file, as in: the cell data "permeability".
+     */
+    std::string description = {};
+
+    /**
+     * Whether the values are for each label of a material, and not for each
+     * source.
+     */
+    bool by_label = false;
+
+    /**
+     * Whether a K for the whole problem takes the place of these values.
+     */
+    bool is_fallback = false;
+
+    /**
+     * Why some of the values are NaN, which stands for none.
+     */
+    std::string lack = {};
+
+    /**
+     * Those of a coefficient file; see MeshData.
+     */
+    std::vector<std::string> caveats = {};
+    std::vector<UnusedData>  unused  = {};
   };
 
 
@@ -124,6 +170,12 @@ namespace saltus
     {
       return !inactive_sources.empty() && inactive_sources[sources[cell]];
     }
+
+    /**
+     * The components of the file's K in a cell; null if it gives none.
+     */
+    const double *
+    coefficient(unsigned int cell) const;
 
     /**
      * The point of @p cell with these reference coordinates.
@@ -229,6 +281,23 @@ namespace saltus
      * it is a guarantee.
      */
     std::vector<std::string> caveats = {};
+
+    std::vector<UnusedData> unused = {};
+
+    /**
+     * A deck's NTG for each source; empty if it has none.
+     */
+    std::vector<double> net_to_gross = {};
+
+    /**
+     * For a section at a constant x or y: that axis, which holds the file's z.
+     */
+    std::optional<unsigned int> axis_of_z = {};
+
+    /**
+     * Whether the boundary faces without a number get the number 0.
+     */
+    bool has_default_boundary_id = false;
   };
 
 

@@ -92,7 +92,7 @@ namespace saltus
                     AdditionalData   options = {})
       : DiffusionSolver(as_list(std::move(method)), std::move(options))
     {
-      set_mesh(mesh, communicator);
+      set_mesh(mesh, communicator, data);
       update(std::move(data));
     }
 
@@ -160,7 +160,9 @@ namespace saltus
     set_mesh(const dealii::Triangulation<dim> &triangulation);
 
     void
-    set_mesh(const MeshData &mesh, MPI_Comm communicator);
+    set_mesh(const MeshData         &mesh,
+             MPI_Comm                communicator,
+             const ProblemData<dim> &data);
 
     void
     set_mesh(const FlatMesh<dim> &mesh);

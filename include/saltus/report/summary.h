@@ -66,6 +66,16 @@ namespace saltus
   };
 
   /**
+   * A file or an entry that gives K, with the range of K's diagonal in the
+   * active cells for which it does. A formula is taken at their centres.
+   */
+  struct CoefficientSource
+  {
+    std::string origin;
+    double      least = HUGE_VAL, greatest = -HUGE_VAL;
+  };
+
+  /**
    * What summary.json holds.
    */
   struct Summary
@@ -93,6 +103,21 @@ namespace saltus
      * Whether the study was to have more cycles than these.
      */
     bool unfinished = false;
+
+    /**
+     * On the first mesh.
+     */
+    std::vector<CoefficientSource> coefficient_sources = {};
+
+    /**
+     * The arrays, columns and sets of the input files that were not used.
+     */
+    std::vector<std::string> unused = {};
+
+    /**
+     * The run's other files in the output directory.
+     */
+    std::vector<std::string> files = {};
   };
 
   void

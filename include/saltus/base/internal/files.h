@@ -1,8 +1,10 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <functional>
 #include <iosfwd>
+#include <set>
 #include <string>
 #include <utility>
 #include <vector>
@@ -20,6 +22,21 @@ namespace saltus
    */
   std::string
   read_bytes(const std::string &path, const std::string &asked_by);
+
+  /**
+   * The same, where a compressed file may give no more than @p max_unpacked.
+   */
+  std::string
+  read_bytes(const std::string &path,
+             const std::string &asked_by,
+             std::size_t        max_unpacked);
+
+  /**
+   * The most that so many compressed bytes may unpack to. Real data hardly
+   * shrink a hundredfold.
+   */
+  std::size_t
+  max_unpacked_size(std::size_t packed_size);
 
   /**
    * Text in UTF-8, UTF-16, UTF-32 or Windows-1252 (Latin-1), as UTF-8 without a
@@ -46,6 +63,40 @@ namespace saltus
 
 
   /**
+   * While it lives, it notes the files that this thread reads, and no
+   * OutputFiles of this thread replaces one of them.
+   */
+  class InputFiles
+  {
+  public:
+    InputFiles();
+
+    InputFiles(const InputFiles &) = delete;
+    InputFiles &
+    operator=(const InputFiles &) = delete;
+
+    ~InputFiles();
+
+    static void
+    note(const std::string &path);
+
+    /**
+     * Whether @p path leads to a noted file, by whatever name.
+     */
+    static bool
+    holds(const std::string &path);
+
+  private:
+    InputFiles *outer;
+
+    /**
+     * The device and the inode of each.
+     */
+    std::set<std::pair<std::uintmax_t, std::uintmax_t>> files;
+  };
+
+
+  /**
    * A set of files that replace earlier ones only when all are whole. Each is
    * written under a temporary name; commit() renames them, and the destructor
    * removes those that were never committed.
@@ -54,7 +105,8 @@ namespace saltus
   {
   public:
     /**
-     * Creates the directory and checks that it can be written.
+     * Creates the directory and checks that it can be written. Temporary files
+     * that killed runs have left there are removed.
      */
     OutputFiles(std::string directory, std::string asked_by);
 
@@ -79,7 +131,16 @@ namespace saltus
     void
     commit();
 
+    /**
+     * Removes the temporary files of this process, and needs no memory for it.
+     */
+    static void
+    discard_all();
+
   private:
+    void
+    discard() const;
+
     std::string directory;
     std::string asked_by;
 

@@ -31,6 +31,25 @@ namespace saltus
   std::vector<std::string>
   split(std::string_view text, char separator);
 
+  /**
+   * Removes the first line from @p text, and gives it without its end.
+   */
+  std::string_view
+  take_line(std::string_view &text);
+
+  /**
+   * Whether @p word is one of the @p words, which single blanks part.
+   */
+  bool
+  is_listed(std::string_view word, std::string_view words);
+
+  /**
+   * @p text with a question mark for each control character but the line feed
+   * and the tab, so that it cannot command a terminal.
+   */
+  std::string
+  printable(std::string_view text);
+
   std::string
   join(const std::vector<std::string> &parts, std::string_view separator);
 

@@ -3,6 +3,7 @@
 #include <saltus/base/errors.h>
 #include <saltus/driver/problem_parameters.h>
 #include <saltus/mesh/internal/topology.h>
+#include <saltus/report/summary.h>
 
 #include <deal.II/base/mpi.h>
 
@@ -38,6 +39,12 @@ namespace saltus
      */
     std::vector<std::pair<std::string, std::string>>
     describe_boundaries() const;
+
+    /**
+     * Whether there is a source, or boundary values that differ.
+     */
+    bool
+    drives_flow() const;
 
     /**
      * The boundary ids of each of these @p groups, by its title.
@@ -85,6 +92,12 @@ namespace saltus
      */
     std::vector<unsigned int> reported_groups;
 
+    /**
+     * Where K comes from, and what the files hold beside it.
+     */
+    std::vector<CoefficientSource> sources;
+    std::vector<std::string>       unused;
+
 
   private:
     /**
@@ -102,6 +115,12 @@ namespace saltus
 
     std::vector<bool>
     find_active_cells(Warnings &warnings);
+
+    /**
+     * Fills `unused`, and warns where another K than the one used may be meant.
+     */
+    void
+    account_for_data(Warnings &warnings);
 
 
     /**

@@ -41,6 +41,11 @@ namespace saltus
      * I runs fastest. A value that was never set is NaN.
      */
     std::map<std::string, std::vector<double>> arrays;
+
+    /**
+     * What would change the flow and was left out.
+     */
+    std::vector<std::string> caveats = {};
   };
 
   /**
@@ -53,7 +58,8 @@ namespace saltus
   /**
    * Reads a GRDECL file or a whole deck. @p shape is that of the grid if it is
    * known; the deck then needs no DIMENS. Each keyword that would change the
-   * flow and is not honoured gets a warning.
+   * flow and is not honoured gets a warning, as does each that is not known.
+   * Blocks without pores are switched off in ACTNUM.
    */
   Deck
   read_deck(const std::string                 &text,

@@ -12,11 +12,9 @@ namespace saltus
   is_grid_in_format(const std::string &extension);
 
   /**
-   * Reads @p text with deal.II's GridIn: UCD, Abaqus, UNV, XDA, DB mesh or
-   * Tecplot. Material and boundary ids become numbered groups.
-   *
-   * GridIn checks little outside Debug mode and crashes on damaged files, so it
-   * runs in a child process.
+   * Reads @p text in a format of deal.II's GridIn: UCD, Abaqus, UNV, XDA, DB
+   * mesh or Tecplot. Material and boundary ids become numbered groups. GridIn
+   * itself reads only XDA and DB mesh; it drops too much of the others.
    */
   MeshData
   read_with_grid_in(const std::string &text,

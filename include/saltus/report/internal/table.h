@@ -5,6 +5,12 @@
 namespace saltus
 {
   /**
+   * A line for each source of K, with its range.
+   */
+  std::vector<std::pair<std::string, std::string>>
+  describe_coefficients(const Summary &summary);
+
+  /**
    * The row of the latest cycle, after the heading if it is the first.
    */
   void

@@ -1,0 +1,13 @@
+#pragma once
+
+#include <saltus/driver/input.h>
+
+namespace saltus
+{
+  /**
+   * Warns of each entry that differs from its default and has no effect beside
+   * the others.
+   */
+  void
+  warn_of_ignored_entries(const Input &input, Warnings &warnings);
+} // namespace saltus

@@ -1,0 +1,301 @@
+// Nastran's bulk data. The number of a property is that of a material or, on
+// elements of a lower dimension, of a boundary.
+
+#include <saltus/base/internal/text.h>
+#include <saltus/io/internal/mesh_formats.h>
+
+#include <cmath>
+#include <set>
+
+#include "element_list.h"
+#include "file_notes.h"
+#include "frame.h"
+#include "nastran_cards.h"
+
+namespace saltus
+{
+  namespace
+  {
+    class NastranReader
+    {
+    public:
+      NastranReader(const std::string &file_name, Warnings &warnings)
+        : mesh(file_name)
+        , warnings(warnings)
+      {
+      }
+
+      void
+      read(const NastranCard &card)
+      {
+        const std::string &name = card.name;
+        if (name == "grid")
+          read_point(card);
+        else if (const auto shape = shapes.find(name); shape != shapes.end())
+          read_element(card, shape->second);
+        else if (is_listed(name, "cord2r cord2c cord2s"))
+          systems[card.integer(0)] = card;
+        else if (name == "grdset")
+          default_system = card.integer(1);
+        else if (is_listed(name,
+                           "psolid pshell pbar pbarl pbeam pbeaml prod ptube"))
+          properties[card.integer(0)] = card;
+        else if (name == "mat4" || name == "mat5")
+          read_material(card);
+        else if (name == "matt4" || name == "matt5")
+          varying.insert(card.has(1) ? card.integer(0) : -1);
+        else if (name == "hmname")
+          names[parse_integer(card.fields[0]).value_or(0)] = card.fields[1];
+        else if (is_listed(name, "cpenta cpyram cpyra ctriax ctriax6 cquadx"))
+          throw InputError(card.place(),
+                           "the element " + in_quotes(name) +
+                             " is not supported. " + use_known_cells);
+        // Control, mechanics, and faces that only take loads.
+        else if (!is_listed(
+                   name,
+                   "param mdlprm nlparm tstep tstepnl eigr eigrl eigc freq "
+                   "freq1 tabled1 tabled2 tablem1 tablem2 tables1 set1 "
+                   "mat1 mat2 mat3 mat8 mat9 mats1 matt1 force force1 moment "
+                   "grav rforce load dload tload1 rload1 darea "
+                   "pload pload1 pload2 pload4 spc1 spcadd suport tempd temp "
+                   "conm1 conm2 cmass1 cmass2 cbush pbush rbe3 "
+                   "plotel spoint cord1r cord1c cord1s chbdye chbdyg chbdyp "
+                   "phbdy bdyor pconv radm"))
+          leave_out(card.place(),
+                    "the entry " + in_quotes(name) +
+                      " was passed over: conditions and sources come from the "
+                      "parameter file",
+                    warnings,
+                    caveats);
+      }
+
+      MeshData
+      finish()
+      {
+        for (const Point &point : points)
+          {
+            mesh.vertices.push_back(
+              global(point.x, point.system.value_or(default_system), 0));
+            check_coordinates(mesh.vertices.back(), mesh.file_name);
+          }
+        std::array<std::vector<unsigned int>, 4> tensor_indices;
+        std::set<double>                         thicknesses;
+        for (const Element &element : elements)
+          {
+            const unsigned int          dim = element.shape.dimension;
+            const MeshElements::Element added =
+              mesh.add(dim,
+                       element.shape.n_corners,
+                       vertices_of(element),
+                       element.number,
+                       mesh.label_of_tag(dim, element.property));
+            tensor_indices[dim].push_back(tensor_of(element.property));
+            if (tensor_indices[dim].back() != no_index)
+              mesh.lists[dim].conductors.push_back(added.index);
+            if (const auto property = properties.find(element.property);
+                property != properties.end() &&
+                property->second.name == "pshell")
+              thicknesses.insert(property->second.number(2));
+          }
+        for (ElementList &list : mesh.lists)
+          for (Labels::Group &group : list.labels.groups)
+            group.name = names[*group.tag];
+        if (mesh.dimension() == 2 && thicknesses.size() > 1)
+          leave_out(mesh.file_name,
+                    "the shells differ in thickness, and were all given the "
+                    "thickness 1",
+                    warnings,
+                    caveats);
+
+        MeshData result = mesh.finish(warnings);
+        result.caveats.insert(
+          result.caveats.end(), caveats.begin(), caveats.end());
+        result.coefficients =
+          material_coefficients(result,
+                                tensors,
+                                tensor_indices[result.dimension],
+                                "MAT4 and MAT5",
+                                lack);
+        return result;
+      }
+
+    private:
+      struct Shape
+      {
+        unsigned int dimension, n_corners, n_nodes;
+      };
+
+      struct Point
+      {
+        Coordinates              x;
+        std::optional<long long> system;
+      };
+
+      struct Element
+      {
+        Shape                  shape;
+        long long              number, property;
+        std::vector<long long> nodes;
+      };
+
+      void
+      read_point(const NastranCard &card)
+      {
+        if (!point_indices.try_emplace(card.integer(0), points.size()).second)
+          throw InputError(
+            card.place(),
+            concat("the point ", card.integer(0), " is defined twice."));
+        points.push_back(
+          {{card.number(2), card.number(3), card.number(4)},
+           card.has(1) ? std::optional(card.integer(1)) : std::nullopt});
+      }
+
+      void
+      read_element(const NastranCard &card, const Shape &shape)
+      {
+        elements.push_back({shape, card.integer(0), card.integer(1), {}});
+        for (unsigned int i = 0; i < shape.n_nodes; ++i)
+          if (i < shape.n_corners || card.integer(2 + i) != 0)
+            elements.back().nodes.push_back(card.integer(2 + i));
+      }
+
+      std::vector<unsigned int>
+      vertices_of(const Element &element) const
+      {
+        std::vector<unsigned int> vertices;
+        for (const long long node : element.nodes)
+          if (const auto found = point_indices.find(node);
+              found != point_indices.end())
+            vertices.push_back(found->second);
+          else
+            throw InputError(mesh.file_name,
+                             concat("element ",
+                                    element.number,
+                                    " uses the point ",
+                                    node,
+                                    ", which the file does not define."));
+        return vertices;
+      }
+
+      void
+      read_material(const NastranCard &card)
+      {
+        std::vector<double> values(card.name == "mat4" ? 1 : 6);
+        for (std::size_t i = 0; i < values.size(); ++i)
+          values[i] = card.number(1 + i);
+        // Without a K, it only gives a coefficient of convection.
+        if (!card.has(1))
+          return;
+        materials[card.integer(0)] = tensors.size();
+        tensors.push_back(expand_components(values.data(), values.size(), 3));
+      }
+
+      unsigned int
+      tensor_of(const long long property_number)
+      {
+        const auto property = properties.find(property_number);
+        if (property == properties.end() ||
+            materials.count(property->second.integer(1)) == 0)
+          return no_index;
+        const NastranCard &card  = property->second;
+        const unsigned int index = materials.at(card.integer(1));
+        const bool         is_turned =
+          tensors[index] != expand_components(tensors[index][0].data(), 1, 3) &&
+          (card.name != "psolid" || card.integer(2) != 0);
+        if (!is_turned && varying.count(card.integer(1)) == 0)
+          return index;
+        lack = card.place() +
+               (is_turned ?
+                  ": the K of this property is anisotropic in axes of its own" :
+                  ": the K of this property depends on the temperature");
+        return no_index;
+      }
+
+      /**
+       * A system may be given in another.
+       */
+      Coordinates
+      global(const Coordinates &x,
+             const long long    system,
+             const unsigned int depth)
+      {
+        if (system == 0)
+          return x;
+        if (systems.count(system) == 0 || depth > 32)
+          throw InputError(
+            mesh.file_name,
+            concat("the system of coordinates ",
+                   system,
+                   " has no CORD2R, CORD2C or CORD2S, or refers to itself."));
+        const NastranCard &card = systems.at(system);
+        if (frames.count(system) == 0)
+          {
+            const auto point = [&](const std::size_t first) {
+              return global({card.number(first),
+                             card.number(first + 1),
+                             card.number(first + 2)},
+                            card.integer(1),
+                            depth + 1);
+            };
+            const Frame frame =
+              Frame::through(point(2), point(5), point(8), 2, card.place());
+            frames[system] = frame;
+          }
+        // A spherical system has the angle from the z axis first.
+        const Coordinates meridian = from_cylindrical({x[0], x[1], 0});
+        return frames.at(system)(
+          card.name == "cord2r" ?
+            x :
+            from_cylindrical(card.name == "cord2c" ?
+                               x :
+                               Coordinates{meridian[1], x[2], meridian[0]}));
+      }
+
+      const std::map<std::string, Shape> shapes = {{"ctetra", {3, 4, 10}},
+                                                   {"chexa", {3, 8, 20}},
+                                                   {"ctria3", {2, 3, 3}},
+                                                   {"ctriar", {2, 3, 3}},
+                                                   {"ctria6", {2, 3, 6}},
+                                                   {"cquad4", {2, 4, 4}},
+                                                   {"cquadr", {2, 4, 4}},
+                                                   {"cquad8", {2, 4, 8}},
+                                                   {"cquad9", {2, 4, 9}},
+                                                   {"cquad", {2, 4, 9}},
+                                                   {"cbar", {1, 2, 2}},
+                                                   {"cbeam", {1, 2, 2}},
+                                                   {"crod", {1, 2, 2}},
+                                                   {"ctube", {1, 2, 2}}};
+
+      MeshElements             mesh;
+      Warnings                &warnings;
+      std::vector<std::string> caveats;
+      std::vector<Point>       points;
+      std::vector<Element>     elements;
+      std::vector<Matrix3>     tensors;
+      std::string              lack;
+      long long                default_system = 0;
+
+      // By the file's numbers.
+      std::map<long long, unsigned int> point_indices, materials;
+      std::map<long long, NastranCard>  systems, properties;
+      std::map<long long, Frame>        frames;
+      std::map<long long, std::string>  names;
+      std::set<long long>               varying;
+    };
+  } // namespace
+
+
+  MeshData
+  read_nastran(const std::string &text,
+               const std::string &file_name,
+               const FileLoader  &load,
+               Warnings          &warnings)
+  {
+    NastranReader reader(file_name, warnings);
+    for_nastran_cards(
+      text, file_name, load, [&reader](const NastranCard &card) {
+        reader.read(card);
+      });
+    return reader.finish();
+  }
+} // namespace saltus

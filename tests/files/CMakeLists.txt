@@ -1,0 +1,7 @@
+saltus_pick_up_tests()
+foreach(name decks tables vtk_files abaqus other_meshes joints converted limits process)
+  saltus_add_script_test(files/${name} ${name}.py)
+endforeach()
+if(Python3_FOUND)
+  set_tests_properties(files/converted PROPERTIES SKIP_RETURN_CODE 77)
+endif()
