@@ -44,7 +44,6 @@ OTHER_TABLES = {
     ("doc/performance.md", "| the bound over the rest of the run |"),
     ("doc/performance.md", "| kB for each further unknown |"),
     ("doc/performance.md", "| first solve, s |"),
-    ("doc/performance.md", "| three phases | process |"),
     # Settings and limits that the code states.
     ("doc/performance.md", "| limit | met at |"),
     ("doc/choosing-a-method.md", "| method | degrees |"),
