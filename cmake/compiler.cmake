@@ -19,12 +19,13 @@ endif()
 
 # The library is optimised also in a project that sets no build type. The prefix
 # map keeps the checkout's path out of the messages of assertions. Trilinos 16
-# has a #warning in each header of Epetra.
+# has a #warning in each header of Epetra. Without peeling, GCC leaves the short
+# loops of dealii::Tensor rolled.
 function(saltus_set_up_compiler target)
   target_compile_options(${target} PRIVATE
     -Wall -Wextra -Wno-cpp -fno-math-errno -fno-semantic-interposition
     -fmacro-prefix-map=${saltus_SOURCE_DIR}/=
     $<$<OR:$<CONFIG:Release>,$<CONFIG:>>:-O2 -ftree-vectorize>
-    $<$<CXX_COMPILER_ID:GNU>:-fvect-cost-model=dynamic -fpch-preprocess>
+    $<$<CXX_COMPILER_ID:GNU>:-fvect-cost-model=dynamic -fpeel-loops -fpch-preprocess>
     $<$<BOOL:${SALTUS_WERROR}>:-Werror>)
 endfunction()

@@ -89,6 +89,7 @@ namespace saltus
                              const MPI_Comm     communicator)
     : input(input)
     , communicator(communicator)
+    , last_cycle(n_cycles - 1)
   {
     const unsigned int n_ranks =
       dealii::Utilities::MPI::n_mpi_processes(communicator);
@@ -160,6 +161,7 @@ namespace saltus
         !problem.coefficient.given())
       warnings.push_back(first.origin + ": the grid has no PERMX, so K = 1.");
 
+    kind = in_parts ? input.mesh.cell_type.value : first.kind(0);
     const Setting<unsigned int> &refinements = input.mesh.refinements;
     const unsigned int           n_doublings = adapts ? 0 : n_cycles - 1;
     const double                 n_cells =
@@ -188,9 +190,7 @@ namespace saltus
                     place,
                     input.mesh.agglomerates > 0 ?
                       0 :
-                      input.methods.bytes_per_cell(
-                        first.dimension,
-                        in_parts ? input.mesh.cell_type.value : first.kind(0)),
+                      input.methods.bytes_per_cell(first.dimension, kind),
                     share);
   }
 
@@ -240,13 +240,17 @@ namespace saltus
 
 
   std::vector<MeshData>
-  MeshSequence::levels(const unsigned int cycle) const
+  MeshSequence::levels(const unsigned int cycle)
   {
     const bool doubles =
       !input.mesh.file.given() && !input.mesh.grading_point.given();
     std::vector<MeshData> meshes;
-    meshes.push_back(doubles && cycle > 0 ? box(first.dimension, cycle) :
-                                            first);
+    if (doubles && cycle > 0)
+      meshes.push_back(box(first.dimension, cycle));
+    else if (cycle < last_cycle)
+      meshes.push_back(first);
+    else
+      first.dimension = meshes.emplace_back(std::exchange(first, {})).dimension;
 
     const Grading grading = input.mesh.grading(meshes[0]);
     for (unsigned int level = 0;

@@ -79,7 +79,7 @@ namespace saltus
             if (!upscales() ||
                 !upscale_voxels(input, problem, results, communicator))
               {
-                const MeshSequence meshes(
+                MeshSequence meshes(
                   input, n_cycles, results.new_warnings, communicator);
                 summary.dimension = input.dimension.value = meshes.dimension();
                 if (summary.dimension == 2)
@@ -153,7 +153,7 @@ namespace saltus
 
       template <int dim>
       void
-      run_cycles(const MeshSequence &meshes)
+      run_cycles(MeshSequence &meshes)
       {
         for (unsigned int number = 0; number < n_cycles; ++number)
           {
@@ -185,6 +185,9 @@ namespace saltus
             const FlatMesh<dim> mesh =
               triangulation ?
                 FlatMesh<dim>(*triangulation) :
+              groups.empty() ?
+                FlatMesh<dim>::reordered(
+                  layout.mesh, communicator, layout.sealed_id()) :
                 FlatMesh<dim>(
                   layout.mesh, communicator, layout.sealed_id(), groups);
             Cycle<dim> cycle{input,

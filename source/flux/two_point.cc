@@ -5,9 +5,12 @@
 #include <saltus/integrators/internal/two_point_rows.h>
 #include <saltus/solvers/internal/cycles.h>
 #include <saltus/solvers/krylov.h>
+#include <saltus/solvers/subspace_correction.h>
 #include <saltus/space/pins.h>
 
+#include "../problem/stacks.h"
 #include "../solvers/difference_operator.h"
+#include "../solvers/patch_smoother.h"
 #include "balancing.h"
 
 namespace saltus
@@ -179,8 +182,23 @@ namespace saltus
                                               partitioner,
                                               SparseOperator::GhostRows::drop);
       if (!system.multigrid)
-        system.multigrid = std::make_shared<PreconditionMultigrid>(
-          *matrix, internal::cycle_for_two_point(dim, library));
+        {
+          system.multigrid = std::make_shared<PreconditionMultigrid>(
+            *matrix, internal::cycle_for_two_point(dim, library));
+
+          // Tied faces give positive entries, which mislead multigrid where
+          // they are large.
+          if (ties_faces && internal::has_many_flat_cells(problem))
+            {
+              std::vector<unsigned int> stacks =
+                internal::stacks_of_cells(problem, 1);
+              stacks.resize(matrix->n_rows());
+              system.multigrid = between_smoothing(
+                std::make_shared<internal::PatchSmoother>(matrix, stacks),
+                system.multigrid,
+                matrix->n_rows());
+            }
+        }
       system.matrix =
         std::make_shared<internal::DifferenceOperator>(matrix, std::move(leak));
     }

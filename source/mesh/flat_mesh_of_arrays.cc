@@ -21,21 +21,52 @@ namespace saltus
       throw InputError(
         mesh.origin,
         concat("the mesh is ", mesh.dimension, "D, not ", dim, "D."));
-    const unsigned int n_ranks =
-      dealii::Utilities::MPI::n_mpi_processes(communicator);
-    if (n_ranks == 1 || mesh.is_part())
-      {
-        read_part(mesh, communicator, unlabelled_id);
-        return;
-      }
+    if (dealii::Utilities::MPI::n_mpi_processes(communicator) == 1 ||
+        mesh.is_part())
+      read_part(mesh, communicator, unlabelled_id);
+    else
+      read_share(mesh, communicator, unlabelled_id, groups);
+  }
 
-    MeshData part = mesh;
-    part.owners   = cell_owners(mesh, n_ranks, groups);
-    part.global_numbers.resize(mesh.n_cells());
+
+  template <int dim>
+  FlatMesh<dim>
+  FlatMesh<dim>::reordered(const MeshData                  &mesh,
+                           const MPI_Comm                   communicator,
+                           const dealii::types::boundary_id unlabelled_id)
+  {
+    internal::require_mpi();
+    std::optional<MeshData> sorted =
+      mesh.dimension == dim ? in_local_order(mesh) : std::nullopt;
+    if (!sorted)
+      return {mesh, communicator, unlabelled_id};
+    const std::vector<unsigned int> cells = sorted->sources;
+    FlatMesh                        result;
+    if (dealii::Utilities::MPI::n_mpi_processes(communicator) == 1)
+      result.read_part(*sorted, communicator, unlabelled_id);
+    else
+      result.read_share(std::move(*sorted), communicator, unlabelled_id, {});
+    for (CellRecord &record : result.records)
+      record.origin = cells[record.origin];
+    result.has_own_order = true;
+    return result;
+  }
+
+
+  template <int dim>
+  void
+  FlatMesh<dim>::read_share(MeshData                         part,
+                            const MPI_Comm                   communicator,
+                            const dealii::types::boundary_id unlabelled_id,
+                            const std::vector<unsigned int> &groups)
+  {
+    part.owners = cell_owners(
+      part, dealii::Utilities::MPI::n_mpi_processes(communicator), groups);
+    part.global_numbers.resize(part.n_cells());
     std::iota(part.global_numbers.begin(), part.global_numbers.end(), 0U);
-    std::vector<bool> keep(mesh.n_cells());
+    std::vector<bool> keep(part.n_cells());
     for (const unsigned int cell :
-         relevant_cells(mesh,
+         relevant_cells(part,
                         part.owners,
                         dealii::Utilities::MPI::this_mpi_process(communicator)))
       keep[cell] = true;
@@ -186,4 +217,12 @@ namespace saltus
                                  MPI_Comm,
                                  dealii::types::boundary_id,
                                  const std::vector<unsigned int> &);
+  template FlatMesh<2>
+  FlatMesh<2>::reordered(const MeshData &,
+                         MPI_Comm,
+                         dealii::types::boundary_id);
+  template FlatMesh<3>
+  FlatMesh<3>::reordered(const MeshData &,
+                         MPI_Comm,
+                         dealii::types::boundary_id);
 } // namespace saltus

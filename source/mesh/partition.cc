@@ -48,6 +48,59 @@ namespace saltus
       bisect(
         centres, middle, last, first_rank + n_left, n_ranks - n_left, owners);
     }
+
+
+    bool
+    is_scattered(const MeshData &mesh)
+    {
+      // A smaller mesh fits in the cache in any order.
+      constexpr unsigned int least_cells = 50000;
+      if (mesh.n_cells() < least_cells)
+        return false;
+      unsigned int n_jumps = 0;
+      for (unsigned int cell = 1; cell < mesh.n_cells(); ++cell)
+        {
+          const Indices own = mesh.cells[cell], last = mesh.cells[cell - 1];
+          n_jumps +=
+            std::find_first_of(
+              own.begin(), own.end(), last.begin(), last.end()) == own.end() ?
+              1 :
+              0;
+        }
+      return n_jumps > mesh.n_cells() / 4;
+    }
+
+
+    /**
+     * The place of each vertex on Morton's curve through a cube around them.
+     */
+    std::vector<unsigned int>
+    places_on_curve(const MeshData &mesh)
+    {
+      constexpr unsigned int n_bits = 21;
+      const auto [low, high]        = mesh.bounding_box();
+      const double side =
+        std::max({high[0] - low[0], high[1] - low[1], high[2] - low[2]});
+      std::vector<std::pair<std::uint64_t, unsigned int>> keys(
+        mesh.vertices.size());
+      for (unsigned int v = 0; v < keys.size(); ++v)
+        {
+          keys[v].second = v;
+          for (unsigned int d = 0; d < mesh.dimension; ++d)
+            {
+              const auto digits = static_cast<std::uint64_t>(
+                std::clamp((mesh.vertices[v][d] - low[d]) / side, 0., 1.) *
+                ((1U << n_bits) - 1));
+              for (unsigned int bit = 0; bit < n_bits; ++bit)
+                keys[v].first |= (digits >> bit & 1U) << (3 * bit + d);
+            }
+        }
+      std::sort(keys.begin(), keys.end());
+      std::vector<unsigned int> places(keys.size());
+      for (unsigned int place = 0; place < keys.size(); ++place)
+        places[keys[place].second] = place;
+      return places;
+    }
   } // namespace
 
 
@@ -113,5 +166,41 @@ namespace saltus
                       [&](const unsigned int v) { return touched[v]; }))
         cells.push_back(cell);
     return cells;
+  }
+
+
+  std::optional<MeshData>
+  in_local_order(const MeshData &mesh)
+  {
+    if (mesh.is_cut || mesh.grid || mesh.is_part() ||
+        !mesh.periodic_faces.empty() || !is_scattered(mesh))
+      return {};
+    const std::vector<unsigned int> places = places_on_curve(mesh);
+    MeshData                        result;
+    result.dimension = mesh.dimension;
+    result.origin    = mesh.origin;
+    result.vertices.resize(places.size());
+    for (unsigned int v = 0; v < places.size(); ++v)
+      result.vertices[places[v]] = mesh.vertices[v];
+
+    // Each cell follows its first vertex.
+    Graph firsts;
+    for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
+      {
+        unsigned int first = no_index;
+        for (const unsigned int v : mesh.cells[cell])
+          first = std::min(first, places[v]);
+        firsts.add_row({&first, 1});
+      }
+    firsts = transpose(firsts, places.size());
+    result.cells.entries.reserve(mesh.cells.entries.size());
+    for (const unsigned int cell : firsts.entries)
+      result.add_cell(mesh.cells[cell], mesh.cell_labels[cell], cell);
+    result.faces       = mesh.faces;
+    result.face_labels = mesh.face_labels;
+    for (Graph *graph : {&result.cells, &result.faces})
+      for (unsigned int &v : graph->entries)
+        v = places[v];
+    return result;
   }
 } // namespace saltus

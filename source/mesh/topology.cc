@@ -1,5 +1,6 @@
 #include <saltus/base/errors.h>
 #include <saltus/base/internal/text.h>
+#include <saltus/base/internal/threads.h>
 #include <saltus/mesh/internal/topology.h>
 
 #include <algorithm>
@@ -9,7 +10,7 @@ namespace saltus
 {
   namespace
   {
-    void
+    [[gnu::always_inline]] inline void
     sort_key(FaceKey &key)
     {
       const auto order = [&key](const unsigned int i, const unsigned int j) {
@@ -47,37 +48,41 @@ namespace saltus
     , slots_per_cell(2 * mesh.dimension)
     , opposite_slots(std::size_t(mesh.n_cells()) * slots_per_cell, no_index)
   {
-    {
-      Graph least_vertices;
-      least_vertices.offsets.reserve(n_slots() + 1);
-      least_vertices.entries.reserve(n_slots());
-      for (unsigned int c = 0; c < mesh.n_cells(); ++c)
-        for (unsigned int f = 0; f < slots_per_cell; ++f)
-          {
-            if (f < n_cell_faces(mesh.dimension, mesh.kind(c)))
-              least_vertices.entries.push_back(key(slot(c, f))[0]);
-            least_vertices.end_row();
-          }
-      slots_by_least_vertex = transpose(least_vertices, mesh.vertices.size());
-    }
-
-    // The rest of the key, then the slot, in two words that sort fast.
-    std::vector<std::pair<std::uint64_t, std::uint64_t>> faces;
-    const auto same = [&faces](const std::size_t i, const std::size_t j) {
-      return j < faces.size() && faces[i].first == faces[j].first &&
-             faces[i].second >> 32U == faces[j].second >> 32U;
+    const auto for_slots = [&](const auto &use) {
+      for (unsigned int c = mesh.n_cells(); c-- > 0;)
+        for (unsigned int f = n_cell_faces(mesh.dimension, mesh.kind(c));
+             f-- > 0;)
+          use(slot(c, f), key(c, f));
     };
+    std::vector<std::size_t> &starts = slots_by_least_vertex.offsets;
+    starts.resize(mesh.vertices.size() + 1);
+    for_slots([&](unsigned int, const FaceKey &k) { ++starts[k[0]]; });
+    std::partial_sum(starts.begin(), starts.end(), starts.begin());
+
+    // The rest of the key, then the slot, in two words that sort fast. Filling
+    // from the back turns each list's end into its start.
+    std::vector<std::pair<std::uint64_t, std::uint64_t>> faces(starts.back());
+    slots_by_least_vertex.entries.resize(faces.size());
+    for_slots([&](const unsigned int s, const FaceKey &k) {
+      slots_by_least_vertex.entries[--starts[k[0]]] = s;
+      faces[starts[k[0]]] = {std::uint64_t(k[1]) << 32U | k[2],
+                             std::uint64_t(k[3]) << 32U | s};
+    });
+    for_pieces(mesh.vertices.size(),
+               8192,
+               [&](const unsigned int begin, const unsigned int end) {
+                 for (unsigned int v = begin; v < end; ++v)
+                   std::sort(faces.data() + starts[v],
+                             faces.data() + starts[v + 1]);
+               });
+
     for (unsigned int v = 0; v < mesh.vertices.size(); ++v)
       {
-        faces.clear();
-        for (const unsigned int s : slots_by_least_vertex[v])
-          {
-            const FaceKey k = key(s);
-            faces.emplace_back(std::uint64_t(k[1]) << 32U | k[2],
-                               std::uint64_t(k[3]) << 32U | s);
-          }
-        std::sort(faces.begin(), faces.end());
-        for (std::size_t i = 0; i < faces.size(); ++i)
+        const auto same = [&](const std::size_t i, const std::size_t j) {
+          return j < starts[v + 1] && faces[i].first == faces[j].first &&
+                 faces[i].second >> 32U == faces[j].second >> 32U;
+        };
+        for (std::size_t i = starts[v]; i < starts[v + 1]; ++i)
           if (same(i, i + 1))
             {
               const auto a = static_cast<unsigned int>(faces[i].second);
@@ -95,16 +100,17 @@ namespace saltus
   }
 
 
-  FaceKey
-  Topology::key(const unsigned int slot) const
+  [[gnu::always_inline]] inline FaceKey
+  Topology::key(const unsigned int cell, const unsigned int face) const
   {
-    const unsigned int c       = cell(slot);
-    const CellKind     kind    = mesh.kind(c);
-    const Indices      corners = mesh.cells[c];
-    FaceKey            result  = {no_index, no_index, no_index, no_index};
-    for (unsigned int i = 0; i < n_face_vertices(mesh.dimension, kind); ++i)
-      result[i] = corners[face_vertex(
-        mesh.dimension, kind, slot - c * slots_per_cell, i)];
+    const CellKind kind    = mesh.kind(cell);
+    const Indices  corners = mesh.cells[cell];
+    const auto     vertex  = [&](const unsigned int i) {
+      return i < n_face_vertices(mesh.dimension, kind) ?
+                    corners[face_vertex(mesh.dimension, kind, face, i)] :
+                    no_index;
+    };
+    FaceKey result = {vertex(0), vertex(1), vertex(2), vertex(3)};
     sort_key(result);
     return result;
   }
@@ -141,7 +147,7 @@ namespace saltus
   {
     const FaceKey wanted = face_key(vertices);
     for (const unsigned int s : slots_by_least_vertex[wanted[0]])
-      if (key(s) == wanted)
+      if (key(cell(s), s % slots_per_cell) == wanted)
         return s;
     return no_index;
   }

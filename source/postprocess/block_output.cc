@@ -197,6 +197,44 @@ namespace saltus
       const std::vector<double> volumes;
       std::vector<double>       weights;
     };
+
+
+    template <int dim>
+    void
+    restore_order(const FlatMesh<dim> &mesh, VtuPiece &piece)
+    {
+      std::vector<std::pair<unsigned int, unsigned int>> order(
+        mesh.n_owned_cells());
+      for (unsigned int cell = 0; cell < order.size(); ++cell)
+        order[cell] = {mesh.origin(cell), cell};
+      std::sort(order.begin(), order.end());
+
+      // Each cell has the entries from start(cell) to start(cell + 1).
+      const auto arrange = [&order](auto             &entries,
+                                    const std::size_t n_components,
+                                    const auto       &start) {
+        const auto old  = entries;
+        auto      *next = entries.data();
+        for (const auto &[origin, cell] : order)
+          next = std::copy(old.data() + n_components * start(cell),
+                           old.data() + n_components * start(cell + 1),
+                           next);
+      };
+      const auto by_cell  = [](const std::size_t cell) { return cell; };
+      const auto by_point = [&piece](const std::size_t cell) {
+        return cell == 0 ? 0 : piece.cell_ends[cell - 1];
+      };
+      arrange(piece.points, 3, by_point);
+      for (VtuPiece::Array &array : piece.point_data)
+        arrange(array.values, array.n_components, by_point);
+      for (VtuPiece::Array &array : piece.cell_data)
+        arrange(array.values, array.n_components, by_cell);
+      arrange(piece.cell_types, 1, by_cell);
+      std::vector<std::int64_t> &ends = piece.cell_ends;
+      std::adjacent_difference(ends.begin(), ends.end(), ends.begin());
+      arrange(ends, 1, by_cell);
+      std::partial_sum(ends.begin(), ends.end(), ends.begin());
+    }
   } // namespace
 
 
@@ -206,6 +244,8 @@ namespace saltus
                      const Problem<dim> &problem,
                      const MeshData     &mesh)
   {
+    if (problem.mesh().is_reordered())
+      restore_order(problem.mesh(), piece);
     if (!mesh.grid && !mesh.is_cut)
       return piece;
     const FlatMesh<dim>      &flat = problem.mesh();

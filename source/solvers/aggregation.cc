@@ -1,6 +1,7 @@
 #include "aggregation.h"
 
 #include <saltus/base/internal/threads.h>
+#include <saltus/solvers/subspace_correction.h>
 
 #include "../row_accumulator.h"
 
@@ -265,5 +266,16 @@ namespace saltus
       std::move(P), aggregates.count, std::vector<int>(), A.communicator());
     matrix = distribute(
       std::move(coarse), aggregates.count, std::move(ghosts), A.communicator());
+  }
+
+
+  OperatorPointer
+  AggregatedLevel::cycle(const SparseOperator  &fine,
+                         const unsigned int     sweeps,
+                         const OperatorPointer &below) const
+  {
+    return std::make_shared<PreconditionSubspaces>(
+      std::make_shared<GaussSeidel>(distribute(fine), sweeps),
+      std::vector<PreconditionSubspaces::Subspace>{{prolongation, below}});
   }
 } // namespace saltus

@@ -19,6 +19,14 @@ namespace saltus
   {
     explicit AggregatedLevel(const SparseOperator &fine);
 
+    /**
+     * The cycle for @p fine, with @p below as the inverse on this level.
+     */
+    OperatorPointer
+    cycle(const SparseOperator  &fine,
+          unsigned int           sweeps,
+          const OperatorPointer &below) const;
+
     SparsePointer prolongation, matrix;
   };
 } // namespace saltus

@@ -43,53 +43,58 @@ namespace saltus
 
 
   PreconditionModuloKernel::PreconditionModuloKernel(
-    OperatorPointer preconditioner, Kernel kernel_, const MPI_Comm communicator)
+    OperatorPointer preconditioner, Kernel given, const MPI_Comm communicator)
     : preconditioner(std::move(preconditioner))
-    , kernel(std::move(kernel_))
+    , n_vectors(given.n_vectors)
     , communicator(communicator)
-    , projected(kernel.labels.size())
+    , projected(given.labels.size())
   {
-    for (unsigned int i = 0; i < kernel.labels.size(); ++i)
-      if (!runs.empty() && runs.back().label == kernel.labels[i])
+    const Kernel kernel = std::move(given);
+    const auto   append = [&kernel](std::vector<Run>  &runs,
+                                  const unsigned int i,
+                                  const double       value) {
+      if (kernel.labels[i] == no_index || value == 0)
+        return;
+      if (!runs.empty() && runs.back().end == i &&
+          runs.back().label == kernel.labels[i] && runs.back().value == value)
         ++runs.back().end;
       else
-        runs.push_back({i, i + 1, kernel.labels[i]});
-
-    const std::vector<double> norms =
-      products(kernel.weights, kernel.values.data());
+        runs.push_back({i, i + 1, kernel.labels[i], value});
+    };
     for (unsigned int i = 0; i < kernel.labels.size(); ++i)
-      if (kernel.labels[i] != no_index)
-        kernel.weights[i] /= norms[kernel.labels[i]];
+      {
+        append(values, i, kernel.values[i]);
+        append(weights, i, kernel.weights[i]);
+      }
+    const std::vector<double> norms = products(weights, kernel.values.data());
+    for (Run &run : weights)
+      run.value /= norms[run.label];
   }
 
 
   std::vector<double>
-  PreconditionModuloKernel::products(const std::vector<double> &vectors,
-                                     const double              *x) const
+  PreconditionModuloKernel::products(const std::vector<Run> &runs,
+                                     const double           *x) const
   {
-    std::vector<double> sums(kernel.n_vectors);
+    std::vector<double> sums(n_vectors);
     for (const Run &run : runs)
-      if (run.label != no_index)
-        sums[run.label] += std::transform_reduce(
-          x + run.begin, x + run.end, vectors.data() + run.begin, 0.);
+      sums[run.label] += run.value * std::reduce(x + run.begin, x + run.end);
     dealii::Utilities::MPI::sum(sums, communicator, sums);
     return sums;
   }
 
 
   void
-  PreconditionModuloKernel::project(double                    *destination,
-                                    const double              *source,
-                                    const std::vector<double> &along,
-                                    const std::vector<double> &across) const
+  PreconditionModuloKernel::project(double                 *x,
+                                    const std::vector<Run> &along,
+                                    const std::vector<Run> &across) const
   {
-    const std::vector<double> amounts = products(across, source);
-    for (const Run &run : runs)
-      {
-        const double amount = run.label == no_index ? 0 : amounts[run.label];
-        for (unsigned int i = run.begin; i < run.end; ++i)
-          destination[i] = source[i] - amount * along[i];
-      }
+    const std::vector<double> amounts = products(across, x);
+    for (const Run &run : along)
+      for (double *entry = x + run.begin, step = amounts[run.label] * run.value;
+           entry != x + run.end;
+           ++entry)
+        *entry -= step;
   }
 
 
@@ -97,8 +102,9 @@ namespace saltus
   PreconditionModuloKernel::apply(double       *destination,
                                   const double *source) const
   {
-    project(projected.data(), source, kernel.weights, kernel.values);
+    std::copy_n(source, projected.size(), projected.begin());
+    project(projected.data(), weights, values);
     preconditioner->apply(destination, projected.data());
-    project(destination, destination, kernel.values, kernel.weights);
+    project(destination, values, weights);
   }
 } // namespace saltus

@@ -2,6 +2,9 @@
 
 #include <saltus/base/internal/threads.h>
 
+#include "scatter_rows.h"
+#include "split_matrix.h"
+
 namespace saltus::internal
 {
   DifferenceOperator::DifferenceOperator(SparsePointer              matrix_,
@@ -13,7 +16,13 @@ namespace saltus::internal
   {
     const SparseOperator &A = *matrix;
     leaks.resize(A.n_rows());
-    if (dealii::Utilities::MPI::logical_or(!constant.empty(), A.communicator()))
+    const bool constant_is_ones = !dealii::Utilities::MPI::logical_or(
+      std::count(constant.begin(),
+                 constant.begin() +
+                   std::min<std::size_t>(constant.size(), A.n_owned_columns()),
+                 0.) > 0,
+      A.communicator());
+    if (!constant_is_ones)
       {
         const double *columns = A.with_ghosts(constant.data());
         in_constant.assign(columns, columns + A.trilinos_matrix().NumMyCols());
@@ -37,8 +46,12 @@ namespace saltus::internal
       }
     size = dealii::Utilities::MPI::sum(size, A.communicator());
 
-    if (level == Level::own && in_constant.empty())
-      return;
+    if (level == Level::own && constant_is_ones)
+      {
+        split  = SplitMatrix::of(A);
+        matrix = nullptr;
+        return;
+      }
     anchors.resize(A.n_rows());
     for (unsigned int row = 0; row < A.n_rows(); ++row)
       {
@@ -53,37 +66,65 @@ namespace saltus::internal
   }
 
 
+  inline double
+  DifferenceOperator::row_product(const unsigned int row, const double *x) const
+  {
+    const double *values  = matrix->values;
+    const int    *columns = matrix->columns;
+    const double  level   = x[anchors[row]];
+    const auto    term    = [&](const int k) {
+      return values[k] * (x[columns[k]] - level);
+    };
+    const int last = matrix->offsets[row + 1];
+    int       k    = matrix->offsets[row];
+    double    sum  = leaks[row] * level;
+    for (; k < last && !in_constant.empty(); ++k)
+      sum += values[k] * (x[columns[k]] - in_constant[columns[k]] * level);
+    for (; k + 4 <= last; k += 4)
+      sum += (term(k) + term(k + 1)) + (term(k + 2) + term(k + 3));
+    for (; k < last; ++k)
+      sum += term(k);
+    return sum;
+  }
+
+
   void
   DifferenceOperator::add_product(double       *destination,
                                   const double *start,
                                   const double *source) const
   {
+    if (split)
+      return split->add_product_by_differences(
+        destination, start, leaks.data(), source);
     const double *x = matrix->with_ghosts(source);
-    for_pieces(
-      matrix->n_rows(),
-      matrix->rows_per_thread(),
-      [&](const unsigned int begin, const unsigned int end) {
-        const double *values  = matrix->values;
-        const int    *columns = matrix->columns;
-        for (unsigned int row = begin; row < end; ++row)
-          {
-            const double level = x[anchors.empty() ? row : anchors[row]];
-            const auto   term  = [&](const int k) {
-              return values[k] * (x[columns[k]] - level);
-            };
-            const int last = matrix->offsets[row + 1];
-            int       k    = matrix->offsets[row];
-            double    sum  = leaks[row] * level;
-            for (; k < last && !in_constant.empty(); ++k)
-              sum +=
-                values[k] * (x[columns[k]] - in_constant[columns[k]] * level);
-            for (; k + 4 <= last; k += 4)
-              sum += (term(k) + term(k + 1)) + (term(k + 2) + term(k + 3));
-            for (; k < last; ++k)
-              sum += term(k);
-            destination[row] = start == nullptr ? sum : start[row] + sum;
-          }
-      });
+    for_pieces(matrix->n_rows(),
+               matrix->rows_per_thread(),
+               [&](const unsigned int begin, const unsigned int end) {
+                 for (unsigned int row = begin; row < end; ++row)
+                   destination[row] =
+                     (start == nullptr ? 0 : start[row]) + row_product(row, x);
+               });
+  }
+
+
+  void
+  DifferenceOperator::add_both_products(double       *destination,
+                                        const double *source,
+                                        double       *transposed,
+                                        const double *other) const
+  {
+    const double *x = matrix->with_ghosts(source);
+    matrix->scatter_rows(transposed, [=](const unsigned int row) {
+      destination[row] += row_product(row, x);
+      return other[row];
+    });
+  }
+
+
+  void
+  DifferenceOperator::add_leak(const unsigned int row, const double leak)
+  {
+    leaks[row] += leak;
   }
 
 

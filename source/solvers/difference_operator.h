@@ -53,6 +53,22 @@ namespace saltus::internal
                 const double *start,
                 const double *source) const;
 
+    /**
+     * destination += A source and @p transposed += A^T @p other, in one pass
+     * over the matrix. Not for Level::own.
+     */
+    void
+    add_both_products(double       *destination,
+                      const double *source,
+                      double       *transposed,
+                      const double *other) const;
+
+    /**
+     * Adds to the diagonal, and so to the leak.
+     */
+    void
+    add_leak(unsigned int row, double leak);
+
     const std::vector<double> &
     leak() const
     {
@@ -69,7 +85,19 @@ namespace saltus::internal
     }
 
   private:
-    SparsePointer       matrix;
+    /**
+     * @p x has the ghosts too.
+     */
+    double
+    row_product(unsigned int row, const double *x) const;
+
+    /**
+     * One of the two is null.
+     */
+    SparsePointer                      matrix;
+    std::shared_ptr<const SplitMatrix> split;
+
+
     std::vector<double> leaks;
     double              size = 0;
 
@@ -79,7 +107,7 @@ namespace saltus::internal
     std::vector<float> in_constant;
 
     /**
-     * The column that gives each row its level; empty if that is its own.
+     * The column that gives each row of `matrix` its level.
      */
     std::vector<int> anchors;
   };

@@ -18,20 +18,20 @@ namespace saltus
 
     /**
      * deal.II's CG can neither stop in the preconditioner's norm nor report an
-     * indefinite matrix.
+     * indefinite matrix. @p r is the right-hand side, and becomes the residual.
      */
     IterationReport
     conjugate_gradients(const Operator     &A,
                         const Operator     &B,
                         SolverVector       &x,
-                        const SolverVector &b,
+                        SolverVector       &r,
                         const StoppingRule &rule,
                         const double        scale)
     {
       // The recurrence has drifted from the true residual by then.
       constexpr double least_residual = 1e-14;
 
-      SolverVector    r = b, p = zero_like(b), work = zero_like(b);
+      SolverVector    p = zero_like(r), work = zero_like(r);
       double          initial = 0, rho = 0;
       IterationReport report{0, 0, false};
       const auto      is_done = [&](const double norm) {

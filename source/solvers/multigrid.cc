@@ -26,10 +26,8 @@ namespace saltus
       if (const int n = coarse.matrix->trilinos_matrix().NumGlobalRows();
           n == 0 || n > 0.7 * n_rows)
         return make_ml_cycle(matrix, data);
-      return std::make_shared<PreconditionSubspaces>(
-        std::make_shared<GaussSeidel>(distribute(matrix), sweeps),
-        std::vector<PreconditionSubspaces::Subspace>{
-          {coarse.prolongation, aggregate_above_ml(*coarse.matrix, data)}});
+      return coarse.cycle(
+        matrix, sweeps, aggregate_above_ml(*coarse.matrix, data));
     }
   } // namespace
 
@@ -75,12 +73,10 @@ namespace saltus
           const Epetra_CrsMatrix &next = coarse.matrix->trilinos_matrix();
           below.aggregate_first =
             next.NumGlobalNonzeros64() > 14 * next.NumGlobalRows64();
-          cycle = std::make_shared<PreconditionSubspaces>(
-            std::make_shared<GaussSeidel>(distribute(matrix), data.sweeps),
-            std::vector<PreconditionSubspaces::Subspace>{
-              {coarse.prolongation,
-               std::make_shared<PreconditionMultigrid>(*coarse.matrix,
-                                                       below)}});
+          cycle = coarse.cycle(
+            matrix,
+            data.sweeps,
+            std::make_shared<PreconditionMultigrid>(*coarse.matrix, below));
           return;
         }
     cycle = hypre                     ? make_hypre_cycle(matrix, data) :

@@ -1,196 +1,186 @@
 #include <saltus/base/errors.h>
-#include <saltus/base/internal/threads.h>
 #include <saltus/solvers/smoothers.h>
 
-#include <atomic>
+#include <algorithm>
+
+#include "split_matrix.h"
 
 namespace saltus
 {
-  GaussSeidel::GaussSeidel(SparsePointer matrix_, const unsigned int n_sweeps)
-    : matrix(std::move(matrix_))
-    , n_sweeps(n_sweeps)
-    , diagonal_positions(matrix->n_rows())
-    , inverse_diagonal(matrix->n_rows())
+  namespace
   {
-    const int n    = static_cast<int>(matrix->n_rows()),
-              size = static_cast<int>(matrix->rows_per_thread());
-    for (int begin = 0; begin < n; begin += size)
-      blocks.push_back({begin, std::min(n, begin + size), {}});
+    using SplitBlock = internal::SplitMatrix::Block;
 
-    std::atomic<bool> failed(false);
-    for_pieces(blocks.size(), 1, [&](const unsigned int b, unsigned int) {
-      if (!set_up(blocks[b]))
-        failed = true;
-    });
-    if (dealii::Utilities::MPI::logical_or(failed.load(),
-                                           matrix->communicator()))
+    /**
+     * A forward sweep on a block that starts from zero. What it leaves of
+     * b - A x is -U x. The arrays begin with the block.
+     */
+    template <bool with_residual>
+    void
+    sweep_from_zero(const SplitBlock &block,
+                    double           *x,
+                    const double     *b,
+                    double           *residual)
+    {
+      const auto &L = block.lower, &U = block.upper();
+      double      last = 0;
+      for (int i = 0; i < block.size; ++i)
+        {
+          const double inverse = block.inverse_diagonal[i];
+          x[i]                 = last =
+            inverse * (b[i] - L.gather(i, x)) - (inverse * L.beside[i]) * last;
+          if constexpr (with_residual)
+            {
+              residual[std::max(i - 1, 0)] = -U.beside[i] * last;
+              U.scatter(i, -last, residual);
+            }
+        }
+      if constexpr (with_residual)
+        residual[block.size - 1] = 0;
+    }
+  } // namespace
+
+
+  // The released signature takes its pointer by value.
+  // NOLINTNEXTLINE(performance-unnecessary-value-param)
+  GaussSeidel::GaussSeidel(SparsePointer whole, const unsigned int n_sweeps)
+    : matrix(internal::SplitMatrix::of(*whole))
+    , n_sweeps(n_sweeps)
+    , sums(whole->n_rows())
+  {
+    if (dealii::Utilities::MPI::logical_or(!matrix->has_positive_diagonal,
+                                           whole->communicator()))
       throw IndefiniteError("the matrix is not positive definite: it has a "
                             "diagonal entry that is not positive.");
+    for (const SplitBlock &block : matrix->blocks)
+      edge_sums.emplace_back(block.edge_rows.size());
   }
 
 
-  bool
-  GaussSeidel::set_up(Block &block)
+  void
+  GaussSeidel::clear_sums() const
   {
-    const SparseOperator &A = *matrix;
-    block.edges.push_back({-1, 0, 0, 0});
-    for (int row = block.begin; row < block.end; ++row)
-      {
-        double outside = 0;
-        int    first = A.offsets[row], last = A.offsets[row + 1];
-        for (; first < last && A.columns[first] < block.begin; ++first)
-          outside += std::abs(A.values[first]);
-        for (; first < last && A.columns[last - 1] >= block.end; --last)
-          outside += std::abs(A.values[last - 1]);
-        if (last - first < A.offsets[row + 1] - A.offsets[row])
-          block.edges.push_back({row, first, last, 0});
-
-        while (first < last && A.columns[first] < row)
-          ++first;
-        if (first == last || A.columns[first] != row || !(A.values[first] > 0))
-          return false;
-        diagonal_positions[row] = first;
-
-        // 2 D - A is definite once D exceeds (diagonal + outside) / 2.
-        inverse_diagonal[row] =
-          1 / std::max(A.values[first], 0.6 * (A.values[first] + outside));
-      }
-    block.edges.push_back({-1, 0, 0, 0});
-    return true;
+    matrix->for_blocks(
+      [this](const SplitBlock &block, const unsigned int number) {
+        std::fill_n(sums.begin() + block.begin, block.size, 0.);
+        std::fill(edge_sums[number].begin(), edge_sums[number].end(), 0.);
+      });
   }
 
 
   void
   GaussSeidel::update_edges(const double *x) const
   {
-    const SparseOperator &A      = *matrix;
-    const double         *ghosts = A.ghost_values(x);
-    for_pieces(blocks.size(), 1, [&](const unsigned int b, unsigned int) {
-      for (auto edge = blocks[b].edges.begin() + 1; edge->row >= 0; ++edge)
+    matrix->fetch_ghosts(x);
+    matrix->for_blocks([=](const SplitBlock &block, const unsigned int number) {
+      for (unsigned int edge = 0; edge < block.edge_rows.size(); ++edge)
         {
-          edge->outside =
-            A.partial_product(A.offsets[edge->row], edge->first, x);
-          for (int k = edge->last; k < A.offsets[edge->row + 1]; ++k)
-            edge->outside +=
-              A.values[k] * (A.columns[k] < A.first_ghost ?
-                               x[A.columns[k]] :
-                               ghosts[A.columns[k] - A.first_ghost]);
+          const int    row = block.begin + block.edge_rows[edge];
+          const double sum = matrix->edge_product(block, edge, x) -
+                             block.edge_excess[edge] * x[row];
+          sums[row] += sum - std::exchange(edge_sums[number][edge], sum);
         }
     });
   }
 
 
   void
-  GaussSeidel::sweep(double *x, const double *b, const bool forwards) const
+  GaussSeidel::sum_upper(const double *x) const
   {
-    update_edges(x);
-    for_pieces(blocks.size(), 1, [&](const unsigned int number, unsigned int) {
-      const SparseOperator &A     = *matrix;
-      const Block          &block = blocks[number];
-      const int             step  = forwards ? 1 : -1;
-      const EdgeRow        *edge =
-        forwards ? &block.edges[1] : &block.edges.back() - 1;
+    clear_sums();
+    matrix->for_blocks([=](const SplitBlock &block, unsigned int) {
+      const auto &U = block.upper();
+      for (int i = 0; i < block.size; ++i)
+        U.scatter(i, x[block.begin + i], &sums[block.begin]);
+    });
+  }
 
-      for (int row = forwards ? block.begin : block.end - 1,
-               end = forwards ? block.end : block.begin - 1;
-           row != end;
-           row += step)
+
+  void
+  GaussSeidel::sweep_forwards(double *whole_x, const double *whole_b) const
+  {
+    update_edges(whole_x);
+    matrix->for_blocks([=](const SplitBlock &block, unsigned int) {
+      const auto   &L = block.lower, &U = block.upper();
+      const double *b = whole_b + block.begin, *known = &sums[block.begin];
+      double       *x = whole_x + block.begin, last = 0;
+      for (int i = 0; i < block.size; ++i)
         {
-          double defect = b[row];
-          int    first = A.offsets[row], last = A.offsets[row + 1];
-          if (row == edge->row)
-            {
-              defect -= edge->outside;
-              first = edge->first;
-              last  = edge->last;
-              edge += step;
-            }
-
-          // The sum ends with the entries that the rows just before have
-          // changed, so that the processor can work on several rows at once.
-          const int diagonal = diagonal_positions[row];
-          if (forwards)
-            {
-              defect -= A.partial_product(diagonal, last, x);
-              for (int k = first; k < diagonal; ++k)
-                defect -= A.values[k] * x[A.columns[k]];
-            }
-          else
-            {
-              defect -= A.partial_product(first, diagonal + 1, x);
-              for (int k = last - 1; k > diagonal; --k)
-                defect -= A.values[k] * x[A.columns[k]];
-            }
-          x[row] += inverse_diagonal[row] * defect;
+          const double inverse = block.inverse_diagonal[i],
+                       ahead =
+                         U.beside[i + 1] * x[std::min(i + 1, block.size - 1)];
+          x[i] = last = inverse * (b[i] - known[i] - ahead - L.gather(i, x)) -
+                        (inverse * L.beside[i]) * last;
         }
     });
   }
 
 
   void
-  GaussSeidel::first_sweep(const Block  &block,
-                           double       *x,
-                           const double *b,
-                           double       *residual) const
+  GaussSeidel::sweep_backwards(double *whole_x, const double *whole_b) const
   {
-    // From zero, the sweep needs the lower triangle only, and its residual the
-    // upper one. The residual follows closely, while the rows are in the cache.
-    const SparseOperator &A     = *matrix;
-    const EdgeRow        *ahead = &block.edges[1], *behind = ahead;
-    for (int row = block.begin, done = block.begin; row < block.end;)
-      {
-        for (const int end = std::min(row + 512, block.end); row < end; ++row)
-          {
-            double defect = b[row];
-            for (int k = row == ahead->row ? ahead++->first : A.offsets[row];
-                 k < diagonal_positions[row];
-                 ++k)
-              defect -= A.values[k] * x[A.columns[k]];
-            x[row] = inverse_diagonal[row] * defect;
-            if (residual != nullptr)
-              residual[row] = defect;
-          }
-
-        for (; residual != nullptr && done < row; ++done)
-          {
-            const int last =
-              done == behind->row ? behind->last : A.offsets[done + 1];
-            if (A.columns[last - 1] >= row)
-              break;
-            behind += done == behind->row ? 1 : 0;
-            residual[done] -=
-              A.partial_product(diagonal_positions[done], last, x);
-          }
-      }
+    clear_sums();
+    update_edges(whole_x);
+    matrix->for_blocks([=](const SplitBlock &block, unsigned int) {
+      const auto   &L = block.lower, &U = block.upper();
+      const double *b = whole_b + block.begin;
+      double *x = whole_x + block.begin, *known = &sums[block.begin], last = 0;
+      for (int i = block.size; i-- > 0;)
+        {
+          const double inverse = block.inverse_diagonal[i],
+                       ahead   = L.beside[i] * x[std::max(i - 1, 0)];
+          x[i] = last = inverse * (b[i] - ahead - L.gather(i, x) - known[i]) -
+                        (inverse * U.beside[i + 1]) * last;
+          U.scatter(i, last, known);
+        }
+    });
   }
 
 
   void
   GaussSeidel::smooth_before(double *x, const double *b, double *residual) const
   {
-    for_pieces(blocks.size(), 1, [&](const unsigned int number, unsigned int) {
-      first_sweep(blocks[number], x, b, n_sweeps == 1 ? residual : nullptr);
+    const bool in_one_pass = n_sweeps <= 1 && residual != nullptr;
+    matrix->for_blocks([=](const SplitBlock &block, unsigned int) {
+      if (in_one_pass)
+        sweep_from_zero<true>(
+          block, x + block.begin, b + block.begin, residual + block.begin);
+      else
+        sweep_from_zero<false>(
+          block, x + block.begin, b + block.begin, nullptr);
     });
     for (unsigned int s = 1; s < n_sweeps; ++s)
-      sweep(x, b, s % 2 == 0);
-
+      s % 2 == 0 ? sweep_forwards(x, b) : sweep_backwards(x, b);
     if (residual == nullptr)
       return;
-    if (n_sweeps > 1)
-      return matrix->add_product(residual, b, -1, x);
 
+    if (!in_one_pass && n_sweeps % 2 == 1)
+      sum_upper(x);
     update_edges(x);
-    for (const Block &block : blocks)
-      for (auto edge = block.edges.begin() + 1; edge->row >= 0; ++edge)
-        residual[edge->row] -= edge->outside;
+    matrix->for_blocks([=](const SplitBlock &block, const unsigned int number) {
+      const auto   &L = block.lower, &U = block.upper();
+      const double *own = x + block.begin;
+      for (unsigned int edge = 0; in_one_pass && edge < block.edge_rows.size();
+           ++edge)
+        residual[block.begin + block.edge_rows[edge]] -=
+          edge_sums[number][edge];
+      for (int i = 0; !in_one_pass && i < block.size; ++i)
+        residual[block.begin + i] =
+          b[block.begin + i] - sums[block.begin + i] - L.gather(i, own) -
+          L.beside[i] * own[std::max(i - 1, 0)] -
+          own[i] / block.inverse_diagonal[i] -
+          U.beside[i + 1] * own[std::min(i + 1, block.size - 1)];
+    });
   }
 
 
   void
   GaussSeidel::smooth_after(double *x, const double *b) const
   {
+    if (n_sweeps % 2 == 0)
+      sum_upper(x);
     for (unsigned int s = n_sweeps; s-- > 0;)
-      sweep(x, b, s % 2 == 1);
+      s % 2 == 1 ? sweep_forwards(x, b) : sweep_backwards(x, b);
   }
 
 

@@ -45,4 +45,24 @@ namespace saltus
     if (multiplicative)
       smoother->smooth_after(destination, source);
   }
+
+
+  OperatorPointer
+  between_smoothing(std::shared_ptr<const Smoother> smoother,
+                    OperatorPointer                 inverse,
+                    const unsigned int              n_owned)
+  {
+    // On a rank without rows, null would mean that no residual is wanted.
+    return make_operator([smoother = std::move(smoother),
+                          inverse  = std::move(inverse),
+                          residual = std::vector<double>(n_owned + 1),
+                          step     = std::vector<double>(n_owned)](
+                           double *destination, const double *source) mutable {
+      smoother->smooth_before(destination, source, residual.data());
+      inverse->apply(step.data(), residual.data());
+      std::transform(
+        step.begin(), step.end(), destination, destination, std::plus<>());
+      smoother->smooth_after(destination, source);
+    });
+  }
 } // namespace saltus

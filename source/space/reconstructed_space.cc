@@ -178,8 +178,8 @@ namespace saltus
   ReconstructedSpace<dim>::distance(const unsigned int polytope,
                                     const Face        &face) const
   {
-    const Tensor<1, dim> area = polytopes.mesh.area_vector(face),
-                         n    = area / area.norm();
+    const Tensor<1, dim> area = polytopes.mesh.unsigned_area_vector(face),
+                         n    = area * (1 / std::sqrt(area * area));
     return std::max(
       std::abs(n * (polytopes.mesh.centre(face) - frames[polytope].centroid)),
       std::sqrt(n * (frames[polytope].second_moment * n)));

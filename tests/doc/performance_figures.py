@@ -1,7 +1,6 @@
 """The figures of the benchmarks, on the problems that tests/performance/ defines."""
 import math
 import re
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
@@ -40,10 +39,10 @@ def peers(row: Row) -> None:
         return same_solve(row, cycle["dofs"], cycle["iterations"], cycle["errors"]["l2"])
     method = "cg" if "continuous" in row["program"] else "sipg" if "SIPG" in row["problem"] else "eg"
     dimension, n = speed.CASES[row["problem"]][1], int(numbers(row["problem"])[-1])
-    if row["program"] == "FEniCS":
-        if subprocess.run(["/usr/bin/python3", "-c", "import dolfin"], capture_output=True).returncode != 0:
-            return print("Skipped: FEniCS is not installed")
-        peer = programs.fenics(method, dimension, n)
+    if "DOLFINx" in row["program"]:
+        if not programs.DOLFINX.exists():
+            return print("Skipped: tests/performance/run has not installed DOLFINx")
+        peer = programs.dolfinx(method, dimension, n)
     elif (programs.PEER_BUILD / "dealii_peer").exists():
         peer = programs.dealii(method, dimension, n, "hypercube" if "Q1" in row["problem"] else "simplex")
     else:

@@ -1,6 +1,7 @@
 """Runs saltus and its peers, and gives their figures in one form."""
 import json
 import os
+import shutil
 import statistics
 import subprocess
 import tempfile
@@ -13,6 +14,7 @@ from typing import Any
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parent.parent
 PEER_BUILD = ROOT / "build" / "peer"
+DOLFINX = PEER_BUILD / "dolfinx"
 
 
 @dataclass
@@ -68,9 +70,18 @@ def peer_result(output: str) -> Result:
                   figures["assembly_s"], figures["peak_rss_mb"], {"l2": figures["l2_error"]})
 
 
-def fenics(method: str, dimension: int, n: int) -> Result:
-    # Debian's FEniCS belongs to Debian's Python.
-    return peer_result(call("/usr/bin/python3", HERE / "fenics_peer.py", method, dimension, n, 1))
+def has_dolfinx() -> bool:
+    """Installs it from conda-forge if micromamba is there."""
+    if not DOLFINX.exists() and shutil.which("micromamba"):
+        call("micromamba", "create", "-y", "-p", DOLFINX, "--override-channels", "-c", "conda-forge", "fenics-dolfinx")
+    if not DOLFINX.exists():
+        print("\nDOLFINx is left out: it is installed through micromamba, which is not there.")
+    return DOLFINX.exists()
+
+
+def dolfinx(method: str, dimension: int, n: int) -> Result:
+    return peer_result(call("micromamba", "run", "-p", DOLFINX, "python", HERE / "dolfinx_peer.py", method, dimension,
+                            n, 1))
 
 
 def compiled(name: str) -> Path:

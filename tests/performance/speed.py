@@ -5,8 +5,8 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 from methods import METHODS
-from programs import (ROOT, Result, alternate, bytes_per_second, call, dealii, fenics, print_heading, print_row,
-                      print_table, saltus, sine)
+from programs import (ROOT, Result, alternate, bytes_per_second, call, dealii, dolfinx, has_dolfinx, print_heading,
+                      print_row, print_table, saltus, sine)
 
 # The settings, the dimension, and the entries of the matrix's pattern: its rows times their length.
 CASES = {
@@ -23,15 +23,19 @@ def beside_peers(repeats: int, name: str, others: dict[str, Callable[[], Result]
     print_table(name, alternate(repeats, {"saltus": partial(saltus, *sine(dimension), *settings), **others}))
 
 
+def with_dolfinx(dimension: int, n: int, *methods: str) -> dict[str, Callable[[], Result]]:
+    return {"DOLFINx, continuous" if method == "cg" else "DOLFINx": partial(dolfinx, method, dimension, n)
+            for method in (methods if has_dolfinx() else ())}
+
+
 def enriched(repeats: int) -> None:
-    beside_peers(repeats, "enriched, P1, 2D, N = 512",
-                 {"FEniCS": partial(fenics, "eg", 2, 512), "deal.II, continuous": partial(dealii, "cg", 2, 512)})
-    beside_peers(repeats, "enriched, P1, 3D, N = 48", {"FEniCS": partial(fenics, "eg", 3, 48)})
+    beside_peers(repeats, "enriched, P1, 2D, N = 512", with_dolfinx(2, 512, "eg", "cg"))
+    beside_peers(repeats, "enriched, P1, 3D, N = 48", with_dolfinx(3, 48, "eg"))
 
 
 def penalty(repeats: int) -> None:
     beside_peers(repeats, "SIPG, P1, 2D, N = 400",
-                 {"FEniCS": partial(fenics, "sipg", 2, 400), "deal.II": partial(dealii, "sipg", 2, 400)})
+                 {**with_dolfinx(2, 400, "sipg"), "deal.II": partial(dealii, "sipg", 2, 400)})
     beside_peers(repeats, "SIPG, Q1, 3D, N = 40", {"deal.II": partial(dealii, "sipg", 3, 40, "hypercube")})
 
 

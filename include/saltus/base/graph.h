@@ -74,7 +74,7 @@ namespace saltus
       return static_cast<unsigned int>(offsets.size() - 1);
     }
 
-    Indices
+    [[gnu::always_inline]] Indices
     operator[](const unsigned int row) const
     {
       return {entries.data() + offsets[row],

@@ -6,6 +6,7 @@
 #include <deal.II/base/tensor.h>
 
 #include <array>
+#include <optional>
 
 namespace saltus
 {
@@ -39,14 +40,16 @@ namespace saltus
           for (unsigned int i = 0; i < dim; ++i)
             corner_jacobian[i][d] = edge[i];
         }
-      if (!affine)
-        for (unsigned int v = 0; v < warps.size(); ++v)
-          {
-            warps[v] = vertex(v) - origin;
-            for (unsigned int d = 0; d < dim; ++d)
-              if (((v >> d) & 1U) != 0)
-                warps[v] -= vertex(1U << d) - origin;
-          }
+      if (affine)
+        return;
+      warps.emplace();
+      for (unsigned int v = 0; v < n_corners; ++v)
+        {
+          (*warps)[v] = vertex(v) - origin;
+          for (unsigned int d = 0; d < dim; ++d)
+            if (((v >> d) & 1U) != 0)
+              (*warps)[v] -= vertex(1U << d) - origin;
+        }
     }
 
     Point<dim>
@@ -54,8 +57,8 @@ namespace saltus
     {
       Tensor<1, dim> offset = corner_jacobian * reference;
       if (!affine)
-        for (unsigned int v = 3; v < warps.size(); ++v)
-          offset += vertex_function(dim, hypercube, v, reference) * warps[v];
+        for (unsigned int v = 3; v < n_corners; ++v)
+          offset += vertex_function(dim, hypercube, v, reference) * (*warps)[v];
       return origin + offset;
     }
 
@@ -67,7 +70,7 @@ namespace saltus
     {
       Tensor<2, dim> result = corner_jacobian;
       if (!affine)
-        for (unsigned int v = 3; v < warps.size(); ++v)
+        for (unsigned int v = 3; v < n_corners; ++v)
           for (unsigned int d = 0; d < dim; ++d)
             {
               const bool at_one  = ((v >> d) & 1U) != 0;
@@ -76,7 +79,7 @@ namespace saltus
               const double slope =
                 (at_one ? 1 : -1) * vertex_function(dim, hypercube, v, on_face);
               for (unsigned int i = 0; i < dim; ++i)
-                result[i][d] += slope * warps[v][i];
+                result[i][d] += slope * (*warps)[v][i];
             }
       return result;
     }
@@ -107,12 +110,15 @@ namespace saltus
     bool     affine = true;
 
   private:
+    static constexpr unsigned int n_corners = 1U << dim;
+
     Point<dim>     origin;
     Tensor<2, dim> corner_jacobian;
 
     /**
-     * How far each vertex lies from where the affine part would put it.
+     * How far each vertex lies from where the affine part would put it. An
+     * affine cell does not pay for clearing these.
      */
-    std::array<Tensor<1, dim>, 1U << dim> warps;
+    std::optional<std::array<Tensor<1, dim>, n_corners>> warps;
   };
 } // namespace saltus

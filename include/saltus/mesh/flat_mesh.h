@@ -149,6 +149,23 @@ namespace saltus
              const std::vector<unsigned int> &groups        = {});
 
     /**
+     * The same without groups. The cells and vertices of a large mesh may come
+     * in another order, which keeps neighbours close in memory; on a mesher's
+     * file that makes a solve several times as fast. origin() gives the cells
+     * of @p mesh.
+     */
+    static FlatMesh
+    reordered(const MeshData            &mesh,
+              MPI_Comm                   communicator,
+              dealii::types::boundary_id unlabelled_id = 0);
+
+    bool
+    is_reordered() const
+    {
+      return has_own_order;
+    }
+
+    /**
      * A copy with the same cells, in which each inner face is as @p partings
      * says. A vertex gets a copy for each set of its cells that other faces
      * connect. Faces have new numbers if any is sealed. New boundary faces get
@@ -601,6 +618,15 @@ namespace saltus
     std::vector<Link>
     periodic_links(const MeshData &mesh) const;
 
+    /**
+     * Keeps this rank's part of the whole mesh @p part.
+     */
+    void
+    read_share(MeshData                         part,
+               MPI_Comm                         communicator,
+               dealii::types::boundary_id       unlabelled_id,
+               const std::vector<unsigned int> &groups);
+
     void
     read_part(const MeshData            &mesh,
               MPI_Comm                   communicator,
@@ -686,5 +712,6 @@ namespace saltus
     bool              axial       = false;
     unsigned int      first_sheet = no_index;
     std::vector<bool> was_inner;
+    bool              has_own_order = false;
   };
 } // namespace saltus

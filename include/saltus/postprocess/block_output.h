@@ -10,6 +10,7 @@ namespace saltus
    * user's terms. Cells gain the I, J, K and the fault of their block, or the
    * number of the element that they were cut from. Unless the mesh is refined,
    * the tetrahedra of a block become one cell again, with the mean flux.
+   * The cells of FlatMesh::reordered() get their own order back.
    */
   template <int dim>
   VtuPiece

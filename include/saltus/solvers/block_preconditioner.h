@@ -89,30 +89,38 @@ namespace saltus
     apply(double *destination, const double *source) const override;
 
   private:
-    std::vector<double>
-    products(const std::vector<double> &vectors, const double *x) const;
-
     /**
-     * destination = source - along (across . source), for each vector.
-     */
-    void
-    project(double                    *destination,
-            const double              *source,
-            const std::vector<double> &along,
-            const std::vector<double> &across) const;
-
-    /**
-     * Entries in a row that have the same label.
+     * Entries in a row that have the same label and the same value.
      */
     struct Run
     {
       unsigned int begin, end, label;
+      double       value;
     };
 
-    OperatorPointer             preconditioner;
-    Kernel                      kernel;
-    MPI_Comm                    communicator;
-    std::vector<Run>            runs;
+    /**
+     * The product of @p x with each vector that the @p runs make up.
+     */
+    std::vector<double>
+    products(const std::vector<Run> &runs, const double *x) const;
+
+    /**
+     * x -= along (across . x), for each vector.
+     */
+    void
+    project(double                 *x,
+            const std::vector<Run> &along,
+            const std::vector<Run> &across) const;
+
+    OperatorPointer preconditioner;
+    unsigned int    n_vectors;
+    MPI_Comm        communicator;
+
+    /**
+     * Without the zeros.
+     */
+    std::vector<Run> values, weights;
+
     mutable std::vector<double> projected;
   };
 } // namespace saltus

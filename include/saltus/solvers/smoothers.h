@@ -47,45 +47,37 @@ namespace saltus
     smooth_after(double *x, const double *b) const override;
 
   private:
-    /**
-     * A row with columns outside its thread's block of rows. Its entries from
-     * `first` to `last` lie inside, and the others sum to `outside`.
-     */
-    struct EdgeRow
-    {
-      int    row, first, last;
-      double outside;
-    };
+    void
+    clear_sums() const;
 
     /**
-     * The edge rows lie between two that match no row.
+     * Renews the edge rows' part of `sums`.
      */
-    struct Block
-    {
-      int                  begin, end;
-      std::vector<EdgeRow> edges;
-    };
-
-    bool
-    set_up(Block &block);
-
     void
     update_edges(const double *x) const;
 
+    /**
+     * Makes `sums` afresh.
+     */
     void
-    sweep(double *x, const double *b, bool forwards) const;
+    sum_upper(const double *x) const;
 
     void
-    first_sweep(const Block  &block,
-                double       *x,
-                const double *b,
-                double       *residual) const;
+    sweep_forwards(double *x, const double *b) const;
 
-    SparsePointer              matrix;
-    unsigned int               n_sweeps;
-    std::vector<int>           diagonal_positions;
-    std::vector<double>        inverse_diagonal;
-    mutable std::vector<Block> blocks;
+    void
+    sweep_backwards(double *x, const double *b) const;
+
+    std::shared_ptr<const internal::SplitMatrix> matrix;
+    unsigned int                                 n_sweeps;
+
+    /**
+     * For each row, the terms of A x that a forward sweep takes from the old x,
+     * but for the one beside the diagonal; and by blocks, those of them that
+     * only edge rows have.
+     */
+    mutable std::vector<double>              sums;
+    mutable std::vector<std::vector<double>> edge_sums;
   };
 
 

@@ -10,6 +10,12 @@ namespace saltus
 {
   class Halo;
 
+  namespace internal
+  {
+    class DifferenceOperator;
+    class SplitMatrix;
+  } // namespace internal
+
 
   /**
    * A Trilinos matrix with the kernels that the preconditioners need, which run
@@ -163,6 +169,18 @@ namespace saltus
     int           first_ghost = 0;
 
   private:
+    friend class internal::DifferenceOperator;
+    friend class internal::SplitMatrix;
+
+    /**
+     * destination += A^T y, where @p source_of(row) gives y row by row.
+     */
+    template <typename Source>
+    void
+    scatter_rows(double *destination, const Source &source_of) const;
+
+    mutable std::weak_ptr<const internal::SplitMatrix> split;
+
     std::shared_ptr<const Epetra_CrsMatrix> matrix;
     std::shared_ptr<const Halo>             halo;
     mutable std::vector<double>             column_buffer, ghost_buffer;

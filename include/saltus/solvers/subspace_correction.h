@@ -43,4 +43,13 @@ namespace saltus
     Combination                     combination;
     mutable std::vector<double>     residual, coarse_rhs, coarse_solution;
   };
+
+
+  /**
+   * @p inverse between the steps of @p smoother, for @p n_owned unknowns.
+   */
+  OperatorPointer
+  between_smoothing(std::shared_ptr<const Smoother> smoother,
+                    OperatorPointer                 inverse,
+                    unsigned int                    n_owned);
 } // namespace saltus

@@ -4,10 +4,61 @@
 #include <saltus/problem/internal/stretching.h>
 #include <saltus/solvers/internal/cycles.h>
 
+#include "../stretched_nodes.h"
 #include "nodal_solve.h"
 
 namespace saltus
 {
+  namespace
+  {
+    template <int dim>
+    OperatorPointer
+    precondition_continuous(const Task<dim>             &task,
+                            const LinearSolve           &solver,
+                            const ContinuousSystem<dim> &continuous,
+                            const SparsePointer         &matrix)
+    {
+      const Problem<dim> &problem     = task.problem;
+      const DofMap       &dofs        = continuous.space.block();
+      const auto          constrained = [&](CsrMatrix local) {
+        std::vector<double> unused(dofs.n_local());
+        continuous.constrain(local, unused);
+        return local;
+      };
+      const bool is_free =
+        task.solver.preconditioner.value == "auto" && !solver.is_direct();
+      if (is_free && internal::needs_lines(problem))
+        return internal::line_preconditioner(
+          problem,
+          continuous.space,
+          continuous.space.degree() > 1 ?
+            constrained(continuous.system.matrix) :
+            CsrMatrix(),
+          matrix,
+          solver,
+          continuous.fixed.is_fixed);
+      if (!is_free || !has_stretched_hypercubes(problem))
+        return solver.plain_preconditioner(
+          *matrix, internal::cycle_for_nodes(nodal_strong_threshold(problem)));
+
+      // The Gauss-Lobatto rule couples nodes along the axes only, so that
+      // multigrid sees which direction conducts.
+      typename InteriorPenaltyIntegrator<dim>::AdditionalData lumped;
+      lumped.gauss_lobatto = true;
+      CsrMatrix local      = InteriorPenaltyIntegrator<dim>(
+                          continuous.space, continuous.loads, lumped)
+                          .system(task.discretization.assembly)
+                          .matrix;
+      dofs.condense(local);
+      return between_smoothing(
+        std::make_shared<GaussSeidel>(matrix),
+        solver.multigrid({constrained(std::move(local)), *dofs.partitioner},
+                         internal::cycle_for_nodes(0.25)),
+        matrix->n_rows());
+    }
+  } // namespace
+
+
   template <int dim>
   Solution<dim>
   ContinuousGalerkin::solve(const Task<dim> &task) const
@@ -35,9 +86,8 @@ namespace saltus
     statistics.n_dofs         = continuous.space.n_global();
     statistics.times.assembly = stopwatch.lap();
 
-    const OperatorPointer preconditioner = solver.plain_preconditioner(
-      *nodal.matrix,
-      internal::cycle_for_nodes(nodal_strong_threshold(task.problem)));
+    const OperatorPointer preconditioner =
+      precondition_continuous(task, solver, continuous, nodal.matrix);
     statistics.times.setup = stopwatch.lap();
 
     const std::vector<double> u = nodal.complete(nodal.flows.solve(

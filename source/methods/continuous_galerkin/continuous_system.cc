@@ -112,10 +112,19 @@ namespace saltus
   ContinuousSystem<dim>::constrained_matrix(std::vector<double> &rhs) const
   {
     CsrMatrix matrix = system.matrix;
+    constrain(matrix, rhs);
+    return distribute(std::move(matrix), *space.block().partitioner);
+  }
+
+
+  template <int dim>
+  void
+  ContinuousSystem<dim>::constrain(CsrMatrix           &matrix,
+                                   std::vector<double> &rhs) const
+  {
     fixed.eliminate(matrix, rhs);
     pin_floating_parts(problem, space.block(), matrix);
     internal::raise_diagonal(matrix);
-    return distribute(std::move(matrix), *space.block().partitioner);
   }
 
 

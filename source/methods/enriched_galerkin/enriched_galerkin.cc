@@ -9,6 +9,9 @@
 #include <saltus/solvers/internal/cycles.h>
 
 #include "../penalty_scheme.h"
+#include "../stretched_nodes.h"
+#include "boundary_lifting.h"
+
 
 namespace saltus
 {
@@ -149,95 +152,156 @@ namespace saltus
 
       /**
        * The constants stay small, so their coupling to the continuous unknowns
-       * needs no differences.
+       * needs no differences. Their block has been lowered by the @p relief.
        */
       static OperatorPointer
-      by_differences(const Job &job, const SymmetricBlockMatrix &blocks)
+      by_differences(const Job                            &job,
+                     const SymmetricBlockMatrix           &blocks,
+                     std::vector<double>                   of_nodes,
+                     std::vector<double>                   of_cells,
+                     const std::map<unsigned int, double> &relief)
       {
-        const unsigned int        n        = job.space.block(0).n_owned();
-        std::vector<double>       of_nodes = leak(job);
-        const std::vector<double> of_cells(of_nodes.begin() + n,
-                                           of_nodes.end());
-        of_nodes.resize(n);
-        const OperatorPointer first  = job.flows.add_block(job.space.block(0),
-                                                          blocks.first,
-                                                          std::move(of_nodes)),
-                              second = job.flows.add_block(
-                                job.space.block(1), blocks.second, of_cells);
+        const unsigned int    n     = of_nodes.size();
+        const OperatorPointer first = job.flows.add_block(
+          job.space.block(0), blocks.first, std::move(of_nodes));
         const auto coupling = std::make_shared<internal::DifferenceOperator>(
           blocks.coupling,
           of_cells,
           internal::DifferenceOperator::Level::strongest);
+
+        for (const auto &[cell, amount] : relief)
+          of_cells[cell] -= amount;
+        const auto second = std::make_shared<internal::DifferenceOperator>(
+          blocks.second, std::move(of_cells));
+        for (const auto &[cell, amount] : relief)
+          second->add_leak(cell, amount);
+        job.flows.add_block({&job.space.block(1),
+                             second,
+                             std::vector<bool>(second->leak().size())});
+
         return make_operator([=](double *destination, const double *source) {
           first->apply(destination, source);
-          blocks.coupling->add_transposed_product(destination, 1, source + n);
           second->apply(destination + n, source + n);
-          coupling->add_product(destination + n, destination + n, source);
+          coupling->add_both_products(
+            destination + n, source, destination, source + n);
         });
       }
 
-      static std::vector<double>
-      assemble_blocks(const Job &job, Operators &operators)
+      std::vector<double>
+      assemble_blocks(const Job &job, Operators &operators) const
       {
+        const Task<dim>   &task  = job.task;
         const Partitioner &nodes = *job.space.block(0).partitioner,
                           &cells = *job.space.block(1).partitioner;
-        EnrichedBlocks      blocks(job.task.problem,
+        EnrichedBlocks      blocks(task.problem,
                               job.space,
                               job.integrator,
-                              job.task.discretization.assembly,
+                              task.discretization.assembly,
                               EnrichedBlocks::Extent::all);
-        const SparsePointer continuous = distribute(
-                              std::exchange(blocks.continuous, {}), nodes),
-                            constants = distribute(
-                              std::exchange(blocks.constants, {}), cells);
-        const auto matrix = std::make_shared<SymmetricBlockMatrix>(
+        std::vector<double> of_nodes = leak(job);
+        std::vector<double> of_cells(
+          of_nodes.begin() + nodes.locally_owned_size(), of_nodes.end());
+        of_nodes.resize(nodes.locally_owned_size());
+        of_nodes.shrink_to_fit();
+
+        std::optional<internal::BoundaryLifting> lifting;
+        std::map<unsigned int, double>           relief;
+        if (task.solver.preconditioner.value == "auto" &&
+            !job.flows.is_published && options.alpha >= 1 &&
+            internal::BoundaryLifting::suits(task.problem, job.space))
+          relief =
+            lifting.emplace(task.problem, job.space, blocks.constants, of_cells)
+              .relief;
+        for (const auto &[cell, amount] : relief)
+          blocks.constants(cell, cell) -= amount;
+
+        const bool by_lines = !operators.preconditioner &&
+                              !job.flows.is_published &&
+                              internal::needs_lines(task.problem);
+        const CsrMatrix local =
+          by_lines && job.space.degree() > 1 ? blocks.continuous : CsrMatrix();
+        SparsePointer continuous =
+          distribute(std::exchange(blocks.continuous, {}), nodes);
+        auto matrix = std::make_shared<SymmetricBlockMatrix>(
           continuous,
           distribute(std::exchange(blocks.coupling, {}), cells, nodes),
-          constants);
+          distribute(std::exchange(blocks.constants, {}), cells));
         operators.matrix =
-          job.flows.is_published ? matrix : by_differences(job, *matrix);
+          job.flows.is_published ?
+            matrix :
+            by_differences(
+              job, *matrix, std::move(of_nodes), std::move(of_cells), relief);
         job.statistics.times.assembly = job.stopwatch.lap();
-        if (!operators.preconditioner)
-          operators.preconditioner = precondition(job, *matrix);
+        if (operators.preconditioner)
+          return std::move(blocks.rhs);
+
+        const OperatorPointer first_inverse =
+          by_lines ? internal::line_preconditioner(
+                       task.problem, job.space, local, continuous, job.solver) :
+                     invert_nodes(job, continuous);
+
+        // The products have their own copy, in half the memory.
+        continuous = nullptr;
+        if (!job.flows.is_published)
+          matrix->first = nullptr;
+        const OperatorPointer second_inverse = job.solver.multigrid(
+          lifting && lifting->own_block ? *lifting->own_block : *matrix->second,
+          internal::cycle_for_enriched_constants(dim, job.space.degree()));
+        operators.preconditioner = modulo_kernel(
+          job,
+          *matrix->second,
+          lifting ? lifting->precondition(first_inverse, second_inverse) :
+                    std::make_shared<PreconditionTwoBlocks>(
+                      matrix->coupling,
+                      first_inverse,
+                      second_inverse,
+                      job.solver.preconditioner == "block diagonal" ?
+                        PreconditionTwoBlocks::Type::diagonal :
+                        PreconditionTwoBlocks::Type::gauss_seidel));
         return std::move(blocks.rhs);
       }
 
       static OperatorPointer
-      precondition(const Job &job, const SymmetricBlockMatrix &matrix)
+      invert_nodes(const Job &job, const SparsePointer &continuous)
       {
-        const Task<dim>              &task      = job.task;
+        const Task<dim>              &task = job.task;
+        const internal::CycleSettings cycle =
+          internal::cycle_for_enriched_nodes(dim, job.space.degree());
         typename Form::AdditionalData auxiliary = job.form;
+
         // The paper inverts the blocks of the energy norm.
         auxiliary.with_averages = !task.discretization.published();
         auxiliary.gauss_lobatto =
           auxiliary.with_averages && has_stretched_hypercubes(task.problem);
-        SparsePointer continuous = matrix.first;
-        if (!auxiliary.with_averages || auxiliary.gauss_lobatto)
-          continuous =
-            distribute(EnrichedBlocks(task.problem,
-                                      job.space,
-                                      Form(job.space, job.loads, auxiliary),
-                                      task.discretization.assembly,
-                                      EnrichedBlocks::Extent::continuous)
-                         .continuous,
-                       *job.space.block(0).partitioner);
+        if (auxiliary.with_averages && !auxiliary.gauss_lobatto)
+          return job.solver.multigrid(*continuous, cycle);
+        const OperatorPointer inverse = job.solver.multigrid(
+          {EnrichedBlocks(task.problem,
+                          job.space,
+                          Form(job.space, job.loads, auxiliary),
+                          task.discretization.assembly,
+                          EnrichedBlocks::Extent::continuous)
+             .continuous,
+           *job.space.block(0).partitioner},
+          cycle);
+        return auxiliary.gauss_lobatto ?
+                 between_smoothing(std::make_shared<GaussSeidel>(continuous),
+                                   inverse,
+                                   continuous->n_rows()) :
+                 inverse;
+      }
 
-        const auto by_blocks = std::make_shared<PreconditionTwoBlocks>(
-          matrix.coupling,
-          job.solver.multigrid(
-            *continuous,
-            internal::cycle_for_enriched_nodes(dim, job.space.degree())),
-          job.solver.multigrid(
-            *matrix.second,
-            internal::cycle_for_enriched_constants(dim, job.space.degree())),
-          job.solver.preconditioner == "block diagonal" ?
-            PreconditionTwoBlocks::Type::diagonal :
-            PreconditionTwoBlocks::Type::gauss_seidel);
+      static OperatorPointer
+      modulo_kernel(const Job             &job,
+                    const SparseOperator  &constants,
+                    const OperatorPointer &by_blocks)
+      {
+        const Task<dim> &task = job.task;
 
         // The residual's round-off arises at the boundary, and must not cross a
         // barrier. So the weights of the kernel lie there.
         PreconditionModuloKernel::Kernel kernel =
-          enriched_kernel(task.problem, job.space, *matrix.second);
+          enriched_kernel(task.problem, job.space, constants);
         if (!job.flows.is_published)
           {
             const std::vector<double> &leaks =

@@ -4,6 +4,8 @@
 #include <saltus/solvers/internal/cycles.h>
 #include <saltus/solvers/subspace_correction.h>
 
+#include "../../problem/stacks.h"
+#include "../../solvers/patch_smoother.h"
 #include "../penalty_scheme.h"
 #include "splitting_solvers.h"
 
@@ -122,6 +124,23 @@ namespace saltus
                                       coarse.dofs,
                                       cycle)};
       const SparsePointer matrix = distribute(std::move(local), nodes);
+
+      if (job.options.variant == InteriorPenalty::Variant::sipg && dim == 3 &&
+          !job.task.mesh.has(hypercube) &&
+          internal::has_many_flat_cells(job.task.problem))
+        {
+          const std::vector<unsigned int> stacks = internal::stacks_of_cells(
+            job.task.problem, job.space.n_varying(simplex));
+          std::vector<unsigned int> labels(matrix->n_rows());
+          for (unsigned int cell = 0; cell < job.task.mesh.n_owned_cells();
+               ++cell)
+            for (const unsigned int dof : job.space.dofs(cell))
+              labels[dof] = stacks[cell];
+          return {matrix,
+                  std::make_shared<PreconditionSubspaces>(
+                    std::make_shared<internal::PatchSmoother>(matrix, labels),
+                    subspaces)};
+        }
 
       // A richer cell leaves more to the smoother.
       const unsigned int sweeps =

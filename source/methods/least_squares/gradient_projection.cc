@@ -2,6 +2,7 @@
 #include <saltus/methods/least_squares/gradient_projection.h>
 #include <saltus/methods/linear_solve.h>
 #include <saltus/solvers/direct.h>
+#include <saltus/solvers/smoothers.h>
 
 #include "../../solvers/difference_operator.h"
 
@@ -134,6 +135,23 @@ namespace saltus
     };
 
     /**
+     * Collective.
+     */
+    template <int dim>
+    bool
+    couples_no_components(const SparseOperator &matrix)
+    {
+      bool any = false;
+      for (unsigned int row = 0; row < matrix.n_rows() && !any; ++row)
+        for (int k = matrix.offsets[row]; k < matrix.offsets[row + 1]; ++k)
+          any =
+            any || (matrix.columns[k] / dim == static_cast<int>(row / dim) &&
+                    matrix.columns[k] != static_cast<int>(row));
+      return !dealii::Utilities::MPI::logical_or(any, matrix.communicator());
+    }
+
+
+    /**
      * Inverts the block of each node, which takes the anisotropy out of M.
      */
     template <int dim>
@@ -191,30 +209,57 @@ namespace saltus
     // The projection's own space may jump across a hanging face.
     if (space.block().has_constraints())
       G = multiply(G, space.block().constraints);
-    mass     = distribute(std::exchange(M, {}), *dofs.partitioner);
-    gradient = distribute(G, *dofs.partitioner, *space.block().partitioner);
+    mass = distribute(std::exchange(M, {}), *dofs.partitioner);
+    gradient =
+      distribute(std::move(G), *dofs.partitioner, *space.block().partitioner);
     gradient_by_differences = std::make_shared<internal::DifferenceOperator>(
       gradient,
       std::vector<double>(),
       internal::DifferenceOperator::Level::strongest);
-    mass_preconditioner = nodal_block_jacobi<dim>(*mass);
+    mass_diagonal = mass->diagonal();
+    mass_product  = mass;
+    if (couples_no_components<dim>(*mass))
+      {
+        std::vector<double> row_sums(mass->n_rows());
+        mass->apply(row_sums.data(),
+                    std::vector<double>(row_sums.size(), 1.).data());
+        mass_product = std::make_shared<internal::DifferenceOperator>(
+          mass, std::move(row_sums));
+        mass_preconditioner = std::make_shared<GaussSeidel>(mass);
+      }
+    else
+      mass_preconditioner = nodal_block_jacobi<dim>(*mass);
   }
 
 
   template <int dim>
   SolverVector
-  GradientProjection<dim>::project(const double *u) const
+  GradientProjection<dim>::project(const double *u, double *largest) const
   {
     SolverVector moments =
                    make_vector(dofs.n_owned(), space.mesh().communicator()),
                  g;
     gradient_by_differences->apply(moments.begin(), u);
+    double own_tolerance = tolerance;
+    if (largest != nullptr)
+      {
+        double square = 0;
+        for (unsigned int i = 0; i < mass_diagonal.size(); ++i)
+          square +=
+            moments.begin()[i] * (moments.begin()[i] / mass_diagonal[i]);
+        const double size =
+          std::sqrt(dealii::Utilities::MPI::sum(square, mass->communicator()));
+        *largest      = std::max(*largest, size);
+        own_tolerance = size > 0 ? std::min(tolerance * (*largest / size),
+                                            std::max(tolerance, 1e-3)) :
+                                   tolerance;
+      }
     if (!mass_inverse && iterate(Krylov::cg,
-                                 *mass,
+                                 *mass_product,
                                  *mass_preconditioner,
                                  g,
                                  moments,
-                                 {tolerance, 5000})
+                                 {own_tolerance, 5000})
                            .converged)
       return g;
     if (!mass_inverse)
@@ -232,6 +277,18 @@ namespace saltus
   {
     std::fill_n(destination, space.n_owned(), 0.);
     gradient->add_transposed_product(destination, 1, project(source).begin());
+  }
+
+
+  template <int dim>
+  void
+  GradientProjection<dim>::apply_relaxed(double       *destination,
+                                         const double *source,
+                                         double       &largest) const
+  {
+    std::fill_n(destination, space.n_owned(), 0.);
+    gradient->add_transposed_product(
+      destination, 1, project(source, &largest).begin());
   }
 
 

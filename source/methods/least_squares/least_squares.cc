@@ -90,14 +90,20 @@ namespace saltus
       }
 
       /**
-       * With the Dirichlet rows and columns.
+       * With the Dirichlet rows and columns. For @p largest see
+       * GradientProjection::apply_relaxed().
        */
       void
-      apply_whole(double *destination, const double *source) const
+      apply_whole(double       *destination,
+                  const double *source,
+                  double       *largest = nullptr) const
       {
         if (projection == nullptr)
           return stiffness_by_differences.apply(destination, source);
-        projection->apply(destination, source);
+        if (largest != nullptr)
+          projection->apply_relaxed(destination, source, *largest);
+        else
+          projection->apply(destination, source);
         robin->add_product(destination, destination, 1, source);
         std::vector<double> plain(dofs.n_owned());
         stiffness_by_differences.apply(plain.data(), source);
@@ -134,14 +140,16 @@ namespace saltus
        * where the problem floats.
        */
       OperatorPointer
-      on_free_nodes() const
+      on_free_nodes(const bool is_relaxed = false) const
       {
-        return make_operator([this](double *destination, const double *source) {
-          apply_whole(destination, source);
-          for (const auto &[node, weight] : pins)
-            destination[node] += weight * source[node];
-          clear_fixed(destination);
-        });
+        return make_operator(
+          [this, is_relaxed, largest = 0.](double       *destination,
+                                           const double *source) mutable {
+            apply_whole(destination, source, is_relaxed ? &largest : nullptr);
+            for (const auto &[node, weight] : pins)
+              destination[node] += weight * source[node];
+            clear_fixed(destination);
+          });
       }
 
       SolverVector
@@ -365,7 +373,11 @@ namespace saltus
        (!published || task.solver.krylov != Krylov::automatic));
     SolverVector owned =
       by_krylov ?
-        nodal.flows.solve(*S, *inverse, b, statistics) :
+        nodal.flows.solve(
+          *system.on_free_nodes(!published && solver.krylov == Krylov::cg),
+          *inverse,
+          b,
+          statistics) :
         iterate_by_uzawa(*this, task, solver, *S, *inverse, b, statistics);
     solver.record_spectrum(*S, *inverse, b, statistics);
     stopwatch.lap();

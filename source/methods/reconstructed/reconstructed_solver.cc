@@ -121,9 +121,11 @@ namespace saltus
           const Partitioner   &polytopes = *space.polytopes.partitioner;
           const SparseOperator A(
             matrix, polytopes, polytopes, SparseOperator::GhostRows::drop);
+          internal::CycleSettings cycle = internal::cycle_for_broken(0.25, 2);
+          cycle.aggregate_first         = !task.discretization.published();
           return solver.preconditioner == "two-point direct" ?
                    direct_inverse(A) :
-                   solver.multigrid(A, internal::cycle_for_broken(0.25, 2));
+                   solver.multigrid(A, cycle);
         }
 
       std::vector<unsigned int> cells(space.polytopes.size());
@@ -158,12 +160,7 @@ namespace saltus
         smoother = incomplete_smoother(A, 1.02);
       else
         smoother = std::make_shared<GaussSeidel>(A, n_sweeps);
-      std::vector<unsigned int> all(A->n_rows());
-      std::iota(all.begin(), all.end(), 0U);
-      return std::make_shared<PreconditionSubspaces>(
-        smoother,
-        std::vector<PreconditionSubspaces::Subspace>{
-          {on_one_rank(embedding(all, all.size())), inverse}});
+      return between_smoothing(smoother, inverse, A->n_rows());
     }
 
     /**

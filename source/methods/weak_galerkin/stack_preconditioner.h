@@ -6,10 +6,10 @@
 namespace saltus
 {
   /**
-   * For flat simplices, where the matrix of the face means has large entries of
-   * both signs that mislead algebraic multigrid. The faces of each stack of
-   * cells are solved together, and multigrid runs on a two-point matrix with
-   * one unknown a cell. @p matrix is that of the condensed unknowns.
+   * For flat cells, where the matrix of the face means has large entries of
+   * both signs that mislead algebraic multigrid. It runs on network_subspace()
+   * instead. Unless that has all Gauss points, the faces of each stack of cells
+   * are solved together. @p matrix is that of the condensed unknowns.
    */
   template <int dim>
   OperatorPointer

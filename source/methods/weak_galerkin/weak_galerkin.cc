@@ -339,7 +339,6 @@ namespace saltus
         if (solver.is_direct())
           kept.preconditioner = direct_inverse(*matrix);
         else if (task.solver.preconditioner.value == "auto" && !published &&
-                 dim == 3 && !task.mesh.has(hypercube) &&
                  internal::has_many_flat_cells(task.problem))
           kept.preconditioner =
             stack_preconditioner(task.problem, *space, matrix, solver);

@@ -27,10 +27,11 @@ namespace saltus
     }
 
     /**
-     * The mesh of a cycle, after those that were refined to give it.
+     * The mesh of a cycle, after those that were refined to give it. The last
+     * cycle takes the first mesh away, which saves a copy.
      */
     std::vector<MeshData>
-    levels(unsigned int cycle) const;
+    levels(unsigned int cycle);
 
     /**
      * The polygon or agglomerate of each cell of a cycle's @p mesh, if it has
@@ -55,5 +56,7 @@ namespace saltus
     bool         in_parts = false;
     MeshShare    share;
     MeshData     first;
+    CellKind     kind = simplex;
+    unsigned int last_cycle;
   };
 } // namespace saltus

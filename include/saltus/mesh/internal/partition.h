@@ -20,4 +20,12 @@ namespace saltus
   relevant_cells(const MeshData                  &mesh,
                  const std::vector<unsigned int> &owners,
                  unsigned int                     rank);
+
+  /**
+   * The geometry and the labels of a large @p mesh whose cells are scattered,
+   * as a mesher leaves them, along a curve that keeps neighbours close in
+   * memory. Its sources are the cells of @p mesh. Nothing for any other mesh.
+   */
+  std::optional<MeshData>
+  in_local_order(const MeshData &mesh);
 } // namespace saltus

@@ -90,7 +90,7 @@ namespace saltus
 
   private:
     FaceKey
-    key(unsigned int slot) const;
+    key(unsigned int cell, unsigned int face) const;
 
     const MeshData           &mesh;
     unsigned int              slots_per_cell;

@@ -24,6 +24,12 @@ namespace saltus
     constrained_matrix(std::vector<double> &rhs) const;
 
     /**
+     * Does the same to this rank's share of another @p matrix.
+     */
+    void
+    constrain(CsrMatrix &matrix, std::vector<double> &rhs) const;
+
+    /**
      * Sets the face fluxes of @p solution, which must have its flux, from the
      * local vector @p u and the operator applied to it, @p image.
      */

@@ -33,6 +33,16 @@ namespace saltus
     apply(double *destination, const double *source) const override;
 
     /**
+     * The same for the search directions of a Krylov method, which shrink with
+     * its residual. So the tolerance refers to the largest @p source so far.
+     * @p largest holds that size, and starts at zero.
+     */
+    void
+    apply_relaxed(double       *destination,
+                  const double *source,
+                  double       &largest) const;
+
+    /**
      * g for the owned entries @p u.
      */
     VectorField<dim>
@@ -40,7 +50,7 @@ namespace saltus
 
   private:
     SolverVector
-    project(const double *u) const;
+    project(const double *u, double *largest = nullptr) const;
 
     const Space<dim> &space;
     double            tolerance;
@@ -50,7 +60,8 @@ namespace saltus
      */
     DofMap          dofs;
     SparsePointer   gradient, mass;
-    OperatorPointer gradient_by_differences, mass_preconditioner;
+    OperatorPointer gradient_by_differences, mass_product, mass_preconditioner;
+    std::vector<double> mass_diagonal;
 
     /**
      * Made once CG has failed, as it may where K jumps within cells.
