@@ -29,6 +29,12 @@ for name in sorted(GRIDS.keys() - LARGE):
     expect(cycle["mass_balance"] <= 1e-9 and cycle["iterations"] <= 60 and summary["peak_memory_mb"] <= 3000,
            f"{name}: {cycle}")
 
+for name, degree, refinements in (("Hummocky", 1, 0), ("benchmark_tiny_grid", 2, 0), ("27cellsAniso", 1, 3),
+                                  ("27cellsAniso", 2, 2)):
+    steps = run(name, "Study/Type=effective coefficient", f"Method/Degree={degree}",
+                f"Mesh/Refinements={refinements}")["cycles"][-1]["iterations"]
+    expect(steps <= 60, f"the effective coefficient of {name} at degree {degree} takes {steps} iterations")
+
 flows = [run("snarkgrid", *drop(), ranks=ranks)["cycles"][-1]["boundary_flux"]["xmax"] for ranks in (1, 2, 3)]
 expect(max(flows) - min(flows) <= 1e-7 * flows[0], f"the same flow on 1, 2 and 3 ranks, not {flows}")
 

@@ -6,6 +6,7 @@ import engineering
 import last_release
 import methods
 import readers
+import real_meshes
 import spe10
 import speed
 import upscaling
@@ -16,7 +17,7 @@ BENCHMARKS: dict[str, Callable[[int], None]] = {
     "reconstructed": methods.reconstructed, "smoothers": methods.smoothers, "least-squares": methods.least_squares,
     "spe10": spe10.spe10, "reuse": speed.reuse, "readers": readers.readers, "grids": readers.grids,
     "upscaling": upscaling.upscaling, "engineering": engineering.engineering, "build": last_release.build,
-    "release": last_release.release}
+    "release": last_release.release, "unstructured": real_meshes.unstructured, "reservoirs": real_meshes.reservoirs}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

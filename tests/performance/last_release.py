@@ -30,10 +30,15 @@ def build(_: int) -> None:
     print_row(f"{new / 60:.1f}", f"{old / 60:.1f}", f"{new / old:.2f}")
 
 
+def release_tree() -> Path:
+    tree = ROOT / "build" / "copies" / RELEASE
+    if not (tree / "build" / "saltus").exists():
+        fresh_build(RELEASE, tree)
+    return tree
+
+
 def release(repeats: int) -> None:
-    old = ROOT / "build" / "copies" / RELEASE
-    if not (old / "build" / "saltus").exists():
-        fresh_build(RELEASE, old)
+    old = release_tree()
     print_heading("Over the time of the release", "", "three phases", "process", "iterations")
     for name, (settings, dimension, _) in CASES.items():
         run = partial(saltus, *sine(dimension, False), *settings, "Output/Fields=vtu")
