@@ -121,11 +121,9 @@ namespace saltus
           const Partitioner   &polytopes = *space.polytopes.partitioner;
           const SparseOperator A(
             matrix, polytopes, polytopes, SparseOperator::GhostRows::drop);
-          internal::CycleSettings cycle = internal::cycle_for_broken(0.25, 2);
-          cycle.aggregate_first         = !task.discretization.published();
           return solver.preconditioner == "two-point direct" ?
                    direct_inverse(A) :
-                   solver.multigrid(A, cycle);
+                   solver.multigrid(A, internal::cycle_for_broken(0.25, 2));
         }
 
       std::vector<unsigned int> cells(space.polytopes.size());
