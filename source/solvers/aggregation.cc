@@ -226,14 +226,20 @@ namespace saltus
     double n_misfits = 0;
     for (int row = 0; row < static_cast<int>(A.n_rows()); ++row)
       {
-        double positive = 0, negative = 0;
+        double positive = 0, negative = 0, diagonal = 0;
         for (int k = A.offsets[row]; k < A.offsets[row + 1]; ++k)
           if (A.columns[k] != row)
             (A.values[k] > 0 ? positive : negative) += std::abs(A.values[k]);
-        n_misfits += positive > 0.1 * negative ? 1 : 0;
+          else
+            diagonal = A.values[k];
+
+        // A boundary's penalty gives positive couplings, but a diagonal so
+        // large that the smoother copes alone.
+        n_misfits +=
+          positive > 0.1 * negative && diagonal < 2 * negative ? 1 : 0;
       }
     return dealii::Utilities::MPI::sum(n_misfits, A.communicator()) <=
-           0.1 * A.trilinos_matrix().NumGlobalRows();
+           0.2 * A.trilinos_matrix().NumGlobalRows();
   }
 
 

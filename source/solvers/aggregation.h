@@ -5,7 +5,7 @@
 namespace saltus
 {
   /**
-   * Whether nearly all rows have no positive coupling to speak of.
+   * Whether four rows in five have no positive coupling to speak of.
    */
   bool
   suits_aggregation(const SparseOperator &matrix);

@@ -1,5 +1,6 @@
 """Runs saltus and its peers, and gives their figures in one form."""
 import json
+import mmap
 import os
 import shutil
 import statistics
@@ -99,9 +100,19 @@ def bytes_per_second() -> float:
     return float(call(compiled("bandwidth")))
 
 
+def after_warming(program: Callable[[], Result]) -> Result:
+    """A virtual machine hands idle memory back to its host, and fetching it again can take longer than a solve."""
+    if "SALTUS_COLD_MEMORY" not in os.environ:
+        with mmap.mmap(-1, 3 << 29, flags=mmap.MAP_PRIVATE) as memory:
+            memory.madvise(mmap.MADV_HUGEPAGE)
+            for start in range(0, len(memory), mmap.PAGESIZE):
+                memory[start] = 1
+    return program()
+
+
 def alternate(repeats: int, programs: dict[str, Callable[[], Result]]) -> dict[str, Result]:
     """Runs the programs in turn, so that noise meets them alike, and takes medians."""
-    rounds = [{name: program() for name, program in programs.items()} for _ in range(repeats)]
+    rounds = [{name: after_warming(program) for name, program in programs.items()} for _ in range(repeats)]
     results = rounds[0]
     for name, result in results.items():
         for figure in ("seconds", "assembly_seconds", "solve_seconds", "process_seconds", "memory_mb"):
