@@ -49,6 +49,9 @@ OTHER_TABLES = {
     ("doc/performance.md", "| the bound over the rest of the run |"),
     ("doc/performance.md", "| kB for each further unknown |"),
     ("doc/performance.md", "| first solve, s |"),
+    ("doc/performance.md", "| three phases | process |"),
+    # Times; tests/geology/real_grids.py bounds the iterations.
+    ("doc/performance.md", "| upscale_perm, s |"),
     # Settings and limits that the code states.
     ("doc/performance.md", "| limit | met at |"),
     ("doc/choosing-a-method.md", "| method | degrees |"),

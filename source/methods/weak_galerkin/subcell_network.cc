@@ -86,17 +86,15 @@ namespace saltus
       {
         struct Trace
         {
-          unsigned int   face = no_index;
-          unsigned short side = 0, moment = 0;
+          unsigned int face = no_index, side = 0, moment = 0;
         };
         std::vector<Trace> traces(space.dofs.n_local());
         for (unsigned int f = 0; f < mesh.n_faces(); ++f)
           if (const Face &face = mesh.face(f); is_near(face))
-            for (unsigned short side = 0; side < (face.is_parted() ? 2 : 1);
+            for (unsigned int side = 0; side < (face.is_parted() ? 2U : 1U);
                  ++side)
               for (unsigned int m = 0; m < on_face.size(); ++m)
-                traces[space.trace_dofs(face, side)[m]] = {
-                  f, side, static_cast<unsigned short>(m)};
+                traces[space.trace_dofs(face, side)[m]] = {f, side, m};
 
         std::vector<double> moments;
         for (unsigned int m = 0; m < on_face.size(); ++m)
