@@ -1,35 +1,16 @@
 """What a user sees of a grid that is cut: blocks, by I, J and K."""
-import base64
-import math
 import re
-import struct
 import sys
 import tempfile
-import zlib
 from pathlib import Path
-from xml.etree import ElementTree
 
 from reservoir import Grid, permeabilities
 from saltus_program import ROOT, call, exit_status, expect, read_summary, solve
 from user_files import Run, drop, mesh_run, write_files
+from vtu import vtu_arrays
 
 GEOMETRY = Grid((4, 2, 3), lambda i, j, k, a, b: 2 * k + (i > 1 and 0 < k < 3) * (j + b - 0.5)).text()
 DECK = GEOMETRY + permeabilities(24, 100) + "FAULTS\nF 2 2 1 2 1 3 X /\n/\n"
-
-
-def vtu_arrays(path: Path) -> dict[str, list[float]]:
-    arrays = {}
-    for element in ElementTree.parse(path).iter("DataArray"):
-        text = (element.text or "").strip()
-        n_blocks = struct.unpack("<Q", base64.b64decode(text[:12])[:8])[0]
-        head_size = math.ceil(8 * (3 + n_blocks) / 3) * 4
-        packed, data = base64.b64decode(text[head_size:]), b""
-        for size in struct.unpack(f"<{3 + n_blocks}Q", base64.b64decode(text[:head_size]))[3:]:
-            data, packed = data + zlib.decompress(packed[:size]), packed[size:]
-        code = {"Float64": "d", "Float32": "f", "Int64": "q", "Int32": "i", "UInt8": "B"}[element.attrib["type"]]
-        arrays[element.get("Name", "points")] = [value for value, in struct.iter_unpack("<" + code, data)]
-    return arrays
-
 
 with tempfile.TemporaryDirectory() as name:
     folder = Path(name)

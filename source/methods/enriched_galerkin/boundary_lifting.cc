@@ -248,11 +248,13 @@ namespace saltus::internal
 
     /**
      * What is left of the boundary terms is that of c - E c, which ties the
-     * held cells around a node to each other. Returns the change of the block.
+     * held cells around a node to each other. Returns the change of the block
+     * in the rows of the owned cells.
      */
     CsrMatrix
     change_along_boundary(const HeldCells     &held,
                           const BoundaryMeans &means,
+                          const unsigned int   n_owned,
                           const unsigned int   n_cells)
     {
       // The mean square on a face is a fourth of that at its nodes, up to all.
@@ -261,6 +263,8 @@ namespace saltus::internal
       change.n_columns = n_cells;
       for (const auto &[cell, own] : held)
         {
+          if (cell >= n_owned)
+            break;
           change.pattern.offsets.resize(cell + 1, change.values.size());
           change.push(cell, (share - 1) * own.leak);
           for (const unsigned int node : own.nodes)
@@ -307,14 +311,12 @@ namespace saltus::internal
         ties            = local_product(copies, averages);
         transposed_ties = local_product(transpose(averages), transpose(copies));
 
-        CsrMatrix change = change_along_boundary(held, means, mesh.n_cells());
-
-        // The rows of ghost cells are added to their owners'.
-        std::fill(change.values.data() +
-                    change.pattern.offsets[mesh.n_owned_cells()],
-                  change.values.data() + change.values.size(),
-                  0.);
-        CsrMatrix block = linear_combination(1, constants, 1, change);
+        CsrMatrix block = linear_combination(
+          1,
+          constants,
+          1,
+          change_along_boundary(
+            held, means, mesh.n_owned_cells(), mesh.n_cells()));
         for (const unsigned int cell : problem.representatives())
           pin(problem, cell, block(cell, cell));
         own_block = distribute(std::move(block), cells);

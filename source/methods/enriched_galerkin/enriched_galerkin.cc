@@ -206,7 +206,8 @@ namespace saltus
 
         std::optional<internal::BoundaryLifting> lifting;
         std::map<unsigned int, double>           relief;
-        if (task.solver.preconditioner.value == "auto" &&
+        if (!operators.preconditioner &&
+            task.solver.preconditioner.value == "auto" &&
             !job.flows.is_published && options.alpha >= 1 &&
             internal::BoundaryLifting::suits(task.problem, job.space))
           relief =
