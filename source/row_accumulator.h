@@ -3,6 +3,7 @@
 #include <saltus/base/csr_matrix.h>
 #include <saltus/base/internal/threads.h>
 
+#include <utility>
 #include <vector>
 
 namespace saltus
@@ -83,6 +84,25 @@ namespace saltus
       drain([next = row_values.data()](unsigned int, const double sum) mutable {
         *next++ = sum;
       });
+      matrix.add_row({columns.data(), n}, row_values.data());
+    }
+
+    /**
+     * The same without the sums that are zero.
+     */
+    void
+    append_nonzeros_to(CsrMatrix &matrix)
+    {
+      row_values.resize(columns.size());
+      unsigned int n = 0;
+      for (std::size_t k = 0; k < count; ++k)
+        {
+          const unsigned int column = columns[n] = columns[k];
+          row_values[n]  = std::exchange(sums[column], 0);
+          in_use[column] = 0;
+          n += row_values[n] != 0 ? 1 : 0;
+        }
+      count = 0;
       matrix.add_row({columns.data(), n}, row_values.data());
     }
 

@@ -34,6 +34,54 @@ namespace saltus
       return position;
     }
 
+    /**
+     * Looks each stored entry up in the block, which takes no branch. Returns
+     * false, with nothing added, if a column repeats or the rows are far longer
+     * than the block's.
+     */
+    bool
+    add_wide_block(CsrMatrix    &matrix,
+                   const Indices rows,
+                   const Indices columns,
+                   const double *block)
+    {
+      if (matrix.pattern[rows[0]].size() > 5 * columns.size() ||
+          std::adjacent_find(columns.begin(),
+                             columns.end(),
+                             std::greater_equal<>()) != columns.end())
+        return false;
+      // Places count from 1, and place 0 holds a zero.
+      thread_local std::vector<unsigned int> all_places;
+      thread_local std::vector<double>       padded_row;
+      all_places.resize(
+        std::max<std::size_t>({all_places.size(),
+                               matrix.n_columns,
+                               columns[columns.size() - 1] + std::size_t(1)}));
+      padded_row.resize(columns.size() + 1);
+      unsigned int *const places = all_places.data();
+      double *const       padded = padded_row.data();
+      for (unsigned int j = 0; j < columns.size(); ++j)
+        places[columns[j]] = j + 1;
+      std::size_t n_found = 0;
+      for (const unsigned int row : rows)
+        {
+          std::copy_n(block, columns.size(), padded + 1);
+          block += columns.size();
+          double *value = matrix.values.data() + matrix.pattern.offsets[row];
+          for (const unsigned int column : matrix.pattern[row])
+            {
+              *value++ += padded[places[column]];
+              n_found += places[column] > 0 ? 1 : 0;
+            }
+        }
+      for (const unsigned int column : columns)
+        places[column] = 0;
+      if (n_found != std::size_t(rows.size()) * columns.size())
+        throw std::logic_error(
+          "a matrix entry lies outside the sparsity pattern");
+      return true;
+    }
+
     constexpr unsigned int short_row = 128;
 
     /**
@@ -62,6 +110,28 @@ namespace saltus
             }
         }
     }
+
+    /**
+     * The same with loops of a known length, for the shortest rows.
+     */
+    template <unsigned int n>
+    void
+    append_by_rank(const unsigned int *columns,
+                   const double       *values,
+                   CsrMatrix          &matrix)
+    {
+      std::array<unsigned int, n> order{};
+      for (unsigned int i = 0; i < n; ++i)
+        {
+          unsigned int rank = 0;
+          for (unsigned int j = 0; j < n; ++j)
+            rank += columns[j] < columns[i] ? 1 : 0;
+          order[rank] = i;
+        }
+      for (const unsigned int i : order)
+        matrix.push(columns[i], values[i]);
+      matrix.pattern.end_row();
+    }
   } // namespace
 
 
@@ -76,6 +146,10 @@ namespace saltus
   void
   CsrMatrix::add(const Indices rows, const Indices columns, const double *block)
   {
+    if (rows.size() > 6 && columns.size() > 12 &&
+        add_wide_block(*this, rows, columns, block))
+      return;
+
     for (const unsigned int row : rows)
       {
         const Indices stored     = pattern[row];
@@ -136,6 +210,17 @@ namespace saltus
   void
   CsrMatrix::add_row(const Indices columns, const double *row_values)
   {
+    static constexpr std::array shortest = {append_by_rank<1>,
+                                            append_by_rank<2>,
+                                            append_by_rank<3>,
+                                            append_by_rank<4>,
+                                            append_by_rank<5>,
+                                            append_by_rank<6>,
+                                            append_by_rank<7>,
+                                            append_by_rank<8>};
+    if (columns.size() > 0 && columns.size() <= shortest.size())
+      return shortest[columns.size() - 1](columns.begin(), row_values, *this);
+
     pattern.entries.insert(
       pattern.entries.end(), columns.begin(), columns.end());
     values.insert(values.end(), row_values, row_values + columns.size());
@@ -326,6 +411,8 @@ namespace saltus
   {
     CsrMatrix result;
     result.n_columns = A.n_columns;
+    result.pattern.entries.reserve(A.values.size() + B.values.size());
+    result.values.reserve(A.values.size() + B.values.size());
     RowAccumulator accumulator;
     accumulator.prepare(A.n_columns);
     for (unsigned int row = 0; row < A.n_rows(); ++row)

@@ -7,9 +7,67 @@
 
 namespace saltus
 {
+  namespace
+  {
+    /**
+     * Below this many multiplications, Eigen's packing costs more than it
+     * saves.
+     */
+    constexpr Eigen::Index small_product = 1000;
+
+    /**
+     * Entry (i, k) of the left factor is @p left[i * row_step + k * step].
+     */
+    DenseMatrix
+    plain_product(const double      *left,
+                  const Eigen::Index n_rows,
+                  const Eigen::Index row_step,
+                  const Eigen::Index step,
+                  const DenseMatrix &right)
+    {
+      const Eigen::Index n = right.cols(), depth = right.rows();
+      DenseMatrix        result(n_rows, n);
+      for (Eigen::Index i = 0; i < n_rows; ++i)
+        for (Eigen::Index j = 0; j < n; ++j)
+          {
+            double sum = 0;
+            for (Eigen::Index k = 0; k < depth; ++k)
+              sum += left[i * row_step + k * step] * right(k, j);
+            result(i, j) = sum;
+          }
+      return result;
+    }
+
+    /**
+     * By the normal equations, if they lose at most two digits.
+     */
+    template <int n>
+    bool
+    invert_narrow(const DenseMatrix &matrix, DenseMatrix &result)
+    {
+      using Square = Eigen::Matrix<double, n, n>;
+      const Eigen::Map<const Eigen::Matrix<double, n, Eigen::Dynamic>> columns(
+        matrix.data(), n, matrix.rows());
+      Square normal = Square::Zero();
+      for (Eigen::Index j = 0; j < columns.cols(); ++j)
+        normal += columns.col(j) * columns.col(j).transpose();
+      const double size = normal.trace();
+      normal /= size;
+      if (!(normal.determinant() > (n == 2 ? 1e-2 : 2.5e-3)))
+        return false;
+      const Square inverted = normal.inverse() / size;
+      result.resize(n, columns.cols());
+      for (Eigen::Index j = 0; j < columns.cols(); ++j)
+        result.template block<n, 1>(0, j) = inverted * columns.col(j);
+      return true;
+    }
+  } // namespace
+
   DenseMatrix
   product(const DenseMatrix &left, const DenseMatrix &right)
   {
+    if (left.size() * right.cols() < small_product)
+      return plain_product(left.data(), left.rows(), left.cols(), 1, right);
     return left * right;
   }
 
@@ -17,6 +75,8 @@ namespace saltus
   DenseMatrix
   transposed_product(const DenseMatrix &left, const DenseMatrix &right)
   {
+    if (left.size() * right.cols() < small_product)
+      return plain_product(left.data(), left.cols(), 1, left.cols(), right);
     return left.transpose() * right;
   }
 
@@ -26,6 +86,12 @@ namespace saltus
                  const double       threshold,
                  unsigned int      &rank)
   {
+    rank = matrix.cols();
+    if (DenseMatrix result;
+        threshold < 0.01 && ((rank == 2 && invert_narrow<2>(matrix, result)) ||
+                             (rank == 3 && invert_narrow<3>(matrix, result))))
+      return result;
+
     // Pivoted QR reveals the rank as well as an SVD does, ten times as fast.
     Eigen::CompleteOrthogonalDecomposition<Eigen::MatrixXd> factors(
       matrix.rows(), matrix.cols());

@@ -397,16 +397,17 @@ namespace saltus
             const double *f = sources.at(cell), *own = (*coefficients)[cell];
             residuals.resize(rule.size());
             determinants.resize(rule.size());
-            double load = 0, sum = 0;
+            double load = 0, sum = 0, divergence = 0;
             for (unsigned int q = 0; q < rule.size(); ++q)
               {
                 determinants[q] =
                   q > 0 && geometry.affine ?
                     determinants[0] :
                     determinant(geometry.jacobian(rule.point(q)));
-                residuals[q] = determinants[q] * f[q] -
-                               std::inner_product(
-                                 own, own + n, &table.divergences(q, 0), 0.);
+                if (q == 0 || index > 0)
+                  divergence = std::inner_product(
+                    own, own + n, &table.divergences(q, 0), 0.);
+                residuals[q] = determinants[q] * f[q] - divergence;
                 if (reacting != nullptr)
                   residuals[q] -=
                     determinants[q] *
@@ -449,8 +450,9 @@ namespace saltus
               }
 
             // What remains of the mean is a well, or the error of a rule.
+            const double mean = sum / mesh.measure(cell);
             for (unsigned int q = 0; q < rule.size(); ++q)
-              residuals[q] -= sum / mesh.measure(cell) * determinants[q];
+              residuals[q] -= mean * determinants[q];
             for (Eigen::Index i = first; i < n; ++i)
               (*corrected)[cell][i] +=
                 std::inner_product(residuals.begin(),

@@ -24,6 +24,11 @@ namespace saltus::internal
     std::vector<double> conductances;
     CsrMatrix           hanging_flows;
     OperatorPointer     matrix, multigrid;
+
+    /**
+     * Whether it is a method's own, whose cycle suits no other matrix.
+     */
+    bool is_lent = false;
   };
 
   /**
@@ -37,12 +42,25 @@ namespace saltus::internal
     void
     keep_only_multigrid()
     {
-      for (auto &entry : systems)
-        entry.second.matrix = nullptr;
+      for (auto &[kind, system] : systems)
+        if (system.is_lent)
+          system = {};
+        else
+          system.matrix = nullptr;
     }
 
     std::map<Correction, CorrectionSystem> systems;
   };
+
+  /**
+   * Sets the @p conductances of the boundary faces, so that those of each owned
+   * cell sum to its entry of @p leaks.
+   */
+  template <int dim>
+  void
+  share_leaks(const Problem<dim>        &problem,
+              const std::vector<double> &leaks,
+              std::vector<double>       &conductances);
 
   /**
    * One step of balance_cells(): adds the two-point flow that removes the

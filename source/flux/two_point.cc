@@ -157,8 +157,13 @@ namespace saltus
                               mesh.has_hanging_faces();
       std::vector<double> &conductances = system.conductances;
       conductances.resize(mesh.n_faces());
-      for (unsigned int f = 0; f < mesh.n_faces(); ++f)
-        conductances[f] = half_cell_conductance(problem, mesh.face(f));
+      for_pieces(mesh.n_faces(),
+                 16384,
+                 [&](const unsigned int begin, const unsigned int end) {
+                   for (unsigned int f = begin; f < end; ++f)
+                     conductances[f] =
+                       half_cell_conductance(problem, mesh.face(f));
+                 });
       std::vector<double> leak(cells.n_owned());
       for (const unsigned int f : mesh.boundary_faces())
         leak[mesh.face(f).cells[0]] += conductances[f] =
@@ -207,6 +212,22 @@ namespace saltus
 
   template <int dim>
   void
+  internal::share_leaks(const Problem<dim>        &problem,
+                        const std::vector<double> &leaks,
+                        std::vector<double>       &conductances)
+  {
+    const FlatMesh<dim>           &mesh = problem.mesh();
+    std::map<unsigned int, double> sums;
+    for (const unsigned int f : mesh.boundary_faces())
+      sums[mesh.face(f).cells[0]] += conductances[f] =
+        half_cell_conductance(problem, mesh.face(f));
+    for (const unsigned int f : mesh.boundary_faces())
+      if (const unsigned int cell = mesh.face(f).cells[0]; conductances[f] > 0)
+        conductances[f] = conductances[f] / sums[cell] * leaks[cell];
+  }
+
+  template <int dim>
+  void
   internal::correct_fluxes(const Problem<dim>        &problem,
                            const std::vector<double> &given_sources,
                            std::vector<double>       &face_fluxes,
@@ -232,7 +253,8 @@ namespace saltus
     CorrectionSystem own, &system = kept == nullptr ? own : kept->systems[kind];
     if (!system.matrix)
       set_up_correction(problem, cells, library, kind, system);
-    const auto &[conductances, hanging_flows, matrix, multigrid] = system;
+    const auto &[conductances, hanging_flows, matrix, multigrid, is_lent] =
+      system;
 
     // Each round removes the round-off of the last, until that of the fluxes
     // themselves is reached.
@@ -377,6 +399,14 @@ namespace saltus
   internal::correct_parts(const Problem<3> &,
                           const std::vector<double> &,
                           std::vector<double> &);
+  template void
+  internal::share_leaks(const Problem<2> &,
+                        const std::vector<double> &,
+                        std::vector<double> &);
+  template void
+  internal::share_leaks(const Problem<3> &,
+                        const std::vector<double> &,
+                        std::vector<double> &);
   template CsrMatrix
   two_point_matrix(const Problem<2> &,
                    const DofMap &,

@@ -119,6 +119,26 @@ namespace saltus
     };
 
 
+    /**
+     * Calls @p work(n), where n(cell) is the number of continuous functions.
+     * For linear cells of one kind the compiler knows it, and unrolls the
+     * loops.
+     */
+    template <int dim, typename Work>
+    void
+    with_node_count(const Space<dim> &space, const Work &work)
+    {
+      const FlatMesh<dim> &mesh = space.mesh();
+      if (!mesh.has(hypercube) && space.n_continuous(simplex) == dim + 1)
+        work([](unsigned int) { return dim + 1U; });
+      else if (!mesh.has(simplex) && space.n_continuous(hypercube) == 1U << dim)
+        work([](unsigned int) { return 1U << dim; });
+      else
+        work([&](const unsigned int cell) {
+          return space.n_continuous(mesh.kind(cell));
+        });
+    }
+
     CsrMatrix
     with_empty_rows(CsrMatrix matrix, const unsigned int n_rows)
     {
@@ -271,7 +291,7 @@ namespace saltus
 
 
   template <int dim>
-  inline Tensor<1, dim>
+  [[gnu::always_inline]] inline Tensor<1, dim>
   AffineForm<dim>::conormal(const unsigned int f, const unsigned int side) const
   {
     const Face &face = mesh.face(f);
@@ -386,7 +406,7 @@ namespace saltus
 
   template <int dim>
   CsrMatrix
-  AffineForm<dim>::continuous_rows() const
+  AffineForm<dim>::continuous_rows(const bool keeps_zeros) const
   {
     const DofMap     &nodes = space.block(0);
     const Graph       cells = transpose(nodes.cell_dofs, nodes.n_local());
@@ -394,45 +414,75 @@ namespace saltus
 
     std::vector<RowAccumulator> accumulators(n_work_slots());
 
-    // Many linear simplices share each entry: about 2.6 triangles, or 6.4
-    // tetrahedra.
-    const std::size_t percent =
-      space.degree() == 1 && !mesh.has(hypercube) ? (dim == 2 ? 42 : 18) : 80;
-    return build_by_rows(nodes.n_local(),
-                         nodes.n_local(),
-                         cells.entries.size() * n * percent / 100,
-                         [&](const unsigned int slot,
-                             const unsigned int begin,
-                             const unsigned int end,
-                             CsrMatrix         &matrix) {
-                           RowAccumulator &accumulator = accumulators[slot];
-                           accumulator.prepare(nodes.n_local());
-                           std::vector<double> row(n);
-                           for (unsigned int node = begin; node < end; ++node)
-                             {
-                               // A node of ghost cells alone still gets its
-                               // diagonal.
-                               const double zero = 0;
-                               accumulator.add(1, {&node, 1}, &zero);
-                               // A periodic mesh may have a node twice in a
-                               // cell.
-                               unsigned int last = no_index, i = 0;
-                               for (const unsigned int cell : cells[node])
-                                 if (cell < mesh.n_owned_cells())
-                                   {
-                                     const Indices dofs = nodes[cell];
-                                     i = std::exchange(last, cell) == cell ?
-                                           i + 1 :
-                                           0;
-                                     while (dofs[i] != node)
-                                       ++i;
-                                     std::fill_n(row.begin(), dofs.size(), 0.);
-                                     add_stiffness(cell, i, i + 1, row.data());
-                                     accumulator.add(1, dofs, row.data());
-                                   }
-                               accumulator.append_to(matrix);
-                             }
-                         });
+    const CellExchange<dim> *absorption = form.loads.absorption();
+    std::vector<bool>        is_whole(nodes.n_local(),
+                               keeps_zeros || form.problem.has_interfaces() ||
+                                 mesh.has_hanging_faces());
+    for (const unsigned int f : mesh.boundary_faces())
+      for (const unsigned int node : nodes[mesh.face(f).cells[0]])
+        is_whole[node] = true;
+    for (unsigned int cell = mesh.n_owned_cells(); cell < mesh.n_cells();
+         ++cell)
+      for (const unsigned int node : nodes[cell])
+        is_whole[node] = true;
+
+    // Many linear cells share each entry: about 2.6 triangles, 6.4
+    // tetrahedra, 1.8 quadrilaterals or 2.4 hexahedra.
+    const std::size_t percent = space.degree() > 1  ? 80 :
+                                mesh.has(hypercube) ? (dim == 2 ? 62 : 48) :
+                                                      (dim == 2 ? 42 : 18);
+    return build_by_rows(
+      nodes.n_local(),
+      nodes.n_local(),
+      cells.entries.size() * n * percent / 100,
+      [&](const unsigned int slot,
+          const unsigned int begin,
+          const unsigned int end,
+          CsrMatrix         &matrix) {
+        RowAccumulator &accumulator = accumulators[slot];
+        accumulator.prepare(nodes.n_local());
+        std::vector<double> row(n);
+        with_node_count(space, [&](const auto &n_nodes) {
+          for (unsigned int node = begin; node < end; ++node)
+            {
+              // A node of ghost cells alone still gets its diagonal.
+              const double zero = 0;
+              accumulator.add(1, {&node, 1}, &zero);
+              // A periodic mesh may have a node twice in a cell.
+              unsigned int last = no_index, i = 0;
+              for (const unsigned int cell : cells[node])
+                if (cell < mesh.n_owned_cells())
+                  {
+                    const std::size_t size = n_nodes(cell);
+                    const Indices     dofs(nodes[cell].begin(), size);
+                    i = std::exchange(last, cell) == cell ? i + 1 : 0;
+                    while (dofs[i] != node)
+                      ++i;
+                    const SymmetricTensor<2, dim> metric = metrics[cell];
+                    const double                 *references =
+                      form.stiffness.references(mesh.kind(cell)).data() +
+                      i * size;
+                    for (std::size_t j = 0; j < size; ++j)
+                      {
+                        double sum = 0;
+                        for (std::size_t m = 0;
+                             m < metric.n_independent_components;
+                             ++m)
+                          sum += internal::entries_of(metric)[m] *
+                                 references[m * size * size + j];
+                        row[j] = sum;
+                      }
+                    if (absorption != nullptr)
+                      absorption->add_rows(cell, i, i + 1, size, row.data());
+                    accumulator.add(1, dofs, row.data());
+                  }
+              if (is_whole[node])
+                accumulator.append_to(matrix);
+              else
+                accumulator.append_nonzeros_to(matrix);
+            }
+        });
+      });
   }
 
 
@@ -447,7 +497,8 @@ namespace saltus
     CsrMatrix                   rows = build_by_rows(
       mesh.n_owned_cells(),
       nodes.n_local(),
-      mesh.n_owned_cells() * n * (mesh.has(hypercube) ? dim + 1 : 2),
+      mesh.n_owned_cells() * (n - (space.degree() == 1 ? 1 : 0)) *
+        (mesh.has(hypercube) ? dim + 1 : 2),
       [&](const unsigned int slot,
           const unsigned int begin,
           const unsigned int end,
@@ -455,43 +506,57 @@ namespace saltus
         RowAccumulator &accumulator = accumulators[slot];
         accumulator.prepare(nodes.n_local());
         std::vector<double> own(n), other(n);
-
-        const auto add_average = [&](const unsigned int   f,
-                                     const unsigned int   side,
-                                     const double         factor,
-                                     std::vector<double> &row) {
-          const Face          &face = mesh.face(f);
-          const std::size_t    size = nodes[face.cells[side]].size() + 1;
-          const Tensor<1, dim> direction = factor * conormal(f, side);
-          const double        *means =
-            moment_tables[face.embeddings[side]].data() + size;
-          for (std::size_t i = 0; i + 1 < size; ++i)
-            for (unsigned int a = 0; a < dim; ++a)
-              row[i] += direction[a] * means[a * size + i];
-        };
-
-        for (unsigned int cell = begin; cell < end; ++cell)
-          {
-            std::fill(own.begin(), own.end(), 0.);
-            for (const unsigned int f : mesh.faces_of(cell))
-              if (const Face &face = mesh.face(f);
-                  !face.at_boundary() && form.data.with_averages)
-                {
-                  const unsigned int side = face.side_of(cell);
-                  std::fill(other.begin(), other.end(), 0.);
-                  add_average(f, side, side == 0 ? -1 : 1, own);
-                  add_average(f, 1 - side, side == 0 ? -1 : 1, other);
-                  accumulator.add(1, nodes[face.cells[1 - side]], other.data());
-                }
-            if (const CellExchange<dim> *absorption = form.loads.absorption())
-              absorption->add_rows(cell,
-                                   nodes[cell].size(),
-                                   nodes[cell].size() + 1,
-                                   nodes[cell].size(),
-                                   own.data());
-            accumulator.add(1, nodes[cell], own.data());
-            accumulator.append_to(matrix);
-          }
+        with_node_count(space, [&](const auto &n_nodes) {
+          for (unsigned int cell = begin; cell < end; ++cell)
+            {
+              std::fill_n(own.begin(), n_nodes(cell), 0.);
+              for (const unsigned int f : mesh.faces_of(cell))
+                if (const Face &face = mesh.face(f);
+                    !face.at_boundary() && form.data.with_averages)
+                  {
+                    const unsigned int side = face.side_of(cell),
+                                       neighbour = face.cells[1 - side];
+                    const auto for_averages = [&](const unsigned int of,
+                                                  const std::size_t  size,
+                                                  const auto        &use) {
+                      const Tensor<1, dim> direction =
+                        (side == 0 ? -1. : 1.) * conormal(f, of);
+                      const double *means =
+                        moment_tables[face.embeddings[of]].data() + size + 1;
+                      for (std::size_t i = 0; i < size; ++i)
+                        {
+                          double sum = 0;
+                          for (unsigned int a = 0; a < dim; ++a)
+                            sum += direction[a] * means[a * (size + 1) + i];
+                          use(i, sum);
+                        }
+                    };
+                    for_averages(side,
+                                 n_nodes(cell),
+                                 [&](const std::size_t i, const double sum) {
+                                   own[i] += sum;
+                                 });
+                    for_averages(1 - side,
+                                 n_nodes(neighbour),
+                                 [&](const std::size_t i, const double sum) {
+                                   other[i] = sum;
+                                 });
+                    accumulator.add(
+                      1,
+                      {nodes[neighbour].begin(), n_nodes(neighbour)},
+                      other.data());
+                  }
+              if (const CellExchange<dim> *absorption = form.loads.absorption())
+                absorption->add_rows(cell,
+                                     n_nodes(cell),
+                                     n_nodes(cell) + 1,
+                                     n_nodes(cell),
+                                     own.data());
+              accumulator.add(
+                1, {nodes[cell].begin(), n_nodes(cell)}, own.data());
+              accumulator.append_to(matrix);
+            }
+        });
       });
     return with_empty_rows(std::move(rows), mesh.n_cells());
   }

@@ -2,6 +2,10 @@
 #include <saltus/integrators/face_terms.h>
 #include <saltus/integrators/reconstructed.h>
 
+#include <Eigen/LU>
+
+#include <utility>
+
 #include "../dense.h"
 
 namespace saltus
@@ -30,22 +34,29 @@ namespace saltus
 
       // R_p^T sum_s A_ps R_s, on the union of the neighbours' patches.
       const Indices around = polytopes.neighborhoods[p];
+      places.resize(space.dofs.n_local(), no_index);
       columns.clear();
       for (const unsigned int s : around)
-        columns.insert(
-          columns.end(), space.fit(s).patch.begin(), space.fit(s).patch.end());
+        for (const unsigned int member : space.fit(s).patch)
+          if (std::exchange(places[member], 0) == no_index)
+            columns.push_back(member);
       std::sort(columns.begin(), columns.end());
-      columns.erase(std::unique(columns.begin(), columns.end()), columns.end());
-      DenseMatrix row = DenseMatrix::Zero(space.n_monomials(p), columns.size());
+      const unsigned int width = columns.size(), n = space.n_monomials(p);
+      for (unsigned int j = 0; j < width; ++j)
+        places[columns[j]] = j;
+
+      DenseMatrix row = DenseMatrix::Zero(n, width);
       for (unsigned int k = 0; k < around.size(); ++k)
         {
           const DenseMatrix part = product(blocks[k], fit_matrix(around[k]));
-          for (Eigen::Index j = 0; j < part.cols(); ++j)
-            row.col(std::lower_bound(columns.begin(),
-                                     columns.end(),
-                                     space.fit(around[k]).patch[j]) -
-                    columns.begin()) += part.col(j);
+          const std::vector<unsigned int> &patch = space.fit(around[k]).patch;
+          for (unsigned int i = 0; i < n; ++i)
+            for (unsigned int j = 0; j < patch.size(); ++j)
+              row(i, places[patch[j]]) += part(i, j);
         }
+      for (const unsigned int column : columns)
+        places[column] = no_index;
+
       const DenseMatrix fit    = fit_matrix(p),
                         matrix = transposed_product(fit, row),
                         vector = transposed_product(fit, load);
@@ -188,9 +199,22 @@ namespace saltus
                               .lazyProduct(fluxes.transpose());
               }
           }
+      const DenseMatrix energies = stiffness(p).bottomRightCorner(n, n);
+      if (n == 2)
+        {
+          // The larger root of det(on_faces - lambda energies).
+          const Eigen::Matrix2d ratio =
+            Eigen::Matrix2d(energies / energies.trace()).inverse() *
+            Eigen::Matrix2d(on_faces / energies.trace());
+          const double half_gap = (ratio(0, 0) - ratio(1, 1)) / 2;
+          return std::max(
+            1.,
+            ratio.trace() / 2 +
+              std::sqrt(
+                std::max(0., half_gap * half_gap + ratio(0, 1) * ratio(1, 0))));
+        }
       const DenseMatrix whitening =
-        inverse(cholesky_factor(stiffness(p).bottomRightCorner(n, n)))
-          .transpose();
+        inverse(cholesky_factor(energies)).transpose();
       return std::max(1.,
                       eigenvalues(transposed_product(
                         whitening, product(on_faces, whitening)))[n - 1]);
@@ -274,6 +298,36 @@ namespace saltus
     }
 
     /**
+     * Adds the rows of one @p side of an interior face, from `face_terms`.
+     */
+    void
+    add_own_rows(const unsigned int side, DenseMatrix &own, DenseMatrix &across)
+    {
+      const Eigen::Index n = own.rows(), n_across = across.cols(),
+                         first        = side == 0 ? 0 : n_across,
+                         first_across = side == 0 ? n : 0;
+      for (unsigned int q = 0; q < face_values.size(); ++q)
+        {
+          const double *jumps    = face_terms.jumps(q),
+                       *averages = face_terms.averages(q);
+          for (Eigen::Index i = 0; i < n; ++i)
+            {
+              const double of_averages =
+                             -face_terms.weights[q] * jumps[first + i],
+                           of_jumps = face_terms.weights[q] * form.theta *
+                                        averages[first + i] -
+                                      face_terms.penalties[q] * of_averages;
+              for (Eigen::Index j = 0; j < n; ++j)
+                own(i, j) += of_jumps * jumps[first + j] +
+                             of_averages * averages[first + j];
+              for (Eigen::Index j = 0; j < n_across; ++j)
+                across(i, j) += of_jumps * jumps[first_across + j] +
+                                of_averages * averages[first_across + j];
+            }
+        }
+    }
+
+    /**
      * The rows of @p p in the DG system for the monomials: a block for each
      * polytope of its neighbourhood, and the load.
      */
@@ -296,18 +350,18 @@ namespace saltus
         {
           const Face &face = mesh.face(f);
           evaluate(face);
+          if (!face.at_boundary())
+            {
+              add_own_rows(polytopes.side_of(p, face),
+                           block_of(p),
+                           block_of(polytopes.across(p, face)));
+              continue;
+            }
           of_face.clear();
           face_terms.add_to(of_face, form.theta);
-          const unsigned int size = face_terms.jump_dofs.size(),
-                             side = polytopes.side_of(p, face),
-                             own  = side * (size - n);
           of_face.for_each(
             [&](Indices, Indices, const double *entries) {
-              const Eigen::Map<const DenseMatrix> matrix(entries, size, size);
-              block_of(p) += matrix.block(own, own, n, n);
-              if (!face.at_boundary())
-                block_of(polytopes.across(p, face)) +=
-                  matrix.block(own, side == 0 ? n : 0, n, size - n);
+              block_of(p) += Eigen::Map<const DenseMatrix>(entries, n, n);
             },
             [&](Indices, const double *entries) {
               load += Eigen::Map<const DenseVector>(entries, n);
@@ -334,6 +388,11 @@ namespace saltus
     DenseMatrix                               load;
     LocalTerms                                of_face;
     std::vector<unsigned int>                 columns;
+
+    /**
+     * The place of each unknown among `columns`.
+     */
+    std::vector<unsigned int> places;
   };
 
 

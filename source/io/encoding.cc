@@ -5,6 +5,8 @@
 #include <boost/beast/core/detail/base64.hpp>
 #include <zlib.h>
 
+#include <array>
+#include <cstring>
 #include <new>
 
 #ifdef SALTUS_WITH_ISAL
@@ -18,9 +20,26 @@ namespace saltus
   std::string
   to_base64(const std::string_view bytes)
   {
-    namespace base64 = boost::beast::detail::base64;
+    // Boost's encoder takes six bits at a time, and is left the last bytes.
+    // This table has two letters for twelve bits.
+    namespace base64        = boost::beast::detail::base64;
+    static const auto pairs = [] {
+      std::array<std::array<char, 2>, 4096> table{};
+      for (std::size_t bits = 0; bits < table.size(); ++bits)
+        table[bits] = {base64::get_alphabet()[bits / 64],
+                       base64::get_alphabet()[bits % 64]};
+      return table;
+    }();
     std::string text(base64::encoded_size(bytes.size()), '\0');
-    base64::encode(text.data(), bytes.data(), bytes.size());
+    const auto *from = reinterpret_cast<const unsigned char *>(bytes.data());
+    char       *to   = text.data();
+    for (std::size_t n = bytes.size() / 3; n > 0; --n, from += 3, to += 4)
+      {
+        const std::size_t bits = from[0] << 16U | from[1] << 8U | from[2];
+        std::memcpy(to, &pairs[bits >> 12U], 2);
+        std::memcpy(to + 2, &pairs[bits & 4095U], 2);
+      }
+    base64::encode(to, from, bytes.size() % 3);
     return text;
   }
 

@@ -108,17 +108,20 @@ namespace saltus
           }))
       throw InputError("", "the mesh has a cell that is flat or inside out.");
 
+    std::array<double, dim> low{}, high{};
+    low.fill(std::numeric_limits<double>::max());
+    high.fill(-low[0]);
+    for (const unsigned int v : cell_vertices.entries)
+      for (unsigned int d = 0; d < dim; ++d)
+        {
+          low[d]  = std::min(low[d], vertices[v][d]);
+          high[d] = std::max(high[d], vertices[v][d]);
+        }
     Point<dim> lowest;
     for (unsigned int d = 0; d < dim; ++d)
       {
-        double low = std::numeric_limits<double>::max(), high = -low;
-        for (const unsigned int v : cell_vertices.entries)
-          {
-            low  = std::min(low, vertices[v][d]);
-            high = std::max(high, vertices[v][d]);
-          }
-        lowest[d]    = MPI::min(low, communicator());
-        box_sides[d] = MPI::max(high, communicator()) - lowest[d];
+        lowest[d]    = MPI::min(low[d], communicator());
+        box_sides[d] = MPI::max(high[d], communicator()) - lowest[d];
       }
     second_moments = spread_of(*this, lowest);
   }

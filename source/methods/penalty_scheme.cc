@@ -1,5 +1,7 @@
 #include "penalty_scheme.h"
 
+#include <saltus/integrators/internal/affine_form.h>
+
 namespace saltus::internal
 {
   template <int dim>
@@ -66,7 +68,9 @@ namespace saltus::internal
                          u,
                          inner_degree(task),
                          solution,
-                         keeps_setup ? &corrections : nullptr);
+                         &corrections);
+    if (!keeps_setup)
+      corrections = {};
     return solution;
   }
 
@@ -104,6 +108,8 @@ namespace saltus::internal
                            job.statistics,
                            last ? &*last : nullptr);
     record_spectrum(job, kept, b);
+    if (kept.correction.matrix && job.task.balances_cells)
+      lend_correction(job);
     std::vector<double> u = job.space.with_ghosts(last->begin());
     if (!keeps_setup)
       {
@@ -114,6 +120,19 @@ namespace saltus::internal
     return u;
   }
 
+
+  template <int dim>
+  void
+  PenaltyScheme<dim>::lend_correction(const Job &job)
+  {
+    const auto [matrix, multigrid] = std::exchange(kept.correction, {});
+    std::vector<double> conductances(job.task.mesh.n_faces());
+    for (unsigned int f = 0; f < conductances.size(); ++f)
+      conductances[f] = job.integrator.affine_form()->penalty(f);
+    share_leaks(job.task.problem, matrix->leak(), conductances);
+    corrections.systems[Correction::everywhere] = {
+      std::move(conductances), {}, matrix, multigrid, true};
+  }
 
   template <int dim>
   void

@@ -50,6 +50,16 @@ namespace saltus::internal
     struct Operators
     {
       OperatorPointer matrix, preconditioner;
+
+      /**
+       * A two-point matrix that has the penalties for conductances, and its
+       * cycle. If the method has them, they balance the cells too.
+       */
+      struct
+      {
+        std::shared_ptr<const DifferenceOperator> matrix;
+        OperatorPointer                           multigrid;
+      } correction = {};
     };
 
     /**
@@ -97,6 +107,12 @@ namespace saltus::internal
      */
     void
     shift_guess(const Job &job);
+
+    /**
+     * Hands the method's own two-point system to the corrections.
+     */
+    void
+    lend_correction(const Job &job);
 
     const bool                        keeps_setup;
     std::unique_ptr<const Space<dim>> kept_space;

@@ -4,6 +4,8 @@
 #include <deal.II/dofs/dof_tools.h>
 #include <deal.II/lac/la_parallel_vector.h>
 
+#include <numeric>
+
 #include "../dense.h"
 
 namespace saltus::internal
@@ -68,11 +70,27 @@ namespace saltus::internal
   {
     const Rules<dim> rules =
       make_rules<dim>(degree_of(field.elements) + dim - 1);
-    const auto          tables = tabulate(field.elements, rules);
-    CellValues<dim>     values(mesh, rules);
-    std::vector<double> means(mesh.n_owned_cells());
+    const auto                   tables = tabulate(field.elements, rules);
+    CellValues<dim>              values(mesh, rules);
+    std::vector<double>          means(mesh.n_owned_cells());
+    PerKind<std::vector<double>> shape_means;
+    for (const CellKind kind : cell_kinds)
+      for (unsigned int i = 0; i < tables[kind].n_functions(); ++i)
+        {
+          double &mean = shape_means[kind].emplace_back();
+          for (unsigned int q = 0; q < rules[kind].size(); ++q)
+            mean += (kind == simplex ? dim * (dim - 1) : 1) *
+                    rules[kind].weight(q) * tables[kind].values(q)[i];
+        }
     for (unsigned int cell = 0; cell < means.size(); ++cell)
       {
+        if (const std::vector<double> &own = shape_means[mesh.kind(cell)];
+            mesh.is_affine(cell) && !mesh.is_axial())
+          {
+            means[cell] = std::inner_product(
+              own.begin(), own.end(), field.coefficients[cell], 0.);
+            continue;
+          }
         values.reinit(cell);
         for (unsigned int q = 0; q < values.size(); ++q)
           means[cell] +=

@@ -3,6 +3,8 @@
 #include <saltus/base/internal/threads.h>
 #include <saltus/solvers/subspace_correction.h>
 
+#include <atomic>
+
 #include "../row_accumulator.h"
 
 namespace saltus
@@ -168,8 +170,11 @@ namespace saltus
             P.pattern.end_row();
           }
       };
-      return build_by_rows(
-        A.n_rows(), aggregates.count, 4 * std::size_t(A.n_rows()), append);
+      return build_by_rows(A.n_rows(),
+                           aggregates.count,
+                           std::min<std::size_t>(A.offsets[A.n_rows()] * 0.6,
+                                                 6 * std::size_t(A.n_rows())),
+                           append);
     }
 
 
@@ -194,7 +199,7 @@ namespace saltus
 
       const double          *first = A.ghost_values(own.data());
       const std::vector<int> of_ghosts(
-        first, first + (A.trilinos_matrix().NumMyCols() - A.first_ghost));
+        first, first + (A.n_local_columns() - A.first_ghost));
       std::vector<int> foreign;
       std::copy_if(of_ghosts.begin(),
                    of_ghosts.end(),
@@ -223,23 +228,30 @@ namespace saltus
     if (!A.owns_entries())
       return false;
 
-    double n_misfits = 0;
-    for (int row = 0; row < static_cast<int>(A.n_rows()); ++row)
-      {
-        double positive = 0, negative = 0, diagonal = 0;
-        for (int k = A.offsets[row]; k < A.offsets[row + 1]; ++k)
-          if (A.columns[k] != row)
-            (A.values[k] > 0 ? positive : negative) += std::abs(A.values[k]);
-          else
-            diagonal = A.values[k];
+    std::atomic<unsigned int> n_misfits(0);
+    for_pieces(
+      A.n_rows(), 16384, [&](const unsigned int begin, const unsigned int end) {
+        unsigned int count = 0;
+        for (int row = static_cast<int>(begin); row < static_cast<int>(end);
+             ++row)
+          {
+            double positive = 0, negative = 0, diagonal = 0;
+            for (int k = A.offsets[row]; k < A.offsets[row + 1]; ++k)
+              if (A.columns[k] != row)
+                (A.values[k] > 0 ? positive : negative) +=
+                  std::abs(A.values[k]);
+              else
+                diagonal = A.values[k];
 
-        // A boundary's penalty gives positive couplings, but a diagonal so
-        // large that the smoother copes alone.
-        n_misfits +=
-          positive > 0.1 * negative && diagonal < 2 * negative ? 1 : 0;
-      }
-    return dealii::Utilities::MPI::sum(n_misfits, A.communicator()) <=
-           0.2 * A.trilinos_matrix().NumGlobalRows();
+            // A boundary's penalty gives positive couplings, but a diagonal so
+            // large that the smoother copes alone.
+            count +=
+              positive > 0.1 * negative && diagonal < 2 * negative ? 1 : 0;
+          }
+        n_misfits += count;
+      });
+    return dealii::Utilities::MPI::sum(n_misfits.load(), A.communicator()) <=
+           0.2 * A.n_global_rows();
   }
 
 
@@ -264,7 +276,8 @@ namespace saltus
                   range[1] - range[0]),
           A.values + range[0]);
       };
-      coarse = triple_product(R, add_row, P, n_columns, A.offsets[A.n_rows()]);
+      coarse = triple_product(
+        R, add_row, P, n_columns, std::size_t(A.offsets[A.n_rows()]) * 3 / 4);
     }
 
     P.pattern.offsets.resize(A.n_rows() + 1);

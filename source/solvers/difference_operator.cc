@@ -2,6 +2,8 @@
 
 #include <saltus/base/internal/threads.h>
 
+#include <numeric>
+
 #include "scatter_rows.h"
 #include "split_matrix.h"
 
@@ -25,26 +27,34 @@ namespace saltus::internal
     if (!constant_is_ones)
       {
         const double *columns = A.with_ghosts(constant.data());
-        in_constant.assign(columns, columns + A.trilinos_matrix().NumMyCols());
+        in_constant.assign(columns, columns + A.n_local_columns());
       }
     const auto entry = [&](const int k) {
       return in_constant.empty() ? A.values[k] :
                                    A.values[k] * in_constant[A.columns[k]];
     };
 
-    for (unsigned int row = 0; row < A.n_rows(); ++row)
-      {
-        double sum = 0, sizes = 0;
-        for (int k = A.offsets[row]; k < A.offsets[row + 1]; ++k)
+    std::vector<double> piece_sizes(A.n_rows() / 16384 + 1);
+    for_pieces(
+      A.n_rows(), 16384, [&](const unsigned int begin, const unsigned int end) {
+        double total = 0;
+        for (unsigned int row = begin; row < end; ++row)
           {
-            sum += entry(k);
-            sizes += std::abs(entry(k));
+            double sum = 0, sizes = 0;
+            for (int k = A.offsets[row]; k < A.offsets[row + 1]; ++k)
+              {
+                sum += entry(k);
+                sizes += std::abs(entry(k));
+              }
+            if (std::abs(sum - leaks[row]) > 1e-6 * sizes)
+              leaks[row] = sum;
+            total += sizes;
           }
-        if (std::abs(sum - leaks[row]) > 1e-6 * sizes)
-          leaks[row] = sum;
-        size += sizes;
-      }
-    size = dealii::Utilities::MPI::sum(size, A.communicator());
+        piece_sizes[begin / 16384] = total;
+      });
+    size = dealii::Utilities::MPI::sum(
+      std::accumulate(piece_sizes.begin(), piece_sizes.end(), 0.),
+      A.communicator());
 
     if (level == Level::own && constant_is_ones)
       {
@@ -53,20 +63,25 @@ namespace saltus::internal
         return;
       }
     anchors.resize(A.n_rows());
-    for (unsigned int row = 0; row < A.n_rows(); ++row)
-      {
-        double largest = 0;
-        for (int k = A.offsets[row]; k < A.offsets[row + 1]; ++k)
-          {
-            anchors[row] =
-              std::abs(entry(k)) > largest ? A.columns[k] : anchors[row];
-            largest = std::max(largest, std::abs(entry(k)));
-          }
-      }
+    for_pieces(A.n_rows(),
+               A.rows_per_thread(),
+               [&](const unsigned int begin, const unsigned int end) {
+                 for (unsigned int row = begin; row < end; ++row)
+                   {
+                     double largest = 0;
+                     int    anchor  = 0;
+                     for (int k = A.offsets[row]; k < A.offsets[row + 1]; ++k)
+                       {
+                         anchor =
+                           std::abs(entry(k)) > largest ? A.columns[k] : anchor;
+                         largest = std::max(largest, std::abs(entry(k)));
+                       }
+                     anchors[row] = anchor;
+                   }
+               });
   }
 
-
-  inline double
+  [[gnu::always_inline]] inline double
   DifferenceOperator::row_product(const unsigned int row, const double *x) const
   {
     const double *values  = matrix->values;

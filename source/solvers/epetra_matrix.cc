@@ -6,74 +6,34 @@
 
 #include <Epetra_IntSerialDenseVector.h>
 
-namespace saltus
+namespace saltus::internal
 {
   namespace
   {
 #ifdef SALTUS_WITH_EPETRA_ARRAYS
 
     /**
-     * An Epetra matrix that works on the arrays of a CsrMatrix. That is ten
+     * An Epetra matrix that works on the given arrays. That is ten
      * times as fast as inserting the rows, and needs no second copy.
      */
     class OwnMatrix : public Epetra_CrsMatrix
     {
     public:
-      OwnMatrix(CsrMatrix         local_,
-                const Epetra_Map &rows,
-                const Epetra_Map &columns,
-                const Epetra_Map &domain,
-                const bool        square)
-        : Epetra_CrsMatrix(Copy, rows, columns, 0, /*StaticProfile=*/true)
-        , local(std::move(local_))
+      explicit OwnMatrix(const EpetraRows &rows)
+        : Epetra_CrsMatrix(
+            Copy, rows.row_map, rows.column_map, 0, /*StaticProfile=*/true)
       {
-        const int                    n_rows  = rows.NumMyElements();
-        std::vector<unsigned int>   &indices = local.pattern.entries;
         Epetra_IntSerialDenseVector &offsets = ExpertExtractIndexOffset();
-        offsets.Size(n_rows + 1);
-
-        // The rows before the first zero stay as they are.
-        const auto first_zero = static_cast<std::size_t>(
-          std::find(local.values.begin(), local.values.end(), 0.) -
-          local.values.begin());
-        int row = 0;
-        for (; row < n_rows && local.pattern.offsets[row + 1] <= first_zero;
-             ++row)
-          offsets[row + 1] = static_cast<int>(local.pattern.offsets[row + 1]);
-
-        int count = offsets[row];
-        for (; row < n_rows; ++row)
-          {
-            for (std::size_t k = local.pattern.offsets[row];
-                 k < local.pattern.offsets[row + 1];
-                 ++k)
-              {
-                const bool is_kept =
-                  local.values[k] != 0 ||
-                  (square && static_cast<int>(indices[k]) == row);
-                indices[count]      = indices[k];
-                local.values[count] = local.values[k];
-                count += is_kept ? 1 : 0;
-              }
-            offsets[row + 1] = count;
-          }
-
-        // Epetra takes no null arrays.
-        const bool mostly_unused = 2 * std::size_t(count) < indices.size();
-        indices.resize(std::max(count, 1));
-        local.values.resize(indices.size());
-        std::vector<std::size_t>().swap(local.pattern.offsets);
-        if (mostly_unused)
-          {
-            indices.shrink_to_fit();
-            local.values.shrink_to_fit();
-          }
-        ExpertExtractIndices() =
-          Epetra_IntSerialDenseVector(View,
-                                      reinterpret_cast<int *>(indices.data()),
-                                      static_cast<int>(indices.size()));
-        delete[] std::exchange(ExpertExtractValues(), local.values.data());
-        ExpertStaticFillComplete(domain, rows);
+        offsets.Size(static_cast<int>(rows.offsets.size()));
+        std::copy(rows.offsets.begin(), rows.offsets.end(), offsets.Values());
+        ExpertExtractIndices() = Epetra_IntSerialDenseVector(
+          View,
+          reinterpret_cast<int *>(
+            const_cast<unsigned int *>(rows.columns.data())),
+          static_cast<int>(rows.columns.size()));
+        delete[] std::exchange(ExpertExtractValues(),
+                               const_cast<double *>(rows.values.data()));
+        ExpertStaticFillComplete(rows.domain_map, rows.row_map);
       }
 
       OwnMatrix(const OwnMatrix &) = delete;
@@ -85,9 +45,6 @@ namespace saltus
         // Epetra frees this array itself.
         ExpertExtractValues() = new (std::nothrow) double[1];
       }
-
-    private:
-      CsrMatrix local;
     };
 
 #else
@@ -95,35 +52,20 @@ namespace saltus
     class OwnMatrix : public Epetra_CrsMatrix
     {
     public:
-      OwnMatrix(const CsrMatrix  &local,
-                const Epetra_Map &rows,
-                const Epetra_Map &columns,
-                const Epetra_Map &domain,
-                const bool        square)
-        : Epetra_CrsMatrix(Copy, rows, columns, 0)
+      explicit OwnMatrix(const EpetraRows &rows)
+        : Epetra_CrsMatrix(Copy, rows.row_map, rows.column_map, 0)
       {
-        std::vector<int>    indices;
-        std::vector<double> entries;
-        for (int row = 0; row < rows.NumMyElements(); ++row)
+        for (int row = 0; row < rows.row_map.NumMyElements(); ++row)
           {
-            indices.clear();
-            entries.clear();
-            for (std::size_t k = local.pattern.offsets[row];
-                 k < local.pattern.offsets[row + 1];
-                 ++k)
-              if (const int column = static_cast<int>(local.pattern.entries[k]);
-                  local.values[k] != 0 || (square && column == row))
-                {
-                  indices.push_back(column);
-                  entries.push_back(local.values[k]);
-                }
-            const int status = InsertMyValues(row,
-                                              static_cast<int>(indices.size()),
-                                              entries.data(),
-                                              indices.data());
+            const int first  = rows.offsets[row];
+            const int status = InsertMyValues(
+              row,
+              rows.offsets[row + 1] - first,
+              rows.values.data() + first,
+              reinterpret_cast<const int *>(rows.columns.data()) + first);
             AssertThrow(status >= 0, dealii::ExcInternalError());
           }
-        FillComplete(domain, rows);
+        FillComplete(rows.domain_map, rows.row_map);
       }
     };
 
@@ -131,12 +73,16 @@ namespace saltus
   } // namespace
 
 
-  std::shared_ptr<Epetra_CrsMatrix>
-  make_epetra_matrix(CsrMatrix         local,
-                     const Epetra_Map &rows,
-                     const Epetra_Map &columns,
-                     const Epetra_Map &domain,
-                     const bool        square)
+  EpetraRows::EpetraRows(CsrMatrix         local,
+                         const Epetra_Map &rows,
+                         const Epetra_Map &local_columns,
+                         const Epetra_Map &domain,
+                         const bool        square)
+    : row_map(rows)
+    , column_map(local_columns)
+    , domain_map(domain)
+    , columns(std::move(local.pattern.entries))
+    , values(std::move(local.values))
   {
     const int n_rows = rows.NumMyElements();
     if (local.pattern.offsets[n_rows] >=
@@ -147,14 +93,44 @@ namespace saltus
                               " entries on one rank; Trilinos takes at most ",
                               std::numeric_limits<int>::max(),
                               ". Use more MPI ranks."));
-    return std::make_shared<OwnMatrix>(
-      std::move(local), rows, columns, domain, square);
+
+    // The rows before the first zero stay as they are.
+    const auto first_zero = static_cast<std::size_t>(
+      std::find(values.begin(), values.end(), 0.) - values.begin());
+    const std::vector<std::size_t> &given = local.pattern.offsets;
+    offsets.resize(n_rows + 1);
+    int row = 0;
+    for (; row < n_rows && given[row + 1] <= first_zero; ++row)
+      offsets[row + 1] = static_cast<int>(given[row + 1]);
+    int count = offsets[row];
+    for (; row < n_rows; ++row)
+      {
+        for (std::size_t k = given[row]; k < given[row + 1]; ++k)
+          {
+            const bool is_kept =
+              values[k] != 0 || (square && static_cast<int>(columns[k]) == row);
+            columns[count] = columns[k];
+            values[count]  = values[k];
+            count += is_kept ? 1 : 0;
+          }
+        offsets[row + 1] = count;
+      }
+    // Epetra takes no null arrays.
+    const bool mostly_unused = 2 * std::size_t(count) < columns.size();
+    columns.resize(std::max(count, 1));
+    values.resize(columns.size());
+    if (mostly_unused)
+      {
+        columns.shrink_to_fit();
+        values.shrink_to_fit();
+      }
   }
 
-
-  bool
-  is_made_here(const Epetra_CrsMatrix &matrix)
+  const Epetra_CrsMatrix &
+  EpetraRows::matrix() const
   {
-    return dynamic_cast<const OwnMatrix *>(&matrix) != nullptr;
+    std::call_once(is_made,
+                   [this] { made = std::make_unique<OwnMatrix>(*this); });
+    return *made;
   }
-} // namespace saltus
+} // namespace saltus::internal

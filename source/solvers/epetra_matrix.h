@@ -2,22 +2,42 @@
 
 #include <saltus/solvers/sparse_operator.h>
 
-namespace saltus
+#include <memory>
+#include <mutex>
+#include <vector>
+
+namespace saltus::internal
 {
   /**
-   * Takes those rows of @p local that @p rows has, without their zeros. A
-   * @p square matrix keeps its diagonal.
+   * Compressed rows in Epetra's form. Epetra's matrix on them costs 24 bytes a
+   * row and several passes, so it is made only for those who ask.
    */
-  std::shared_ptr<Epetra_CrsMatrix>
-  make_epetra_matrix(CsrMatrix         local,
-                     const Epetra_Map &rows,
-                     const Epetra_Map &columns,
-                     const Epetra_Map &domain,
-                     bool              square);
+  class EpetraRows
+  {
+  public:
+    /**
+     * Takes those rows of @p local that @p rows has, without their zeros. A
+     * @p square matrix keeps its diagonal.
+     */
+    EpetraRows(CsrMatrix         local,
+               const Epetra_Map &rows,
+               const Epetra_Map &columns,
+               const Epetra_Map &domain,
+               bool              square);
 
-  /**
-   * Whether @p matrix comes from make_epetra_matrix().
-   */
-  bool
-  is_made_here(const Epetra_CrsMatrix &matrix);
-} // namespace saltus
+    /**
+     * The first call is collective.
+     */
+    const Epetra_CrsMatrix &
+    matrix() const;
+
+    const Epetra_Map          row_map, column_map, domain_map;
+    std::vector<int>          offsets;
+    std::vector<unsigned int> columns;
+    std::vector<double>       values;
+
+  private:
+    mutable std::once_flag                          is_made;
+    mutable std::unique_ptr<const Epetra_CrsMatrix> made;
+  };
+} // namespace saltus::internal

@@ -34,19 +34,20 @@ namespace saltus
     HypreMatrix
     to_hypre(const SparseOperator &source, const std::vector<double> &diagonal)
     {
-      const Epetra_CrsMatrix &epetra = source.trilinos_matrix();
-      const int n = epetra.NumMyRows(), n_entries = source.offsets[n];
-      int       end = 0;
+      const int n         = static_cast<int>(source.n_rows()),
+                size      = static_cast<int>(source.n_global_rows()),
+                n_entries = source.offsets[n];
+      int end             = 0;
       MPI_Scan(&n, &end, 1, MPI_INT, MPI_SUM, source.communicator());
       std::array<HYPRE_BigInt, 2> range = {end - n, end};
 
       std::vector<double> ghost_numbers;
-      if (epetra.Importer() != nullptr)
+      if (dealii::Utilities::MPI::n_mpi_processes(source.communicator()) > 1)
         {
           std::vector<double> owned_numbers(n);
           std::iota(owned_numbers.begin(), owned_numbers.end(), end - n);
           const double *numbers = source.with_ghosts(owned_numbers.data());
-          ghost_numbers.assign(numbers + n, numbers + epetra.NumMyCols());
+          ghost_numbers.assign(numbers + n, numbers + source.n_local_columns());
         }
       const double *diagonals = source.with_ghosts(diagonal.data());
       const auto    counts    = [&](const int row, const int k) {
@@ -66,8 +67,8 @@ namespace saltus
 
       HypreMatrix matrix(
         hypre_ParCSRMatrixCreate(source.communicator(),
-                                 epetra.NumGlobalRows(),
-                                 epetra.NumGlobalRows(),
+                                 size,
+                                 size,
                                  range.data(),
                                  range.data(),
                                  static_cast<int>(foreign.size()),

@@ -17,13 +17,13 @@ namespace saltus
     aggregate_above_ml(const SparseOperator                        &matrix,
                        const PreconditionMultigrid::AdditionalData &data)
     {
-      constexpr int          most_direct_rows = 2000;
+      constexpr unsigned int most_direct_rows = 2000;
       constexpr unsigned int sweeps           = 2;
-      const int              n_rows = matrix.trilinos_matrix().NumGlobalRows();
+      const unsigned int     n_rows           = matrix.n_global_rows();
       if (n_rows <= most_direct_rows)
         return make_ml_cycle(matrix, data);
       const AggregatedLevel coarse(matrix);
-      if (const int n = coarse.matrix->trilinos_matrix().NumGlobalRows();
+      if (const unsigned int n = coarse.matrix->n_global_rows();
           n == 0 || n > 0.7 * n_rows)
         return make_ml_cycle(matrix, data);
       return coarse.cycle(
@@ -60,19 +60,18 @@ namespace saltus
                        (data.library == Multigrid::automatic && has_hypre());
 
     // A small matrix has no set-up worth saving.
-    constexpr int least_rows = 20000;
-    if (hypre && data.aggregate_first &&
-        matrix.trilinos_matrix().NumGlobalRows() >= least_rows &&
+    constexpr unsigned int least_rows = 20000;
+    if (hypre && data.aggregate_first && matrix.n_global_rows() >= least_rows &&
         suits_aggregation(matrix))
       if (const AggregatedLevel coarse(matrix);
-          coarse.matrix->trilinos_matrix().NumGlobalRows() > 0)
+          coarse.matrix->n_global_rows() > 0)
         {
           AdditionalData below   = data;
           below.strong_threshold = 0.25;
           // BoomerAMG sets up slowly on long rows, such as those of solids.
-          const Epetra_CrsMatrix &next = coarse.matrix->trilinos_matrix();
           below.aggregate_first =
-            next.NumGlobalNonzeros64() > 14 * next.NumGlobalRows64();
+            coarse.matrix->n_global_entries() >
+            14 * std::size_t(coarse.matrix->n_global_rows());
           cycle = coarse.cycle(
             matrix,
             data.sweeps,

@@ -184,6 +184,30 @@ namespace saltus
   }
 
 
+  void
+  GaussSeidel::apply(double *destination, const double *source) const
+  {
+    if (n_sweeps != 1)
+      return Smoother::apply(destination, source);
+    // The forward sweep leaves (b - L x) / D in x, so the backward one needs
+    // only U.
+    smooth_before(destination, source, nullptr);
+    clear_sums();
+    update_edges(destination);
+    matrix->for_blocks([=](const SplitBlock &block, unsigned int) {
+      const auto &U = block.upper();
+      double     *x = destination + block.begin, *known = &sums[block.begin],
+             last = 0;
+      for (int i = block.size; i-- > 0;)
+        {
+          const double inverse = block.inverse_diagonal[i];
+          x[i]                 = last =
+            (x[i] - inverse * known[i]) - (inverse * U.beside[i + 1]) * last;
+          U.scatter(i, last, known);
+        }
+    });
+  }
+
   ResidualSmoother::ResidualSmoother(SparsePointer   matrix_,
                                      OperatorPointer inverse)
     : matrix(std::move(matrix_))

@@ -44,7 +44,7 @@ namespace saltus
      * Adds each rank's ghost rows to their owners', and gives the sum with the
      * owned columns first.
      */
-    std::shared_ptr<Epetra_CrsMatrix>
+    std::unique_ptr<internal::EpetraRows>
     sum_over_ranks(CsrMatrix          local,
                    const Partitioner &rows,
                    const Partitioner &columns,
@@ -68,11 +68,11 @@ namespace saltus
 
       if (!dealii::Utilities::MPI::logical_or(!outgoing.empty(),
                                               rows.get_mpi_communicator()))
-        return make_epetra_matrix(std::move(local),
-                                  owned_map(rows),
-                                  local_map(columns),
-                                  owned_map(columns),
-                                  square);
+        return std::make_unique<internal::EpetraRows>(std::move(local),
+                                                      owned_map(rows),
+                                                      local_map(columns),
+                                                      owned_map(columns),
+                                                      square);
 
       std::vector<GhostEntry>   incoming;
       std::vector<unsigned int> foreign(columns.ghost_indices().begin(),
@@ -117,15 +117,15 @@ namespace saltus
           else
             sum.pattern.end_row();
         }
-      return make_epetra_matrix(std::move(sum),
-                                owned_map(rows),
-                                local_map(all_columns),
-                                owned_map(columns),
-                                square);
+      return std::make_unique<internal::EpetraRows>(std::move(sum),
+                                                    owned_map(rows),
+                                                    local_map(all_columns),
+                                                    owned_map(columns),
+                                                    square);
     }
 
 
-    std::shared_ptr<Epetra_CrsMatrix>
+    std::unique_ptr<internal::EpetraRows>
     adopt_rows(CsrMatrix             local,
                const int             n_owned_columns,
                std::vector<int>      ghosts,
@@ -136,13 +136,13 @@ namespace saltus
       const bool square =
         rows.NumGlobalElements() == domain.NumGlobalElements();
       if (comm.NumProc() == 1)
-        return make_epetra_matrix(
+        return std::make_unique<internal::EpetraRows>(
           std::move(local), rows, domain, domain, square);
 
       ghosts.insert(ghosts.begin(), n_owned_columns, 0);
       std::iota(
         ghosts.begin(), ghosts.begin() + n_owned_columns, domain.MinMyGID());
-      return make_epetra_matrix(
+      return std::make_unique<internal::EpetraRows>(
         std::move(local),
         rows,
         Epetra_Map(-1, static_cast<int>(ghosts.size()), ghosts.data(), 0, comm),
@@ -159,11 +159,11 @@ namespace saltus
     : SparseOperator(
         rows.n_mpi_processes() > 1 && ghost_rows == GhostRows::add ?
           sum_over_ranks(std::move(local), rows, columns, &rows == &columns) :
-          make_epetra_matrix(std::move(local),
-                             owned_map(rows),
-                             local_map(columns),
-                             owned_map(columns),
-                             &rows == &columns))
+          std::make_unique<internal::EpetraRows>(std::move(local),
+                                                 owned_map(rows),
+                                                 local_map(columns),
+                                                 owned_map(columns),
+                                                 &rows == &columns))
   {
   }
 
@@ -191,6 +191,8 @@ namespace saltus
   SparseOperator::SparseOperator(
     std::shared_ptr<const Epetra_CrsMatrix> matrix_)
     : matrix(std::move(matrix_))
+    , row_map(&matrix->RowMap())
+    , domain_map(&matrix->DomainMap())
   {
     int      *row_starts = nullptr, *indices = nullptr;
     double   *entries = nullptr;
@@ -202,20 +204,54 @@ namespace saltus
     columns = indices;
     values  = entries;
 
-    first_ghost = matrix->NumMyCols();
-    if (const Epetra_Import *importer = matrix->Importer())
+    make_halo(*matrix);
+  }
+
+  SparseOperator::SparseOperator(
+    std::unique_ptr<const internal::EpetraRows> rows)
+    : offsets(rows->offsets.data())
+    , columns(reinterpret_cast<const int *>(rows->columns.data()))
+    , values(rows->values.data())
+    , first_ghost(rows->column_map.NumMyElements())
+    , own_rows(std::move(rows))
+    , row_map(&own_rows->row_map)
+    , domain_map(&own_rows->domain_map)
+  {
+    // On several ranks the matrix is made now, as trilinos_matrix() is not
+    // collective.
+    if (row_map->Comm().NumProc() > 1)
+      make_halo(own_rows->matrix());
+  }
+
+  void
+  SparseOperator::make_halo(const Epetra_CrsMatrix &filled)
+  {
+    first_ghost = filled.NumMyCols();
+    if (const Epetra_Import *importer = filled.Importer())
       {
         first_ghost = importer->NumSameIDs();
         halo        = std::make_shared<const Halo>(*importer, communicator());
-        ghost_buffer.resize(matrix->NumMyCols() - first_ghost);
+        ghost_buffer.resize(filled.NumMyCols() - first_ghost);
       }
   }
 
+  const Epetra_CrsMatrix &
+  SparseOperator::trilinos_matrix() const
+  {
+    return own_rows ? own_rows->matrix() : *matrix;
+  }
+
+  std::size_t
+  SparseOperator::n_global_entries() const
+  {
+    return dealii::Utilities::MPI::sum<std::size_t>(offsets[n_rows()],
+                                                    communicator());
+  }
 
   bool
   SparseOperator::owns_entries() const
   {
-    return is_made_here(*matrix);
+    return own_rows != nullptr;
   }
 
 
@@ -242,7 +278,7 @@ namespace saltus
   MPI_Comm
   SparseOperator::communicator() const
   {
-    return dynamic_cast<const Epetra_MpiComm &>(matrix->Comm()).Comm();
+    return dynamic_cast<const Epetra_MpiComm &>(row_map->Comm()).Comm();
   }
 
 
@@ -251,7 +287,7 @@ namespace saltus
   {
     if (!halo)
       return owned;
-    column_buffer.resize(matrix->NumMyCols());
+    column_buffer.resize(n_local_columns());
     halo->fetch(owned, std::copy_n(owned, first_ghost, column_buffer.data()));
     return column_buffer.data();
   }
@@ -306,10 +342,14 @@ namespace saltus
   SparseOperator::diagonal() const
   {
     std::vector<double> result(n_rows());
-    for (unsigned int row = 0; row < result.size(); ++row)
-      for (int k = offsets[row]; k < offsets[row + 1]; ++k)
-        if (columns[k] == static_cast<int>(row))
-          result[row] = values[k];
+    for_pieces(n_rows(),
+               rows_per_thread(),
+               [&](const unsigned int begin, const unsigned int end) {
+                 for (unsigned int row = begin; row < end; ++row)
+                   for (int k = offsets[row]; k < offsets[row + 1]; ++k)
+                     if (columns[k] == static_cast<int>(row))
+                       result[row] = values[k];
+               });
     return result;
   }
 
@@ -319,8 +359,10 @@ namespace saltus
   {
     // The copy shares the graph, whose indices this matrix may own.
     const std::shared_ptr<Epetra_CrsMatrix> copy(
-      new Epetra_CrsMatrix(*matrix),
-      [original = matrix](const Epetra_CrsMatrix *own) { delete own; });
+      new Epetra_CrsMatrix(trilinos_matrix()),
+      [original = matrix, arrays = own_rows](const Epetra_CrsMatrix *own) {
+        delete own;
+      });
     const double *column_scales = with_ghosts(scales.data());
     for (int row = 0; row < copy->NumMyRows(); ++row)
       {

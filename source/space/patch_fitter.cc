@@ -65,7 +65,7 @@ namespace saltus
   DenseMatrix
   PatchFitter<dim>::fit_differences(const std::vector<unsigned int> &patch,
                                     const unsigned int               degree,
-                                    const double                     power,
+                                    const unsigned int               power,
                                     bool &full_rank) const
   {
     const unsigned int n = polynomial_count<dim>(degree);
@@ -77,7 +77,10 @@ namespace saltus
           surroundings.centroids[patch[j + 1]]);
         space.monomials(xi, n, monomials.data());
         // A ring and the polytope inside it may have the same centroid.
-        weights[j]  = std::pow(std::max(xi.norm(), 1e-3), -power);
+        const double distance = std::max(std::sqrt(xi * xi), 1e-3);
+        weights[j]            = 1;
+        for (unsigned int i = 0; i < power; ++i)
+          weights[j] /= distance;
         rows.row(j) = weights[j] * monomials.tail(n - 1);
       }
     unsigned int      rank    = 0;
@@ -91,8 +94,11 @@ namespace saltus
   DenseMatrix
   PatchFitter<dim>::monomial_products(const unsigned int polytope)
   {
-    const unsigned int n        = polynomial_count<dim>(space.degree);
-    DenseMatrix        products = DenseMatrix::Zero(n, n), samples;
+    const unsigned int n = polynomial_count<dim>(space.degree);
+    // The coordinates have unit variance.
+    if (space.degree == 1 && !polytopes.mesh.is_axial())
+      return DenseMatrix::Identity(dim, dim);
+    DenseMatrix products = DenseMatrix::Zero(n, n), samples;
     for (const unsigned int cell : polytopes.members[polytope])
       {
         values.reinit(cell);
@@ -120,8 +126,10 @@ namespace saltus
          degree >= (polytopes.is_simplex(polytope) ? 1 : 2);
          --degree)
       {
-        std::vector<unsigned int> patch      = {polytope};
-        std::size_t               ring_start = 0;
+        std::vector<unsigned int> patch;
+        patch.reserve(4 * polynomial_count<dim>(degree));
+        patch.push_back(polytope);
+        std::size_t ring_start = 0;
         for (unsigned int ring = 1;
              ring <= surroundings.most_rings(degree, true) &&
              grow(patch, ring_start);

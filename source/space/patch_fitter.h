@@ -41,7 +41,7 @@ namespace saltus
     DenseMatrix
     fit_differences(const std::vector<unsigned int> &patch,
                     unsigned int                     degree,
-                    double                           power,
+                    unsigned int                     power,
                     bool                            &full_rank) const;
 
     /**

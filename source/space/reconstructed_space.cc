@@ -193,13 +193,14 @@ namespace saltus
                                         double            *result) const
   {
     const std::vector<unsigned int> &patch = fits[polytope].patch;
-    result[0]                              = u[patch[0]];
+    const double                     level = result[0] = u[patch[0]];
     for (unsigned int i = 1; i < n_monomials(polytope); ++i)
       {
-        result[i] = 0;
+        double sum = 0;
         for (unsigned int j = 1; j < patch.size(); ++j)
-          result[i] += fits[polytope].matrix[i * patch.size() + j] *
-                       (u[patch[j]] - result[0]);
+          sum +=
+            fits[polytope].matrix[i * patch.size() + j] * (u[patch[j]] - level);
+        result[i] = sum;
       }
   }
 

@@ -14,9 +14,24 @@ namespace saltus
     Point<dim> *next = points.data();
     for (unsigned int cell = begin; cell < end; ++cell)
       {
-        const CellGeometry<dim> geometry = mesh.geometry(cell);
-        for (const Point<dim> &reference : rules[geometry.kind].get_points())
-          *next++ = geometry.point(reference);
+        const CellGeometry<dim>        geometry = mesh.geometry(cell);
+        const std::vector<Point<dim>> &references =
+          rules[geometry.kind].get_points();
+        if (!geometry.affine)
+          {
+            for (const Point<dim> &reference : references)
+              *next++ = geometry.point(reference);
+            continue;
+          }
+        // These stay in registers.
+        const Point<dim>     origin = mesh.vertex(mesh.vertices_of(cell)[0]);
+        const Tensor<2, dim> J      = geometry.jacobian({});
+        for (const Point<dim> &reference : references)
+          {
+            for (unsigned int d = 0; d < dim; ++d)
+              (*next)[d] = origin[d] + J[d] * reference;
+            ++next;
+          }
       }
   }
 

@@ -192,7 +192,9 @@ namespace saltus
       {
         Graph keys;
         keys.offsets.reserve(indices.offsets.size());
-        keys.entries.reserve(indices.entries.size());
+        keys.entries.reserve(b == 0 ? indices.entries.size() :
+                                      indices.entries.size() -
+                                        maps[0].cell_dofs.entries.size());
         for (unsigned int c = 0; c < flat_mesh.n_cells(); ++c)
           {
             const unsigned int split = blocks == Blocks::one ?

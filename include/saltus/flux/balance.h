@@ -2,6 +2,8 @@
 
 #include <saltus/mesh/flat_mesh.h>
 
+#include <algorithm>
+#include <numeric>
 #include <set>
 
 namespace saltus
@@ -20,28 +22,38 @@ namespace saltus
             const std::vector<double> &cell_sources)
       : residuals(mesh.n_owned_cells())
     {
-      double outflow = 0;
-      for (unsigned int cell = 0; cell < residuals.size(); ++cell)
+      double     outflow  = 0;
+      double     entering = 0;
+      const auto count    = [&](const double flow) {
+        entering += std::max(flow, 0.);
+        outflow += std::max(-flow, 0.);
+      };
+      const unsigned int n = residuals.size();
+      for (unsigned int cell = 0; cell < n; ++cell)
         {
-          const auto count = [&](const double entering) {
-            (entering > 0 ? inflow : outflow) += std::abs(entering);
-          };
           residuals[cell] = -cell_sources[cell];
           count(cell_sources[cell]);
-          for (const unsigned int f : mesh.faces_of(cell))
-            {
-              residuals[cell] += mesh.face(f).cells[0] == cell ?
-                                   face_fluxes[f] :
-                                   -face_fluxes[f];
-              if (mesh.face(f).at_boundary())
-                count(-face_fluxes[f]);
-              else if (mesh.is_periodic(mesh.face(f)) &&
-                       mesh.face(f).cells[0] == cell)
-                inflow += std::abs(face_fluxes[f]);
-            }
-          largest = std::max(largest, std::abs(residuals[cell]));
         }
-      inflow  = dealii::Utilities::MPI::sum(inflow, mesh.communicator());
+      for (unsigned int f = 0; f < mesh.n_faces(); ++f)
+        {
+          const Face &face = mesh.face(f);
+          if (face.cells[1] < n)
+            residuals[face.cells[1]] -= face_fluxes[f];
+          if (face.cells[0] >= n)
+            continue;
+          residuals[face.cells[0]] += face_fluxes[f];
+          if (face.at_boundary())
+            count(-face_fluxes[f]);
+          else if (mesh.is_periodic(face))
+            entering += std::abs(face_fluxes[f]);
+        }
+      largest = std::accumulate(residuals.begin(),
+                                residuals.end(),
+                                0.,
+                                [](const double most, const double residual) {
+                                  return std::max(most, std::abs(residual));
+                                });
+      inflow  = dealii::Utilities::MPI::sum(entering, mesh.communicator());
       largest = dealii::Utilities::MPI::max(largest, mesh.communicator());
       if (inflow == 0)
         inflow = dealii::Utilities::MPI::sum(outflow, mesh.communicator());

@@ -28,10 +28,22 @@ namespace saltus
      */
     template <typename Vertices>
     CellGeometry(const CellKind kind, const bool affine, const Vertices &vertex)
-      : kind(kind)
-      , affine(affine)
-      , origin(vertex(0))
     {
+      reinit(kind, affine, vertex);
+    }
+
+    /**
+     * The same in place, which saves a copy.
+     */
+    template <typename Vertices>
+    [[gnu::always_inline]] void
+    reinit(const CellKind  new_kind,
+           const bool      is_affine,
+           const Vertices &vertex)
+    {
+      kind   = new_kind;
+      affine = is_affine;
+      origin = vertex(0);
       // Differences keep their digits on a mesh far from the origin.
       for (unsigned int d = 0; d < dim; ++d)
         {
@@ -40,16 +52,8 @@ namespace saltus
           for (unsigned int i = 0; i < dim; ++i)
             corner_jacobian[i][d] = edge[i];
         }
-      if (affine)
-        return;
-      warps.emplace();
-      for (unsigned int v = 0; v < n_corners; ++v)
-        {
-          (*warps)[v] = vertex(v) - origin;
-          for (unsigned int d = 0; d < dim; ++d)
-            if (((v >> d) & 1U) != 0)
-              (*warps)[v] -= vertex(1U << d) - origin;
-        }
+      if (!affine)
+        measure_warps(vertex);
     }
 
     Point<dim>
@@ -68,20 +72,7 @@ namespace saltus
     Tensor<2, dim>
     jacobian(const Point<dim> &reference) const
     {
-      Tensor<2, dim> result = corner_jacobian;
-      if (!affine)
-        for (unsigned int v = 3; v < n_corners; ++v)
-          for (unsigned int d = 0; d < dim; ++d)
-            {
-              const bool at_one  = ((v >> d) & 1U) != 0;
-              Point<dim> on_face = reference;
-              on_face[d]         = at_one ? 1 : 0;
-              const double slope =
-                (at_one ? 1 : -1) * vertex_function(dim, hypercube, v, on_face);
-              for (unsigned int i = 0; i < dim; ++i)
-                result[i][d] += slope * (*warps)[v][i];
-            }
-      return result;
+      return affine ? corner_jacobian : warped_jacobian(reference);
     }
 
     /**
@@ -110,6 +101,38 @@ namespace saltus
     bool     affine = true;
 
   private:
+    template <typename Vertices>
+    [[gnu::noinline]] void
+    measure_warps(const Vertices &vertex)
+    {
+      warps.emplace();
+      for (unsigned int v = 0; v < n_corners; ++v)
+        {
+          (*warps)[v] = vertex(v) - origin;
+          for (unsigned int d = 0; d < dim; ++d)
+            if (((v >> d) & 1U) != 0)
+              (*warps)[v] -= vertex(1U << d) - origin;
+        }
+    }
+
+    [[gnu::noinline]] Tensor<2, dim>
+    warped_jacobian(const Point<dim> &reference) const
+    {
+      Tensor<2, dim> result = corner_jacobian;
+      for (unsigned int v = 3; v < n_corners; ++v)
+        for (unsigned int d = 0; d < dim; ++d)
+          {
+            const bool at_one  = ((v >> d) & 1U) != 0;
+            Point<dim> on_face = reference;
+            on_face[d]         = at_one ? 1 : 0;
+            const double slope =
+              (at_one ? 1 : -1) * vertex_function(dim, hypercube, v, on_face);
+            for (unsigned int i = 0; i < dim; ++i)
+              result[i][d] += slope * (*warps)[v][i];
+          }
+      return result;
+    }
+
     static constexpr unsigned int n_corners = 1U << dim;
 
     Point<dim>     origin;

@@ -41,6 +41,9 @@ namespace saltus
     explicit GaussSeidel(SparsePointer matrix, unsigned int n_sweeps = 1);
 
     void
+    apply(double *destination, const double *source) const override;
+
+    void
     smooth_before(double *x, const double *b, double *residual) const override;
 
     void

@@ -14,6 +14,7 @@ namespace saltus
   {
     class DifferenceOperator;
     class SplitMatrix;
+    class EpetraRows;
   } // namespace internal
 
 
@@ -66,10 +67,7 @@ namespace saltus
     explicit SparseOperator(std::shared_ptr<const Epetra_CrsMatrix> matrix);
 
     const Epetra_CrsMatrix &
-    trilinos_matrix() const
-    {
-      return *matrix;
-    }
+    trilinos_matrix() const;
 
     MPI_Comm
     communicator() const;
@@ -77,13 +75,34 @@ namespace saltus
     unsigned int
     n_rows() const
     {
-      return matrix->NumMyRows();
+      return row_map->NumMyElements();
     }
+
+    unsigned int
+    n_global_rows() const
+    {
+      return row_map->NumGlobalElements();
+    }
+
+    /**
+     * The owned ones and the ghosts.
+     */
+    unsigned int
+    n_local_columns() const
+    {
+      return first_ghost + ghost_buffer.size();
+    }
+
+    /**
+     * The entries on all ranks. Collective.
+     */
+    std::size_t
+    n_global_entries() const;
 
     unsigned int
     n_owned_columns() const
     {
-      return matrix->DomainMap().NumMyElements();
+      return domain_map->NumMyElements();
     }
 
     void
@@ -172,6 +191,11 @@ namespace saltus
     friend class internal::DifferenceOperator;
     friend class internal::SplitMatrix;
 
+    explicit SparseOperator(std::unique_ptr<const internal::EpetraRows> rows);
+
+    void
+    make_halo(const Epetra_CrsMatrix &filled);
+
     /**
      * destination += A^T y, where @p source_of(row) gives y row by row.
      */
@@ -181,9 +205,16 @@ namespace saltus
 
     mutable std::weak_ptr<const internal::SplitMatrix> split;
 
-    std::shared_ptr<const Epetra_CrsMatrix> matrix;
-    std::shared_ptr<const Halo>             halo;
-    mutable std::vector<double>             column_buffer, ghost_buffer;
+
+    /**
+     * One of the two is null; the other keeps the maps.
+     */
+    std::shared_ptr<const internal::EpetraRows> own_rows;
+    std::shared_ptr<const Epetra_CrsMatrix>     matrix;
+    const Epetra_Map *row_map = nullptr, *domain_map = nullptr;
+
+    std::shared_ptr<const Halo> halo;
+    mutable std::vector<double> column_buffer, ghost_buffer;
 
     /**
      * What one thread adds to the columns from `first` on, and to the ghosts.

@@ -77,14 +77,18 @@ namespace saltus
     void
     reinit(const unsigned int new_cell)
     {
-      cell     = new_cell;
-      geometry = mesh->geometry(cell);
+      cell                  = new_cell;
+      const Indices corners = mesh->vertices_of(cell);
+      geometry.reinit(mesh->kind(cell),
+                      mesh->is_affine(cell),
+                      [&](const unsigned int v) -> const Point<dim> & {
+                        return mesh->vertex(corners[v]);
+                      });
       maps.resize(geometry.affine ? 1 : size());
       for (unsigned int q = 0; q < maps.size(); ++q)
         {
-          maps[q].jacobian    = geometry.jacobian(rules[kind()].point(q));
-          maps[q].inverse     = invert(maps[q].jacobian);
-          maps[q].determinant = dealii::determinant(maps[q].jacobian);
+          const Tensor<2, dim> J = geometry.jacobian(rules[kind()].point(q));
+          maps[q]                = {J, invert(J), dealii::determinant(J)};
         }
     }
 

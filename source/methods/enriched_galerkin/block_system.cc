@@ -32,7 +32,7 @@ namespace saltus
     if (assembly == Assembly::tuned && form != nullptr &&
         form->affine_form() != nullptr)
       {
-        continuous = form->affine_form()->continuous_rows();
+        continuous = form->affine_form()->continuous_rows(false);
         if (extent == Extent::all)
           {
             constants = form->affine_form()->constant_rows();

@@ -159,11 +159,10 @@ namespace saltus::internal
     /**
      * A very thin cell must not see two means. So the owned nodes that such
      * cells join get one value: the mean of those on the boundary, or else of
-     * all. A barrier joins none. Returns the matrices that make these means,
-     * and that hand them out.
+     * all. A barrier joins none. Returns a row of weights for each such set.
      */
     template <int dim>
-    std::array<CsrMatrix, 2>
+    CsrMatrix
     tie_thin_cells(const Problem<dim>  &problem,
                    const DofMap        &nodes,
                    const CellWeights   &weights,
@@ -187,32 +186,43 @@ namespace saltus::internal
       for (unsigned int node = 0; node < firsts.size(); ++node)
         firsts[node] = sets.find(node);
 
-      const CsrMatrix members  = embedding(firsts, firsts.size());
-      CsrMatrix       averages = members;
-      const auto      is_held  = [&means](const unsigned int node) {
+      const CsrMatrix members = embedding(firsts, firsts.size());
+      CsrMatrix       averages;
+      const auto      is_held = [&means](const unsigned int node) {
         return means.count(node) > 0;
       };
-      for (unsigned int first = 0, k = 0; first < firsts.size(); ++first)
-        {
-          const Indices own    = members.pattern[first];
-          const double  n_held = std::count_if(own.begin(), own.end(), is_held);
-          for (const unsigned int node : own)
-            averages.values[k++] =
-              n_held == 0 ? 1. / own.size() : (is_held(node) ? 1 / n_held : 0);
-        }
-      return {std::move(averages), transpose(members)};
+      for (unsigned int first = 0; first < firsts.size(); ++first)
+        if (const Indices own = members.pattern[first]; own.size() > 1)
+          {
+            const double n_held =
+              std::count_if(own.begin(), own.end(), is_held);
+            for (const unsigned int node : own)
+              averages.push(node,
+                            n_held == 0 ? 1. / own.size() :
+                                          (is_held(node) ? 1 / n_held : 0));
+            averages.pattern.end_row();
+          }
+      return averages;
     }
 
-
-    OperatorPointer
-    local_product(const CsrMatrix &left, const CsrMatrix &right)
+    /**
+     * Gives the nodes of each row their mean, and leaves the others; or the
+     * transpose of that.
+     */
+    void
+    apply_ties(const CsrMatrix &averages, const bool transposed, double *x)
     {
-      return make_operator(
-        [=, between = std::vector<double>(right.n_rows())](
-          double *destination, const double *source) mutable {
-          right.vmult(between.data(), source);
-          left.vmult(destination, between.data());
-        });
+      for (unsigned int row = 0; row < averages.n_rows(); ++row)
+        {
+          const Indices own = averages.pattern[row];
+          const double *weights =
+            averages.values.data() + averages.pattern.offsets[row];
+          double sum = 0;
+          for (unsigned int i = 0; i < own.size(); ++i)
+            sum += (transposed ? 1 : weights[i]) * x[own[i]];
+          for (unsigned int i = 0; i < own.size(); ++i)
+            x[own[i]] = (transposed ? weights[i] : 1) * sum;
+        }
     }
 
 
@@ -232,6 +242,8 @@ namespace saltus::internal
 
       CsrMatrix rows;
       rows.n_columns = nodes.n_local();
+      rows.pattern.entries.reserve(nodes.cell_dofs.entries.size());
+      rows.values.reserve(nodes.cell_dofs.entries.size());
       for (unsigned int cell = 0; cell < weights.size(); ++cell)
         {
           for (const unsigned int node : nodes[cell])
@@ -306,10 +318,8 @@ namespace saltus::internal
         const BoundaryMeans means = boundary_means(held);
         const CellWeights   weights(problem, nodes);
         rows = lift_all_nodes(nodes, weights, means);
-        const auto [averages, copies] =
-          tie_thin_cells(problem, nodes, weights, means);
-        ties            = local_product(copies, averages);
-        transposed_ties = local_product(transpose(averages), transpose(copies));
+        ties = std::make_shared<CsrMatrix>(
+          tie_thin_cells(problem, nodes, weights, means));
 
         CsrMatrix block = linear_combination(
           1,
@@ -340,26 +350,28 @@ namespace saltus::internal
                                 const OperatorPointer &of_constants) const
   {
     const unsigned int n = transposed->n_owned_columns();
-    return make_operator([                =,
-                          transposed      = transposed,
-                          ties            = ties,
-                          transposed_ties = transposed_ties,
+    return make_operator([           =,
+                          transposed = transposed,
+                          ties       = ties,
+
                           residual = std::vector<double>(transposed->n_rows()),
-                          tied     = std::vector<double>(ties ? n : 0),
-                          untied   = std::vector<double>(ties ? n : 0)](
+                          tied     = std::vector<double>(ties ? n : 0)](
                            double *destination, const double *source) mutable {
       of_nodes->apply(destination, source);
       if (ties)
-        transposed_ties->apply(tied.data(), source);
+        {
+          std::copy_n(source, n, tied.begin());
+          apply_ties(*ties, true, tied.data());
+        }
       transposed->add_product(
         residual.data(), source + n, -1, ties ? tied.data() : source);
       of_constants->apply(destination + n, residual.data());
       if (!ties)
         return transposed->add_transposed_product(
           destination, -1, destination + n);
-      std::fill(untied.begin(), untied.end(), 0.);
-      transposed->add_transposed_product(untied.data(), 1, destination + n);
-      ties->apply(tied.data(), untied.data());
+      std::fill(tied.begin(), tied.end(), 0.);
+      transposed->add_transposed_product(tied.data(), 1, destination + n);
+      apply_ties(*ties, false, tied.data());
       std::transform(destination,
                      destination + n,
                      tied.begin(),

@@ -56,7 +56,7 @@ namespace saltus::internal
     /**
      * E is this one's transpose, followed by the `ties` if there are any.
      */
-    SparsePointer   transposed;
-    OperatorPointer ties, transposed_ties;
+    SparsePointer                    transposed;
+    std::shared_ptr<const CsrMatrix> ties;
   };
 } // namespace saltus::internal

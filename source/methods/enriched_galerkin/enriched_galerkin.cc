@@ -152,14 +152,17 @@ namespace saltus
 
       /**
        * The constants stay small, so their coupling to the continuous unknowns
-       * needs no differences. Their block has been lowered by the @p relief.
+       * needs no differences. Their block has been lowered by the @p relief;
+       * @p relieved, if given, gets its product as it then is.
        */
       static OperatorPointer
-      by_differences(const Job                            &job,
-                     const SymmetricBlockMatrix           &blocks,
-                     std::vector<double>                   of_nodes,
-                     std::vector<double>                   of_cells,
-                     const std::map<unsigned int, double> &relief)
+      by_differences(
+        const Job                                           &job,
+        const SymmetricBlockMatrix                          &blocks,
+        std::vector<double>                                  of_nodes,
+        std::vector<double>                                  of_cells,
+        const std::map<unsigned int, double>                &relief,
+        std::shared_ptr<const internal::DifferenceOperator> *relieved)
       {
         const unsigned int    n     = of_nodes.size();
         const OperatorPointer first = job.flows.add_block(
@@ -173,6 +176,8 @@ namespace saltus
           of_cells[cell] -= amount;
         const auto second = std::make_shared<internal::DifferenceOperator>(
           blocks.second, std::move(of_cells));
+        if (relieved != nullptr)
+          *relieved = std::make_shared<internal::DifferenceOperator>(*second);
         for (const auto &[cell, amount] : relief)
           second->add_leak(cell, amount);
         job.flows.add_block({&job.space.block(1),
@@ -227,27 +232,39 @@ namespace saltus
           continuous,
           distribute(std::exchange(blocks.coupling, {}), cells, nodes),
           distribute(std::exchange(blocks.constants, {}), cells));
-        operators.matrix =
-          job.flows.is_published ?
-            matrix :
-            by_differences(
-              job, *matrix, std::move(of_nodes), std::move(of_cells), relief);
+        // The block of the constants is then a two-point matrix.
+        const bool is_two_point = lifting && !lifting->own_block &&
+                                  job.integrator.affine_form() != nullptr &&
+                                  !task.problem.has_interfaces();
+        std::shared_ptr<const internal::DifferenceOperator> relieved;
+        operators.matrix              = job.flows.is_published ?
+                                          matrix :
+                                          by_differences(job,
+                                            *matrix,
+                                            std::move(of_nodes),
+                                            std::move(of_cells),
+                                            relief,
+                                            is_two_point ? &relieved : nullptr);
         job.statistics.times.assembly = job.stopwatch.lap();
         if (operators.preconditioner)
           return std::move(blocks.rhs);
 
-        const OperatorPointer first_inverse =
-          by_lines ? internal::line_preconditioner(
-                       task.problem, job.space, local, continuous, job.solver) :
-                     invert_nodes(job, continuous);
-
         // The products have their own copy, in half the memory.
-        continuous = nullptr;
         if (!job.flows.is_published)
           matrix->first = nullptr;
+        const OperatorPointer first_inverse =
+          by_lines ?
+            internal::line_preconditioner(task.problem,
+                                          job.space,
+                                          local,
+                                          std::exchange(continuous, {}),
+                                          job.solver) :
+            invert_nodes(job, std::move(continuous));
         const OperatorPointer second_inverse = job.solver.multigrid(
           lifting && lifting->own_block ? *lifting->own_block : *matrix->second,
           internal::cycle_for_enriched_constants(dim, job.space.degree()));
+        if (relieved)
+          operators.correction = {relieved, second_inverse};
         operators.preconditioner = modulo_kernel(
           job,
           *matrix->second,
@@ -263,7 +280,7 @@ namespace saltus
       }
 
       static OperatorPointer
-      invert_nodes(const Job &job, const SparsePointer &continuous)
+      invert_nodes(const Job &job, SparsePointer continuous)
       {
         const Task<dim>              &task = job.task;
         const internal::CycleSettings cycle =
@@ -276,6 +293,10 @@ namespace saltus
           auxiliary.with_averages && has_stretched_hypercubes(task.problem);
         if (auxiliary.with_averages && !auxiliary.gauss_lobatto)
           return job.solver.multigrid(*continuous, cycle);
+        const auto smoother           = auxiliary.gauss_lobatto ?
+                                          std::make_shared<GaussSeidel>(continuous) :
+                                          nullptr;
+        continuous                    = nullptr;
         const OperatorPointer inverse = job.solver.multigrid(
           {EnrichedBlocks(task.problem,
                           job.space,
@@ -285,11 +306,9 @@ namespace saltus
              .continuous,
            *job.space.block(0).partitioner},
           cycle);
-        return auxiliary.gauss_lobatto ?
-                 between_smoothing(std::make_shared<GaussSeidel>(continuous),
-                                   inverse,
-                                   continuous->n_rows()) :
-                 inverse;
+        return smoother ? between_smoothing(
+                            smoother, inverse, job.space.block(0).n_owned()) :
+                          inverse;
       }
 
       static OperatorPointer

@@ -87,8 +87,7 @@ namespace saltus
         owned_numbers[i] = blocks[i] == of_columns ? next++ : -1;
       const double *numbers = A.with_ghosts(owned_numbers.data());
 
-      std::vector<unsigned int> columns(A.trilinos_matrix().NumMyCols(),
-                                        no_index);
+      std::vector<unsigned int> columns(A.n_local_columns(), no_index);
       std::vector<int>          ghosts;
       for (unsigned int j = 0; j < columns.size(); ++j)
         if (const int number = static_cast<int>(numbers[j]);

@@ -53,7 +53,16 @@ namespace saltus
       LocalTerms           terms;
       for (const unsigned int f : mesh.boundary_faces())
         worker->add_face(f, terms);
-      LocalSystem system(continuous.space.block().cell_couplings());
+
+      // A diagonal, and the couplings in the cells at the boundary.
+      const DofMap &dofs = continuous.space.block();
+      Graph         groups;
+      for (unsigned int node = 0; node < dofs.n_local(); ++node)
+        groups.add_row({&node, 1});
+      for (const unsigned int f : mesh.boundary_faces())
+        groups.add_row(dofs[mesh.face(f).cells[0]]);
+      LocalSystem system(
+        compose(transpose(groups, dofs.n_local()), groups, dofs.n_local()));
       system.copier()(terms);
       continuous.space.block().condense(system.matrix);
       return distribute(system.matrix, *continuous.space.block().partitioner);

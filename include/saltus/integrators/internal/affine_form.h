@@ -26,10 +26,11 @@ namespace saltus
 
     /**
      * For the continuous unknowns: the terms of the owned cells, without their
-     * boundary faces.
+     * boundary faces. Rows that those faces or an interface add to always keep
+     * their zeros.
      */
     CsrMatrix
-    continuous_rows() const;
+    continuous_rows(bool keeps_zeros = true) const;
 
     /**
      * For the constants of an enriched space in two blocks: their interior
@@ -40,6 +41,15 @@ namespace saltus
 
     CsrMatrix
     constant_rows() const;
+
+    /**
+     * Times |F|, and zero on the boundary.
+     */
+    double
+    penalty(const unsigned int face) const
+    {
+      return weights[face].penalty;
+    }
 
     /**
      * Sets the rows of interior faces; see InteriorPenaltyIntegrator.
