@@ -4,6 +4,77 @@
 
 namespace saltus
 {
+  namespace
+  {
+    /**
+     * The steps of WeakGradient::compute() for the mixed method of lowest order
+     * on a simplex, at sizes that the compiler knows. Returns false if the mass
+     * matrix is too ill conditioned to be factorised.
+     */
+    template <int dim, typename CellMatrices>
+    bool
+    compute_lowest_mixed(const DenseMatrix    &functions,
+                         const DenseMatrix    &moments,
+                         const Tensor<2, dim> &metric,
+                         CellMatrices         &result)
+    {
+      constexpr int n = dim + 1;
+      using Square    = Eigen::Matrix<double, n, n, Eigen::RowMajor>;
+      using Wide      = Eigen::Matrix<double, n, n + 1, Eigen::RowMajor>;
+      using AtPoint   = Eigen::Matrix<double, dim, n, Eigen::RowMajor>;
+      Eigen::Matrix<double, dim, dim> weights;
+      for (unsigned int k = 0; k < dim * dim; ++k)
+        weights(k / dim, k % dim) = metric[k / dim][k % dim];
+      Square factor = Square::Zero();
+      for (Eigen::Index row = 0; row < functions.rows(); row += dim)
+        {
+          const Eigen::Map<const AtPoint> own(&functions(row, 0));
+          const AtPoint                   weighted = weights.lazyProduct(own);
+          factor += own.transpose().lazyProduct(weighted);
+        }
+
+      Wide gradient = Eigen::Map<const Wide>(moments.data());
+      for (int i = 0; i < n; ++i)
+        {
+          for (int j = 0; j <= i; ++j)
+            {
+              for (int k = 0; k < j; ++k)
+                factor(i, j) -= factor(i, k) * factor(j, k);
+              if (j < i)
+                gradient.row(i) -=
+                  (factor(i, j) /= factor(j, j)) * gradient.row(j);
+            }
+          if (!(factor(i, i) > 0))
+            return false;
+          gradient.row(i) /= factor(i, i) = std::sqrt(factor(i, i));
+        }
+
+      const Eigen::Matrix<double, n + 1, n + 1> stiffness =
+        gradient.transpose().lazyProduct(gradient);
+      const Eigen::Matrix<double, 1, n> response =
+        stiffness.template topRightCorner<1, n>() / stiffness(0, 0);
+      const Square extended = gradient.template rightCols<n>() -
+                              gradient.col(0).lazyProduct(response);
+      const Square condensed = extended.transpose().lazyProduct(extended);
+      for (int i = n; i-- > 0;)
+        {
+          for (int j = i + 1; j < n; ++j)
+            gradient.row(i) -= factor(j, i) * gradient.row(j);
+          gradient.row(i) /= factor(i, i);
+        }
+      const auto store = [](const auto &matrix, std::vector<double> &entries) {
+        entries.assign(matrix.data(), matrix.data() + matrix.size());
+      };
+      store(gradient, result.gradient);
+      store(stiffness, result.stiffness);
+      result.interior_inverse.assign(1, 1 / stiffness(0, 0));
+      store(response, result.interior_response);
+      store(condensed, result.condensed);
+      return true;
+    }
+  } // namespace
+
+
   template <int dim>
   struct WeakGradient<dim>::Reference
   {
@@ -169,6 +240,10 @@ namespace saltus
     const bool         uniform =
       values.is_uniform() && !problem.coefficient_varies(values.cell);
 
+    if (is_mixed && is_lowest && uniform && values.kind() == simplex &&
+        compute_lowest_mixed(
+          functions, reference.moments, metrics(0)[0], result))
+      return;
     std::array<DenseMatrix, 2>    weighted = {functions, functions};
     std::array<Tensor<2, dim>, 2> metric;
     for (unsigned int q = 0; q < values.size(); ++q)

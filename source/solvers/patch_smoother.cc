@@ -23,6 +23,40 @@ namespace saltus::internal
         factorise(patch, labels, places);
         work.resize(std::max<std::size_t>(work.size(), patches[patch].size()));
       }
+    sort_matrix();
+    if (dealii::Utilities::MPI::n_mpi_processes(matrix->communicator()) == 1)
+      matrix = nullptr;
+  }
+
+
+  void
+  PatchSmoother::sort_matrix()
+  {
+    const SparseOperator     &A = *matrix;
+    std::vector<unsigned int> numbers(A.n_local_columns());
+    std::iota(numbers.begin(), numbers.end(), 0U);
+    for (unsigned int i = 0; i < patches.entries.size(); ++i)
+      numbers[patches.entries[i]] = i;
+    sorted = build_by_rows(A.n_rows(),
+                           numbers.size(),
+                           A.offsets[A.n_rows()],
+                           [&](unsigned int,
+                               const unsigned int begin,
+                               const unsigned int end,
+                               CsrMatrix         &result) {
+                             std::vector<unsigned int> columns;
+                             for (unsigned int i = begin; i < end; ++i)
+                               {
+                                 const int *range =
+                                   A.offsets + patches.entries[i];
+                                 columns.clear();
+                                 for (int k = range[0]; k < range[1]; ++k)
+                                   columns.push_back(numbers[A.columns[k]]);
+                                 result.add_row(columns, A.values + range[0]);
+                               }
+                           });
+    sorted_x.resize(numbers.size());
+    sorted_b.resize(A.n_rows());
   }
 
 
@@ -113,29 +147,33 @@ namespace saltus::internal
   }
 
 
-  inline void
-  PatchSmoother::relax(const unsigned int patch,
-                       double            *x,
-                       const double      *b,
-                       const double      *ghosts) const
+  inline double
+  PatchSmoother::defect(const std::size_t row, const unsigned int end) const
   {
-    const SparseOperator &A      = *matrix;
-    const Indices         rows   = patches[patch];
-    const std::size_t    *starts = &row_starts[patches.offsets[patch]];
-    double *const         step   = work.data();
+    const unsigned int *columns = sorted.pattern.entries.data();
+    double              sum     = sorted_b[row];
+    for (std::size_t k = sorted.pattern.offsets[row];
+         k < sorted.pattern.offsets[row + 1] && columns[k] < end;
+         ++k)
+      sum -= sorted.values[k] * sorted_x[columns[k]];
+    return sum;
+  }
+
+
+  inline void
+  PatchSmoother::relax(const unsigned int patch, const bool from_zero) const
+  {
+    const Indices      rows   = patches[patch];
+    const std::size_t  first  = patches.offsets[patch];
+    const std::size_t *starts = &row_starts[first];
+    double *const      step   = work.data();
     for (unsigned int i = 0; i < rows.size(); ++i)
       {
-        double defect = b[rows[i]];
-        int    last   = A.offsets[rows[i] + 1];
-        for (; A.columns[last - 1] >= A.first_ghost; --last)
-          if (ghosts != nullptr)
-            defect -=
-              A.values[last - 1] * ghosts[A.columns[last - 1] - A.first_ghost];
-        defect -= A.partial_product(A.offsets[rows[i]], last, x);
-        const std::size_t n = starts[i + 1] - starts[i] - 1;
+        double            sum = defect(first + i, from_zero ? first : no_index);
+        const std::size_t n   = starts[i + 1] - starts[i] - 1;
         for (std::size_t k = 0; k < n; ++k)
-          defect -= factors[starts[i] + k] * step[i - n + k];
-        step[i] = defect;
+          sum -= factors[starts[i] + k] * step[i - n + k];
+        step[i] = sum;
       }
     for (unsigned int i = 0; i < rows.size(); ++i)
       step[i] *= factors[starts[i + 1] - 1];
@@ -145,7 +183,7 @@ namespace saltus::internal
         const std::size_t n   = starts[i + 1] - starts[i] - 1;
         for (std::size_t k = 0; k < n; ++k)
           step[i - n + k] -= factors[starts[i] + k] * own;
-        x[rows[i]] += own;
+        sorted_x[first + i] = from_zero ? own : sorted_x[first + i] + own;
       }
   }
 
@@ -155,19 +193,50 @@ namespace saltus::internal
                                const double *b,
                                double       *residual) const
   {
-    std::fill_n(x, matrix->n_rows(), 0.);
+    const std::vector<unsigned int> &rows = patches.entries;
+    for (std::size_t i = 0; i < rows.size(); ++i)
+      sorted_b[i] = b[rows[i]];
     for (unsigned int patch = 0; patch < patches.n_rows(); ++patch)
-      relax(patch, x, b, nullptr);
-    if (residual != nullptr)
-      matrix->add_product(residual, b, -1, x);
+      relax(patch, true);
+    hand_out(x);
+    if (residual == nullptr)
+      return;
+    fetch_ghosts(x);
+    for (std::size_t i = 0; i < rows.size(); ++i)
+      residual[rows[i]] = defect(i, no_index);
   }
 
 
   void
   PatchSmoother::smooth_after(double *x, const double *b) const
   {
-    const double *ghosts = matrix->ghost_values(x);
+    const std::vector<unsigned int> &rows = patches.entries;
+    for (std::size_t i = 0; i < rows.size(); ++i)
+      {
+        sorted_b[i] = b[rows[i]];
+        sorted_x[i] = x[rows[i]];
+      }
+    fetch_ghosts(x);
     for (unsigned int patch = patches.n_rows(); patch-- > 0;)
-      relax(patch, x, b, ghosts);
+      relax(patch, false);
+    hand_out(x);
+  }
+
+
+  void
+  PatchSmoother::fetch_ghosts(const double *x) const
+  {
+    if (matrix)
+      std::copy_n(matrix->ghost_values(x),
+                  sorted_x.size() - sorted_b.size(),
+                  sorted_x.data() + sorted_b.size());
+  }
+
+
+  void
+  PatchSmoother::hand_out(double *x) const
+  {
+    for (std::size_t i = 0; i < sorted_b.size(); ++i)
+      x[patches.entries[i]] = sorted_x[i];
   }
 } // namespace saltus::internal

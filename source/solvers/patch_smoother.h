@@ -41,13 +41,35 @@ namespace saltus::internal
               const std::vector<unsigned int> &places);
 
     void
-    relax(unsigned int  patch,
-          double       *x,
-          const double *b,
-          const double *ghosts) const;
+    sort_matrix();
 
+    /**
+     * b - A x in a @p row of `sorted`, with the columns below @p end alone.
+     */
+    double
+    defect(std::size_t row, unsigned int end) const;
+
+    void
+    relax(unsigned int patch, bool from_zero) const;
+
+    void
+    fetch_ghosts(const double *x) const;
+
+    void
+    hand_out(double *x) const;
+
+    /**
+     * After the set-up it is kept only to exchange ghosts.
+     */
     SparsePointer matrix;
     Graph         patches;
+
+    /**
+     * A patch's rows lie far apart, so the sweeps work on copies in the order
+     * of `patches`. The ghosts follow the owned unknowns.
+     */
+    CsrMatrix                   sorted;
+    mutable std::vector<double> sorted_x, sorted_b;
 
     /**
      * L D L^T. For each entry of `patches`, its row of L from the first entry

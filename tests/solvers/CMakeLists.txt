@@ -1,4 +1,4 @@
 saltus_pick_up_tests()
-foreach(name flat_cells scattered_cells)
+foreach(name balanced_cells flat_cells scattered_cells)
   saltus_add_script_test(solvers/${name} ${name}.py)
 endforeach()

@@ -1,7 +1,10 @@
-// GaussSeidel against sweeps written out on a dense matrix.
+// Sparse matrices and GaussSeidel against the same written out on a dense
+// matrix.
 
 #include <saltus/solvers/smoothers.h>
 
+#include <algorithm>
+#include <numeric>
 #include <random>
 #include <vector>
 
@@ -99,5 +102,77 @@ TEST_CASE(sweeps_are_those_of_the_textbook)
           sweep(A, expected, b, s % 2 == 1);
         for (unsigned int i = 0; i < n; ++i)
           expect_at_most(std::abs(x[i] - expected[i]), 1e-13, "x after");
+
+        smoother.apply(x.data(), b.data());
+        expected.assign(n, 0.);
+        for (unsigned int s = 0; s < 2 * n_sweeps; ++s)
+          sweep(A, expected, b, s % 2 == 0);
+        for (unsigned int i = 0; i < n; ++i)
+          expect_at_most(std::abs(x[i] - expected[i]), 1e-13, "x of both");
       }
+}
+
+
+TEST_CASE(trilinos_sees_the_same_entries)
+{
+  std::mt19937              generator(2);
+  const std::vector<Values> A      = random_matrix(generator, false);
+  const SparsePointer       matrix = compressed(A);
+  const Epetra_CrsMatrix   &epetra = matrix->trilinos_matrix();
+  expect(&epetra == &SparseOperator(*matrix).trilinos_matrix(),
+         "copies share one matrix");
+  std::vector<Values> seen(n, Values(n));
+  for (int i = 0; i < epetra.NumMyRows(); ++i)
+    {
+      int     size = 0, *columns = nullptr;
+      double *values = nullptr;
+      epetra.ExtractMyRowView(i, size, values, columns);
+      for (int k = 0; k < size; ++k)
+        seen[i][columns[k]] = values[k];
+    }
+  expect(seen == A, "the entries");
+}
+
+
+TEST_CASE(rows_and_blocks_of_any_size_land_in_their_places)
+{
+  std::mt19937              generator(3);
+  std::vector<unsigned int> all(n);
+  std::iota(all.begin(), all.end(), 0U);
+  std::vector<Values> expected(n, Values(n));
+  CsrMatrix           full, ragged;
+  full.n_columns = ragged.n_columns = n;
+  for (unsigned int i = 0; i < n; ++i)
+    full.add_row(all, expected[i].data());
+
+  for (unsigned int size = 1; size < n; ++size)
+    {
+      std::shuffle(all.begin(), all.end(), generator);
+      const std::vector<unsigned int> rows(all.begin(),
+                                           all.begin() + 1 + size / 3);
+      std::shuffle(all.begin(), all.end(), generator);
+      std::vector<unsigned int> columns(all.begin(), all.begin() + size);
+      ragged.add_row(columns, Values(columns.begin(), columns.end()).data());
+      const Indices stored = ragged.pattern[size - 1];
+      expect(std::is_sorted(stored.begin(), stored.end()) &&
+               std::is_permutation(
+                 stored.begin(), stored.end(), columns.begin(), columns.end()),
+             "the columns of a row");
+
+      if (size % 2 == 0)
+        std::sort(columns.begin(), columns.end());
+      Values block;
+      for (const unsigned int i : rows)
+        for (const unsigned int j : columns)
+          expected[i][j] += block.emplace_back(generator() % 100);
+      full.add(rows, columns, block.data());
+    }
+  expect(std::equal(ragged.values.begin(),
+                    ragged.values.end(),
+                    ragged.pattern.entries.begin()),
+         "values follow their columns");
+  for (std::size_t i = 0; i < n; ++i)
+    expect(
+      std::equal(expected[i].begin(), expected[i].end(), &full.values[i * n]),
+      "the sums of blocks");
 }
