@@ -69,6 +69,11 @@ namespace saltus
       kinds_present[record.kind] = true;
     for (bool &present : kinds_present)
       present = MPI::logical_or(present, communicator());
+    // Methods have one space on all faces.
+    if (dim == 3 && has(simplex) && has(hypercube))
+      throw InputError("",
+                       "the mesh has both tetrahedra and hexahedra. Cut the "
+                       "hexahedra into tetrahedra.");
 
 
     const dealii::QGauss<dim> rule(2);

@@ -6,6 +6,8 @@
 #include <saltus/base/internal/threads.h>
 #include <saltus/mesh/periodic.h>
 
+#include <map>
+
 #include "../bounds/tensor_energies.h"
 #include "../mesh/cell_measure.h"
 #include "../problem/origins.h"
@@ -119,9 +121,36 @@ namespace saltus::internal
               parts.erase(parts.begin() + place);
               blocks.erase(blocks.begin() + place);
             }
-        if (blocks.empty())
-          return;
 
+        // A solid mesh has one kind of cell, and only some pieces of a grid are
+        // cut.
+        std::map<CellKind,
+                 std::pair<std::vector<unsigned int>,
+                           std::vector<CoarsePieces::Piece>>>
+          by_kind;
+        for (std::size_t i = 0; i < parts.size(); ++i)
+          {
+            auto &[own_blocks, own_parts] =
+              by_kind[dim == 3 && parts[i].mesh.n_cells() > 0 ?
+                        parts[i].mesh.kind(0) :
+                        simplex];
+            own_blocks.push_back(blocks[i]);
+            own_parts.push_back(std::move(parts[i]));
+          }
+        for (const auto &[kind, own] : by_kind)
+          solve_together(own.first, own.second);
+      }
+
+      /**
+       * The blocks that got linear conditions in place of fixed ones.
+       */
+      std::vector<unsigned int> pinched;
+
+    private:
+      void
+      solve_together(const std::vector<unsigned int>        &blocks,
+                     const std::vector<CoarsePieces::Piece> &parts)
+      {
         MeshData batch;
         batch.dimension = dim;
         std::vector<SampleShape> shapes;
@@ -151,12 +180,7 @@ namespace saltus::internal
             set_block(model.blocks[blocks[i]], media[i]);
       }
 
-      /**
-       * The blocks that got linear conditions in place of fixed ones.
-       */
-      std::vector<unsigned int> pinched;
 
-    private:
       CoarsePieces::Piece
       piece(const unsigned int block) const
       {

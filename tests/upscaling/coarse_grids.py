@@ -124,6 +124,16 @@ expect_blocks(Upscaled("a multiplier within", {"a.grdecl": ROW + array("MULTX", 
 Upscaled("a multiplier between", {"a.grdecl": ROW + array("MULTX", (1, 0.25, 1, 1))},
          "Study/Coarse grid=2, 1, 1").warns("1 face with a resistance .* between two coarse blocks")
 
+# The last coarse block is sheared by a fault and so cut into tetrahedra; the others stay hexahedra. The resistances in
+# series are those of the row above.
+FAULTED = Grid((6, 1, 2), lambda i, j, k, a, b: 2 * k + (1 if i == 5 else 0)).text() + permeabilities(12, 100)
+for degree in (1, 2):
+    run = Upscaled("cut and whole blocks", {"a.grdecl": FAULTED + array("MULTX", 2 * (0.25, 1, 1, 1, 1, 1))},
+                   "Study/Coarse grid=3, 1, 1", f"Method/Degree={degree}")
+    run.check(all(are_close(tensor_of(row, suffix), k) for suffix in ("_lower", "_upper")
+                  for row, k in zip(run.rows(), (diagonal(40, 100, 100), diagonal(100, 100, 100)))) and
+              len(run.rows()) == 3, f"{run.rows()}")
+
 EXAMPLE = {name: (ROOT / "prm" / "examples" / name).read_bytes() for name in ("faulted.grdecl", "faulted.inc.gz")}
 one, three = (Upscaled("the example's grid", EXAMPLE, "Method/Degree=1", "Study/Coarse grid=5, 3, 2", ranks=ranks)
               for ranks in (1, 3))
