@@ -15,7 +15,8 @@ namespace saltus
       {0, 0.5, false});
     section.add("Maximum iterations",
                 max_iterations,
-                "A run that needs more ends with exit status 1.",
+                "A run that needs more ends with exit status 1, unless a "
+                "direct solve takes over a small problem at default settings.",
                 {1});
     section.add_choice(
       "Krylov method",
