@@ -29,9 +29,10 @@ namespace saltus
     class Aggregates
     {
     public:
-      explicit Aggregates(const SparseOperator &A)
+      Aggregates(const SparseOperator &A, const double strictness)
         : numbers(A.n_rows(), no_index)
         , largest(A.n_rows())
+        , strictness(strictness)
         , A(A)
         , n(static_cast<int>(A.n_rows()))
       {
@@ -71,12 +72,14 @@ namespace saltus
        */
       std::vector<double> largest;
 
+      double strictness;
+
     private:
       bool
       is_follower(const int k) const
       {
         return A.columns[k] < n && A.values[k] < 0 &&
-               -A.values[k] >= follows * largest[A.columns[k]];
+               -A.values[k] >= strictness * follows * largest[A.columns[k]];
       }
 
       bool
@@ -106,7 +109,7 @@ namespace saltus
       best_neighbour(const int row) const
       {
         unsigned int best     = no_index;
-        double       strength = follows * largest[row];
+        double       strength = strictness * follows * largest[row];
         for (int k = A.offsets[row]; k < A.offsets[row + 1] && A.columns[k] < n;
              ++k)
           if (-A.values[k] > strength && numbers[A.columns[k]] != no_index)
@@ -140,8 +143,9 @@ namespace saltus
             const std::size_t first = columns.size();
             const bool        is_inside =
               A.columns[A.offsets[row + 1] - 1] < A.first_ghost;
-            const double threshold = -smooths * aggregates.largest[row];
-            double       row_sum = 0, strong_sum = 0;
+            const double threshold =
+              -aggregates.strictness * smooths * aggregates.largest[row];
+            double row_sum = 0, strong_sum = 0;
             if (aggregates.numbers[row] != no_index)
               P.push(aggregates.numbers[row], 0);
             for (int k = A.offsets[row]; k < A.offsets[row + 1] && is_inside;
@@ -255,9 +259,10 @@ namespace saltus
   }
 
 
-  AggregatedLevel::AggregatedLevel(const SparseOperator &A)
+  AggregatedLevel::AggregatedLevel(const SparseOperator &A,
+                                   const double          strictness)
   {
-    const Aggregates aggregates(A);
+    const Aggregates aggregates(A, strictness);
     CsrMatrix        P = smoothed_prolongation(A, aggregates);
     CsrMatrix        coarse;
     std::vector<int> ghosts;

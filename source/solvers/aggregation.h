@@ -17,7 +17,11 @@ namespace saltus
    */
   struct AggregatedLevel
   {
-    explicit AggregatedLevel(const SparseOperator &fine);
+    /**
+     * @p strictness multiplies the shares from which a coupling counts as
+     * strong.
+     */
+    explicit AggregatedLevel(const SparseOperator &fine, double strictness = 1);
 
     /**
      * The cycle for @p fine, with @p below as the inverse on this level.

@@ -15,19 +15,20 @@ namespace saltus
      */
     OperatorPointer
     aggregate_above_ml(const SparseOperator                        &matrix,
-                       const PreconditionMultigrid::AdditionalData &data)
+                       const PreconditionMultigrid::AdditionalData &data,
+                       const double                                 strictness)
     {
       constexpr unsigned int most_direct_rows = 2000;
       constexpr unsigned int sweeps           = 2;
       const unsigned int     n_rows           = matrix.n_global_rows();
       if (n_rows <= most_direct_rows)
         return make_ml_cycle(matrix, data);
-      const AggregatedLevel coarse(matrix);
+      const AggregatedLevel coarse(matrix, strictness);
       if (const unsigned int n = coarse.matrix->n_global_rows();
           n == 0 || n > 0.7 * n_rows)
         return make_ml_cycle(matrix, data);
       return coarse.cycle(
-        matrix, sweeps, aggregate_above_ml(*coarse.matrix, data));
+        matrix, sweeps, aggregate_above_ml(*coarse.matrix, data, strictness));
     }
   } // namespace
 
@@ -78,9 +79,15 @@ namespace saltus
             std::make_shared<PreconditionMultigrid>(*coarse.matrix, below));
           return;
         }
-    cycle = hypre                     ? make_hypre_cycle(matrix, data) :
-            suits_aggregation(matrix) ? aggregate_above_ml(matrix, data) :
-                                        make_ml_cycle(matrix, data);
+    // Stretched quadrilaterals and hexahedra couple their corners at a fourth
+    // of the strongest, and have positive entries that ML takes for strong.
+    cycle = hypre ?
+              make_hypre_cycle(matrix, data) :
+            suits_aggregation(matrix) ?
+              aggregate_above_ml(matrix, data, 1) :
+            data.strong_threshold > 0.5 ?
+              aggregate_above_ml(matrix, data, data.strong_threshold / 0.25) :
+              make_ml_cycle(matrix, data);
   }
 
 
