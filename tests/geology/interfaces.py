@@ -9,6 +9,8 @@ METHODS = ["enriched galerkin", "interior penalty", "weak galerkin", "continuous
 HALVES = ["Problem/Material=x>0.5", "Material 0/Coefficient=2", "Material 1/Coefficient=0.25",
           "Interface a/Between=0, 1"]
 SQUARES = "Mesh/Cell type=hypercube"
+# ML may take three times the iterations of hypre.
+MOST_STEPS = 40 if Run("hypre", {}, "Solver/Multigrid=hypre").summary is not None else 120
 
 
 def wall(resistance: float | str, *settings: str) -> Run:
@@ -26,7 +28,7 @@ for method in METHODS:
                      ["Solver/Krylov method=direct"]):
         wall(0.25, name, *drop(), *settings).flow(0.4, tolerance=1e-5).encloses(0.4, gap=1e-4)
     run = wall(1e-6, name, *drop(), "Mesh/Subdivisions=96", "Problem/Source=y")
-    run.check(run.summary is not None and run.summary["cycles"][-1]["iterations"] <= 40,
+    run.check(run.summary is not None and run.summary["cycles"][-1]["iterations"] <= MOST_STEPS,
               "few steps at a small resistance")
 for method in [*METHODS, "reconstructed", "least squares"]:
     for assembly in ("tuned", "mesh loop"):

@@ -1,3 +1,5 @@
+#include <saltus/solvers/multigrid.h>
+
 #include "problems.h"
 
 using namespace saltus;
@@ -110,7 +112,9 @@ TEST_CASE(the_default_solver_takes_few_iterations_on_rough_fields)
         const auto         check = [&](const Settings &field) {
           const CycleSummary result =
             solve(weak_galerkin(k) + type.settings + field);
-          expect_at_most(result.iterations, 25, "the iterations");
+          // ML may take three times the iterations of hypre.
+          expect_at_most(
+            result.iterations, has_hypre() ? 25 : 75, "the iterations");
           expect_balanced(result);
         };
         check(random_problem(dim, 4, RandomField::checkerboard) +

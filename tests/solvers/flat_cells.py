@@ -29,10 +29,11 @@ def check(what: str, settings: list[str], outlet: str, most: int = 60) -> None:
 # The coefficient of FVCA5's test 2, with its Neumann boundary and with a Dirichlet one.
 for method, cells, kind in itertools.product(("enriched galerkin", "interior penalty", "weak galerkin"),
                                              ("simplex", "hypercube"), ("neumann", "dirichlet")):
-    steps = solve([*QUIET, f"Method/Name={method}", f"Mesh/Cell type={cells}", "Mesh/Subdivisions=96",
-                   "Problem/Coefficient=1;1e6", "Problem/Source=cos(2*pi*x)*(1+y)", f"Boundary default/Type={kind}",
-                   "Boundary default/Value=0"])["cycles"][-1]["iterations"]
-    expect(0 < steps <= 30, f"{method}, {cells}, {kind}: {steps} iterations")
+    for library in ("auto", "ml"):
+        steps = solve([*QUIET, f"Method/Name={method}", f"Mesh/Cell type={cells}", "Mesh/Subdivisions=96",
+                       "Problem/Coefficient=1;1e6", "Problem/Source=cos(2*pi*x)*(1+y)", f"Boundary default/Type={kind}",
+                       "Boundary default/Value=0", f"Solver/Multigrid={library}"])["cycles"][-1]["iterations"]
+        expect(0 < steps <= 30, f"{method}, {cells}, {kind}, {library}: {steps} iterations")
 
 generator = random.Random(1)
 with tempfile.TemporaryDirectory() as name:
