@@ -1,3 +1,5 @@
+#include <saltus/solvers/direct.h>
+
 #include <Epetra_Vector.h>
 #include <Teuchos_ParameterList.hpp>
 #include <ml_MultiLevelPreconditioner.h>
@@ -8,6 +10,8 @@ namespace saltus
 {
   namespace
   {
+    constexpr unsigned int most_direct_rows = 2000;
+
     /**
      * ML drops entries below an absolute threshold, so it gets the matrix with
      * its least diagonal entry scaled to one.
@@ -39,7 +43,7 @@ namespace saltus
         options.set("smoother: type", "ML symmetric Gauss-Seidel");
         options.set("smoother: sweeps", 2);
         options.set("coarse: type", "Amesos-KLU");
-        options.set("coarse: max size", 2000);
+        options.set("coarse: max size", static_cast<int>(most_direct_rows));
         hierarchy = std::make_unique<ML_Epetra::MultiLevelPreconditioner>(
           matrix.trilinos_matrix(), options);
       }
@@ -67,6 +71,11 @@ namespace saltus
   make_ml_cycle(const SparseOperator                        &matrix,
                 const PreconditionMultigrid::AdditionalData &data)
   {
+    // ML would factorise it too, but its ranks may then wait for each other for
+    // ever.
+    if (matrix.n_global_rows() <= most_direct_rows &&
+        dealii::Utilities::MPI::n_mpi_processes(matrix.communicator()) > 1)
+      return direct_inverse(matrix);
     return std::make_shared<MlCycle>(matrix, data.aggregation_threshold);
   }
 } // namespace saltus
