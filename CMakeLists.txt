@@ -29,11 +29,15 @@ include(cmake/private_parts.cmake)
 include(cmake/compiler.cmake)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS source/*.cc)
-file(GLOB program_sources source/*.cc)
+file(GLOB program_sources source/program/*.cc)
 list(REMOVE_ITEM sources ${program_sources})
 
 configure_file(cmake/config.h.in include/saltus/base/config.h)
-include(cmake/forwarding_headers.cmake)
+
+# The private headers, which the program and the tests include too.
+add_library(saltus_private INTERFACE)
+target_include_directories(saltus_private INTERFACE ${PROJECT_SOURCE_DIR}/source)
+target_link_libraries(saltus_private INTERFACE fmt::fmt)
 
 add_library(saltus SHARED ${sources})
 add_library(saltus::saltus ALIAS saltus)
@@ -42,8 +46,8 @@ target_include_directories(saltus PUBLIC
   $<BUILD_INTERFACE:${PROJECT_BINARY_DIR}/include>)
 target_link_libraries(saltus
   PUBLIC saltus::dealii
-  PRIVATE ${SALTUS_PRIVATE_LIBRARIES})
-target_precompile_headers(saltus PRIVATE source/precompiled.h)
+  PRIVATE $<BUILD_INTERFACE:saltus_private> ${SALTUS_PRIVATE_LIBRARIES})
+target_precompile_headers(saltus PRIVATE source/base/precompiled.h)
 # Its specialisation must come before any use.
 set_source_files_properties(source/fe/triangle_orientations.cc
   PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
@@ -52,7 +56,7 @@ include(cmake/joined_files.cmake)
 
 add_executable(saltus_program ${program_sources})
 set_target_properties(saltus_program PROPERTIES OUTPUT_NAME saltus)
-target_link_libraries(saltus_program PRIVATE saltus CLI11::CLI11 ${CMAKE_DL_LIBS})
+target_link_libraries(saltus_program PRIVATE saltus saltus_private CLI11::CLI11 ${CMAKE_DL_LIBS})
 saltus_set_up_compiler(saltus_program)
 
 if(SALTUS_INSTALL)

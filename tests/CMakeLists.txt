@@ -8,7 +8,7 @@ set(SALTUS_DATA_DIR ${PROJECT_SOURCE_DIR}/../shared/data CACHE PATH
 add_library(saltus_testing STATIC EXCLUDE_FROM_ALL
   support/testing.cc support/main.cc)
 target_include_directories(saltus_testing PUBLIC support)
-target_link_libraries(saltus_testing PUBLIC saltus nlohmann_json::nlohmann_json)
+target_link_libraries(saltus_testing PUBLIC saltus saltus_private nlohmann_json::nlohmann_json)
 target_compile_definitions(saltus_testing PRIVATE
   PROJECT_DIR="${PROJECT_SOURCE_DIR}" DATA_DIR="${SALTUS_DATA_DIR}"
   PROGRAM="$<TARGET_FILE:saltus_program>")

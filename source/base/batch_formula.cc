@@ -1,4 +1,4 @@
-#include "batch_formula.h"
+#include "base/batch_formula.h"
 
 #include <saltus/base/config.h>
 
@@ -7,7 +7,7 @@
 #include <functional>
 #include <limits>
 
-#include "../vectorize.h"
+#include "base/vectorize.h"
 
 // glibc's libmvec has these, but its header says so only under -ffast-math.
 #if defined(SALTUS_WITH_LIBMVEC) && !defined(__clang__)

@@ -6,7 +6,7 @@
 #include <map>
 #include <vector>
 
-#include "formula_step.h"
+#include "base/formula_step.h"
 
 namespace saltus
 {

@@ -1,13 +1,13 @@
-#include "constant_table.h"
+#include "base/constant_table.h"
 
 #include <saltus/base/errors.h>
-#include <saltus/base/internal/text.h>
 
 #include <array>
 #include <cmath>
 #include <deque>
 
-#include "formula_parser.h"
+#include "base/formula_parser.h"
+#include "base/text.h"
 
 namespace saltus
 {
@@ -31,10 +31,10 @@ namespace saltus
                            in_quotes(name) +
                              " is a coordinate and cannot be a constant.");
         if (definitions.size() == max_constants)
-          throw InputError(place,
-                           concat("there are more constants than the limit of ",
-                                  max_constants,
-                                  '.'));
+          throw InputError(
+            place,
+            formatted("there are more constants than the limit of {}.",
+                      max_constants));
         definitions.push_back({name, part.substr(equals + 1)});
       }
     table = std::make_shared<const internal::ConstantTable>(definitions, place);

@@ -1,12 +1,12 @@
 #include <saltus/base/csr_matrix.h>
-#include <saltus/base/internal/threads.h>
 
 #include <algorithm>
 #include <array>
 #include <stdexcept>
 
-#include "../row_accumulator.h"
-#include "../vectorize.h"
+#include "base/row_accumulator.h"
+#include "base/threads.h"
+#include "base/vectorize.h"
 
 namespace saltus
 {

@@ -1,4 +1,4 @@
-#include "../dense.h"
+#include "base/dense.h"
 
 #include <Eigen/Cholesky>
 #include <Eigen/Eigenvalues>

@@ -1,6 +1,6 @@
 #include <saltus/base/enclosure.h>
 
-#include "../dense.h"
+#include "base/dense.h"
 
 namespace saltus
 {

@@ -1,6 +1,7 @@
 #include <saltus/base/errors.h>
 #include <saltus/base/internal/exchange.h>
-#include <saltus/base/internal/text.h>
+
+#include "base/text.h"
 
 namespace saltus
 {
@@ -83,12 +84,12 @@ namespace saltus
     const double total =
       dealii::Utilities::MPI::sum<double>(n_owned, communicator);
     if (total > std::numeric_limits<int>::max())
-      throw InputError("",
-                       concat("the system would have ",
-                              total,
-                              " unknowns; Trilinos numbers at most ",
-                              std::numeric_limits<int>::max(),
-                              '.'));
+      throw InputError(
+        "",
+        formatted(
+          "the system would have {} unknowns; Trilinos numbers at most {}.",
+          total,
+          std::numeric_limits<int>::max()));
     unsigned int end = 0;
     MPI_Scan(&n_owned, &end, 1, MPI_UNSIGNED, MPI_SUM, communicator);
     dealii::IndexSet range(static_cast<unsigned int>(total));

@@ -1,6 +1,5 @@
 #include <saltus/base/errors.h>
 #include <saltus/base/expression.h>
-#include <saltus/base/internal/text.h>
 
 #include <algorithm>
 #include <array>
@@ -10,9 +9,10 @@
 #include <map>
 #include <optional>
 
-#include "batch_formula.h"
-#include "constant_table.h"
-#include "formula_parser.h"
+#include "base/batch_formula.h"
+#include "base/constant_table.h"
+#include "base/formula_parser.h"
+#include "base/text.h"
 
 namespace saltus
 {

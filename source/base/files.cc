@@ -1,6 +1,6 @@
+#include "base/files.h"
+
 #include <saltus/base/errors.h>
-#include <saltus/base/internal/files.h>
-#include <saltus/base/internal/text.h>
 
 #include <boost/locale/encoding_utf.hpp>
 #include <zlib.h>
@@ -10,6 +10,8 @@
 #include <cstring>
 #include <filesystem>
 #include <memory>
+
+#include "base/text.h"
 
 namespace saltus
 {
@@ -133,10 +135,9 @@ namespace saltus
     const std::size_t limit =
       std::min(max_unpacked_size(size),
                gzdirect(file.get()) == 1 ? max_file_size : max_unpacked);
-    const std::string too_large = concat(
-      "it holds more than the limit of ",
+    const std::string too_large = formatted(
+      "it holds more than the limit of {} MB{}",
       limit >> 20U,
-      " MB",
       limit < max_file_size ?
         " for a compressed file of its size and purpose; unpack it first" :
         "");

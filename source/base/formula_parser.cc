@@ -1,13 +1,13 @@
-#include "formula_parser.h"
+#include "base/formula_parser.h"
 
 #include <saltus/base/errors.h>
-#include <saltus/base/internal/text.h>
 
 #include <array>
 #include <cmath>
 #include <set>
 
-#include "batch_formula.h"
+#include "base/batch_formula.h"
+#include "base/text.h"
 
 namespace saltus::internal
 {

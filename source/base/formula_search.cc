@@ -1,4 +1,4 @@
-#include "formula_search.h"
+#include "base/formula_search.h"
 
 #include <cmath>
 #include <optional>

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "interval_formula.h"
+#include "base/interval_formula.h"
 
 namespace saltus::internal
 {

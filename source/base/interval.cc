@@ -1,4 +1,4 @@
-#include "interval.h"
+#include "base/interval.h"
 
 #include <cmath>
 #include <map>

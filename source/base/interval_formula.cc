@@ -1,4 +1,4 @@
-#include "interval_formula.h"
+#include "base/interval_formula.h"
 
 #include <cmath>
 #include <map>

@@ -4,8 +4,8 @@
 
 #include <array>
 
-#include "formula_step.h"
-#include "interval.h"
+#include "base/formula_step.h"
+#include "base/interval.h"
 
 namespace saltus::internal
 {

@@ -1,6 +1,4 @@
 #include <saltus/base/errors.h>
-#include <saltus/base/internal/files.h>
-#include <saltus/base/internal/text.h>
 
 #include <sys/stat.h>
 #include <unistd.h>
@@ -12,6 +10,9 @@
 #include <fstream>
 #include <mutex>
 #include <utility>
+
+#include "base/files.h"
+#include "base/text.h"
 
 namespace saltus
 {
@@ -174,7 +175,7 @@ namespace saltus
         "the output " + in_quotes((folder / name).string()) +
           " would replace an input of this run. Choose another directory.");
     pending.emplace_back(
-      folder / concat('.', name, '.', getpid(), '@', host_name(), ".partial"),
+      folder / formatted(".{}.{}@{}.partial", name, getpid(), host_name()),
       folder / name);
     std::ofstream file(pending.back().first, std::ios::binary);
     file.imbue(std::locale::classic());

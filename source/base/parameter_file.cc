@@ -1,9 +1,10 @@
-#include <saltus/base/internal/files.h>
-#include <saltus/base/internal/parameter_file.h>
-#include <saltus/base/internal/text.h>
+#include "base/parameter_file.h"
 
 #include <algorithm>
 #include <map>
+
+#include "base/files.h"
+#include "base/text.h"
 
 namespace saltus
 {
@@ -50,7 +51,7 @@ namespace saltus
           {
             ++number;
             if (statement.empty())
-              place = concat(path, ':', number);
+              place = formatted("{}:{}", path, number);
             statement += without_comment(line);
             if (!statement.empty() && statement.back() == '\\' &&
                 lines.peek() != EOF)
@@ -99,11 +100,10 @@ namespace saltus
         else if (keyword == "include")
           {
             if (++n_includes > max_parameter_includes)
-              throw InputError(
-                place,
-                concat("more than ",
-                       max_parameter_includes,
-                       " files are included. Does a file include itself?"));
+              throw InputError(place,
+                               formatted("more than {} files are included. "
+                                         "Does a file include itself?",
+                                         max_parameter_includes));
             const std::string included = relative_to_file(rest, path);
             read(read_parameter_bytes(included, place), included, section);
           }

@@ -1,6 +1,4 @@
 #include <saltus/base/errors.h>
-#include <saltus/base/internal/files.h>
-#include <saltus/base/internal/text.h>
 #include <saltus/base/parameters.h>
 
 #include <algorithm>
@@ -8,6 +6,9 @@
 #include <filesystem>
 #include <ostream>
 #include <utility>
+
+#include "base/files.h"
+#include "base/text.h"
 
 namespace saltus
 {
@@ -30,19 +31,15 @@ namespace saltus
       if (*number < range.least ||
           (*number == range.least && !range.least_allowed))
         throw InputError(place,
-                         concat("the value must be ",
-                                range.least_allowed ? "at least " : "above ",
-                                range.least,
-                                ", not ",
-                                text,
-                                "."));
+                         formatted("the value must be {}{}, not {}.",
+                                   range.least_allowed ? "at least " : "above ",
+                                   range.least,
+                                   text));
       if (*number > range.most)
         throw InputError(place,
-                         concat("the value must be at most ",
-                                exact_text(range.most),
-                                ", not ",
-                                text,
-                                "."));
+                         formatted("the value must be at most {}, not {}.",
+                                   exact_text(range.most),
+                                   text));
       return *number;
     }
 
@@ -284,15 +281,15 @@ namespace saltus
           throw InputError(place,
                            "this subsection needs a name, as in \"subsection " +
                              family.prefix + " NAME\".");
-        Parameters &section = subsection(concat(family.prefix, ' ', item_name));
+        Parameters &section =
+          subsection(formatted("{} {}", family.prefix, item_name));
         if (std::exchange(section.is_named_by_user, true))
           return section;
         if (sections.size() - fixed_sections.size() >= max_named_sections)
           throw InputError(
             place,
-            concat("there are more subsections than the limit of ",
-                   max_named_sections,
-                   '.'));
+            formatted("there are more subsections than the limit of {}.",
+                      max_named_sections));
         fixed_sections.pop_back();
         family.add_item(std::string(item_name), place, section);
         return section;

@@ -1,10 +1,11 @@
-#include <saltus/base/internal/progress.h>
-#include <saltus/base/internal/text.h>
+#include "base/progress.h"
 
 #include <condition_variable>
 #include <iomanip>
 #include <mutex>
 #include <thread>
+
+#include "base/text.h"
 
 namespace saltus
 {
@@ -51,27 +52,18 @@ namespace saltus
             seconds > 0.5)
           {
             *state.terminal
-              << concat(clear_line,
-                        "  ",
-                        std::fixed,
-                        std::setprecision(0),
-                        seconds,
-                        " s: ",
-                        state.end == 0 ? "" :
-                                         concat(std::setprecision(3),
-                                                "t = ",
-                                                state.time,
-                                                " of ",
-                                                state.end,
-                                                ", "),
-                        state.phase,
-                        state.step == 0 ? "" :
-                                          concat(", step ",
-                                                 state.step,
-                                                 ", residual ",
-                                                 std::scientific,
-                                                 std::setprecision(0),
-                                                 state.residual))
+              << formatted(
+                   "{}  {:.0f} s: {}{}{}",
+                   clear_line,
+                   seconds,
+                   state.end == 0 ?
+                     "" :
+                     formatted("t = {:.3g} of {:.3g}, ", state.time, state.end),
+                   state.phase,
+                   state.step == 0 ? "" :
+                                     formatted(", step {}, residual {:.0e}",
+                                               state.step,
+                                               state.residual))
               << std::flush;
             state.is_shown = true;
           }

@@ -1,4 +1,4 @@
-#include <saltus/base/internal/text.h>
+#include "base/text.h"
 
 #include <algorithm>
 #include <charconv>

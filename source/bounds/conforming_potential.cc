@@ -1,15 +1,16 @@
-#include "conforming_potential.h"
+#include "bounds/conforming_potential.h"
 
-#include <saltus/base/internal/threads.h>
 #include <saltus/integrators/integrator.h>
 #include <saltus/integrators/internal/stiffness.h>
-#include <saltus/methods/continuous_galerkin/internal/nodal_boundary.h>
 #include <saltus/methods/linear_solve.h>
-#include <saltus/problem/internal/stretching.h>
-#include <saltus/solvers/internal/cycles.h>
 
-#include "../dense.h"
-#include "../methods/continuous_galerkin/face_nodes.h"
+#include "base/dense.h"
+#include "base/instantiate.h"
+#include "base/threads.h"
+#include "methods/continuous_galerkin/face_nodes.h"
+#include "methods/continuous_galerkin/nodal_boundary.h"
+#include "problem/stretching.h"
+#include "solvers/cycles.h"
 
 namespace saltus
 {
@@ -561,14 +562,7 @@ namespace saltus
   }
 
 
-  template std::vector<BoundaryPoint>
-  interface_points(const Problem<2> &,
-                   const BrokenField<2> &,
-                   const EquilibratedFlux<2> &);
-  template std::vector<BoundaryPoint>
-  interface_points(const Problem<3> &,
-                   const BrokenField<3> &,
-                   const EquilibratedFlux<3> &);
+  SALTUS_INSTANTIATE(interface_points);
   template class ConformingPotential<2>;
   template class ConformingPotential<3>;
 } // namespace saltus

@@ -5,7 +5,7 @@
 #include <saltus/space/fixed_values.h>
 #include <saltus/space/space.h>
 
-#include "equilibrated_flux.h"
+#include "bounds/equilibrated_flux.h"
 
 namespace saltus
 {

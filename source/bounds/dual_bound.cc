@@ -1,10 +1,10 @@
-#include "dual_bound.h"
+#include "bounds/dual_bound.h"
 
 #include <saltus/flux/balance.h>
-#include <saltus/space/internal/samples.h>
 
-#include "../problem/without_drive.h"
-#include "energies.h"
+#include "bounds/energies.h"
+#include "problem/without_drive.h"
+#include "space/samples.h"
 
 namespace saltus::internal
 {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "total_flow.h"
+#include "bounds/total_flow.h"
 
 namespace saltus::internal
 {

@@ -1,8 +1,7 @@
 #pragma once
 
-#include <saltus/base/internal/threads.h>
-
-#include "equilibrated_flux.h"
+#include "base/threads.h"
+#include "bounds/equilibrated_flux.h"
 
 namespace saltus
 {

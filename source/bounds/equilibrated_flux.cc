@@ -1,11 +1,12 @@
-#include "equilibrated_flux.h"
+#include "bounds/equilibrated_flux.h"
 
-#include <saltus/base/internal/collective.h>
-#include <saltus/base/internal/threads.h>
 #include <saltus/flux/balance.h>
-#include <saltus/space/internal/samples.h>
 
-#include "../dense.h"
+#include "base/collective.h"
+#include "base/dense.h"
+#include "base/instantiate.h"
+#include "base/threads.h"
+#include "space/samples.h"
 
 namespace saltus
 {
@@ -561,11 +562,8 @@ namespace saltus
 
 
   template class EquilibratedFlux<2>;
-  template Rules<2>
-  energy_rules(const Problem<2> &, unsigned int);
+  SALTUS_INSTANTIATE(energy_rules);
 
   template class EquilibratedFlux<3>;
-  template Rules<3>
-  energy_rules(const Problem<3> &, unsigned int);
 
 } // namespace saltus

@@ -1,9 +1,9 @@
 #include <saltus/bounds/error_estimate.h>
 #include <saltus/flux/balance.h>
 
-#include "../problem/data_survey.h"
-#include "energies.h"
-#include "total_flow.h"
+#include "bounds/energies.h"
+#include "bounds/total_flow.h"
+#include "problem/data_survey.h"
 
 namespace saltus
 {

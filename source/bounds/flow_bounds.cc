@@ -1,8 +1,8 @@
 #include <saltus/bounds/flow_bounds.h>
 #include <saltus/flux/balance.h>
 
-#include "dual_bound.h"
-#include "flow_round_off.h"
+#include "bounds/dual_bound.h"
+#include "bounds/flow_round_off.h"
 
 namespace saltus
 {

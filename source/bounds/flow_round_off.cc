@@ -1,8 +1,9 @@
-#include "flow_round_off.h"
+#include "bounds/flow_round_off.h"
 
 #include <saltus/flux/balance.h>
 
-#include "../flux/balancing.h"
+#include "base/instantiate.h"
+#include "flux/balancing.h"
 
 namespace saltus::internal
 {
@@ -106,16 +107,5 @@ namespace saltus::internal
   }
 
 
-  template void
-  estimate_round_off(const Problem<2> &,
-                     const Solution<2> &,
-                     const std::vector<std::set<dealii::types::boundary_id>> &,
-                     Multigrid,
-                     std::vector<BoundaryFlow> &);
-  template void
-  estimate_round_off(const Problem<3> &,
-                     const Solution<3> &,
-                     const std::vector<std::set<dealii::types::boundary_id>> &,
-                     Multigrid,
-                     std::vector<BoundaryFlow> &);
+  SALTUS_INSTANTIATE(estimate_round_off);
 } // namespace saltus::internal

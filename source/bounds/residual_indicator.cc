@@ -1,6 +1,8 @@
-#include <saltus/base/internal/threads.h>
 #include <saltus/bounds/error_estimate.h>
-#include <saltus/space/internal/samples.h>
+
+#include "base/instantiate.h"
+#include "base/threads.h"
+#include "space/samples.h"
 
 namespace saltus
 {
@@ -207,8 +209,5 @@ namespace saltus
   }
 
 
-  template ErrorEstimate
-  residual_indicator(const Problem<2> &, const Solution<2> &);
-  template ErrorEstimate
-  residual_indicator(const Problem<3> &, const Solution<3> &);
+  SALTUS_INSTANTIATE(residual_indicator);
 } // namespace saltus

@@ -1,9 +1,9 @@
-#include "tensor_energies.h"
+#include "bounds/tensor_energies.h"
 
 #include <deal.II/base/mpi.h>
 
-#include "../dense.h"
-#include "../mesh/vector_algebra.h"
+#include "base/dense.h"
+#include "mesh/vector_algebra.h"
 
 namespace saltus::internal
 {

@@ -1,12 +1,13 @@
-#include "total_flow.h"
+#include "bounds/total_flow.h"
 
 #include <saltus/bounds/unit_drop.h>
 #include <saltus/flux/balance.h>
 #include <saltus/methods/continuous_galerkin/continuous_galerkin.h>
 #include <saltus/methods/weak_galerkin/weak_galerkin.h>
 
-#include "../problem/held_faces.h"
-#include "energies.h"
+#include "base/instantiate.h"
+#include "bounds/energies.h"
+#include "problem/held_faces.h"
 
 namespace saltus::internal
 {
@@ -278,24 +279,6 @@ namespace saltus::internal
                                 const BoundaryIds &,
                                 double,
                                 const CellGroups &);
-  template Solution<2>
-  solve_mixed(const Problem<2> &,
-              unsigned int,
-              const SolverParameters &,
-              const Tensor<1, 2> &);
-  template Solution<3>
-  solve_mixed(const Problem<3> &,
-              unsigned int,
-              const SolverParameters &,
-              const Tensor<1, 3> &);
-  template Solution<2>
-  solve_best_pair(const Problem<2> &,
-                  unsigned int,
-                  const SolverParameters &,
-                  const Tensor<1, 2> &);
-  template Solution<3>
-  solve_best_pair(const Problem<3> &,
-                  unsigned int,
-                  const SolverParameters &,
-                  const Tensor<1, 3> &);
+  SALTUS_INSTANTIATE(solve_mixed);
+  SALTUS_INSTANTIATE(solve_best_pair);
 } // namespace saltus::internal

@@ -6,7 +6,7 @@
 
 #include <set>
 
-#include "conforming_potential.h"
+#include "bounds/conforming_potential.h"
 
 namespace saltus::internal
 {

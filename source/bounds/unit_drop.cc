@@ -1,9 +1,9 @@
 #include <saltus/base/internal/stopwatch.h>
 #include <saltus/bounds/unit_drop.h>
 
-#include "../problem/data_survey.h"
-#include "tensor_energies.h"
-#include "total_flow.h"
+#include "bounds/tensor_energies.h"
+#include "bounds/total_flow.h"
+#include "problem/data_survey.h"
 
 namespace saltus
 {

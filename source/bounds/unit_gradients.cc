@@ -1,13 +1,14 @@
+#include "bounds/unit_gradients.h"
+
 #include <saltus/base/internal/stopwatch.h>
-#include <saltus/base/internal/threads.h>
-#include <saltus/bounds/unit_gradients.h>
 #include <saltus/flux/balance.h>
 
-#include "../dense.h"
-#include "../mesh/vector_algebra.h"
-#include "../problem/data_survey.h"
-#include "tensor_energies.h"
-#include "total_flow.h"
+#include "base/dense.h"
+#include "base/threads.h"
+#include "bounds/tensor_energies.h"
+#include "bounds/total_flow.h"
+#include "mesh/vector_algebra.h"
+#include "problem/data_survey.h"
 
 namespace saltus
 {

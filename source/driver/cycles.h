@@ -5,7 +5,7 @@
 #include <saltus/mesh/curved_shape.h>
 #include <saltus/models/tracer.h>
 
-#include "results.h"
+#include "driver/results.h"
 
 namespace saltus
 {

@@ -1,8 +1,8 @@
-#include "doubts.h"
-
-#include <saltus/base/internal/text.h>
+#include "driver/doubts.h"
 
 #include <iomanip>
+
+#include "base/text.h"
 
 namespace saltus::internal
 {
@@ -31,7 +31,7 @@ namespace saltus::internal
         std::vector<std::string> shown(
           names.begin(), names.begin() + std::min(names.size(), most));
         if (names.size() > most)
-          shown.push_back(concat(names.size() - most, " more"));
+          shown.push_back(formatted("{} more", names.size() - most));
         const std::string last = shown.back();
         shown.pop_back();
         return "the flow through " +
@@ -51,11 +51,10 @@ namespace saltus::internal
     {
       if (!(fraction < 100))
         return "more than a factor of 100";
-      return fraction < 0.995 ?
-               concat(std::setprecision(2), 100 * fraction, " %") :
-               concat("a factor of ",
-                      std::setprecision(fraction < 98 ? 2 : 3),
-                      1 + fraction);
+      return fraction < 0.995 ? formatted("{:.2g} %", 100 * fraction) :
+                                formatted("a factor of {:.{}g}",
+                                          1 + fraction,
+                                          fraction < 98 ? 2 : 3);
     }
 
 
@@ -199,18 +198,14 @@ namespace saltus::internal
       }
     if (blocks.names.empty())
       return {};
-    return {concat("in ",
-                   blocks.names.size(),
-                   " of the ",
-                   model.blocks.size(),
-                   " coarse blocks a coefficient may be off by more than ",
-                   amount(far_off),
-                   ", and in block ",
-                   model.grid.describe(worst),
-                   " by ",
-                   amount(blocks.worst),
-                   ", as the bounds in upscaled.csv show. ",
-                   refinement_cure(input, false),
-                   '.')};
+    return {formatted(
+      "in {} of the {} coarse blocks a coefficient may be off by more than {}, "
+      "and in block {} by {}, as the bounds in upscaled.csv show. {}.",
+      blocks.names.size(),
+      model.blocks.size(),
+      amount(far_off),
+      model.grid.describe(worst),
+      amount(blocks.worst),
+      refinement_cure(input, false))};
   }
 } // namespace saltus::internal

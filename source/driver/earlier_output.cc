@@ -1,10 +1,10 @@
-#include "earlier_output.h"
-
-#include <saltus/base/internal/text.h>
+#include "driver/earlier_output.h"
 
 #include <nlohmann/json.hpp>
 
 #include <fstream>
+
+#include "base/text.h"
 
 namespace saltus
 {
@@ -50,12 +50,12 @@ namespace saltus
       if (n_cycles == 1)
         stems.emplace_back("solution");
       for (std::size_t cycle = 0; cycle < n_cycles; ++cycle)
-        stems.push_back(concat("solution-", cycle));
+        stems.push_back(formatted("solution-{}", cycle));
       for (const std::string &stem : stems)
         {
           names.push_back(stem + (n_ranks == 1 ? ".vtu" : ".pvtu"));
           for (std::size_t rank = 0; rank < n_ranks && n_ranks > 1; ++rank)
-            names.push_back(concat(stem, '.', rank, ".vtu"));
+            names.push_back(formatted("{}.{}.vtu", stem, rank));
         }
       return names;
     }

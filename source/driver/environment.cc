@@ -1,6 +1,6 @@
+#include "driver/environment.h"
+
 #include <saltus/base/internal/stopwatch.h>
-#include <saltus/base/internal/text.h>
-#include <saltus/driver/environment.h>
 
 #include <deal.II/base/mpi.h>
 
@@ -13,6 +13,8 @@
 #include <filesystem>
 #include <iostream>
 #include <thread>
+
+#include "base/text.h"
 
 namespace saltus
 {

@@ -1,6 +1,6 @@
-#include "gauges.h"
+#include "driver/gauges.h"
 
-#include <saltus/base/internal/text.h>
+#include "base/text.h"
 
 namespace saltus
 {
@@ -55,14 +55,14 @@ namespace saltus
         if (well = dealii::Utilities::MPI::min(well, communicator);
             well != no_index)
           warnings.push_back(
-            concat(section.position.place,
-                   ": this probe lies in a cell of the well ",
-                   in_quotes(well_names[well]),
-                   ", where u depends on the mesh. ",
-                   problem.data().wells[well].radius > 0 ?
-                     "Take u in the well from the well's own figures, or "
-                     "refine the mesh." :
-                     "For u in the well, give that a Radius."));
+            formatted("{}: this probe lies in a cell of the well {}, where u "
+                      "depends on the mesh. {}",
+                      section.position.place,
+                      in_quotes(well_names[well]),
+                      problem.data().wells[well].radius > 0 ?
+                        "Take u in the well from the well's own figures, or "
+                        "refine the mesh." :
+                        "For u in the well, give that a Radius."));
       }
   }
 

@@ -2,7 +2,7 @@
 
 #include <saltus/postprocess/section.h>
 
-#include "cycles.h"
+#include "driver/cycles.h"
 
 namespace saltus
 {

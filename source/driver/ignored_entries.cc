@@ -1,6 +1,6 @@
-#include "ignored_entries.h"
+#include "driver/ignored_entries.h"
 
-#include <saltus/base/internal/text.h>
+#include "base/text.h"
 
 namespace saltus
 {
@@ -91,6 +91,6 @@ namespace saltus
       if (const std::string reason = reason_to_ignore(path, input);
           !reason.empty())
         warnings.push_back(
-          concat(place, ": ", path, " has no effect, since ", reason, '.'));
+          formatted("{}: {} has no effect, since {}.", place, path, reason));
   }
 } // namespace saltus

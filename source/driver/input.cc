@@ -1,7 +1,8 @@
-#include <saltus/base/internal/text.h>
 #include <saltus/driver/input.h>
 
 #include <set>
+
+#include "base/text.h"
 
 namespace saltus
 {
@@ -78,11 +79,10 @@ namespace saltus
           !(time > earlier * (1 + 1e-9) && time < HUGE_VAL))
         throw InputError(
           times.place,
-          concat("the times must increase from the start at 0, but ",
-                 time,
-                 " follows ",
-                 earlier,
-                 '.'));
+          formatted(
+            "the times must increase from the start at 0, but {} follows {}.",
+            time,
+            earlier));
   }
 
 
@@ -94,11 +94,11 @@ namespace saltus
     for (const std::string &name : split(lower_case(axes.value), ','))
       {
         if (name.size() != 1 || names.find(name) == std::string_view::npos)
-          throw InputError(axes.place,
-                           concat(in_quotes(name),
-                                  " is no axis of this mesh. List x",
-                                  dimension == 2 ? " or y" : ", y or z",
-                                  ", parted by commas."));
+          throw InputError(
+            axes.place,
+            formatted("{} is no axis of this mesh. List x{}, parted by commas.",
+                      in_quotes(name),
+                      dimension == 2 ? " or y" : ", y or z"));
         chosen.insert(names.find(name));
       }
     for (unsigned int d = 0; d < dimension && trim(axes.value).empty(); ++d)

@@ -1,11 +1,11 @@
-#include <saltus/base/internal/text.h>
-#include <saltus/driver/internal/layout.h>
-#include <saltus/mesh/internal/boundary.h>
-#include <saltus/mesh/internal/group_index.h>
+#include "driver/layout.h"
 
-#include "../mesh/cell_measure.h"
-#include "../problem/active_cells.h"
-#include "../problem/block_rules.h"
+#include "base/text.h"
+#include "mesh/boundary.h"
+#include "mesh/cell_measure.h"
+#include "mesh/group_index.h"
+#include "problem/active_cells.h"
+#include "problem/block_rules.h"
 
 namespace saltus
 {
@@ -155,11 +155,11 @@ namespace saltus
     if (n_values > n_given + most_without_coefficient)
       throw InputError(
         mesh.origin,
-        concat("this looks like a grey image that was not segmented: it has ",
-               n_values,
-               " different values.\nThreshold it, so that each phase has one. "
-               "If they are all materials, give each its K in a table, in "
-               "Problem/Coefficient file."));
+        formatted("this looks like a grey image that was not segmented: it has "
+                  "{} different values.\nThreshold it, so that each phase has "
+                  "one. If they are all materials, give each its K in a table, "
+                  "in Problem/Coefficient file.",
+                  n_values));
     std::vector<std::string> titles;
     for (std::size_t group = 0; group < n_values; ++group)
       titles.push_back(mesh.materials.groups[group].title());
@@ -417,14 +417,12 @@ namespace saltus
   {
     if (const auto missed = missed_shares.find(group);
         missed != missed_shares.end() && missed->second > 0.01)
-      warnings.push_back(
-        concat("the side ",
-               mesh.boundaries.groups[group].title(),
-               " is only partly taken: ",
-               std::ceil(100 * missed->second),
-               " % of it is set back from the bounding box, or leans by more "
-               "than 1e-3. Straighten it, or give the faces that you mean a "
-               "physical name."));
+      warnings.push_back(formatted(
+        "the side {} is only partly taken: {} % of it is set back from the "
+        "bounding box, or leans by more than 1e-3. Straighten it, or give the "
+        "faces that you mean a physical name.",
+        mesh.boundaries.groups[group].title(),
+        std::ceil(100 * missed->second)));
   }
 
 

@@ -1,11 +1,10 @@
 // Which K holds in each cell of a Layout, and what the user is told of that.
 
-#include <saltus/base/internal/tensor_components.h>
-#include <saltus/base/internal/text.h>
-#include <saltus/driver/internal/layout.h>
-
-#include "../base/formula_search.h"
-#include "../problem/active_cells.h"
+#include "base/formula_search.h"
+#include "base/tensor_components.h"
+#include "base/text.h"
+#include "driver/layout.h"
+#include "problem/active_cells.h"
 
 namespace saltus
 {
@@ -60,7 +59,7 @@ namespace saltus
           {
             std::vector<std::string> shown;
             for (unsigned int i = 0; i < K.size(); ++i)
-              shown.push_back(concat(values[i]));
+              shown.push_back(formatted("{}", values[i]));
             throw InputError(place,
                              "K = " + join(shown, "; ") +
                                " is not positive definite, in " +

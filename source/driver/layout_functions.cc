@@ -1,15 +1,16 @@
 // Turns the expressions of a Layout into the functions of a ProblemData.
 
 #include <saltus/base/internal/compatibility.h>
-#include <saltus/base/internal/tensor_components.h>
-#include <saltus/base/internal/text.h>
-#include <saltus/driver/internal/layout.h>
-#include <saltus/mesh/internal/group_index.h>
 
-#include "../problem/active_cells.h"
-#include "../problem/block_rules.h"
-#include "../problem/to_tensor.h"
-#include "well_sections.h"
+#include "base/instantiate.h"
+#include "base/tensor_components.h"
+#include "base/text.h"
+#include "driver/layout.h"
+#include "driver/well_sections.h"
+#include "mesh/group_index.h"
+#include "problem/active_cells.h"
+#include "problem/block_rules.h"
+#include "problem/to_tensor.h"
 
 namespace saltus
 {
@@ -189,12 +190,10 @@ namespace saltus
       {
         const std::vector<Expression> parts = now.expressions(entry, dim);
         if (parts.size() != dim || !data.exact_solution)
-          throw InputError(
-            entry.place,
-            concat(
-              "the gradient needs ",
-              dim,
-              " expressions parted by \";\", and Problem/Exact solution."));
+          throw InputError(entry.place,
+                           formatted("the gradient needs {} expressions parted "
+                                     "by \";\", and Problem/Exact solution.",
+                                     dim));
         data.exact_gradient = to_field<dim, Tensor<1, dim>>(
           parts, entry.place, [](const double *values, std::size_t) {
             return Tensor<1, dim>(dealii::ArrayView<const double>(values, dim));
@@ -221,7 +220,7 @@ namespace saltus
 
 
   template ProblemData<2>
-  Layout::problem_data<2>(double) const;
+  Layout::problem_data(double) const;
   template ProblemData<3>
-  Layout::problem_data<3>(double) const;
+  Layout::problem_data(double) const;
 } // namespace saltus

@@ -1,5 +1,5 @@
-#include <saltus/driver/internal/layout.h>
-#include <saltus/driver/internal/mesh_sequence.h>
+#include "driver/layout.h"
+#include "driver/mesh_sequence.h"
 
 namespace saltus
 {

@@ -1,8 +1,9 @@
 #include <saltus/base/errors.h>
-#include <saltus/base/internal/text.h>
 #include <saltus/driver/mesh_parameters.h>
 
 #include <cmath>
+
+#include "base/text.h"
 
 namespace saltus
 {
@@ -15,14 +16,13 @@ namespace saltus
     {
       Coordinates point = {fallback, fallback, fallback};
       if (!entry.value.empty() && entry.value.size() != dimension)
-        throw InputError(entry.place,
-                         concat("expected ",
-                                dimension,
-                                " coordinates, as Dimension is ",
-                                dimension,
-                                ", but found ",
-                                entry.value.size(),
-                                '.'));
+        throw InputError(
+          entry.place,
+          formatted(
+            "expected {} coordinates, as Dimension is {}, but found {}.",
+            dimension,
+            dimension,
+            entry.value.size()));
       std::copy(entry.value.begin(), entry.value.end(), point.begin());
       return point;
     }
@@ -133,14 +133,12 @@ namespace saltus
 
     const std::vector<double> &counts = subdivisions;
     if (counts.size() != 1 && counts.size() != dimension)
-      throw InputError(subdivisions.place,
-                       concat("expected 1 or ",
-                              dimension,
-                              " numbers, as Dimension is ",
-                              dimension,
-                              ", but found ",
-                              counts.size(),
-                              '.'));
+      throw InputError(
+        subdivisions.place,
+        formatted("expected 1 or {} numbers, as Dimension is {}, but found {}.",
+                  dimension,
+                  dimension,
+                  counts.size()));
 
     double n_cells = cell_type == hypercube ? 1 : (dimension == 2 ? 2 : 6);
     for (unsigned int d = 0; d < dimension; ++d)
@@ -149,7 +147,7 @@ namespace saltus
         if (count < 1 || count != std::floor(count))
           throw InputError(
             subdivisions.place,
-            concat("subdivisions are whole numbers from 1, not ", count, '.'));
+            formatted("subdivisions are whole numbers from 1, not {}.", count));
         if (!(result.lower[d] < result.upper[d]))
           throw InputError(upper_corner.given() ? upper_corner.place :
                                                   lower_corner.place,

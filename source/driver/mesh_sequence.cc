@@ -1,16 +1,17 @@
-#include <saltus/base/internal/files.h>
-#include <saltus/base/internal/text.h>
-#include <saltus/driver/internal/mesh_sequence.h>
+#include "driver/mesh_sequence.h"
+
 #include <saltus/io/coefficient_file.h>
 #include <saltus/io/mesh_file.h>
-#include <saltus/mesh/agglomerate.h>
-#include <saltus/mesh/internal/conformity.h>
-#include <saltus/mesh/internal/group_index.h>
 #include <saltus/mesh/orientation.h>
 #include <saltus/mesh/solids.h>
 
-#include "../io/file_notes.h"
-#include "../problem/active_cells.h"
+#include "base/files.h"
+#include "base/text.h"
+#include "io/file_notes.h"
+#include "mesh/agglomerate.h"
+#include "mesh/conformity.h"
+#include "mesh/group_index.h"
+#include "problem/active_cells.h"
 
 namespace saltus
 {
@@ -29,12 +30,11 @@ namespace saltus
           const double value = material(mesh.centre(cell).data());
           if (std::abs(value - std::round(value)) > 1e-9 ||
               std::abs(value) > 1e15)
-            throw InputError(place,
-                             concat("a material number is a whole number, but ",
-                                    mesh.describe(cell),
-                                    " gets ",
-                                    value,
-                                    '.'));
+            throw InputError(
+              place,
+              formatted("a material number is a whole number, but {} gets {}.",
+                        mesh.describe(cell),
+                        value));
           labels[numbers[cell] = std::llround(value)];
         }
 
@@ -131,16 +131,13 @@ namespace saltus
                              "consists of their triangles.");
         if (input.dimension.given() && input.dimension != first.dimension)
           throw InputError(input.dimension.place,
-                           concat("the mesh ",
-                                  in_quotes(file.value),
-                                  " is ",
-                                  first.dimension,
-                                  "D, not ",
-                                  input.dimension.value,
-                                  "D.",
-                                  first.dimension == 2 ?
-                                    " Is a Physical Volume missing?" :
-                                    ""));
+                           formatted("the mesh {} is {}D, not {}D.{}",
+                                     in_quotes(file.value),
+                                     first.dimension,
+                                     input.dimension.value,
+                                     first.dimension == 2 ?
+                                       " Is a Physical Volume missing?" :
+                                       ""));
       }
     else
       first = box(input.dimension, 0);

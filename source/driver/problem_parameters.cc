@@ -1,11 +1,12 @@
 #include <saltus/base/errors.h>
-#include <saltus/base/internal/tensor_components.h>
-#include <saltus/base/internal/text.h>
 #include <saltus/driver/problem_parameters.h>
 
 #include <set>
 
-#include "../base/formula_parser.h"
+#include "base/formula_parser.h"
+#include "base/instantiate.h"
+#include "base/tensor_components.h"
+#include "base/text.h"
 
 namespace saltus
 {
@@ -235,8 +236,10 @@ namespace saltus
          Constants(constants, constants.place).definitions)
       {
         names.push_back(name);
-        parts.push_back(concat(
-          name, " = ", trim(name == changes[0].name ? changes[0].text : text)));
+        parts.push_back(
+          formatted("{} = {}",
+                    name,
+                    trim(name == changes[0].name ? changes[0].text : text)));
       }
     if (std::find(names.begin(), names.end(), changes[0].name) == names.end())
       throw InputError(
@@ -309,10 +312,10 @@ namespace saltus
         if (coordinates.size() != dim || i == most)
           throw InputError(
             entry.place,
-            concat("expected a point of ",
-                   dim,
-                   " coordinates",
-                   most == 1 ? "." : ", or two such points parted by \";\"."));
+            formatted("expected a point of {} coordinates{}",
+                      dim,
+                      most == 1 ? "." :
+                                  ", or two such points parted by \";\"."));
         for (unsigned int d = 0; d < dim; ++d)
           result[i][d] = number(coordinates[d], entry.place);
       }
@@ -320,11 +323,9 @@ namespace saltus
   }
 
   template std::vector<Point<2>>
-  ProblemParameters::points<2>(const Setting<std::string> &,
-                               unsigned int) const;
+  ProblemParameters::points(const Setting<std::string> &, unsigned int) const;
   template std::vector<Point<3>>
-  ProblemParameters::points<3>(const Setting<std::string> &,
-                               unsigned int) const;
+  ProblemParameters::points(const Setting<std::string> &, unsigned int) const;
 
 
   bool
@@ -386,16 +387,14 @@ namespace saltus
   {
     std::vector<Expression> result = expressions(entry, dimension);
     if (!is_component_count(result.size(), dimension))
-      throw InputError(entry.place,
-                       concat("K has ",
-                              result.size(),
-                              " components. In ",
-                              dimension,
-                              "D it has 1 (a scalar), ",
-                              dimension,
-                              " (the diagonal) or ",
-                              dimension * (dimension + 1) / 2,
-                              " (the upper triangle by rows)."));
+      throw InputError(
+        entry.place,
+        formatted("K has {} components. In {}D it has 1 (a scalar), {} (the "
+                  "diagonal) or {} (the upper triangle by rows).",
+                  result.size(),
+                  dimension,
+                  dimension,
+                  dimension * (dimension + 1) / 2));
     return result;
   }
 } // namespace saltus

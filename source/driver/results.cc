@@ -1,13 +1,13 @@
-#include "results.h"
+#include "driver/results.h"
 
 #include <saltus/base/config.h>
-#include <saltus/base/internal/text.h>
-#include <saltus/report/internal/table.h>
-#include <saltus/report/report.h>
 
 #include <deal.II/base/utilities.h>
 
-#include "earlier_output.h"
+#include "base/text.h"
+#include "driver/earlier_output.h"
+#include "report/report.h"
+#include "report/table.h"
 
 
 namespace saltus
@@ -120,7 +120,7 @@ namespace saltus
     log << "saltus " << SALTUS_VERSION << ": " << summary.method << ", degree "
         << summary.degree << ", " << summary.dimension << 'D'
         << (summary.is_axial ? ", axial" : "")
-        << (summary.ranks > 1 ? concat(", ", summary.ranks, " ranks") : "")
+        << (summary.ranks > 1 ? formatted(", {} ranks", summary.ranks) : "")
         << '\n';
     summary.coefficient_sources = layout.sources;
     summary.unused              = layout.unused;
@@ -168,7 +168,7 @@ namespace saltus
       write_vtu_pieces(*files, stem, piece, rank, summary.ranks);
     summary.files.push_back(name);
     for (unsigned int r = 0; r < summary.ranks && summary.ranks > 1; ++r)
-      summary.files.push_back(concat(stem, '.', r, ".vtu"));
+      summary.files.push_back(formatted("{}.{}.vtu", stem, r));
     if (is_one_of_several)
       field_files.push_back(name);
   }
@@ -182,7 +182,7 @@ namespace saltus
     summary.files.push_back(name);
     for (unsigned int r = 0; r < summary.ranks && summary.ranks > 1; ++r)
       if (piece.layer_starts[r + 1] > piece.layer_starts[r])
-        summary.files.push_back(concat(stem, '.', r, ".vti"));
+        summary.files.push_back(formatted("{}.{}.vti", stem, r));
     if (is_one_of_several)
       field_files.push_back(name);
   }
@@ -191,8 +191,9 @@ namespace saltus
   std::string
   Results::stem_of_cycle(const bool is_one_of_several) const
   {
-    return is_one_of_several ? concat(field_stem, '-', summary.cycles.size()) :
-                               field_stem;
+    return is_one_of_several ?
+             formatted("{}-{}", field_stem, summary.cycles.size()) :
+             field_stem;
   }
 
 
@@ -278,7 +279,8 @@ namespace saltus
         // What an earlier study left is earlier output too.
         const auto path = [this](const unsigned int number) {
           return std::filesystem::path(input.output.directory.value) /
-                 (number == 1 ? "unfinished" : concat("unfinished-", number));
+                 (number == 1 ? "unfinished" :
+                                formatted("unfinished-{}", number));
         };
         unsigned int number = 1;
         while (file_exists(path(number)))
@@ -294,9 +296,8 @@ namespace saltus
     Summary so_far    = summary;
     so_far.unfinished = true;
     so_far.warnings.push_back(
-      concat("the study was interrupted or failed after cycle ",
-             summary.cycles.size(),
-             "."));
+      formatted("the study was interrupted or failed after cycle {}.",
+                summary.cycles.size()));
     so_far.warnings.insert(
       so_far.warnings.end(), last_doubts.begin(), last_doubts.end());
     write_summary(saved, so_far);

@@ -1,14 +1,15 @@
 #pragma once
 
-#include <saltus/base/internal/files.h>
-#include <saltus/base/internal/progress.h>
 #include <saltus/driver/input.h>
-#include <saltus/driver/internal/layout.h>
 #include <saltus/driver/run.h>
 #include <saltus/io/vtu.h>
-#include <saltus/report/internal/picture.h>
 
 #include <filesystem>
+
+#include "base/files.h"
+#include "base/progress.h"
+#include "driver/layout.h"
+#include "report/picture.h"
 
 namespace saltus
 {

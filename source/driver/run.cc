@@ -1,18 +1,18 @@
-#include <saltus/base/internal/collective.h>
-#include <saltus/base/internal/parameter_file.h>
 #include <saltus/base/internal/stopwatch.h>
-#include <saltus/base/internal/text.h>
-#include <saltus/driver/internal/mesh_sequence.h>
 #include <saltus/driver/run.h>
 #include <saltus/mesh/adaptive_mesh.h>
 #include <saltus/mesh/triangulation.h>
-#include <saltus/problem/internal/wells.h>
 
 #include <boost/serialization/map.hpp>
 
-#include "../problem/origins.h"
-#include "cycles.h"
-#include "ignored_entries.h"
+#include "base/collective.h"
+#include "base/parameter_file.h"
+#include "base/text.h"
+#include "driver/cycles.h"
+#include "driver/ignored_entries.h"
+#include "driver/mesh_sequence.h"
+#include "problem/origins.h"
+#include "problem/wells.h"
 
 namespace saltus
 {
@@ -92,8 +92,8 @@ namespace saltus
           {
             if (summary.cycles.empty())
               throw;
-            results.new_warnings.push_back(concat(
-              "the study ends early, since on the next mesh ", error.what()));
+            results.new_warnings.push_back(formatted(
+              "the study ends early, since on the next mesh {}", error.what()));
           }
         catch (const std::exception &)
           {
@@ -106,14 +106,13 @@ namespace saltus
         if (summary.tolerance > 0 && !summary.tolerance_met &&
             summary.cycles.back().coarse_grid)
           results.new_warnings.push_back(
-            concat("Study/Tolerance = ",
-                   summary.tolerance,
-                   " was not met in every coarse block. Raise Study/Cycles."));
+            formatted("Study/Tolerance = {} was not met in every coarse block. "
+                      "Raise Study/Cycles.",
+                      summary.tolerance));
         else if (summary.tolerance > 0 && !summary.tolerance_met)
-          results.new_warnings.push_back(concat(
-            "Study/Tolerance = ",
+          results.new_warnings.push_back(formatted(
+            "Study/Tolerance = {} was not met after {}{}{}",
             summary.tolerance,
-            " was not met after ",
             summary.cycles.size(),
             summary.cycles.size() == 1 ? " cycle." : " cycles.",
             summary.cycles.size() < n_cycles ? "" :

@@ -1,10 +1,10 @@
 // What the straight sides of a mesh with a curved shape add to its error.
 
-#include <saltus/base/internal/text.h>
-
 #include <iomanip>
 
-#include "cycles.h"
+#include "base/instantiate.h"
+#include "base/text.h"
+#include "driver/cycles.h"
 
 namespace saltus
 {
@@ -92,15 +92,11 @@ namespace saltus
     cycle.summary.shape_error   = sum;
     if (sum > 0.01)
       cycle.doubts.push_back(
-        concat("the mesh is coarse for its curved shape, which may change the "
-               "flows by about ",
-               std::setprecision(2),
-               100 * sum,
-               " %. Raise Mesh/Refinements, or set Study/Type = adaptive."));
+        formatted("the mesh is coarse for its curved shape, which may change "
+                  "the flows by about {:.2g} %. Raise Mesh/Refinements, or set "
+                  "Study/Type = adaptive.",
+                  100 * sum));
   }
 
-  template void
-  count_shape(Cycle<2> &, const Result<2> *);
-  template void
-  count_shape(Cycle<3> &, const Result<3> *);
+  SALTUS_INSTANTIATE(count_shape);
 } // namespace saltus

@@ -1,18 +1,19 @@
 #include <saltus/base/internal/stopwatch.h>
-#include <saltus/base/internal/text.h>
 #include <saltus/bounds/error_estimate.h>
 #include <saltus/flux/balance.h>
-#include <saltus/postprocess/block_output.h>
-#include <saltus/postprocess/budget.h>
-#include <saltus/report/internal/picture_sampling.h>
 
 #include <iomanip>
 
-#include "../bounds/total_flow.h"
-#include "../problem/data_survey.h"
-#include "cycles.h"
-#include "doubts.h"
-#include "gauges.h"
+#include "base/instantiate.h"
+#include "base/text.h"
+#include "bounds/total_flow.h"
+#include "driver/cycles.h"
+#include "driver/doubts.h"
+#include "driver/gauges.h"
+#include "postprocess/block_output.h"
+#include "postprocess/budget.h"
+#include "problem/data_survey.h"
+#include "report/picture_sampling.h"
 
 namespace saltus
 {
@@ -133,15 +134,13 @@ namespace saltus
           cycle.distance *=
             std::sqrt(1 - leave_out_wells(result.problem(), cycle.errors));
           summary.assumptions.push_back(
-            concat("Without the cells at the wells, whose error the well model "
-                   "makes up for, it is ",
-                   std::setprecision(3),
-                   100 * cycle.distance,
-                   " %.",
-                   cycle.input.study.is_adaptive() &&
-                       cycle.input.study.goal == Goal::energy ?
-                     " The tolerance refers to that." :
-                     ""));
+            formatted("Without the cells at the wells, whose error the well "
+                      "model makes up for, it is {:.3g} %.{}",
+                      100 * cycle.distance,
+                      cycle.input.study.is_adaptive() &&
+                          cycle.input.study.goal == Goal::energy ?
+                        " The tolerance refers to that." :
+                        ""));
         }
       if (!summary.error_bound ||
           cycle.input.study.type == StudyParameters::Type::transient)
@@ -217,8 +216,8 @@ namespace saltus
         const Warnings causes = internal::DataSurvey(solver.problem()).warnings;
         if (causes.empty())
           throw;
-        throw SolverError(
-          concat(error.what(), "\nThe cause may be that ", causes.front()));
+        throw SolverError(formatted(
+          "{}\nThe cause may be that {}", error.what(), causes.front()));
       }
   }
 
@@ -247,12 +246,11 @@ namespace saltus
          ((problem.mesh().has_sealed_faces() || input.problem.holds_inside()) &&
           problem.any_part_floats() &&
           input.study.type != StudyParameters::Type::transient)))
-      results.new_warnings.push_back(concat(
-        "the active cells form ",
+      results.new_warnings.push_back(formatted(
+        "the active cells form {}{}; no flow passes between them.{}",
         problem.n_parts(),
         problem.mesh().has_sealed_faces() ? " parts that share no open face" :
                                             " parts that share no face",
-        "; no flow passes between them.",
         problem.any_part_floats() &&
             input.study.type != StudyParameters::Type::transient ?
           " A part floats if it touches no Dirichlet or Robin boundary; "
@@ -391,14 +389,8 @@ namespace saltus
   }
 
 
-  template Result<2>
-  solve_or_explain(DiffusionSolver<2> &);
-  template Result<3>
-  solve_or_explain(DiffusionSolver<3> &);
+  SALTUS_INSTANTIATE(solve_or_explain);
   template struct Cycle<2>;
-  template void
-  solve_cycle(Cycle<2> &);
+  SALTUS_INSTANTIATE(solve_cycle);
   template struct Cycle<3>;
-  template void
-  solve_cycle(Cycle<3> &);
 } // namespace saltus

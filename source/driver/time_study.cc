@@ -1,12 +1,13 @@
 // The transient and the tracer study.
 
 #include <saltus/base/internal/stopwatch.h>
-#include <saltus/base/internal/text.h>
 #include <saltus/models/tracer.h>
 #include <saltus/models/transient.h>
 
-#include "cycles.h"
-#include "gauges.h"
+#include "base/instantiate.h"
+#include "base/text.h"
+#include "driver/cycles.h"
+#include "driver/gauges.h"
 
 namespace saltus
 {
@@ -97,7 +98,7 @@ namespace saltus
       const auto           add = [&](const double value, const auto &...name) {
         row.push_back(value);
         if (history.rows.size() == 1)
-          history.columns.push_back(concat(name...));
+          history.columns.push_back((std::string() + ... + name));
       };
       add(step.time.value_or(0), "time");
       for (const auto &[key, figures] :
@@ -176,9 +177,9 @@ namespace saltus
           summary.well_volume     = step.well_volume;
           summary.totals          = step.totals;
           summary.assumptions.push_back(
-            concat("The error of the time steps is estimated, and held near ",
-                   cycle.input.study.time_tolerance,
-                   " of the change of u."));
+            formatted("The error of the time steps is estimated, and held near "
+                      "{} of the change of u.",
+                      cycle.input.study.time_tolerance));
           cycle.write(result, time == times.back());
           cycle.submit(time != times.back());
         }
@@ -287,8 +288,5 @@ namespace saltus
   }
 
 
-  template void
-  follow_in_time(Cycle<2> &);
-  template void
-  follow_in_time(Cycle<3> &);
+  SALTUS_INSTANTIATE(follow_in_time);
 } // namespace saltus

@@ -1,13 +1,14 @@
 #include <saltus/base/internal/stopwatch.h>
-#include <saltus/base/internal/text.h>
-#include <saltus/mesh/internal/boundary.h>
-#include <saltus/postprocess/block_output.h>
 #include <saltus/postprocess/field_output.h>
 
-#include "../models/coarsening.h"
-#include "cycles.h"
-#include "doubts.h"
-#include "upscaling_records.h"
+#include "base/instantiate.h"
+#include "base/text.h"
+#include "driver/cycles.h"
+#include "driver/doubts.h"
+#include "driver/upscaling_records.h"
+#include "mesh/boundary.h"
+#include "models/upscaling/coarsening.h"
+#include "postprocess/block_output.h"
 
 namespace saltus
 {
@@ -273,12 +274,6 @@ namespace saltus
   }
 
 
-  template void
-  upscale_cycle(Cycle<2> &);
-  template void
-  upscale_cycle(Cycle<3> &);
-  template void
-  upscale_to_coarse_grid<2>(const Input &, const Layout &, Results &, MPI_Comm);
-  template void
-  upscale_to_coarse_grid<3>(const Input &, const Layout &, Results &, MPI_Comm);
+  SALTUS_INSTANTIATE(upscale_cycle);
+  SALTUS_INSTANTIATE(upscale_to_coarse_grid);
 } // namespace saltus

@@ -1,16 +1,16 @@
 // The effective coefficient of a large image, with no mesh.
 
 #include <saltus/base/internal/stopwatch.h>
-#include <saltus/base/internal/text.h>
 #include <saltus/io/coefficient_file.h>
 #include <saltus/io/image_file.h>
 #include <saltus/models/voxels.h>
-#include <saltus/report/internal/picture_sampling.h>
 
-#include "../models/sample.h"
-#include "cycles.h"
-#include "doubts.h"
-#include "upscaling_records.h"
+#include "base/text.h"
+#include "driver/cycles.h"
+#include "driver/doubts.h"
+#include "driver/upscaling_records.h"
+#include "models/upscaling/sample.h"
+#include "report/picture_sampling.h"
 
 namespace saltus
 {
@@ -133,7 +133,7 @@ namespace saltus
         for (const double sign : {-1, 1})
           {
             const std::string name =
-              concat("xyz"[axis], sign < 0 ? "min" : "max");
+              formatted("{}{}", "xyz"[axis], sign < 0 ? "min" : "max");
             const Enclosure &k = medium.coefficients.at(axis);
             const double     factor =
               sign * specimen.cross_section / specimen.length;
@@ -162,7 +162,7 @@ namespace saltus
           record_medium(medium, palette.single_phase(), summary);
           record_flows(medium, summary);
           for (const auto &[material, fraction] : voxels.volume_fractions())
-            summary.volume_fraction[concat(material)] = fraction;
+            summary.volume_fraction[formatted("{}", material)] = fraction;
           summary.mass_balance = voxels.mass_balance;
           summary.times.mesh += stopwatch.lap() - summary.times.total();
 

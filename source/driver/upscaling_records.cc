@@ -1,10 +1,10 @@
-#include "upscaling_records.h"
+#include "driver/upscaling_records.h"
 
 #include <saltus/base/internal/stopwatch.h>
-#include <saltus/base/internal/text.h>
 #include <saltus/bounds/unit_drop.h>
 
-#include "doubts.h"
+#include "base/text.h"
+#include "driver/doubts.h"
 
 namespace saltus
 {
@@ -109,12 +109,12 @@ namespace saltus
         const double count = entry.value[d % entry.value.size()];
         if ((entry.value.size() != 1 && entry.value.size() != dimension) ||
             !(count >= 1 && count < 1e9) || count != std::floor(count))
-          throw InputError(entry.place,
-                           concat("expected 1 or ",
-                                  dimension,
-                                  " whole numbers from 1, as the mesh is ",
-                                  dimension,
-                                  "D."));
+          throw InputError(
+            entry.place,
+            formatted(
+              "expected 1 or {} whole numbers from 1, as the mesh is {}D.",
+              dimension,
+              dimension));
         shape[d] = static_cast<unsigned int>(count);
       }
     return shape;
@@ -133,12 +133,10 @@ namespace saltus
       if (const std::string name = axis_name(d);
           options.axes.empty() ||
           std::count(options.axes.begin(), options.axes.end(), d) > 0)
-        lines.emplace_back("along " + name,
-                           concat("u = 1 on ",
-                                  name,
-                                  "min, u = 0 on ",
-                                  name,
-                                  "max, no flow elsewhere"));
+        lines.emplace_back(
+          "along " + name,
+          formatted(
+            "u = 1 on {}min, u = 0 on {}max, no flow elsewhere", name, name));
     if (options.conditions == Conditions::periodic)
       lines.emplace_back(
         "periodic", "u less a linear function is the same on opposite sides");

@@ -3,7 +3,7 @@
 
 #include <saltus/models/effective_medium.h>
 
-#include "results.h"
+#include "driver/results.h"
 
 namespace saltus
 {

@@ -1,7 +1,9 @@
-#include "well_sections.h"
+#include "driver/well_sections.h"
 
-#include <saltus/base/internal/text.h>
 #include <saltus/mesh/corner_point.h>
+
+#include "base/instantiate.h"
+#include "base/text.h"
 
 namespace saltus
 {
@@ -31,13 +33,11 @@ namespace saltus
             if (index < 1 || index > mesh.grid_shape[d])
               throw InputError(
                 entry.place,
-                concat("expected I, J, K of a block in the grid of ",
-                       nx,
-                       " x ",
-                       ny,
-                       " x ",
-                       nz,
-                       ", or two such parted by \";\"."));
+                formatted("expected I, J, K of a block in the grid of {} x {} "
+                          "x {}, or two such parted by \";\".",
+                          nx,
+                          ny,
+                          nz));
             low[d]  = std::min<unsigned int>(low[d], index - 1);
             high[d] = std::max<unsigned int>(high[d], index);
           }
@@ -170,8 +170,5 @@ namespace saltus
   }
 
 
-  template Well<2>
-  to_well(const ProblemParameters &, const WellParameters &, const MeshData &);
-  template Well<3>
-  to_well(const ProblemParameters &, const WellParameters &, const MeshData &);
+  SALTUS_INSTANTIATE(to_well);
 } // namespace saltus

@@ -1,4 +1,4 @@
-#include "children.h"
+#include "fe/children.h"
 
 #include <saltus/base/internal/compatibility.h>
 
@@ -6,6 +6,8 @@
 #include <deal.II/grid/tria.h>
 #include <deal.II/grid/tria_accessor.h>
 #include <deal.II/grid/tria_iterator.h>
+
+#include "base/instantiate.h"
 
 namespace saltus::internal
 {
@@ -93,14 +95,7 @@ namespace saltus::internal
   }
 
 
-  template std::vector<Child> isotropic_children<2>(CellKind);
-  template std::vector<Child> isotropic_children<3>(CellKind);
-  template dealii::Point<2>
-  in_parent(CellKind, const Child &, const dealii::Point<2> &);
-  template dealii::Point<3>
-  in_parent(CellKind, const Child &, const dealii::Point<3> &);
-  template dealii::FullMatrix<double>
-  nodal_prolongation(const dealii::FiniteElement<2> &, const Child &);
-  template dealii::FullMatrix<double>
-  nodal_prolongation(const dealii::FiniteElement<3> &, const Child &);
+  SALTUS_INSTANTIATE(isotropic_children);
+  SALTUS_INSTANTIATE(in_parent);
+  SALTUS_INSTANTIATE(nodal_prolongation);
 } // namespace saltus::internal

@@ -7,6 +7,8 @@
 #include <deal.II/fe/fe_q.h>
 #include <deal.II/fe/fe_simplex_p.h>
 
+#include "base/instantiate.h"
+
 namespace saltus
 {
   template <int dim>
@@ -45,12 +47,6 @@ namespace saltus
   }
 
 
-  template std::shared_ptr<const dealii::FiniteElement<2>>
-  make_lattice_element<2>(CellKind, unsigned int);
-  template std::shared_ptr<const dealii::FiniteElement<3>>
-  make_lattice_element<3>(CellKind, unsigned int);
-  template std::shared_ptr<const dealii::FiniteElement<2>>
-  make_element<2>(CellKind, Continuity, unsigned int);
-  template std::shared_ptr<const dealii::FiniteElement<3>>
-  make_element<3>(CellKind, Continuity, unsigned int);
+  SALTUS_INSTANTIATE(make_lattice_element);
+  SALTUS_INSTANTIATE(make_element);
 } // namespace saltus

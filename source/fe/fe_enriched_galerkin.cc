@@ -1,11 +1,11 @@
 #include <saltus/base/internal/compatibility.h>
-#include <saltus/base/internal/text.h>
 #include <saltus/fe/elements.h>
 #include <saltus/fe/fe_enriched_galerkin.h>
 #include <saltus/fe/internal/polynomial_basis.h>
 
-#include "children.h"
-#include "scalar_element.h"
+#include "base/text.h"
+#include "fe/children.h"
+#include "fe/scalar_element.h"
 
 namespace saltus
 {

@@ -1,10 +1,10 @@
-#include <saltus/base/internal/text.h>
 #include <saltus/fe/elements.h>
 #include <saltus/fe/fe_simplex_dg.h>
 #include <saltus/fe/internal/polynomial_basis.h>
 
-#include "children.h"
-#include "scalar_element.h"
+#include "base/text.h"
+#include "fe/children.h"
+#include "fe/scalar_element.h"
 
 namespace saltus
 {
@@ -41,7 +41,7 @@ namespace saltus
   std::string
   FE_SimplexDG<dim>::get_name() const
   {
-    return concat("FE_SimplexDG<", dim, ">(", this->degree, ')');
+    return formatted("FE_SimplexDG<{}>({})", dim, this->degree);
   }
 
 

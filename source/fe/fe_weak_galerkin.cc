@@ -1,5 +1,4 @@
 #include <saltus/base/internal/compatibility.h>
-#include <saltus/base/internal/text.h>
 #include <saltus/fe/elements.h>
 #include <saltus/fe/fe_weak_galerkin.h>
 #include <saltus/fe/internal/polynomial_basis.h>
@@ -7,8 +6,9 @@
 
 #include <deal.II/fe/fe_poly.h>
 
-#include "children.h"
-#include "scalar_element.h"
+#include "base/text.h"
+#include "fe/children.h"
+#include "fe/scalar_element.h"
 
 namespace saltus
 {
@@ -80,7 +80,7 @@ namespace saltus
       std::string
       get_name() const override
       {
-        return concat("BrokenTraces<", dim, ">(", this->degree, ')');
+        return formatted("BrokenTraces<{}>({})", dim, this->degree);
       }
 
       std::unique_ptr<dealii::FiniteElement<dim>>

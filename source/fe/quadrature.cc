@@ -2,6 +2,8 @@
 
 #include <deal.II/base/quadrature_lib.h>
 
+#include "base/instantiate.h"
+
 namespace saltus
 {
   namespace
@@ -74,12 +76,6 @@ namespace saltus
   make_quadrature<2>(CellKind, unsigned int);
   template Quadrature<3>
   make_quadrature<3>(CellKind, unsigned int);
-  template Rules<2>
-  make_rules<2>(unsigned int);
-  template Rules<3>
-  make_rules<3>(unsigned int);
-  template Quadrature<1>
-  make_face_quadrature<2>(CellKind, unsigned int);
-  template Quadrature<2>
-  make_face_quadrature<3>(CellKind, unsigned int);
+  SALTUS_INSTANTIATE(make_rules);
+  SALTUS_INSTANTIATE(make_face_quadrature);
 } // namespace saltus

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
-#include "../dense.h"
+#include "base/dense.h"
 
 namespace saltus
 {

@@ -3,10 +3,11 @@
 // What the constructors and overrides of scalar elements have in common.
 
 #include <saltus/base/internal/compatibility.h>
-#include <saltus/base/internal/text.h>
 
 #include <deal.II/fe/fe.h>
 #include <deal.II/lac/vector.h>
+
+#include "base/text.h"
 
 namespace saltus
 {
@@ -32,14 +33,11 @@ namespace saltus
   std::string
   name_with_cell(const char *family, const dealii::FiniteElement<dim> &element)
   {
-    return concat(family,
-                  '<',
-                  dim,
-                  ">(",
-                  element.reference_cell().to_string(),
-                  ", ",
-                  element.degree,
-                  ')');
+    return formatted("{}<{}>({}, {})",
+                     family,
+                     dim,
+                     element.reference_cell().to_string(),
+                     element.degree);
   }
 
   inline void

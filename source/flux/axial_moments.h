@@ -1,5 +1,4 @@
-#ifndef saltus_flux_axial_moments_h
-#define saltus_flux_axial_moments_h
+#pragma once
 
 #include <saltus/mesh/flat_mesh.h>
 
@@ -85,5 +84,3 @@ namespace saltus::internal
     unsigned int count;
   };
 } // namespace saltus::internal
-
-#endif

@@ -63,7 +63,7 @@ namespace saltus::internal
               std::vector<double>       &conductances);
 
   /**
-   * One step of balance_cells(): adds the two-point flow that removes the
+   * Adds the two-point flow that removes the
    * imbalance. Where cells absorb, it adds the rise of u in each owned one to
    * the
    * @p rises, if given; the sources then have fallen by that times the leak.

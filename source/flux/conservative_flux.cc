@@ -1,9 +1,9 @@
 #include <saltus/flux/conservative_flux.h>
-#include <saltus/flux/flux_recovery.h>
 #include <saltus/space/potential.h>
 
-#include "axial_moments.h"
-#include "balancing.h"
+#include "flux/axial_moments.h"
+#include "flux/balancing.h"
+#include "flux/flux_recovery.h"
 
 namespace saltus
 {

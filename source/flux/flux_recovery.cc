@@ -1,8 +1,10 @@
-#include <saltus/base/internal/compatibility.h>
-#include <saltus/base/internal/threads.h>
-#include <saltus/flux/flux_recovery.h>
+#include "flux/flux_recovery.h"
 
-#include "axial_moments.h"
+#include <saltus/base/internal/compatibility.h>
+
+#include "base/instantiate.h"
+#include "base/threads.h"
+#include "flux/axial_moments.h"
 
 namespace saltus
 {
@@ -173,21 +175,6 @@ namespace saltus
 
 
   template <int dim>
-  VectorField<dim>
-  recover_flux(const FlatMesh<dim>    &mesh,
-               const unsigned int      index,
-               const Rows             &face_moments,
-               const VectorField<dim> &inner,
-               const unsigned int      inner_degree)
-  {
-    return recovered_flux_field(
-      index,
-      recover_flux_coefficients(mesh, index, face_moments, inner, inner_degree),
-      inner);
-  }
-
-
-  template <int dim>
   void
   join_hanging_moments(const FlatMesh<dim> &mesh,
                        const unsigned int   index,
@@ -222,40 +209,8 @@ namespace saltus
   }
 
 
-  template std::shared_ptr<const Rows>
-  recover_flux_coefficients(const FlatMesh<2> &,
-                            unsigned int,
-                            const Rows &,
-                            const VectorField<2> &,
-                            unsigned int);
-  template VectorField<2>
-  recovered_flux_field(unsigned int,
-                       std::shared_ptr<const Rows>,
-                       const VectorField<2> &);
-  template void
-  join_hanging_moments(const FlatMesh<2> &, unsigned int, Rows &);
-  template std::shared_ptr<const Rows>
-  recover_flux_coefficients(const FlatMesh<3> &,
-                            unsigned int,
-                            const Rows &,
-                            const VectorField<3> &,
-                            unsigned int);
-  template VectorField<3>
-  recovered_flux_field(unsigned int,
-                       std::shared_ptr<const Rows>,
-                       const VectorField<3> &);
-  template void
-  join_hanging_moments(const FlatMesh<3> &, unsigned int, Rows &);
-  template VectorField<2>
-  recover_flux(const FlatMesh<2> &,
-               unsigned int,
-               const Rows &,
-               const VectorField<2> &,
-               unsigned int);
-  template VectorField<3>
-  recover_flux(const FlatMesh<3> &,
-               unsigned int,
-               const Rows &,
-               const VectorField<3> &,
-               unsigned int);
+  SALTUS_INSTANTIATE(recover_flux_coefficients);
+  SALTUS_INSTANTIATE(recovered_flux_field);
+  SALTUS_INSTANTIATE(join_hanging_moments);
+
 } // namespace saltus

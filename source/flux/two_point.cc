@@ -1,17 +1,18 @@
-#include <saltus/base/internal/text.h>
-#include <saltus/base/internal/threads.h>
 #include <saltus/flux/balance.h>
 #include <saltus/flux/two_point.h>
-#include <saltus/integrators/internal/two_point_rows.h>
-#include <saltus/solvers/internal/cycles.h>
 #include <saltus/solvers/krylov.h>
 #include <saltus/solvers/subspace_correction.h>
 #include <saltus/space/pins.h>
 
-#include "../problem/stacks.h"
-#include "../solvers/difference_operator.h"
-#include "../solvers/patch_smoother.h"
-#include "balancing.h"
+#include "base/instantiate.h"
+#include "base/text.h"
+#include "base/threads.h"
+#include "flux/balancing.h"
+#include "integrators/two_point_rows.h"
+#include "problem/stacks.h"
+#include "solvers/cycles.h"
+#include "solvers/difference_operator.h"
+#include "solvers/patch_smoother.h"
 
 namespace saltus
 {
@@ -272,8 +273,8 @@ namespace saltus
         const IterationReport report =
           iterate(Krylov::cg, *matrix, *multigrid, levels, residuals, rule);
         if (!report.converged && !(report.residual < 0.01))
-          throw SolverError(concat(
-            "the correction that balances the cells did not converge.",
+          throw SolverError(formatted(
+            "the correction that balances the cells did not converge.{}{}",
             has_hypre() ? " Try Solver/Multigrid = " : "",
             has_hypre() ? (library == Multigrid::ml ? "hypre." : "ml.") : ""));
         const std::vector<double> z = with_ghosts(cells, levels);
@@ -353,78 +354,9 @@ namespace saltus
   }
 
 
-  template <int dim>
-  void
-  balance_cells(const Problem<dim>        &problem,
-                const std::vector<double> &cell_sources,
-                std::vector<double>       &face_fluxes,
-                const Multigrid            library,
-                const Imbalance            imbalance)
-  {
-    if (imbalance == Imbalance::of_discretization)
-      internal::correct_fluxes(problem,
-                               cell_sources,
-                               face_fluxes,
-                               library,
-                               internal::Correction::inside);
-    internal::correct_fluxes(problem,
-                             cell_sources,
-                             face_fluxes,
-                             library,
-                             internal::Correction::everywhere);
-  }
+  SALTUS_INSTANTIATE(internal::correct_fluxes);
+  SALTUS_INSTANTIATE(internal::correct_parts);
+  SALTUS_INSTANTIATE(internal::share_leaks);
+  SALTUS_INSTANTIATE(two_point_matrix);
 
-
-  template void
-  internal::correct_fluxes(const Problem<2> &,
-                           const std::vector<double> &,
-                           std::vector<double> &,
-                           Multigrid,
-                           internal::Correction,
-                           internal::KeptCorrections *,
-                           std::vector<double> *);
-  template void
-  internal::correct_fluxes(const Problem<3> &,
-                           const std::vector<double> &,
-                           std::vector<double> &,
-                           Multigrid,
-                           internal::Correction,
-                           internal::KeptCorrections *,
-                           std::vector<double> *);
-  template std::vector<double>
-  internal::correct_parts(const Problem<2> &,
-                          const std::vector<double> &,
-                          std::vector<double> &);
-  template std::vector<double>
-  internal::correct_parts(const Problem<3> &,
-                          const std::vector<double> &,
-                          std::vector<double> &);
-  template void
-  internal::share_leaks(const Problem<2> &,
-                        const std::vector<double> &,
-                        std::vector<double> &);
-  template void
-  internal::share_leaks(const Problem<3> &,
-                        const std::vector<double> &,
-                        std::vector<double> &);
-  template CsrMatrix
-  two_point_matrix(const Problem<2> &,
-                   const DofMap &,
-                   const std::vector<double> &);
-  template CsrMatrix
-  two_point_matrix(const Problem<3> &,
-                   const DofMap &,
-                   const std::vector<double> &);
-  template void
-  balance_cells(const Problem<2> &,
-                const std::vector<double> &,
-                std::vector<double> &,
-                Multigrid,
-                Imbalance);
-  template void
-  balance_cells(const Problem<3> &,
-                const std::vector<double> &,
-                std::vector<double> &,
-                Multigrid,
-                Imbalance);
 } // namespace saltus

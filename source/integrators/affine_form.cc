@@ -1,10 +1,11 @@
-#include <saltus/base/internal/compatibility.h>
-#include <saltus/base/internal/threads.h>
-#include <saltus/integrators/internal/affine_form.h>
-#include <saltus/integrators/internal/two_point_rows.h>
+#include "integrators/affine_form.h"
 
-#include "../row_accumulator.h"
-#include "../vectorize.h"
+#include <saltus/base/internal/compatibility.h>
+
+#include "base/row_accumulator.h"
+#include "base/threads.h"
+#include "base/vectorize.h"
+#include "integrators/two_point_rows.h"
 
 namespace saltus
 {

@@ -1,5 +1,6 @@
-#include <saltus/base/internal/threads.h>
 #include <saltus/integrators/cell_exchange.h>
+
+#include "base/threads.h"
 
 namespace saltus
 {

@@ -1,9 +1,11 @@
-#include <saltus/base/internal/threads.h>
 #include <saltus/integrators/integrator.h>
 
 #include <deal.II/grid/tria_accessor.h>
 #include <deal.II/grid/tria_iterator.h>
 #include <deal.II/meshworker/mesh_loop.h>
+
+#include "base/instantiate.h"
+#include "base/threads.h"
 
 namespace saltus
 {
@@ -91,8 +93,5 @@ namespace saltus
   }
 
 
-  template void
-  assemble(const Integrator<2> &, const Copier &, Assembly);
-  template void
-  assemble(const Integrator<3> &, const Copier &, Assembly);
+  SALTUS_INSTANTIATE(assemble);
 } // namespace saltus

@@ -1,11 +1,11 @@
-#include <saltus/base/internal/threads.h>
 #include <saltus/integrators/face_terms.h>
 #include <saltus/integrators/interior_penalty.h>
-#include <saltus/integrators/internal/affine_form.h>
 
 #include <deal.II/base/quadrature_lib.h>
 
-#include "trace_distortions.h"
+#include "base/threads.h"
+#include "integrators/affine_form.h"
+#include "integrators/trace_distortions.h"
 
 namespace saltus
 {

@@ -1,9 +1,10 @@
-#include <saltus/base/internal/collective.h>
 #include <saltus/base/internal/compatibility.h>
-#include <saltus/base/internal/text.h>
-#include <saltus/base/internal/threads.h>
 #include <saltus/integrators/loads.h>
-#include <saltus/space/internal/samples.h>
+
+#include "base/collective.h"
+#include "base/text.h"
+#include "base/threads.h"
+#include "space/samples.h"
 
 namespace saltus
 {
@@ -53,10 +54,9 @@ namespace saltus
       const FlatMesh<dim> &mesh   = problem.mesh();
       const auto           refuse = [](const char *what, const Point<dim> &x) {
         throw InputError("",
-                         concat(what,
-                                " is not finite near ",
-                                point_text(internal::entries_of(x), dim),
-                                '.'));
+                         formatted("{} is not finite near {}.",
+                                   what,
+                                   point_text(internal::entries_of(x), dim)));
       };
       CellValues<dim> in_cell(mesh, make_rules<dim>(2 * degree));
       for (unsigned int cell = 0; cell < mesh.n_owned_cells(); ++cell)
@@ -252,24 +252,22 @@ namespace saltus
             std::abs(net[p]) > 0.2 * gross[p])
           throw InputError(
             "",
-            concat("the net ",
-                   net[p] > 0 ? "inflow " : "outflow ",
-                   std::abs(net[p]),
-                   " is not balanced by ",
-                   net[p] > 0 ? "outflow" : "inflow",
-                   " or a source, and ",
-                   problem.n_parts() > 1 ? "this part of the mesh has no" :
-                                           "there is no",
-                   " Dirichlet or Robin boundary, so no solution exists.\n"
-                   "Make the sources, the wells and the Neumann values "
-                   "(outward fluxes) sum to zero, or fix u on a boundary."));
+            formatted(
+              "the net {}{} is not balanced by {} or a source, and {} "
+              "Dirichlet or Robin boundary, so no solution exists.\nMake the "
+              "sources, the wells and the Neumann values (outward fluxes) sum "
+              "to zero, or fix u on a boundary.",
+              net[p] > 0 ? "inflow " : "outflow ",
+              std::abs(net[p]),
+              net[p] > 0 ? "outflow" : "inflow",
+              problem.n_parts() > 1 ? "this part of the mesh has no" :
+                                      "there is no"));
         if (warnings != nullptr)
-          warnings->push_back(
-            concat("on this mesh the sources and the Neumann values miss their "
-                   "balance by ",
-                   std::abs(net[p]) / gross[p],
-                   " of their size, as quadrature explains; the difference was "
-                   "spread over the cells that have them."));
+          warnings->push_back(formatted(
+            "on this mesh the sources and the Neumann values miss their "
+            "balance by {} of their size, as quadrature explains; the "
+            "difference was spread over the cells that have them.",
+            std::abs(net[p]) / gross[p]));
       }
     // Spread by volume, a mismatch would have to force its way out of tight
     // rock.

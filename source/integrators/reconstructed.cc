@@ -1,4 +1,3 @@
-#include <saltus/base/internal/threads.h>
 #include <saltus/integrators/face_terms.h>
 #include <saltus/integrators/reconstructed.h>
 
@@ -6,7 +5,8 @@
 
 #include <utility>
 
-#include "../dense.h"
+#include "base/dense.h"
+#include "base/threads.h"
 
 namespace saltus
 {

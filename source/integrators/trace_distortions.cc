@@ -1,8 +1,8 @@
-#include "trace_distortions.h"
+#include "integrators/trace_distortions.h"
 
-#include <saltus/base/internal/threads.h>
-
-#include "../dense.h"
+#include "base/dense.h"
+#include "base/instantiate.h"
+#include "base/threads.h"
 
 namespace saltus::internal
 {
@@ -100,8 +100,5 @@ namespace saltus::internal
   }
 
 
-  template std::vector<double>
-  trace_distortions(const Problem<2> &, const Space<2> &);
-  template std::vector<double>
-  trace_distortions(const Problem<3> &, const Space<3> &);
+  SALTUS_INSTANTIATE(trace_distortions);
 } // namespace saltus::internal

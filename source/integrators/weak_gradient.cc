@@ -1,6 +1,6 @@
 #include <saltus/integrators/internal/weak_gradient.h>
 
-#include "../dense.h"
+#include "base/dense.h"
 
 namespace saltus
 {

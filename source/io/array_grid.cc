@@ -1,13 +1,12 @@
-#include "array_grid.h"
-
-#include <saltus/base/internal/text.h>
+#include "io/array_grid.h"
 
 #include <algorithm>
 #include <cmath>
 #include <set>
 
-#include "file_notes.h"
-#include "polygon.h"
+#include "base/text.h"
+#include "io/file_notes.h"
+#include "io/vtk/polygon.h"
 
 namespace saltus
 {
@@ -200,16 +199,13 @@ namespace saltus
               0)
           throw InputError(
             file_name,
-            concat(kind_of(array),
-                   ' ',
-                   in_quotes(array.name),
-                   " has ",
-                   values.size(),
-                   " values for ",
-                   n_cells,
-                   " cells; it needs ",
-                   counts.size() == 1 ? "1" : "1, 2, 3, 4, 6 or 9",
-                   " for each. Does the file end early?"));
+            formatted("{} {} has {} values for {} cells; it needs {} for each. "
+                      "Does the file end early?",
+                      kind_of(array),
+                      in_quotes(array.name),
+                      values.size(),
+                      n_cells,
+                      counts.size() == 1 ? "1" : "1, 2, 3, 4, 6 or 9"));
         return values;
       }
 
@@ -295,11 +291,11 @@ namespace saltus
       {
         const unsigned int dim = mesh.dimension;
         if (dim == 3 && (n_components == 2 || n_components == 4))
-          throw InputError(file_name,
-                           concat(description,
-                                  " has ",
-                                  n_components,
-                                  " components; in 3D it needs 1, 3, 6 or 9."));
+          throw InputError(
+            file_name,
+            formatted("{} has {} components; in 3D it needs 1, 3, 6 or 9.",
+                      description,
+                      n_components));
         // Two components are along the section's own two axes, in their order.
         std::array<unsigned int, 3> axes = {0, 1, 2};
         if (mesh.axis_of_z && (n_components == 2 || n_components == 4))
@@ -323,16 +319,16 @@ namespace saltus
               for (unsigned int j = i; j < (is_full ? dim : i + 1); ++j)
                 {
                   if (!std::isfinite(K(i, j)))
-                    throw InputError(file_name,
-                                     concat("the coefficient of cell ",
-                                            cell,
-                                            " is not finite."));
+                    throw InputError(
+                      file_name,
+                      formatted("the coefficient of cell {} is not finite.",
+                                cell));
                   if (!(std::abs(K(i, j) - K(j, i)) <=
                         1e-6 * std::sqrt(std::abs(K(i, i) * K(j, j)))))
-                    throw InputError(file_name,
-                                     concat("the coefficient of cell ",
-                                            cell,
-                                            " is not symmetric."));
+                    throw InputError(
+                      file_name,
+                      formatted("the coefficient of cell {} is not symmetric.",
+                                cell));
                   result.values.push_back(K(i, j));
                 }
           }
@@ -347,12 +343,11 @@ namespace saltus
           return vtk_cell_shapes.at(type);
         throw InputError(
           file_name,
-          concat("cell ",
-                 number(cell),
-                 " has the VTK type ",
-                 type,
-                 ". Use triangles, quadrilaterals, polygons, tetrahedra, "
-                 "pyramids, prisms, hexahedra or polyhedra."));
+          formatted(
+            "cell {} has the VTK type {}. Use triangles, quadrilaterals, "
+            "polygons, tetrahedra, pyramids, prisms, hexahedra or polyhedra.",
+            number(cell),
+            type));
       }
 
       /**
@@ -365,9 +360,9 @@ namespace saltus
                      end   = grid.cell_ends[cell];
         if (!(start >= 0 && std::floor(start) + least <= end &&
               end <= static_cast<double>(grid.connectivity.size())))
-          throw InputError(
-            file_name,
-            concat("cell ", number(cell), " has too few points for its type."));
+          throw InputError(file_name,
+                           formatted("cell {} has too few points for its type.",
+                                     number(cell)));
         return {grid.connectivity.begin() + static_cast<std::ptrdiff_t>(start),
                 grid.connectivity.begin() + static_cast<std::ptrdiff_t>(end)};
       }
@@ -377,12 +372,11 @@ namespace saltus
       {
         if (!(node >= 0 &&
               node < static_cast<double>(elements.vertices.size())))
-          throw InputError(file_name,
-                           concat("cell ",
-                                  number(cell),
-                                  " uses point ",
-                                  node + static_cast<double>(grid.first_number),
-                                  ", which the file does not have."));
+          throw InputError(
+            file_name,
+            formatted("cell {} uses point {}, which the file does not have.",
+                      number(cell),
+                      node + static_cast<double>(grid.first_number)));
         return static_cast<unsigned int>(node);
       }
 
@@ -422,10 +416,10 @@ namespace saltus
           }
         if (next != stream.size() || faces.n_rows() != stream[0] ||
             faces.n_rows() < 4)
-          throw InputError(file_name,
-                           concat("the faces of the polyhedron ",
-                                  number(cell),
-                                  " are missing or damaged."));
+          throw InputError(
+            file_name,
+            formatted("the faces of the polyhedron {} are missing or damaged.",
+                      number(cell)));
         return faces;
       }
 
@@ -442,12 +436,11 @@ namespace saltus
       tag(const double material, const std::size_t cell) const
       {
         if (material != std::floor(material) || std::abs(material) > 1e15)
-          throw InputError(file_name,
-                           concat("the material of cell ",
-                                  number(cell),
-                                  " is ",
-                                  material,
-                                  ", not a whole number."));
+          throw InputError(
+            file_name,
+            formatted("the material of cell {} is {}, not a whole number.",
+                      number(cell),
+                      material));
         return std::llround(material);
       }
 
@@ -485,7 +478,7 @@ namespace saltus
             for (std::vector<unsigned int> &piece :
                  triangulate(nodes,
                              elements.vertices,
-                             concat(file_name, ", cell ", number(cell))))
+                             formatted("{}, cell {}", file_name, number(cell))))
               of_cells[cell] =
                 elements.add(2, 3, std::move(piece), number(cell), label);
           }

@@ -4,7 +4,7 @@
 
 #include <functional>
 
-#include "element_list.h"
+#include "io/element_list.h"
 
 namespace saltus
 {

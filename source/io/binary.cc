@@ -1,4 +1,4 @@
-#include <saltus/io/internal/binary.h>
+#include "io/binary.h"
 
 #include <cstdint>
 #include <cstring>

@@ -1,4 +1,4 @@
-#include "child_process.h"
+#include "io/child_process.h"
 
 #include <sys/resource.h>
 #include <sys/wait.h>

@@ -1,15 +1,15 @@
-#include "element_list.h"
+#include "io/element_list.h"
 
-#include <saltus/base/internal/text.h>
 #include <saltus/mesh/curved_shape.h>
-#include <saltus/mesh/internal/topology.h>
 
 #include <algorithm>
 #include <cmath>
 #include <set>
 #include <utility>
 
-#include "file_notes.h"
+#include "base/text.h"
+#include "io/file_notes.h"
+#include "mesh/topology.h"
 
 namespace saltus
 {
@@ -149,13 +149,12 @@ namespace saltus
       for (Coordinates &vertex : mesh.vertices)
         vertex[flat] = std::exchange(vertex[2], 0);
       mesh.axis_of_z = flat;
-      warnings.push_back(concat(mesh.origin,
-                                ": the mesh is a section at a constant ",
-                                "xy"[flat],
-                                ". In formulas, in the components of K and in "
-                                "the output, its z is called ",
-                                "xy"[flat],
-                                '.'));
+      warnings.push_back(
+        formatted("{}: the mesh is a section at a constant {}. In formulas, in "
+                  "the components of K and in the output, its z is called {}.",
+                  mesh.origin,
+                  "xy"[flat],
+                  "xy"[flat]));
     }
   } // namespace
 
@@ -286,11 +285,9 @@ namespace saltus
               own.push_back(group);
             if (own.size() > max_sets)
               throw InputError(file_name,
-                               concat("element ",
-                                      list.numbers[element.index],
-                                      " is in more than ",
-                                      max_sets,
-                                      " sets."));
+                               formatted("element {} is in more than {} sets.",
+                                         list.numbers[element.index],
+                                         max_sets));
           }
       }
     for (std::size_t e = 0; e < groups.size(); ++e)
@@ -319,7 +316,7 @@ namespace saltus
         const Indices corners = boundary[f];
         if (sets_of[corners[0]].size() > max_sets)
           throw InputError(
-            file_name, concat("a node is in more than ", max_sets, " sets."));
+            file_name, formatted("a node is in more than {} sets.", max_sets));
         std::vector<unsigned int> own;
         for (const unsigned int s : sets_of[corners[0]])
           if (std::all_of(corners.begin(),
@@ -363,13 +360,13 @@ namespace saltus
         if (!found.empty())
           leave_out(
             file_name,
-            concat(found.size(),
-                   dim == 1 ? " line" : " surface",
-                   found.size() == 1 ? " element" : " elements",
-                   ", from element ",
-                   list.numbers[found[0]],
-                   " on, would carry flow, as fractures, pipes or sheets do; "
-                   "only cells of the full dimension are used"),
+            formatted(
+              "{}{}{}, from element {} on, would carry flow, as fractures, "
+              "pipes or sheets do; only cells of the full dimension are used",
+              found.size(),
+              dim == 1 ? " line" : " surface",
+              found.size() == 1 ? " element" : " elements",
+              list.numbers[found[0]]),
             warnings,
             mesh.caveats);
       }
@@ -399,9 +396,9 @@ namespace saltus
       mesh.shape = std::make_shared<const CurvedShape>(std::move(shape));
     if (cells.n_straightened > 0)
       leave_out(file_name,
-                concat(cells.n_straightened,
-                       " curved cells were straightened, since only plain "
-                       "cells of second order give a shape"),
+                formatted("{} curved cells were straightened, since only plain "
+                          "cells of second order give a shape",
+                          cells.n_straightened),
                 warnings,
                 mesh.caveats);
   }

@@ -1,13 +1,12 @@
 // Exodus II: blocks are materials, and side sets and node sets are boundaries.
 
-#include <saltus/base/internal/text.h>
-#include <saltus/io/internal/mesh_formats.h>
-
 #include <algorithm>
 #include <cmath>
 #include <set>
 
-#include "array_grid.h"
+#include "base/text.h"
+#include "io/array_grid.h"
+#include "io/mesh_formats.h"
 
 namespace saltus
 {
@@ -35,8 +34,8 @@ namespace saltus
         for (std::size_t s = 0; s < (*this)["ss_prop1"].values.size(); ++s)
           {
             const std::vector<double>
-              &owners = (*this)[concat("elem_ss", s + 1)].values,
-              &sides  = (*this)[concat("side_ss", s + 1)].values;
+              &owners = (*this)[formatted("elem_ss{}", s + 1)].values,
+              &sides  = (*this)[formatted("side_ss{}", s + 1)].values;
             MeshElements::Set<MeshElements::Element> set{name("ss_names", s),
                                                          id("ss_prop1", s)};
             for (std::size_t i = 0; i < std::min(owners.size(), sides.size());
@@ -60,17 +59,20 @@ namespace saltus
                 element.index);
             if (!set.members.empty() &&
                 taken.count({set.members[0].dimension, *set.tag}) > 0)
-              set = {set.name.empty() ? concat("block ", *set.tag) : set.name,
+              set = {set.name.empty() ? formatted("block {}", *set.tag) :
+                                        set.name,
                      {},
                      set.members};
             mesh.element_sets.push_back(std::move(set));
           }
         for (std::size_t s = 0; s < (*this)["ns_prop1"].values.size(); ++s)
           {
-            mesh.node_sets.push_back({name("ns_names", s).empty() ?
-                                        concat("node set ", id("ns_prop1", s)) :
-                                        name("ns_names", s)});
-            for (const double node : (*this)[concat("node_ns", s + 1)].values)
+            mesh.node_sets.push_back(
+              {name("ns_names", s).empty() ?
+                 formatted("node set {}", id("ns_prop1", s)) :
+                 name("ns_names", s)});
+            for (const double node :
+                 (*this)[formatted("node_ns{}", s + 1)].values)
               mesh.node_sets.back().members.push_back(
                 index(node, mesh.vertices.size()));
           }
@@ -104,10 +106,11 @@ namespace saltus
       index(const double number, const std::size_t size) const
       {
         if (!(number >= 1 && number <= static_cast<double>(size)))
-          throw InputError(file_name,
-                           concat("a set has the member ",
-                                  number,
-                                  ", which the file does not define."));
+          throw InputError(
+            file_name,
+            formatted(
+              "a set has the member {}, which the file does not define.",
+              number));
         return static_cast<std::size_t>(number) - 1;
       }
 
@@ -122,8 +125,9 @@ namespace saltus
         for (std::size_t d = 0; d < 3; ++d)
           {
             const std::vector<double> &values =
-              all.values.empty() ? (*this)[concat("coord", "xyz"[d])].values :
-                                   all.values;
+              all.values.empty() ?
+                (*this)[formatted("coord{}", "xyz"[d])].values :
+                all.values;
             for (std::size_t p = 0, first = all.values.empty() ? 0 : d * n;
                  p < n && first + n <= values.size();
                  ++p)
@@ -149,19 +153,17 @@ namespace saltus
           {"sph", ArrayGrid::vertex},
           {"cir", ArrayGrid::vertex},
           {"nod", ArrayGrid::vertex}};
-        const std::string variable  = concat("connect", b + 1),
+        const std::string variable  = formatted("connect{}", b + 1),
                           type_name = lower_case(name(variable, 0));
         const NetcdfVariable &nodes = (*this)[variable];
         const auto            type  = types.find(type_name.substr(0, 3));
         if (!nodes.values.empty() &&
             (type == types.end() || nodes.row_length == 0))
           throw InputError(file_name,
-                           concat("block ",
-                                  id("eb_prop1", b),
-                                  " has elements of the type ",
-                                  in_quotes(name(variable, 0)),
-                                  ". ",
-                                  use_known_cells));
+                           formatted("block {} has elements of the type {}. {}",
+                                     id("eb_prop1", b),
+                                     in_quotes(name(variable, 0)),
+                                     use_known_cells));
         for (std::size_t first = 0;
              !nodes.values.empty() &&
              nodes.row_length <= nodes.values.size() - first;
@@ -227,26 +229,26 @@ namespace saltus
             name("name_elem_var", v),
             [this, v](const std::size_t b) {
               return std::pair(
-                &(*this)[concat("vals_elem_var", v + 1, "eb", b + 1)],
+                &(*this)[formatted("vals_elem_var{}eb{}", v + 1, b + 1)],
                 std::size_t(0));
             },
             false);
         std::set<std::string> attributes;
         for (std::size_t b = 1; b < block_starts.size(); ++b)
           for (const std::string &title :
-               (*this)[concat("attrib_name", b)].texts)
+               (*this)[formatted("attrib_name{}", b)].texts)
             if (!title.empty() && attributes.insert(title).second)
               add(
                 title,
                 [this, title](const std::size_t block) {
                   const std::vector<std::string> &titles =
-                    (*this)[concat("attrib_name", block + 1)].texts;
+                    (*this)[formatted("attrib_name{}", block + 1)].texts;
                   const auto found =
                     std::find(titles.begin(), titles.end(), title);
                   return std::pair(
                     &(*this)[found == titles.end() ?
                                "" :
-                               concat("attrib", block + 1)],
+                               formatted("attrib{}", block + 1)],
                     static_cast<std::size_t>(found - titles.begin()));
                 },
                 true);
@@ -279,11 +281,10 @@ namespace saltus
         if (!(number >= 1 && number <= static_cast<double>(faces.size())))
           throw InputError(
             file_name,
-            concat("a side set has the side ",
-                   side,
-                   " of element ",
-                   owner,
-                   ", which is no face of a solid and no edge of a shell."));
+            formatted("a side set has the side {} of element {}, which is no "
+                      "face of a solid and no edge of a shell.",
+                      side,
+                      owner));
         return faces[static_cast<std::size_t>(number) - 1];
       }
 

@@ -1,8 +1,8 @@
-#include "file_notes.h"
-
-#include <saltus/base/internal/text.h>
+#include "io/file_notes.h"
 
 #include <algorithm>
+
+#include "base/text.h"
 
 namespace saltus
 {

@@ -1,11 +1,11 @@
-#include "frame.h"
+#include "io/frame.h"
 
 #include <saltus/base/errors.h>
 
 #include <algorithm>
 #include <cmath>
 
-#include "../mesh/vector_algebra.h"
+#include "mesh/vector_algebra.h"
 
 namespace saltus
 {

@@ -1,7 +1,8 @@
 #pragma once
 
-#include <saltus/base/internal/tensor_components.h>
 #include <saltus/mesh/mesh_data.h>
+
+#include "base/tensor_components.h"
 
 namespace saltus
 {

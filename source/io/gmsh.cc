@@ -1,14 +1,14 @@
-#include <saltus/base/internal/files.h>
-#include <saltus/base/internal/text.h>
-#include <saltus/io/internal/gmsh.h>
-#include <saltus/io/internal/scanner.h>
+#include "io/gmsh.h"
 
 #include <cmath>
 #include <cstdint>
 #include <unordered_map>
 
-#include "element_list.h"
-#include "file_notes.h"
+#include "base/files.h"
+#include "base/text.h"
+#include "io/element_list.h"
+#include "io/file_notes.h"
+#include "io/scanner.h"
 
 namespace saltus
 {
@@ -131,7 +131,7 @@ namespace saltus
       dimension(const long long value) const
       {
         if (value < 0 || value > 3)
-          in.fail(concat(value, " is not the dimension of an entity."));
+          in.fail(formatted("{} is not the dimension of an entity.", value));
         return value;
       }
 
@@ -140,9 +140,9 @@ namespace saltus
       {
         const double number = in.number();
         if (!(number >= 2 && number < 3) && number != 4.1)
-          in.fail(concat("this is gmsh format ",
-                         number,
-                         ". Save the mesh as version 4.1 or 2.2."));
+          in.fail(formatted(
+            "this is gmsh format {}. Save the mesh as version 4.1 or 2.2.",
+            number));
         version   = static_cast<int>(number);
         binary    = in.integer() != 0;
         word_size = in.integer();
@@ -222,9 +222,8 @@ namespace saltus
         const std::size_t n_groups =
           in.checked_count(size(), "physical groups");
         if (n_groups > MeshElements::max_sets)
-          in.fail(concat("an entity is in more than ",
-                         MeshElements::max_sets,
-                         " physical groups."));
+          in.fail(formatted("an entity is in more than {} physical groups.",
+                            MeshElements::max_sets));
         for (std::size_t g = 0; g < n_groups; ++g)
           if (const long long tag = integer(); !is_seam)
             label = add_group(dim, label, tag);
@@ -236,7 +235,7 @@ namespace saltus
       name_node(const long long tag, const std::size_t index)
       {
         if (!node_indices.try_emplace(tag, index).second)
-          in.fail(concat("node ", tag, " is defined twice."));
+          in.fail(formatted("node {} is defined twice.", tag));
       }
 
       void
@@ -311,11 +310,8 @@ namespace saltus
         if (const auto type = gmsh_element_types.find(code);
             type != gmsh_element_types.end())
           return type->second;
-        in.fail(concat("the mesh has elements of gmsh type ",
-                       code,
-
-                       ". ",
-                       use_known_cells));
+        in.fail(formatted(
+          "the mesh has elements of gmsh type {}. {}", code, use_known_cells));
       }
 
       void
@@ -329,12 +325,10 @@ namespace saltus
             const long long tag  = size();
             const auto      node = node_indices.find(tag);
             if (node == node_indices.end())
-              in.fail(concat(
-                "element ",
-                number,
-                " uses node ",
-                tag,
-                ", which the file does not define, or the file ends early."));
+              in.fail(formatted("element {} uses node {}, which the file does "
+                                "not define, or the file ends early.",
+                                number,
+                                tag));
             nodes[i] = node->second;
           }
         elements.add(

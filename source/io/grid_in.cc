@@ -1,15 +1,15 @@
-#include <saltus/base/internal/files.h>
-#include <saltus/base/internal/text.h>
-#include <saltus/io/internal/grid_in.h>
-#include <saltus/io/internal/mesh_formats.h>
+#include "io/grid_in.h"
 
 #include <deal.II/grid/grid_in.h>
 #include <deal.II/grid/tria.h>
 #include <deal.II/grid/tria_accessor.h>
 #include <deal.II/grid/tria_iterator.h>
 
-#include "child_process.h"
-#include "element_list.h"
+#include "base/files.h"
+#include "base/text.h"
+#include "io/child_process.h"
+#include "io/element_list.h"
+#include "io/mesh_formats.h"
 
 namespace saltus
 {

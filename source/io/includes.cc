@@ -1,7 +1,7 @@
-#include "includes.h"
+#include "io/includes.h"
 
-#include <saltus/base/internal/files.h>
-#include <saltus/base/internal/text.h>
+#include "base/files.h"
+#include "base/text.h"
 
 namespace saltus
 {
@@ -13,12 +13,12 @@ namespace saltus
   {
     constexpr unsigned int max_depth = 32, max_count = 10000;
     if (depth >= max_depth || ++count > max_count)
-      throw InputError(place,
-                       concat("includes are nested more than ",
-                              max_depth,
-                              " deep, or used more than ",
-                              max_count,
-                              " times. Does a file include itself?"));
+      throw InputError(
+        place,
+        formatted("includes are nested more than {} deep, or used more than {} "
+                  "times. Does a file include itself?",
+                  max_depth,
+                  max_count));
     // Eclipse and Abaqus look beside the main file, others beside this one.
     const std::string beside_main = relative_to_file(path, main_file),
                       beside_this = relative_to_file(path, referrer),

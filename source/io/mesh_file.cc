@@ -1,17 +1,18 @@
-#include <saltus/base/internal/files.h>
-#include <saltus/base/internal/text.h>
 #include <saltus/io/image_file.h>
-#include <saltus/io/internal/egrid.h>
-#include <saltus/io/internal/gmsh.h>
-#include <saltus/io/internal/grdecl.h>
-#include <saltus/io/internal/grid_in.h>
-#include <saltus/io/internal/mesh_formats.h>
-#include <saltus/io/internal/vtk.h>
 #include <saltus/io/mesh_file.h>
 #include <saltus/mesh/curved_shape.h>
 #include <saltus/mesh/orientation.h>
 
 #include <filesystem>
+
+#include "base/files.h"
+#include "base/text.h"
+#include "io/eclipse/egrid.h"
+#include "io/eclipse/grdecl.h"
+#include "io/gmsh.h"
+#include "io/grid_in.h"
+#include "io/mesh_formats.h"
+#include "io/vtk/vtk.h"
 
 namespace saltus
 {

@@ -1,16 +1,15 @@
 // Nastran's bulk data. The number of a property is that of a material or, on
 // elements of a lower dimension, of a boundary.
 
-#include <saltus/base/internal/text.h>
-#include <saltus/io/internal/mesh_formats.h>
-
 #include <cmath>
 #include <set>
 
-#include "element_list.h"
-#include "file_notes.h"
-#include "frame.h"
-#include "nastran_cards.h"
+#include "base/text.h"
+#include "io/element_list.h"
+#include "io/file_notes.h"
+#include "io/frame.h"
+#include "io/mesh_formats.h"
+#include "io/nastran_cards.h"
 
 namespace saltus
 {
@@ -144,7 +143,7 @@ namespace saltus
         if (!point_indices.try_emplace(card.integer(0), points.size()).second)
           throw InputError(
             card.place(),
-            concat("the point ", card.integer(0), " is defined twice."));
+            formatted("the point {} is defined twice.", card.integer(0)));
         points.push_back(
           {{card.number(2), card.number(3), card.number(4)},
            card.has(1) ? std::optional(card.integer(1)) : std::nullopt});
@@ -168,12 +167,12 @@ namespace saltus
               found != point_indices.end())
             vertices.push_back(found->second);
           else
-            throw InputError(mesh.file_name,
-                             concat("element ",
-                                    element.number,
-                                    " uses the point ",
-                                    node,
-                                    ", which the file does not define."));
+            throw InputError(
+              mesh.file_name,
+              formatted(
+                "element {} uses the point {}, which the file does not define.",
+                element.number,
+                node));
         return vertices;
       }
 
@@ -224,9 +223,9 @@ namespace saltus
         if (systems.count(system) == 0 || depth > 32)
           throw InputError(
             mesh.file_name,
-            concat("the system of coordinates ",
-                   system,
-                   " has no CORD2R, CORD2C or CORD2S, or refers to itself."));
+            formatted("the system of coordinates {} has no CORD2R, CORD2C or "
+                      "CORD2S, or refers to itself.",
+                      system));
         const NastranCard &card = systems.at(system);
         if (frames.count(system) == 0)
           {

@@ -1,8 +1,8 @@
-#include "nastran_cards.h"
-
-#include <saltus/base/internal/text.h>
+#include "io/nastran_cards.h"
 
 #include <algorithm>
+
+#include "base/text.h"
 
 namespace saltus
 {
@@ -56,7 +56,7 @@ namespace saltus
                 const auto [path, content] = includes.open(
                   included_path(trim(line).substr(7), text, number),
                   file_name,
-                  concat(file_name, ':', number),
+                  formatted("{}:{}", file_name, number),
                   depth);
                 read(content, path, depth + 1);
               }
@@ -169,7 +169,7 @@ namespace saltus
   std::string
   NastranCard::place() const
   {
-    return concat(file_name, ':', line_number);
+    return formatted("{}:{}", file_name, line_number);
   }
 
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "includes.h"
+#include "io/includes.h"
 
 namespace saltus
 {

@@ -1,9 +1,9 @@
 #include <saltus/base/config.h>
-#include <saltus/base/internal/files.h>
-#include <saltus/base/internal/text.h>
-#include <saltus/io/internal/mesh_formats.h>
 
-#include "child_process.h"
+#include "base/files.h"
+#include "base/text.h"
+#include "io/child_process.h"
+#include "io/mesh_formats.h"
 
 #ifdef SALTUS_WITH_NETCDF
 #include <netcdf.h>

@@ -1,5 +1,6 @@
-#include <saltus/base/internal/text.h>
-#include <saltus/io/internal/scanner.h>
+#include "io/scanner.h"
+
+#include "base/text.h"
 
 namespace saltus
 {
@@ -89,14 +90,12 @@ namespace saltus
   {
     if (n < 0 ||
         static_cast<std::size_t>(n) > (content.size() - position) / item_size)
-      fail(concat(
-        "the file declares ",
-        n,
-        ' ',
-        items,
-        section.empty() ? "" : " in ",
-        section,
-        " but ends too early to hold them. It is cut short or damaged."));
+      fail(formatted("the file declares {} {}{}{} but ends too early to hold "
+                     "them. It is cut short or damaged.",
+                     n,
+                     items,
+                     section.empty() ? "" : " in ",
+                     section));
     return n;
   }
 
@@ -124,9 +123,9 @@ namespace saltus
   std::string
   Scanner::place() const
   {
-    return concat(
+    return formatted(
+      "{}:{}",
       file_name,
-      ':',
       1 + std::count(content.data(), content.data() + position, '\n'));
   }
 

@@ -1,14 +1,13 @@
 // Tecplot's text files, with ordered zones or zones of finite elements.
 
-#include <saltus/base/internal/text.h>
-#include <saltus/io/internal/mesh_formats.h>
-
 #include <algorithm>
 #include <cmath>
 #include <utility>
 
-#include "array_grid.h"
-#include "file_notes.h"
+#include "base/text.h"
+#include "io/array_grid.h"
+#include "io/file_notes.h"
+#include "io/mesh_formats.h"
 
 namespace saltus
 {
@@ -103,10 +102,10 @@ namespace saltus
       [[noreturn]] void
       fail(const std::string &message) const
       {
-        throw InputError(concat(file_name,
-                                ':',
-                                1 + std::count(text.data(), rest.data(), '\n')),
-                         message);
+        throw InputError(
+          formatted(
+            "{}:{}", file_name, 1 + std::count(text.data(), rest.data(), '\n')),
+          message);
       }
 
       /**
@@ -289,7 +288,7 @@ namespace saltus
               if (node = number(); node >= 1 && node <= n_points)
                 node += first - 1;
               else
-                fail(concat("the zone has no node ", node, '.'));
+                fail(formatted("the zone has no node {}.", node));
             // A zone has one type, so a smaller cell repeats its nodes.
             const auto          kind = shape->second.first;
             std::vector<double> distinct;

@@ -1,12 +1,11 @@
 // AVS's unstructured cell data, as text.
 
-#include <saltus/base/internal/text.h>
-#include <saltus/io/internal/mesh_formats.h>
-#include <saltus/io/internal/scanner.h>
-
 #include <cmath>
 
-#include "array_grid.h"
+#include "base/text.h"
+#include "io/array_grid.h"
+#include "io/mesh_formats.h"
+#include "io/scanner.h"
 
 namespace saltus
 {
@@ -19,7 +18,7 @@ namespace saltus
     {
       const long long number = in.integer();
       if (indices.count(number) == 0)
-        in.fail(concat("the file defines no ", what, ' ', number, '.'));
+        in.fail(formatted("the file defines no {} {}.", what, number));
       return indices.at(number);
     }
 
@@ -89,7 +88,7 @@ namespace saltus
       {
         if (const long long number = in.integer();
             !nodes.try_emplace(number, nodes.size()).second)
-          in.fail(concat("node ", number, " is defined twice."));
+          in.fail(formatted("node {} is defined twice.", number));
         for (unsigned int d = 0; d < 3; ++d)
           grid.points.push_back(in.number());
       }

@@ -1,15 +1,14 @@
 // I-DEAS universal files, as Salome, gmsh and NX write them.
 
-#include <saltus/base/internal/text.h>
-#include <saltus/io/internal/mesh_formats.h>
-#include <saltus/io/internal/scanner.h>
-
 #include <algorithm>
 #include <set>
 #include <utility>
 
-#include "element_list.h"
-#include "file_notes.h"
+#include "base/text.h"
+#include "io/element_list.h"
+#include "io/file_notes.h"
+#include "io/mesh_formats.h"
+#include "io/scanner.h"
 
 namespace saltus
 {
@@ -148,7 +147,7 @@ namespace saltus
           coordinate = in.number();
         check_coordinates(mesh.vertices.back(), mesh.file_name);
         if (!nodes.try_emplace(number, mesh.vertices.size() - 1).second)
-          in.fail(concat("node ", number, " is defined twice."));
+          in.fail(formatted("node {} is defined twice.", number));
       }
 
       void
@@ -167,11 +166,10 @@ namespace saltus
           if (const long long tag = in.integer(); nodes.count(tag) > 0)
             node = nodes.at(tag);
           else
-            in.fail(concat("element ",
-                           number,
-                           " uses node ",
-                           tag,
-                           ", which the file does not define."));
+            in.fail(formatted(
+              "element {} uses node {}, which the file does not define.",
+              number,
+              tag));
         // Rigid bars, springs, dampers and masses.
         if (type >= 121 && type <= 161)
           return;
@@ -180,14 +178,11 @@ namespace saltus
         if (is_beam && listed.size() == 3)
           shape = {1, 3, {0, 2}};
         if (!shape || shape->n_nodes != listed.size())
-          in.fail(concat("element ",
-                         number,
-                         " has the UNV type ",
-                         type,
-                         " with ",
-                         listed.size(),
-                         " nodes. ",
-                         use_known_cells));
+          in.fail(formatted("element {} has the UNV type {} with {} nodes. {}",
+                            number,
+                            type,
+                            listed.size(),
+                            use_known_cells));
         if (type > 80 && type < 90 && !std::exchange(is_axisymmetric, true))
           leave_out(in.place(),
                     "axisymmetric elements were taken as plane; set "
@@ -199,7 +194,7 @@ namespace saltus
         const MeshElements::Element element = mesh.add(
           shape->dimension, shape->corners.size(), std::move(listed), number);
         if (!elements.try_emplace(number, element).second)
-          in.fail(concat("element ", number, " is defined twice."));
+          in.fail(formatted("element {} is defined twice.", number));
         by_property[{element.dimension, property}].push_back(element);
       }
 

@@ -1,13 +1,15 @@
+#include "mesh/agglomerate.h"
+
 #include <saltus/base/errors.h>
-#include <saltus/base/internal/text.h>
-#include <saltus/mesh/agglomerate.h>
-#include <saltus/mesh/internal/topology.h>
 
 #include <deal.II/lac/sparsity_pattern.h>
 #include <deal.II/lac/sparsity_tools.h>
 
 #include <queue>
 #include <set>
+
+#include "base/text.h"
+#include "mesh/topology.h"
 
 namespace saltus
 {
@@ -193,15 +195,14 @@ namespace saltus
       }
     const Groups regions = connected_groups(neighbors, mesh.cell_labels);
     if (count < regions.size() || count > mesh.n_cells())
-      throw InputError(place,
-                       concat("this mesh has ",
-                              mesh.n_cells(),
-                              " cells in ",
-                              regions.size(),
-                              " connected regions of one material; the number "
-                              "of agglomerates must lie between these, not at ",
-                              count,
-                              '.'));
+      throw InputError(
+        place,
+        formatted(
+          "this mesh has {} cells in {} connected regions of one material; the "
+          "number of agglomerates must lie between these, not at {}.",
+          mesh.n_cells(),
+          regions.size(),
+          count));
 
     const std::vector<unsigned int> shares = share_groups(regions, count);
     std::vector<unsigned int> result(mesh.n_cells()), positions(mesh.n_cells());

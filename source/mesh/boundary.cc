@@ -1,8 +1,8 @@
-#include <saltus/mesh/internal/boundary.h>
+#include "mesh/boundary.h"
 
 #include <algorithm>
 
-#include "sides.h"
+#include "mesh/sides.h"
 
 namespace saltus
 {

@@ -1,4 +1,4 @@
-#include "box_tree.h"
+#include "mesh/box_tree.h"
 
 #define BOOST_ALLOW_DEPRECATED_HEADERS
 #include <boost/geometry/geometries/adapted/std_array.hpp>

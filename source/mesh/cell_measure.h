@@ -2,7 +2,7 @@
 
 #include <saltus/mesh/mesh_data.h>
 
-#include "vector_algebra.h"
+#include "mesh/vector_algebra.h"
 
 namespace saltus
 {

@@ -1,14 +1,14 @@
-#include <saltus/base/internal/text.h>
-#include <saltus/mesh/internal/conformity.h>
+#include "mesh/conformity.h"
 
 #include <algorithm>
 #include <cmath>
 #include <set>
 #include <unordered_map>
 
-#include "box_tree.h"
-#include "contacts.h"
-#include "vector_algebra.h"
+#include "base/text.h"
+#include "mesh/box_tree.h"
+#include "mesh/contacts.h"
+#include "mesh/vector_algebra.h"
 
 namespace saltus
 {
@@ -142,16 +142,14 @@ namespace saltus
         mesh.caveats.push_back("the boundary " + join(names, " and ") +
                                " was welded shut");
       if (welds.n_merged > 0)
-        warnings.push_back(
-          concat(mesh.origin,
-                 ": ",
-                 welds.n_merged,
-                 " coincident nodes were merged, so that flow passes between "
-                 "their cells",
-                 names.empty() ? ". To keep a crack open," :
-                                 ", and " + mesh.caveats.back() +
-                                   ". To keep it open, give it a condition, or",
-                 " set Mesh/Merge nodes = false."));
+        warnings.push_back(formatted(
+          "{}: {} coincident nodes were merged, so that flow passes between "
+          "their cells{} set Mesh/Merge nodes = false.",
+          mesh.origin,
+          welds.n_merged,
+          names.empty() ? ". To keep a crack open," :
+                          ", and " + mesh.caveats.back() +
+                            ". To keep it open, give it a condition, or"));
     }
 
     std::string
@@ -159,13 +157,11 @@ namespace saltus
                   const Contact  &contact,
                   const char     *verb)
     {
-      return concat(mesh.describe(contact.cell),
-                    " and ",
-                    mesh.describe(contact.other),
-                    ' ',
-                    verb,
-                    " at ",
-                    point_text(contact.point.data(), mesh.dimension));
+      return formatted("{} and {} {} at {}",
+                       mesh.describe(contact.cell),
+                       mesh.describe(contact.other),
+                       verb,
+                       point_text(contact.point.data(), mesh.dimension));
     }
   } // namespace
 

@@ -1,10 +1,10 @@
-#include "contacts.h"
+#include "mesh/contacts.h"
 
 #include <algorithm>
 #include <cmath>
 
-#include "box_tree.h"
-#include "vector_algebra.h"
+#include "mesh/box_tree.h"
+#include "mesh/vector_algebra.h"
 
 namespace saltus
 {

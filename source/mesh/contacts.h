@@ -1,8 +1,8 @@
 #pragma once
 
-#include <saltus/mesh/internal/topology.h>
-
 #include <functional>
+
+#include "mesh/topology.h"
 
 namespace saltus
 {

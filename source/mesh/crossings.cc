@@ -1,10 +1,10 @@
-#include "crossings.h"
+#include "mesh/crossings.h"
 
 #include <saltus/base/errors.h>
-#include <saltus/base/internal/text.h>
-#include <saltus/mesh/internal/topology.h>
 
-#include "vector_algebra.h"
+#include "base/text.h"
+#include "mesh/topology.h"
+#include "mesh/vector_algebra.h"
 
 namespace saltus::internal
 {

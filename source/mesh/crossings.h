@@ -1,5 +1,4 @@
-#ifndef saltus_mesh_crossings_h
-#define saltus_mesh_crossings_h
+#pragma once
 
 #include <saltus/mesh/mesh_data.h>
 
@@ -19,5 +18,3 @@ namespace saltus::internal
                     const Coordinates &normal,
                     const std::string &place);
 } // namespace saltus::internal
-
-#endif

@@ -1,11 +1,12 @@
 #include <saltus/base/errors.h>
-#include <saltus/base/internal/text.h>
 #include <saltus/mesh/flat_mesh.h>
 
 #include <deal.II/base/quadrature_lib.h>
 
 #include <algorithm>
 #include <bitset>
+
+#include "base/text.h"
 
 namespace saltus
 {
@@ -161,9 +162,9 @@ namespace saltus
     if (least = MPI::min(least, communicator()); least < 0)
       throw InputError(
         place,
-        concat("with axial symmetry x is the radius, but the mesh reaches x = ",
-               least,
-               ".\nMesh only the half on the right of the axis x = 0."));
+        formatted("with axial symmetry x is the radius, but the mesh reaches x "
+                  "= {}.\nMesh only the half on the right of the axis x = 0.",
+                  least));
 
     result.axial = true;
     const dealii::QGauss<dim> rule(2);

@@ -1,12 +1,13 @@
 // A FlatMesh straight from a MeshData.
 
-#include <saltus/base/internal/collective.h>
-#include <saltus/base/internal/text.h>
 #include <saltus/mesh/flat_mesh.h>
-#include <saltus/mesh/internal/partition.h>
-#include <saltus/mesh/internal/topology.h>
 
 #include <unordered_map>
+
+#include "base/collective.h"
+#include "base/text.h"
+#include "mesh/partition.h"
+#include "mesh/topology.h"
 
 namespace saltus
 {
@@ -20,7 +21,7 @@ namespace saltus
     if (mesh.dimension != dim)
       throw InputError(
         mesh.origin,
-        concat("the mesh is ", mesh.dimension, "D, not ", dim, "D."));
+        formatted("the mesh is {}D, not {}D.", mesh.dimension, dim));
     if (dealii::Utilities::MPI::n_mpi_processes(communicator) == 1 ||
         mesh.is_part())
       read_part(mesh, communicator, unlabelled_id);

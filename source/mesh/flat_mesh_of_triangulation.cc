@@ -1,13 +1,14 @@
 // A FlatMesh as a view of a deal.II triangulation.
 
 #include <saltus/base/errors.h>
-#include <saltus/base/internal/collective.h>
 #include <saltus/base/internal/compatibility.h>
 #include <saltus/mesh/flat_mesh.h>
 
 #include <deal.II/distributed/fully_distributed_tria.h>
 #include <deal.II/grid/tria_accessor.h>
 #include <deal.II/grid/tria_iterator.h>
+
+#include "base/collective.h"
 
 namespace saltus
 {

@@ -1,8 +1,9 @@
 // A FlatMesh with faces across which u may jump, and one cut out of another.
 
 #include <saltus/base/errors.h>
-#include <saltus/base/internal/collective.h>
 #include <saltus/mesh/flat_mesh.h>
+
+#include "base/collective.h"
 
 namespace saltus
 {

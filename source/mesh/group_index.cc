@@ -1,5 +1,6 @@
-#include <saltus/base/internal/text.h>
-#include <saltus/mesh/internal/group_index.h>
+#include "mesh/group_index.h"
+
+#include "base/text.h"
 
 namespace saltus::internal
 {

@@ -1,8 +1,6 @@
 #include <saltus/base/errors.h>
-#include <saltus/base/internal/text.h>
 #include <saltus/mesh/corner_point.h>
 #include <saltus/mesh/curved_shape.h>
-#include <saltus/mesh/internal/group_index.h>
 #include <saltus/mesh/mesh_data.h>
 
 #include <sys/resource.h>
@@ -13,7 +11,9 @@
 #include <fstream>
 #include <utility>
 
-#include "vector_algebra.h"
+#include "base/text.h"
+#include "mesh/group_index.h"
+#include "mesh/vector_algebra.h"
 
 namespace saltus
 {
@@ -135,17 +135,16 @@ namespace saltus
       " at " + point_text(centre(cell).data(), dimension);
     const unsigned int source = sources[cell];
     if (!source_numbers.empty())
-      return concat("element ", source_numbers[source], where);
+      return formatted("element {}{}", source_numbers[source], where);
     if (grid_shape[0] == 0)
       return "the cell" + where;
     const unsigned int row = source / grid_shape[0];
-    return concat("cell (",
-                  source % grid_shape[0] + 1,
-                  ',',
-                  row % grid_shape[1] + 1,
-                  dimension == 3 ? concat(',', row / grid_shape[1] + 1) : "",
-                  ')',
-                  where);
+    return formatted(
+      "cell ({},{}{}){}",
+      source % grid_shape[0] + 1,
+      row % grid_shape[1] + 1,
+      dimension == 3 ? formatted(",{}", row / grid_shape[1] + 1) : "",
+      where);
   }
 
 
@@ -372,18 +371,16 @@ namespace saltus
     constexpr int max_index = std::numeric_limits<int>::max();
     if (share.of_rank < 1 && !(n_cells <= max_index))
       throw InputError(place,
-                       concat("the mesh would have ",
-                              n_cells,
-                              " cells; the limit is ",
-                              max_index,
-                              ", since Trilinos has 32-bit indices."));
+                       formatted("the mesh would have {} cells; the limit is "
+                                 "{}, since Trilinos has 32-bit indices.",
+                                 n_cells,
+                                 max_index));
     if (!(n_cells * share.of_rank <= max_cells))
-      throw InputError(place,
-                       concat("the mesh would have ",
-                              n_cells,
-                              " cells; the limit is ",
-                              max_cells,
-                              " on one rank."));
+      throw InputError(
+        place,
+        formatted("the mesh would have {} cells; the limit is {} on one rank.",
+                  n_cells,
+                  max_cells));
 
     const double available = available_memory();
     // What the mesh takes for a simplex.
@@ -393,12 +390,11 @@ namespace saltus
     if (needed > available)
       throw InputError(
         place,
-        concat("the mesh would have ",
-               n_cells,
-               " cells and need at least ",
-               std::ceil(needed / 1e8) / 10,
-               " GB of memory; ",
-               std::floor(available / 1e8) / 10,
-               " GB are available. Use a coarser mesh or a lower degree."));
+        formatted(
+          "the mesh would have {} cells and need at least {} GB of memory; {} "
+          "GB are available. Use a coarser mesh or a lower degree.",
+          n_cells,
+          std::ceil(needed / 1e8) / 10,
+          std::floor(available / 1e8) / 10));
   }
 } // namespace saltus

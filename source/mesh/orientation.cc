@@ -1,9 +1,10 @@
 #include <saltus/base/errors.h>
-#include <saltus/base/internal/text.h>
 #include <saltus/mesh/orientation.h>
 
 #include <algorithm>
 #include <cmath>
+
+#include "base/text.h"
 
 namespace saltus
 {
@@ -92,13 +93,12 @@ namespace saltus
         1e-7 * std::max(upper[0] - lower[0], upper[1] - lower[1]))
       throw InputError(
         mesh.origin,
-        concat("the mesh has only surface cells, and z runs from ",
-               lower[2],
-               " to ",
-               upper[2],
-               ".\nA 2D mesh must lie in a plane of constant x, y or z. A 3D "
-               "mesh needs "
-               "volume cells: in gmsh, add a Physical Volume and mesh in 3D."));
+        formatted(
+          "the mesh has only surface cells, and z runs from {} to {}.\nA 2D "
+          "mesh must lie in a plane of constant x, y or z. A 3D mesh needs "
+          "volume cells: in gmsh, add a Physical Volume and mesh in 3D.",
+          lower[2],
+          upper[2]));
     for (Coordinates &vertex : mesh.vertices)
       vertex[2] = 0;
   }

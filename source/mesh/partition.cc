@@ -1,4 +1,4 @@
-#include <saltus/mesh/internal/partition.h>
+#include "mesh/partition.h"
 
 #include <algorithm>
 

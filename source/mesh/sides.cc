@@ -1,4 +1,4 @@
-#include "sides.h"
+#include "mesh/sides.h"
 
 #include <algorithm>
 #include <cmath>

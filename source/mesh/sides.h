@@ -1,6 +1,6 @@
 #pragma once
 
-#include <saltus/mesh/internal/topology.h>
+#include "mesh/topology.h"
 
 namespace saltus::internal
 {

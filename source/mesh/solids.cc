@@ -1,14 +1,14 @@
 #include <saltus/base/errors.h>
-#include <saltus/base/internal/text.h>
 #include <saltus/mesh/curved_shape.h>
-#include <saltus/mesh/internal/topology.h>
 #include <saltus/mesh/solids.h>
 
 #include <algorithm>
 #include <unordered_map>
 #include <utility>
 
-#include "vector_algebra.h"
+#include "base/text.h"
+#include "mesh/topology.h"
+#include "mesh/vector_algebra.h"
 
 namespace saltus
 {
@@ -385,14 +385,14 @@ namespace saltus
             else if (!is_cone(hull, mesh.vertices[apex], apex))
               throw InputError(
                 mesh.origin,
-                concat(
+                formatted(
+                  "{} at {} is flat, twisted or not closed, or its centre does "
+                  "not see all its faces. Mend the mesh there.",
                   mesh.source_numbers.empty() ?
                     "the cell" :
-                    concat("element ", mesh.source_numbers[mesh.sources[cell]]),
-                  " at ",
-                  point_text(centre.data(), 3),
-                  " is flat, twisted or not closed, or its centre does not "
-                  "see all its faces. Mend the mesh there."));
+                    formatted("element {}",
+                              mesh.source_numbers[mesh.sources[cell]]),
+                  point_text(centre.data(), 3)));
           }
         for (const Triangle &base : hull)
           if (!has_corner(base, apex))

@@ -1,10 +1,12 @@
+#include "mesh/topology.h"
+
 #include <saltus/base/errors.h>
-#include <saltus/base/internal/text.h>
-#include <saltus/base/internal/threads.h>
-#include <saltus/mesh/internal/topology.h>
 
 #include <algorithm>
 #include <cstdint>
+
+#include "base/text.h"
+#include "base/threads.h"
 
 namespace saltus
 {

@@ -1,6 +1,4 @@
 #include <saltus/base/errors.h>
-#include <saltus/mesh/internal/partition.h>
-#include <saltus/mesh/internal/topology.h>
 #include <saltus/mesh/triangulation.h>
 
 #include <deal.II/distributed/fully_distributed_tria.h>
@@ -12,6 +10,10 @@
 
 #include <algorithm>
 #include <unordered_map>
+
+#include "base/instantiate.h"
+#include "mesh/partition.h"
+#include "mesh/topology.h"
 
 namespace saltus
 {
@@ -219,18 +221,6 @@ namespace saltus
   }
 
 
-  template std::unique_ptr<dealii::Triangulation<2>>
-  make_triangulation<2>(const MeshData &,
-                        MPI_Comm,
-                        dealii::types::boundary_id,
-                        const std::vector<unsigned int> &);
-  template std::unique_ptr<dealii::Triangulation<3>>
-  make_triangulation<3>(const MeshData &,
-                        MPI_Comm,
-                        dealii::types::boundary_id,
-                        const std::vector<unsigned int> &);
-  template std::unique_ptr<dealii::Triangulation<2>>
-  make_forest<2>(const MeshData &, MPI_Comm, dealii::types::boundary_id);
-  template std::unique_ptr<dealii::Triangulation<3>>
-  make_forest<3>(const MeshData &, MPI_Comm, dealii::types::boundary_id);
+  SALTUS_INSTANTIATE(make_triangulation);
+  SALTUS_INSTANTIATE(make_forest);
 } // namespace saltus

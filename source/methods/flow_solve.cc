@@ -1,8 +1,8 @@
-#include "flow_solve.h"
+#include "methods/flow_solve.h"
 
-#include <saltus/base/internal/progress.h>
-
-#include "../problem/held_faces.h"
+#include "base/instantiate.h"
+#include "base/progress.h"
+#include "problem/held_faces.h"
 
 namespace saltus::internal
 {
@@ -346,12 +346,5 @@ namespace saltus::internal
 
   template FlowSolve::FlowSolve(const Task<2> &, const LinearSolve &);
   template FlowSolve::FlowSolve(const Task<3> &, const LinearSolve &);
-  template std::vector<double>
-  boundary_leak(const Integrator<2> &,
-                unsigned int,
-                const std::vector<double> &);
-  template std::vector<double>
-  boundary_leak(const Integrator<3> &,
-                unsigned int,
-                const std::vector<double> &);
+  SALTUS_INSTANTIATE(boundary_leak);
 } // namespace saltus::internal

@@ -3,7 +3,7 @@
 #include <saltus/methods/linear_solve.h>
 #include <saltus/space/fixed_values.h>
 
-#include "../solvers/difference_operator.h"
+#include "solvers/difference_operator.h"
 
 namespace saltus::internal
 {

@@ -1,8 +1,9 @@
-#include <saltus/base/internal/progress.h>
-#include <saltus/base/internal/text.h>
 #include <saltus/methods/linear_solve.h>
 #include <saltus/solvers/direct.h>
 #include <saltus/solvers/spectrum.h>
+
+#include "base/progress.h"
+#include "base/text.h"
 
 namespace saltus
 {
@@ -32,12 +33,12 @@ namespace saltus
   LinearSolve::refuse_symmetric_iterations(const std::string &what) const
   {
     if (krylov == Krylov::cg || krylov == Krylov::minres)
-      throw InputError(parameters.krylov.place,
-                       concat(krylov == Krylov::cg ? "cg" : "minres",
-                              " needs a symmetric matrix, and that of ",
-                              what,
-                              " is not.\nSet Solver/Krylov method to auto, "
-                              "gmres, bicgstab or direct."));
+      throw InputError(
+        parameters.krylov.place,
+        formatted("{} needs a symmetric matrix, and that of {} is not.\nSet "
+                  "Solver/Krylov method to auto, gmres, bicgstab or direct.",
+                  krylov == Krylov::cg ? "cg" : "minres",
+                  what));
   }
 
 
@@ -105,20 +106,19 @@ namespace saltus
       throw SolverError("the direct solver did not converge: the matrix is "
                         "singular to working precision.");
     if (!report.converged)
-      throw SolverError(concat("the solver did not converge: after ",
-                               report.iterations,
-                               " iterations the relative residual is ",
-                               report.residual,
-                               ", and Solver/Tolerance is ",
-                               rule.tolerance,
-                               ".\n",
-                               report.iterations >= rule.max_iterations ?
-                                 "Raise Solver/Maximum iterations, or try" :
-                                 "Try",
-                               " another Solver/Preconditioner",
-                               parameters.krylov == Krylov::direct ?
-                                 "." :
-                                 " or Solver/Krylov method = direct."));
+      throw SolverError(
+        formatted("the solver did not converge: after {} iterations the "
+                  "relative residual is {}, and Solver/Tolerance is {}.\n{} "
+                  "another Solver/Preconditioner{}",
+                  report.iterations,
+                  report.residual,
+                  rule.tolerance,
+                  report.iterations >= rule.max_iterations ?
+                    "Raise Solver/Maximum iterations, or try" :
+                    "Try",
+                  parameters.krylov == Krylov::direct ?
+                    "." :
+                    " or Solver/Krylov method = direct."));
     statistics.iterations += report.iterations;
     statistics.residual = std::max(statistics.residual, report.residual);
   }

@@ -1,4 +1,3 @@
-#include <saltus/base/internal/text.h>
 #include <saltus/methods/continuous_galerkin/continuous_galerkin.h>
 #include <saltus/methods/enriched_galerkin/enriched_galerkin.h>
 #include <saltus/methods/interior_penalty/interior_penalty.h>
@@ -6,6 +5,8 @@
 #include <saltus/methods/methods.h>
 #include <saltus/methods/reconstructed/reconstructed.h>
 #include <saltus/methods/weak_galerkin/weak_galerkin.h>
+
+#include "base/text.h"
 
 namespace saltus
 {
@@ -88,10 +89,9 @@ namespace saltus
             others.emplace_back("Solver/Preconditioner = auto");
           if (task.solver.krylov != Krylov::direct)
             others.emplace_back("Solver/Krylov method = direct");
-          throw SolverError(concat(
-            "the solver cannot converge: ",
+          throw SolverError(formatted(
+            "the solver cannot converge: {}\n{}{}{}",
             error.what(),
-            '\n',
             entry.cure_for_indefiniteness,
             entry.cure_for_indefiniteness.empty() || others.empty() ? "" : " ",
             others.empty() ?

@@ -1,6 +1,6 @@
-#include "penalty_scheme.h"
+#include "methods/penalty_scheme.h"
 
-#include <saltus/integrators/internal/affine_form.h>
+#include "integrators/affine_form.h"
 
 namespace saltus::internal
 {

@@ -1,10 +1,10 @@
 #pragma once
 
-#include <saltus/methods/internal/finish.h>
 #include <saltus/methods/scheme.h>
 
-#include "../flux/balancing.h"
-#include "flow_solve.h"
+#include "flux/balancing.h"
+#include "methods/finish.h"
+#include "methods/flow_solve.h"
 
 namespace saltus::internal
 {
@@ -93,7 +93,7 @@ namespace saltus::internal
                     const SolverVector &b) const = 0;
 
     /**
-     * See recover_flux().
+     * See recover_flux_coefficients().
      */
     virtual unsigned int
     inner_degree(const Task<dim> &task) const

@@ -1,9 +1,9 @@
-#include "stretched_nodes.h"
+#include "methods/stretched_nodes.h"
 
-#include <saltus/solvers/internal/cycles.h>
-
-#include "../problem/stacks.h"
-#include "../solvers/patch_smoother.h"
+#include "base/instantiate.h"
+#include "problem/stacks.h"
+#include "solvers/cycles.h"
+#include "solvers/patch_smoother.h"
 
 namespace saltus::internal
 {
@@ -145,22 +145,6 @@ namespace saltus::internal
   }
 
 
-  template bool
-  needs_lines(const Problem<2> &);
-  template bool
-  needs_lines(const Problem<3> &);
-  template OperatorPointer
-  line_preconditioner(const Problem<2> &,
-                      const Space<2> &,
-                      const CsrMatrix &,
-                      const SparsePointer &,
-                      const LinearSolve &,
-                      const std::vector<bool> &);
-  template OperatorPointer
-  line_preconditioner(const Problem<3> &,
-                      const Space<3> &,
-                      const CsrMatrix &,
-                      const SparsePointer &,
-                      const LinearSolve &,
-                      const std::vector<bool> &);
+  SALTUS_INSTANTIATE(needs_lines);
+  SALTUS_INSTANTIATE(line_preconditioner);
 } // namespace saltus::internal

@@ -1,5 +1,6 @@
-#include <saltus/base/internal/text.h>
 #include <saltus/methods/task.h>
+
+#include "base/text.h"
 
 namespace saltus
 {
@@ -10,13 +11,10 @@ namespace saltus
   {
     if (degree < least || degree > most)
       throw InputError(degree.place,
-                       concat(method,
-                              " has the degrees ",
-                              least,
-                              " to ",
-                              most,
-                              ", not ",
-                              degree.value,
-                              '.'));
+                       formatted("{} has the degrees {} to {}, not {}.",
+                                 method,
+                                 least,
+                                 most,
+                                 degree.value));
   }
 } // namespace saltus

@@ -1,8 +1,10 @@
-#include <saltus/mesh/corner_point.h>
-#include <saltus/postprocess/block_output.h>
+#include "postprocess/block_output.h"
 
-#include "../mesh/vector_algebra.h"
-#include "empty_piece.h"
+#include <saltus/mesh/corner_point.h>
+
+#include "base/instantiate.h"
+#include "mesh/vector_algebra.h"
+#include "postprocess/empty_piece.h"
 
 namespace saltus
 {
@@ -281,8 +283,5 @@ namespace saltus
   }
 
 
-  template VtuPiece
-  in_terms_of_blocks(VtuPiece, const Problem<2> &, const MeshData &);
-  template VtuPiece
-  in_terms_of_blocks(VtuPiece, const Problem<3> &, const MeshData &);
+  SALTUS_INSTANTIATE(in_terms_of_blocks);
 } // namespace saltus

@@ -1,6 +1,7 @@
-#include <saltus/postprocess/budget.h>
+#include "postprocess/budget.h"
 
-#include "interpolation.h"
+#include "base/instantiate.h"
+#include "postprocess/interpolation.h"
 
 namespace saltus
 {
@@ -116,16 +117,6 @@ namespace saltus
     return readings;
   }
 
-  template Budget
-  budget_of(const Problem<2> &, const Solution<2> &);
-  template Budget
-  budget_of(const Problem<3> &, const Solution<3> &);
-  template std::vector<std::optional<MaterialReading>>
-  material_readings(const Problem<2> &,
-                    const Solution<2> &,
-                    const std::vector<std::set<dealii::types::material_id>> &);
-  template std::vector<std::optional<MaterialReading>>
-  material_readings(const Problem<3> &,
-                    const Solution<3> &,
-                    const std::vector<std::set<dealii::types::material_id>> &);
+  SALTUS_INSTANTIATE(budget_of);
+  SALTUS_INSTANTIATE(material_readings);
 } // namespace saltus

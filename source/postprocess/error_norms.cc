@@ -1,5 +1,7 @@
-#include <saltus/base/internal/threads.h>
 #include <saltus/postprocess/error_norms.h>
+
+#include "base/instantiate.h"
+#include "base/threads.h"
 
 namespace saltus
 {
@@ -180,8 +182,5 @@ namespace saltus
   }
 
 
-  template Figures
-  error_norms(const Problem<2> &, const Solution<2> &);
-  template Figures
-  error_norms(const Problem<3> &, const Solution<3> &);
+  SALTUS_INSTANTIATE(error_norms);
 } // namespace saltus

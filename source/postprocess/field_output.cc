@@ -1,6 +1,8 @@
 #include <saltus/base/internal/compatibility.h>
-#include <saltus/base/internal/threads.h>
 #include <saltus/postprocess/field_output.h>
+
+#include "base/instantiate.h"
+#include "base/threads.h"
 
 
 namespace saltus
@@ -144,16 +146,5 @@ namespace saltus
   }
 
 
-  template VtuPiece
-  sample_fields(const Problem<2> &,
-                const Solution<2> &,
-                const std::vector<double> &,
-                const std::vector<double> &,
-                bool);
-  template VtuPiece
-  sample_fields(const Problem<3> &,
-                const Solution<3> &,
-                const std::vector<double> &,
-                const std::vector<double> &,
-                bool);
+  SALTUS_INSTANTIATE(sample_fields);
 } // namespace saltus

@@ -1,4 +1,4 @@
-#include "interpolation.h"
+#include "postprocess/interpolation.h"
 
 #include <deal.II/dofs/dof_accessor.h>
 #include <deal.II/dofs/dof_tools.h>
@@ -6,7 +6,7 @@
 
 #include <numeric>
 
-#include "../dense.h"
+#include "base/dense.h"
 
 namespace saltus::internal
 {

@@ -2,7 +2,8 @@
 
 #include <map>
 
-#include "empty_piece.h"
+#include "base/instantiate.h"
+#include "postprocess/empty_piece.h"
 
 namespace saltus
 {
@@ -88,12 +89,5 @@ namespace saltus
   }
 
 
-  template VtuPiece
-  join_into_polygons(const VtuPiece &,
-                     const FlatMesh<2> &,
-                     const std::vector<unsigned int> &);
-  template VtuPiece
-  join_into_polygons(const VtuPiece &,
-                     const FlatMesh<3> &,
-                     const std::vector<unsigned int> &);
+  SALTUS_INSTANTIATE(join_into_polygons);
 } // namespace saltus

@@ -1,7 +1,9 @@
 #include <saltus/base/internal/compatibility.h>
-#include <saltus/base/internal/text.h>
 #include <saltus/fe/internal/polynomial_basis.h>
 #include <saltus/postprocess/probes.h>
+
+#include "base/instantiate.h"
+#include "base/text.h"
 
 namespace saltus
 {
@@ -193,13 +195,6 @@ namespace saltus
   }
 
   template class Probe<2>;
-  template std::vector<std::optional<BoundaryReading>>
-  boundary_readings(const Problem<2> &,
-                    const Solution<2> &,
-                    const std::vector<std::set<dealii::types::boundary_id>> &);
+  SALTUS_INSTANTIATE(boundary_readings);
   template class Probe<3>;
-  template std::vector<std::optional<BoundaryReading>>
-  boundary_readings(const Problem<3> &,
-                    const Solution<3> &,
-                    const std::vector<std::set<dealii::types::boundary_id>> &);
 } // namespace saltus

@@ -1,11 +1,11 @@
 #include <saltus/base/errors.h>
-#include <saltus/base/internal/collective.h>
-#include <saltus/base/internal/text.h>
 #include <saltus/postprocess/section.h>
 
-#include "../flux/balancing.h"
-#include "../mesh/crossings.h"
-#include "../problem/active_cells.h"
+#include "base/collective.h"
+#include "base/text.h"
+#include "flux/balancing.h"
+#include "mesh/crossings.h"
+#include "problem/active_cells.h"
 
 namespace saltus
 {

@@ -1,10 +1,10 @@
-#include "active_cells.h"
+#include "problem/active_cells.h"
 
-#include <saltus/base/internal/tensor_components.h>
-#include <saltus/base/internal/text.h>
-#include <saltus/mesh/internal/topology.h>
-
-#include "block_rules.h"
+#include "base/instantiate.h"
+#include "base/tensor_components.h"
+#include "base/text.h"
+#include "mesh/topology.h"
+#include "problem/block_rules.h"
 
 namespace saltus::internal
 {
@@ -21,10 +21,9 @@ namespace saltus::internal
         1 + *std::max_element(parts.begin(), parts.end());
       if (n_parts == 1)
         return;
-      warnings.push_back(
-        concat("the active cells form ",
-               n_parts,
-               " parts that share no face; no flow passes between them."));
+      warnings.push_back(formatted("the active cells form {} parts that share "
+                                   "no face; no flow passes between them.",
+                                   n_parts));
 
       std::vector<bool> anchored(n_parts);
       for (unsigned int f = 0; f < mesh.faces.n_rows(); ++f)
@@ -43,18 +42,16 @@ namespace saltus::internal
       unsigned int           n_floating  = 0;
       for (const std::vector<unsigned int> &cells : floating)
         if (!cells.empty() && ++n_floating <= most_listed)
-          warnings.push_back(concat(
-            "a part of ",
+          warnings.push_back(formatted(
+            "a part of {}{} floats: it touches no Dirichlet or Robin boundary, "
+            "so u has the mean zero there. It holds {}{}.",
             cells.size(),
             cells.size() == 1 ? " cell" : " cells",
-            " floats: it touches no Dirichlet or Robin boundary, so u has "
-            "the mean zero there. It holds ",
             mesh.describe(cells.front()),
-            cells.size() > 1 ? " and " + mesh.describe(cells.back()) : "",
-            '.'));
+            cells.size() > 1 ? " and " + mesh.describe(cells.back()) : ""));
       if (n_floating > most_listed)
         warnings.push_back(
-          concat(n_floating - most_listed, " more parts float."));
+          formatted("{} more parts float.", n_floating - most_listed));
     }
   } // namespace
 
@@ -156,7 +153,7 @@ namespace saltus::internal
         names.push_back(group.title());
         titles.push_back(group.name.empty() || !group.tag ?
                            group.title() :
-                           concat(group.name, " (", *group.tag, ')'));
+                           formatted("{} ({})", group.name, *group.tag));
       }
     throw InputError(
       place,
@@ -169,8 +166,5 @@ namespace saltus::internal
   }
 
 
-  template std::function<SymmetricTensor<2, 2>(unsigned int)>
-  coefficient_of_file<2>(const MeshData &);
-  template std::function<SymmetricTensor<2, 3>(unsigned int)>
-  coefficient_of_file<3>(const MeshData &);
+  SALTUS_INSTANTIATE(coefficient_of_file);
 } // namespace saltus::internal

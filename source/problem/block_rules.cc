@@ -1,12 +1,13 @@
-#include "block_rules.h"
+#include "problem/block_rules.h"
 
-#include <saltus/base/internal/text.h>
 #include <saltus/mesh/corner_point.h>
-#include <saltus/mesh/internal/topology.h>
 
-#include "../mesh/vector_algebra.h"
-#include "active_cells.h"
-#include "to_tensor.h"
+#include "base/instantiate.h"
+#include "base/text.h"
+#include "mesh/topology.h"
+#include "mesh/vector_algebra.h"
+#include "problem/active_cells.h"
+#include "problem/to_tensor.h"
 
 namespace saltus::internal
 {
@@ -317,20 +318,7 @@ namespace saltus::internal
   }
 
 
-  template SymmetricTensor<2, 2>
-  coefficient_in_space<2>(const MeshData &, unsigned int);
-  template SymmetricTensor<2, 3>
-  coefficient_in_space<3>(const MeshData &, unsigned int);
-  template void
-  add_inner_boundaries(const MeshData &,
-                       const std::set<unsigned int> &,
-                       ProblemData<2> &);
-  template void
-  add_inner_boundaries(const MeshData &,
-                       const std::set<unsigned int> &,
-                       ProblemData<3> &);
-  template void
-  lay_on_blocks(const MeshData &, ProblemData<2> &);
-  template void
-  lay_on_blocks(const MeshData &, ProblemData<3> &);
+  SALTUS_INSTANTIATE(coefficient_in_space);
+  SALTUS_INSTANTIATE(add_inner_boundaries);
+  SALTUS_INSTANTIATE(lay_on_blocks);
 } // namespace saltus::internal

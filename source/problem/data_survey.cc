@@ -1,11 +1,10 @@
-#include "data_survey.h"
-
-#include <saltus/base/internal/text.h>
-#include <saltus/base/internal/threads.h>
+#include "problem/data_survey.h"
 
 #include <mutex>
 
-#include "../base/formula_search.h"
+#include "base/formula_search.h"
+#include "base/text.h"
+#include "base/threads.h"
 
 namespace saltus::internal
 {
@@ -274,12 +273,12 @@ namespace saltus::internal
                                found.kind == Irregularity::peak ?
                                  " changes too fast for the quadrature" :
                                  " jumps";
-      const std::string fact = concat(datum.name,
-                                      verb,
-                                      " within ",
-                                      datum.of_faces ? "faces" : "cells",
-                                      ", as in that at ",
-                                      point_text(found.position.data(), dim));
+      const std::string fact =
+        formatted("{}{} within {}, as in that at {}",
+                  datum.name,
+                  verb,
+                  datum.of_faces ? "faces" : "cells",
+                  point_text(found.position.data(), dim));
       survey.caveats.push_back(fact);
       if (found.kind >= Irregularity::peak)
         survey.warnings.push_back(

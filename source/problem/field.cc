@@ -1,9 +1,9 @@
-#include <saltus/base/internal/text.h>
 #include <saltus/problem/field.h>
 
 #include <deal.II/lac/vector.h>
 
-#include "to_tensor.h"
+#include "base/text.h"
+#include "problem/to_tensor.h"
 
 namespace saltus::internal
 {
@@ -17,12 +17,11 @@ namespace saltus::internal
                const char                  *wanted)
     {
       if (!fits)
-        throw InputError("",
-                         concat("a Function has ",
-                                function.n_components,
-                                " components, but needs ",
-                                wanted,
-                                '.'));
+        throw InputError(
+          "",
+          formatted("a Function has {} components, but needs {}.",
+                    function.n_components,
+                    wanted));
       if (function.n_components == 1)
         return {function.value(x, 0)};
       dealii::Vector<double> values(function.n_components);

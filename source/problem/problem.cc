@@ -1,12 +1,13 @@
 #include <saltus/base/errors.h>
-#include <saltus/base/internal/collective.h>
 #include <saltus/base/internal/compatibility.h>
-#include <saltus/base/internal/tensor_components.h>
-#include <saltus/base/internal/text.h>
-#include <saltus/base/internal/threads.h>
 #include <saltus/fe/quadrature.h>
-#include <saltus/problem/internal/wells.h>
 #include <saltus/problem/problem.h>
+
+#include "base/collective.h"
+#include "base/tensor_components.h"
+#include "base/text.h"
+#include "base/threads.h"
+#include "problem/wells.h"
 
 
 namespace saltus
@@ -79,12 +80,11 @@ namespace saltus
                                     mesh.triangulation().n_active_cells() :
                                     mesh.cell_partitioner()->size();
       if (table != nullptr && table->values->size() != n_cells)
-        throw InputError(name,
-                         concat("per_cell() got ",
-                                table->values->size(),
-                                " values, but the mesh has ",
-                                n_cells,
-                                " cells."));
+        throw InputError(
+          name,
+          formatted("per_cell() got {} values, but the mesh has {} cells.",
+                    table->values->size(),
+                    n_cells));
     }
 
     template <int dim, typename Value>
@@ -108,7 +108,7 @@ namespace saltus
       std::vector<std::string> components;
       for (unsigned int i = 0; i < dim; ++i)
         for (unsigned int j = i; j < dim; ++j)
-          components.push_back(concat(K[i][j]));
+          components.push_back(formatted("{}", K[i][j]));
       throw InputError(
         place,
         "K is not positive definite at " +
@@ -373,12 +373,12 @@ namespace saltus
     const ScalarFunction<dim> &function = condition(face).transfer_coefficient;
     const double               value    = function(x);
     if (value < 0)
-      throw InputError(function.place,
-                       concat("the transfer coefficient is ",
-                              value,
-                              " at ",
-                              point_text(internal::entries_of(x), dim),
-                              "; it must not be negative."));
+      throw InputError(
+        function.place,
+        formatted(
+          "the transfer coefficient is {} at {}; it must not be negative.",
+          value,
+          point_text(internal::entries_of(x), dim)));
     return value;
   }
 

@@ -2,12 +2,13 @@
 // part.
 
 #include <saltus/base/errors.h>
-#include <saltus/base/internal/collective.h>
-#include <saltus/base/internal/text.h>
 #include <saltus/problem/problem.h>
 
 #include <deal.II/grid/tria_accessor.h>
 #include <deal.II/grid/tria_iterator.h>
+
+#include "base/collective.h"
+#include "base/text.h"
 
 namespace saltus
 {
@@ -18,10 +19,11 @@ namespace saltus
     check_interface(const Interface &interface, const Problem<dim> &problem)
     {
       if (!(interface.resistance >= 0))
-        throw InputError(interface.place,
-                         concat("the resistance of an interface is ",
-                                interface.resistance,
-                                "; it must not be negative."));
+        throw InputError(
+          interface.place,
+          formatted(
+            "the resistance of an interface is {}; it must not be negative.",
+            interface.resistance));
       if (!interface.names.empty() && !interface.parts_blocks &&
           interface.materials[0].empty())
         throw InputError(interface.place,
@@ -191,7 +193,7 @@ namespace saltus
       if (*met++ == 0 && !faces.may_be_absent)
         throw InputError(
           faces.place,
-          concat("no inner face lies on the inner boundary ", id, '.'));
+          formatted("no inner face lies on the inner boundary {}.", id));
   }
 
   template <int dim>
@@ -212,13 +214,13 @@ namespace saltus
           if (const Interface &interface = description.interfaces[i];
               is_met[i] == 0 && !interface.parts_blocks &&
               !interface.may_be_absent)
-            throw InputError(interface.place,
-                             interface.manifold ?
-                               concat("no inner face has the manifold id ",
-                                      *interface.manifold,
-                                      '.') :
-                               "the two materials of the interface share no "
-                               "face of active cells.");
+            throw InputError(
+              interface.place,
+              interface.manifold ?
+                formatted("no inner face has the manifold id {}.",
+                          *interface.manifold) :
+                "the two materials of the interface share no "
+                "face of active cells.");
         partings = choose_partings();
         find_inner_boundaries();
         if (!dealii::Utilities::MPI::logical_or(

@@ -1,4 +1,6 @@
-#include "stacks.h"
+#include "problem/stacks.h"
+
+#include "base/instantiate.h"
 
 namespace saltus::internal
 {
@@ -95,16 +97,7 @@ namespace saltus::internal
   }
 
 
-  template std::array<double, 2>
-  conductance_range(const Problem<2> &, unsigned int);
-  template std::array<double, 2>
-  conductance_range(const Problem<3> &, unsigned int);
-  template std::vector<unsigned int>
-  stacks_of_cells(const Problem<2> &, unsigned int);
-  template std::vector<unsigned int>
-  stacks_of_cells(const Problem<3> &, unsigned int);
-  template bool
-  has_many_flat_cells(const Problem<2> &);
-  template bool
-  has_many_flat_cells(const Problem<3> &);
+  SALTUS_INSTANTIATE(conductance_range);
+  SALTUS_INSTANTIATE(stacks_of_cells);
+  SALTUS_INSTANTIATE(has_many_flat_cells);
 } // namespace saltus::internal

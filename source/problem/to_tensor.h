@@ -1,7 +1,8 @@
 #pragma once
 
-#include <saltus/base/internal/tensor_components.h>
 #include <saltus/problem/field.h>
+
+#include "base/tensor_components.h"
 
 namespace saltus::internal
 {

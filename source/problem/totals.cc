@@ -1,8 +1,9 @@
 // Turns the totals of a Problem into densities on its mesh.
 
 #include <saltus/base/errors.h>
-#include <saltus/base/internal/text.h>
 #include <saltus/problem/problem.h>
+
+#include "base/text.h"
 
 namespace saltus
 {
@@ -129,7 +130,7 @@ namespace saltus
         const bool acts = own.type != BoundaryType::neumann ||
                           !own.value.is_constant() || own.value({}) != 0;
         if (own.total || (revolved_mesh && acts && !description.exact_solution))
-          groups[own.name.empty() ? concat('#', id) : own.name].insert(id);
+          groups[own.name.empty() ? formatted("#{}", id) : own.name].insert(id);
       }
     if (groups.empty())
       return;

@@ -1,12 +1,13 @@
 // What the cells of a Problem exchange with wells, a reaction and their
 // storage.
 
-#include <saltus/base/internal/collective.h>
 #include <saltus/base/internal/compatibility.h>
-#include <saltus/base/internal/text.h>
-#include <saltus/base/internal/threads.h>
-#include <saltus/problem/internal/wells.h>
 #include <saltus/problem/problem.h>
+
+#include "base/collective.h"
+#include "base/text.h"
+#include "base/threads.h"
+#include "problem/wells.h"
 
 namespace saltus
 {
@@ -26,13 +27,12 @@ namespace saltus
         return value;
       const ScalarFunction<dim> *function =
         property.function_in(mesh.material_id(cell));
-      throw InputError(function == nullptr ? "" : function->place,
-                       concat(name,
-                              " is ",
-                              value,
-                              " at ",
-                              point_text(internal::entries_of(x), dim),
-                              "; it must be finite and not negative."));
+      throw InputError(
+        function == nullptr ? "" : function->place,
+        formatted("{} is {} at {}; it must be finite and not negative.",
+                  name,
+                  value,
+                  point_text(internal::entries_of(x), dim)));
     }
   } // namespace
 

@@ -1,5 +1,8 @@
+#include "problem/wells.h"
+
 #include <saltus/base/errors.h>
-#include <saltus/problem/internal/wells.h>
+
+#include "base/instantiate.h"
 
 namespace saltus
 {
@@ -206,8 +209,5 @@ namespace saltus
   distribute_well(const FlatMesh<3> &,
                   const Well<3> &,
                   std::map<unsigned int, double> &);
-  template std::map<unsigned int, Passage>
-  passages_of(const FlatMesh<2> &, const Well<2> &);
-  template std::map<unsigned int, Passage>
-  passages_of(const FlatMesh<3> &, const Well<3> &);
+  SALTUS_INSTANTIATE(passages_of);
 } // namespace saltus

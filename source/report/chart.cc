@@ -1,11 +1,10 @@
-#include "chart.h"
-
-#include <saltus/base/internal/text.h>
+#include "report/chart.h"
 
 #include <algorithm>
 
-#include "html.h"
-#include "svg.h"
+#include "base/text.h"
+#include "report/html.h"
+#include "report/svg.h"
 
 namespace saltus::report
 {
@@ -19,19 +18,16 @@ namespace saltus::report
       std::string
       line(const std::string &points) const
       {
-        return concat("<polyline class='curve",
-                      *shape == '\0' ? " dashed" : "",
-                      "' stroke='",
-                      colour,
-                      "' points='",
-                      points,
-                      "'/>");
+        return formatted("<polyline class='curve{}' stroke='{}' points='{}'/>",
+                         *shape == '\0' ? " dashed" : "",
+                         colour,
+                         points);
       }
 
       std::string
       mark(const std::string &point) const
       {
-        return concat("<path fill='", colour, "' d='M", point, shape, "'/>");
+        return formatted("<path fill='{}' d='M{}{}'/>", colour, point, shape);
       }
 
       std::string

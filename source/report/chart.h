@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "scale.h"
+#include "report/scale.h"
 
 namespace saltus::report
 {

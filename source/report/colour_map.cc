@@ -1,4 +1,4 @@
-#include "colour_map.h"
+#include "report/colour_map.h"
 
 #include <algorithm>
 #include <cmath>

@@ -1,12 +1,11 @@
-#include <saltus/base/internal/text.h>
-
 #include <algorithm>
 #include <functional>
 
-#include "chart.h"
-#include "html.h"
-#include "numbers.h"
-#include "sections.h"
+#include "base/text.h"
+#include "report/chart.h"
+#include "report/html.h"
+#include "report/numbers.h"
+#include "report/sections.h"
 
 namespace saltus::report
 {

@@ -1,16 +1,15 @@
-#include <saltus/base/internal/text.h>
-
 #include <algorithm>
 #include <numeric>
 #include <tuple>
 #include <utility>
 
-#include "html.h"
-#include "numbers.h"
-#include "png.h"
-#include "sections.h"
-#include "streamlines.h"
-#include "svg.h"
+#include "base/text.h"
+#include "report/html.h"
+#include "report/numbers.h"
+#include "report/png.h"
+#include "report/sections.h"
+#include "report/streamlines.h"
+#include "report/svg.h"
 
 namespace saltus::report
 {
@@ -136,7 +135,7 @@ namespace saltus::report
       for (std::size_t i = 0; i < paths.size(); ++i)
         if (!paths[i].empty())
           drawing +=
-            concat("<path class='flow' ", strokes[i], " d='", paths[i], "'/>");
+            formatted("<path class='flow' {} d='{}'/>", strokes[i], paths[i]);
       return arrows.empty() ?
                drawing :
                drawing + "<path class='arrows' d='" + arrows + "'/>";
@@ -325,15 +324,14 @@ namespace saltus::report
                    [](const auto &axis) { return axis.second.upper > 0; });
     // Voxels have no fields along an axis that carries no flow.
     if (const auto &axes = last.effective_coefficient; !axes.empty())
-      remarks = concat("u is that of the unit ",
-                       last.effective_tensor ? "gradient" : "drop",
-                       " along ",
-                       escape((flows != axes.end() &&
-                                   summary.method.rfind("multilinear", 0) == 0 ?
-                                 flows :
-                                 axes.begin())
-                                ->first),
-                       ". ");
+      remarks =
+        formatted("u is that of the unit {} along {}. ",
+                  last.effective_tensor ? "gradient" : "drop",
+                  escape((flows != axes.end() &&
+                              summary.method.rfind("multilinear", 0) == 0 ?
+                            flows :
+                            axes.begin())
+                           ->first));
     if (pictures.size() > 1)
       remarks += "The slices share their colour scales, and their lines follow "
                  "the part of the flux that lies in the plane. ";

@@ -1,10 +1,9 @@
-#include "figure_tables.h"
-
-#include <saltus/base/internal/text.h>
+#include "report/figure_tables.h"
 
 #include <iomanip>
 
-#include "numbers.h"
+#include "base/text.h"
+#include "report/numbers.h"
 
 namespace saltus::report
 {
@@ -13,14 +12,13 @@ namespace saltus::report
     std::string
     figure_text(const double value)
     {
-      return concat(std::setprecision(6), value + 0.);
+      return formatted("{:.6g}", value + 0.);
     }
 
     std::string
     gap_text(const double gap)
     {
-      return gap < 9.9 ? concat(std::setprecision(3), 100 * gap, " %") :
-                         "large";
+      return gap < 9.9 ? formatted("{:.3g} %", 100 * gap) : "large";
     }
 
     FigureTable
@@ -65,11 +63,8 @@ namespace saltus::report
       for (const auto &[axis, share] : cycle.connected_share)
         {
           is_telling = is_telling || share < 1 - 1e-9;
-          table.rows.push_back({axis,
-                                concat(std::setprecision(6), 100 * share, " %"),
-                                "",
-                                "",
-                                ""});
+          table.rows.push_back(
+            {axis, formatted("{:.6g} %", 100 * share), "", "", ""});
           if (const auto own = cycle.tortuosity.find(axis);
               own != cycle.tortuosity.end())
             table.rows.back() = {
@@ -85,29 +80,25 @@ namespace saltus::report
     FigureTable
     coarse_table(const CoarseSummary &coarse, const Summary &summary)
     {
-      FigureTable table{
-        concat("Coarse grid of ",
-               coarse.shape[0],
-               " x ",
-               coarse.shape[1],
-               summary.dimension == 3 ? concat(" x ", coarse.shape[2]) : "",
-               " blocks"),
-        {"along", "least K", "greatest K"}};
+      FigureTable table{formatted("Coarse grid of {} x {}{} blocks",
+                                  coarse.shape[0],
+                                  coarse.shape[1],
+                                  summary.dimension == 3 ?
+                                    formatted(" x {}", coarse.shape[2]) :
+                                    ""),
+                        {"along", "least K", "greatest K"}};
       for (const auto &[axis, range] : coarse.ranges)
         table.rows.push_back(
           {axis, figure_text(range[0]), figure_text(range[1])});
       table.remark =
-        concat(coarse.n_active,
-               " blocks are active, with a pore volume of ",
-               figure_text(coarse.pore_volume),
-               ". Their bounds (",
-               summary.cycles.back().bound_caveats.empty() ? "guaranteed" :
-                                                             "an estimate",
-               ") are ",
-               gap_text(coarse.median_gap),
-               " apart in the median, and at most ",
-               gap_text(coarse.largest_gap),
-               '.');
+        formatted("{} blocks are active, with a pore volume of {}. Their "
+                  "bounds ({}) are {} apart in the median, and at most {}.",
+                  coarse.n_active,
+                  figure_text(coarse.pore_volume),
+                  summary.cycles.back().bound_caveats.empty() ? "guaranteed" :
+                                                                "an estimate",
+                  gap_text(coarse.median_gap),
+                  gap_text(coarse.largest_gap));
       return table;
     }
 
@@ -175,10 +166,9 @@ namespace saltus::report
         if (amount != 0 && !is_listed(name, "imbalance least greatest"))
           totals.rows.push_back({name, figure_text(amount)});
       if (cycle.totals.count("imbalance") > 0)
-        totals.remark = concat("They balance to ",
-                               std::setprecision(1),
-                               std::max(cycle.totals.at("imbalance"), 1e-16),
-                               " of what has moved.");
+        totals.remark =
+          formatted("They balance to {:.1g} of what has moved.",
+                    std::max(cycle.totals.at("imbalance"), 1e-16));
       return {values, probes, wells, tracer, totals};
     }
 
@@ -233,9 +223,9 @@ namespace saltus::report
     for (FigureTable &table : tables)
       if (table.rows.size() > most_rows)
         {
-          table.remark = concat(table.rows.size() - most_rows,
-                                " more are in summary.json. ",
-                                table.remark);
+          table.remark = formatted("{} more are in summary.json. {}",
+                                   table.rows.size() - most_rows,
+                                   table.remark);
           table.rows.resize(most_rows);
         }
     tables.erase(std::remove_if(

@@ -1,10 +1,9 @@
-#include <saltus/base/internal/text.h>
-
 #include <algorithm>
 
-#include "html.h"
-#include "numbers.h"
-#include "sections.h"
+#include "base/text.h"
+#include "report/html.h"
+#include "report/numbers.h"
+#include "report/sections.h"
 
 namespace saltus::report
 {

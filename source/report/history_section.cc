@@ -1,11 +1,10 @@
-#include <saltus/base/internal/text.h>
-
 #include <algorithm>
 
-#include "chart.h"
-#include "html.h"
-#include "numbers.h"
-#include "sections.h"
+#include "base/text.h"
+#include "report/chart.h"
+#include "report/html.h"
+#include "report/numbers.h"
+#include "report/sections.h"
 
 namespace saltus::report
 {

@@ -1,13 +1,12 @@
-#include "html.h"
-
-#include <saltus/base/internal/text.h>
+#include "report/html.h"
 
 #include <boost/locale/utf.hpp>
 
 #include <algorithm>
 
-#include "numbers.h"
-#include "style_sheet.h"
+#include "base/text.h"
+#include "report/numbers.h"
+#include "report/style_sheet.h"
 
 namespace saltus::report
 {
@@ -121,13 +120,11 @@ namespace saltus::report
       {
         std::string shape;
         if (is_ordinary(bar.value) && bar.value != 0)
-          shape = concat("<div class='",
-                         bar.value < 0 ? "negative" : "positive",
-                         "' style='margin-left:",
-                         share(std::min(bar.value, 0.) - least),
-                         ";width:",
-                         share(std::abs(bar.value)),
-                         "'></div>");
+          shape =
+            formatted("<div class='{}' style='margin-left:{};width:{}'></div>",
+                      bar.value < 0 ? "negative" : "positive",
+                      share(std::min(bar.value, 0.) - least),
+                      share(std::abs(bar.value)));
         lines += element("tr",
                          element("td", bar.label) + element("td", bar.figure) +
                            element("td", shape)) +

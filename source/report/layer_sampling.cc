@@ -1,12 +1,12 @@
 // Pictures that follow the layers and the rows of a corner-point grid.
 
-#include <saltus/base/internal/text.h>
 #include <saltus/mesh/corner_point.h>
-#include <saltus/report/internal/picture_sampling.h>
 
-#include "../mesh/box_tree.h"
-#include "../postprocess/cell_interpolant.h"
-#include "pixels.h"
+#include "base/text.h"
+#include "mesh/box_tree.h"
+#include "postprocess/cell_interpolant.h"
+#include "report/picture_sampling.h"
+#include "report/pixels.h"
 
 namespace saltus
 {
@@ -54,7 +54,7 @@ namespace saltus
       {
         std::array<Picture::Axis, 2> axes;
         for (unsigned int a = 0; a < 2; ++a)
-          axes[a] = {concat("along ", "IJK"[directions[a]]),
+          axes[a] = {formatted("along {}", "IJK"[directions[a]]),
                      0,
                      extents.lengths[directions[a]]};
         if (normal != 2)
@@ -71,7 +71,7 @@ namespace saltus
                   }
             }
         picture       = report::blank_picture(axes, Picture::max_pixels / 3.);
-        picture.title = concat("IJK"[normal], " = ", index + 1);
+        picture.title = formatted("{} = {}", "IJK"[normal], index + 1);
         paint();
       }
 

@@ -1,9 +1,9 @@
-#include "numbers.h"
-
-#include <saltus/base/internal/text.h>
+#include "report/numbers.h"
 
 #include <algorithm>
 #include <charconv>
+
+#include "base/text.h"
 
 namespace saltus::report
 {
@@ -11,7 +11,7 @@ namespace saltus::report
   {
     template <typename... Format>
     std::string
-    formatted(const double value, const Format... format)
+    digits_of(const double value, const Format... format)
     {
       if (!std::isfinite(value))
         return "–";
@@ -38,7 +38,7 @@ namespace saltus::report
   rounded(const double value, const int digits, const Rounding rounding)
   {
     const double nearest =
-      parse_number(formatted(value, std::chars_format::scientific, digits - 1))
+      parse_number(digits_of(value, std::chars_format::scientific, digits - 1))
         .value_or(value);
     if (!(rounding == Rounding::up && nearest < value) &&
         !(rounding == Rounding::down && nearest > value))
@@ -67,7 +67,7 @@ namespace saltus::report
                  size  = std::abs(shown);
     const bool is_plain =
       size == 0 || (size >= 1e-3 && size < std::pow(10, std::max(digits, 6)));
-    return with_short_exponent(formatted(
+    return with_short_exponent(digits_of(
       shown,
       is_plain ? std::chars_format::fixed : std::chars_format::scientific));
   }
@@ -76,7 +76,7 @@ namespace saltus::report
   std::string
   scientific_text(const double value, const int digits, const Rounding rounding)
   {
-    return with_short_exponent(formatted(rounded(value, digits, rounding),
+    return with_short_exponent(digits_of(rounded(value, digits, rounding),
                                          std::chars_format::scientific,
                                          digits - 1));
   }
@@ -85,7 +85,7 @@ namespace saltus::report
   std::string
   fixed_text(const double value, const int decimals)
   {
-    return formatted(value, std::chars_format::fixed, decimals);
+    return digits_of(value, std::chars_format::fixed, decimals);
   }
 
 

@@ -1,11 +1,13 @@
+#include "report/picture_sampling.h"
+
 #include <saltus/base/errors.h>
-#include <saltus/base/internal/text.h>
-#include <saltus/report/internal/picture_sampling.h>
 
 #include <iomanip>
 
-#include "../postprocess/cell_interpolant.h"
-#include "pixels.h"
+#include "base/instantiate.h"
+#include "base/text.h"
+#include "postprocess/cell_interpolant.h"
+#include "report/pixels.h"
 
 namespace saltus
 {
@@ -159,8 +161,7 @@ namespace saltus
           {
             const double middle =
               domain.lower[normal] + domain.side(normal) / 2;
-            picture.title =
-              concat("xyz"[normal], " = ", std::setprecision(10), middle);
+            picture.title = formatted("{} = {:.10g}", "xyz"[normal], middle);
             // The middle is often a plane of faces. Keep to one side of it.
             level = middle + 1e-7 * domain.side(normal);
           }
@@ -365,12 +366,5 @@ namespace saltus
   }
 
 
-  template std::vector<Picture>
-  sample_pictures(const Problem<2> &,
-                  const Solution<2> &,
-                  const std::vector<double> &);
-  template std::vector<Picture>
-  sample_pictures(const Problem<3> &,
-                  const Solution<3> &,
-                  const std::vector<double> &);
+  SALTUS_INSTANTIATE(sample_pictures);
 } // namespace saltus

@@ -1,8 +1,8 @@
-#include "pixels.h"
+#include "report/pixels.h"
 
 #include <numeric>
 
-#include "numbers.h"
+#include "report/numbers.h"
 
 namespace saltus::report
 {

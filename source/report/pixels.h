@@ -2,10 +2,10 @@
 
 // What the samplers of pictures share.
 
-#include <saltus/report/internal/picture.h>
-
 #include <deal.II/base/mpi.h>
 #include <deal.II/base/symmetric_tensor.h>
+
+#include "report/picture.h"
 
 namespace saltus::report
 {

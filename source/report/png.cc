@@ -1,8 +1,8 @@
-#include "png.h"
+#include "report/png.h"
 
 #include <zlib.h>
 
-#include "../io/encoding.h"
+#include "io/encoding.h"
 
 namespace saltus::report
 {

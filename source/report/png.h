@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "colour_map.h"
+#include "report/colour_map.h"
 
 namespace saltus::report
 {

@@ -1,14 +1,15 @@
+#include "report/report.h"
+
 #include <saltus/base/config.h>
-#include <saltus/base/internal/text.h>
-#include <saltus/report/internal/table.h>
-#include <saltus/report/report.h>
 
 #include <ostream>
 
-#include "figure_tables.h"
-#include "html.h"
-#include "numbers.h"
-#include "sections.h"
+#include "base/text.h"
+#include "report/figure_tables.h"
+#include "report/html.h"
+#include "report/numbers.h"
+#include "report/sections.h"
+#include "report/table.h"
 
 namespace saltus::report
 {
@@ -28,8 +29,9 @@ namespace saltus::report
     {
       std::vector<std::string> facts = {
         escape(summary.method),
-        concat("degree ", summary.degree),
-        concat(summary.dimension, summary.is_axial ? "D, axial" : "D")};
+        formatted("degree {}", summary.degree),
+        formatted(
+          "{}{}", summary.dimension, summary.is_axial ? "D, axial" : "D")};
       if (summary.study != "solve")
         facts.push_back(escape(summary.study) + " study");
       if (!summary.cycles.empty() && summary.cycles.back().time)
@@ -130,14 +132,13 @@ namespace saltus::report
       return section(
         "Timings",
         bar_table(bars) +
-          note(concat(in_seconds(total),
-                      " of wall time",
+          note(
+            formatted("{} of wall time{}. Peak memory: {}\u202fMB.",
+                      in_seconds(total),
                       summary.cycles.size() > 1 && !summary.cycles.back().time ?
                         " for all meshes" :
                         "",
-                      ". Peak memory: ",
-                      fixed_text(summary.peak_memory_mb, 0),
-                      "\u202fMB.")));
+                      fixed_text(summary.peak_memory_mb, 0))));
     }
   } // namespace
 } // namespace saltus::report
@@ -163,11 +164,11 @@ namespace saltus
                 (is_in_time ? "" : convergence_section(summary)) +
                 coefficient_section(summary) + timing_section(summary);
       }
-    body += element("footer",
-                    concat(summary.warnings.empty() ? "No warnings. " : "",
-                           "Written by saltus ",
-                           SALTUS_VERSION,
-                           ". summary.json has the figures in full."));
+    body += element(
+      "footer",
+      formatted("{}Written by saltus {}. summary.json has the figures in full.",
+                summary.warnings.empty() ? "No warnings. " : "",
+                SALTUS_VERSION));
     out << page(escape(title) + " – saltus", body);
   }
 } // namespace saltus

@@ -1,8 +1,8 @@
-#include "scale.h"
+#include "report/scale.h"
 
 #include <algorithm>
 
-#include "numbers.h"
+#include "report/numbers.h"
 
 namespace saltus::report
 {

@@ -1,7 +1,8 @@
 #pragma once
 
-#include <saltus/report/internal/picture.h>
 #include <saltus/report/summary.h>
+
+#include "report/picture.h"
 
 // The summary of each of these functions has at least one cycle.
 namespace saltus::report

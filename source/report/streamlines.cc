@@ -1,9 +1,9 @@
-#include "streamlines.h"
+#include "report/streamlines.h"
 
 #include <algorithm>
 #include <optional>
 
-#include "numbers.h"
+#include "report/numbers.h"
 
 namespace saltus::report
 {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <saltus/report/internal/picture.h>
+#include "report/picture.h"
 
 namespace saltus::report
 {

@@ -1,10 +1,11 @@
 #include <saltus/base/config.h>
-#include <saltus/base/internal/text.h>
 #include <saltus/report/summary.h>
 
 #include <nlohmann/json.hpp>
 
 #include <ostream>
+
+#include "base/text.h"
 
 namespace saltus
 {

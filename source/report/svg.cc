@@ -1,11 +1,10 @@
-#include "svg.h"
-
-#include <saltus/base/internal/text.h>
+#include "report/svg.h"
 
 #include <algorithm>
 
-#include "html.h"
-#include "numbers.h"
+#include "base/text.h"
+#include "report/html.h"
+#include "report/numbers.h"
 
 namespace saltus::report
 {
@@ -18,13 +17,10 @@ namespace saltus::report
             const double dx,
             const double dy)
     {
-      return concat("<path class='",
-                    css_class,
-                    "' d='M",
-                    svg_point(x, y),
-                    'l',
-                    svg_point(dx, dy),
-                    "'/>");
+      return formatted("<path class='{}' d='M{}l{}'/>",
+                       css_class,
+                       svg_point(x, y),
+                       svg_point(dx, dy));
     }
 
     std::string
@@ -34,13 +30,12 @@ namespace saltus::report
              const std::string &label,
              const bool         upwards = false)
     {
-      return concat("<text text-anchor='",
-                    anchor,
-                    "' transform='translate(",
-                    svg_point(x, y),
-                    upwards ? ") rotate(-90)'>" : ")'>",
-                    label,
-                    "</text>");
+      return formatted(
+        "<text text-anchor='{}' transform='translate({}{}{}</text>",
+        anchor,
+        svg_point(x, y),
+        upwards ? ") rotate(-90)'>" : ")'>",
+        label);
     }
   } // namespace
 
@@ -55,15 +50,8 @@ namespace saltus::report
   std::string
   Frame::attributes() const
   {
-    return concat(" x='",
-                  left,
-                  "' y='",
-                  top,
-                  "' width='",
-                  width,
-                  "' height='",
-                  height,
-                  "'");
+    return formatted(
+      " x='{}' y='{}' width='{}' height='{}'", left, top, width, height);
   }
 
 
@@ -126,18 +114,15 @@ namespace saltus::report
   Figure::markup() const
   {
     return element("figure",
-                   concat(element("figcaption",
-                                  caption + ' ' + element("span", remark)),
-                          "<svg role='img' viewBox='0 0 ",
-                          width,
-                          ' ',
-                          height,
-                          "' aria-label='",
-                          caption,
-                          "'>",
-                          drawing,
-                          "</svg>",
-                          legend),
+                   formatted("{}<svg role='img' viewBox='0 0 {} {}' "
+                             "aria-label='{}'>{}</svg>{}",
+                             element("figcaption",
+                                     caption + ' ' + element("span", remark)),
+                             width,
+                             height,
+                             caption,
+                             drawing,
+                             legend),
                    width > half_width ? "wide" : "") +
            '\n';
   }

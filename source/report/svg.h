@@ -1,6 +1,6 @@
 #pragma once
 
-#include "scale.h"
+#include "report/scale.h"
 
 namespace saltus::report
 {

@@ -1,13 +1,13 @@
-#include <saltus/base/internal/text.h>
-#include <saltus/report/internal/table.h>
+#include "report/table.h"
 
 #include <cmath>
 #include <functional>
 #include <iomanip>
 #include <ostream>
 
-#include "figure_tables.h"
-#include "numbers.h"
+#include "base/text.h"
+#include "report/figure_tables.h"
+#include "report/numbers.h"
 
 namespace saltus
 {
@@ -16,7 +16,7 @@ namespace saltus
     std::string
     in_scientific(const double value, const int digits)
     {
-      return concat(std::scientific, std::setprecision(digits), value);
+      return formatted("{:.{}e}", value, digits);
     }
 
     /**
@@ -34,19 +34,16 @@ namespace saltus
         summary.dimension * std::log(error(coarse) / error(fine)) /
         std::log(static_cast<double>(fine.n_pieces.value_or(fine.n_cells)) /
                  static_cast<double>(coarse.n_pieces.value_or(coarse.n_cells)));
-      return std::abs(order) < 99 ?
-               concat(std::fixed, std::setprecision(2), order) :
-               "-";
+      return std::abs(order) < 99 ? formatted("{:.2f}", order) : "-";
     }
 
 
     std::string
     in_percent(const double fraction)
     {
-      return fraction < 9.9 ? concat(std::setprecision(3),
-                                     std::max(100 * fraction, 0.),
-                                     " %") :
-                              "large";
+      return fraction < 9.9 ?
+               formatted("{:.3g} %", std::max(100 * fraction, 0.)) :
+               "large";
     }
 
 
@@ -56,11 +53,11 @@ namespace saltus
     std::string
     between(const Enclosure &bounds, const int digits)
     {
-      return concat("between ",
-                    std::setprecision(digits),
-                    rounded(bounds.lower, digits, Rounding::down) + 0.,
-                    " and ",
-                    rounded(bounds.upper, digits, Rounding::up) + 0.);
+      return formatted("between {:.{}g} and {:.{}g}",
+                       rounded(bounds.lower, digits, Rounding::down) + 0.,
+                       digits,
+                       rounded(bounds.upper, digits, Rounding::up) + 0.,
+                       digits);
     }
 
 
@@ -76,7 +73,7 @@ namespace saltus
         {
           auto &row = rows.emplace_back();
           row[0]    = name;
-          row[1] = concat(flux < 0 ? "" : " ", std::setprecision(8), flux + 0.);
+          row[1]    = formatted("{}{:.8g}", flux < 0 ? "" : " ", flux + 0.);
           if (const auto bounds = cycle.boundary_flux_bounds.find(name);
               bounds != cycle.boundary_flux_bounds.end())
             row[2] = (cycle.bound_caveats.empty() || flux == 0) &&
@@ -87,7 +84,8 @@ namespace saltus
                        between(bounds->second, 6);
           if (const auto size = cycle.boundary_size.find(name);
               size != cycle.boundary_size.end())
-            row[3] = concat(
+            row[3] = formatted(
+              "{}{}",
               summary.dimension == 2 && !summary.is_axial ? "length " : "area ",
               size->second);
           for (std::size_t i = 0; i < row.size(); ++i)
@@ -118,15 +116,13 @@ namespace saltus
             << ")\n";
       for (const auto &[axis, k] : cycle.effective_coefficient)
         {
-          out << "  " << axis << "   "
-              << concat(std::setprecision(6), k.value()) << "   "
-              << between(k, 6);
+          out << "  " << axis << "   " << formatted("{:.6g}", k.value())
+              << "   " << between(k, 6);
           if (const auto own = cycle.specimens.find(axis);
               own != cycle.specimens.end())
-            out << concat("   length ",
-                          own->second.length,
-                          ", cross-section ",
-                          own->second.cross_section);
+            out << formatted("   length {}, cross-section {}",
+                             own->second.length,
+                             own->second.cross_section);
           out << '\n';
         }
     }
@@ -204,7 +200,7 @@ namespace saltus
       for (const auto &[name, value] : figures)
         out << "  " << name
             << std::string(width - name.size() + (value < 0 ? 2 : 3), ' ')
-            << concat(std::setprecision(8), value + 0.) << '\n';
+            << formatted("{:.8g}", value + 0.) << '\n';
     }
   } // namespace
 
@@ -216,16 +212,17 @@ namespace saltus
     std::vector<CoefficientSource> sources = summary.coefficient_sources;
     for (; sources.size() > most; sources.pop_back())
       sources[most - 1] = {
-        concat(summary.coefficient_sources.size() - most + 1,
-               " more materials"),
+        formatted("{} more materials",
+                  summary.coefficient_sources.size() - most + 1),
         std::min(sources[most - 1].least, sources.back().least),
         std::max(sources[most - 1].greatest, sources.back().greatest)};
     std::vector<std::pair<std::string, std::string>> lines;
     lines.reserve(sources.size());
     for (const auto &[origin, least, greatest] : sources)
       lines.emplace_back(origin,
-                         least == greatest ? concat(least) :
-                                             concat(least, " to ", greatest));
+                         least == greatest ?
+                           formatted("{}", least) :
+                           formatted("{} to {}", least, greatest));
     return lines;
   }
 
@@ -240,9 +237,9 @@ namespace saltus
     };
     const CycleSummary &cycle   = summary.cycles.back();
     std::vector<Column> columns = {
-      {"cells", concat(cycle.n_cells), 9},
-      {"unknowns", concat(cycle.n_dofs), 10},
-      {"iterations", concat(cycle.iterations), 12}};
+      {"cells", formatted("{}", cycle.n_cells), 9},
+      {"unknowns", formatted("{}", cycle.n_dofs), 10},
+      {"iterations", formatted("{}", cycle.iterations), 12}};
     for (const auto &[key, heading] :
          {std::pair("l2", "L2 error"), {"energy", "energy"}, {"flux", "flux"}})
       if (cycle.errors.count(key) > 0)
@@ -281,8 +278,7 @@ namespace saltus
         {"largest gap", in_percent(cycle.coarse_grid->largest_gap), 13});
     for (const auto &[axis, k] : cycle.effective_coefficient)
       {
-        columns.push_back(
-          {"k" + axis, concat(std::setprecision(6), k.value()), 13});
+        columns.push_back({"k" + axis, formatted("{:.6g}", k.value()), 13});
         columns.push_back({"gap", in_percent(k.gap()), 11});
       }
 
@@ -290,13 +286,13 @@ namespace saltus
                                         const double       value) {
       if (columns.size() < 7 && name.size() < 25)
         columns.push_back({name,
-                           concat(std::setprecision(5), value),
+                           formatted("{:.5g}", value),
                            std::max(static_cast<int>(name.size()) + 2, 13)});
     };
     if (cycle.time)
       {
-        columns[0] = {"time", concat(*cycle.time), 12};
-        columns[1] = {"steps", concat(cycle.n_steps), 8};
+        columns[0] = {"time", formatted("{}", *cycle.time), 12};
+        columns[1] = {"steps", formatted("{}", cycle.n_steps), 8};
         columns.erase(std::remove_if(columns.begin(),
                                      columns.end(),
                                      [](const Column &column) {
@@ -319,10 +315,7 @@ namespace saltus
       }
     if (!cycle.coarse_grid)
       columns.push_back({"balance", in_scientific(cycle.mass_balance, 0), 9});
-    columns.push_back(
-      {"seconds",
-       concat(std::fixed, std::setprecision(2), cycle.times.total()),
-       9});
+    columns.push_back({"seconds", formatted("{:.2f}", cycle.times.total()), 9});
 
     if (summary.cycles.size() == 1)
       {
@@ -359,7 +352,8 @@ namespace saltus
         for (unsigned int m = 1;
              m < std::min<std::size_t>(spectrum.smallest.size(), 6);
              ++m)
-          figures[concat("condition K_", m)] = spectrum.effective_condition(m);
+          figures[formatted("condition K_{}", m)] =
+            spectrum.effective_condition(m);
         print_figures(out,
                       title_of(key) +
                         (spectrum.converged ?

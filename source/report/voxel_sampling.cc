@@ -1,7 +1,6 @@
-#include <saltus/base/internal/text.h>
-#include <saltus/report/internal/picture_sampling.h>
-
-#include "pixels.h"
+#include "base/text.h"
+#include "report/picture_sampling.h"
+#include "report/pixels.h"
 
 namespace saltus
 {
@@ -29,12 +28,11 @@ namespace saltus
       std::array<std::size_t, 3> at = {};
       at[normal]                    = image.shape[normal] / 2;
       if (image.dimension == 3)
-        picture.title = concat("xyz"[normal],
-                               " = ",
-                               std::setprecision(10),
-                               image.lower_corner[normal] +
-                                 (static_cast<double>(at[normal]) + 0.5) *
-                                   image.voxel_size[normal]);
+        picture.title = formatted("{} = {:.10g}",
+                                  "xyz"[normal],
+                                  image.lower_corner[normal] +
+                                    (static_cast<double>(at[normal]) + 0.5) *
+                                      image.voxel_size[normal]);
 
       for (std::size_t p = 0; p < picture.pixels.size(); ++p)
         {

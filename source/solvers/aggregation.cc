@@ -1,11 +1,11 @@
-#include "aggregation.h"
+#include "solvers/aggregation.h"
 
-#include <saltus/base/internal/threads.h>
 #include <saltus/solvers/subspace_correction.h>
 
 #include <atomic>
 
-#include "../row_accumulator.h"
+#include "base/row_accumulator.h"
+#include "base/threads.h"
 
 namespace saltus
 {

@@ -1,11 +1,10 @@
-#include "difference_operator.h"
-
-#include <saltus/base/internal/threads.h>
+#include "solvers/difference_operator.h"
 
 #include <numeric>
 
-#include "scatter_rows.h"
-#include "split_matrix.h"
+#include "base/threads.h"
+#include "solvers/scatter_rows.h"
+#include "solvers/split_matrix.h"
 
 namespace saltus::internal
 {

@@ -6,7 +6,7 @@
 #include <Epetra_Vector.h>
 #include <Teuchos_ParameterList.hpp>
 
-#include "direct_by_parts.h"
+#include "solvers/direct_by_parts.h"
 
 namespace saltus
 {

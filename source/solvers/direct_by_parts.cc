@@ -1,10 +1,10 @@
-#include "direct_by_parts.h"
-
-#include <saltus/base/internal/threads.h>
+#include "solvers/direct_by_parts.h"
 
 #include <Eigen/SparseCholesky>
 
 #include <atomic>
+
+#include "base/threads.h"
 
 namespace saltus::internal
 {

@@ -1,10 +1,11 @@
-#include "epetra_matrix.h"
+#include "solvers/epetra_matrix.h"
 
 #include <saltus/base/config.h>
 #include <saltus/base/errors.h>
-#include <saltus/base/internal/text.h>
 
 #include <Epetra_IntSerialDenseVector.h>
+
+#include "base/text.h"
 
 namespace saltus::internal
 {
@@ -87,12 +88,12 @@ namespace saltus::internal
     const int n_rows = rows.NumMyElements();
     if (local.pattern.offsets[n_rows] >=
         std::size_t(std::numeric_limits<int>::max()))
-      throw InputError("",
-                       concat("a matrix would have ",
-                              local.pattern.offsets[n_rows],
-                              " entries on one rank; Trilinos takes at most ",
-                              std::numeric_limits<int>::max(),
-                              ". Use more MPI ranks."));
+      throw InputError(
+        "",
+        formatted("a matrix would have {} entries on one rank; Trilinos takes "
+                  "at most {}. Use more MPI ranks.",
+                  local.pattern.offsets[n_rows],
+                  std::numeric_limits<int>::max()));
 
     // The rows before the first zero stay as they are.
     const auto first_zero = static_cast<std::size_t>(

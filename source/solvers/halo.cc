@@ -1,4 +1,4 @@
-#include "halo.h"
+#include "solvers/halo.h"
 
 #include <Epetra_MpiDistributor.h>
 

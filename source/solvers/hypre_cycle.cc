@@ -6,8 +6,8 @@
 #include <saltus/base/errors.h>
 #include <saltus/solvers/subspace_correction.h>
 
-#include "../dense.h"
-#include "multigrid_libraries.h"
+#include "base/dense.h"
+#include "solvers/multigrid_libraries.h"
 
 #ifdef SALTUS_WITH_HYPRE
 #include <HYPRE.h>

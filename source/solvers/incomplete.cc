@@ -1,5 +1,6 @@
+#include "solvers/incomplete.h"
+
 #include <saltus/base/errors.h>
-#include <saltus/solvers/internal/incomplete.h>
 
 #include <Epetra_Vector.h>
 #include <Ifpack_ILU.h>

@@ -1,10 +1,11 @@
 #include <saltus/base/errors.h>
-#include <saltus/base/internal/progress.h>
 #include <saltus/solvers/krylov.h>
 
 #include <deal.II/lac/solver_bicgstab.h>
 #include <deal.II/lac/solver_gmres.h>
 #include <deal.II/lac/solver_minres.h>
+
+#include "base/progress.h"
 
 namespace saltus
 {

@@ -4,7 +4,7 @@
 #include <Teuchos_ParameterList.hpp>
 #include <ml_MultiLevelPreconditioner.h>
 
-#include "multigrid_libraries.h"
+#include "solvers/multigrid_libraries.h"
 
 namespace saltus
 {

@@ -2,8 +2,8 @@
 #include <saltus/base/errors.h>
 #include <saltus/solvers/subspace_correction.h>
 
-#include "aggregation.h"
-#include "multigrid_libraries.h"
+#include "solvers/aggregation.h"
+#include "solvers/multigrid_libraries.h"
 
 namespace saltus
 {

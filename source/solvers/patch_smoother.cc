@@ -1,4 +1,4 @@
-#include "patch_smoother.h"
+#include "solvers/patch_smoother.h"
 
 namespace saltus::internal
 {

@@ -1,11 +1,11 @@
 #pragma once
 
-#include <saltus/base/internal/threads.h>
 #include <saltus/solvers/sparse_operator.h>
 
 #include <algorithm>
 
-#include "halo.h"
+#include "base/threads.h"
+#include "solvers/halo.h"
 
 namespace saltus
 {

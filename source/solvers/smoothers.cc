@@ -3,7 +3,7 @@
 
 #include <algorithm>
 
-#include "split_matrix.h"
+#include "solvers/split_matrix.h"
 
 namespace saltus
 {
@@ -41,9 +41,8 @@ namespace saltus
   } // namespace
 
 
-  // The released signature takes its pointer by value.
-  // NOLINTNEXTLINE(performance-unnecessary-value-param)
-  GaussSeidel::GaussSeidel(SparsePointer whole, const unsigned int n_sweeps)
+  GaussSeidel::GaussSeidel(const SparsePointer &whole,
+                           const unsigned int   n_sweeps)
     : matrix(internal::SplitMatrix::of(*whole))
     , n_sweeps(n_sweeps)
     , sums(whole->n_rows())

@@ -1,6 +1,7 @@
 #include <saltus/base/errors.h>
-#include <saltus/base/internal/text.h>
 #include <saltus/solvers/solver_parameters.h>
+
+#include "base/text.h"
 
 namespace saltus
 {

@@ -1,13 +1,13 @@
 #include <saltus/base/errors.h>
-#include <saltus/base/internal/text.h>
-#include <saltus/base/internal/threads.h>
 #include <saltus/solvers/sparse_operator.h>
 
 #include <boost/serialization/utility.hpp>
 
-#include "epetra_matrix.h"
-#include "halo.h"
-#include "scatter_rows.h"
+#include "base/text.h"
+#include "base/threads.h"
+#include "solvers/epetra_matrix.h"
+#include "solvers/halo.h"
+#include "solvers/scatter_rows.h"
 
 namespace saltus
 {

@@ -1,12 +1,11 @@
-#include "split_matrix.h"
-
-#include <saltus/base/internal/threads.h>
+#include "solvers/split_matrix.h"
 
 #include <algorithm>
 #include <atomic>
 #include <cmath>
 
-#include "halo.h"
+#include "base/threads.h"
+#include "solvers/halo.h"
 
 namespace saltus::internal
 {

@@ -4,6 +4,8 @@
 
 #include <deal.II/lac/la_parallel_vector.h>
 
+#include "base/instantiate.h"
+
 namespace saltus
 {
   namespace
@@ -258,8 +260,5 @@ namespace saltus
 
   template DofMap::DofMap(const FlatMesh<2> &, Graph, unsigned int);
   template DofMap::DofMap(const FlatMesh<3> &, Graph, unsigned int);
-  template DofMap
-  DofMap::broken(const FlatMesh<2> &, const PerKind<unsigned int> &);
-  template DofMap
-  DofMap::broken(const FlatMesh<3> &, const PerKind<unsigned int> &);
+  SALTUS_INSTANTIATE(DofMap::broken);
 } // namespace saltus

@@ -1,5 +1,7 @@
 #include <saltus/space/fields.h>
 
+#include "base/instantiate.h"
+
 namespace saltus
 {
   template <int dim>
@@ -131,28 +133,9 @@ namespace saltus
   }
 
 
-  template std::vector<std::vector<double>>
-  face_transformations(const FlatMesh<2> &, unsigned int);
-  template std::vector<std::vector<double>>
-  face_transformations(const FlatMesh<3> &, unsigned int);
-  template std::vector<double>
-  part_means<2>(
-    const Problem<2> &,
-    unsigned int,
-    const std::function<double(const CellValues<2> &, unsigned int)> &);
-  template std::vector<double>
-  part_means<3>(
-    const Problem<3> &,
-    unsigned int,
-    const std::function<double(const CellValues<3> &, unsigned int)> &);
-  template VectorField<2> gradient_field(std::shared_ptr<const BrokenField<2>>);
-  template VectorField<3> gradient_field(std::shared_ptr<const BrokenField<3>>);
-  template VectorField<2>
-  darcy_field(const Problem<2> &, VectorField<2>);
-  template VectorField<3>
-  darcy_field(const Problem<3> &, VectorField<3>);
-  template VectorField<2>
-  raviart_thomas_field<2>(unsigned int, std::shared_ptr<const Rows>);
-  template VectorField<3>
-  raviart_thomas_field<3>(unsigned int, std::shared_ptr<const Rows>);
+  SALTUS_INSTANTIATE(face_transformations);
+  SALTUS_INSTANTIATE(part_means);
+  SALTUS_INSTANTIATE(gradient_field);
+  SALTUS_INSTANTIATE(darcy_field);
+  SALTUS_INSTANTIATE(raviart_thomas_field);
 } // namespace saltus

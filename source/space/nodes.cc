@@ -1,6 +1,8 @@
-#include "nodes.h"
+#include "space/nodes.h"
 
 #include <saltus/fe/quadrature.h>
+
+#include "base/instantiate.h"
 
 namespace saltus
 {
@@ -229,22 +231,6 @@ namespace saltus
   }
 
 
-  template Graph
-  node_keys(const FlatMesh<2> &,
-            const Elements<2> &,
-            const PerKind<unsigned int> &);
-  template CsrMatrix
-  hanging_node_masters(const FlatMesh<2> &,
-                       const DofMap &,
-                       const dealii::FiniteElement<2> &,
-                       unsigned int);
-  template Graph
-  node_keys(const FlatMesh<3> &,
-            const Elements<3> &,
-            const PerKind<unsigned int> &);
-  template CsrMatrix
-  hanging_node_masters(const FlatMesh<3> &,
-                       const DofMap &,
-                       const dealii::FiniteElement<3> &,
-                       unsigned int);
+  SALTUS_INSTANTIATE(node_keys);
+  SALTUS_INSTANTIATE(hanging_node_masters);
 } // namespace saltus

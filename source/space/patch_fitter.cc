@@ -1,4 +1,4 @@
-#include "patch_fitter.h"
+#include "space/patch_fitter.h"
 
 namespace saltus
 {

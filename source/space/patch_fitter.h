@@ -1,8 +1,8 @@
 #pragma once
 
 
-#include "../dense.h"
-#include "surroundings.h"
+#include "base/dense.h"
+#include "space/surroundings.h"
 
 namespace saltus
 {

@@ -1,6 +1,5 @@
-#include <saltus/base/internal/threads.h>
-
-#include "patch_fitter.h"
+#include "base/threads.h"
+#include "space/patch_fitter.h"
 
 namespace saltus
 {

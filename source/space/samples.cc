@@ -1,4 +1,4 @@
-#include <saltus/space/internal/samples.h>
+#include "space/samples.h"
 
 namespace saltus
 {

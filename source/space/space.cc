@@ -4,7 +4,7 @@
 #include <deal.II/dofs/dof_accessor.h>
 #include <deal.II/hp/fe_collection.h>
 
-#include "nodes.h"
+#include "space/nodes.h"
 
 namespace saltus
 {

@@ -1,4 +1,4 @@
-#include "surroundings.h"
+#include "space/surroundings.h"
 
 #include <saltus/base/internal/compatibility.h>
 

@@ -1,5 +1,7 @@
 #include <saltus/space/weak_space.h>
 
+#include "base/instantiate.h"
+
 namespace saltus
 {
   template <int dim>
@@ -117,10 +119,7 @@ namespace saltus
   }
 
 
-  template DofMap
-  number_faces(const FlatMesh<2> &, unsigned int);
-  template DofMap
-  number_faces(const FlatMesh<3> &, unsigned int);
+  SALTUS_INSTANTIATE(number_faces);
   template class WeakSpace<2>;
   template class WeakSpace<3>;
 } // namespace saltus

@@ -1,8 +1,8 @@
 #include <saltus/base/expression.h>
-#include <saltus/base/internal/files.h>
 
 #include <random>
 
+#include "base/files.h"
 #include "testing.h"
 
 using namespace saltus;

@@ -1,6 +1,5 @@
-#include <saltus/mesh/internal/bisection.h>
-#include <saltus/mesh/internal/boundary.h>
-
+#include "mesh/boundary.h"
+#include "mesh/refinement/bisection.h"
 #include "problems.h"
 
 using namespace saltus;

@@ -120,42 +120,38 @@ TEST_CASE(seeded_random_problems_are_covered_at_any_tolerance)
     {
       // u = sin(a x + b y + c) with a full tensor: a Robin side, a Neumann side
       // and two Dirichlet ones.
-      const double kx             = std::pow(10, draw(-2, 2)),
-                   ky             = std::pow(10, draw(-2, 2));
-      const CellType    type      = cell_types()[trial % 4];
-      const std::string constants = concat("Problem/Constants=a=",
-                                           draw(-5, 5),
-                                           ", b=",
-                                           draw(-5, 5),
-                                           ", kx=",
-                                           kx,
-                                           ", ky=",
-                                           ky,
-                                           ", kxy=",
-                                           draw(-0.9, 0.9) * std::sqrt(kx * ky),
-                                           ", beta=",
-                                           kx * std::pow(10, draw(-3, 5)),
-                                           ", p=a*x+b*y+",
-                                           draw(0, 3));
+      const double kx        = std::pow(10, draw(-2, 2)),
+                   ky        = std::pow(10, draw(-2, 2));
+      const CellType    type = cell_types()[trial % 4];
+      const std::string constants =
+        formatted("Problem/Constants=a={}, b={}, kx={}, ky={}, kxy={}, "
+                  "beta={}, p=a*x+b*y+{}",
+                  draw(-5, 5),
+                  draw(-5, 5),
+                  kx,
+                  ky,
+                  draw(-0.9, 0.9) * std::sqrt(kx * ky),
+                  kx * std::pow(10, draw(-3, 5)),
+                  draw(0, 3));
       expect_bound(solve(
         type.settings + bounded_methods()[trial / 4 % 6] +
-        Settings{constants,
-                 concat("Mesh/Subdivisions=",
-                        std::floor(draw(2, type.dimension == 2 ? 9 : 4))),
-                 concat("Mesh/Upper corner=",
-                        draw(0.2, 2),
-                        ",1",
-                        type.dimension == 2 ? "" : ",1"),
-                 type.dimension == 2 ? "Problem/Coefficient=kx;kxy;ky" :
-                                       "Problem/Coefficient=kx;kxy;0;ky;0;1",
-                 "Problem/Exact solution=sin(p)",
-                 "Problem/Source=(kx*a^2+2*kxy*a*b+ky*b^2)*sin(p)",
-                 "Boundary xmax/Type=robin",
-                 "Boundary xmax/Transfer coefficient=beta",
-                 "Boundary xmax/Value=sin(p)+(kx*a+kxy*b)*cos(p)/beta",
-                 "Boundary ymin/Type=neumann",
-                 "Boundary ymin/Value=(kxy*a+ky*b)*cos(p)",
-                 concat("Solver/Tolerance=", std::pow(10, draw(-10, -0.5)))}));
+        Settings{
+          constants,
+          formatted("Mesh/Subdivisions={}",
+                    std::floor(draw(2, type.dimension == 2 ? 9 : 4))),
+          formatted("Mesh/Upper corner={},1{}",
+                    draw(0.2, 2),
+                    type.dimension == 2 ? "" : ",1"),
+          type.dimension == 2 ? "Problem/Coefficient=kx;kxy;ky" :
+                                "Problem/Coefficient=kx;kxy;0;ky;0;1",
+          "Problem/Exact solution=sin(p)",
+          "Problem/Source=(kx*a^2+2*kxy*a*b+ky*b^2)*sin(p)",
+          "Boundary xmax/Type=robin",
+          "Boundary xmax/Transfer coefficient=beta",
+          "Boundary xmax/Value=sin(p)+(kx*a+kxy*b)*cos(p)/beta",
+          "Boundary ymin/Type=neumann",
+          "Boundary ymin/Value=(kxy*a+ky*b)*cos(p)",
+          formatted("Solver/Tolerance={}", std::pow(10, draw(-10, -0.5)))}));
     }
 }
 

@@ -23,7 +23,7 @@ TEST_CASE(every_method_passes_the_patch_test)
     for (const MethodCase &method : method_cases())
       {
         const std::string name =
-          concat(dim, "D ", join(method.settings, ", "), ": ");
+          formatted("{}D {}: ", dim, join(method.settings, ", "));
         const HangingResult layers = solve_with_hanging_nodes(
           dim,
           layered_problem() + method.settings + patch_test_settings() +
@@ -72,7 +72,7 @@ TEST_CASE(the_flux_is_in_h_div_and_the_steps_stay_few)
     for (const MethodCase &method : method_cases())
       {
         const std::string name =
-          concat(dim, "D ", join(method.settings, ", "), ": ");
+          formatted("{}D {}: ", dim, join(method.settings, ", "));
         const Settings      settings = sine_problem(dim) + method.settings;
         const HangingResult result   = solve_with_hanging_nodes(
           dim,
@@ -81,8 +81,8 @@ TEST_CASE(the_flux_is_in_h_div_and_the_steps_stay_few)
         const HangingResult uniform = solve_with_hanging_nodes(
           dim,
           settings +
-            Settings{concat("Mesh/Subdivisions=",
-                            std::round(std::pow(result.n_cells, 1. / dim)))},
+            Settings{formatted("Mesh/Subdivisions={}",
+                               std::round(std::pow(result.n_cells, 1. / dim)))},
           0);
         // ML alone takes up to twice the steps, and solves a small matrix in
         // one.

@@ -221,7 +221,7 @@ TEST_CASE(wells_feed_the_cells_that_they_touch)
                                         {"0.25, 0; 1, 0.9", 0.625}})
     {
       const CycleSummary result =
-        solve(ends + Settings{concat("Well w/Position=", position)});
+        solve(ends + Settings{formatted("Well w/Position={}", position)});
       expect_close(
         result.boundary_flux.at("xmax"), 2 * share, 1e-6, "the outflow");
       expect_balanced(result);

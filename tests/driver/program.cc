@@ -1,13 +1,12 @@
 // The program as a script sees it: exit status, messages and files.
 
-#include <saltus/base/internal/files.h>
-
 #include <nlohmann/json.hpp>
 #include <sys/wait.h>
 
 #include <csignal>
 #include <filesystem>
 
+#include "base/files.h"
 #include "testing.h"
 
 using namespace saltus;
@@ -77,9 +76,9 @@ TEST_CASE(the_aquifer_example_balances_and_reruns)
                "the outflow");
   for (const char *name :
        {"u", "flux", "coefficient", "material", "mass_residual"})
-    expect(
-      holds(read_bytes("first/solution.vtu", ""), concat("Name=\"", name, '"')),
-      concat("the field ", name));
+    expect(holds(read_bytes("first/solution.vtu", ""),
+                 formatted("Name=\"{}\"", name)),
+           formatted("the field {}", name));
 
   const Outcome again = call(
     "first/parameters.prm --quiet --threads 2 --set Output/Directory=again");
@@ -192,7 +191,7 @@ TEST_CASE(the_command_line)
 {
   for (const char *wrong :
        {"", "absent.prm", "--no-such-flag", "a.prm --threads 0"})
-    expect(call(wrong).status == 2, concat("exit 2 for ", wrong));
+    expect(call(wrong).status == 2, formatted("exit 2 for {}", wrong));
   expect(holds(call("--help").out, "--print-parameters"), "the help");
   expect(holds(call("--version").out, "saltus 0."), "the version");
   write_file("defaults.prm", call("--print-parameters").out);
@@ -215,7 +214,7 @@ TEST_CASE(several_ranks_print_once_and_write_an_index)
                            "solution-1.pvtu",
                            "solution-1.0.vtu",
                            "solution-1.1.vtu"})
-    expect(std::filesystem::exists(concat("ranks/", name)), name);
+    expect(std::filesystem::exists(formatted("ranks/{}", name)), name);
 
   // The source is not finite on one of the ranks only.
   const Outcome failed =

@@ -1,9 +1,8 @@
 // report.html: its text, its pictures, and what Chromium makes of it.
 
-#include <saltus/base/internal/files.h>
+#include "report/report.h"
+
 #include <saltus/methods/continuous_galerkin/continuous_galerkin.h>
-#include <saltus/report/internal/picture_sampling.h>
-#include <saltus/report/report.h>
 
 #include <deal.II/grid/grid_generator.h>
 #include <deal.II/grid/grid_tools.h>
@@ -11,8 +10,10 @@
 #include <random>
 #include <regex>
 
-#include "../../source/report/streamlines.h"
+#include "base/files.h"
 #include "browser.h"
+#include "report/picture_sampling.h"
+#include "report/streamlines.h"
 #include "testing.h"
 
 using namespace saltus;
@@ -145,7 +146,7 @@ namespace
           }
       }
     expect(n_pixels <= Picture::max_pixels, "the number of pixels");
-    expect(n_misplaced == 0, concat(n_misplaced, " misplaced pixels"));
+    expect(n_misplaced == 0, formatted("{} misplaced pixels", n_misplaced));
     expect_at_most(error, 2e-3, "the largest error of a pixel");
   }
 
@@ -193,15 +194,13 @@ namespace
     // The test's own MPI settings must not reach the child.
     const std::string launcher =
       R"(env -i PATH="$PATH" HOME="$HOME" LD_LIBRARY_PATH="$LD_LIBRARY_PATH")";
-    const int status = std::system(concat(launcher,
-                                          " '",
-                                          program_path(),
-                                          "' ",
-                                          arguments,
-                                          " --set Output/Directory=",
-                                          name,
-                                          " > run.log 2>&1")
-                                     .c_str());
+    const int status = std::system(
+      formatted("{} '{}' {} --set Output/Directory={} > run.log 2>&1",
+                launcher,
+                program_path(),
+                arguments,
+                name)
+        .c_str());
     expect(status == 0, name + ": the run: " + read_bytes("run.log", ""));
     expect(std::filesystem::file_size(name + "/report.html") < 5000000,
            name + ": the size");
@@ -280,7 +279,7 @@ TEST_CASE(the_size_is_bounded)
     {
       summary.warnings.push_back(quotes);
       summary.cycles.back().bound_caveats.push_back(quotes);
-      summary.cycles.back().boundary_flux[concat(i, quotes)] = i;
+      summary.cycles.back().boundary_flux[formatted("{}{}", i, quotes)] = i;
     }
 
   // Noise does not compress, and breaks the streamlines into short strokes.
@@ -335,7 +334,7 @@ TEST_CASE(degenerate_values_give_a_clean_page)
         for (std::size_t at; (at = page.find("base64,")) != std::string::npos;)
           page.erase(at, page.find('\'', at) - at);
         expect(!std::regex_search(page, not_a_number),
-               concat("nan or inf for ", value, " and ", n_cycles, " cycles"));
+               formatted("nan or inf for {} and {} cycles", value, n_cycles));
       }
 }
 
@@ -360,7 +359,7 @@ TEST_CASE(streamlines_follow_a_known_flow)
       const std::vector<report::Streamline> lines =
         report::trace_streamlines(picture);
       expect(lines.size() > 12 && lines.size() < 100,
-             concat(lines.size(), " lines"));
+             formatted("{} lines", lines.size()));
       for (const report::Streamline &line : lines)
         {
           std::vector<double> psi;
@@ -435,8 +434,9 @@ TEST_CASE(chromium_tells_a_broken_page)
                             "<img src='absent.png'>",
                             "<svg><path d='Mnan,0'/></svg>"})
     {
-      open_with("<body>", concat("<body>", fault));
-      expect(!browser.complaints.empty(), concat("a complaint about ", fault));
+      open_with("<body>", formatted("<body>{}", fault));
+      expect(!browser.complaints.empty(),
+             formatted("a complaint about {}", fault));
     }
 }
 
@@ -446,11 +446,11 @@ TEST_CASE(chromium_shows_the_reports_of_real_runs)
   Browser     browser;
   std::string mesh = read_bytes(project_path("tests/mesh/data/series.msh"), "");
   write_file("named.msh", mesh.replace(mesh.find("inlet"), 5, hostile_name));
-  write_file("named.prm",
-             concat("subsection Mesh\nset File = named.msh\nend\n"
-                    "subsection Boundary ",
-                    hostile_name,
-                    "\nset Value = 1\nend\nsubsection Boundary outlet\nend\n"));
+  write_file(
+    "named.prm",
+    formatted("subsection Mesh\nset File = named.msh\nend\nsubsection Boundary "
+              "{}\nset Value = 1\nend\nsubsection Boundary outlet\nend\n",
+              hostile_name));
   const std::string text =
     expect_shown_report(browser, "plane", "named.prm", 2);
   for (const char *part : {hostile_name, "Boundary fluxes", "Timings"})

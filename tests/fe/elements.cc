@@ -44,7 +44,7 @@ namespace
             expect_close(sum,
                          exact / std::tgamma(total + 1),
                          1e-11,
-                         concat("an integral at degree ", degree));
+                         formatted("an integral at degree {}", degree));
           }
       }
   }

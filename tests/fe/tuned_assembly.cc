@@ -3,12 +3,12 @@
 
 #include <saltus/integrators/interior_penalty.h>
 #include <saltus/methods/enriched_galerkin/enriched_galerkin.h>
-#include <saltus/methods/enriched_galerkin/internal/block_system.h>
 #include <saltus/methods/interior_penalty/interior_penalty.h>
 
 #include <deal.II/grid/grid_generator.h>
 #include <deal.II/grid/grid_tools.h>
 
+#include "methods/enriched_galerkin/block_system.h"
 #include "testing.h"
 
 using namespace saltus;
@@ -125,8 +125,8 @@ namespace
     form.use_reference_matrices = false;
     const InteriorPenaltyIntegrator<dim> plain(space, loads, form);
 
-    const std::string name =
-      concat(dim, "D, cells ", static_cast<int>(cells), ", degree ", degree);
+    const std::string name = formatted(
+      "{}D, cells {}, degree {}", dim, static_cast<int>(cells), degree);
     expect(!plain.affine_form() &&
              (tuned.affine_form() || cells == ShearedCells::hanging),
            name + ": two paths");

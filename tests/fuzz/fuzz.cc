@@ -1,19 +1,20 @@
 #include "fuzz.h"
 
 #include <saltus/base/expression.h>
-#include <saltus/base/internal/files.h>
-#include <saltus/base/internal/parameter_file.h>
-#include <saltus/base/internal/text.h>
 #include <saltus/io/coefficient_file.h>
 #include <saltus/io/image_bytes.h>
-#include <saltus/io/internal/egrid.h>
-#include <saltus/io/internal/gmsh.h>
-#include <saltus/io/internal/grdecl.h>
-#include <saltus/io/internal/mesh_formats.h>
-#include <saltus/io/internal/vtk.h>
 #include <saltus/mesh/box.h>
-#include <saltus/mesh/internal/conformity.h>
 #include <saltus/mesh/orientation.h>
+
+#include "base/files.h"
+#include "base/parameter_file.h"
+#include "base/text.h"
+#include "io/eclipse/egrid.h"
+#include "io/eclipse/grdecl.h"
+#include "io/gmsh.h"
+#include "io/mesh_formats.h"
+#include "io/vtk/vtk.h"
+#include "mesh/conformity.h"
 
 using namespace saltus;
 
@@ -53,8 +54,8 @@ namespace
     const auto [nx, ny, nz] = image->shape;
     MeshFileOptions options;
     options.crop = image->dimension == 2 ?
-                     concat(nx / 2, ',', ny / 2, ';', nx, ',', ny) :
-                     concat(nx / 2, ',', ny / 2, ",1;", nx, ',', ny, ',', nz);
+                     formatted("{},{};{},{}", nx / 2, ny / 2, nx, ny) :
+                     formatted("{},{},1;{},{},{}", nx / 2, ny / 2, nx, ny, nz);
     read_image(bytes, name, options, 1, 2);
   }
 

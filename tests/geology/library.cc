@@ -3,11 +3,12 @@
 #include "library.h"
 
 #include <saltus/integrators/interior_penalty.h>
-#include <saltus/methods/enriched_galerkin/internal/block_system.h>
 
 #include <deal.II/grid/grid_tools.h>
 
 #include <random>
+
+#include "methods/enriched_galerkin/block_system.h"
 
 using namespace saltus;
 using namespace saltus::testing;
@@ -99,7 +100,7 @@ TEST_CASE(the_pieces_fill_their_blocks)
         for (const double volume : {volumes[block], grid.volume(block)})
           expect_at_most(std::abs(volume - 100 * grid.thickness(block)),
                          1e-10,
-                         concat("a volume, seed ", seed));
+                         formatted("a volume, seed {}", seed));
 
       // Only walls may be open inside the grid, and those are along the
       // pillars.
@@ -108,7 +109,7 @@ TEST_CASE(the_pieces_fill_their_blocks)
           expect_at_most(
             std::abs(flat.area_vector(flat.face(f)) * Point<3>(0.3, -0.2, 1)),
             1e-10,
-            concat("a crack, seed ", seed));
+            formatted("a crack, seed {}", seed));
       expect(warnings.empty(), "nothing is mended");
     }
 }

@@ -10,10 +10,3 @@ set_tests_properties(install fetch_content requirements PROPERTIES
   ENVIRONMENT "${tools};${mpi_environment};MPIEXEC=${DEAL_II_MPIEXEC}"
   SKIP_RETURN_CODE 77 TIMEOUT 7200)
 set_tests_properties(fetch_content PROPERTIES RUN_SERIAL TRUE)
-
-if(Python3_FOUND)
-  add_test(NAME release
-    COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/release.py ${PROJECT_BINARY_DIR})
-  set_tests_properties(release PROPERTIES SKIP_RETURN_CODE 77 TIMEOUT 7200 RUN_SERIAL TRUE
-    ENVIRONMENT "${tools};${mpi_environment};MPIEXEC=${DEAL_II_MPIEXEC}")
-endif()

@@ -22,7 +22,7 @@ namespace
     const Settings settings =
       problem + Settings{"Mesh/Subdivisions=32",
                          "Mesh/Cell type=hypercube",
-                         concat("Method/Name=", Method::name)};
+                         formatted("Method/Name={}", Method::name)};
     ProblemData<2> named   = data;
     named.named_boundaries = {{"xmin", data.boundaries.at(0)},
                               {"xmax", data.boundaries.at(1)}};
@@ -80,9 +80,8 @@ namespace
           return x[0] > 0.5 && x[0] < 0.53125 ? k : 1;
         };
         expect_flow_of_program<Method>(
-          unit_drop() +
-            Settings{
-              concat("Problem/Coefficient=if(x>0.5&&x<0.53125,", k, ",1)")},
+          unit_drop() + Settings{formatted(
+                          "Problem/Coefficient=if(x>0.5&&x<0.53125,{},1)", k)},
           data,
           32 / (31 + 1 / k));
       }
@@ -94,9 +93,10 @@ namespace
         data.boundaries[1]  = {BoundaryType::robin, 0., transfer};
         expect_flow_of_program<Method>(
           unit_drop() +
-            Settings{concat("Problem/Coefficient=", k),
-                     "Boundary xmax/Type=robin",
-                     concat("Boundary xmax/Transfer coefficient=", transfer)},
+            Settings{
+              formatted("Problem/Coefficient={}", k),
+              "Boundary xmax/Type=robin",
+              formatted("Boundary xmax/Transfer coefficient={}", transfer)},
           data,
           1 / (1 / k + 1 / transfer));
       }
@@ -112,8 +112,8 @@ namespace
   {
     const CycleSummary program =
       solve(unit_drop() + Settings{"Mesh/File=" + file,
-                                   concat("Dimension=", dim),
-                                   concat("Method/Name=", Method::name)});
+                                   formatted("Dimension={}", dim),
+                                   formatted("Method/Name={}", Method::name)});
     Warnings         warnings;
     ProblemData<dim> data;
     data.named_boundaries = {{"xmin", {BoundaryType::dirichlet, 1.}},
@@ -160,44 +160,33 @@ TEST_CASE(polygons_go_to_the_method)
   std::string            points, cells, types;
   for (unsigned int j = 0; j <= n; ++j)
     for (unsigned int i = 0; i <= 2 * n; ++i)
-      points += concat(i, ' ', 2 * j, " 0\n");
+      points += formatted("{} {} 0\n", i, 2 * j);
   for (unsigned int j = 0; j < n; ++j)
     for (unsigned int i = 0; i < n; ++i)
       {
         const unsigned int low  = (2 * n + 1) * j + 2 * i,
                            high = low + 2 * n + 1;
-        cells += concat("6 ",
-                        low,
-                        ' ',
-                        low + 1,
-                        ' ',
-                        low + 2,
-                        ' ',
-                        high + 2,
-                        ' ',
-                        high + 1,
-                        ' ',
-                        high,
-                        '\n');
+        cells += formatted("6 {} {} {} {} {} {}\n",
+                           low,
+                           low + 1,
+                           low + 2,
+                           high + 2,
+                           high + 1,
+                           high);
         types += "7\n";
       }
-  const std::string file =
-    write_file("library.vtk",
-               concat("# vtk DataFile Version 3.0\nhexagons\nASCII\nDATASET "
-                      "UNSTRUCTURED_GRID\nPOINTS ",
-                      (n + 1) * (2 * n + 1),
-                      " double\n",
-                      points,
-                      "CELLS ",
-                      n * n,
-                      ' ',
-                      7 * n * n,
-                      '\n',
-                      cells,
-                      "CELL_TYPES ",
-                      n * n,
-                      '\n',
-                      types));
+  const std::string file = write_file(
+    "library.vtk",
+    formatted(
+      "# vtk DataFile Version 3.0\nhexagons\nASCII\nDATASET "
+      "UNSTRUCTURED_GRID\nPOINTS {} double\n{}CELLS {} {}\n{}CELL_TYPES {}\n{}",
+      (n + 1) * (2 * n + 1),
+      points,
+      n * n,
+      7 * n * n,
+      cells,
+      n * n,
+      types));
   expect_file_as_in_program<2, Reconstructed>(file);
   expect_file_as_in_program<2, EnrichedGalerkin>(file);
 }

@@ -1,9 +1,9 @@
 // Each mesh in data/ is the strip (0,3) x (0,2) with sand (K = 1) for x < 1 and
 // clay (K = 0.001) beyond, saved in some awkward way.
 
-#include <saltus/base/internal/files.h>
-#include <saltus/io/internal/gmsh.h>
+#include "io/gmsh.h"
 
+#include "base/files.h"
 #include "problems.h"
 
 using namespace saltus;
@@ -66,15 +66,15 @@ TEST_CASE(the_other_methods_give_it_too)
                                             {"least squares", 1e-7},
                                             {"continuous galerkin", 1e-7},
                                             {"weak galerkin", 1e-3}})
-      expect_close(solve(strip(name) + Settings{concat("Method/Name=", method),
-                                                "Solver/Tolerance=1e-12"})
-                     .boundary_flux.at("outlet"),
-                   series_flux *
-                     (name == std::string("series_tets") ?
-                        0.5 :
-                        (name == std::string("two_strips") ? 2 : 1)),
-                   tolerance,
-                   "the outflow");
+      expect_close(
+        solve(strip(name) + Settings{formatted("Method/Name={}", method),
+                                     "Solver/Tolerance=1e-12"})
+          .boundary_flux.at("outlet"),
+        series_flux * (name == std::string("series_tets") ?
+                         0.5 :
+                         (name == std::string("two_strips") ? 2 : 1)),
+        tolerance,
+        "the outflow");
 }
 
 
@@ -196,7 +196,7 @@ TEST_CASE(a_file_cut_anywhere_is_refused)
   for (const char *name : {"series_binary", "parallel_quads"})
     {
       const std::string bytes =
-        read_bytes(project_path(concat("tests/mesh/data/", name, ".msh")), "");
+        read_bytes(project_path(formatted("tests/mesh/data/{}.msh", name)), "");
       for (std::size_t size = 0; size + 2 < bytes.size(); size += 7)
         expect_input_error(
           [&] { read_gmsh(bytes.substr(0, size), "cut.msh", warnings); },

@@ -1,7 +1,6 @@
 // Each deck in data/ is the strip of gmsh.cc as 6 x 4 x 1 blocks.
 
-#include <saltus/base/internal/files.h>
-
+#include "base/files.h"
 #include "problems.h"
 
 using namespace saltus;

@@ -1,8 +1,8 @@
-#include <saltus/mesh/internal/topology.h>
 #include <saltus/mesh/refine.h>
 
 #include <set>
 
+#include "mesh/topology.h"
 #include "problems.h"
 
 using namespace saltus;

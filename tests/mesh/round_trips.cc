@@ -1,12 +1,12 @@
 // Seeded random meshes and fields, written in each format and read back.
 
-#include <saltus/base/internal/files.h>
 #include <saltus/io/coefficient_file.h>
-#include <saltus/io/internal/gmsh.h>
-#include <saltus/io/internal/grdecl.h>
 
 #include <cstring>
 
+#include "base/files.h"
+#include "io/eclipse/grdecl.h"
+#include "io/gmsh.h"
 #include "problems.h"
 
 using namespace saltus;
@@ -28,7 +28,7 @@ namespace
           text.append(reinterpret_cast<const char *>(&number), sizeof(number));
         else
           text += (std::is_integral_v<Number> ?
-                     concat(number) :
+                     formatted("{}", number) :
                      exact_text(static_cast<double>(number))) +
                   ' ';
     }
@@ -48,7 +48,7 @@ namespace
     std::shuffle(order.begin(), order.end(), generator);
 
     const int  dim = static_cast<int>(mesh.dimension);
-    GmshWriter out{binary, concat("$MeshFormat\n4.1 ", binary, " 8\n")};
+    GmshWriter out{binary, formatted("$MeshFormat\n4.1 {} 8\n", binary)};
     if (binary)
       out.put({1});
     out.text +=
@@ -85,11 +85,10 @@ namespace
            const std::string         &shape,
            const bool                 fortran_order)
   {
-    const std::string header = concat("{'descr': '<f8', 'fortran_order': ",
-                                      fortran_order ? "True" : "False",
-                                      ", 'shape': (",
-                                      shape,
-                                      "), }\n");
+    const std::string header =
+      formatted("{{'descr': '<f8', 'fortran_order': {}, 'shape': ({}), }}\n",
+                fortran_order ? "True" : "False",
+                shape);
     return std::string("\x93NUMPY\1\0", 8) + static_cast<char>(header.size()) +
            '\0' + header +
            std::string(reinterpret_cast<const char *>(values.data()),
@@ -162,10 +161,10 @@ TEST_CASE(fields_survive_any_way_of_saving)
         {
           std::string number = exact_text(values[i]);
           if (i + 1 == values.size() || values[i + 1] != values[i])
-            deck += concat(std::exchange(run, 0),
-                           '*',
-                           number,
-                           generator() % 2 == 0 ? " " : " -- more\r\n");
+            deck += formatted("{}*{}{}",
+                              std::exchange(run, 0),
+                              number,
+                              generator() % 2 == 0 ? " " : " -- more\r\n");
           std::replace(
             number.begin(), number.end(), '.', decimal_commas ? ',' : '.');
           std::replace(number.begin(), number.end(), 'e', fortran ? 'D' : 'E');
@@ -184,10 +183,11 @@ TEST_CASE(fields_survive_any_way_of_saving)
                                  from_deck[2 * (&value - values.data())];
                         }),
              "the deck " + deck);
-      expect(read_field(
-               as_numpy(values, concat(ny, ", ", nx), false), nx, ny) == values,
+      expect(read_field(as_numpy(values, formatted("{}, {}", ny, nx), false),
+                        nx,
+                        ny) == values,
              "the array in C order");
-      expect(read_field(as_numpy(by_columns, concat(ny, ", ", nx), true),
+      expect(read_field(as_numpy(by_columns, formatted("{}, {}", ny, nx), true),
                         nx,
                         ny) == values,
              "the array in Fortran order");

@@ -1,6 +1,6 @@
-#include <saltus/base/internal/files.h>
-#include <saltus/io/internal/vtk.h>
+#include "io/vtk/vtk.h"
 
+#include "base/files.h"
 #include "problems.h"
 
 using namespace saltus;
@@ -31,14 +31,14 @@ TEST_CASE(cell_data_give_materials_and_coefficients)
 {
   for (const auto &[name, text] :
        {std::pair("old.vtk",
-                  concat(legacy_head,
-                         "CELLS 2 10\n4 0 1 4 3\n4 1 2 4 5\n",
-                         legacy_tail)),
+                  formatted("{}CELLS 2 10\n4 0 1 4 3\n4 1 2 4 5\n{}",
+                            legacy_head,
+                            legacy_tail)),
         {"new.vtk",
-         concat(legacy_head,
-                "CELLS 3 8\nOFFSETS vtktypeint64\n0 4 8\nCONNECTIVITY "
-                "vtktypeint64\n0 1 4 3 1 2 4 5\n",
-                legacy_tail)},
+         formatted("{}CELLS 3 8\nOFFSETS vtktypeint64\n0 4 8\nCONNECTIVITY "
+                   "vtktypeint64\n0 1 4 3 1 2 4 5\n{}",
+                   legacy_head,
+                   legacy_tail)},
         {"mesh.vtu", xml}})
     {
       const Settings mesh =
@@ -88,18 +88,19 @@ TEST_CASE(faults_are_named)
   };
   expect_input_error(
     [&] {
-      read(
-        concat(legacy_head, "CELLS 2 10\n4 0 1 4 3\n4 1 2 4 6\n", legacy_tail));
+      read(formatted(
+        "{}CELLS 2 10\n4 0 1 4 3\n4 1 2 4 6\n{}", legacy_head, legacy_tail));
     },
     {"bad.vtk", "cell 1 uses point 6"});
   expect_input_error(
     [&] {
-      read(concat(legacy_head, "CELLS 1 5\n4 0 4 1 3\nCELL_TYPES 1\n7\n"));
+      read(formatted("{}CELLS 1 5\n4 0 4 1 3\nCELL_TYPES 1\n7\n", legacy_head));
     },
     {"bad.vtk, cell 0", "crosses itself"});
   expect_input_error(
     [&] {
-      read(concat(legacy_head, "CELLS 1 7\n6 0 1 2 3 4 5\nCELL_TYPES 1\n6\n"));
+      read(formatted("{}CELLS 1 7\n6 0 1 2 3 4 5\nCELL_TYPES 1\n6\n",
+                     legacy_head));
     },
     {"bad.vtk", "type 6"});
   expect_input_error([&] { read(std::string(xml).substr(0, 300)); },

@@ -12,8 +12,8 @@ TEST_CASE(optimal_orders_and_balanced_boundary_fluxes)
         const Summary      study = solve_all(
           type.settings + sine_problem(d) +
           Settings{"Method/Name=continuous galerkin",
-                   concat("Method/Degree=", k),
-                   concat("Mesh/Subdivisions=", (d == 2 ? 16 : 10) / k),
+                   formatted("Method/Degree={}", k),
+                   formatted("Mesh/Subdivisions={}", (d == 2 ? 16 : 10) / k),
                    "Study/Type=convergence",
                    "Study/Cycles=2"});
         expect_at_least(order(study, "l2"), k + 0.9, "the L2 order");

@@ -20,8 +20,8 @@ TEST_CASE(check_values_of_an_independent_computation)
         {"hypercube", 2, 1345, 5.38392e-6, 6.10255e-4, 1.47565e-3}})
     {
       const CycleSummary result =
-        solve({concat("Mesh/Cell type=", row.cells),
-               concat("Method/Degree=", row.degree),
+        solve({formatted("Mesh/Cell type={}", row.cells),
+               formatted("Method/Degree={}", row.degree),
                "Problem/Coefficient=5;1",
                "Problem/Exact solution=x*(1-x)*sin(pi*y)",
                "Problem/Source=(10+pi^2*x*(1-x))*sin(pi*y)"});
@@ -45,9 +45,9 @@ TEST_CASE(optimal_orders_across_a_jump_with_a_full_tensor)
       {
         const Summary study =
           solve_all(type.settings + jump_problem(type.dimension, true) +
-                    Settings{concat("Method/Degree=", k),
-                             concat("Mesh/Subdivisions=",
-                                    (type.dimension == 2 ? 32 : 12) / k),
+                    Settings{formatted("Method/Degree={}", k),
+                             formatted("Mesh/Subdivisions={}",
+                                       (type.dimension == 2 ? 32 : 12) / k),
                              "Solver/Tolerance=1e-11",
                              "Study/Type=convergence",
                              "Study/Cycles=2"});
@@ -66,14 +66,14 @@ TEST_CASE(optimal_orders_with_a_smooth_coefficient)
       {
         const Summary study = solve_all(
           type.settings +
-          Settings{
-            concat("Method/Degree=", k),
-            "Problem/Coefficient=exp(x+y)",
-            "Problem/Exact solution=sin(2*x-y)",
-            "Problem/Source=exp(x+y)*(5*sin(2*x-y)-cos(2*x-y))",
-            concat("Mesh/Subdivisions=", (type.dimension == 2 ? 16 : 8) / k),
-            "Study/Type=convergence",
-            "Study/Cycles=2"});
+          Settings{formatted("Method/Degree={}", k),
+                   "Problem/Coefficient=exp(x+y)",
+                   "Problem/Exact solution=sin(2*x-y)",
+                   "Problem/Source=exp(x+y)*(5*sin(2*x-y)-cos(2*x-y))",
+                   formatted("Mesh/Subdivisions={}",
+                             (type.dimension == 2 ? 16 : 8) / k),
+                   "Study/Type=convergence",
+                   "Study/Cycles=2"});
         expect_at_least(order(study, "l2"), k + 0.85, "the L2 order");
         expect_at_least(order(study, "flux"), k - 0.1, "the flux order");
       }
@@ -111,9 +111,9 @@ TEST_CASE(few_iterations_on_smooth_problems_and_inclusions)
           const Settings base =
             type.settings +
             Settings{multigrid,
-                     concat("Method/Degree=", k),
-                     concat("Mesh/Subdivisions=",
-                            (type.dimension == 2 ? 128 : 16) / k)};
+                     formatted("Method/Degree={}", k),
+                     formatted("Mesh/Subdivisions={}",
+                               (type.dimension == 2 ? 128 : 16) / k)};
           const CycleSummary smooth =
             solve(base + Settings{sine_problem(type.dimension)[1],
                                   "Boundary default/Value=0"});

@@ -26,16 +26,17 @@ TEST_CASE(optimal_orders_across_a_jump_with_a_full_tensor)
         const Summary study =
           solve_all(interior_penalty() + type.settings +
                     jump_problem(type.dimension, true) +
-                    Settings{concat("Method/Degree=", k),
-                             concat("Mesh/Subdivisions=", n),
+                    Settings{formatted("Method/Degree={}", k),
+                             formatted("Mesh/Subdivisions={}", n),
                              "Solver/Tolerance=1e-13",
                              "Study/Type=convergence",
                              "Study/Cycles=2"});
-        expect_at_least(
-          order(study, "l2"), k + 0.85, concat("the L2 order at degree ", k));
+        expect_at_least(order(study, "l2"),
+                        k + 0.85,
+                        formatted("the L2 order at degree {}", k));
         expect_at_least(order(study, "flux"),
                         k - 0.15,
-                        concat("the flux order at degree ", k));
+                        formatted("the flux order at degree {}", k));
         expect_balanced(study.cycles.back());
       }
 }
@@ -49,7 +50,7 @@ TEST_CASE(broken_linear_solutions_are_exact_for_every_form)
         for (unsigned int form = type.is_simplex ? 0 : 1; form <= 1; ++form)
           {
             const CycleSummary result =
-              solve(interior_penalty({variant, concat("Type=", form)}) +
+              solve(interior_penalty({variant, formatted("Type={}", form)}) +
                     layered_problem() + distorted_mesh(type, 4) +
                     Settings{degree, "Solver/Tolerance=1e-13"});
             expect_close(
@@ -85,12 +86,12 @@ TEST_CASE(every_solver_of_the_paper_agrees_with_a_direct_solve)
   for (const unsigned int dim : {2, 3})
     for (const auto &[options, solver] : solvers)
       {
-        const Settings base = interior_penalty(options) +
-                              scaled_problem(dim, 1, 1) +
-                              Settings{concat("Dimension=", dim),
-                                       "Mesh/Subdivisions=2",
-                                       concat("Mesh/Refinements=", 4 - dim),
-                                       "Solver/Tolerance=1e-11"};
+        const Settings base =
+          interior_penalty(options) + scaled_problem(dim, 1, 1) +
+          Settings{formatted("Dimension={}", dim),
+                   "Mesh/Subdivisions=2",
+                   formatted("Mesh/Refinements={}", 4 - dim),
+                   "Solver/Tolerance=1e-11"};
         expect_close(solve(base + solver).boundary_flux.at("xmax"),
                      solve(base + Settings{"Solver/Krylov method=direct"})
                        .boundary_flux.at("xmax"),
@@ -107,7 +108,7 @@ TEST_CASE(the_default_solver_takes_few_iterations_on_rough_fields)
       {
         const unsigned int dim = type.dimension, n = dim == 2 ? 64 : 16 / k;
         const Settings     base = interior_penalty() + type.settings +
-                              Settings{concat("Method/Degree=", k)};
+                              Settings{formatted("Method/Degree={}", k)};
         const auto check = [&](const Settings &field) {
           const CycleSummary result = solve(base + field);
           expect_at_most(
@@ -116,7 +117,7 @@ TEST_CASE(the_default_solver_takes_few_iterations_on_rough_fields)
         };
         for (const double eps : {1e-5, 1e5})
           check(inclusions(dim, eps) +
-                Settings{concat("Mesh/Subdivisions=", n)});
+                Settings{formatted("Mesh/Subdivisions={}", n)});
         check(random_problem(dim, n / 4, RandomField::checkerboard) +
               Settings{"Mesh/Refinements=2"});
         check(random_problem(dim, n, RandomField::lognormal));

@@ -51,12 +51,12 @@ TEST_CASE(few_iterations_at_any_jump)
       for (const double eps : {1e-6, 1e6})
         {
           const Settings    field = inclusions(type.dimension, eps);
-          const std::string size =
-            concat("Mesh/Subdivisions=", (type.dimension == 2 ? 64 : 16) / k);
+          const std::string size  = formatted(
+            "Mesh/Subdivisions={}", (type.dimension == 2 ? 64 : 16) / k);
           expect_at_most(
             solve(type.settings + field +
                   Settings{"Method/Name=least squares",
-                           concat("Method/Degree=", k),
+                           formatted("Method/Degree={}", k),
                            "Problem/Material=1==" + split(field.back(), '=')[1],
                            size})
               .iterations,

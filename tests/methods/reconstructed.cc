@@ -1,10 +1,9 @@
-#include <saltus/base/internal/files.h>
-#include <saltus/io/internal/vtk.h>
-#include <saltus/mesh/agglomerate.h>
-#include <saltus/mesh/internal/topology.h>
-
 #include <set>
 
+#include "base/files.h"
+#include "io/vtk/vtk.h"
+#include "mesh/agglomerate.h"
+#include "mesh/topology.h"
 #include "problems.h"
 
 using namespace saltus;
@@ -16,7 +15,7 @@ namespace
   reconstructed(const unsigned int degree)
   {
     return {"Method/Name=reconstructed",
-            concat("Method/Degree=", degree),
+            formatted("Method/Degree={}", degree),
             "Solver/Tolerance=1e-13"};
   }
 
@@ -29,14 +28,13 @@ namespace
   {
     constexpr unsigned int n = 6, row = 2 * n + 1;
     std::string            text =
-      concat("# vtk DataFile Version 3.0\nnotches\nASCII\nDATASET "
-             "UNSTRUCTURED_GRID\nPOINTS ",
-             row * row,
-             " double\n");
+      formatted("# vtk DataFile Version 3.0\nnotches\nASCII\nDATASET "
+                "UNSTRUCTURED_GRID\nPOINTS {} double\n",
+                row * row);
     for (unsigned int v = 0; v < row * row; ++v)
       text += exact_text((v % row) / (row - 1.)) + ' ' +
               exact_text(std::floor(v / (row + 0.)) / (row - 1.)) + " 0\n";
-    text += concat("CELLS ", 2 * n * n, ' ', 14 * n * n, '\n');
+    text += formatted("CELLS {} {}\n", 2 * n * n, 14 * n * n);
     for (unsigned int k = 0; k < n * n; ++k)
       {
         const unsigned int block = reversed ? n * n - 1 - k : k,
@@ -46,13 +44,13 @@ namespace
                 0, 1, 2, row + 2, row + 1, 2 * row + 1, 2 * row, row},
               {row + 1, 2 * row + 1, 2 * row + 2, row + 2}})
           {
-            text += concat(ring.size());
+            text += formatted("{}", ring.size());
             for (const unsigned int offset : ring)
-              text += concat(' ', first + offset);
+              text += formatted(" {}", first + offset);
             text += '\n';
           }
       }
-    text += concat("CELL_TYPES ", 2 * n * n, '\n');
+    text += formatted("CELL_TYPES {}\n", 2 * n * n);
     for (unsigned int k = 0; k < 2 * n * n; ++k)
       text += "7\n";
     return "Mesh/File=" + write_file("notches.vtk", text);
@@ -69,13 +67,11 @@ TEST_CASE(polynomials_of_the_degree_are_exact)
         const CycleSummary result =
           solve(reconstructed(m) +
                 distorted_mesh(type, type.dimension == 2 ? 12 : 6) +
-                Settings{concat("Problem/Exact solution=", s, '^', m),
-                         concat("Problem/Source=-",
-                                (type.dimension + 3) * m * (m - 1),
-                                '*',
-                                s,
-                                '^',
-                                std::max(m, 2U) - 2)});
+                Settings{formatted("Problem/Exact solution={}^{}", s, m),
+                         formatted("Problem/Source=-{}*{}^{}",
+                                   (type.dimension + 3) * m * (m - 1),
+                                   s,
+                                   std::max(m, 2U) - 2)});
         expect(result.details.at("cells_by_degree").size() == 1, "one degree");
         expect_at_most(result.errors.at("l2"), 1e-9, "the L2 error");
         expect_balanced(result);
@@ -216,7 +212,7 @@ TEST_CASE(agglomerates_are_connected_and_of_one_material)
             pieces.size() == count &&
               std::set<unsigned int>(groups.begin(), groups.end()).size() ==
                 count,
-            concat(count, " groups"));
+            formatted("{} groups", count));
         }
       expect_input_error([&] { agglomerate(mesh, 2, "here"); },
                          {"here", "3 connected regions"});

@@ -10,7 +10,7 @@ namespace
   Settings
   weak_galerkin(const unsigned int degree)
   {
-    return {"Method/Name=weak galerkin", concat("Method/Degree=", degree)};
+    return {"Method/Name=weak galerkin", formatted("Method/Degree={}", degree)};
   }
 } // namespace
 
@@ -29,9 +29,10 @@ TEST_CASE(optimal_orders_across_a_jump_on_regular_and_distorted_cells)
             study.cycles.push_back(solve(
               weak_galerkin(k) + jump_problem(type.dimension, true) +
               Settings{"Solver/Tolerance=1e-12"} +
-              (distorted ? distorted_mesh(type, subdivisions) :
-                           type.settings + Settings{concat("Mesh/Subdivisions=",
-                                                           subdivisions)})));
+              (distorted ?
+                 distorted_mesh(type, subdivisions) :
+                 type.settings +
+                   Settings{formatted("Mesh/Subdivisions={}", subdivisions)})));
           expect_at_least(order(study, "l2"), k + 0.85, "the L2 order");
           expect_at_least(order(study, "flux"), k + 0.8, "the flux order");
           expect_balanced(study.cycles.back());
@@ -92,9 +93,9 @@ TEST_CASE(the_solvers_of_the_paper_agree_with_the_default)
               {"cg", "block diagonal"},
               {"direct", "auto"}})
           expect_close(
-            solve(base +
-                  Settings{concat("Solver/Krylov method=", krylov),
-                           concat("Solver/Preconditioner=", preconditioner)})
+            solve(base + Settings{formatted("Solver/Krylov method={}", krylov),
+                                  formatted("Solver/Preconditioner={}",
+                                            preconditioner)})
               .boundary_flux.at("xmax"),
             flux,
             1e-7,

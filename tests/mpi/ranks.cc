@@ -104,7 +104,8 @@ TEST_CASE(hanging_nodes_may_lie_between_ranks)
   for (const unsigned int dim : {2, 3})
     for (const MethodCase &method : method_cases())
       {
-        const std::string name = concat(dim, "D ", join(method.settings, ", "));
+        const std::string name =
+          formatted("{}D {}", dim, join(method.settings, ", "));
         const HangingResult result = solve_with_hanging_nodes(
           dim,
           layered_problem() + method.settings + patch_test_settings() +

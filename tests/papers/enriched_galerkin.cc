@@ -21,7 +21,7 @@ namespace
     const Summary summary =
       solve_all({"Method/Degree=" + degree,
                  "Problem/Constants=kappa0=" + kappa,
-                 concat("Study/Cycles=", n_meshes)},
+                 formatted("Study/Cycles={}", n_meshes)},
                 "prm/papers/enriched-galerkin/table-" + table + ".prm");
     std::map<double, CycleSummary> column;
     for (const CycleSummary &cycle : summary.cycles)

@@ -24,11 +24,11 @@ namespace
             *parse_number(factors[0]) *
             (factors.size() == 1 ? 1 : (row["level"] == "0" ? 0.9 : 1.3));
           if (results.count(row.label) == 0)
-            results[row.label] =
-              solve({"Mesh/Refinements=" + row["level"],
-                     "Problem/Constants=eps=" + row["eps"],
-                     concat("Method/Interior Penalty/Penalty factor=", alpha)},
-                    "prm/papers/interior-penalty/table-" + table + ".prm");
+            results[row.label] = solve(
+              {"Mesh/Refinements=" + row["level"],
+               "Problem/Constants=eps=" + row["eps"],
+               formatted("Method/Interior Penalty/Penalty factor={}", alpha)},
+              "prm/papers/interior-penalty/table-" + table + ".prm");
           check(row, results[row.label]);
         }
   }
@@ -104,8 +104,8 @@ TEST_CASE(tables_7_6_to_7_11_iterator_norms)
 TEST_CASE(bpx_is_robust_in_the_jump_and_grows_as_the_theorem_allows)
 {
   const auto condition = [](const unsigned int level, const double eps) {
-    return solve({concat("Mesh/Refinements=", level),
-                  concat("Problem/Constants=eps=", eps),
+    return solve({formatted("Mesh/Refinements={}", level),
+                  formatted("Problem/Constants=eps={}", eps),
                   "Solver/Eigenvalues=2"},
                  "prm/papers/interior-penalty/figure-7.1.prm")
       .spectra.at("spectrum_crouzeix_raviart")

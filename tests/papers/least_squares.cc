@@ -1,8 +1,7 @@
 // The tables of Bacuta and Jacavage.
 
-#include <saltus/base/internal/files.h>
-#include <saltus/base/internal/parameter_file.h>
-
+#include "base/files.h"
+#include "base/parameter_file.h"
 #include "problems.h"
 
 using namespace saltus;
@@ -51,7 +50,7 @@ namespace
           if (studies.count(row[constant]) == 0)
             studies[row[constant]] =
               solve_all({with_first_constant(file, row[constant]),
-                         concat("Study/Cycles=", last - first + 1)},
+                         formatted("Study/Cycles={}", last - first + 1)},
                         file);
           const CycleSummary &cycle = studies[row[constant]].cycles.at(
             static_cast<std::size_t>(row.number("level")) - first);
@@ -76,7 +75,7 @@ TEST_CASE(table_1_to_its_printed_digits)
       expect_at_most(
         std::abs(value - row.published),
         0.0005,
-        concat("the miss of ", value, " in ", row.label, ' ', row.quantity));
+        formatted("the miss of {} in {} {}", value, row.label, row.quantity));
     });
 }
 
@@ -139,15 +138,15 @@ TEST_CASE(the_three_uzawa_iterations_converge_to_the_same_flux)
   for (const char *product : {"laplace", "weighted"})
     for (const char *iteration : {"uzawa", "uzawa gradient", "uzawa cg"})
       {
-        const CycleSummary result =
-          solve({"Problem/Constants=c=1/3",
-                 "Mesh/Subdivisions=8",
-                 "Study/Cycles=1",
-                 "Solver/Maximum iterations=5000",
-                 "Method/Least Squares/Stopping constant=0",
-                 concat("Method/Least Squares/Iteration=", iteration),
-                 concat("Method/Least Squares/Test inner product=", product)},
-                least_squares_file("crossing-interfaces"));
+        const CycleSummary result = solve(
+          {"Problem/Constants=c=1/3",
+           "Mesh/Subdivisions=8",
+           "Study/Cycles=1",
+           "Solver/Maximum iterations=5000",
+           "Method/Least Squares/Stopping constant=0",
+           formatted("Method/Least Squares/Iteration={}", iteration),
+           formatted("Method/Least Squares/Test inner product={}", product)},
+          least_squares_file("crossing-interfaces"));
         expect_close(result.errors.at("weighted_flux"),
                      7.5861e-01,
                      2e-5,

@@ -17,7 +17,7 @@ namespace
   std::string
   voronoi_mesh(const double n_cells)
   {
-    return concat("Mesh/File=voronoi-", n_cells, ".vtk");
+    return formatted("Mesh/File=voronoi-{}.vtk", n_cells);
   }
 
   /**
@@ -35,10 +35,11 @@ namespace
       return settings + Settings{voronoi_mesh(row.table == "11" ?
                                                 std::pow(row.number("1/h"), 2) :
                                                 row.number("cells"))};
-    return settings + Settings{"Mesh/Refinements=0",
-                               concat("Mesh/Subdivisions=",
-                                      row["N"].empty() ? 2 * row.number("1/h") :
-                                                         row.number("N"))};
+    return settings +
+           Settings{"Mesh/Refinements=0",
+                    formatted("Mesh/Subdivisions={}",
+                              row["N"].empty() ? 2 * row.number("1/h") :
+                                                 row.number("N"))};
   }
 
   bool
@@ -77,7 +78,7 @@ TEST_CASE(published_orders)
 {
   for (unsigned int m = 1; m <= 4; ++m)
     {
-      const Settings degree = {concat("Method/Degree=", m),
+      const Settings degree = {formatted("Method/Degree={}", m),
                                "Solver/Tolerance=1e-12"};
       const auto     check  = [m](const Summary &study) {
         expect_at_least(order(study, "dg"), m - 0.2, "the DG order");
@@ -116,8 +117,8 @@ TEST_CASE(published_condition_numbers_and_steps)
         Settings settings =
           case_of(row) + Settings{"Solver/Preconditioner=two-point direct"};
         if (row.table == "13")
-          settings.push_back(concat(
-            "Method/Reconstructed/Penalty factor=",
+          settings.push_back(formatted(
+            "Method/Reconstructed/Penalty factor={}",
             row["theta"] == "1" ? 1 : 6 * std::pow(row.number("m"), 2) + 10));
         const CycleSummary result =
           solve(settings, reconstructed_file(examples.at(row.table)));
@@ -143,7 +144,7 @@ TEST_CASE(multigrid_on_a0_is_as_good_as_a_direct_solve)
                                  reconstructed_file(example))
                              .iterations;
       for (const char *name : {"two-point geometric", "two-point multigrid"})
-        expect_at_most(solve({concat("Solver/Preconditioner=", name)},
+        expect_at_most(solve({formatted("Solver/Preconditioner={}", name)},
                              reconstructed_file(example))
                          .iterations,
                        1.3 * exact + 2,
@@ -214,8 +215,8 @@ TEST_CASE(few_steps_with_the_smoothers)
           "Method/Convention=robust",
           "Solver/Preconditioner=auto",
           "Method/Reconstructed/Penalty factor=auto",
-          concat("Method/Degree=", m),
-          concat("Method/Reconstructed/Smoother=", smoother)};
+          formatted("Method/Degree={}", m),
+          formatted("Method/Reconstructed/Smoother={}", smoother)};
         for (const char *example : {"4", "6"})
           expect_at_most(solve(method + Settings{"Mesh/Refinements=2"},
                                reconstructed_file(example))

@@ -70,8 +70,8 @@ TEST_CASE(condition_numbers_of_table_5_9_grow_with_the_published_powers)
                                                       {1, "block diagonal", 2}})
     {
       const Summary study =
-        solve_all({concat("Method/Degree=", degree),
-                   concat("Solver/Preconditioner=", preconditioner),
+        solve_all({formatted("Method/Degree={}", degree),
+                   formatted("Solver/Preconditioner={}", preconditioner),
                    "Mesh/Subdivisions=8",
                    "Study/Cycles=2",
                    "Solver/Tolerance=1e-3"},

@@ -72,9 +72,8 @@ TEST_CASE(a_five_spot_in_the_whole_of_spe10_model_2)
     settings =
       settings +
       Settings{
-        concat(
-          "Well ", position, "/Position=", position, ",0;", position, ",170"),
-        concat("Well ", position, "/Rate=", rate)};
+        formatted("Well {}/Position={},0;{},170", position, position, position),
+        formatted("Well {}/Rate={}", position, rate)};
   const CycleSummary result = solve(settings);
   expect(result.n_cells == 1122000, "all the cells");
   expect_balanced(result);

@@ -158,7 +158,7 @@ TEST_CASE(real_meshes_reproduce_a_linear_solution_and_their_measure)
       {
         // u_h = x leaves the energy error sqrt(measure) against u = 0.
         const Settings base = {"Mesh/File=" +
-                                 data_path(concat("meshes/", name, ".msh")),
+                                 data_path(formatted("meshes/{}.msh", name)),
                                degree,
                                "Boundary default/Value=x",
                                "Solver/Tolerance=1e-12"};

@@ -34,8 +34,8 @@ namespace saltus::testing
     Settings     settings = {"Mesh/File=" + data_path("spe11/spe11b.msh")};
     unsigned int facies   = 0;
     for (const double kh : {1e-16, 1e-13, 2e-13, 5e-13, 1e-12, 2e-12, 0.})
-      settings.push_back(concat(
-        "Material Facies ", ++facies, "/Coefficient=", kh, ';', kh / 10));
+      settings.push_back(formatted(
+        "Material Facies {}/Coefficient={};{}", ++facies, kh, kh / 10));
     return settings;
   }
 

@@ -97,11 +97,11 @@ namespace saltus::testing
                      {{"targetId", tab.at("targetId")}, {"flatten", true}})
                   .at("sessionId");
       for (const char *domain : {"Log", "Runtime", "Page"})
-        call(concat(domain, ".enable"));
+        call(formatted("{}.enable", domain));
 
       std::string url = "file://";
       for (const unsigned char c : std::filesystem::absolute(path).string())
-        url += c == '/' ? "/" : concat(std::hex, '%', c / 16, c % 16);
+        url += c == '/' ? "/" : formatted("{}%{}{}", std::hex, c / 16, c % 16);
       complaints.clear();
       const Json page = call("Page.navigate", {{"url", url}});
       if (page.contains("errorText"))

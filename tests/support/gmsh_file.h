@@ -18,30 +18,25 @@ namespace saltus::testing
                   const std::vector<Coordinates> &vertices,
                   const GmshCells                &cells)
   {
-    std::string text = concat(
-      "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n", vertices.size(), '\n');
+    std::string text = formatted(
+      "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n{}\n", vertices.size());
     for (std::size_t v = 0; v < vertices.size(); ++v)
-      text += concat(v + 1,
-                     ' ',
-                     exact_text(vertices[v][0]),
-                     ' ',
-                     exact_text(vertices[v][1]),
-                     ' ',
-                     exact_text(vertices[v][2]),
-                     '\n');
-    text += concat("$EndNodes\n$Elements\n", cells.size(), '\n');
+      text += formatted("{} {} {} {}\n",
+                        v + 1,
+                        exact_text(vertices[v][0]),
+                        exact_text(vertices[v][1]),
+                        exact_text(vertices[v][2]));
+    text += formatted("$EndNodes\n$Elements\n{}\n", cells.size());
     for (std::size_t c = 0; c < cells.size(); ++c)
       {
         const auto &[group, corners] = cells[c];
         text +=
-          concat(c + 1,
-                 ' ',
-                 2 * dimension - (corners.size() == dimension + 1 ? 2 : 1),
-                 " 2 ",
-                 group,
-                 " 1");
+          formatted("{} {} 2 {} 1",
+                    c + 1,
+                    2 * dimension - (corners.size() == dimension + 1 ? 2 : 1),
+                    group);
         for (const unsigned int v : corners)
-          text += concat(' ', v + 1);
+          text += formatted(" {}", v + 1);
         text += '\n';
       }
     return write_file(name, text + "$EndElements\n");

@@ -2,14 +2,14 @@
 
 // Runs a method on quadrilaterals or hexahedra with hanging nodes.
 
-#include <saltus/base/internal/parameter_file.h>
 #include <saltus/bounds/error_estimate.h>
-#include <saltus/driver/internal/layout.h>
-#include <saltus/driver/internal/mesh_sequence.h>
 #include <saltus/flux/balance.h>
 #include <saltus/mesh/adaptive_mesh.h>
 #include <saltus/postprocess/error_norms.h>
 
+#include "base/parameter_file.h"
+#include "driver/layout.h"
+#include "driver/mesh_sequence.h"
 #include "problems.h"
 
 namespace saltus::testing
@@ -68,10 +68,11 @@ namespace saltus::testing
   {
     Input    input;
     Warnings warnings;
-    for (const std::string &assignment : Settings{concat("Dimension=", dim),
-                                                  "Mesh/Cell type=hypercube",
-                                                  "Study/Type=adaptive"} +
-                                           settings)
+    for (const std::string &assignment :
+         Settings{formatted("Dimension={}", dim),
+                  "Mesh/Cell type=hypercube",
+                  "Study/Type=adaptive"} +
+           settings)
       apply_override(assignment, "hanging.prm", input.parameters);
     const Layout      layout(MeshSequence(input, 2, warnings).levels(0).back(),
                         input.problem,

@@ -78,13 +78,14 @@ namespace saltus::testing
           const double side = unit * decades(-0.5, 0.5);
           (d == direction ? length : cross_section) *= side;
           corner.push_back(exact_text(side));
-          subdivisions.push_back(concat(
+          subdivisions.push_back(formatted(
+            "{}",
             d == direction ? n_cells :
                              1 + pick(dim == 2 ? 24 : (degree > 2 ? 2 : 5))));
         }
       settings = type.settings +
                  Settings{"Method/Name=" + all_methods[method],
-                          concat("Method/Degree=", degree),
+                          formatted("Method/Degree={}", degree),
                           "Mesh/Upper corner=" + join(corner, ","),
                           "Mesh/Subdivisions=" + join(subdivisions, ",")};
     }
@@ -117,11 +118,11 @@ namespace saltus::testing
             std::pow(10, -contrast * (extremes ? pick(2) : uniform(0, 1)));
           resistance += (end - start) / k;
           start = end;
-          K += end < length ?
-                 concat(
-                   "if(", axis, '<', exact_text(end), ',', exact_text(k), ',') :
-                 exact_text(k) + std::string(ends.size() - 1, ')');
-          material += concat("+(", axis, '>', exact_text(end), ')');
+          K +=
+            end < length ?
+              formatted("if({}<{},{},", axis, exact_text(end), exact_text(k)) :
+              exact_text(k) + std::string(ends.size() - 1, ')');
+          material += formatted("+({}>{})", axis, exact_text(end));
         }
       settings.push_back("Problem/Coefficient=" + K);
       if (pick(2) == 0)

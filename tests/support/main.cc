@@ -1,5 +1,4 @@
-#include <saltus/driver/environment.h>
-
+#include "driver/environment.h"
 #include "testing.h"
 
 int

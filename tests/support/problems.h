@@ -19,7 +19,7 @@ namespace saltus::testing
     const std::string u =
       dim == 2 ? "sin(pi*x)*sin(pi*y)" : "sin(pi*x)*sin(pi*y)*sin(pi*z)";
     return {"Problem/Exact solution=" + u,
-            concat("Problem/Source=", dim, "*pi^2*", u)};
+            formatted("Problem/Source={}*pi^2*{}", dim, u)};
   }
 
   /**
@@ -46,13 +46,13 @@ namespace saltus::testing
           if (j >= i)
             components.push_back("a*" + exact_text(T[i][j]));
         }
-    return {concat("Problem/Constants=a=if(x<0.5,1,1e6), e=exp(x+y/2",
-                   dim == 3 ? "+z/3)" : ")"),
+    return {formatted("Problem/Constants=a=if(x<0.5,1,1e6), e=exp(x+y/2{}",
+                      dim == 3 ? "+z/3)" : ")"),
             "Problem/Material=x>0.5",
             "Problem/Coefficient=" + join(components, ";"),
             "Problem/Exact solution=(x-0.5)*e/a+1",
-            concat("Problem/Exact gradient=(x+0.5)*e/a; (x-0.5)*e/a/2",
-                   dim == 3 ? "; (x-0.5)*e/a/3" : ""),
+            formatted("Problem/Exact gradient=(x+0.5)*e/a; (x-0.5)*e/a/2{}",
+                      dim == 3 ? "; (x-0.5)*e/a/3" : ""),
             "Problem/Source=-e*(" + exact_text(first) + "+(x-0.5)*" +
               exact_text(second) + ")"};
   }
@@ -79,14 +79,13 @@ namespace saltus::testing
   inclusions(const unsigned int dim, const double eps)
   {
     const std::string z = dim == 3 ? "&&x*z>0&&abs(z)<0.5" : "";
-    return {dim == 2 ? "Mesh/Lower corner=-1,-1" : "Mesh/Lower corner=-1,-1,-1",
-            "Problem/Source=1",
-            "Boundary default/Value=0",
-            concat("Problem/Coefficient=if(x*y>0&&abs(x)<0.5&&abs(y)<0.5",
-                   z,
-                   ",1,",
-                   eps,
-                   ')')};
+    return {
+      dim == 2 ? "Mesh/Lower corner=-1,-1" : "Mesh/Lower corner=-1,-1,-1",
+      "Problem/Source=1",
+      "Boundary default/Value=0",
+      formatted("Problem/Coefficient=if(x*y>0&&abs(x)<0.5&&abs(y)<0.5{},1,{})",
+                z,
+                eps)};
   }
 
   enum class RandomField
@@ -123,7 +122,7 @@ namespace saltus::testing
             std::pow(10, 6 * a);
         text += exact_text(K) + '\n';
       }
-    return {concat("Mesh/Subdivisions=", n),
+    return {formatted("Mesh/Subdivisions={}", n),
             "Problem/Coefficient file=" + write_file("random.txt", text),
             "Problem/Source=1",
             "Boundary default/Value=0"};
@@ -186,16 +185,14 @@ namespace saltus::testing
   inline Settings
   scaled_problem(const unsigned int dim, const double length, const double K)
   {
-    return {concat("Mesh/Upper corner=",
-                   length,
-                   ',',
-                   length,
-                   dim == 3 ? concat(',', length) : ""),
-            concat("Problem/Constants=L=",
-                   length,
-                   ", k=",
-                   K,
-                   ", block=abs(x/L-0.5)<0.25&&y/L<0.75"),
+    return {formatted("Mesh/Upper corner={},{}{}",
+                      length,
+                      length,
+                      dim == 3 ? formatted(",{}", length) : ""),
+            formatted(
+              "Problem/Constants=L={}, k={}, block=abs(x/L-0.5)<0.25&&y/L<0.75",
+              length,
+              K),
             "Problem/Material=block",
             "Problem/Coefficient=k*if(block,1e-4,1)",
             "Problem/Source=k/L^2*x/L",

@@ -1,13 +1,13 @@
 #include "testing.h"
 
-#include <saltus/base/internal/files.h>
-
 #include <mpi.h>
 
 #include <filesystem>
 #include <fstream>
 #include <iomanip>
 #include <iostream>
+
+#include "base/files.h"
 
 namespace saltus::testing
 {
@@ -120,14 +120,11 @@ namespace saltus::testing
   {
     expect(std::abs(value - expected) <=
              relative_tolerance * std::abs(expected),
-           concat(what,
-                  " is ",
-                  std::setprecision(10),
-                  value,
-                  ", not ",
-                  expected,
-                  " to ",
-                  relative_tolerance));
+           formatted("{} is {:.10g}, not {:.10g} to {}",
+                     what,
+                     value,
+                     expected,
+                     relative_tolerance));
   }
 
 
@@ -136,7 +133,7 @@ namespace saltus::testing
                  const double       bound,
                  const std::string &what)
   {
-    expect(value <= bound, concat(what, " is ", value, ", above ", bound));
+    expect(value <= bound, formatted("{} is {}, above {}", what, value, bound));
   }
 
 
@@ -145,7 +142,7 @@ namespace saltus::testing
                   const double       bound,
                   const std::string &what)
   {
-    expect(value >= bound, concat(what, " is ", value, ", below ", bound));
+    expect(value >= bound, formatted("{} is {}, below {}", what, value, bound));
   }
 
 
@@ -227,7 +224,7 @@ namespace saltus::testing
       for (const bool is_simplex : {true, false})
         types.push_back({dimension,
                          is_simplex,
-                         {concat("Dimension=", dimension),
+                         {formatted("Dimension={}", dimension),
                           is_simplex ? "Mesh/Cell type=simplex" :
                                        "Mesh/Cell type=hypercube"}});
     return types;

@@ -1,10 +1,11 @@
 #pragma once
 
-#include <saltus/base/internal/text.h>
 #include <saltus/driver/run.h>
 
 #include <cmath>
 #include <functional>
+
+#include "base/text.h"
 
 /**
  * Defines a case. The test program runs its cases in order, or the one named as

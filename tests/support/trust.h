@@ -37,13 +37,11 @@ namespace saltus::testing
     expect(cycle.bound_caveats.empty(),
            "a guarantee, but: " + join(cycle.bound_caveats, "; "));
     expect(bounds.lower <= exact && exact <= bounds.upper,
-           concat(name,
-                  ": ",
-                  exact_text(exact),
-                  " in ",
-                  exact_text(bounds.lower),
-                  " to ",
-                  exact_text(bounds.upper)));
+           formatted("{}: {} in {} to {}",
+                     name,
+                     exact_text(exact),
+                     exact_text(bounds.lower),
+                     exact_text(bounds.upper)));
     expect_at_most(bounds.gap(), gap, "the gap at " + name);
   }
 
@@ -55,7 +53,7 @@ namespace saltus::testing
   {
     return unit_drop() +
            Settings{
-             concat("Mesh/Subdivisions=", n),
-             concat("Problem/Coefficient=if((x-0.5)*(y-0.5)>0,", k, ",1)")};
+             formatted("Mesh/Subdivisions={}", n),
+             formatted("Problem/Coefficient=if((x-0.5)*(y-0.5)>0,{},1)", k)};
   }
 } // namespace saltus::testing

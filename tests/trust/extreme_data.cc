@@ -11,7 +11,7 @@ namespace
   robin_side(const std::string &side, const double transfer)
   {
     return {"Boundary " + side + "/Type=robin",
-            concat("Boundary ", side, "/Transfer coefficient=", transfer)};
+            formatted("Boundary {}/Transfer coefficient={}", side, transfer)};
   }
 } // namespace
 
@@ -27,9 +27,9 @@ TEST_CASE(a_barrier_lets_through_the_flow_of_its_resistance)
             Settings{
               "Method/Name=" + method,
               "Mesh/Subdivisions=32",
-              concat("Solver/Multigrid=", multigrid),
+              formatted("Solver/Multigrid={}", multigrid),
               "Problem/Material=x>0.5&&x<0.53125",
-              concat("Problem/Coefficient=if(x>0.5&&x<0.53125,", k, ",1)")});
+              formatted("Problem/Coefficient=if(x>0.5&&x<0.53125,{},1)", k)});
           const double exact = 32 / (31 + 1 / k);
           expect_enclosed(summary.cycles[0], "xmax", exact, 1e-3);
           if (method == "reconstructed" && !summary.warnings.empty())
@@ -108,7 +108,7 @@ TEST_CASE(robin_sides_from_no_transfer_to_the_dirichlet_limit)
           const Summary summary =
             solve_all(unit_drop() +
                       Settings{"Method/Name=" + method,
-                               concat("Problem/Coefficient=", k)} +
+                               formatted("Problem/Coefficient={}", k)} +
                       robin_side("xmax", transfer) +
                       (both ? robin_side("xmin", transfer) : Settings()));
           const double exact = 1 / (1 / k + (both ? 2 : 1) / transfer);
@@ -131,10 +131,10 @@ TEST_CASE(a_stiff_robin_side_keeps_the_order_in_both_assemblies)
       {
         const Settings settings =
           robin_side("xmax", beta) +
-          Settings{concat("Method/Name=", method),
+          Settings{formatted("Method/Name={}", method),
                    "Problem/Exact solution=exp(x+y)",
                    "Problem/Source=-2*exp(x+y)",
-                   concat("Boundary xmax/Value=exp(x+y)*(1+1/", beta, ')'),
+                   formatted("Boundary xmax/Value=exp(x+y)*(1+1/{})", beta),
                    "Study/Type=convergence",
                    "Study/Cycles=2"};
         const Summary tuned = solve_all(settings);
@@ -152,13 +152,15 @@ TEST_CASE(sources_that_nearly_cancel_leave_tight_rock_alone)
 {
   for (const std::string &method : all_methods)
     expect_at_most(
-      solve({"Method/Name=" + method,
-             "Problem/Material=x>0.5",
-             "Problem/Coefficient=if(x<0.5,1,1e-10)",
-             "Problem/Source=if(x<0.25,1,if(x<0.5,-0.999999,0))",
-             "Boundary default/Type=neumann",
-             concat("Problem/Exact solution=",
-                    "if(x<0.25,-x^2/2,if(x<0.5,(0.5-x)^2/2-0.0625,-0.0625))")})
+      solve(
+        {"Method/Name=" + method,
+         "Problem/Material=x>0.5",
+         "Problem/Coefficient=if(x<0.5,1,1e-10)",
+         "Problem/Source=if(x<0.25,1,if(x<0.5,-0.999999,0))",
+         "Boundary default/Type=neumann",
+         std::string(
+           "Problem/Exact "
+           "solution=if(x<0.25,-x^2/2,if(x<0.5,(0.5-x)^2/2-0.0625,-0.0625))")})
         .errors.at("l2"),
       0.01,
       "the error of u");
@@ -175,9 +177,9 @@ TEST_CASE(penalties_hold_on_warped_hexahedra)
                 Settings{"Mesh/File=" +
                            project_path("tests/mesh/data/warped_hexahedra.msh"),
                          "Mesh/Cut hexahedra=false",
-                         concat("Method/Name=", method),
-                         concat("Method/Degree=", degree),
-                         concat("Problem/Coefficient=", K)})
+                         formatted("Method/Name={}", method),
+                         formatted("Method/Degree={}", degree),
+                         formatted("Problem/Coefficient={}", K)})
             .boundary_flux.at("xmax"),
           std::stod(K),
           1e-5,
@@ -235,7 +237,7 @@ TEST_CASE(no_message_advises_what_is_set)
   for (const char *setting :
        {"Type = adaptive", "Goal = flow", "weak galerkin", "Tolerance = 0.02"})
     expect(join(summary.warnings, " ").find(setting) == std::string::npos,
-           concat("no advice of ", setting));
+           formatted("no advice of {}", setting));
 }
 
 

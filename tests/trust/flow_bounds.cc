@@ -56,8 +56,8 @@ TEST_CASE(a_dual_problem_bounds_each_flow)
         {
           const CycleSummary cycle =
             solve(problem + Settings{"Method/Name=" + method,
-                                     concat("Mesh/Cell type=", cells),
-                                     concat("Mesh/Subdivisions=", n)});
+                                     formatted("Mesh/Cell type={}", cells),
+                                     formatted("Mesh/Subdivisions={}", n)});
           expect_enclosed(cycle, "xmin", 2 * std::sin(1), gap);
           expect_enclosed(cycle, "xmax", -2 * M_E * std::sin(1) - 2, gap);
           expect_enclosed(cycle, "ymax", (M_E - 1) * std::sin(1) - 1. / 3, gap);
@@ -74,7 +74,7 @@ TEST_CASE(dual_bounds_hold_in_3d_and_count_wells)
     expect_enclosed(
       solve(unit_drop() + Settings{"Study/Goal=flow",
                                    "Dimension=3",
-                                   concat("Mesh/Cell type=", cells),
+                                   formatted("Mesh/Cell type={}", cells),
                                    "Mesh/Subdivisions=4",
                                    "Problem/Source=x*y",
                                    "Well a/Position=0.25,0.5,0.5",
@@ -150,7 +150,7 @@ TEST_CASE(every_method_has_an_energy_bound)
         {
           const CycleSummary cycle = solve(
             type.settings + Settings{"Method/Name=" + method,
-                                     concat("Method/Degree=", degree),
+                                     formatted("Method/Degree={}", degree),
                                      "Mesh/Subdivisions=4",
                                      "Problem/Exact solution=x*(1-x)*y*(1-y)",
                                      "Problem/Source=2*(x*(1-x)+y*(1-y))"});

@@ -36,10 +36,10 @@ TEST_CASE(no_layer_of_k_is_too_thin_to_be_found)
                           "1+1e6*(floor(y+1e-6-0.3)-floor(y-0.3))",
                           "1+sign(x-0.3)/2-sign(x-0.30001)/2",
                           "if(sin(5*x)>1-1e-12,1e-9,1)"})
-      expect_withdrawn(
-        type.settings + unit_drop() +
-          Settings{"Mesh/Subdivisions=4", concat("Problem/Coefficient=", K)},
-        "K jumps");
+      expect_withdrawn(type.settings + unit_drop() +
+                         Settings{"Mesh/Subdivisions=4",
+                                  formatted("Problem/Coefficient={}", K)},
+                       "K jumps");
   expect_withdrawn({"Study/Type=effective coefficient",
                     "Problem/Constants=d=abs(x-0.517)",
                     "Problem/Coefficient=1;if(d<1e-7,1e9,1)"},
@@ -98,7 +98,7 @@ TEST_CASE(a_jump_along_faces_keeps_the_guarantee)
       const CycleSummary cycle = solve(
         unit_drop() + Settings{"Mesh/Subdivisions=10",
                                "Mesh/Diagonal=falling",
-                               concat("Problem/Coefficient=", K),
+                               formatted("Problem/Coefficient={}", K),
                                "Problem/Source=if(y<0.7,exp(x)*sin(3*y),0)"});
       expect(cycle.bound_caveats.empty() && cycle.sampled.empty(),
              join(cycle.bound_caveats, "; "));
@@ -109,9 +109,10 @@ TEST_CASE(a_jump_along_faces_keeps_the_guarantee)
 TEST_CASE(figures_beyond_double_precision_are_no_guarantee)
 {
   for (const char *source : {"1e300", "1e-200"})
-    expect(!solve({concat("Problem/Source=", source), "Boundary xmin/Value=0"})
-              .bound_caveats.empty(),
-           "a caveat");
+    expect(
+      !solve({formatted("Problem/Source={}", source), "Boundary xmin/Value=0"})
+         .bound_caveats.empty(),
+      "a caveat");
 }
 
 

@@ -14,7 +14,7 @@ namespace
   check_layers(const unsigned int seed)
   {
     const LayeredMedium medium(seed);
-    const std::string   name = concat("seed ", seed);
+    const std::string   name = formatted("seed {}", seed);
     Summary             summary;
     try
       {
@@ -41,13 +41,11 @@ namespace
         const Enclosure bounds = cycle.boundary_flux_bounds.at(side);
         if (cycle.bound_caveats.empty())
           expect(bounds.lower <= exact && exact <= bounds.upper,
-                 concat(name,
-                        ": ",
-                        exact_text(exact),
-                        " is not in ",
-                        exact_text(bounds.lower),
-                        " to ",
-                        exact_text(bounds.upper)));
+                 formatted("{}: {} is not in {} to {}",
+                           name,
+                           exact_text(exact),
+                           exact_text(bounds.lower),
+                           exact_text(bounds.upper)));
       }
     expect(cycle.bound_caveats.empty() || !medium.mesh_follows,
            name + ": " + join(cycle.bound_caveats, "; "));

@@ -90,7 +90,7 @@ namespace
     options.discretization.degree = degree;
     const Result<2> result =
       DiffusionSolver<2>(triangulation, data, Method(), options).solve();
-    const std::string what = concat(typeid(Method).name(), degree);
+    const std::string what = formatted("{}{}", typeid(Method).name(), degree);
     expect_close(result.boundary_flux(1), 2, 1e-6, "the flow, " + what);
     expect_at_most(result.errors().at("l2"), 1e-6, "the error, " + what);
     expect_at_most(result.error_bound().value, 1e-4, "the bound, " + what);

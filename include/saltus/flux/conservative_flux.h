@@ -31,7 +31,7 @@ namespace saltus
    * balances every cell: sets the face fluxes of @p solution, and its
    * Raviart-Thomas flux of @p index. The solution must have its gradient and
    * its cell sources. Where cells absorb, their u and their exchange move
-   * along. For the other arguments see recover_flux(). Collective.
+   * along. For the other arguments see recover_flux_coefficients(). Collective.
    */
   template <int dim>
   void

@@ -26,16 +26,4 @@ namespace saltus
     of_discretization
   };
 
-  /**
-   * Changes @p face_fluxes by the least amount, in the two-point energy, that
-   * makes each cell balance its source to round-off. Neumann faces keep their
-   * flux, and the subfaces of a hanging face change alike.
-   */
-  template <int dim>
-  void
-  balance_cells(const Problem<dim>        &problem,
-                const std::vector<double> &cell_sources,
-                std::vector<double>       &face_fluxes,
-                Multigrid                  library,
-                Imbalance                  imbalance = Imbalance::of_solver);
 } // namespace saltus

@@ -1,5 +1,4 @@
-#ifndef saltus_mesh_curved_shape_h
-#define saltus_mesh_curved_shape_h
+#pragma once
 
 #include <saltus/mesh/mesh_data.h>
 
@@ -89,5 +88,3 @@ namespace saltus
     double share = 0;
   };
 } // namespace saltus
-
-#endif

@@ -546,16 +546,6 @@ namespace saltus
     }
 
     /**
-     * Whether this rank computes the face's values while at the owned @p cell.
-     * A face between two ranks is visited on both.
-     */
-    bool
-    visits_from(const unsigned int cell, const Face &face) const
-    {
-      return face.cells[0] == cell || face.cells[0] >= n_owned;
-    }
-
-    /**
      * The sides of the axis-parallel box around the whole mesh.
      */
     const Tensor<1, dim> &

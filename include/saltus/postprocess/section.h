@@ -1,5 +1,4 @@
-#ifndef saltus_postprocess_section_h
-#define saltus_postprocess_section_h
+#pragma once
 
 #include <saltus/mesh/mesh_data.h>
 #include <saltus/space/solution.h>
@@ -84,5 +83,3 @@ namespace saltus
     std::vector<unsigned int>                 cut_cells;
   };
 } // namespace saltus
-
-#endif

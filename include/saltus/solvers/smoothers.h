@@ -38,7 +38,8 @@ namespace saltus
   class GaussSeidel : public Smoother
   {
   public:
-    explicit GaussSeidel(SparsePointer matrix, unsigned int n_sweeps = 1);
+    explicit GaussSeidel(const SparsePointer &matrix,
+                         unsigned int         n_sweeps = 1);
 
     void
     apply(double *destination, const double *source) const override;

@@ -1,11 +1,11 @@
 #include <saltus/methods/continuous_galerkin/continuous_galerkin.h>
 #include <saltus/methods/continuous_galerkin/continuous_system.h>
-#include <saltus/methods/internal/finish.h>
-#include <saltus/problem/internal/stretching.h>
-#include <saltus/solvers/internal/cycles.h>
 
-#include "../stretched_nodes.h"
-#include "nodal_solve.h"
+#include "methods/continuous_galerkin/nodal_solve.h"
+#include "methods/finish.h"
+#include "methods/stretched_nodes.h"
+#include "problem/stretching.h"
+#include "solvers/cycles.h"
 
 namespace saltus
 {

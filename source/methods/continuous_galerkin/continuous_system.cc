@@ -1,7 +1,7 @@
 #include <saltus/methods/continuous_galerkin/continuous_system.h>
-#include <saltus/methods/continuous_galerkin/internal/nodal_boundary.h>
 
-#include "../../solvers/difference_operator.h"
+#include "methods/continuous_galerkin/nodal_boundary.h"
+#include "solvers/difference_operator.h"
 
 namespace saltus
 {

@@ -1,10 +1,12 @@
-#include <saltus/base/errors.h>
-#include <saltus/base/internal/collective.h>
-#include <saltus/base/internal/compatibility.h>
-#include <saltus/base/internal/text.h>
-#include <saltus/methods/continuous_galerkin/internal/nodal_boundary.h>
+#include "methods/continuous_galerkin/nodal_boundary.h"
 
-#include "face_nodes.h"
+#include <saltus/base/errors.h>
+#include <saltus/base/internal/compatibility.h>
+
+#include "base/collective.h"
+#include "base/instantiate.h"
+#include "base/text.h"
+#include "methods/continuous_galerkin/face_nodes.h"
 
 namespace saltus
 {
@@ -224,24 +226,7 @@ namespace saltus
   }
 
 
-  template FixedValues
-  interpolate_dirichlet_data(const Problem<2> &, const Space<2> &);
-  template FixedValues
-  interpolate_dirichlet_data(const Problem<3> &, const Space<3> &);
-  template void
-  set_dirichlet_fluxes(const Problem<2> &,
-                       const Space<2> &,
-                       const VectorField<2> &,
-                       std::vector<double>,
-                       std::vector<double> &);
-  template void
-  set_dirichlet_fluxes(const Problem<3> &,
-                       const Space<3> &,
-                       const VectorField<3> &,
-                       std::vector<double>,
-                       std::vector<double> &);
-  template std::vector<unsigned int>
-  parts_of_nodes(const Problem<2> &, const DofMap &);
-  template std::vector<unsigned int>
-  parts_of_nodes(const Problem<3> &, const DofMap &);
+  SALTUS_INSTANTIATE(interpolate_dirichlet_data);
+  SALTUS_INSTANTIATE(set_dirichlet_fluxes);
+  SALTUS_INSTANTIATE(parts_of_nodes);
 } // namespace saltus

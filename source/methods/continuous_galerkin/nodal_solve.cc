@@ -1,4 +1,4 @@
-#include "nodal_solve.h"
+#include "methods/continuous_galerkin/nodal_solve.h"
 
 namespace saltus::internal
 {

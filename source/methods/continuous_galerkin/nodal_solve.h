@@ -2,7 +2,7 @@
 
 #include <saltus/methods/continuous_galerkin/continuous_system.h>
 
-#include "../flow_solve.h"
+#include "methods/flow_solve.h"
 
 namespace saltus::internal
 {

@@ -1,9 +1,11 @@
-#include <saltus/integrators/internal/affine_form.h>
-#include <saltus/methods/continuous_galerkin/internal/nodal_boundary.h>
-#include <saltus/methods/enriched_galerkin/internal/block_system.h>
+#include "methods/enriched_galerkin/block_system.h"
+
 #include <saltus/methods/linear_solve.h>
 
-#include "../../solvers/difference_operator.h"
+#include "base/instantiate.h"
+#include "integrators/affine_form.h"
+#include "methods/continuous_galerkin/nodal_boundary.h"
+#include "solvers/difference_operator.h"
 
 namespace saltus
 {
@@ -156,8 +158,5 @@ namespace saltus
                                           const Integrator<3> &,
                                           Assembly,
                                           Extent);
-  template PreconditionModuloKernel::Kernel
-  enriched_kernel(const Problem<2> &, const Space<2> &, const SparseOperator &);
-  template PreconditionModuloKernel::Kernel
-  enriched_kernel(const Problem<3> &, const Space<3> &, const SparseOperator &);
+  SALTUS_INSTANTIATE(enriched_kernel);
 } // namespace saltus

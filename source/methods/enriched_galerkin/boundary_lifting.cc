@@ -1,11 +1,12 @@
-#include "boundary_lifting.h"
+#include "methods/enriched_galerkin/boundary_lifting.h"
 
 #include <saltus/space/pins.h>
 
 #include <algorithm>
 
-#include "../../problem/held_faces.h"
-#include "../../problem/stacks.h"
+#include "base/instantiate.h"
+#include "problem/held_faces.h"
+#include "problem/stacks.h"
 
 namespace saltus::internal
 {
@@ -381,10 +382,7 @@ namespace saltus::internal
   }
 
 
-  template bool
-  BoundaryLifting::suits(const Problem<2> &, const Space<2> &);
-  template bool
-  BoundaryLifting::suits(const Problem<3> &, const Space<3> &);
+  SALTUS_INSTANTIATE(BoundaryLifting::suits);
   template BoundaryLifting::BoundaryLifting(const Problem<2> &,
                                             const Space<2> &,
                                             const CsrMatrix &,

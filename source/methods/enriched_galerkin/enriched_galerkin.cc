@@ -1,16 +1,16 @@
 #include <saltus/integrators/interior_penalty.h>
-#include <saltus/methods/continuous_galerkin/internal/nodal_boundary.h>
 #include <saltus/methods/enriched_galerkin/enriched_galerkin.h>
-#include <saltus/methods/enriched_galerkin/internal/block_system.h>
-#include <saltus/methods/internal/finish.h>
 #include <saltus/methods/linear_solve.h>
-#include <saltus/problem/internal/stretching.h>
 #include <saltus/solvers/direct.h>
-#include <saltus/solvers/internal/cycles.h>
 
-#include "../penalty_scheme.h"
-#include "../stretched_nodes.h"
-#include "boundary_lifting.h"
+#include "methods/continuous_galerkin/nodal_boundary.h"
+#include "methods/enriched_galerkin/block_system.h"
+#include "methods/enriched_galerkin/boundary_lifting.h"
+#include "methods/finish.h"
+#include "methods/penalty_scheme.h"
+#include "methods/stretched_nodes.h"
+#include "problem/stretching.h"
+#include "solvers/cycles.h"
 
 
 namespace saltus

@@ -2,9 +2,11 @@
 #include <saltus/methods/enriched_galerkin/precondition_enriched_galerkin.h>
 #include <saltus/problem/problem.h>
 #include <saltus/solvers/block_preconditioner.h>
-#include <saltus/solvers/internal/cycles.h>
 
 #include <deal.II/dofs/dof_accessor.h>
+
+#include "base/instantiate.h"
+#include "solvers/cycles.h"
 
 namespace saltus
 {
@@ -280,8 +282,7 @@ namespace saltus
   }
 
 
-  template std::vector<dealii::types::global_dof_index>
-  number_by_blocks(dealii::DoFHandler<2> &);
+  SALTUS_INSTANTIATE(number_by_blocks);
   template void
   PreconditionEnrichedGalerkin::initialize(
     const dealii::TrilinosWrappers::SparseMatrix &,
@@ -296,8 +297,6 @@ namespace saltus
     const dealii::TrilinosWrappers::BlockSparseMatrix &,
     const dealii::DoFHandler<2> &,
     const AdditionalData &);
-  template std::vector<dealii::types::global_dof_index>
-  number_by_blocks(dealii::DoFHandler<3> &);
   template void
   PreconditionEnrichedGalerkin::initialize(
     const dealii::TrilinosWrappers::SparseMatrix &,

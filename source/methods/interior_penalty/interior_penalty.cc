@@ -1,13 +1,13 @@
-#include <saltus/methods/interior_penalty/internal/split_vertex_space.h>
-#include <saltus/methods/internal/finish.h>
-#include <saltus/problem/internal/stretching.h>
-#include <saltus/solvers/internal/cycles.h>
 #include <saltus/solvers/subspace_correction.h>
 
-#include "../../problem/stacks.h"
-#include "../../solvers/patch_smoother.h"
-#include "../penalty_scheme.h"
-#include "splitting_solvers.h"
+#include "methods/finish.h"
+#include "methods/interior_penalty/split_vertex_space.h"
+#include "methods/interior_penalty/splitting_solvers.h"
+#include "methods/penalty_scheme.h"
+#include "problem/stacks.h"
+#include "problem/stretching.h"
+#include "solvers/cycles.h"
+#include "solvers/patch_smoother.h"
 
 namespace saltus
 {

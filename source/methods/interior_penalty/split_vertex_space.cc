@@ -1,4 +1,4 @@
-#include <saltus/methods/interior_penalty/internal/split_vertex_space.h>
+#include "methods/interior_penalty/split_vertex_space.h"
 
 namespace saltus
 {

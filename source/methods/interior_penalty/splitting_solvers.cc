@@ -1,10 +1,12 @@
-#include "splitting_solvers.h"
+#include "methods/interior_penalty/splitting_solvers.h"
 
-#include <saltus/base/internal/text.h>
 #include <saltus/methods/interior_penalty/splitting.h>
 #include <saltus/solvers/direct.h>
 #include <saltus/solvers/spectrum.h>
 #include <saltus/solvers/subspace_correction.h>
+
+#include "base/instantiate.h"
+#include "base/text.h"
 
 namespace saltus
 {
@@ -346,11 +348,10 @@ namespace saltus
         "Mesh/Refinements to 1 or more, or choose two-level.");
     if (inner == CrouzeixRaviartSolver::two_level &&
         options.coarsenings > n_coarser)
-      throw InputError(
-        options.coarsenings.place,
-        concat("there is no mesh ",
-               options.coarsenings.value,
-               " levels coarser.\nLower this, or raise Mesh/Refinements."));
+      throw InputError(options.coarsenings.place,
+                       formatted("there is no mesh {} levels coarser.\nLower "
+                                 "this, or raise Mesh/Refinements.",
+                                 options.coarsenings.value));
   }
 
 
@@ -364,20 +365,6 @@ namespace saltus
   }
 
 
-  template void
-  check_splitting_solver(const InteriorPenalty &,
-                         const Task<2> &,
-                         const LinearSolve &);
-  template void
-  check_splitting_solver(const InteriorPenalty &,
-                         const Task<3> &,
-                         const LinearSolve &);
-  template std::vector<double>
-  solve_by_splitting(const SplittingTask<2> &,
-                     const LocalSystem &,
-                     SolveStatistics &);
-  template std::vector<double>
-  solve_by_splitting(const SplittingTask<3> &,
-                     const LocalSystem &,
-                     SolveStatistics &);
+  SALTUS_INSTANTIATE(check_splitting_solver);
+  SALTUS_INSTANTIATE(solve_by_splitting);
 } // namespace saltus

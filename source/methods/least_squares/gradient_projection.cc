@@ -4,7 +4,7 @@
 #include <saltus/solvers/direct.h>
 #include <saltus/solvers/smoothers.h>
 
-#include "../../solvers/difference_operator.h"
+#include "solvers/difference_operator.h"
 
 namespace saltus
 {

@@ -1,15 +1,15 @@
-#include <saltus/base/internal/text.h>
 #include <saltus/methods/continuous_galerkin/continuous_system.h>
-#include <saltus/methods/internal/finish.h>
 #include <saltus/methods/least_squares/gradient_projection.h>
 #include <saltus/methods/least_squares/least_squares.h>
-#include <saltus/problem/internal/stretching.h>
 #include <saltus/solvers/direct.h>
-#include <saltus/solvers/internal/cycles.h>
 #include <saltus/solvers/spectrum.h>
 #include <saltus/solvers/uzawa.h>
 
-#include "../continuous_galerkin/nodal_solve.h"
+#include "base/text.h"
+#include "methods/continuous_galerkin/nodal_solve.h"
+#include "methods/finish.h"
+#include "problem/stretching.h"
+#include "solvers/cycles.h"
 
 
 namespace saltus
@@ -32,13 +32,12 @@ namespace saltus
               0;
       if (count = dealii::Utilities::MPI::sum(count, mesh.communicator());
           count > 0)
-        task.warn(concat(
-          "K jumps across ",
-          count,
-          " faces inside one material. The projection smears the flux there, "
-          "and its order drops to 1/2. "
-          "Give each value of K its own material (Problem/Material, or "
-          "physical groups), or set Method/Least Squares/Trial space = none."));
+        task.warn(formatted(
+          "K jumps across {} faces inside one material. The projection smears "
+          "the flux there, and its order drops to 1/2. Give each value of K "
+          "its own material (Problem/Material, or physical groups), or set "
+          "Method/Least Squares/Trial space = none.",
+          count));
     }
 
     /**
@@ -305,7 +304,7 @@ namespace saltus
     task.refuse_exchange(name);
     task.solver.require_preconditioner(preconditioners, name);
     task.refuse_resistances(name);
-    task.refuse_axis_and_sheets(concat("the method ", in_quotes(name)));
+    task.refuse_axis_and_sheets(formatted("the method {}", in_quotes(name)));
     const unsigned int k         = task.discretization.degree;
     const bool         published = task.discretization.published();
     LinearSolve        solver(task.solver, {published ? "exact" : "multigrid"});

@@ -1,9 +1,9 @@
-#include <saltus/base/internal/text.h>
 #include <saltus/flux/two_point.h>
 #include <saltus/integrators/reconstructed.h>
-#include <saltus/methods/internal/finish.h>
 
-#include "reconstructed_solver.h"
+#include "base/text.h"
+#include "methods/finish.h"
+#include "methods/reconstructed/reconstructed_solver.h"
 
 namespace saltus
 {
@@ -89,14 +89,13 @@ namespace saltus
       count = dealii::Utilities::MPI::sum(count, task.mesh.communicator());
       worst = dealii::Utilities::MPI::max(worst, task.mesh.communicator());
       if (count > 0)
-        task.warn(concat(
+        task.warn(formatted(
+          "{} of {} cells are stretched, by their shape or by K, up to {} to "
+          "1. The reconstructed method may lock there, and its error be large. "
+          "Use Method/Name = interior penalty for such a mesh.",
           count,
-          " of ",
           space.polytopes.partitioner->size(),
-          " cells are stretched, by their shape or by K, up to ",
-          std::round(worst),
-          " to 1. The reconstructed method may lock there, and its error be "
-          "large. Use Method/Name = interior penalty for such a mesh."));
+          std::round(worst)));
     }
   } // namespace
 
@@ -126,11 +125,11 @@ namespace saltus
   Reconstructed::solve(const Task<dim> &task) const
   {
     task.discretization.require_degree(
-      1, dim == 2 ? 4 : 3, concat("the reconstructed method in ", dim, 'D'));
+      1, dim == 2 ? 4 : 3, formatted("the reconstructed method in {}D", dim));
     task.solver.require_preconditioner(preconditioners, name);
     task.refuse_periodic_faces("the reconstructed method");
     task.refuse_resistances(name);
-    task.refuse_axis_and_sheets(concat("the method ", in_quotes(name)));
+    task.refuse_axis_and_sheets(formatted("the method {}", in_quotes(name)));
     task.refuse_exchange(name);
     const unsigned int m         = task.discretization.degree;
     const bool         published = task.discretization.published();
@@ -158,7 +157,8 @@ namespace saltus
     dealii::Utilities::MPI::sum(counts, task.mesh.communicator(), counts);
     for (unsigned int degree = 0; degree <= m; ++degree)
       if (counts[degree] > 0)
-        statistics.details["cells_by_degree"][concat(degree)] = counts[degree];
+        statistics.details["cells_by_degree"][formatted("{}", degree)] =
+          counts[degree];
 
     PenaltyRule<dim> penalty =
       [mu = penalty_factor.value_or(theta < 0 ? 3 * m * m + 5 : 1)](

@@ -1,13 +1,14 @@
-#include "reconstructed_solver.h"
+#include "methods/reconstructed/reconstructed_solver.h"
 
 #include <saltus/flux/two_point.h>
 #include <saltus/solvers/direct.h>
-#include <saltus/solvers/internal/cycles.h>
-#include <saltus/solvers/internal/incomplete.h>
 #include <saltus/solvers/spectrum.h>
 #include <saltus/solvers/subspace_correction.h>
 
-#include "../flow_solve.h"
+#include "base/instantiate.h"
+#include "methods/flow_solve.h"
+#include "solvers/cycles.h"
+#include "solvers/incomplete.h"
 
 
 namespace saltus
@@ -258,20 +259,5 @@ namespace saltus
   }
 
 
-  template SolverVector
-  solve_reconstructed(const Reconstructed &,
-                      const Task<2> &,
-                      const LinearSolve &,
-                      const ReconstructedSpace<2> &,
-                      LocalSystem,
-                      std::vector<double>,
-                      SolveStatistics &);
-  template SolverVector
-  solve_reconstructed(const Reconstructed &,
-                      const Task<3> &,
-                      const LinearSolve &,
-                      const ReconstructedSpace<3> &,
-                      LocalSystem,
-                      std::vector<double>,
-                      SolveStatistics &);
+  SALTUS_INSTANTIATE(solve_reconstructed);
 } // namespace saltus

@@ -1,7 +1,9 @@
-#include "face_mean_preconditioner.h"
+#include "methods/weak_galerkin/face_mean_preconditioner.h"
 
-#include <saltus/solvers/internal/cycles.h>
 #include <saltus/solvers/subspace_correction.h>
+
+#include "base/instantiate.h"
+#include "solvers/cycles.h"
 
 namespace saltus
 {
@@ -144,14 +146,5 @@ namespace saltus
   }
 
 
-  template OperatorPointer
-  face_mean_preconditioner(const WeakSpace<2> &,
-                           const CsrMatrix &,
-                           const SparsePointer &,
-                           const LinearSolve &);
-  template OperatorPointer
-  face_mean_preconditioner(const WeakSpace<3> &,
-                           const CsrMatrix &,
-                           const SparsePointer &,
-                           const LinearSolve &);
+  SALTUS_INSTANTIATE(face_mean_preconditioner);
 } // namespace saltus

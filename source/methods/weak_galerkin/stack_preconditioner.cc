@@ -1,8 +1,9 @@
-#include "stack_preconditioner.h"
+#include "methods/weak_galerkin/stack_preconditioner.h"
 
-#include "../../problem/stacks.h"
-#include "../../solvers/patch_smoother.h"
-#include "subcell_network.h"
+#include "base/instantiate.h"
+#include "methods/weak_galerkin/subcell_network.h"
+#include "problem/stacks.h"
+#include "solvers/patch_smoother.h"
 
 namespace saltus
 {
@@ -61,14 +62,5 @@ namespace saltus
   }
 
 
-  template OperatorPointer
-  stack_preconditioner(const Problem<2> &,
-                       const WeakSpace<2> &,
-                       const SparsePointer &,
-                       const LinearSolve &);
-  template OperatorPointer
-  stack_preconditioner(const Problem<3> &,
-                       const WeakSpace<3> &,
-                       const SparsePointer &,
-                       const LinearSolve &);
+  SALTUS_INSTANTIATE(stack_preconditioner);
 } // namespace saltus

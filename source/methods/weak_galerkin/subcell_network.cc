@@ -1,11 +1,12 @@
-#include "subcell_network.h"
+#include "methods/weak_galerkin/subcell_network.h"
 
-#include <saltus/solvers/internal/cycles.h>
 #include <saltus/space/pins.h>
 
 #include <deal.II/base/quadrature_lib.h>
 
-#include "../../solvers/difference_operator.h"
+#include "base/instantiate.h"
+#include "solvers/cycles.h"
+#include "solvers/difference_operator.h"
 
 namespace saltus
 {
@@ -248,14 +249,5 @@ namespace saltus
   }
 
 
-  template PreconditionSubspaces::Subspace
-  network_subspace(const Problem<2> &,
-                   const WeakSpace<2> &,
-                   bool,
-                   const LinearSolve &);
-  template PreconditionSubspaces::Subspace
-  network_subspace(const Problem<3> &,
-                   const WeakSpace<3> &,
-                   bool,
-                   const LinearSolve &);
+  SALTUS_INSTANTIATE(network_subspace);
 } // namespace saltus

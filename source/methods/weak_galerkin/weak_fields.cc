@@ -1,9 +1,9 @@
-#include "weak_fields.h"
+#include "methods/weak_galerkin/weak_fields.h"
 
-#include <saltus/base/internal/threads.h>
-#include <saltus/methods/internal/finish.h>
-
-#include "../../dense.h"
+#include "base/dense.h"
+#include "base/instantiate.h"
+#include "base/threads.h"
+#include "methods/finish.h"
 
 namespace saltus
 {
@@ -379,32 +379,7 @@ namespace saltus
   }
 
 
-  template FixedValues
-  project_dirichlet_data(const WeakGalerkinIntegrator<2> &,
-                         const WeakProjection &);
-  template FixedValues
-  project_dirichlet_data(const WeakGalerkinIntegrator<3> &,
-                         const WeakProjection &);
-  template void
-  set_weak_solution(const Task<2> &,
-                    const WeakGalerkinIntegrator<2> &,
-                    const std::vector<double> &,
-                    Solution<2> &,
-                    internal::KeptCorrections *);
-  template void
-  set_weak_solution(const Task<3> &,
-                    const WeakGalerkinIntegrator<3> &,
-                    const std::vector<double> &,
-                    Solution<3> &,
-                    internal::KeptCorrections *);
-  template Figures
-  projected_errors(const WeakGalerkinIntegrator<2> &,
-                   const WeakProjection &,
-                   const std::vector<double> &,
-                   const BrokenField<2> &);
-  template Figures
-  projected_errors(const WeakGalerkinIntegrator<3> &,
-                   const WeakProjection &,
-                   const std::vector<double> &,
-                   const BrokenField<3> &);
+  SALTUS_INSTANTIATE(project_dirichlet_data);
+  SALTUS_INSTANTIATE(set_weak_solution);
+  SALTUS_INSTANTIATE(projected_errors);
 } // namespace saltus

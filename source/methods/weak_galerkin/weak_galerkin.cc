@@ -1,17 +1,17 @@
 #include <saltus/base/internal/compatibility.h>
-#include <saltus/base/internal/text.h>
 #include <saltus/methods/linear_solve.h>
 #include <saltus/methods/weak_galerkin/weak_galerkin.h>
 #include <saltus/solvers/direct.h>
-#include <saltus/solvers/internal/incomplete.h>
 #include <saltus/solvers/spectrum.h>
 
-#include "../../flux/balancing.h"
-#include "../../problem/stacks.h"
-#include "../flow_solve.h"
-#include "face_mean_preconditioner.h"
-#include "stack_preconditioner.h"
-#include "weak_fields.h"
+#include "base/text.h"
+#include "flux/balancing.h"
+#include "methods/flow_solve.h"
+#include "methods/weak_galerkin/face_mean_preconditioner.h"
+#include "methods/weak_galerkin/stack_preconditioner.h"
+#include "methods/weak_galerkin/weak_fields.h"
+#include "problem/stacks.h"
+#include "solvers/incomplete.h"
 
 namespace saltus
 {

@@ -1,0 +1,145 @@
+#include "io/eclipse/grdecl.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "base/text.h"
+#include "io/eclipse/deck_grid.h"
+
+namespace saltus
+{
+  namespace
+  {
+    bool
+    is_active(const std::vector<double> *actnum, const std::size_t block)
+    {
+      return actnum == nullptr || (*actnum)[block] != 0;
+    }
+
+  } // namespace
+
+
+  CellCoefficients
+  deck_coefficients(const Deck        &deck,
+                    const unsigned int dimension,
+                    const std::string &file_name,
+                    Warnings          &warnings)
+  {
+    std::array<const std::vector<double> *, 3> K = {
+      deck.find("PERMX"), deck.find("PERMY"), deck.find("PERMZ")};
+    if (K[0] == nullptr && (K[1] != nullptr || K[2] != nullptr))
+      throw InputError(file_name, "the file has no PERMX.");
+    if (K[0] == nullptr)
+      return {};
+    if (dimension == 2 && K[1] != nullptr && K[2] != nullptr && *K[1] != *K[2])
+      warnings.push_back(file_name +
+                         ": the problem is 2D, so the x and y values are used "
+                         "and the z values are not.");
+    for (unsigned int d = 1; d < dimension; ++d)
+      if (K[d] == nullptr)
+        {
+          const unsigned int stand_in =
+            dimension == 2 && K[2] != nullptr ? 2 : 0;
+          K[d] = K[stand_in];
+          warnings.push_back(
+            formatted("{}: there is no PERM{}; PERM{} stands in for it.",
+                      file_name,
+                      "XYZ"[d],
+                      "XYZ"[stand_in]));
+        }
+
+    const auto *actnum = deck.find("ACTNUM"), *net_to_gross = deck.find("NTG");
+    CellCoefficients result{
+      dimension, std::vector<double>(dimension * deck.n_blocks()), file_name};
+    for (unsigned int d = 0; d < dimension; ++d)
+      result.description += formatted(
+        "{}{}",
+        d == 0 ? "PERM" : ", PERM",
+        "XYZ"[K[d] == K[0] ? 0 : (K[d] == deck.find("PERMZ") ? 2 : 1)]);
+    result.description += net_to_gross == nullptr ? "" : ", with NTG";
+    for (std::size_t block = 0; block < deck.n_blocks(); ++block)
+      for (unsigned int d = 0; d < dimension && is_active(actnum, block); ++d)
+        {
+          double &value = result.values[dimension * block + d];
+          value =
+            (*K[d])[block] *
+            (d < 2 && net_to_gross != nullptr ? (*net_to_gross)[block] : 1);
+          if (!std::isfinite(value))
+            throw InputError(
+              file_name,
+              formatted("PERM{} is not set, or not finite, in block {}.",
+                        "XYZ"[d],
+                        deck.describe(block)));
+        }
+    return result;
+  }
+
+
+  MeshData
+  mesh_from_deck(const Deck        &deck,
+                 const std::string &file_name,
+                 Warnings          &warnings)
+  {
+    std::vector<std::string> caveats = deck.caveats;
+    CornerPointGrid grid = grid_of_deck(deck, file_name, warnings, caveats);
+    const std::vector<Bridge> bridges =
+      pinch_out(deck, file_name, grid, warnings, caveats);
+    MeshData mesh =
+      make_corner_point_mesh(std::move(grid), file_name, warnings);
+    mesh.caveats.insert(mesh.caveats.begin(), caveats.begin(), caveats.end());
+    std::copy_if(bridges.begin(),
+                 bridges.end(),
+                 std::back_inserter(mesh.bridges),
+                 [&mesh](const Bridge &bridge) {
+                   return mesh.grid->is_active[bridge.block];
+                 });
+    add_deck_joints(deck, mesh, warnings);
+    if (const auto *factors = deck.find("NTG");
+        factors != nullptr &&
+        std::any_of(factors->begin(), factors->end(), [](const double factor) {
+          return factor != 1 && factor != 0;
+        }))
+      mesh.net_to_gross = *factors;
+    mesh.is_in_feet = deck.pore_volume_unit != 1;
+    if (deck.find("PORO") != nullptr || deck.find("PORV") != nullptr)
+      for (unsigned int block = 0; block < deck.n_blocks(); ++block)
+        mesh.porosities.push_back(
+          mesh.grid->is_active[block] && !mesh.is_bridge(block) ?
+            pore_volume(deck, *mesh.grid, block) / mesh.grid->volume(block) :
+            0);
+    mesh.coefficients = deck_coefficients(deck, 3, file_name, warnings);
+    return mesh;
+  }
+
+
+  void
+  label_by_deck_array(const Deck                 &deck,
+                      const Setting<std::string> &keyword,
+                      MeshData                   &mesh)
+  {
+    const auto *numbers = deck.find(upper_case(trim(keyword.value)));
+    if (numbers == nullptr)
+      throw InputError(keyword.place,
+                       in_quotes(mesh.origin) + " has no array " +
+                         in_quotes(keyword.value) + ".");
+    std::map<double, unsigned int> labels;
+    for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
+      {
+        if (mesh.is_switched_off(cell))
+          continue;
+        const double number = (*numbers)[mesh.sources[cell]];
+        if (number != std::floor(number) || !(std::abs(number) < 1e15))
+          throw InputError(
+            keyword.place,
+            formatted(
+              "a material number is a whole number, but block {} has {}.",
+              deck.describe(mesh.sources[cell]),
+              number));
+        unsigned int &label = labels[number];
+        if (label == 0)
+          label = mesh.materials.with_group(
+            0, mesh.materials.group_with_tag(std::llround(number)));
+        mesh.cell_labels[cell] = label;
+      }
+  }
+} // namespace saltus

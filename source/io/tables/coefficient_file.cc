@@ -1,0 +1,194 @@
+#include <saltus/io/coefficient_file.h>
+
+#include <utility>
+
+#include "base/files.h"
+#include "base/text.h"
+#include "io/eclipse/grdecl.h"
+#include "io/file_notes.h"
+#include "io/tables/grid_values.h"
+
+namespace saltus
+{
+  namespace
+  {
+    /**
+     * A table may have a column "permx" too, but no slash that ends a record.
+     */
+    bool
+    has_deck_keywords(const std::string &text)
+    {
+      if (text.find('/') == std::string::npos)
+        return false;
+      bool has_keyword = false;
+      for (std::string_view rest = text; !rest.empty();)
+        {
+          const std::string_view whole = take_line(rest),
+                                 line = trim(whole.substr(0, whole.find("--")));
+          const std::string word      = lower_case(line.substr(
+            0, std::min<std::size_t>(line.find_first_of(" \t"), 9)));
+          has_keyword =
+            has_keyword || is_listed(word, "permx permy permz equals");
+          const std::size_t slash = line.find('/');
+          if (word == "include" ||
+              (has_keyword && slash != std::string_view::npos &&
+               (slash == 0 || slash + 1 == line.size() ||
+                (line[slash - 1] <= '9' && line[slash + 1] <= ' '))))
+            return true;
+        }
+      return false;
+    }
+
+    CellCoefficients
+    from_blocks_of_values(std::vector<double>      values,
+                          const std::string       &file_name,
+                          const CoefficientTarget &target,
+                          Warnings                &warnings)
+    {
+      const std::size_t n = target.n_blocks();
+      if (values.size() == n)
+        return {1, std::move(values), file_name};
+      if (values.size() != target.dimension * n && values.size() != 3 * n)
+        throw InputError(
+          file_name,
+          formatted("the file has {} values, but the grid has {}{}. It needs "
+                    "{} or {}. Does Mesh/Subdivisions match the file?",
+                    values.size(),
+                    n,
+                    target.dimension == 2 ? " squares" : " cubes",
+                    n,
+                    target.dimension * n));
+      Deck deck{target.shape, {}};
+      for (std::size_t d = 0; d * n < values.size(); ++d)
+        deck.arrays[formatted("PERM{}", "XYZ"[d])].assign(
+          values.data() + d * n, values.data() + (d + 1) * n);
+      CellCoefficients result =
+        deck_coefficients(deck, target.dimension, file_name, warnings);
+      result.description = target.dimension == 2 ?
+                             "all kx, then all ky" :
+                             "all kx, then all ky, then all kz";
+      return result;
+    }
+
+    /**
+     * NTG scales the flow along the layers.
+     */
+    void
+    apply_net_to_gross(const std::vector<double> &factors, CellCoefficients &K)
+    {
+      if (K.n_components == 1)
+        {
+          K.n_components = 3;
+          for (const double k : std::exchange(K.values, {}))
+            K.values.insert(K.values.end(), 3, k);
+        }
+      if (K.n_components != 3)
+        throw InputError(K.origin,
+                         "the deck's NTG does not go with a full tensor. Scale "
+                         "K in this file, and remove NTG.");
+      for (std::size_t block = 0; block < factors.size(); ++block)
+        for (std::size_t d = 0; d < 2; ++d)
+          K.values[3 * block + d] *= factors[block];
+      K.description +=
+        K.description.empty() ? "with the deck's NTG" : ", with the deck's NTG";
+    }
+
+    CellCoefficients
+    read_any_coefficients(std::string              bytes,
+                          const std::string       &file_name,
+                          const FileLoader        &load,
+                          const CoefficientTarget &target,
+                          Warnings                &warnings)
+    {
+      const bool is_numpy = bytes.rfind("\x93NUMPY", 0) == 0;
+      if (!is_numpy)
+        bytes = decode_text(std::move(bytes));
+      const bool is_deck = !is_numpy && has_deck_keywords(bytes);
+      std::optional<CellCoefficients> result;
+      if (!is_numpy && !is_deck)
+        result = read_column_table(bytes, file_name, target, warnings);
+      if (!result && target.n_blocks() == 0)
+        throw InputError(
+          file_name,
+          "on a mesh that is no box and no Eclipse grid, a coefficient file is "
+          "a table with a row for each material, "
+          "under headings such as \"material\" and \"k\".");
+
+      bool has_own_factors = false;
+      if (is_deck)
+        {
+          const Deck deck =
+            read_deck(bytes, file_name, load, target.shape, warnings);
+          result =
+            deck_coefficients(deck, target.dimension, file_name, warnings);
+          if (result->n_components == 0)
+            throw InputError(file_name, "the file has no PERMX.");
+          result->caveats = deck.caveats;
+          if (const auto keywords = deck.flow_keywords(); !keywords.empty())
+            leave_out(file_name,
+                      join(keywords, ", ") +
+                        " was left out, since a coefficient file gives K only; "
+                        "it belongs in the deck of Mesh/File",
+                      warnings,
+                      result->caveats);
+          has_own_factors = deck.find("NTG") != nullptr;
+        }
+      else if (!result)
+        result = from_blocks_of_values(
+          is_numpy ? read_numpy_array(bytes, file_name, target.shape) :
+                     read_number_table(bytes, file_name, target.shape),
+          file_name,
+          target,
+          warnings);
+      if (target.mesh != nullptr && !target.mesh->net_to_gross.empty() &&
+          !has_own_factors && !result->by_label)
+        apply_net_to_gross(target.mesh->net_to_gross, *result);
+      return std::move(*result);
+    }
+  } // namespace
+
+
+  CellCoefficients
+  read_coefficients(std::string                        bytes,
+                    const std::string                 &file_name,
+                    const FileLoader                  &load,
+                    const std::array<unsigned int, 3> &shape,
+                    const unsigned int                 dimension,
+                    Warnings                          &warnings)
+  {
+    return read_any_coefficients(
+      std::move(bytes), file_name, load, {shape, dimension, nullptr}, warnings);
+  }
+
+
+  CellCoefficients
+  read_coefficients(std::string        bytes,
+                    const std::string &file_name,
+                    const FileLoader  &load,
+                    const MeshData    &mesh,
+                    Warnings          &warnings)
+  {
+    return read_any_coefficients(std::move(bytes),
+                                 file_name,
+                                 load,
+                                 {mesh.grid_shape, mesh.dimension, &mesh},
+                                 warnings);
+  }
+
+
+  CellCoefficients
+  read_coefficient_file(const std::string &path,
+                        const std::string &asked_by,
+                        const MeshData    &mesh,
+                        Warnings          &warnings)
+  {
+    const std::size_t n_blocks =
+      std::size_t(mesh.grid_shape[0]) * mesh.grid_shape[1] * mesh.grid_shape[2];
+    return read_coefficients(
+      read_bytes(path, asked_by, (std::size_t(1) << 24U) + 1000 * n_blocks),
+      path,
+      read_text,
+      mesh,
+      warnings);
+  }
+} // namespace saltus

@@ -1,0 +1,194 @@
+#include <saltus/mesh/adaptive_mesh.h>
+#include <saltus/mesh/periodic.h>
+#include <saltus/mesh/triangulation.h>
+
+#include <deal.II/grid/tria_accessor.h>
+#include <deal.II/grid/tria_iterator.h>
+
+#include "mesh/refinement/bisection.h"
+
+namespace saltus
+{
+  namespace
+  {
+    /**
+     * The largest power of 1.05 times the mean such that the errors above it
+     * hold
+     * @p fraction of the sum. The steps keep equal errors together, whatever
+     * their round-off, so the marks do not depend on the ranks. Zero if all
+     * vanish.
+     */
+    double
+    marking_threshold(const std::vector<double> &errors,
+                      const double               fraction,
+                      const MPI_Comm             communicator)
+    {
+      constexpr double step   = 1.05;
+      constexpr int    n_bins = 1024, mean_bin = 512;
+      const double     total = dealii::Utilities::MPI::sum(
+        std::accumulate(errors.begin(), errors.end(), 0.), communicator);
+      if (!(total > 0))
+        return 0;
+      const double mean =
+        total /
+        dealii::Utilities::MPI::sum<double>(errors.size(), communicator) /
+        std::sqrt(step);
+      std::vector<double> sums(n_bins);
+      for (const double error : errors)
+        if (error > 0)
+          sums[static_cast<std::size_t>(
+            std::clamp(mean_bin + std::log(error / mean) / std::log(step),
+                       0.,
+                       n_bins - 1.))] += error;
+      dealii::Utilities::MPI::sum(sums, communicator, sums);
+      int bin = n_bins - 1;
+      for (double held = sums[bin]; bin > 0 && held < fraction * total;)
+        held += sums[--bin];
+      return mean * std::pow(step, bin - mean_bin);
+    }
+  } // namespace
+
+
+  template <int dim>
+  AdaptiveMesh<dim>::AdaptiveMesh(
+    const MeshData                  &first,
+    const MPI_Comm                   communicator,
+    const dealii::types::boundary_id unlabelled_id,
+    const bool                       with_triangulation,
+    const bool                       is_periodic)
+    : communicator(communicator)
+    , unlabelled_id(unlabelled_id)
+    , with_triangulation(with_triangulation)
+    , is_periodic(is_periodic)
+  {
+    if (!is_periodic && !first.shape &&
+        first.cells.entries.size() == std::size_t(first.n_cells()) << dim)
+      triangulation = make_forest<dim>(first, communicator, unlabelled_id);
+    else
+      simplices = first;
+    make_flat();
+  }
+
+
+  template <int dim>
+  void
+  AdaptiveMesh<dim>::make_flat()
+  {
+    current.reset();
+    if (is_periodic)
+      {
+        MeshData joined = *simplices;
+        joined.caveats.clear();
+        assumptions = make_periodic(joined);
+        caveats     = joined.caveats;
+        current =
+          std::make_unique<FlatMesh<dim>>(joined, communicator, unlabelled_id);
+        periodic_parents = std::move(joined.parents);
+        return;
+      }
+    if (simplices && with_triangulation)
+      triangulation =
+        make_triangulation<dim>(*simplices, communicator, unlabelled_id);
+    current = triangulation ? std::make_unique<FlatMesh<dim>>(*triangulation) :
+                              std::make_unique<FlatMesh<dim>>(
+                                *simplices, communicator, unlabelled_id);
+  }
+
+
+  template <int dim>
+  std::optional<ShapeMisfit>
+  AdaptiveMesh<dim>::shape_misfit(const bool is_axial) const
+  {
+    if (!simplices || !simplices->shape)
+      return {};
+    ShapeMisfit misfit(*simplices, is_axial);
+    if (is_periodic)
+      {
+        const std::vector<double> of_arrays =
+          std::exchange(misfit.of_cells, {});
+        for (const unsigned int cell : periodic_parents)
+          misfit.of_cells.push_back(of_arrays[cell]);
+      }
+    return misfit;
+  }
+
+  template <int dim>
+  bool
+  AdaptiveMesh<dim>::can_be_halved(const unsigned int cell) const
+  {
+    constexpr int deepest_p4est_level = dim == 2 ? 29 : 18;
+    if (!simplices && current->iterator(cell)->level() >= deepest_p4est_level)
+      return false;
+    // The cell's shape has to keep five digits.
+    return current->diameter(cell) >
+           1e-11 * (current->extent().norm() +
+                    current->vertex(current->vertices_of(cell)[0]).norm());
+  }
+
+
+  template <int dim>
+  double
+  AdaptiveMesh<dim>::share_at_deepest_level(
+    const std::vector<double> &errors) const
+  {
+    std::vector<double> sums(2);
+    for (unsigned int cell = 0; cell < errors.size(); ++cell)
+      sums[can_be_halved(cell) ? 0 : 1] += errors[cell];
+    dealii::Utilities::MPI::sum(sums, communicator, sums);
+    return sums[1] > 0 ? sums[1] / (sums[0] + sums[1]) : 0;
+  }
+
+
+  template <int dim>
+  bool
+  AdaptiveMesh<dim>::refine(std::vector<double> errors, const double fraction)
+  {
+    for (unsigned int cell = 0; cell < errors.size(); ++cell)
+      errors[cell] = can_be_halved(cell) ? errors[cell] : 0;
+    const double threshold = marking_threshold(errors, fraction, communicator);
+    if (threshold == 0)
+      return false;
+
+    if (simplices)
+      {
+        std::vector<unsigned int> counts(simplices->n_cells());
+        for (unsigned int cell = 0; cell < errors.size(); ++cell)
+          if (errors[cell] >= threshold)
+            counts[in_arrays(current->origin(cell))] = dim;
+        dealii::Utilities::MPI::max(counts, communicator, counts);
+        if (dim == 3 && simplices->kind(0) == hypercube)
+          {
+            MeshData                        pieces = as_simplices(*simplices);
+            const std::vector<unsigned int> whole  = std::exchange(counts, {});
+            for (const unsigned int parent : pieces.parents)
+              counts.push_back(whole[parent]);
+            replace_simplices(std::move(pieces));
+          }
+        replace_simplices(bisect_cells(*simplices, counts));
+      }
+    else
+      {
+        for (unsigned int cell = 0; cell < errors.size(); ++cell)
+          if (errors[cell] >= threshold)
+            current->iterator(cell)->set_refine_flag();
+        triangulation->execute_coarsening_and_refinement();
+      }
+    make_flat();
+    return true;
+  }
+
+
+  template <int dim>
+  void
+  AdaptiveMesh<dim>::replace_simplices(MeshData finer)
+  {
+    for (unsigned int &parent : finer.parents)
+      parent = ancestors.empty() ? parent : ancestors[parent];
+    ancestors = std::exchange(finer.parents, {});
+    simplices = std::move(finer);
+  }
+
+
+  template class AdaptiveMesh<2>;
+  template class AdaptiveMesh<3>;
+} // namespace saltus

@@ -1,0 +1,149 @@
+#include <saltus/models/effective_medium.h>
+
+#include "base/text.h"
+
+namespace saltus
+{
+  namespace
+  {
+    /**
+     * Equal values that follow each other are counted, and no line is longer
+     * than simulators read.
+     */
+    void
+    write_keyword(std::ostream              &out,
+                  const char                *keyword,
+                  const std::vector<double> &values)
+    {
+      out << '\n' << keyword << '\n';
+      std::string line;
+      for (std::size_t i = 0, end = 0; i < values.size(); i = end)
+        {
+          while (end < values.size() && (end == i || values[end] == values[i]))
+            ++end;
+          line += (end > i + 1 ? formatted(" {}*", end - i) : " ") +
+                  exact_text(values[i]);
+          if (line.size() > 80)
+            {
+              out << line << '\n';
+              line.clear();
+            }
+        }
+      out << line << " /\n";
+    }
+  } // namespace
+
+
+  double
+  EffectiveMedium::gap() const
+  {
+    double largest = tensor ? tensor->gap() : 0;
+    for (const auto &entry : coefficients)
+      largest = entry.second.gap() <= largest ? largest : entry.second.gap();
+    return largest;
+  }
+
+
+  void
+  EffectiveMedium::set_tensor(const TensorEnclosure &bounds,
+                              const unsigned int     dimension)
+  {
+    tensor = bounds;
+    for (unsigned int d = 0; d < dimension; ++d)
+      coefficients[d] = {bounds.lower[d][d], bounds.upper[d][d]};
+  }
+
+
+  std::optional<Enclosure>
+  EffectiveMedium::tortuosity(const unsigned int axis, const double k) const
+  {
+    const Enclosure &own = coefficients.at(axis);
+    if (!(own.lower > 0))
+      return {};
+    return Enclosure{conducting_fraction * k / own.upper,
+                     conducting_fraction * k / own.lower};
+  }
+
+
+  bool
+  CoarseModel::is_active(const unsigned int block) const
+  {
+    return blocks[block].pore_volume != 0 && grid.thickness(block) > 0;
+  }
+
+
+  double
+  CoarseModel::porosity(const unsigned int block) const
+  {
+    return is_active(block) ? blocks[block].pore_volume / grid.volume(block) :
+                              0;
+  }
+
+
+  void
+  CoarseModel::write_csv(std::ostream &out) const
+  {
+    out << (dimension == 2 ? "i,j" : "i,j,k");
+    for (unsigned int d = 0; d < dimension; ++d)
+      out << ",k"
+          << "xyz"[d] << ",k"
+          << "xyz"[d] << "_lower,k"
+          << "xyz"[d] << "_upper";
+    const std::size_t n_couplings = !has_tensors ? 0 : dimension == 2 ? 1 : 3;
+    const std::array<std::array<unsigned int, 2>, 3> couplings = {
+      {{0, 1}, {0, 2}, {1, 2}}};
+    for (std::size_t c = 0; c < n_couplings; ++c)
+      for (const char *suffix : {"", "_lower", "_upper"})
+        out << ",k"
+            << "xyz"[couplings[c][0]] << "xyz"[couplings[c][1]] << suffix;
+    out << ",porosity\n";
+
+    for (unsigned int block = 0; block < blocks.size(); ++block)
+      {
+        const Block &own = blocks[block];
+        for (unsigned int d = 0; d < dimension; ++d)
+          out << formatted("{},", grid.indices(block)[d] + 1);
+        const TensorEnclosure::Matrix value =
+          has_tensors ? own.tensor.value() : TensorEnclosure::Matrix();
+        for (unsigned int d = 0; d < dimension; ++d)
+          for (const double k : {own.coefficients[d].value(),
+                                 own.coefficients[d].lower,
+                                 own.coefficients[d].upper})
+            out << exact_text(k) << ',';
+        for (std::size_t c = 0; c < n_couplings; ++c)
+          for (const TensorEnclosure::Matrix &K :
+               {value, own.tensor.lower, own.tensor.upper})
+            out << exact_text(K[couplings[c][0]][couplings[c][1]]) << ',';
+        out << exact_text(porosity(block)) << '\n';
+      }
+  }
+
+
+  void
+  CoarseModel::write_grdecl(std::ostream &out) const
+  {
+    out << "-- Upscaled by saltus. The units are those of the fine "
+           "model.\n\nSPECGRID\n"
+        << formatted(
+             " {} {} {} 1 F /\n", grid.shape[0], grid.shape[1], grid.shape[2])
+        << (is_in_feet ? "\nGRIDUNIT\n 'FEET' /\n" : "");
+    write_keyword(out, "COORD", grid.pillars);
+    write_keyword(out, "ZCORN", grid.depths);
+    const auto write = [&](const char *keyword, const auto &of_block) {
+      std::vector<double> values(blocks.size());
+      for (unsigned int block = 0; block < blocks.size(); ++block)
+        values[block] = of_block(block);
+      write_keyword(out, keyword, values);
+    };
+    write("ACTNUM", [this](const unsigned int block) {
+      return is_active(block) ? 1 : 0;
+    });
+    for (unsigned int d = 0; d < 3; ++d)
+      write(formatted("PERM{}", "XYZ"[d]).c_str(),
+            [&](const unsigned int block) {
+              return d < dimension ? blocks[block].coefficients[d].value() :
+                                     blocks[block].across_plane;
+            });
+    write("PORO", [this](const unsigned int block) { return porosity(block); });
+  }
+} // namespace saltus

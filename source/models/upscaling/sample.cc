@@ -1,0 +1,367 @@
+#include "models/upscaling/sample.h"
+
+#include <saltus/base/internal/stopwatch.h>
+#include <saltus/flux/balance.h>
+#include <saltus/mesh/adaptive_mesh.h>
+
+#include "base/instantiate.h"
+#include "base/text.h"
+#include "bounds/unit_gradients.h"
+#include "mesh/boundary.h"
+#include "mesh/periodic/side_planes.h"
+#include "mesh/vector_algebra.h"
+#include "problem/origins.h"
+
+namespace saltus::internal
+{
+  namespace
+  {
+    /**
+     * The distance between the two ends, and the volume over it, if they are
+     * flat and parallel and do not face along the axis @p d.
+     */
+    template <int dim>
+    std::optional<Specimen>
+    oblique_specimen(const FlatMesh<dim>                &mesh,
+                     const typename UnitDrop<dim>::Ends &ends,
+                     const unsigned int                  d)
+    {
+      const auto sums = [&](const auto &of_face) {
+        return boundary_sums(
+          mesh, {ends.inlet, ends.outlet}, [&](const unsigned int f) {
+            return of_face(mesh.face(f));
+          });
+      };
+      const std::vector<double> areas =
+        sums([&](const Face &face) { return mesh.area_vector(face).norm(); });
+      Tensor<1, dim> normal;
+      for (unsigned int e = 0; e < dim; ++e)
+        {
+          const std::vector<double> own =
+            sums([&](const Face &face) { return mesh.area_vector(face)[e]; });
+          normal[e] = (own[1] / areas[1] - own[0] / areas[0]) / 2;
+        }
+      if (!(normal.norm() > 1 - 1e-6))
+        return {};
+      const std::vector<double> moments = sums([&](const Face &face) {
+        return mesh.area_vector(face).norm() * (normal * mesh.centre(face));
+      });
+      double                    volume  = 0;
+      for (unsigned int cell = 0; cell < mesh.n_owned_cells(); ++cell)
+        volume += mesh.measure(cell);
+      const double length = moments[1] / areas[1] - moments[0] / areas[0];
+      return std::abs(normal[d]) > 1 - 1e-6 || !(length > 0) ?
+               std::nullopt :
+               std::optional<Specimen>(
+                 {length,
+                  dealii::Utilities::MPI::sum(volume, mesh.communicator()) /
+                    length});
+    }
+
+    /**
+     * The level direction of I, the level one across it, and z; nothing if I
+     * runs along x.
+     */
+    std::optional<TensorEnclosure::Matrix>
+    axes_of_grid(const CornerPointGrid &grid)
+    {
+      Coordinates along_i = {};
+      for (unsigned int block = 0; block < grid.n_blocks(); ++block)
+        along_i = plus(along_i, grid.spans(block)[0]);
+      along_i[2] = 0;
+      if (!(std::abs(along_i[1]) > 1e-7 * std::abs(along_i[0])))
+        return {};
+      along_i = unit(along_i);
+      return {{along_i, {-along_i[1], along_i[0], 0}, {0, 0, 1}}};
+    }
+
+    template <int dim>
+    void
+    add_tensors(const Sample<dim>                    &sample,
+                const ProblemData<dim>               &data,
+                const UpscalingOptions               &options,
+                const typename Sample<dim>::Observer &observe,
+                std::vector<EffectiveMedium>         &media,
+                std::vector<double>                  &cell_errors)
+    {
+      UnitGradients<dim> flows(sample.flat,
+                               data,
+                               options.conditions == Conditions::linear ?
+                                 sample.held :
+                                 std::set<dealii::types::boundary_id>(),
+                               media[0].degree,
+                               options.solver,
+                               sample.groups);
+      for (std::size_t group = 0; group < media.size(); ++group)
+        {
+          EffectiveMedium   &medium = media[group];
+          const SampleShape &shape  = sample.shapes[group];
+          TensorEnclosure    bounds =
+            shape.axes ? flows.energies[group].in_axes(*shape.axes) :
+                            flows.energies[group];
+          for (TensorEnclosure::Matrix *bound : {&bounds.lower, &bounds.upper})
+            for (Coordinates &row : *bound)
+              row = scaled(1 / shape.extents.volume, row);
+          medium.set_tensor(bounds, dim);
+          medium.tensor_axes = shape.axes;
+          for (unsigned int d = 0; d < dim && !shape.axes; ++d)
+            medium.connected_shares[d] = flows.connected_volumes[group][d];
+        }
+      cell_errors = std::move(flows.cell_gaps);
+      add_new(media[0].caveats, flows.caveats);
+      media[0].sampled  = flows.sampled;
+      media[0].warnings = flows.warnings;
+      for (unsigned int d = 0; d < dim; ++d)
+        {
+          add_statistics(media[0].statistics, flows.solutions[d].statistics);
+          if (observe)
+            observe(d, flows.problem, flows.solutions[d]);
+        }
+    }
+
+    template <int dim>
+    void
+    add_coefficients(const Sample<dim>                    &sample,
+                     const ProblemData<dim>               &data,
+                     const UpscalingOptions               &options,
+                     const typename Sample<dim>::Observer &observe,
+                     std::vector<EffectiveMedium>         &media,
+                     std::vector<double>                  &cell_errors)
+    {
+      cell_errors.assign(sample.flat.n_owned_cells(), 0.);
+      for (const auto &[axis, ends] : sample.ends)
+        {
+          const UnitDrop<dim> drop(sample.flat,
+                                   data,
+                                   ends,
+                                   media[0].degree,
+                                   options.solver,
+                                   sample.groups);
+          for (std::size_t group = 0; group < media.size(); ++group)
+            {
+              const Extents &extents  = sample.shapes[group].extents;
+              const Specimen specimen = media[group].specimens[axis] = {
+                extents.lengths[axis], extents.volume / extents.lengths[axis]};
+              const double factor = specimen.length / specimen.cross_section;
+              media[group].coefficients[axis] = {
+                factor * drop.group_flows[group].lower,
+                factor * drop.group_flows[group].upper};
+              media[group].connected_shares[axis] =
+                drop.connected_volumes[group];
+            }
+          for (unsigned int cell = 0; cell < cell_errors.size(); ++cell)
+            if (const Enclosure &flow = drop.group_flows[sample.groups[cell]];
+                flow.gap() > options.tolerance)
+              cell_errors[cell] += drop.cell_gaps[cell] / flow.upper;
+          add_statistics(media[0].statistics, drop.solution.statistics);
+          add_new(media[0].caveats, drop.caveats);
+          add_new(media[0].sampled, drop.sampled);
+          add_new(media[0].warnings, drop.warnings);
+          if (observe)
+            observe(axis, drop.problem, drop.solution);
+        }
+    }
+  } // namespace
+
+
+  void
+  add_new(std::vector<std::string> &texts, const std::vector<std::string> &more)
+  {
+    for (const std::string &text : more)
+      if (std::count(texts.begin(), texts.end(), text) == 0)
+        texts.push_back(text);
+  }
+
+
+  void
+  add_record(EffectiveMedium &record, const EffectiveMedium &more)
+  {
+    add_new(record.caveats, more.caveats);
+    add_new(record.sampled, more.sampled);
+    add_new(record.warnings, more.warnings);
+    add_statistics(record.statistics, more.statistics);
+  }
+
+
+  SampleShape::SampleShape(const MeshData                   &mesh,
+                           const std::array<Coordinates, 2> &box)
+    : extents{{}, 1}
+  {
+    for (unsigned int d = 0; d < mesh.dimension; ++d)
+      extents.volume *= extents.lengths[d] = box[1][d] - box[0][d];
+    if (mesh.grid)
+      {
+        extents = extents_of(*mesh.grid);
+        axes    = axes_of_grid(*mesh.grid);
+      }
+  }
+
+
+  template <int dim>
+  Sample<dim>
+  Sample<dim>::of_mesh(const MeshData                   &mesh,
+                       const std::array<Coordinates, 2> &box,
+                       const FlatMesh<dim>              &flat,
+                       const UpscalingOptions           &options,
+                       const std::string                &place,
+                       Warnings                         &warnings)
+  {
+    const Labels             &labels = mesh.boundaries;
+    std::vector<unsigned int> has_faces(labels.n_labels() + 1);
+    for (const unsigned int label : mesh.face_labels)
+      has_faces[label] = 1;
+    dealii::Utilities::MPI::max(has_faces, flat.communicator(), has_faces);
+
+    Sample     sample{flat, {}, {}, {{mesh, box}}, {}};
+    const bool is_fixed  = options.conditions == Conditions::fixed,
+               is_chosen = is_fixed && !options.axes.empty();
+    for (unsigned int d = 0; d < dim; ++d)
+      {
+        if (is_chosen &&
+            std::count(options.axes.begin(), options.axes.end(), d) == 0)
+          continue;
+        typename UnitDrop<dim>::Ends ends;
+        for (unsigned int side = 2 * d; side < 2 * d + 2; ++side)
+          for (unsigned int label = 0,
+                            group = labels.find(side_names[side]).value();
+               label < labels.n_labels();
+               ++label)
+            if (has_faces[label] != 0 && labels.holds(label, group))
+              {
+                (side == 2 * d ? ends.inlet : ends.outlet).insert(label);
+                sample.held.insert(label);
+              }
+
+        // A grid has all its sides, though their cells may be inactive.
+        if (mesh.grid_shape[0] > 0 ||
+            (!ends.inlet.empty() && !ends.outlet.empty()))
+          {
+            sample.ends[d] = ends;
+            continue;
+          }
+        const std::string fault =
+          formatted("no face of an active cell lies on the side {} of the "
+                    "bounding box, so {}{}.",
+                    side_names[2 * d + (ends.inlet.empty() ? 0 : 1)],
+                    is_fixed ? "there is no effective coefficient along " :
+                               "the conditions do not hold there, across ",
+                    "xyz"[d]);
+        if (is_chosen)
+          throw InputError(place, fault);
+        warnings.push_back(fault);
+      }
+    if (sample.ends.empty())
+      throw InputError(
+        place,
+        "the effective coefficient needs a mesh with faces on two opposite "
+        "sides of its bounding box, and this one has none.\nSet Study/Type = "
+        "adaptive, with a drop between two of its boundaries.");
+
+    // Named sides of a mesh need not be those of its bounding box. A periodic
+    // mesh has no boundary there, and repeats by its own sides.
+    Extents &extents = sample.shapes[0].extents;
+    for (const auto &[d, ends] : sample.ends)
+      if (mesh.grid_shape[0] == 0 && !flat.has_periodic_faces())
+        if (const std::optional<Specimen> own = oblique_specimen(flat, ends, d))
+          {
+            extents.lengths[d] = own->length;
+            extents.volume     = own->length * own->cross_section;
+          }
+    if (flat.has_periodic_faces() && mesh.grid_shape[0] == 0 &&
+        sample.ends.size() == dim)
+      {
+        const SidePlanes planes(mesh);
+        extents.volume =
+          6 * std::abs(tetrahedron_volume(
+                {}, planes.period(0), planes.period(1), planes.period(2)));
+      }
+    return sample;
+  }
+
+
+  template <int dim>
+  std::vector<EffectiveMedium>
+  Sample<dim>::upscale(const ProblemData<dim> &data,
+                       const UpscalingOptions &options,
+                       std::vector<double>    &cell_errors,
+                       const Observer         &observe) const
+  {
+    std::vector<EffectiveMedium> media(groups.count);
+    media[0].n_cells = flat.cell_partitioner()->size();
+    media[0].degree  = options.degree.value_or(
+      degree_for_upscaling(static_cast<double>(media[0].n_cells), dim, false));
+    (options.conditions == Conditions::fixed ?
+       add_coefficients<dim> :
+       add_tensors<dim>)(*this, data, options, observe, media, cell_errors);
+
+    std::vector<double> volumes(groups.count);
+    for (unsigned int cell = 0; cell < flat.n_owned_cells(); ++cell)
+      volumes[groups[cell]] += flat.measure(cell);
+    dealii::Utilities::MPI::sum(volumes, flat.communicator(), volumes);
+    for (std::size_t group = 0; group < media.size(); ++group)
+      {
+        media[group].conducting_fraction =
+          volumes[group] / shapes[group].extents.volume;
+        for (auto &entry : media[group].connected_shares)
+          entry.second = std::min(entry.second / volumes[group], 1.);
+      }
+    return media;
+  }
+
+
+  template <int dim>
+  EffectiveMedium
+  upscale_mesh(const MeshData                   &mesh,
+               const std::array<Coordinates, 2> &box,
+               const ProblemData<dim>           &data,
+               UpscalingOptions                  options,
+               const MPI_Comm                    communicator)
+  {
+    const bool is_periodic = options.conditions == Conditions::periodic;
+    std::optional<AdaptiveMesh<dim>> adaptive;
+    std::optional<FlatMesh<dim>>     plain;
+    if (is_periodic || options.max_cycles > 1)
+      adaptive.emplace(
+        mesh, communicator, mesh.boundaries.n_labels(), false, is_periodic);
+    else
+      plain.emplace(mesh, communicator, mesh.boundaries.n_labels());
+    const ProblemData<dim> own =
+      on_derived_mesh<dim>(data, [&](const unsigned int origin) {
+        return adaptive ? adaptive->first_cell(origin) : origin;
+      });
+
+    SolveStatistics earlier;
+    for (unsigned int cycle = 1;; ++cycle)
+      {
+        const FlatMesh<dim> &flat = adaptive ? adaptive->flat() : *plain;
+        options.degree = options.degree.value_or(degree_for_upscaling(
+          flat.cell_partitioner()->size(), dim, mesh.is_cut));
+        Warnings            warnings;
+        std::vector<double> errors;
+        EffectiveMedium     medium =
+          Sample<dim>::of_mesh(mesh, box, flat, options, "", warnings)
+            .upscale(own, options, errors)[0];
+        add_statistics(medium.statistics, earlier);
+        earlier = medium.statistics;
+        add_new(medium.warnings, warnings);
+        add_new(medium.caveats, mesh.caveats);
+        if (adaptive)
+          {
+            add_new(medium.caveats, adaptive->caveats);
+            medium.assumptions = adaptive->assumptions;
+          }
+        if (cycle >= options.max_cycles || medium.gap() <= options.tolerance ||
+            !adaptive->refine(std::move(errors), options.refinement_fraction))
+          return medium;
+        check_mesh_size(adaptive->flat().cell_partitioner()->size(),
+                        dim,
+                        "Study/Tolerance",
+                        5000);
+      }
+  }
+
+
+  template struct Sample<2>;
+  template struct Sample<3>;
+  SALTUS_INSTANTIATE(upscale_mesh);
+} // namespace saltus::internal

@@ -1,0 +1,450 @@
+#include "models/upscaling/voxel_potential.h"
+
+#include <saltus/base/internal/stopwatch.h>
+#include <saltus/methods/linear_solve.h>
+
+#include "solvers/cycles.h"
+#include "solvers/difference_operator.h"
+
+namespace saltus::internal
+{
+  namespace
+  {
+    /**
+     * For each set of the voxels around a node, which of the sets that faces
+     * connect each voxel is in; and last, how many those are.
+     */
+    template <int dim>
+    std::vector<std::array<unsigned char, 9>>
+    sets_around_node()
+    {
+      constexpr unsigned int                    n = 1U << dim;
+      std::vector<std::array<unsigned char, 9>> table(1U << n);
+      for (unsigned int mask = 0; mask < table.size(); ++mask)
+        {
+          DisjointSets sets(n);
+          for (unsigned int k = 0; k < n * dim; ++k)
+            if (const unsigned int a = k / dim, b = a ^ 1U << k % dim;
+                (mask >> a & mask >> b & 1U) != 0)
+              sets.unite(a, b);
+          for (unsigned int a = 0; a < n; ++a)
+            if ((mask >> a & 1U) != 0)
+              table[mask][a] = sets.find(a) == a ? table[mask][8]++ :
+                                                   table[mask][sets.find(a)];
+        }
+      return table;
+    }
+
+    /**
+     * The corner at the low end of one of the edges along @p d.
+     */
+    constexpr unsigned int
+    edge_start(const unsigned int d, const unsigned int edge)
+    {
+      return (edge & ((1U << d) - 1)) | (edge >> d << (d + 1));
+    }
+  } // namespace
+
+
+  template <int dim>
+  VoxelPotentials<dim>::VoxelPotentials(const VoxelGrid<dim> &grid)
+    : grid(grid)
+  {
+    const Image       &image  = grid.image;
+    const Coordinates &h      = image.voxel_size;
+    const double       volume = h[0] * h[1] * (dim == 3 ? h[2] : 1);
+    for (const Coordinates &k : grid.coefficients)
+      conductances.push_back({k[0] * volume / (h[0] * h[0]),
+                              k[1] * volume / (h[1] * h[1]),
+                              k[2] * volume / (h[2] * h[2])});
+
+    // The lattice of nodes has the layers of the grid's numbers, each below its
+    // voxels.
+    const std::size_t nx = image.shape[0], ny = grid.layer_size / nx,
+                      more = grid.is_periodic ? 0 : 1, mx = nx + more,
+                      my = dim == 3 ? ny + more : 1, size = mx * my;
+    const auto                 table = sets_around_node<dim>();
+    std::vector<unsigned char> masks((grid.n_layers + 2) * size);
+    const auto for_corners = [&](const std::size_t layer, const auto &use) {
+      for (std::size_t y = 0, place = layer * grid.layer_size; y < ny; ++y)
+        for (std::size_t x = 0; x < nx; ++x, ++place)
+          for (unsigned int c = 0;
+               c < n_corners && grid.numbers[place] != no_index;
+               ++c)
+            if (const std::size_t level = layer + (c >> (dim - 1)),
+                i                       = x + (c & 1U),
+                j                       = dim == 3 ? y + (c >> 1U & 1U) : 0;
+                level < grid.n_layers + 2)
+              use(level * size + (j == my ? 0 : j) * mx + (i == mx ? 0 : i), c);
+    };
+    for (std::size_t layer = 0; layer < grid.n_layers + 2; ++layer)
+      for_corners(layer, [&](const std::size_t node, const unsigned int c) {
+        masks[node] |= 1U << c;
+      });
+
+    std::vector<unsigned int> firsts(masks.size(), no_index);
+    const unsigned int        end = image.first_layer + grid.n_layers,
+                       n_levels =
+                         grid.n_layers +
+                         (grid.n_layers > 0 && end == image.shape[dim - 1] ?
+                            more :
+                            0);
+    unsigned int count = 0;
+    for (std::size_t level = 0, node = size; level < n_levels; ++level)
+      for (std::size_t j = 0; j < my; ++j)
+        for (std::size_t i = 0; i < mx; ++i, ++node)
+          if (const std::size_t k = image.first_layer + level;
+              masks[node] != 0 && !(grid.is_held[0] && (i == 0 || i == nx)) &&
+              !(dim == 3 && grid.is_held[1] && (j == 0 || j == ny)) &&
+              !(grid.is_held[dim - 1] && (k == 0 || k == image.shape[dim - 1])))
+            firsts[node] = std::exchange(count, count + table[masks[node]][8]);
+    const dealii::IndexSet owned  = owned_range(count, grid.communicator);
+    const unsigned int     offset = count > 0 ? owned.nth_index_in_set(0) : 0;
+    for (unsigned int &first : firsts)
+      first += first == no_index ? 0 : offset;
+    grid.exchange_layers(firsts, size);
+
+    corners.reserve(std::size_t(n_corners) * grid.n_owned());
+    for (std::size_t layer = 1; layer <= grid.n_layers; ++layer)
+      for_corners(layer, [&](const std::size_t node, const unsigned int c) {
+        corners.push_back(firsts[node] == no_index ?
+                            no_index :
+                            firsts[node] + table[masks[node]][c]);
+      });
+    partitioner = grid.localise(corners, owned);
+    n_local     = count + partitioner->n_ghost_indices();
+    std::replace(corners.begin(), corners.end(), no_index, n_local);
+  }
+
+
+  template <int dim>
+  inline typename VoxelPotentials<dim>::Drops
+  VoxelPotentials<dim>::drops(const unsigned int voxel,
+                              const double      *w,
+                              const unsigned int axis,
+                              const double       step) const
+  {
+    std::array<double, n_corners> own;
+#pragma GCC unroll 8
+    for (unsigned int c = 0; c < n_corners; ++c)
+      own[c] = w[corners[std::size_t(n_corners) * voxel + c]];
+    Drops result;
+#pragma GCC unroll 12
+    for (unsigned int k = 0; k < dim * n_corners / 2; ++k)
+      {
+        const unsigned int d = k / (n_corners / 2), edge = k % (n_corners / 2);
+        result[d][edge] =
+          (own[edge_start(d, edge)] - own[edge_start(d, edge) + (1U << d)]) +
+          (d == axis ? step : 0);
+      }
+    return result;
+  }
+
+
+  template <int dim>
+  inline typename VoxelPotentials<dim>::Drops
+  VoxelPotentials<dim>::edge_flows(const unsigned int voxel, Drops own) const
+  {
+    // The mass matrix (2, 1; 1, 2) / 6 in each of the other directions.
+    const auto mix = [](double &a, double &b) {
+      const double sum = a + b;
+      a += sum;
+      b += sum;
+    };
+#pragma GCC unroll 3
+    for (unsigned int d = 0; d < dim; ++d)
+      {
+        mix(own[d][0], own[d][1]);
+        if constexpr (dim == 3)
+          {
+            mix(own[d][2], own[d][3]);
+            mix(own[d][0], own[d][2]);
+            mix(own[d][1], own[d][3]);
+          }
+        const double factor =
+          conductances[grid.labels[voxel]][d] * (dim == 3 ? 1. / 36 : 1. / 6);
+#pragma GCC unroll 4
+        for (double &flow : own[d])
+          flow *= factor;
+      }
+    return own;
+  }
+
+
+  template <int dim>
+  std::vector<double>
+  VoxelPotentials<dim>::with_ghosts(const double *owned) const
+  {
+    std::vector<double> local = std::exchange(local_source, {});
+    local.resize(n_local + 1);
+    std::copy_n(owned, partitioner->locally_owned_size(), local.begin());
+    copy_to_ghosts(*partitioner, local.data());
+    return local;
+  }
+
+
+  template <int dim>
+  void
+  VoxelPotentials<dim>::sum_to_owners(std::vector<double> &local) const
+  {
+    if (partitioner->n_mpi_processes() == 1)
+      return;
+    const unsigned int              n = partitioner->locally_owned_size();
+    std::vector<double>             incoming(partitioner->n_import_indices());
+    std::vector<MPI_Request>        requests;
+    const dealii::ArrayView<double> ghosts(local.data() + n, n_local - n);
+    partitioner->import_from_ghosted_array_start<double>(
+      dealii::VectorOperation::add,
+      0,
+      ghosts,
+      dealii::ArrayView<double>(incoming),
+      requests);
+    partitioner->import_from_ghosted_array_finish<double>(
+      dealii::VectorOperation::add,
+      dealii::ArrayView<const double>(incoming),
+      dealii::ArrayView<double>(local.data(), n),
+      ghosts,
+      requests);
+  }
+
+
+  template <int dim>
+  void
+  VoxelPotentials<dim>::apply(double            *result,
+                              const double      *owned,
+                              const unsigned int axis,
+                              const double       step) const
+  {
+    local_source = with_ghosts(owned);
+    local_result.assign(n_local + 1, 0.);
+    const auto add_layers = [&](const unsigned int begin,
+                                const unsigned int end) {
+      for (unsigned int voxel = grid.layer_starts[begin];
+           voxel < grid.layer_starts[end];
+           ++voxel)
+        {
+          const Drops flows =
+            edge_flows(voxel, drops(voxel, local_source.data(), axis, step));
+          std::array<double, n_corners> sums = {};
+#pragma GCC unroll 12
+          for (unsigned int k = 0; k < dim * n_corners / 2; ++k)
+            {
+              const unsigned int d    = k / (n_corners / 2),
+                                 edge = k % (n_corners / 2);
+              sums[edge_start(d, edge)] += flows[d][edge];
+              sums[edge_start(d, edge) + (1U << d)] -= flows[d][edge];
+            }
+#pragma GCC unroll 8
+          for (unsigned int c = 0; c < n_corners; ++c)
+            if (const unsigned int node =
+                  corners[std::size_t(n_corners) * voxel + c];
+                node != n_local)
+              local_result[node] += sums[c];
+        }
+    };
+
+    // Runs of layers share no node while the last of each is left for later.
+    const unsigned int run = std::max<unsigned int>(8, 65536 / grid.layer_size);
+    for_pieces(grid.n_layers,
+               run,
+               [&](const unsigned int begin, const unsigned int end) {
+                 add_layers(begin, end - 1);
+               });
+    for_pieces((grid.n_layers - std::min(grid.n_layers, 1U)) / run,
+               1,
+               [&](const unsigned int i, unsigned int) {
+                 add_layers((i + 1) * run - 1, (i + 1) * run);
+               });
+    if (grid.n_layers > 0)
+      add_layers(grid.n_layers - 1, grid.n_layers);
+
+    for (const unsigned int voxel : grid.pinned)
+      {
+        const unsigned int node = corners[std::size_t(n_corners) * voxel];
+        local_result[node] +=
+          conductances[grid.labels[voxel]][0] * local_source[node];
+      }
+    sum_to_owners(local_result);
+    std::copy_n(
+      local_result.begin(), partitioner->locally_owned_size(), result);
+  }
+
+
+  template <int dim>
+  CsrMatrix
+  VoxelPotentials<dim>::edge_matrix() const
+  {
+    // The places in `corners` of each node.
+    Graph places;
+    places.offsets.assign(n_local + 3, 0);
+    for (const unsigned int node : corners)
+      ++places.offsets[node + 2];
+    std::partial_sum(
+      places.offsets.begin(), places.offsets.end(), places.offsets.begin());
+    places.entries.resize(corners.size());
+    for (unsigned int k = 0; k < corners.size(); ++k)
+      places.entries[places.offsets[corners[k] + 1]++] = k;
+
+    CsrMatrix matrix = build_by_rows(
+      n_local,
+      n_local,
+      (2 * dim + 1) * std::size_t(n_local),
+      [&](unsigned int,
+          const unsigned int begin,
+          const unsigned int end,
+          CsrMatrix         &rows) {
+        for (unsigned int node = begin; node < end; ++node)
+          {
+            // The neighbours on each side; where voxels only touch there are
+            // more.
+            std::array<unsigned int, 2 * dim> others;
+            std::array<double, 2 *dim>        sums = {};
+            others.fill(no_index);
+            double diagonal = 0;
+            for (const unsigned int k : places[node])
+              for (unsigned int d = 0; d < dim; ++d)
+                if (const unsigned int other = corners[k ^ 1U << d],
+                    side = (k >> d & 1U) != 0 ? dim - 1 - d : dim + d;
+                    other != node)
+                  {
+                    const double conductance =
+                      conductances[grid.labels[k / n_corners]][d] *
+                      (2. / n_corners);
+                    diagonal += conductance;
+                    if (others[side] == no_index || others[side] == other)
+                      {
+                        others[side] = other;
+                        sums[side] -= conductance;
+                      }
+                    else if (other != n_local)
+                      rows.push(other, -conductance);
+                  }
+            for (unsigned int side = 0; side < 2 * dim; ++side)
+              {
+                if (side == dim)
+                  rows.push(node, diagonal);
+                if (others[side] < n_local)
+                  rows.push(others[side], sums[side]);
+              }
+            rows.end_row();
+          }
+      });
+    for (const unsigned int voxel : grid.pinned)
+      {
+        const unsigned int node = corners[std::size_t(n_corners) * voxel];
+        matrix(node, node) += conductances[grid.labels[voxel]][0];
+      }
+    raise_diagonal(matrix);
+    return matrix;
+  }
+
+
+  template <int dim>
+  std::vector<double>
+  VoxelPotentials<dim>::averages(const std::vector<double> &voxel_values) const
+  {
+    std::vector<double> sums(n_local + 1), weights(n_local + 1);
+    for (std::size_t k = 0; k < corners.size(); ++k)
+      {
+        const double weight = conductances[grid.labels[k / n_corners]][0];
+        sums[corners[k]] += weight * voxel_values[k / n_corners];
+        weights[corners[k]] += weight;
+      }
+    sum_to_owners(sums);
+    sum_to_owners(weights);
+    sums.resize(partitioner->locally_owned_size());
+    std::transform(sums.begin(),
+                   sums.end(),
+                   weights.begin(),
+                   sums.begin(),
+                   std::divides<>());
+    return sums;
+  }
+
+
+  template <int dim>
+  void
+  VoxelPotentials<dim>::solve(const std::vector<unsigned int>     &axes,
+                              std::array<std::vector<double>, dim> values,
+                              const SolverParameters              &parameters,
+                              TensorEnergies                      &energies,
+                              SolveStatistics &statistics) const
+  {
+    Stopwatch          stopwatch;
+    const Coordinates &h = grid.image.voxel_size;
+    for (const unsigned int axis : axes)
+      values[axis] = averages(values[axis]);
+    statistics.n_dofs = std::max<std::size_t>(
+      {statistics.n_dofs, partitioner->size(), grid.partitioner->size()});
+    if (partitioner->size() > 0)
+      {
+        LinearSolve solver(parameters, {"multigrid"});
+        solver.krylov             = Krylov::cg;
+        solver.rule.norm          = ResidualNorm::preconditioned;
+        const SparsePointer edges = distribute(edge_matrix(), *partitioner);
+        statistics.times.assembly += stopwatch.lap();
+        const OperatorPointer B = solver.multigrid(*edges,
+                                                   cycle_for_two_point(dim)),
+                              A = make_operator(
+                                [this](double *result, const double *source) {
+                                  apply(result, source, 0, 0);
+                                });
+        statistics.times.setup += stopwatch.lap();
+
+        // The energy's error is the square of this tolerance. A second round is
+        // for the round-off of a first guess that was far off.
+        solver.rule.tolerance = std::sqrt(parameters.tolerance);
+        SolverVector residual =
+          make_vector(partitioner->locally_owned_size(), grid.communicator);
+        for (const unsigned int axis : axes)
+          {
+            SolveStatistics own;
+            solver.rule.reference_norm =
+              std::sqrt(energies.of_fluxes[axis][axis]);
+            for (unsigned int round = 0;
+                 round < 2 && (round == 0 || own.iterations > 25);
+                 ++round)
+              {
+                apply(residual.begin(), values[axis].data(), axis, h[axis]);
+                const SolverVector step = solver.solve(*A, *B, residual, own);
+                std::transform(values[axis].begin(),
+                               values[axis].end(),
+                               step.begin(),
+                               values[axis].begin(),
+                               std::minus<>());
+              }
+            statistics.iterations =
+              std::max(statistics.iterations, own.iterations);
+          }
+        statistics.times.solve += stopwatch.lap();
+      }
+
+    for (const unsigned int axis : axes)
+      values[axis] = with_ghosts(values[axis].data());
+    const auto sums = grid.template sum_layers<9>(
+      [&](const unsigned int layer, std::array<double, 9> &own) {
+        for (unsigned int voxel = grid.layer_starts[layer];
+             voxel < grid.layer_starts[layer + 1];
+             ++voxel)
+          for (const unsigned int i : axes)
+            {
+              const Drops flows =
+                edge_flows(voxel, drops(voxel, values[i].data(), i, h[i]));
+              for (const unsigned int j : axes)
+                {
+                  const Drops others = drops(voxel, values[j].data(), j, h[j]);
+                  for (unsigned int d = 0; d < dim; ++d)
+                    own[3 * i + j] += std::inner_product(
+                      flows[d].begin(), flows[d].end(), others[d].begin(), 0.);
+                }
+            }
+      });
+    for (unsigned int k = 0; k < 9; ++k)
+      energies.of_potentials[k / 3][k % 3] = sums[k];
+    statistics.times.bound += stopwatch.lap();
+  }
+
+
+  template class VoxelPotentials<2>;
+  template class VoxelPotentials<3>;
+} // namespace saltus::internal

@@ -1,0 +1,340 @@
+#include <saltus/base/internal/stopwatch.h>
+#include <saltus/models/voxels.h>
+
+#include "base/collective.h"
+#include "base/text.h"
+#include "bounds/total_flow.h"
+#include "models/upscaling/coarse_pieces.h"
+#include "models/upscaling/coarsening.h"
+#include "models/upscaling/voxel_flux.h"
+#include "models/upscaling/voxel_potential.h"
+
+namespace saltus
+{
+  namespace
+  {
+    std::vector<double>
+    count_labels(const Image &image)
+    {
+      std::vector<double> counts(image.materials.size());
+      for (const std::uint16_t label : image.labels)
+        ++counts[label];
+      return counts;
+    }
+
+    double
+    count_conductors(const Image                    &image,
+                     const std::vector<Coordinates> &by_label)
+    {
+      const std::vector<double> counts = count_labels(image);
+      double                    sum    = 0;
+      for (std::size_t label = 0; label < counts.size(); ++label)
+        sum += by_label[label][0] > 0 ? counts[label] : 0;
+      return sum;
+    }
+
+    void
+    check_layers(const Image &image, const MPI_Comm communicator)
+    {
+      const std::size_t n_layers =
+        image.labels.size() / std::max<std::size_t>(image.layer_size(), 1);
+      const dealii::IndexSet own = owned_range(n_layers, communicator);
+      internal::on_all_or_none(communicator, [&] {
+        if ((image.dimension != 2 && image.dimension != 3) ||
+            image.layer_size() == 0 ||
+            n_layers * image.layer_size() != image.labels.size() ||
+            own.size() != image.shape[image.dimension - 1] ||
+            (n_layers > 0 && own.nth_index_in_set(0) != image.first_layer))
+          throw InputError(image.origin,
+                           "the ranks must hold the layers of the image once "
+                           "each, in their order.");
+        if (std::any_of(image.labels.begin(),
+                        image.labels.end(),
+                        [&image](const std::uint16_t label) {
+                          return label >= image.materials.size();
+                        }))
+          throw InputError(
+            image.origin,
+            "a label of the image has no entry in its materials.");
+      });
+    }
+  } // namespace
+
+
+  VoxelUpscaling::VoxelUpscaling(
+    Image                                   image,
+    const MPI_Comm                          communicator,
+    const std::map<long long, Coefficient> &coefficients,
+    UpscalingOptions                        options_)
+    : voxels(std::move(image))
+    , communicator(communicator)
+    , options(std::move(options_))
+  {
+    internal::require_mpi();
+    check_layers(voxels, communicator);
+    for (const auto &[material, fraction] : volume_fractions())
+      if (fraction > 0 && coefficients.count(material) == 0)
+        throw InputError(
+          voxels.origin,
+          formatted("the material {} has no coefficient.", material));
+    for (const long long material : voxels.materials)
+      {
+        const auto         given = coefficients.find(material);
+        const Coordinates &k     = by_label.emplace_back(
+          given == coefficients.end() ? Coordinates() : given->second.diagonal);
+        for (unsigned int d = 0; d < voxels.dimension; ++d)
+          if (!(k[d] >= 0 && k[d] < HUGE_VAL) || (k[d] > 0) != (k[0] > 0))
+            throw InputError(
+              voxels.origin,
+              formatted(
+                "K of the material {} is neither zero nor positive definite.",
+                material));
+      }
+    for (const unsigned int axis : options.axes)
+      if (axis >= voxels.dimension)
+        throw InputError(
+          "",
+          formatted("there is no axis {} in {}D. They count from 0.",
+                    axis,
+                    voxels.dimension));
+    if (options.axes.empty() || options.conditions != Conditions::fixed)
+      {
+        options.axes.resize(voxels.dimension);
+        std::iota(options.axes.begin(), options.axes.end(), 0U);
+      }
+    options.solver.preconditioner = SolverParameters().preconditioner;
+  }
+
+
+  std::map<long long, double>
+  VoxelUpscaling::volume_fractions() const
+  {
+    std::vector<double> counts = count_labels(voxels);
+    dealii::Utilities::MPI::sum(counts, communicator, counts);
+    std::map<long long, double> fractions;
+    for (std::size_t label = 0; label < counts.size(); ++label)
+      fractions[voxels.materials[label]] =
+        counts[label] /
+        (1. * voxels.shape[0] * voxels.shape[1] * voxels.shape[2]);
+    return fractions;
+  }
+
+
+  bool
+  VoxelUpscaling::fits_in_memory(const double factor) const
+  {
+    const double n_conductors = factor * count_conductors(voxels, by_label),
+                 n_all = factor * static_cast<double>(voxels.labels.size()),
+                 bytes =
+                   350 * n_conductors +
+                   n_all *
+                     (12 + (keeps_fields ?
+                              16. * static_cast<double>(options.axes.size()) :
+                              0));
+    MPI_Comm machine = MPI_COMM_NULL;
+    MPI_Comm_split_type(
+      communicator, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
+    const double on_machine = dealii::Utilities::MPI::sum(bytes, machine);
+    MPI_Comm_free(&machine);
+    // The entries of a rank's matrices are numbered with 31 bits.
+    return !dealii::Utilities::MPI::logical_or(
+      on_machine > available_memory() || n_conductors > 2e8 || n_all > 4e9,
+      communicator);
+  }
+
+
+  bool
+  VoxelUpscaling::refine()
+  {
+    // A finer solve is worth less than the results so far.
+    if (!fits_in_memory(1.5 * (1U << voxels.dimension)))
+      return false;
+    fields.clear();
+    voxels = voxels.refined();
+    return true;
+  }
+
+
+  template <int dim>
+  EffectiveMedium
+  VoxelUpscaling::solve_once()
+  {
+    const Coordinates &h = voxels.voxel_size;
+    const double       n_voxels =
+                   1. * voxels.shape[0] * voxels.shape[1] * voxels.shape[2],
+                 volume       = n_voxels * h[0] * h[1] * (dim == 3 ? h[2] : 1),
+                 n_conductors = dealii::Utilities::MPI::sum(
+                   count_conductors(voxels, by_label), communicator);
+    const bool      is_fixed = options.conditions == Conditions::fixed;
+    EffectiveMedium medium;
+    medium.n_cells             = static_cast<std::size_t>(n_conductors);
+    medium.conducting_fraction = n_conductors / n_voxels;
+    fields.clear();
+    mass_balance = 0;
+
+    // Under fixed conditions each axis has its own matrices.
+    for (std::size_t turn = 0; turn < (is_fixed ? options.axes.size() : 1);
+         ++turn)
+      {
+        Stopwatch                       stopwatch;
+        const std::vector<unsigned int> wanted =
+          is_fixed ? std::vector{options.axes[turn]} : options.axes;
+        const internal::VoxelGrid<dim> grid(
+          voxels, by_label, options.conditions, wanted[0], communicator);
+        n_clusters = grid.n_clusters;
+        std::vector<unsigned int> axes;
+        std::copy_if(
+          wanted.begin(),
+          wanted.end(),
+          std::back_inserter(axes),
+          [&grid](const unsigned int d) { return grid.n_connected[d] > 0; });
+        medium.statistics.times.mesh += stopwatch.lap();
+
+        internal::TensorEnergies energies;
+        if (!axes.empty())
+          {
+            internal::VoxelFluxes<dim> fluxes(
+              grid, axes, options.solver, energies, medium.statistics);
+            mass_balance = std::max(mass_balance, fluxes.mass_balance);
+            for (std::size_t i = 0; i < axes.size() && keeps_fields; ++i)
+              for (ImagePiece::Array &array :
+                   is_fixed ?
+                     fluxes.fields(
+                       axes[i], 1 / (voxels.shape[axes[i]] * h[axes[i]]), 1) :
+                     fluxes.fields(axes[i], 1, 0))
+                {
+                  array.name += axes[i] == options.axes[0] ?
+                                  "" :
+                                  formatted("_{}", "xyz"[axes[i]]);
+                  fields.push_back(std::move(array));
+                }
+            fluxes.remainders = {};
+            stopwatch.lap();
+            const internal::VoxelPotentials<dim> potentials(grid);
+            medium.statistics.times.mesh += stopwatch.lap();
+            potentials.solve(axes,
+                             std::move(fluxes.potentials),
+                             options.solver,
+                             energies,
+                             medium.statistics);
+          }
+
+        TensorEnclosure bounds = energies.enclose(grid.span, 0);
+        for (unsigned int k = 0; k < 9; ++k)
+          {
+            bounds.lower[k / 3][k % 3] /= volume;
+            bounds.upper[k / 3][k % 3] /= volume;
+          }
+        for (const unsigned int d : wanted)
+          {
+            const Enclosure &k =
+              medium.coefficients[d] = {bounds.lower[d][d], bounds.upper[d][d]};
+            medium.connected_shares[d] =
+              grid.n_connected[d] / std::max(n_conductors, 1.);
+            if (is_fixed)
+              medium.specimens[d] = {voxels.shape[d] * h[d],
+                                     volume / (voxels.shape[d] * h[d])};
+            internal::add_new(
+              medium.caveats,
+              internal::range_caveats({k.lower * volume, k.upper * volume},
+                                      grid.n_connected[d] > 0));
+            if (k.lower > k.upper)
+              internal::add_new(medium.caveats,
+                                {"the bounds cross, through round-off"});
+          }
+        if (!is_fixed)
+          medium.set_tensor(bounds, dim);
+      }
+    if (options.conditions == Conditions::periodic)
+      medium.assumptions = {"The image repeats along every axis. Voxels on "
+                            "opposite sides touch, whatever their materials."};
+    return medium;
+  }
+
+
+  EffectiveMedium
+  VoxelUpscaling::solve()
+  {
+    if (!fits_in_memory(1))
+      throw InputError(
+        voxels.origin,
+        formatted(
+          "the image is too large: a solve on its {} x {} x {} voxels needs "
+          "more memory than there is. Set Mesh/Crop, or use more machines.",
+          voxels.shape[0],
+          voxels.shape[1],
+          voxels.shape[2]));
+    for (unsigned int cycle = 1;; ++cycle)
+      if (EffectiveMedium medium =
+            voxels.dimension == 2 ? solve_once<2>() : solve_once<3>();
+          cycle >= options.max_cycles || medium.gap() <= options.tolerance ||
+          !refine())
+        return medium;
+  }
+
+
+  CoarseModel
+  VoxelUpscaling::coarsen(const Image::Index                &shape,
+                          const MPI_Comm                     ranks,
+                          const std::map<long long, double> &porosities) const
+  {
+    if (dealii::Utilities::MPI::n_mpi_processes(communicator) > 1)
+      throw InputError(voxels.origin,
+                       "for a coarse grid each rank needs the whole image. "
+                       "Read it with MPI_COMM_SELF.");
+    std::array<std::vector<unsigned int>, 3> starts;
+    std::array<std::vector<double>, 3>       planes;
+    for (unsigned int d = 0; d < 3; ++d)
+      for (const unsigned int start :
+           starts[d] = internal::coarse_starts(
+             voxels.shape[d], shape[d], d, "Study/Coarse grid"))
+        planes[d].push_back(d < voxels.dimension ?
+                              voxels.lower_corner[d] +
+                                start * voxels.voxel_size[d] :
+                              start);
+    CoarseModel model{voxels.dimension,
+                      options.conditions != Conditions::fixed,
+                      false,
+                      internal::grid_between(planes),
+                      {},
+                      {}};
+    model.blocks.resize(model.grid.n_blocks());
+    model.record.n_cells =
+      static_cast<std::size_t>(count_conductors(voxels, by_label));
+
+    VoxelUpscaling part(*this);
+    part.keeps_fields = false;
+    part.options.axes = {0, 1, 2};
+    part.options.axes.resize(voxels.dimension);
+    internal::solve_and_share(model, ranks, [&] {
+      for (unsigned int number = 0; number < model.blocks.size(); ++number)
+        {
+          const auto [i, j, k] = model.grid.indices(number);
+          part.voxels          = voxels.cropped(
+            {starts[0][i], starts[1][j], starts[2][k]},
+            {starts[0][i + 1], starts[1][j + 1], starts[2][k + 1]});
+          CoarseModel::Block       &block  = model.blocks[number];
+          const std::vector<double> counts = count_labels(part.voxels);
+          for (std::size_t label = 0; label < counts.size(); ++label)
+            {
+              const double share =
+                counts[label] / static_cast<double>(part.voxels.labels.size());
+              const auto given = porosities.find(voxels.materials[label]);
+              block.pore_volume += share * model.grid.volume(number) *
+                                   (given != porosities.end() ? given->second :
+                                    by_label[label][0] > 0    ? 1 :
+                                                                0);
+              block.across_plane +=
+                share * (by_label[label][0] + by_label[label][1]) / 2;
+            }
+          if (number % dealii::Utilities::MPI::n_mpi_processes(ranks) !=
+              dealii::Utilities::MPI::this_mpi_process(ranks))
+            continue;
+          const EffectiveMedium medium = part.solve();
+          internal::set_block(block, medium);
+          internal::add_record(model.record, medium);
+        }
+    });
+    return model;
+  }
+} // namespace saltus
