@@ -6,15 +6,7 @@ namespace saltus::internal
                                const std::vector<unsigned int> &labels)
     : matrix(std::move(matrix_))
   {
-    Graph by_row;
-    by_row.entries = labels;
-    by_row.offsets.resize(labels.size() + 1);
-    std::iota(by_row.offsets.begin(), by_row.offsets.end(), 0);
-    patches = transpose(by_row, labels.size());
-    patches.offsets.erase(
-      std::unique(patches.offsets.begin(), patches.offsets.end()),
-      patches.offsets.end());
-
+    find_patches(labels);
     std::vector<unsigned int> places(labels.size(), no_index);
     row_starts.reserve(labels.size() + 1);
     for (unsigned int patch = 0; patch < patches.n_rows(); ++patch)
@@ -26,6 +18,67 @@ namespace saltus::internal
     sort_matrix();
     if (dealii::Utilities::MPI::n_mpi_processes(matrix->communicator()) == 1)
       matrix = nullptr;
+    else
+      choose_turn();
+  }
+
+
+  void
+  PatchSmoother::find_patches(const std::vector<unsigned int> &labels)
+  {
+    const SparseOperator &A = *matrix;
+    const unsigned int    n = labels.size();
+    std::vector<bool>     is_outer(n);
+    for (unsigned int row = 0; row < n; ++row)
+      if (A.columns[A.offsets[row + 1] - 1] >= A.first_ghost)
+        is_outer[labels[row]] = true;
+
+    Graph by_row;
+    for (const unsigned int label : labels)
+      {
+        by_row.entries.push_back(is_outer[label] ? n + label : label);
+        by_row.end_row();
+      }
+    patches                                = transpose(by_row, 2 * n);
+    std::vector<std::size_t> &offsets      = patches.offsets;
+    const std::size_t         n_inner_rows = offsets[n];
+    offsets.erase(std::unique(offsets.begin(), offsets.end()), offsets.end());
+    offsets.shrink_to_fit();
+    n_inner_patches =
+      std::lower_bound(offsets.begin(), offsets.end(), n_inner_rows) -
+      offsets.begin();
+  }
+
+
+  void
+  PatchSmoother::choose_turn()
+  {
+    const MPI_Comm     communicator = matrix->communicator();
+    const unsigned int rank =
+      dealii::Utilities::MPI::this_mpi_process(communicator);
+    const double *owners =
+      matrix->ghost_values(std::vector<double>(matrix->n_rows(), rank).data());
+    std::vector<unsigned int> neighbours(
+      owners, owners + (sorted_x.size() - sorted_b.size()));
+    std::sort(neighbours.begin(), neighbours.end());
+    neighbours.erase(std::unique(neighbours.begin(), neighbours.end()),
+                     neighbours.end());
+
+    // Each rank in order takes the first turn that its lower neighbours leave.
+    std::vector<unsigned int> turns;
+    for (const std::vector<unsigned int> &others :
+         dealii::Utilities::MPI::all_gather(communicator, neighbours))
+      {
+        unsigned int candidate = 0;
+        while (std::any_of(
+          others.begin(), others.end(), [&](const unsigned int other) {
+            return other < turns.size() && turns[other] == candidate;
+          }))
+          ++candidate;
+        turns.push_back(candidate);
+      }
+    turn    = turns[rank];
+    n_turns = *std::max_element(turns.begin(), turns.end()) + 1;
   }
 
 
@@ -121,8 +174,7 @@ namespace saltus::internal
         for (int k = A.offsets[rows[i]]; k < A.offsets[rows[i] + 1]; ++k)
           if (is_left(k))
             own[places[A.columns[k]] - begin] += A.values[k];
-          else if (A.columns[k] >= A.first_ghost)
-            own[i - begin] += std::abs(A.values[k]);
+
 
         // First the entries of L D, and then those of L.
         for (unsigned int j = begin; j < i; ++j)
@@ -196,12 +248,23 @@ namespace saltus::internal
     const std::vector<unsigned int> &rows = patches.entries;
     for (std::size_t i = 0; i < rows.size(); ++i)
       sorted_b[i] = b[rows[i]];
-    for (unsigned int patch = 0; patch < patches.n_rows(); ++patch)
+    for (unsigned int patch = 0; patch < n_inner_patches; ++patch)
       relax(patch, true);
+    std::fill(sorted_x.data() + patches.offsets[n_inner_patches],
+              sorted_x.data() + sorted_x.size(),
+              0.);
     hand_out(x);
+    for (unsigned int now = 0; now < n_turns; ++now)
+      {
+        if (now == turn)
+          for (unsigned int patch = n_inner_patches; patch < patches.n_rows();
+               ++patch)
+            relax(patch, false);
+        hand_out(x, n_inner_patches);
+        fetch_ghosts(x);
+      }
     if (residual == nullptr)
       return;
-    fetch_ghosts(x);
     for (std::size_t i = 0; i < rows.size(); ++i)
       residual[rows[i]] = defect(i, no_index);
   }
@@ -216,8 +279,16 @@ namespace saltus::internal
         sorted_b[i] = b[rows[i]];
         sorted_x[i] = x[rows[i]];
       }
-    fetch_ghosts(x);
-    for (unsigned int patch = patches.n_rows(); patch-- > 0;)
+    for (unsigned int now = n_turns; now-- > 0;)
+      {
+        fetch_ghosts(x);
+        if (now == turn)
+          for (unsigned int patch = patches.n_rows();
+               patch-- > n_inner_patches;)
+            relax(patch, false);
+        hand_out(x, n_inner_patches);
+      }
+    for (unsigned int patch = n_inner_patches; patch-- > 0;)
       relax(patch, false);
     hand_out(x);
   }
@@ -226,17 +297,16 @@ namespace saltus::internal
   void
   PatchSmoother::fetch_ghosts(const double *x) const
   {
-    if (matrix)
-      std::copy_n(matrix->ghost_values(x),
-                  sorted_x.size() - sorted_b.size(),
-                  sorted_x.data() + sorted_b.size());
+    std::copy_n(matrix->ghost_values(x),
+                sorted_x.size() - sorted_b.size(),
+                sorted_x.data() + sorted_b.size());
   }
 
 
   void
-  PatchSmoother::hand_out(double *x) const
+  PatchSmoother::hand_out(double *x, const unsigned int first_patch) const
   {
-    for (std::size_t i = 0; i < sorted_b.size(); ++i)
+    for (std::size_t i = patches.offsets[first_patch]; i < sorted_b.size(); ++i)
       x[patches.entries[i]] = sorted_x[i];
   }
 } // namespace saltus::internal

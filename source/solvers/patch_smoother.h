@@ -6,8 +6,13 @@ namespace saltus::internal
 {
   /**
    * Gauss-Seidel by patches of unknowns, each solved exactly: forwards before,
-   * and backwards after. For a symmetric matrix. Between ranks it is a Jacobi
-   * step, with the diagonal enlarged so that it always converges.
+   * and backwards after. For a symmetric matrix.
+   *
+   * Ranks relax their inner patches side by side, and then take turns at those
+   * that couple to another rank. So it is a true Gauss-Seidel sweep on any
+   * number of ranks. A Jacobi step between them would need an enlarged
+   * diagonal, which swamps the little energy that a stack of flat cells has as
+   * a whole.
    */
   class PatchSmoother : public Smoother
   {
@@ -27,6 +32,18 @@ namespace saltus::internal
     smooth_after(double *x, const double *b) const override;
 
   private:
+    /**
+     * Groups the rows by their @p labels, with the inner patches first.
+     */
+    void
+    find_patches(const std::vector<unsigned int> &labels);
+
+    /**
+     * Gives this rank a turn that none of its neighbours has. Collective.
+     */
+    void
+    choose_turn();
+
     /**
      * Orders the patch's rows by reverse Cuthill-McKee.
      */
@@ -55,14 +72,18 @@ namespace saltus::internal
     void
     fetch_ghosts(const double *x) const;
 
+    /**
+     * Copies the unknowns of the patches from @p first_patch on to @p x.
+     */
     void
-    hand_out(double *x) const;
+    hand_out(double *x, unsigned int first_patch = 0) const;
 
     /**
      * After the set-up it is kept only to exchange ghosts.
      */
     SparsePointer matrix;
     Graph         patches;
+    unsigned int  n_inner_patches = 0, turn = 0, n_turns = 0;
 
     /**
      * A patch's rows lie far apart, so the sweeps work on copies in the order
