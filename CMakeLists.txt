@@ -6,7 +6,7 @@ string(COMPARE EQUAL "${CMAKE_SOURCE_DIR}" "${CMAKE_CURRENT_SOURCE_DIR}"
   saltus_is_top_level)
 
 if(saltus_is_top_level)
-  # deal.II's test harness knows these two build types only.
+  # deal.II comes in these two build types only.
   if(NOT CMAKE_BUILD_TYPE)
     set(CMAKE_BUILD_TYPE Release CACHE STRING "Debug or Release" FORCE)
   endif()
@@ -19,7 +19,7 @@ project(saltus VERSION 0.2.0 LANGUAGES C CXX
   DESCRIPTION "Solver for diffusion with rough, anisotropic coefficients")
 
 option(SALTUS_WERROR "Treat compiler warnings as errors" OFF)
-option(SALTUS_TESTS "Set up the ctest suite where numdiff is found" ON)
+option(SALTUS_TESTS "Set up the ctest suite" ON)
 option(SALTUS_INSTALL "Generate the rules of cmake --install"
   ${saltus_is_top_level})
 
@@ -73,11 +73,6 @@ add_subdirectory(doc/doxygen)
 add_subdirectory(doc/tutorial)
 
 if(SALTUS_TESTS)
-  find_program(NUMDIFF_EXECUTABLE numdiff)
-  if(NUMDIFF_EXECUTABLE)
-    enable_testing()
-    add_subdirectory(tests)
-  else()
-    message(STATUS "numdiff is missing: the tests are not set up")
-  endif()
+  enable_testing()
+  add_subdirectory(tests)
 endif()

@@ -9,7 +9,7 @@ from user_files import Run, drop
 inputs = past_limits()
 resource.setrlimit(resource.RLIMIT_DATA, (1 << 30, 1 << 30))
 for name, (files, settings) in inputs.items():
-    run = Run(name, files, *settings).refuses("limit|far more|GB are available|too short")
+    run = Run(name, files, *settings, own_process=True).refuses("limit|far more|GB are available|too short")
     run.check("needs more memory" not in run.done.stderr, "the limit is met before the cap")
 files, settings = packed_vtu("flag")
 Run("a packed array that is not used", files, *settings, *drop()).flow(1)

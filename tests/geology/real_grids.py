@@ -1,17 +1,17 @@
-"""The public grids of the data directory, and the manual's table of them. SALTUS_FULL_TESTS adds the large ones."""
+"""The public grids of the data directory, and the manual's table of them. The full tier adds the large ones."""
 import os
 import sys
 from pathlib import Path
 from typing import Any
 
-from saltus_program import ROOT, exit_status, expect, solve
+from saltus_program import FULL, ROOT, exit_status, expect, solve
 from user_files import drop
 
 DATA = Path(os.environ["SALTUS_DATA"])
 if not (DATA / "corner_point").is_dir():
     print(f"Skipped: there are no grids in {DATA}")
     sys.exit(77)
-LARGE = () if "SALTUS_FULL_TESTS" in os.environ else ("reek", "REEK", "drogon_geometry", "pillar_36x48")
+LARGE = () if FULL else ("reek", "REEK", "drogon_geometry", "pillar_36x48")
 GRIDS = {path.name.split(".")[0]: path for pattern in ("corner_point/*.gz", "corner_point/*/SPE9_CP.DATA",
                                                        "grdecl/SPE*",
                                                        "grdecl/*.grdecl") for path in DATA.glob(pattern)}

@@ -1,7 +1,8 @@
 #!/usr/bin/env bash
-# Builds and runs a copy of step-1 in a project that fetches saltus from the
-# last commit of this checkout. That builds the library again, so this is also
-# the test of the paths that use no private part of another library.
+# Configures a project that fetches saltus from the last commit of this checkout.
+# The full tier also builds and runs its copy of step-1. That builds the library
+# again, so it is also the test of the paths that use no private part of another
+# library.
 #
 #   tests/install/fetch_content.sh [BUILD_DIRECTORY]
 set -euo pipefail
@@ -18,6 +19,11 @@ cp -r "$root/tests/install/fetch_content" project
 cp "$root/doc/tutorial/step-1/step-1.cc" project
 quietly "$cmake" -S project -B build -DSALTUS_USE_PRIVATE_PARTS=OFF \
   -DURL="file://$root" -DCOMMIT="$(git -C "$root" rev-parse HEAD)"
+if [[ ! -v SALTUS_FULL_TESTS ]]; then
+  echo "ok: FetchContent configures"
+  exit 0
+fi
+
 quietly "$cmake" --build build --parallel "${CMAKE_BUILD_PARALLEL_LEVEL:-2}"
 check_step step-1 "$PWD/build/step-1"
 

@@ -5,17 +5,22 @@ Usage: public_paths.py PROGRAM PROGRAM_WITHOUT
 import math
 import os
 import sys
+import tempfile
+from pathlib import Path
 from typing import Any
 
-from saltus_program import ROOT, exit_status, expect, solve
+from saltus_program import ROOT, call_program, exit_status, expect, read_summary
 
 
 def last_cycles(name: str, ranks: int, *settings: str) -> list[Any]:
     cycles = []
     for program in sys.argv[1:3]:
         os.environ["SALTUS"] = program
-        cycles.append(solve(["Study/Cycles=1", "Study/Tolerance=0", *settings], ROOT / "prm/examples" / name,
-                            ranks)["cycles"][-1])
+        with tempfile.TemporaryDirectory() as folder:
+            done = call_program(Path(folder), ["Study/Cycles=1", "Study/Tolerance=0", *settings],
+                                ROOT / "prm/examples" / name, ranks)
+            expect(done.returncode == 0, f"{done.args}: {done.stderr}")
+            cycles.append(read_summary(Path(folder))["cycles"][-1])
     return cycles
 
 

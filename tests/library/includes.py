@@ -14,14 +14,13 @@ ALLOWED = {
     "solvers": {"base", "solvers"}, "problem": PROBLEM, "space": PROBLEM | {"space"},
     "integrators": PROBLEM | {"space", "integrators"}, "flux": FLUX, "methods": FLUX | {"methods"},
     "bounds": FLUX | {"methods", "bounds"}, "postprocess": POSTPROCESS, "models": MODELS,
-    "report": POSTPROCESS | {"report"}, "driver": MODELS | {"report", "driver"}}
+    "report": POSTPROCESS | {"report"}, "driver": MODELS | {"report", "driver"},
+    "program": {"base", "driver", "program"}}
 HEADERS, SOURCES = ROOT / "include" / "saltus", ROOT / "source"
 
 
 def folder_of(path: Path) -> str:
-    """The headers at the top of source/ are kernels of base."""
-    return "base" if path.parent == SOURCES else path.relative_to(
-        HEADERS if path.is_relative_to(HEADERS) else SOURCES).parts[0]
+    return path.relative_to(HEADERS if path.is_relative_to(HEADERS) else SOURCES).parts[0]
 
 
 architecture = (ROOT / "doc" / "architecture.md").read_text()
@@ -30,10 +29,11 @@ for name in ALLOWED:
 for file in sorted([*HEADERS.glob("*/**/*.h"), *SOURCES.glob("*/**/*.h"), *SOURCES.glob("*/**/*.cc")]):
     text, where = file.read_text(), file.relative_to(ROOT)
     included = [HEADERS / name for name in re.findall(r"^#include <saltus/(.+)>", text, re.MULTILINE)]
-    included += [(file.parent / name).resolve() for name in re.findall(r'^#include "(.+)"', text, re.MULTILINE)]
+    included += [SOURCES / name for name in re.findall(r'^#include "(.+)"', text, re.MULTILINE)]
     for header in included:
         expect(folder_of(header) in ALLOWED[folder_of(file)], f"{where} may include {header.relative_to(ROOT)}")
-        expect(header.exists() or header.name == "config.h", f"{where} includes no forwarding header: {header.name}")
+        expect(header.exists() or header.name == "config.h", f"{where}: there is no {header.relative_to(ROOT)}")
+        expect(file.is_relative_to(SOURCES) or header.is_relative_to(HEADERS), f"{where} includes no private header")
     expect(folder_of(file) == "solvers" or not re.search(r"^#\s*include <(Epetra|ml_|_?hypre)", text, re.M | re.I),
            f"{where} leaves Epetra, ML and hypre to solvers")
 sys.exit(exit_status())

@@ -1,9 +1,8 @@
 """Random models with all ways to pose a problem at once."""
-import os
 import random
 import sys
 
-from saltus_program import exit_status
+from saltus_program import FULL, exit_status
 from shapes import FILE, square
 from studies import BALANCING, Study, well
 
@@ -21,7 +20,7 @@ def condition(rng: random.Random, name: str, kind: str) -> list[str]:
     return [f"Boundary {name}/{key}={value}" for key, value in own.items()]
 
 
-for seed in range(100 if "SALTUS_FULL_TESTS" in os.environ else 12):
+for seed in range(100 if FULL else 12):
     rng = random.Random(seed)
     is_axial, inner_radius, skew = seed % 2 == 0, rng.choice((0, 0.3)), rng.choice((0, 0.3))
     # Materials 1 and 2 lie on the left of the section.

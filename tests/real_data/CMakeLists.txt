@@ -1,1 +1,5 @@
-saltus_pick_up_tests()
+if(EXISTS ${SALTUS_DATA_DIR}/spe10)
+  saltus_pick_up_tests()
+else()
+  saltus_add_test(real_data sh -c "echo \"Skipped: there are no data in $0\" && exit 77" ${SALTUS_DATA_DIR})
+endif()

@@ -2,13 +2,12 @@
 import csv
 import itertools
 import math
-import os
 import tempfile
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from saltus_program import call, expect, read_summary
+from saltus_program import FULL, call, expect, read_summary
 from user_files import Files, Run, write_files
 
 BALANCING = [f"Method/Name={name}" for name in ("enriched galerkin", "interior penalty", "weak galerkin")]
@@ -24,8 +23,8 @@ def exactness(method: str) -> float:
 
 
 def mixes(*factors: Sequence[Any]) -> list[tuple[Any, ...]]:
-    """As few combinations as hold each value of each factor; all of them if SALTUS_FULL_TESTS is set."""
-    if "SALTUS_FULL_TESTS" in os.environ:
+    """As few combinations as hold each value of each factor; all of them in the full tier."""
+    if FULL:
         return list(itertools.product(*factors))
     return list(itertools.islice(zip(*map(itertools.cycle, factors)), max(map(len, factors))))
 

@@ -13,11 +13,17 @@ namespace saltus::testing
 {
   namespace
   {
+    struct Case
+    {
+      const char *file, *name;
+      void (*function)();
+    };
+
     struct Progress
     {
-      std::vector<std::pair<const char *, void (*)()>> cases;
-      std::string                                      context;
-      unsigned int n_checks = 0, n_failures = 0;
+      std::vector<Case> cases;
+      std::string       context;
+      unsigned int      n_checks = 0, n_failures = 0;
     };
 
     Progress &
@@ -66,22 +72,25 @@ namespace saltus::testing
 
 
   bool
-  add_case(const char *name, void (*function)()) noexcept
+  add_case(const char *file, const char *name, void (*function)()) noexcept
   {
-    progress().cases.emplace_back(name, function);
+    progress().cases.push_back({file, name, function});
     return true;
   }
 
 
-  int
-  run_cases(const std::string &only)
+  bool
+  run_cases(const std::string &only_test, const std::string &only_case)
   {
-    int n_failed = 0;
-    for (const auto &[name, function] : progress().cases)
-      if (only.empty() || only == name)
+    unsigned int n_run = 0, n_failed = 0;
+    for (const auto &[file, name, function] : progress().cases)
+      if ((only_test.empty() ||
+           only_test == std::filesystem::path(file).stem()) &&
+          (only_case.empty() || only_case == name))
         {
           progress().n_checks = progress().n_failures = 0;
           progress().context.clear();
+          ++n_run;
           try
             {
               function();
@@ -98,7 +107,9 @@ namespace saltus::testing
                       << (progress().n_failures > 0 ? ": FAILED" : ": OK")
                       << std::endl;
         }
-    return n_failed;
+    if (n_run == 0)
+      std::cout << "There is no such case." << std::endl;
+    return n_run > 0 && n_failed == 0;
   }
 
 

@@ -8,29 +8,30 @@
 #include "base/text.h"
 
 /**
- * Defines a case. The test program runs its cases in order, or the one named as
- * its argument, and prints a line for each.
+ * Defines a case of the test that has this file's name. The cases run in order,
+ * and each prints a line.
  */
 #define TEST_CASE(name) TEST_CASE_NUMBERED(#name, __COUNTER__)
 
-// The number keeps cases apart when the lint joins the files.
+// The number keeps cases apart when the files are joined.
 #define TEST_CASE_NUMBERED(name, number) TEST_CASE_DEFINITION(name, number)
 #define TEST_CASE_DEFINITION(name, number)                                     \
   static void       test_case_##number();                                      \
   static const bool is_listed_##number =                                       \
-    saltus::testing::add_case(name, test_case_##number);                       \
+    saltus::testing::add_case(__FILE__, name, test_case_##number);             \
   static void test_case_##number()
 
 namespace saltus::testing
 {
   bool
-  add_case(const char *name, void (*function)()) noexcept;
+  add_case(const char *file, const char *name, void (*function)()) noexcept;
 
   /**
-   * Returns the number of cases that failed.
+   * Runs the cases of a test, or one of them. An empty name stands for all.
+   * Returns whether there was such a case, and none failed.
    */
-  int
-  run_cases(const std::string &only);
+  bool
+  run_cases(const std::string &only_test, const std::string &only_case);
 
   /**
    * A failed check names the last run or file, and the case goes on.
@@ -156,7 +157,8 @@ namespace saltus::testing
   read_table(const std::string &name);
 
   /**
-   * Whether to run the papers' finest meshes too: SALTUS_FULL_TESTS is set.
+   * Returns whether this is the full tier, with its larger sizes and more
+   * seeds.
    */
   bool
   full_tests();

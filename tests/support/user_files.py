@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from saltus_program import call, expect, read_summary
+from saltus_program import call, call_program, expect, read_summary
 
 Files = Mapping[str, str | bytes]
 
@@ -22,12 +22,13 @@ def write_files(folder: Path, files: Files) -> None:
 
 
 class Run:
-    """Each check returns the run, so that they can be chained."""
+    """Each check returns the run, so that they can be chained. A test of the process asks for `own_process`."""
 
-    def __init__(self, what: str, files: Files, *settings: str, ranks: int = 1) -> None:
+    def __init__(self, what: str, files: Files, *settings: str, ranks: int = 1, own_process: bool = False) -> None:
         with tempfile.TemporaryDirectory() as name:
             write_files(Path(name), files)
-            self.done = call(Path(name), ["Output/Report=false", *settings], ranks=ranks)
+            start = call_program if own_process else call
+            self.done = start(Path(name), ["Output/Report=false", *settings], ranks=ranks)
             self.summary: Any = read_summary(Path(name)) if self.done.returncode == 0 else None
         self.what = what
 

@@ -1,17 +1,16 @@
-"""The grids and the scan of the data directory, and the manual's tables. SALTUS_FULL_TESTS adds the slow ones."""
+"""The grids and the scan of the data directory, and the manual's tables. The full tier adds the slow ones."""
 import math
 import os
 import sys
 from pathlib import Path
 
-from saltus_program import ROOT, exit_status, expect
+from saltus_program import FULL, ROOT, exit_status, expect
 from specimens import SQUARES, Upscaled
 
 DATA = Path(os.environ.get("SALTUS_DATA", "absent"))
 if not all((DATA / folder).is_dir() for folder in ("corner_point", "images", "spe10")):
     print(f"Skipped: there are no grids or images in {DATA}")
     sys.exit(77)
-IS_FULL = "SALTUS_FULL_TESTS" in os.environ
 GRIDS = {path.name.split(".")[0]: [f"Mesh/File={path}"]
          for path in (*DATA.glob("corner_point/*.gz"), *DATA.glob("grdecl/*.grdecl"))}
 GRIDS["SPE10 model 1"] = [SQUARES, "Dimension=3", "Mesh/Upper corner=2500, 25, 50", "Mesh/Subdivisions=100, 1, 20",
@@ -36,7 +35,7 @@ def expect_interval(run: Upscaled, path: str, text: str) -> None:
 
 
 for grid, conditions, degree, *cells in table("upscaling.md", "| grid | conditions |"):
-    if IS_FULL or (grid, conditions) not in SLOW:
+    if FULL or (grid, conditions) not in SLOW:
         run = Upscaled(f"{grid}, {conditions}", {}, *GRIDS[grid], f"Study/Conditions={conditions}",
                        f"Method/Degree={degree}")
         for axis, text in zip("xyz", cells):
@@ -53,7 +52,7 @@ PORES = (f"Mesh/File={DATA / 'images' / 'electrode.tiff'}", "Material 0/Coeffici
 # Mixed and continuous elements on a mesh of the voxels enclose these; the first are of degree 2.
 KNOWN = {32: (0.1162, 0.1203), 64: (0.2077, 0.2241), 128: (0.2113, 0.2316)}
 for crop, k_text, tortuosity, _ in table("images.md", "| crop | kx |"):
-    if (n := int(crop.partition("^")[0])) <= 64 or IS_FULL:
+    if (n := int(crop.partition("^")[0])) <= 64 or FULL:
         run = Upscaled(crop, {}, *PORES, f"Mesh/Crop=0, 0, 0; {n}, {n}, {n}")
         expect_interval(run, "effective_coefficient.x", k_text)
         expect_interval(run, "tortuosity.x", tortuosity)
