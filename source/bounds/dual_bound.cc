@@ -3,7 +3,6 @@
 #include <saltus/flux/balance.h>
 
 #include "bounds/energies.h"
-#include "problem/without_drive.h"
 #include "space/samples.h"
 
 namespace saltus::internal
@@ -11,20 +10,23 @@ namespace saltus::internal
   namespace
   {
     template <int dim>
-    ProblemData<dim>
-    dual_data(ProblemData<dim> data, const BoundaryIds &ids)
+    Forcing<dim>
+    dual_forcing(const Forcing<dim> &primal, const BoundaryIds &ids)
     {
-      data = without_drive(std::move(data));
-      data.wells.clear();
-      data.subtract_datum = true;
-      for (auto &[id, condition] : data.boundaries)
+      Forcing<dim> dual = primal.homogeneous();
+      dual.remove_wells();
+      dual.subtract_datum = true;
+      for (auto &[id, condition] : dual.boundaries)
         {
           if (condition.type == BoundaryType::uniform)
-            condition = {BoundaryType::dirichlet};
+            {
+              condition.type = BoundaryType::dirichlet;
+              condition.total.reset();
+            }
           if (condition.type != BoundaryType::neumann && ids.count(id) > 0)
             condition.value = 1.;
         }
-      return data;
+      return dual;
     }
 
 
@@ -228,9 +230,9 @@ namespace saltus::internal
                        const SolverParameters &solver)
   {
     const FlatMesh<dim> &mesh = primal.problem.mesh();
-    const Problem<dim>   dual_problem(mesh,
-                                    dual_data(primal.problem.data(), ids));
-    const BestPair<dim>  dual(dual_problem, primal.flux.index + 1, solver);
+    const Problem<dim>   dual_problem(
+      primal.problem, dual_forcing(primal.problem.forcing(), ids));
+    const BestPair<dim> dual(dual_problem, primal.flux.index + 1, solver);
 
     Terms terms(mesh.n_owned_cells());
     add_energies(primal, dual, terms);

@@ -107,13 +107,10 @@ namespace saltus
       const Balance balance(mesh, balanced.face_fluxes, balanced.cell_sources);
       double        missed = 0;
       auto          ids    = problem.uniform_boundaries().begin();
-      if (!problem.uniform_boundaries().empty())
-        for (const double flow : boundary_sums(
-               mesh, problem.uniform_boundaries(), [&](const unsigned int f) {
-                 return balanced.face_fluxes[f];
-               }))
-          missed +=
-            std::abs(flow - problem.condition(*ids++->begin()).total.value());
+      for (const double flow : boundary_flows(
+             mesh, problem.uniform_boundaries(), balanced.face_fluxes))
+        missed +=
+          std::abs(flow - problem.condition(*ids++->begin()).total.value());
       missed = missed == 0 ? 0 : missed / std::max(missed, balance.inflow);
 
       const double round_off =
@@ -209,17 +206,36 @@ namespace saltus
 
   template <int dim>
   ErrorEstimate
-  error_bound(const Problem<dim>  &problem,
+  error_bound(const Problem<dim>  &given,
               const Solution<dim> &solution,
               const Multigrid      library)
   {
-    ErrorEstimate estimate = bound_with_best_flux(
+    const auto frozen = internal::with_exchange_as_source(given, solution);
+    const Problem<dim> &problem  = frozen ? *frozen : given;
+    ErrorEstimate       estimate = bound_with_best_flux(
       problem, solution, internal::Drive(problem), library);
     internal::DataSurvey survey(problem);
     estimate.caveats.insert(
       estimate.caveats.begin(), survey.caveats.begin(), survey.caveats.end());
     estimate.sampled  = std::move(survey.sampled);
     estimate.warnings = std::move(survey.warnings);
+
+    const bool has_levels =
+      std::any_of(given.connections().begin(),
+                  given.connections().end(),
+                  [](const WellConnection<dim> &connection) {
+                    return connection.level.has_value();
+                  });
+    if (dealii::Utilities::MPI::logical_or(has_levels,
+                                           given.mesh().communicator()))
+      estimate.caveats.emplace_back(
+        "the flows from the wells into their cells are taken as computed, "
+        "so the error of the well model is not counted");
+    if (given.forcing().storage_rate > 0)
+      estimate.caveats.emplace_back(
+        "the bound covers the error of the mesh at this time, with the "
+        "flow into storage as computed. It covers neither the error of the "
+        "time steps, nor that which earlier steps have left");
     return estimate;
   }
 

@@ -397,10 +397,8 @@ namespace saltus
       FlowBounds result                  = std::move(
         FlowBounder<dim>(problem, solution, estimate, asked, options).result);
 
-      const std::vector<double> values = boundary_sums(
-        problem.mesh(), boundaries, [&solution](const unsigned int f) {
-          return solution.face_fluxes[f];
-        });
+      const std::vector<double> values =
+        boundary_flows(problem.mesh(), boundaries, solution.face_fluxes);
       for (std::size_t i = 0; i < boundaries.size(); ++i)
         {
           BoundaryFlow &flow = result.flows[i];
@@ -463,6 +461,10 @@ namespace saltus
                        const std::vector<BoundaryIds>   &boundaries,
                        const FlowBounds::AdditionalData &data)
   {
+    if (const auto frozen =
+          internal::with_exchange_as_source(problem, solution))
+      return boundary_flux_bounds(
+        *frozen, solution, estimate, boundaries, data);
     if (!problem.uniform_boundaries().empty())
       return bounds_beside_totals(
         problem, solution, estimate, boundaries, data);

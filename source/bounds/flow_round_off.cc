@@ -97,10 +97,7 @@ namespace saltus::internal
                        noise,
                        library,
                        Correction::of_single_faces);
-        errors =
-          boundary_sums(mesh, boundaries, [&noise](const unsigned int f) {
-            return noise[f];
-          });
+        errors = boundary_flows(mesh, boundaries, noise);
       }
     for (std::size_t i = 0; i < flows.size() && may_matter; ++i)
       flows[i].round_off = std::abs(errors[i]);

@@ -2,30 +2,10 @@
 #pragma once
 
 #include <saltus/base/enclosure.h>
-#include <saltus/problem/problem_data.h>
+#include <saltus/problem/problem.h>
 
 namespace saltus::internal
 {
-  /**
-   * K and the resistances, without sources and boundary conditions.
-   */
-  template <int dim>
-  ProblemData<dim>
-  medium_alone(const ProblemData<dim> &medium)
-  {
-    ProblemData<dim> data;
-    data.material_coefficients = medium.material_coefficients;
-    data.cell_coefficient      = medium.cell_coefficient;
-    data.coefficient_by_origin = medium.coefficient_by_origin;
-    data.coefficient           = medium.coefficient;
-    data.interfaces            = medium.interfaces;
-    data.block_by_origin       = medium.block_by_origin;
-    data.block_resistance      = medium.block_resistance;
-    data.model_tolerance       = medium.model_tolerance;
-    data.subtract_datum        = true;
-    return data;
-  }
-
   /**
    * The directions in which something conducts, as an orthonormal basis.
    */

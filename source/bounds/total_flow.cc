@@ -203,6 +203,27 @@ namespace saltus::internal
 
 
   template <int dim>
+  std::unique_ptr<const Problem<dim>>
+  with_exchange_as_source(const Problem<dim>  &problem,
+                          const Solution<dim> &solution)
+  {
+    if (!problem.forcing().connections && problem.forcing().storage_rate == 0)
+      return nullptr;
+    const Exchange<dim> &exchange = solution.exchange;
+    Forcing<dim>         forcing  = problem.forcing();
+    forcing.cell_rates.resize(problem.mesh().n_owned_cells());
+    for (unsigned int cell = 0; cell < exchange.stored.size(); ++cell)
+      forcing.cell_rates[cell] -= exchange.stored[cell];
+    for (std::size_t k = 0; k < exchange.well_flows.size(); ++k)
+      forcing.cell_rates[problem.connections()[k].cell] +=
+        exchange.well_flows[k];
+    forcing.remove_wells();
+    forcing.storage_rate = 0;
+    return std::make_unique<const Problem<dim>>(problem, std::move(forcing));
+  }
+
+
+  template <int dim>
   Solution<dim>
   solve_mixed(const Problem<dim>     &problem,
               const unsigned int      index,
@@ -279,6 +300,7 @@ namespace saltus::internal
                                 const BoundaryIds &,
                                 double,
                                 const CellGroups &);
+  SALTUS_INSTANTIATE(with_exchange_as_source);
   SALTUS_INSTANTIATE(solve_mixed);
   SALTUS_INSTANTIATE(solve_best_pair);
 } // namespace saltus::internal

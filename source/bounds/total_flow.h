@@ -1,7 +1,7 @@
 #pragma once
 
 #include <saltus/base/enclosure.h>
-#include <saltus/bounds/cell_groups.h>
+#include <saltus/bounds/unit_drop.h>
 #include <saltus/solvers/solver_parameters.h>
 
 #include <set>
@@ -10,7 +10,7 @@
 
 namespace saltus::internal
 {
-  using BoundaryIds = std::set<dealii::types::boundary_id>;
+
 
   /**
    * What drives the flow of a problem, over all ranks.
@@ -88,6 +88,16 @@ namespace saltus::internal
     std::vector<double> cell_gaps;
   };
 
+
+  /**
+   * Returns the problem that the bounds on @p solution are for, if it is not
+   * @p problem: that in which the flows of the wells with a radius and into
+   * storage are sources. Collective.
+   */
+  template <int dim>
+  std::unique_ptr<const Problem<dim>>
+  with_exchange_as_source(const Problem<dim>  &problem,
+                          const Solution<dim> &solution);
 
   /**
    * The hybridised mixed method: the flux of this @p index with the least

@@ -1,7 +1,7 @@
 #include <saltus/base/internal/stopwatch.h>
 #include <saltus/bounds/unit_drop.h>
 
-#include "bounds/tensor_energies.h"
+#include "base/instantiate.h"
 #include "bounds/total_flow.h"
 #include "problem/data_survey.h"
 
@@ -10,18 +10,30 @@ namespace saltus
   namespace
   {
     template <int dim>
-    ProblemData<dim>
-    with_unit_drop(const ProblemData<dim>             &medium,
-                   const typename UnitDrop<dim>::Ends &ends)
+    Forcing<dim>
+    unit_drop_forcing(const typename UnitDrop<dim>::Ends &ends)
     {
-      ProblemData<dim> data = internal::medium_alone(medium);
+      Forcing<dim> forcing;
+      forcing.subtract_datum = true;
       for (const dealii::types::boundary_id id : ends.inlet)
-        data.boundaries[id] = {BoundaryType::dirichlet, 1.};
+        forcing.boundaries[id] = {BoundaryType::dirichlet, 1.};
       for (const dealii::types::boundary_id id : ends.outlet)
-        data.boundaries[id] = {BoundaryType::dirichlet, 0.};
-      return data;
+        forcing.boundaries[id] = {BoundaryType::dirichlet, 0.};
+      return forcing;
     }
   } // namespace
+
+
+  template <int dim>
+  Medium<dim>
+  conducting_medium(const FlatMesh<dim> &mesh, ProblemData<dim> data)
+  {
+    data.reaction = data.storage = 0.;
+    data.porosity                = 1.;
+    data.symmetry                = Symmetry::plane;
+    data.inner_boundaries.clear();
+    return {mesh, std::move(data)};
+  }
 
 
   void
@@ -41,15 +53,14 @@ namespace saltus
 
 
   template <int dim>
-  UnitDrop<dim>::UnitDrop(const FlatMesh<dim>    &mesh,
-                          const ProblemData<dim> &medium,
+  UnitDrop<dim>::UnitDrop(const Medium<dim>      &medium,
                           const Ends             &ends,
                           const unsigned int      degree,
                           const SolverParameters &solver,
                           const CellGroups       &groups)
-    : problem(mesh, with_unit_drop(medium, ends))
+    : problem(medium, unit_drop_forcing<dim>(ends))
     , solution(internal::solve_best_pair(problem, degree, solver))
-    , cell_gaps(mesh.n_owned_cells())
+    , cell_gaps(medium.mesh().n_owned_cells())
     , group_flows(groups.count)
     , connected_volumes(groups.count)
   {
@@ -127,6 +138,7 @@ namespace saltus
   }
 
 
+  SALTUS_INSTANTIATE(conducting_medium);
   template class UnitDrop<2>;
   template class UnitDrop<3>;
 } // namespace saltus

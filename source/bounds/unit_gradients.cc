@@ -25,14 +25,14 @@ namespace saltus
     }
 
     template <int dim>
-    ProblemData<dim>
-    with_held_boundaries(const ProblemData<dim>      &medium,
-                         const internal::BoundaryIds &held)
+    Forcing<dim>
+    zero_on(const internal::BoundaryIds &ids)
     {
-      ProblemData<dim> data = internal::medium_alone(medium);
-      for (const dealii::types::boundary_id id : held)
-        data.boundaries[id] = {BoundaryType::dirichlet, 0.};
-      return data;
+      Forcing<dim> forcing;
+      forcing.subtract_datum = true;
+      for (const dealii::types::boundary_id id : ids)
+        forcing.boundaries[id] = {BoundaryType::dirichlet, 0.};
+      return forcing;
     }
 
     /**
@@ -351,7 +351,7 @@ namespace saltus
     const unsigned int                          degree,
     const SolverParameters                     &solver,
     const CellGroups                           &groups)
-    : problem(given, with_held_boundaries(medium, held))
+    : problem(conducting_medium(given, medium), zero_on<dim>(held))
     , connected_volumes(groups.count)
   {
     const FlatMesh<dim> &mesh = problem.mesh();

@@ -129,7 +129,7 @@ namespace saltus
       summary.bound_caveats                   = estimate.caveats;
       summary.sampled                         = estimate.sampled;
       cycle.errors = std::move(estimate.cell_squares);
-      if (result.problem().data().connections)
+      if (result.problem().forcing().connections)
         {
           cycle.distance *=
             std::sqrt(1 - leave_out_wells(result.problem(), cycle.errors));
@@ -314,7 +314,7 @@ namespace saltus
         summary.boundary_values[name] = *reading;
     if (problem.data().exact_solution)
       summary.errors = result.errors();
-    if (problem.data().connections && summary.bound_caveats.empty())
+    if (problem.forcing().connections && summary.bound_caveats.empty())
       summary.assumptions.emplace_back(
         "The bounds take each well as a source in its cells. They do not cover "
         "u in the wells.");

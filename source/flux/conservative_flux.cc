@@ -29,7 +29,7 @@ namespace saltus
       for (unsigned int cell = 0; cell < rises.size(); ++cell)
         {
           exchange.reacted[cell] += problem.uptake(cell).reaction * rises[cell];
-          exchange.stored[cell] += problem.data().storage_rate *
+          exchange.stored[cell] += problem.forcing().storage_rate *
                                    problem.uptake(cell).storage * rises[cell];
           solution.cell_sources[cell] -= problem.leak(cell) * rises[cell];
         }

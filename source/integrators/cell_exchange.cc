@@ -141,7 +141,7 @@ namespace saltus
         for (unsigned int j = 0; j < n_columns; ++j)
           rows[(i - first) * n_columns + j] += factor * values[i] * values[j];
     };
-    const double rate = problem.data().storage_rate,
+    const double rate = problem.forcing().storage_rate,
                  mass = problem.uptake(cell).reaction +
                         rate * problem.uptake(cell).storage;
     if (unsigned int q = 0; needs_quadrature(cell))
@@ -173,7 +173,7 @@ namespace saltus
       for (std::size_t i = 0; i < own.means[kind].size(); ++i)
         moments[i] += level * factor * values[i];
     };
-    const double rate = problem.data().storage_rate;
+    const double rate = problem.forcing().storage_rate;
     if (unsigned int q = 0; needs_quadrature(cell))
       for (const double weight : weights(cell, 1, rate))
         add(weight, own.tables[kind].values(q++));
@@ -218,7 +218,8 @@ namespace saltus
     if (!problem.absorbs())
       return;
 
-    const double rate = previous == nullptr ? 0 : problem.data().storage_rate;
+    const double rate =
+      previous == nullptr ? 0 : problem.forcing().storage_rate;
     const std::optional<Basis> basis =
       rate > 0 ? std::optional(Basis(previous->elements, rules, &own)) :
                  std::nullopt;
@@ -292,7 +293,7 @@ namespace saltus
     if (!problem.absorbs())
       return;
 
-    const double               rate = problem.data().storage_rate;
+    const double               rate = problem.forcing().storage_rate;
     const std::optional<Basis> basis =
       rate > 0 && previous != nullptr ?
         std::optional(Basis(previous->elements, rules, &own)) :

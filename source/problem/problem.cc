@@ -1,322 +1,134 @@
 #include <saltus/base/errors.h>
 #include <saltus/base/internal/compatibility.h>
-#include <saltus/fe/quadrature.h>
 #include <saltus/problem/problem.h>
 
 #include "base/collective.h"
-#include "base/tensor_components.h"
-#include "base/text.h"
-#include "base/threads.h"
+#include "problem/data_access.h"
 #include "problem/wells.h"
-
 
 namespace saltus
 {
   namespace
   {
     /**
-     * For each cell, the number of its part, the same on all ranks.
+     * Returns references to the members that a Forcing and a ProblemData have
+     * in common.
      */
-    template <int dim>
-    std::vector<unsigned int>
-    number_parts(const FlatMesh<dim> &mesh, unsigned int &n_parts)
+    template <typename Data>
+    auto
+    forcing_members(Data &data)
     {
-      DisjointSets sets(mesh.n_cells());
-      for (unsigned int f = 0; f < mesh.n_faces(); ++f)
-        if (!mesh.face(f).at_boundary())
-          sets.unite(mesh.face(f).cells[0], mesh.face(f).cells[1]);
-
-      // Spread the least global cell index of each part over the ranks.
-      const auto         &partitioner = *mesh.cell_partitioner();
-      std::vector<double> least(mesh.n_cells());
-      for (unsigned int c = 0; c < mesh.n_cells(); ++c)
-        least[c] = partitioner.local_to_global(c);
-      for (bool changed = true;
-           dealii::Utilities::MPI::logical_or(changed, mesh.communicator());)
-        {
-          mesh.update_ghosts(least);
-          const std::vector<double> before = least;
-          for (unsigned int c = 0; c < mesh.n_cells(); ++c)
-            least[sets.find(c)] = std::min(least[sets.find(c)], least[c]);
-          for (unsigned int c = 0; c < mesh.n_cells(); ++c)
-            least[c] = least[sets.find(c)];
-          changed = !std::equal(least.begin(),
-                                least.begin() + mesh.n_owned_cells(),
-                                before.begin());
-        }
-
-      std::vector<double> own_names, names;
-      for (unsigned int c = 0; c < mesh.n_owned_cells(); ++c)
-        if (least[c] == partitioner.local_to_global(c))
-          own_names.push_back(least[c]);
-      for (const std::vector<double> &more :
-           dealii::Utilities::MPI::all_gather(mesh.communicator(), own_names))
-        names.insert(names.end(), more.begin(), more.end());
-
-      n_parts = names.size();
-      std::vector<unsigned int> parts(mesh.n_cells());
-      for (unsigned int c = 0; c < mesh.n_cells(); ++c)
-        parts[c] = std::lower_bound(names.begin(), names.end(), least[c]) -
-                   names.begin();
-      return parts;
-    }
-
-    template <int dim, typename Value>
-    using CellFunction = std::function<std::optional<Value>(
-      const typename dealii::Triangulation<dim>::active_cell_iterator &)>;
-
-    template <int dim, typename Value>
-    void
-    check_table(const CellFunction<dim, Value> &function,
-                const FlatMesh<dim>            &mesh,
-                const char                     *name)
-    {
-      const auto *table =
-        function.template target<internal::CellTable<Value>>();
-      if (function && table == nullptr && !mesh.has_triangulation())
-        throw InputError(
-          name, "without a triangulation, this must come from per_cell().");
-      const std::size_t n_cells = mesh.has_triangulation() ?
-                                    mesh.triangulation().n_active_cells() :
-                                    mesh.cell_partitioner()->size();
-      if (table != nullptr && table->values->size() != n_cells)
-        throw InputError(
-          name,
-          formatted("per_cell() got {} values, but the mesh has {} cells.",
-                    table->values->size(),
-                    n_cells));
-    }
-
-    template <int dim, typename Value>
-    std::optional<Value>
-    value_in_cell(const CellFunction<dim, Value> &function,
-                  const FlatMesh<dim>            &mesh,
-                  const unsigned int              cell)
-    {
-      if (mesh.has_triangulation())
-        return function(mesh.iterator(cell));
-      return function.template target<internal::CellTable<Value>>()->values->at(
-        mesh.origin(cell));
-    }
-
-    template <int dim>
-    [[noreturn]] void
-    refuse_coefficient(const SymmetricTensor<2, dim> &K,
-                       const Point<dim>              &x,
-                       const std::string             &place)
-    {
-      std::vector<std::string> components;
-      for (unsigned int i = 0; i < dim; ++i)
-        for (unsigned int j = i; j < dim; ++j)
-          components.push_back(formatted("{}", K[i][j]));
-      throw InputError(
-        place,
-        "K is not positive definite at " +
-          point_text(internal::entries_of(x), dim) +
-          ", where its upper triangle is " + join(components, "; ") + "." +
-          (K == SymmetricTensor<2, dim>() ?
-             "\nA cell is inactive only if K = 0 in the whole of it; make the "
-             "mesh follow that region." :
-             ""));
+      return std::tie(data.source,
+                      data.material_sources,
+                      data.cell_source,
+                      data.total_sources,
+                      data.wells,
+                      data.boundaries,
+                      data.initial_value,
+                      data.exact_solution,
+                      data.exact_gradient,
+                      data.subtract_datum);
     }
   } // namespace
 
 
   template <int dim>
-  Problem<dim>::Problem(const FlatMesh<dim> &given,
-                        ProblemData<dim>     data,
-                        const Problem       *earlier,
-                        const bool           has_same_medium)
-    : given_mesh(given)
-    , flat_mesh(&given)
-    , description(std::move(data))
+  Forcing<dim>::Forcing(const ProblemData<dim> &data)
   {
-    if (!description.named_boundaries.empty() ||
-        !description.named_coefficients.empty() ||
-        !description.named_sources.empty() ||
-        !description.reaction.named.empty() ||
-        !description.storage.named.empty() ||
-        !description.initial_value.named.empty() ||
-        !description.porosity.named.empty())
-      throw InputError(
-        "",
-        "only a MeshData has names for its boundaries and materials. Use ids, "
-        "or give a DiffusionSolver the MeshData.");
-    if (description.symmetry == Symmetry::axial && !given.is_axial())
-      revolve_mesh(earlier);
-    internal::on_all_or_none(given.communicator(), [&] {
-      has_same_medium ? copy_medium(*earlier) : sample_coefficients();
-      choose_sources();
-    });
-    if (has_interfaces() && !has_same_medium)
-      part_mesh(earlier);
-    const FlatMesh<dim> &mesh = this->mesh();
-    spread_total_sources();
-    derive_conditions();
-    internal::on_all_or_none(mesh.communicator(),
-                             [this] { find_dirichlet_limits(); });
-    cellwise_uniform = !mesh.is_axial() && !mesh.has_sheets();
-    for (unsigned int c = 0; c < mesh.n_cells() && cellwise_uniform; ++c)
-      cellwise_uniform = mesh.is_affine(c) && !coefficient_varies(c);
-    cellwise_uniform = !dealii::Utilities::MPI::logical_or(!cellwise_uniform,
-                                                           mesh.communicator());
-
-
-    connect_wells();
-    measure_uptakes(has_same_medium ? earlier : nullptr);
-
-    unsigned int n_parts = has_same_medium ? earlier->n_parts() : 0;
-    parts = has_same_medium ? earlier->parts : number_parts(mesh, n_parts);
-    datums.resize(n_parts);
-    find_anchors();
-    find_weakest_link();
-    choose_representatives();
+    if (!data.named_boundaries.empty() || !data.named_sources.empty() ||
+        !data.initial_value.named.empty())
+      internal::refuse_names();
+    forcing_members(*this) = forcing_members(data);
   }
 
 
   template <int dim>
-  void
-  Problem<dim>::revolve_mesh(const Problem *earlier)
+  Forcing<dim>
+  Forcing<dim>::homogeneous() const
   {
-    revolved_mesh = earlier != nullptr && &earlier->given_mesh == &given_mesh &&
-                        earlier->revolved_mesh ?
-                      earlier->revolved_mesh :
-                      std::make_shared<const FlatMesh<dim>>(
-                        given_mesh.revolved(description.symmetry.place));
-    flat_mesh     = revolved_mesh.get();
-    for (const Well<dim> &well : description.wells)
-      if (well.radius != 0)
-        throw InputError(
-          well.place,
-          "with axial symmetry a well with a radius is a boundary.\nLet the "
-          "mesh start at x = the radius, and give that side a Value, or Type = "
-          "uniform and a Total.");
-  }
-
-  template <int dim>
-  void
-  Problem<dim>::copy_medium(const Problem &earlier)
-  {
-    flat_mesh             = earlier.flat_mesh;
-    parted_mesh           = earlier.parted_mesh;
-    partings              = earlier.partings;
-    inner_ids             = earlier.inner_ids;
-    resistances           = earlier.resistances;
-    faces_with_resistance = earlier.faces_with_resistance;
-    coefficients          = earlier.coefficients;
-    is_varying            = earlier.is_varying;
-    coefficient_functions = earlier.coefficient_functions;
-    for (unsigned int c = 0; c < coefficient_functions.size(); ++c)
-      if (const TensorFunction<dim> *&function = coefficient_functions[c];
-          function != nullptr)
-        function =
-          function == &earlier.description.coefficient ?
-            &description.coefficient :
-            &description.material_coefficients.at(mesh().material_id(c));
-  }
-
-
-  template <int dim>
-  SymmetricTensor<2, dim>
-  Problem<dim>::evaluate_checked(const TensorFunction<dim> &function,
-                                 const Point<dim>          &x)
-  {
-    const SymmetricTensor<2, dim> K = function(x);
-    if (!is_positive_definite(K, dim))
-      refuse_coefficient(K, x, function.place);
-    return K;
-  }
-
-
-  template <int dim>
-  void
-  Problem<dim>::sample_coefficients()
-  {
-    coefficients.resize(mesh().n_cells());
-    coefficient_functions.resize(mesh().n_cells());
-    is_varying.resize(mesh().n_cells());
-    const Rules<dim> probes = make_rules<dim>(5);
-    check_table(description.cell_coefficient, mesh(), "cell_coefficient");
-
-    const auto sample = [&](const unsigned int c) {
-      const CellGeometry<dim> geometry = mesh().geometry(c);
-      const Point<dim>        centre =
-        geometry.point(geometry.reference_centre(geometry.kind));
-      const TensorFunction<dim> *function = &description.coefficient;
-      if (const auto own =
-            description.material_coefficients.find(mesh().material_id(c));
-          own != description.material_coefficients.end())
-        function = &own->second;
-      else if (description.cell_coefficient ||
-               description.coefficient_by_origin)
-        {
-          auto value =
-            description.cell_coefficient ?
-              value_in_cell(description.cell_coefficient, mesh(), c) :
-              std::nullopt;
-          if (!value && description.coefficient_by_origin)
-            value = description.coefficient_by_origin(mesh().origin(c));
-          if (value)
-            {
-              coefficients[c] = evaluate_checked(*value, centre);
-              return;
-            }
-        }
-
-      coefficients[c] = evaluate_checked(*function, centre);
-      if (function->is_constant())
-        return;
-      coefficient_functions[c] = function;
-      for (const Point<dim> &probe : probes[geometry.kind].get_points())
-        if (evaluate_checked(*function, geometry.point(probe)) !=
-            coefficients[c])
-          {
-            is_varying[c] = 1;
-            return;
-          }
-    };
-    for_pieces(mesh().n_cells(),
-               4096,
-               [&](const unsigned int begin, const unsigned int end) {
-                 for (unsigned int c = begin; c < end; ++c)
-                   sample(c);
-               });
-  }
-
-
-  template <int dim>
-  SymmetricTensor<2, dim>
-  Problem<dim>::coefficient_from_inside(const unsigned int cell,
-                                        const Point<dim>  &x) const
-  {
-    if (!coefficient_varies(cell))
-      return coefficients[cell];
-    const CellGeometry<dim> geometry = mesh().geometry(cell);
-    return coefficient(
-      cell,
-      x +
-        1e-6 * (geometry.point(geometry.reference_centre(geometry.kind)) - x));
+    Forcing result;
+    result.subtract_datum = subtract_datum;
+    result.storage_rate   = storage_rate;
+    for (Well<dim> &well : result.wells = wells)
+      {
+        well.rate = 0;
+        if (well.value)
+          well.value = 0;
+      }
+    for (auto &[id, condition] : result.boundaries = boundaries)
+      {
+        condition.value = 0.;
+        if (condition.total)
+          condition.total = 0;
+      }
+    for (auto &[id, level] : result.levels = levels)
+      level = 0;
+    result.shares = shares;
+    if (connections)
+      for (WellConnection<dim> &connection :
+           result.connections.emplace(*connections))
+        if (connection.level)
+          connection.level = 0;
+    return result;
   }
 
 
   template <int dim>
   bool
-  Problem<dim>::coefficient_jumps(const Face &face) const
+  Forcing<dim>::has_wells_of(const Forcing &other) const
   {
-    const auto a = coefficient_from_inside(face.cells[0], mesh().centre(face)),
-               b =
-                 coefficient_from_inside(face.cells[1], mesh().centre(face, 1));
-    return (a - b).norm() > 1e-3 * std::max(a.norm(), b.norm());
+    const auto place = [](const Well<dim> &well) {
+      return std::tuple(
+        well.start, well.end, well.radius, well.skin, well.value.has_value());
+    };
+    return std::equal(
+      wells.begin(),
+      wells.end(),
+      other.wells.begin(),
+      other.wells.end(),
+      [&](const auto &a, const auto &b) { return place(a) == place(b); });
   }
 
 
   template <int dim>
-  double
-  Problem<dim>::conductance(const Face &face, const unsigned int side) const
+  void
+  Forcing<dim>::take_connections(const Forcing &earlier)
   {
-    const Tensor<1, dim> area = mesh().unsigned_area_vector(face);
-    return area * (coefficients[face.cells[side]] * area) /
-           mesh().measure(face.cells[side]);
+    connections = earlier.connections;
+    if (connections)
+      for (WellConnection<dim> &connection : *connections)
+        if (wells[connection.well].value)
+          connection.level = wells[connection.well].value;
+  }
+
+
+  template <int dim>
+  void
+  Forcing<dim>::remove_wells()
+  {
+    wells.clear();
+    connections.reset();
+    shares.reset();
+  }
+
+
+  template <int dim>
+  Problem<dim>::Problem(const Medium<dim> &medium, Forcing<dim> forcing)
+    : Medium<dim>(medium)
+    , given_forcing(std::move(forcing))
+    , description(this->medium_data())
+  {
+    forcing_members(description) = forcing_members(given_forcing);
+    internal::on_all_or_none(mesh().communicator(),
+                             [this] { choose_sources(); });
+    spread_total_sources();
+    derive_conditions();
+    internal::on_all_or_none(mesh().communicator(),
+                             [this] { find_dirichlet_limits(); });
+    connect_wells();
+    find_uptakes();
+    find_datums();
+    find_weakest_link();
   }
 
 
@@ -358,10 +170,10 @@ namespace saltus
   double
   Problem<dim>::boundary_value(const Face &face, const Point<dim> &x) const
   {
-    const BoundaryCondition<dim> &own = condition(face);
-    return own.value(x) - (own.type == BoundaryType::neumann ?
-                             0 :
-                             datums[parts[face.cells[0]]]);
+    const BoundaryCondition<dim> &given = condition(face);
+    return given.value(x) - (given.type == BoundaryType::neumann ?
+                               0 :
+                               datums[this->part(face.cells[0])]);
   }
 
 
@@ -388,17 +200,17 @@ namespace saltus
   Problem<dim>::choose_sources()
   {
     sources.assign(mesh().n_owned_cells(), &description.source);
-    check_table(description.cell_source, mesh(), "cell_source");
+    internal::check_table(description.cell_source, mesh(), "cell_source");
     if (description.material_sources.empty() && !description.cell_source)
       return;
     for (unsigned int c = 0; c < mesh().n_owned_cells(); ++c)
-      if (const auto own =
+      if (const auto found =
             description.material_sources.find(mesh().material_id(c));
-          own != description.material_sources.end())
-        sources[c] = &own->second;
+          found != description.material_sources.end())
+        sources[c] = &found->second;
       else if (const auto value =
                  description.cell_source ?
-                   value_in_cell(description.cell_source, mesh(), c) :
+                   internal::value_in_cell(description.cell_source, mesh(), c) :
                    std::nullopt)
         {
           if (cell_sources.empty() || cell_sources.back()({}) != *value)
@@ -412,10 +224,10 @@ namespace saltus
   void
   Problem<dim>::find_dirichlet_limits()
   {
-    for (const auto &[id, own] : description.boundaries)
-      if (own.type == BoundaryType::robin)
+    for (const auto &[id, given] : description.boundaries)
+      if (given.type == BoundaryType::robin)
         limit_conditions[id] = {
-          BoundaryType::dirichlet, own.value, own.transfer_coefficient};
+          BoundaryType::dirichlet, given.value, given.transfer_coefficient};
 
     for (unsigned int f = 0; f < mesh().n_faces() && !limit_conditions.empty();
          ++f)
@@ -426,7 +238,7 @@ namespace saltus
           const FaceEmbedding &embedding = mesh().embedding(face, 0);
           const Point<dim>     centre    = mesh().centre(face);
           const double         limit =
-            1e10 * conductance(face) / mesh().area_vector(face).norm();
+            1e10 * this->conductance(face) / mesh().area_vector(face).norm();
           bool is_stiff = transfer_coefficient(face, centre) > limit;
           for (unsigned int i = 0;
                i < n_face_vertices(dim, embedding.kind) && is_stiff;
@@ -445,31 +257,62 @@ namespace saltus
 
   template <int dim>
   void
+  Problem<dim>::connect_wells()
+  {
+    if (!given_forcing.shares)
+      given_forcing.shares = shares_of_plain_wells(
+        mesh(), description, given_forcing.connections.has_value());
+    well_connections =
+      given_forcing.connections.value_or(std::vector<WellConnection<dim>>());
+    well_connections.insert(well_connections.end(),
+                            given_forcing.shares->begin(),
+                            given_forcing.shares->end());
+    std::stable_sort(
+      well_connections.begin(),
+      well_connections.end(),
+      [](const auto &a, const auto &b) { return a.cell < b.cell; });
+
+    for (unsigned int c = 0; c < given_forcing.cell_rates.size(); ++c)
+      if (given_forcing.cell_rates[c] != 0)
+        rates.emplace_hint(rates.end(), c, given_forcing.cell_rates[c]);
+    for (const WellConnection<dim> &connection : well_connections)
+      if (connection.level)
+        {
+          well_conductances.resize(mesh().n_owned_cells());
+          well_conductances[connection.cell] += connection.conductance;
+        }
+      else
+        rates[connection.cell] +=
+          connection.share * description.wells[connection.well].rate;
+  }
+
+
+  template <int dim>
+  void
+  Problem<dim>::find_uptakes()
+  {
+    const bool stores = given_forcing.storage_rate > 0;
+    if (!stores && description.reaction.equals(0) && !given_forcing.connections)
+      return;
+    uptakes          = &this->cell_uptakes(stores);
+    bool any_absorbs = false;
+    for (unsigned int cell = 0; cell < uptakes->size(); ++cell)
+      {
+        any_absorbs     = any_absorbs || leak(cell) > 0;
+        any_cell_reacts = any_cell_reacts || uptake(cell).reaction > 0;
+      }
+    any_cell_reacts = dealii::Utilities::MPI::logical_or(any_cell_reacts,
+                                                         mesh().communicator());
+    if (!dealii::Utilities::MPI::logical_or(any_absorbs, mesh().communicator()))
+      uptakes = nullptr;
+  }
+
+
+  template <int dim>
+  void
   Problem<dim>::find_weakest_link()
   {
-    const MPI_Comm comm   = mesh().communicator();
-    double         volume = 0, least = std::numeric_limits<double>::max();
-    for (unsigned int c = 0; c < mesh().n_owned_cells(); ++c)
-      {
-        volume += mesh().measure(c);
-        for (unsigned int d = 0; d < dim; ++d)
-          least = std::min(least, coefficients[c][d][d]);
-      }
-    weakest_link = dealii::Utilities::MPI::min(least, comm) *
-                   (dealii::Utilities::MPI::sum(volume, comm) /
-                    mesh().extent().norm_square());
-
-    if (has_interfaces())
-      {
-        double most = 0;
-        for (const unsigned int f : interface_faces())
-          most = std::max(most, resistances[f]);
-        weakest_link = std::min(weakest_link,
-                                dealii::Utilities::MPI::sum(volume, comm) /
-                                  mesh().extent().norm() /
-                                  dealii::Utilities::MPI::max(most, comm));
-      }
-
+    weakest_link = this->least_inner_conductance();
     std::map<dealii::types::boundary_id, double> transfers;
     for (const unsigned int f : mesh().boundary_faces())
       if (const Face &face = mesh().face(f);
@@ -478,118 +321,104 @@ namespace saltus
           mesh().area_vector(face).norm() *
           transfer_coefficient(face, mesh().centre(face));
     for (const auto &robin : limit_conditions)
-      if (const double transfer =
-            dealii::Utilities::MPI::sum(transfers[robin.first], comm);
+      if (const double transfer = dealii::Utilities::MPI::sum(
+            transfers[robin.first], mesh().communicator());
           transfer > 0)
         weakest_link = std::min(weakest_link, transfer);
   }
 
 
   template <int dim>
-  void
-  Problem<dim>::find_anchors()
+  std::vector<double>
+  Problem<dim>::initial_means() const
   {
-    constexpr double    none = std::numeric_limits<double>::max();
-    std::vector<double> lowest(n_parts(), none), highest(n_parts(), -none),
-      weights(n_parts()), sums(n_parts());
-    internal::on_all_or_none(mesh().communicator(), [&] {
-      for (const unsigned int f : mesh().boundary_faces())
+    std::vector<double> means(this->n_parts()), storages(this->n_parts());
+    if (!absorbs() || description.initial_value.equals(0))
+      return means;
+    for (unsigned int c = 0; c < mesh().n_owned_cells(); ++c)
+      if (const double storage = uptake(c).storage; storage != 0)
         {
-          const Face                   &face = mesh().face(f);
-          const BoundaryCondition<dim> &own  = condition(face);
-          const Point<dim>              x    = mesh().centre(face);
-          if (own.type == BoundaryType::dirichlet ||
-              (own.type == BoundaryType::robin &&
-               transfer_coefficient(face, x) > 0))
-            {
-              const unsigned int p = parts[face.cells[0]];
-              lowest[p]            = std::min(lowest[p], own.value(x));
-              highest[p]           = std::max(highest[p], own.value(x));
-
-              double weight = conductance(face);
-              if (own.type == BoundaryType::robin)
-                weight = std::min(weight,
-                                  mesh().area_vector(face).norm() *
-                                    transfer_coefficient(face, x));
-              weights[p] += weight;
-              sums[p] += weight * own.value(x);
-            }
+          storages[this->part(c)] += storage;
+          means[this->part(c)] +=
+            storage * description.initial_value.in_cell(
+                        mesh().material_id(c),
+                        mesh().origin(c),
+                        mesh().geometry(c).point(
+                          CellGeometry<dim>::reference_centre(mesh().kind(c))));
         }
-    });
-    for (const WellConnection<dim> &connection : well_connections)
-      if (const unsigned int p = parts[connection.cell]; connection.level)
-        {
-          lowest[p]  = std::min(lowest[p], *connection.level);
-          highest[p] = std::max(highest[p], *connection.level);
-          weights[p] += connection.conductance;
-          sums[p] += connection.conductance * *connection.level;
-        }
-
-    // For each part what it takes up, its storage, and what that holds at
-    // first.
-    std::vector<double> takes(absorbs() ? 3 * std::size_t(n_parts()) : 0);
-    for (unsigned int c = 0; c < uptakes.size(); ++c)
-      {
-        double *own = &takes[3 * std::size_t(parts[c])];
-        own[0] += leak(c);
-        if (uptakes[c].storage == 0 || description.initial_value.equals(0))
-          continue;
-        own[1] += uptakes[c].storage;
-        own[2] += uptakes[c].storage *
-                  description.initial_value.in_cell(
-                    mesh().material_id(c),
-                    mesh().origin(c),
-                    mesh().geometry(c).point(
-                      CellGeometry<dim>::reference_centre(mesh().kind(c))));
-      }
-    dealii::Utilities::MPI::sum(takes, mesh().communicator(), takes);
-    dealii::Utilities::MPI::min(lowest, mesh().communicator(), lowest);
-    dealii::Utilities::MPI::max(highest, mesh().communicator(), highest);
-    dealii::Utilities::MPI::sum(weights, mesh().communicator(), weights);
-    dealii::Utilities::MPI::sum(sums, mesh().communicator(), sums);
-
-    for (unsigned int p = 0; p < n_parts(); ++p)
-      {
-        const bool is_held = lowest[p] != none;
-        floating.push_back(!is_held &&
-                           !(absorbs() && takes[3 * std::size_t(p)] > 0));
-        // In time, the level of a uniform boundary is that of its surroundings
-        // alone.
-        if (description.subtract_datum && is_held &&
-            (description.storage_rate == 0 || uniform_ids.empty()))
-          datums[p] = std::clamp(sums[p] / weights[p], lowest[p], highest[p]);
-        else if (description.subtract_datum && absorbs() &&
-                 takes[3 * std::size_t(p) + 1] > 0)
-          datums[p] =
-            takes[3 * std::size_t(p) + 2] / takes[3 * std::size_t(p) + 1];
-      }
+    dealii::Utilities::MPI::sum(means, mesh().communicator(), means);
+    dealii::Utilities::MPI::sum(storages, mesh().communicator(), storages);
+    for (unsigned int p = 0; p < means.size(); ++p)
+      means[p] = storages[p] > 0 ? means[p] / storages[p] : 0;
+    return means;
   }
 
 
   template <int dim>
   void
-  Problem<dim>::choose_representatives()
+  Problem<dim>::find_datums()
   {
-    std::vector<double>       largest(n_parts());
-    std::vector<unsigned int> cells(n_parts(), no_index);
-    for (unsigned int c = 0; c < mesh().n_owned_cells(); ++c)
-      if (trace(coefficients[c]) > largest[parts[c]])
-        {
-          largest[parts[c]] = trace(coefficients[c]);
-          cells[parts[c]]   = c;
-        }
-
     const MPI_Comm      comm = mesh().communicator();
-    const unsigned int  rank = dealii::Utilities::MPI::this_mpi_process(comm);
-    std::vector<double> overall(n_parts());
-    dealii::Utilities::MPI::max(largest, comm, overall);
-    std::vector<unsigned int> owners(n_parts());
-    for (unsigned int p = 0; p < n_parts(); ++p)
-      owners[p] = largest[p] == overall[p] ? rank : no_index;
-    dealii::Utilities::MPI::min(owners, comm, owners);
-    for (unsigned int p = 0; p < n_parts(); ++p)
-      if (owners[p] == rank)
-        representative_cells.push_back(cells[p]);
+    const unsigned int  n    = this->n_parts();
+    constexpr double    none = std::numeric_limits<double>::max();
+    std::vector<double> lowest(n, none), highest(n, -none), weights(n), sums(n),
+      leaks(n);
+    const auto add_value =
+      [&](const unsigned int cell, const double value, const double weight) {
+        const unsigned int p = this->part(cell);
+        lowest[p]            = std::min(lowest[p], value);
+        highest[p]           = std::max(highest[p], value);
+        weights[p] += weight;
+        sums[p] += weight * value;
+      };
+    internal::on_all_or_none(comm, [&] {
+      for (const unsigned int f : mesh().boundary_faces())
+        {
+          const Face                   &face  = mesh().face(f);
+          const BoundaryCondition<dim> &given = condition(face);
+          if (given.type == BoundaryType::neumann)
+            continue;
+          const Point<dim> x        = mesh().centre(face);
+          const double     transfer = given.type == BoundaryType::robin ?
+                                        transfer_coefficient(face, x) :
+                                        HUGE_VAL;
+          if (transfer > 0)
+            add_value(face.cells[0],
+                      given.value(x),
+                      std::min(this->conductance(face),
+                               mesh().area_vector(face).norm() * transfer));
+        }
+    });
+    for (const WellConnection<dim> &connection : well_connections)
+      if (connection.level)
+        add_value(connection.cell, *connection.level, connection.conductance);
+    for (unsigned int c = 0; c < mesh().n_owned_cells() && absorbs(); ++c)
+      leaks[this->part(c)] += leak(c);
+    dealii::Utilities::MPI::min(lowest, comm, lowest);
+    dealii::Utilities::MPI::max(highest, comm, highest);
+    for (std::vector<double> *totals : {&weights, &sums, &leaks})
+      dealii::Utilities::MPI::sum(*totals, comm, *totals);
+
+    datums.resize(n);
+    std::vector<double> initial;
+    for (unsigned int p = 0; p < n; ++p)
+      {
+        const bool has_values = lowest[p] != none;
+        floating.push_back(!has_values && !(leaks[p] > 0));
+        if (!description.subtract_datum)
+          continue;
+        // In time, the level of a uniform boundary is that of its surroundings
+        // alone.
+        if (has_values &&
+            (given_forcing.storage_rate == 0 || uniform_ids.empty()))
+          datums[p] = std::clamp(sums[p] / weights[p], lowest[p], highest[p]);
+        else
+          {
+            if (initial.empty())
+              initial = initial_means();
+            datums[p] = initial[p];
+          }
+      }
   }
 
 
@@ -601,6 +430,8 @@ namespace saltus
   }
 
 
+  template struct Forcing<2>;
+  template struct Forcing<3>;
   template class Problem<2>;
   template class Problem<3>;
 } // namespace saltus

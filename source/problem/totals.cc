@@ -11,7 +11,7 @@ namespace saltus
   {
     template <int dim>
     void
-    check_total(const BoundaryCondition<dim> &condition)
+    check_total(const BoundaryCondition<dim> &condition, const bool has_level)
     {
       const bool is_uniform = condition.type == BoundaryType::uniform;
       if (condition.total && !is_uniform &&
@@ -31,7 +31,7 @@ namespace saltus
         throw InputError(
           condition.place,
           "a boundary has a total or a value, not both. Remove one of them.");
-      if (is_uniform && !condition.level)
+      if (is_uniform && !has_level)
         throw InputError(condition.place,
                          "a uniform boundary needs a DiffusionSolver.");
     }
@@ -73,24 +73,24 @@ namespace saltus
     unsigned int                                       of_rest = no_index;
     for (unsigned int i = 0; i < totals.size(); ++i)
       {
-        const TotalSource &own = totals[i];
-        if (!own.name.empty() && own.materials.empty())
-          throw InputError(own.place,
+        const TotalSource &given = totals[i];
+        if (!given.name.empty() && given.materials.empty())
+          throw InputError(given.place,
                            "only a MeshData has names for its materials. Use "
                            "ids, or give a DiffusionSolver the MeshData.");
         bool is_twice =
-          own.materials.empty() &&
+          given.materials.empty() &&
           (std::exchange(of_rest, i) != no_index ||
            !description.source.is_constant() || description.source({}) != 0);
-        for (const dealii::types::material_id id : own.materials)
+        for (const dealii::types::material_id id : given.materials)
           is_twice = is_twice || description.material_sources.count(id) > 0 ||
                      !owners.emplace(id, i).second;
         if (is_twice)
-          throw InputError(own.place,
+          throw InputError(given.place,
                            "these cells have a total source and another "
                            "source. Remove one of them.");
-        if (!std::isfinite(own.total))
-          throw InputError(own.place, "the total source is not finite.");
+        if (!std::isfinite(given.total))
+          throw InputError(given.place, "the total source is not finite.");
       }
 
     const auto total_of = [&](const unsigned int cell) {
@@ -124,13 +124,15 @@ namespace saltus
   {
     // With axial symmetry, any condition may have lost its faces to the axis.
     std::map<std::string, std::set<dealii::types::boundary_id>> groups;
-    for (const auto &[id, own] : description.boundaries)
+    for (const auto &[id, given] : description.boundaries)
       {
-        check_total(own);
-        const bool acts = own.type != BoundaryType::neumann ||
-                          !own.value.is_constant() || own.value({}) != 0;
-        if (own.total || (revolved_mesh && acts && !description.exact_solution))
-          groups[own.name.empty() ? formatted("#{}", id) : own.name].insert(id);
+        check_total(given, given_forcing.levels.count(id) > 0);
+        const bool acts = given.type != BoundaryType::neumann ||
+                          !given.value.is_constant() || given.value({}) != 0;
+        if (given.total || (this->is_revolved() && acts &&
+                            !this->medium_data().exact_solution))
+          groups[given.name.empty() ? formatted("#{}", id) : given.name].insert(
+            id);
       }
     if (groups.empty())
       return;
@@ -154,21 +156,21 @@ namespace saltus
           uniform_ids.push_back(ids);
         for (const dealii::types::boundary_id id : ids)
           {
-            const BoundaryCondition<dim> &own = description.boundaries.at(id);
-            if (own.total != first.total ||
-                (own.total && own.type != first.type))
-              throw InputError(own.place,
+            const BoundaryCondition<dim> &given = description.boundaries.at(id);
+            if (given.total != first.total ||
+                (given.total && given.type != first.type))
+              throw InputError(given.place,
                                "boundaries with the same name must have the "
                                "same type and total.");
-            if (!own.total)
+            if (!given.total)
               continue;
-            BoundaryCondition<dim> &derived = derived_conditions[id] = own;
-            derived.value = own.type == BoundaryType::uniform ?
-                              *own.level :
-                              *own.total / size;
-            derived.type  = own.type == BoundaryType::uniform ?
+            BoundaryCondition<dim> &derived = derived_conditions[id] = given;
+            derived.value = given.type == BoundaryType::uniform ?
+                              given_forcing.levels.at(id) :
+                              *given.total / size;
+            derived.type  = given.type == BoundaryType::uniform ?
                               BoundaryType::dirichlet :
-                              own.type;
+                              given.type;
           }
       }
   }

@@ -111,13 +111,65 @@ namespace saltus
       return shares;
     }
 
+    /**
+     * Returns numbers in proportion to the shares of the owned cells, where
+     * each block spreads its share over all its cells.
+     */
     template <int dim>
-    void
-    add_well_rate(const FlatMesh<dim>                  &mesh,
-                  const Well<dim>                      &well,
-                  const std::map<unsigned int, double> &shares,
-                  std::map<unsigned int, double>       &rates)
+    std::map<unsigned int, double>
+    weights_in_blocks(
+      const FlatMesh<dim>                             &mesh,
+      const Well<dim>                                 &well,
+      const std::function<unsigned int(unsigned int)> &block_by_origin)
     {
+      if (!block_by_origin)
+        throw InputError(well.place, "a well in blocks needs block_by_origin.");
+      std::map<unsigned int, double> of_blocks, shares;
+      if (well.blocks.empty())
+        of_blocks = shares_of_blocks(mesh, well, block_by_origin);
+      for (const unsigned int block : well.blocks)
+        of_blocks[block] = 1;
+
+      std::map<unsigned int, std::size_t> places;
+      for (const auto &entry : of_blocks)
+        places.emplace(entry.first, places.size());
+      std::vector<double> volumes(places.size());
+      for (unsigned int cell = 0; cell < mesh.n_owned_cells(); ++cell)
+        if (const auto found = places.find(block_by_origin(mesh.origin(cell)));
+            found != places.end())
+          volumes[found->second] += shares[cell] = mesh.measure(cell);
+      dealii::Utilities::MPI::sum(volumes, mesh.communicator(), volumes);
+      for (auto &[cell, share] : shares)
+        if (const unsigned int block = block_by_origin(mesh.origin(cell));
+            well.blocks.empty())
+          share *= of_blocks[block] / volumes[places[block]];
+      return shares;
+    }
+
+    /**
+     * Returns the share of a well's rate that each owned cell takes.
+     */
+    template <int dim>
+    std::map<unsigned int, double>
+    shares_of_cells(const FlatMesh<dim>    &mesh,
+                    const Well<dim>        &well,
+                    const ProblemData<dim> &data)
+    {
+      std::map<unsigned int, double> shares;
+      if (well.density_by_origin)
+        {
+          for (unsigned int c = 0; c < mesh.n_owned_cells(); ++c)
+            if (const double density = well.density_by_origin(mesh.origin(c));
+                density != 0)
+              shares[c] = density * mesh.measure(c);
+          return shares;
+        }
+      if (data.wells_fill_blocks || !well.blocks.empty())
+        shares = weights_in_blocks(mesh, well, data.block_by_origin);
+      else
+        for (const auto &[cell, passage] : passages_of(mesh, well))
+          shares[cell] = passage.share;
+
       double total = 0;
       for (const auto &entry : shares)
         total += entry.second;
@@ -125,8 +177,9 @@ namespace saltus
       if (total == 0)
         throw InputError(well.place,
                          "the well lies outside the active cells of the mesh.");
-      for (const auto &[cell, share] : shares)
-        rates[cell] += well.rate * share / total;
+      for (auto &entry : shares)
+        entry.second /= total;
+      return shares;
     }
   } // namespace
 
@@ -146,68 +199,29 @@ namespace saltus
 
 
   template <int dim>
-  void
-  distribute_well(const FlatMesh<dim>            &mesh,
-                  const Well<dim>                &well,
-                  std::map<unsigned int, double> &rates)
+  std::vector<WellConnection<dim>>
+  shares_of_plain_wells(const FlatMesh<dim>    &mesh,
+                        const ProblemData<dim> &data,
+                        const bool              connected)
   {
-    std::map<unsigned int, double> shares;
-    for (const auto &[cell, passage] : passages_of(mesh, well))
-      shares[cell] = passage.share;
-    add_well_rate(mesh, well, shares, rates);
+    std::vector<WellConnection<dim>> connections;
+    for (unsigned int number = 0; number < data.wells.size(); ++number)
+      {
+        const Well<dim> &well = data.wells[number];
+        if (well.radius != 0 && connected)
+          continue;
+        if (well.value || well.radius != 0 || well.skin != 0)
+          throw InputError(well.place,
+                           well.radius == 0 ?
+                             "a well with a value or a skin needs a radius." :
+                             "a well with a radius needs a DiffusionSolver.");
+        for (const auto &[cell, share] : shares_of_cells(mesh, well, data))
+          connections.push_back({number, cell, share});
+      }
+    return connections;
   }
 
 
-  template <int dim>
-  void
-  distribute_well(
-    const FlatMesh<dim>                             &mesh,
-    const Well<dim>                                 &well,
-    const std::function<unsigned int(unsigned int)> &block_by_origin,
-    std::map<unsigned int, double>                  &rates)
-  {
-    if (!block_by_origin)
-      throw InputError(well.place, "a well in blocks needs block_by_origin.");
-    std::map<unsigned int, double> of_blocks, shares;
-    if (well.blocks.empty())
-      of_blocks = shares_of_blocks(mesh, well, block_by_origin);
-    for (const unsigned int block : well.blocks)
-      of_blocks[block] = 1;
-
-    std::map<unsigned int, std::size_t> places;
-    for (const auto &entry : of_blocks)
-      places.emplace(entry.first, places.size());
-    std::vector<double> volumes(places.size());
-    for (unsigned int cell = 0; cell < mesh.n_owned_cells(); ++cell)
-      if (const auto found = places.find(block_by_origin(mesh.origin(cell)));
-          found != places.end())
-        volumes[found->second] += shares[cell] = mesh.measure(cell);
-    dealii::Utilities::MPI::sum(volumes, mesh.communicator(), volumes);
-    for (auto &[cell, share] : shares)
-      if (const unsigned int block = block_by_origin(mesh.origin(cell));
-          well.blocks.empty())
-        share *= of_blocks[block] / volumes[places[block]];
-    add_well_rate(mesh, well, shares, rates);
-  }
-
-
-  template void
-  distribute_well(const FlatMesh<2> &,
-                  const Well<2> &,
-                  const std::function<unsigned int(unsigned int)> &,
-                  std::map<unsigned int, double> &);
-  template void
-  distribute_well(const FlatMesh<3> &,
-                  const Well<3> &,
-                  const std::function<unsigned int(unsigned int)> &,
-                  std::map<unsigned int, double> &);
-  template void
-  distribute_well(const FlatMesh<2> &,
-                  const Well<2> &,
-                  std::map<unsigned int, double> &);
-  template void
-  distribute_well(const FlatMesh<3> &,
-                  const Well<3> &,
-                  std::map<unsigned int, double> &);
+  SALTUS_INSTANTIATE(shares_of_plain_wells);
   SALTUS_INSTANTIATE(passages_of);
 } // namespace saltus

@@ -9,7 +9,7 @@ namespace saltus
   namespace internal
   {
     /**
-     * What a coarser mesh would cure.
+     * A well is too wide for its cells, which a coarser mesh would cure.
      */
     struct WellTooWide : InputError
     {
@@ -35,30 +35,23 @@ namespace saltus
   };
 
   /**
-   * Those in the owned cells that the @p well touches.
+   * Returns the passages of @p well through the owned cells that it touches.
    */
   template <int dim>
   std::map<unsigned int, Passage>
   passages_of(const FlatMesh<dim> &mesh, const Well<dim> &well);
 
   /**
-   * Adds the rate of @p well to the owned cells that it touches: in proportion
-   * to the length of a segment in each, and in equal parts for a point.
+   * Returns how the wells without a radius share their rates among the owned
+   * cells: in proportion to the length of a segment in each, in equal parts for
+   * a point, and by volume within a block.
+   *
+   * Collective. Throws an InputError if a well lies outside the mesh, or has a
+   * radius although the wells with one are not @p connected.
    */
   template <int dim>
-  void
-  distribute_well(const FlatMesh<dim>            &mesh,
-                  const Well<dim>                &well,
-                  std::map<unsigned int, double> &rates);
-
-  /**
-   * The same by blocks, each of which spreads its share over all its cells.
-   */
-  template <int dim>
-  void
-  distribute_well(
-    const FlatMesh<dim>                             &mesh,
-    const Well<dim>                                 &well,
-    const std::function<unsigned int(unsigned int)> &block_by_origin,
-    std::map<unsigned int, double>                  &rates);
+  std::vector<WellConnection<dim>>
+  shares_of_plain_wells(const FlatMesh<dim>    &mesh,
+                        const ProblemData<dim> &data,
+                        bool                    connected);
 } // namespace saltus

@@ -1,13 +1,42 @@
 #pragma once
 
 #include <saltus/base/enclosure.h>
-#include <saltus/bounds/cell_groups.h>
 #include <saltus/methods/task.h>
 
 #include <set>
 
 namespace saltus
 {
+  /**
+   * Several specimens in one mesh, which share no face and are solved together.
+   */
+  struct CellGroups
+  {
+    unsigned int
+    operator[](const unsigned int cell) const
+    {
+      return of_cells.empty() ? 0 : of_cells[cell];
+    }
+
+    unsigned int count = 1;
+
+    /**
+     * For each owned cell; empty if all are in the one group.
+     */
+    std::vector<unsigned int> of_cells = {};
+  };
+
+
+  /**
+   * Returns the medium of which an effective coefficient is asked: K and the
+   * resistances of @p data, without a reaction, inner boundaries or an axis. It
+   * throws as the constructor of Medium does.
+   */
+  template <int dim>
+  Medium<dim>
+  conducting_medium(const FlatMesh<dim> &mesh, ProblemData<dim> data);
+
+
   /**
    * The flow under u = 1 on an inlet and u = 0 on an outlet, with no flow
    * elsewhere, between two guaranteed bounds.
@@ -28,15 +57,28 @@ namespace saltus
     };
 
     /**
-     * Of @p medium only K and the resistances count. @p degree is that of the
-     * potential, 1 or 2.
+     * Solves for the drop between the @p ends of a conducting_medium(), with
+     * potentials of this @p degree, which is 1 or 2. Collective. Throws a
+     * SolverError if an iteration does not converge.
      */
-    UnitDrop(const FlatMesh<dim>    &mesh,
-             const ProblemData<dim> &medium,
+    UnitDrop(const Medium<dim>      &medium,
              const Ends             &ends,
              unsigned int            degree = 2,
              const SolverParameters &solver = {},
              const CellGroups       &groups = {});
+
+    /**
+     * Does the same for the conducting_medium() of @p data on @p mesh.
+     */
+    UnitDrop(const FlatMesh<dim>    &mesh,
+             const ProblemData<dim> &data,
+             const Ends             &ends,
+             const unsigned int      degree = 2,
+             const SolverParameters &solver = {},
+             const CellGroups       &groups = {})
+      : UnitDrop(conducting_medium(mesh, data), ends, degree, solver, groups)
+    {
+    }
 
     const Problem<dim> problem;
 

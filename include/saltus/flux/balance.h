@@ -100,4 +100,21 @@ namespace saltus
     dealii::Utilities::MPI::sum(sums, mesh.communicator(), sums);
     return sums;
   }
+
+
+  /**
+   * Returns the outward flow through each set of ids, on all ranks.
+   */
+  template <int dim>
+  std::vector<double>
+  boundary_flows(
+    const FlatMesh<dim>                                     &mesh,
+    const std::vector<std::set<dealii::types::boundary_id>> &boundaries,
+    const std::vector<double>                               &face_fluxes)
+  {
+    return boundary_sums(
+      mesh, boundaries, [&face_fluxes](const unsigned int f) {
+        return face_fluxes[f];
+      });
+  }
 } // namespace saltus

@@ -11,7 +11,7 @@ namespace saltus
    *
    *   (c u, v) + r (s (u - previous), v) + sum of C (mean u - level) mean v.
    *
-   * Here r is ProblemData::storage_rate, and the sum is over the connections of
+   * Here r is Forcing::storage_rate, and the sum is over the connections of
    * wells with a level, with their conductances C and weighted means.
    */
   template <int dim>

@@ -97,11 +97,11 @@ namespace saltus
     refuse_exchange(const std::string &method,
                     const bool         takes_reaction = false) const
     {
-      const char *what = problem.data().storage_rate > 0 ? "time steps" :
-                         problem.data().connections ? "well with a radius" :
+      const char *what = problem.forcing().storage_rate > 0 ? "time steps" :
+                         problem.forcing().connections ? "well with a radius" :
                          problem.has_reaction() && !takes_reaction ?
-                                                      "reaction" :
-                                                      nullptr;
+                                                         "reaction" :
+                                                         nullptr;
       if (what != nullptr)
         throw InputError(
           "Method/Name",
@@ -171,7 +171,7 @@ namespace saltus
     Tensor<1, dim> mean_gradient = {};
 
     /**
-     * In a time step; see ProblemData::storage_rate. Null is zero.
+     * In a time step; see Forcing::storage_rate. Null is zero.
      */
     const BrokenField<dim> *previous = nullptr;
 

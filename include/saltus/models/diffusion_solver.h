@@ -7,6 +7,28 @@
 namespace saltus
 {
   /**
+   * Where one of many solves departs from the options of its solver.
+   */
+  struct Effort
+  {
+    /**
+     * If set, this takes the place of SolverParameters::tolerance.
+     */
+    std::optional<double> tolerance = {};
+
+    /**
+     * See Task::balances_cells.
+     */
+    bool balances_cells = true;
+
+    /**
+     * Whether SolverParameters::eigenvalues counts.
+     */
+    bool finds_eigenvalues = true;
+  };
+
+
+  /**
    * Solves -div(K grad u) + c u = f on one mesh, as often as the data change.
    *
    * @code
@@ -145,15 +167,40 @@ namespace saltus
     solve();
 
     /**
-     * That of the last update().
+     * Returns the solution for another @p forcing on the medium of the last
+     * update(), and keeps the set-up for the next call. An iteration around the
+     * solver, such as Transient, calls this. Unlike update() it does not check
+     * that the change allows @p reuse. It throws as update() and solve() do.
+     */
+    Result<dim>
+    solve(Forcing<dim> forcing, Reuse reuse, const Effort &effort = {});
+
+    /**
+     * Returns the forcing of @p data in the terms of problem(). Throws an
+     * InputError if the data need another mesh, or other active cells.
+     */
+    Forcing<dim>
+    forcing_of(ProblemData<dim> data) const;
+
+    /**
+     * Returns the problem that the last update() or solve() posed.
      */
     const Problem<dim> &
     problem() const;
 
-  private:
-    template <int>
-    friend class Transient;
+    /**
+     * Returns the ids that the boundaries have in the mesh of problem().
+     */
+    std::set<dealii::types::boundary_id>
+    boundary_ids() const;
 
+    /**
+     * Returns the options that the constructor got.
+     */
+    const AdditionalData &
+    options() const;
+
+  private:
     DiffusionSolver(const Methods &methods, AdditionalData options);
 
     template <typename Method>

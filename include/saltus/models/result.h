@@ -206,6 +206,13 @@ namespace saltus
     const Solution<dim> &
     solution() const;
 
+    /**
+     * Replaces the statistics of solution(), for a result that took several
+     * solves, such as time steps.
+     */
+    void
+    set_statistics(const SolveStatistics &statistics);
+
     const Problem<dim> &
     problem() const;
 
@@ -231,12 +238,6 @@ namespace saltus
 
     const ErrorEstimate &
     estimate() const;
-
-    /**
-     * The problem that the bounds are for.
-     */
-    const Problem<dim> &
-    bounded_problem() const;
 
     std::optional<Enclosure>
     guaranteed_bounds(const std::set<dealii::types::boundary_id> &ids,

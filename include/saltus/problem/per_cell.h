@@ -54,7 +54,7 @@ namespace saltus
    * A ProblemData::cell_coefficient or cell_source from a copy of @p values:
    * numbers or tensors, in a std::vector or a dealii::Vector. They go by
    * active_cell_index(), or without a triangulation by the cells of the
-   * MeshData.
+   * MeshData. Each rank needs the right values only for the cells that it owns.
    *
    * @code
    * data.cell_coefficient = saltus::per_cell(permeabilities);

@@ -1,54 +1,159 @@
 #pragma once
 
-#include <saltus/fe/quadrature.h>
-#include <saltus/mesh/flat_mesh.h>
-#include <saltus/problem/problem_data.h>
+#include <saltus/problem/medium.h>
 
 #include <deque>
 #include <set>
 
 namespace saltus
 {
+  template <int dim>
+  struct BrokenField;
+
+  namespace internal
+  {
+    using BoundaryIds = std::set<dealii::types::boundary_id>;
+  } // namespace internal
+
   /**
-   * A ProblemData laid on a mesh: what an integrator asks for each cell and
-   * face. The constructor throws an InputError on all ranks where K is not
-   * positive definite. The mesh must outlive this object.
+   * All that makes u differ from zero in a Medium: the sources, the wells, the
+   * boundary conditions, and in a time step the earlier u. It holds no table of
+   * K, so it is cheap to copy.
    */
   template <int dim>
-  class Problem
+  struct Forcing
+  {
+    /**
+     * Makes a forcing without a source, in which no boundary has a flow.
+     */
+    Forcing() = default;
+
+    /**
+     * Takes the sources, the wells and the conditions of @p data. Throws an
+     * InputError if these go by names, which only a MeshData has.
+     */
+    explicit Forcing(const ProblemData<dim> &data);
+
+    /**
+     * Returns the forcing that gives the same matrix, but has zero for all
+     * sources, rates and values.
+     */
+    Forcing
+    homogeneous() const;
+
+    /**
+     * Returns whether the wells have the places, radii and kinds of those of
+     * an @p other forcing.
+     */
+    bool
+    has_wells_of(const Forcing &other) const;
+
+    /**
+     * Takes the `connections` of an @p earlier forcing with the same wells, and
+     * gives them the present values of the wells.
+     */
+    void
+    take_connections(const Forcing &earlier);
+
+    /**
+     * Removes the wells, with their connections and shares.
+     */
+    void
+    remove_wells();
+
+    /**
+     * @name These mean the same as in ProblemData.
+     * @{
+     */
+    ScalarFunction<dim>                          source = 0.;
+    decltype(ProblemData<dim>::material_sources) material_sources;
+    decltype(ProblemData<dim>::cell_source)      cell_source;
+    std::vector<TotalSource>                     total_sources;
+    std::vector<Well<dim>>                       wells;
+    decltype(ProblemData<dim>::boundaries)       boundaries;
+    Property<dim>                                initial_value = 0.;
+    std::optional<ScalarFunction<dim>>           exact_solution;
+    std::optional<Field<dim, Tensor<1, dim>>>    exact_gradient;
+    bool                                         subtract_datum = false;
+    /** @} */
+
+    /**
+     * The value of u on each uniform boundary, which a DiffusionSolver finds.
+     */
+    std::map<dealii::types::boundary_id, double> levels;
+
+    /**
+     * How the wells with a radius meet the cells, which a DiffusionSolver
+     * finds. It is set on all ranks if there are such wells.
+     */
+    std::optional<std::vector<WellConnection<dim>>> connections;
+
+    /**
+     * How the other wells share their rates among the cells. A Problem finds
+     * these unless they are set, so reset them when you move a well.
+     */
+    std::optional<std::vector<WellConnection<dim>>> shares;
+
+    /**
+     * If not empty, a further volume per time that enters each owned cell.
+     */
+    std::vector<double> cell_rates;
+
+    /**
+     * In a time step, s du/dt is storage_rate times s (u - previous). A null
+     * pointer stands for zero.
+     */
+    double                                  storage_rate = 0;
+    std::shared_ptr<const BrokenField<dim>> previous;
+  };
+
+
+  /**
+   * A Medium with a Forcing: all that an integrator asks for each cell and
+   * face. The mesh must outlive this object.
+   */
+  template <int dim>
+  class Problem : public Medium<dim>
   {
   public:
-    Problem(const FlatMesh<dim> &mesh, ProblemData<dim> data)
-      : Problem(mesh, std::move(data), nullptr)
+    /**
+     * Lays @p data on @p mesh. Collective. Throws an InputError on all ranks
+     * where one of the constructors of Medium and Forcing does, or the next.
+     */
+    Problem(const FlatMesh<dim> &mesh, const ProblemData<dim> &data)
+      : Problem(Medium<dim>(mesh, data), Forcing<dim>(data))
     {
     }
 
     /**
-     * Shares mesh() with an @p earlier problem, if the same faces part it.
-     * If that @p has_same_medium, its K, c, s and resistances are not asked
-     * anew.
+     * Poses @p forcing on @p medium, which may be another Problem. Collective.
+     * Throws an InputError on all ranks if a well lies outside the mesh, if a
+     * total has no cell or face to take it, or if a uniform boundary or a well
+     * with a radius lacks what a DiffusionSolver would find for it.
      */
-    Problem(const FlatMesh<dim> &mesh,
-            ProblemData<dim>     data,
-            const Problem       *earlier,
-            bool                 has_same_medium = false);
+    Problem(const Medium<dim> &medium, Forcing<dim> forcing);
 
-    Problem(const FlatMesh<dim> &&, ProblemData<dim>) = delete;
-    Problem(const Problem &)                          = delete;
+    Problem(const FlatMesh<dim> &&, const ProblemData<dim> &) = delete;
+    Problem(const Problem &)                                  = delete;
     Problem &
     operator=(const Problem &) = delete;
 
+    using Medium<dim>::mesh;
+    using Uptake = typename Medium<dim>::Uptake;
+
     /**
-     * The mesh given; or, where there are interfaces, inner boundaries or axial
-     * symmetry, a FlatMesh::parted() or FlatMesh::revolved() copy of it. Spaces
-     * and faces must be those of this one.
+     * Returns the forcing, with the shares of its wells.
      */
-    const FlatMesh<dim> &
-    mesh() const
+    const Forcing<dim> &
+    forcing() const
     {
-      return *flat_mesh;
+      return given_forcing;
     }
 
+    /**
+     * Returns the data of the medium, with the sources, wells and conditions of
+     * the forcing.
+     */
     const ProblemData<dim> &
     data() const
     {
@@ -56,69 +161,7 @@ namespace saltus
     }
 
     /**
-     * False also for a function that is the same throughout the cell.
-     */
-    bool
-    coefficient_varies(const unsigned int cell) const
-    {
-      return is_varying[cell] != 0;
-    }
-
-    /**
-     * The function that gives K in the cell; null if a constant does.
-     */
-    const TensorFunction<dim> *
-    coefficient_function(const unsigned int cell) const
-    {
-      return coefficient_functions[cell];
-    }
-
-    /**
-     * Whether all cells of all ranks are affine, K is constant in each, and the
-     * mesh has neither an axis nor sheets.
-     */
-    bool
-    is_cellwise_uniform() const
-    {
-      return cellwise_uniform;
-    }
-
-    /**
-     * K at the centre.
-     */
-    const SymmetricTensor<2, dim> &
-    coefficient(const unsigned int cell) const
-    {
-      AssertIndexRange(cell, coefficients.size());
-      return coefficients[cell];
-    }
-
-    /**
-     * K at a point strictly inside the cell.
-     */
-    SymmetricTensor<2, dim>
-    coefficient(const unsigned int cell, const Point<dim> &x) const
-    {
-      return coefficient_varies(cell) ?
-               evaluate_checked(*coefficient_functions[cell], x) :
-               coefficients[cell];
-    }
-
-    /**
-     * K at a point that may lie on a face, as seen from inside the cell.
-     */
-    SymmetricTensor<2, dim>
-    coefficient_from_inside(unsigned int cell, const Point<dim> &x) const;
-
-    /**
-     * Whether K differs by more than a thousandth across the centre of an
-     * interior face.
-     */
-    bool
-    coefficient_jumps(const Face &face) const;
-
-    /**
-     * f in an owned cell, without the wells.
+     * Returns f in an owned cell, without the wells.
      */
     const ScalarFunction<dim> &
     source(const unsigned int cell) const
@@ -128,7 +171,8 @@ namespace saltus
     }
 
     /**
-     * The volume per time that wells with a given rate put into owned cells.
+     * Returns the volume per time that wells with a given rate put into owned
+     * cells.
      */
     const std::map<unsigned int, double> &
     well_rates() const
@@ -137,7 +181,7 @@ namespace saltus
     }
 
     /**
-     * Of all wells, by their cells.
+     * Returns the connections of all wells with owned cells, sorted by cell.
      */
     const std::vector<WellConnection<dim>> &
     connections() const
@@ -146,15 +190,18 @@ namespace saltus
     }
 
     /**
-     * Whether a reaction, a storage or a well takes a flow that depends on u,
-     * in any cell of any rank.
+     * Returns whether a reaction, a storage or a well takes a flow that depends
+     * on u, in any cell of any rank.
      */
     bool
     absorbs() const
     {
-      return any_cell_absorbs;
+      return uptakes != nullptr;
     }
 
+    /**
+     * Returns whether c is positive in any cell of any rank.
+     */
     bool
     has_reaction() const
     {
@@ -162,101 +209,45 @@ namespace saltus
     }
 
     /**
-     * c and s. They throw an InputError if they are negative.
+     * Returns s at a point, or zero in a steady problem. Throws an InputError
+     * if it is negative or infinite.
      */
     double
-    reaction(unsigned int cell, const Point<dim> &x) const;
-
-    double
-    storage(unsigned int cell, const Point<dim> &x) const;
-
-    /**
-     * What an owned cell takes for each unit of u.
-     */
-    struct Uptake
+    storage(const unsigned int cell, const Point<dim> &x) const
     {
-      /**
-       * The integrals of c and s, and the conductances of wells with a level.
-       */
-      double reaction = 0, storage = 0, wells = 0;
-
-      /**
-       * Whether c or s differs within the cell.
-       */
-      bool varies = false;
-    };
-
-    /**
-     * If absorbs().
-     */
-    const Uptake &
-    uptake(const unsigned int cell) const
-    {
-      return uptakes[cell];
+      return given_forcing.storage_rate == 0 ?
+               0 :
+               this->storage_coefficient(cell, x);
     }
 
     /**
-     * The sum of those, with the storage rate.
+     * Returns the reaction, storage and well terms of an owned cell. Call it
+     * only if absorbs().
+     */
+    Uptake
+    uptake(const unsigned int cell) const
+    {
+      Uptake result = (*uptakes)[cell];
+      result.wells  = well_conductances.empty() ? 0 : well_conductances[cell];
+      return result;
+    }
+
+    /**
+     * Returns the sum of those terms, with the storage times its rate. It is
+     * zero unless absorbs().
      */
     double
     leak(const unsigned int cell) const
     {
-      return uptakes.empty() ?
-               0 :
-               uptakes[cell].reaction +
-                 description.storage_rate * uptakes[cell].storage +
-                 uptakes[cell].wells;
+      const Uptake terms = absorbs() ? uptake(cell) : Uptake();
+      return terms.reaction + given_forcing.storage_rate * terms.storage +
+             terms.wells;
     }
 
     /**
-     * For c and s against two functions of this @p degree.
-     */
-    static Rules<dim>
-    uptake_rules(const unsigned int degree)
-    {
-      return make_rules<dim>(std::max(2 * degree, 4U) + 2);
-    }
-
-    /**
-     * n . K n |F|^2 / |T|: the flow through the face for a unit drop across the
-     * cell on this @p side.
-     */
-    double
-    conductance(const Face &face, unsigned int side = 0) const;
-
-    /**
-     * Of an inner face. Where it is too small to matter, the face is not
-     * parted.
-     */
-    double
-    resistance(const Face &face) const
-    {
-      return resistances.empty() ? 0 : resistances[mesh().index_of(face)];
-    }
-
-    /**
-     * The faces with a resistance whose side 0 this rank owns.
-     */
-    const std::vector<unsigned int> &
-    interface_faces() const
-    {
-      return faces_with_resistance;
-    }
-
-    /**
-     * Whether the data name any interface, inner boundary or multiplier.
-     */
-    bool
-    has_interfaces() const
-    {
-      return !description.interfaces.empty() || description.block_resistance ||
-             !description.inner_boundaries.empty();
-    }
-
-    /**
-     * The order of the least flow that a unit drop can drive through the
-     * domain: that of its tightest rock, or of its weakest Robin boundary or
-     * interface.
+     * Returns the order of the least flow that a unit drop can drive through
+     * the domain: that of its tightest rock, or of its weakest Robin boundary
+     * or interface.
      */
     double
     least_conductance() const
@@ -265,20 +256,21 @@ namespace saltus
     }
 
     /**
-     * The Dirichlet condition, where is_dirichlet_limit().
+     * Returns the condition of a boundary face. Where is_dirichlet_limit(),
+     * that is a Dirichlet condition.
      */
     const BoundaryCondition<dim> &
     condition(const Face &face) const;
 
     /**
-     * As the methods see it: a total has become a value, and a uniform boundary
-     * a Dirichlet boundary at its level.
+     * Returns the condition of a boundary as the methods see it: a total has
+     * become a value, and a uniform boundary a Dirichlet boundary at its level.
      */
     const BoundaryCondition<dim> &
     condition(dealii::types::boundary_id id) const;
 
     /**
-     * The ids of each uniform boundary.
+     * Returns the ids of each uniform boundary.
      */
     const std::vector<std::set<dealii::types::boundary_id>> &
     uniform_boundaries() const
@@ -287,25 +279,15 @@ namespace saltus
     }
 
     /**
-     * The size of a boundary face. The two sides of an inner face have half
-     * each.
-     */
-    double
-    boundary_size(const Face &face) const
-    {
-      return mesh().area_vector(face).norm() /
-             (mesh().lies_inside(face) && !mesh().is_sheet(face) ? 2 : 1);
-    }
-
-    /**
-     * The faces of owned cells that have a condition of this @p type.
+     * Returns the faces of owned cells that have a condition of this @p type.
      */
     std::vector<unsigned int>
     faces_with(BoundaryType type) const;
 
     /**
-     * Whether this is a Robin face whose transfer is over 1e10 times its cell's
-     * conductance. No solver can tell u from the ambient value there.
+     * Returns whether this is a Robin face whose transfer is over 1e10 times
+     * its cell's conductance. No solver can tell u from the ambient value
+     * there.
      */
     bool
     is_dirichlet_limit(const Face &face) const
@@ -314,33 +296,22 @@ namespace saltus
     }
 
     /**
-     * The condition's value; on Dirichlet and Robin faces less the datum.
+     * Returns the value of the face's condition. On Dirichlet and Robin faces
+     * the datum is subtracted.
      */
     double
     boundary_value(const Face &face, const Point<dim> &x) const;
 
+    /**
+     * Returns the transfer coefficient of a Robin face. Throws an InputError if
+     * it is negative.
+     */
     double
     transfer_coefficient(const Face &face, const Point<dim> &x) const;
 
     /**
-     * The parts of the domain are the sets of cells that faces connect.
-     */
-    unsigned int
-    n_parts() const
-    {
-      return static_cast<unsigned int>(datums.size());
-    }
-
-    unsigned int
-    part(const unsigned int cell) const
-    {
-      return parts[cell];
-    }
-
-    /**
-     * Whether the part has no Dirichlet or Robin face and absorbs nothing, so
-     * that u is determined
-     * only up to a constant there.
+     * Returns whether the part has no Dirichlet or Robin face and absorbs
+     * nothing, so that u is determined only up to a constant there.
      */
     bool
     floats(const unsigned int part) const
@@ -348,38 +319,25 @@ namespace saltus
       return floating[part];
     }
 
+    /**
+     * Returns whether any part floats().
+     */
     bool
     any_part_floats() const;
 
     /**
-     * The mean of the part's boundary values, weighted by the conductance of
-     * their faces, which makes the right-hand side smallest; zero unless
-     * ProblemData::subtract_datum is set.
+     * Returns the mean of the part's boundary values, weighted by the
+     * conductance of their faces, which makes the right-hand side smallest. It
+     * is zero unless ProblemData::subtract_datum is set.
      */
     double
     datum(const unsigned int part) const
     {
-      AssertIndexRange(part, n_parts());
+      AssertIndexRange(part, datums.size());
       return datums[part];
     }
 
-    /**
-     * Those cells of this rank that stand for a part: for each part, one cell
-     * on one rank, among the most conductive.
-     */
-    const std::vector<unsigned int> &
-    representatives() const
-    {
-      return representative_cells;
-    }
-
   private:
-    static SymmetricTensor<2, dim>
-    evaluate_checked(const TensorFunction<dim> &function, const Point<dim> &x);
-
-    void
-    sample_coefficients();
-
     void
     choose_sources();
 
@@ -390,82 +348,45 @@ namespace saltus
     derive_conditions();
 
     void
-    revolve_mesh(const Problem *earlier);
-
-    void
-    copy_medium(const Problem &earlier);
+    find_dirichlet_limits();
 
     void
     connect_wells();
 
-    /**
-     * Takes the integrals of an @p earlier problem, if that is not null.
-     */
     void
-    measure_uptakes(const Problem *earlier);
+    find_uptakes();
 
-    /**
-     * Returns for each interface whether it has a face on any rank.
-     */
-    std::vector<unsigned int>
-    find_resistances();
-
-    std::vector<Parting>
-    choose_partings() const;
+    void
+    find_datums();
 
     /**
-     * Adds their faces to the `partings`, and sets `inner_ids`.
+     * Returns the mean of the initial value in each part, weighted by the
+     * storage, or zero where there is none.
      */
-    void
-    find_inner_boundaries();
-
-    void
-    part_mesh(const Problem *earlier);
-
-    void
-    find_dirichlet_limits();
-
-    void
-    find_anchors();
+    std::vector<double>
+    initial_means() const;
 
     void
     find_weakest_link();
 
-    void
-    choose_representatives();
+    Forcing<dim>     given_forcing;
+    ProblemData<dim> description;
 
-    const FlatMesh<dim> &given_mesh, *flat_mesh;
-    ProblemData<dim>     description;
-
-    /**
-     * The partings go by the faces of the given mesh.
-     */
-    std::vector<Parting>                    partings;
-    std::vector<dealii::types::boundary_id> inner_ids;
-    std::shared_ptr<const FlatMesh<dim>>    revolved_mesh, parted_mesh;
-    std::vector<double>                     resistances;
-    std::vector<unsigned int>               faces_with_resistance;
-
-    std::vector<SymmetricTensor<2, dim>>     coefficients;
-    std::vector<const TensorFunction<dim> *> coefficient_functions;
-    std::vector<char>                        is_varying;
     std::vector<const ScalarFunction<dim> *> sources;
     std::deque<ScalarFunction<dim>>          cell_sources;
     std::map<unsigned int, double>           rates;
     std::vector<WellConnection<dim>>         well_connections;
 
-    std::vector<Uptake> uptakes;
-    bool                any_cell_absorbs = false, any_cell_reacts = false;
+    const std::vector<Uptake> *uptakes = nullptr;
+    std::vector<double>        well_conductances;
+    bool                       any_cell_reacts = false;
 
-    std::vector<unsigned int> parts;
-    std::vector<bool>         floating;
-    std::vector<double>       datums;
-    std::vector<unsigned int> representative_cells;
-    bool                      cellwise_uniform = true;
-    double                    weakest_link     = 0;
+    std::vector<bool>   floating;
+    std::vector<double> datums;
+    double              weakest_link = 0;
 
     /**
-     * Each face by its cell and its embedding.
+     * The faces for which is_dirichlet_limit(), by cell and embedding.
      */
     std::set<std::pair<unsigned int, unsigned int>> limit_faces;
     std::map<dealii::types::boundary_id, BoundaryCondition<dim>>

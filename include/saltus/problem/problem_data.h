@@ -56,11 +56,6 @@ namespace saltus
      */
     std::string name = {}, place = {};
 
-    /**
-     * u on a uniform boundary, which a DiffusionSolver finds.
-     */
-    std::optional<double> level = {};
-
     static BoundaryCondition
     with_total(const BoundaryType type, const double total)
     {
@@ -245,12 +240,6 @@ namespace saltus
       coefficient_by_origin;
 
     /**
-     * f gains this constant in the cells of each FlatMesh::origin(). It lets
-     * wells keep their cells while the mesh is refined.
-     */
-    std::function<double(unsigned int origin)> well_density_by_origin;
-
-    /**
      * f comes from the first of these that has it: the cell's material, the
      * cell itself, the whole domain. See per_cell().
      */
@@ -301,21 +290,6 @@ namespace saltus
      * c; and for a Transient, s and u at the start.
      */
     Property<dim> reaction = 0., storage = 0., initial_value = 0.;
-
-    /**
-     * In a time step, s du/dt is this times s (u - Task::previous).
-     */
-    double storage_rate = 0;
-
-    /**
-     * Those of the wells with a radius, which a DiffusionSolver finds.
-     */
-    std::optional<std::vector<WellConnection<dim>>> connections = {};
-
-    /**
-     * If not empty, a further volume per time into each owned cell.
-     */
-    std::vector<double> cell_rates = {};
 
     Setting<Symmetry> symmetry = Symmetry::plane;
 

@@ -8,10 +8,9 @@ namespace saltus
   template <int dim>
   DiffusionSolver<dim>::DiffusionSolver(const Methods &methods,
                                         AdditionalData options)
-    : state(new State{methods, std::move(options)})
+    : state(new State{{methods, std::move(options)}})
   {
     internal::require_mpi();
-    state->methods.check(state->options.solver);
   }
 
 
@@ -48,15 +47,14 @@ namespace saltus
     copy.caveats.insert(copy.caveats.end(),
                         mesh.coefficients.caveats.begin(),
                         mesh.coefficients.caveats.end());
-    copy.caveats.insert(copy.caveats.end(),
-                        state->options.caveats.begin(),
-                        state->options.caveats.end());
+    copy.caveats.insert(
+      copy.caveats.end(), options().caveats.begin(), options().caveats.end());
     state->arrays.emplace(std::move(copy),
                           data,
                           communicator,
-                          state->options.discretization.assembly ==
+                          options().discretization.assembly ==
                             Assembly::mesh_loop,
-                          state->options.cuts_warped_hexahedra);
+                          options().cuts_warped_hexahedra);
   }
 
 
@@ -72,7 +70,9 @@ namespace saltus
   void
   DiffusionSolver<dim>::update(ProblemData<dim> data, const Reuse reuse)
   {
-    state->update(std::move(data), reuse);
+    auto domain = state->fit(data);
+    state->steady.pose(*domain->flat, domain->groups, std::move(data), reuse);
+    state->current = std::move(domain);
   }
 
 
@@ -82,9 +82,53 @@ namespace saltus
   {
     if (state->is_out_of_date())
       update(problem().data());
-    Warnings      warnings;
-    Solution<dim> solution = state->solve(warnings);
-    return state->result_of(std::move(solution), std::move(warnings));
+    return state->result_of(state->steady.solve());
+  }
+
+
+  template <int dim>
+  Result<dim>
+  DiffusionSolver<dim>::solve(Forcing<dim>  forcing,
+                              const Reuse   reuse,
+                              const Effort &effort)
+  {
+    return state->result_of(
+      state->steady.solve(std::move(forcing), reuse, effort));
+  }
+
+
+  template <int dim>
+  Forcing<dim>
+  DiffusionSolver<dim>::forcing_of(ProblemData<dim> data) const
+  {
+    if (state->fit(data) != state->current)
+      throw InputError(
+        "", "the mesh and its active cells must not change in time.");
+    Forcing<dim> forcing(data);
+    forcing.subtract_datum = problem().forcing().subtract_datum;
+    forcing.levels         = problem().forcing().levels;
+    return forcing;
+  }
+
+
+  template <int dim>
+  std::set<dealii::types::boundary_id>
+  DiffusionSolver<dim>::boundary_ids() const
+  {
+    std::set<dealii::types::boundary_id> ids;
+    for (const auto &entry : state->current->boundaries)
+      ids.insert(entry.second.begin(), entry.second.end());
+    for (const auto &entry : problem().data().inner_boundaries)
+      ids.insert(entry.first);
+    return ids;
+  }
+
+
+  template <int dim>
+  const typename DiffusionSolver<dim>::AdditionalData &
+  DiffusionSolver<dim>::options() const
+  {
+    return state->steady.options();
   }
 
 
@@ -94,7 +138,7 @@ namespace saltus
   {
     Assert(state != nullptr,
            dealii::ExcMessage("This solver has been moved from."));
-    return state->posed->problem;
+    return *state->steady.problem();
   }
 
 

@@ -8,7 +8,7 @@
 
 namespace saltus::internal
 {
-  using BoundaryIds = std::set<dealii::types::boundary_id>;
+
 
   /**
    * A FlatMesh, and how it stands to the user's mesh.
@@ -74,28 +74,8 @@ namespace saltus::internal
   template <int dim>
   struct PosedProblem
   {
-    PosedProblem(std::shared_ptr<const Domain<dim>> domain_,
-                 ProblemData<dim>                   data,
-                 const Problem<dim>                *earlier,
-                 const bool                         has_same_medium = false)
-      : domain(std::move(domain_))
-      , problem(*domain->flat, std::move(data), earlier, has_same_medium)
-    {
-    }
-
-    /**
-     * The problem with other @p data in the domain's terms, for the same
-     * medium.
-     */
-    std::shared_ptr<const PosedProblem>
-    with_data(ProblemData<dim> data) const
-    {
-      return std::make_shared<const PosedProblem>(
-        domain, std::move(data), &problem, true);
-    }
-
-    const std::shared_ptr<const Domain<dim>> domain;
-    const Problem<dim>                       problem;
+    std::shared_ptr<const Domain<dim>>  domain;
+    std::shared_ptr<const Problem<dim>> problem;
   };
 
 

@@ -34,9 +34,8 @@ namespace saltus
      * For the solves of the bounds, which have their own methods, and need no
      * more than the default tolerance.
      */
-    SolverParameters                                   solver   = {};
-    std::optional<ErrorEstimate>                       estimate = {};
-    std::shared_ptr<const internal::PosedProblem<dim>> frozen   = {};
+    SolverParameters             solver   = {};
+    std::optional<ErrorEstimate> estimate = {};
   };
 
 
@@ -61,9 +60,7 @@ namespace saltus
   Result<dim>::boundary_fluxes(
     const std::vector<internal::BoundaryIds> &boundaries) const
   {
-    return boundary_sums(mesh(), boundaries, [this](const unsigned int f) {
-      return solution().face_fluxes[f];
-    });
+    return boundary_flows(mesh(), boundaries, solution().face_fluxes);
   }
 
 
@@ -90,11 +87,8 @@ namespace saltus
                            const std::optional<unsigned int>         degree,
                            const double tolerance) const
   {
-    // A dual problem asks for K anew.
-    if (goal == Goal::flow && problem().data().cell_coefficient)
-      state->posed->domain->require_current();
     return saltus::boundary_flux_bounds(
-      bounded_problem(),
+      problem(),
       solution(),
       estimate(),
       boundaries,
@@ -137,50 +131,12 @@ namespace saltus
     if (!state->estimate)
       {
         const std::vector<std::string> &caveats = state->posed->domain->caveats;
-        state->estimate                         = saltus::error_bound(
-          bounded_problem(), solution(), state->solver.multigrid);
-        bool has_levels = false;
-        for (const WellConnection<dim> &connection : problem().connections())
-          has_levels = has_levels || connection.level;
-        if (dealii::Utilities::MPI::logical_or(has_levels,
-                                               mesh().communicator()))
-          state->estimate->caveats.emplace_back(
-            "the flows from the wells into their cells are taken as computed, "
-            "so the error of the well model is not counted");
-        if (problem().data().storage_rate > 0)
-          state->estimate->caveats.emplace_back(
-            "the bound covers the error of the mesh at this time, with the "
-            "flow into storage as computed. It covers neither the error of the "
-            "time steps, nor that which earlier steps have left");
+        state->estimate =
+          saltus::error_bound(problem(), solution(), state->solver.multigrid);
         state->estimate->caveats.insert(
           state->estimate->caveats.end(), caveats.begin(), caveats.end());
       }
     return *state->estimate;
-  }
-
-
-  template <int dim>
-  const Problem<dim> &
-  Result<dim>::bounded_problem() const
-  {
-    if (!problem().data().connections && problem().data().storage_rate == 0)
-      return problem();
-    if (!state->frozen)
-      {
-        const Exchange<dim> &exchange = solution().exchange;
-        ProblemData<dim>     data     = problem().data();
-        data.cell_rates.resize(mesh().n_owned_cells());
-        for (unsigned int cell = 0; cell < exchange.stored.size(); ++cell)
-          data.cell_rates[cell] -= exchange.stored[cell];
-        for (std::size_t k = 0; k < exchange.well_flows.size(); ++k)
-          data.cell_rates[problem().connections()[k].cell] +=
-            exchange.well_flows[k];
-        data.wells.clear();
-        data.connections.reset();
-        data.storage_rate = 0;
-        state->frozen     = state->posed->with_data(std::move(data));
-      }
-    return state->frozen->problem;
   }
 
 
@@ -480,12 +436,20 @@ namespace saltus
 
 
   template <int dim>
+  void
+  Result<dim>::set_statistics(const SolveStatistics &statistics)
+  {
+    state->solution.statistics = statistics;
+  }
+
+
+  template <int dim>
   const Problem<dim> &
   Result<dim>::problem() const
   {
     Assert(state != nullptr,
            dealii::ExcMessage("This result has been moved from."));
-    return state->posed->problem;
+    return *state->posed->problem;
   }
 
 

@@ -5,8 +5,8 @@
 #include <saltus/models/transient.h>
 
 #include "base/text.h"
-#include "models/steady/solver_state.h"
 #include "models/transient/time_history.h"
+#include "models/wells/well_levels.h"
 
 namespace saltus
 {
@@ -23,47 +23,27 @@ namespace saltus
   public:
     Stepper(DiffusionSolver<dim> given, AdditionalData options_)
       : solver(std::move(given))
-      , state(*solver.state)
       , options(std::move(options_))
-      , fields(solver.problem().mesh(), state.options.discretization.degree)
+      , fields(solver.problem().mesh(), solver.options().discretization.degree)
+      , forcing(solver.problem().forcing())
     {
       if (!(options.tolerance > 0 && options.tolerance < 1) ||
           !(options.longest_step > 0))
         throw InputError("",
                          "the tolerance of the time steps must lie between 0 "
                          "and 1, and the longest step must be positive.");
-      state.options.keeps_setup        = true;
-      state.options.solver.eigenvalues = 0;
       solver_tolerance =
-        std::min(state.options.solver.tolerance,
+        std::min(solver.options().solver.tolerance,
                  std::max(1e-3 * std::pow(options.tolerance, 1.5), 1e-13));
-      const ProblemData<dim> steady = solver.problem().data();
-      pose(0, 1, Reuse::nothing);
-      double storage = 0;
-      for (unsigned int cell = 0;
-           cell < fields.mesh.n_owned_cells() && solver.problem().absorbs();
-           ++cell)
-        storage += solver.problem().uptake(cell).storage;
-      if (!(dealii::Utilities::MPI::sum(storage, fields.mesh.communicator()) >
-            0))
-        throw InputError(steady.storage.place,
-                         "the storage is zero everywhere, so nothing depends "
-                         "on time. Set Problem/Storage.");
-
-
-      initial = options.starts_steady ? steady_state(steady) :
-                                        fields.of(steady.initial_value);
-      internal::BoundaryIds all;
-      for (const auto &entry : state.posed->domain->boundaries)
-        all.insert(entry.second.begin(), entry.second.end());
-      for (const auto &entry : steady.inner_boundaries)
-        all.insert(entry.first);
-      for (const dealii::types::boundary_id id : all)
+      require_storage();
+      initial = options.starts_steady ? steady_state() :
+                                        fields.of(forcing.initial_value);
+      for (const dealii::types::boundary_id id : solver.boundary_ids())
         ids.push_back({id});
       history.levels.push_back(
         {0,
          initial,
-         std::vector<double>(ids.size() + steady.wells.size() + 2)});
+         std::vector<double>(ids.size() + forcing.wells.size() + 2)});
       set_volumes();
     }
 
@@ -85,22 +65,17 @@ namespace saltus
           const double next        = choose_step(end);
           const bool   is_starting = n_first_steps > 0;
           const double length      = is_starting ? next - time() : step * 2 / 3;
-          const Level  previous =
+          const auto   previous    = std::make_shared<const Level>(
             is_starting ?
-               history.levels.back() :
-               history.combine({{time(), 4. / 3}, {time() - step, -1. / 3}});
-          pose(next, 1 / length);
-          // The flux at a point needs more digits than the next step does.
-          state.options.solver.tolerance =
-            next == end ? std::max(solver_tolerance / 100, 1e-13) :
-                          solver_tolerance;
-          Warnings      warnings;
-          Solution<dim> solution =
-            state.solve(warnings, &previous.u, next == end);
+                   history.levels.back() :
+                   history.combine({{time(), 4. / 3}, {time() - step, -1. / 3}}));
+          Result<dim> result =
+            solve_step(next, 1 / length, {previous, &previous->u}, next == end);
+          const Solution<dim> &solution = result.solution();
           ++n_solves;
           Level level{next, fields.of(*solution.potential), rates_of(solution)};
           for (std::size_t i = 0; i < level.volumes.size(); ++i)
-            level.volumes[i] = previous.volumes[i] + length * level.volumes[i];
+            level.volumes[i] = previous->volumes[i] + length * level.volumes[i];
           const bool is_kept = is_starting || judge(level, start, end);
           if (is_kept)
             {
@@ -121,9 +96,7 @@ namespace saltus
           if (!is_kept)
             continue;
 
-          solution.statistics = statistics;
-          Result<dim> result =
-            state.result_of(std::move(solution), std::move(warnings));
+          result.set_statistics(statistics);
           if (options.on_step)
             options.on_step(next, result, volumes);
           if (next == end)
@@ -143,59 +116,95 @@ namespace saltus
   private:
     using Level = typename internal::TimeHistory<dim>::Level;
 
-    BrokenField<dim>
-    steady_state(ProblemData<dim> data) const
+    void
+    require_storage() const
     {
-      data.wells.clear();
-      data.connections.reset();
-      auto posed = state.posed->with_data(std::move(data));
-      if (posed->problem.any_part_floats())
+      Forcing<dim> unit_step = forcing_at(0);
+      unit_step.storage_rate = 1;
+      const Problem<dim> problem(solver.problem(), std::move(unit_step));
+      double             storage = 0;
+      for (unsigned int cell = 0;
+           cell < fields.mesh.n_owned_cells() && problem.absorbs();
+           ++cell)
+        storage += problem.uptake(cell).storage;
+      if (!(dealii::Utilities::MPI::sum(storage, fields.mesh.communicator()) >
+            0))
+        throw InputError(problem.data().storage.place,
+                         "the storage is zero everywhere, so nothing depends "
+                         "on time. Set Problem/Storage.");
+    }
+
+    BrokenField<dim>
+    steady_state()
+    {
+      Forcing<dim> steady = forcing;
+      steady.remove_wells();
+      if (Problem<dim>(solver.problem(), steady).any_part_floats())
         throw InputError(
           "",
           "without its wells the problem has no one steady state, since a part "
           "has no Dirichlet or Robin boundary. Give the initial value.");
-      const auto solve_one =
-        [this](const Problem<dim> &problem, Reuse, internal::Purpose) {
-          Task<dim> task(problem);
-          task.discretization   = state.options.discretization;
-          task.solver           = state.options.solver;
-          task.solver.tolerance = std::min(task.solver.tolerance, 1e-11);
-          return state.methods.solve(task);
-        };
-      return fields.of(*internal::WellLevels<dim>()
-                          .solve(posed, Reuse::nothing, solve_one)
+      const Effort effort{
+        std::min(solver.options().solver.tolerance, 1e-11), true, false};
+      return fields.of(*solver.solve(std::move(steady), Reuse::nothing, effort)
+                          .solution()
                           .potential);
     }
 
     /**
-     * A time step that ends on a jump of the data has the values before it.
+     * Returns the forcing of a step that ends at this @p time, without its
+     * storage term. A step that ends on a jump of the data has the values
+     * before it.
      */
-    void
-    pose(const double end, const double rate, Reuse reuse = Reuse::matrix)
+    Forcing<dim>
+    forcing_at(const double time) const
     {
-      // Multigrid for one length of step serves for similar ones.
-      const double last = solver.problem().data().storage_rate;
-      if (std::abs(rate - last) > 1e-11 * rate)
-        reuse =
-          std::min(reuse,
-                   std::abs(std::log(rate / rate_of_setup)) < std::log(6.) ?
-                     Reuse::preconditioner :
-                     Reuse::nothing);
-      else if (!options.data_at)
-        return;
-      rate_of_setup = reuse == Reuse::nothing && end > 0 ? rate : rate_of_setup;
-      ProblemData<dim> data = options.data_at ?
-                                options.data_at(end * (1 - 1e-14)) :
-                                solver.problem().data();
-      if (options.data_at && state.fit(data) != state.posed->domain)
-        throw InputError(
-          "", "the mesh and its active cells must not change in time.");
-      data.storage_rate = reuse == Reuse::matrix ? last : rate;
-      state.update_quickly(std::move(data), reuse);
+      if (!options.data_at)
+        return forcing;
+      Forcing<dim> result =
+        solver.forcing_of(options.data_at(time * (1 - 1e-14)));
+      if (!result.has_wells_of(forcing))
+        throw InputError("",
+                         "the wells must keep their places, their radii and "
+                         "their kinds in time.");
+      result.take_connections(forcing);
+      return result;
     }
 
     /**
-     * Whether a well is switched just now, as it often is at a time of output.
+     * Solves @p rate s (u - @p previous) = f - A u with the data at the @p end
+     * of the step.
+     */
+    Result<dim>
+    solve_step(const double                            end,
+               const double                            rate,
+               std::shared_ptr<const BrokenField<dim>> previous,
+               const bool                              is_output)
+    {
+      Reuse reuse = Reuse::matrix;
+      if (std::abs(rate - rate_of_matrix) > 1e-11 * rate)
+        {
+          // Multigrid for one length of step serves for similar ones.
+          const bool is_similar =
+            std::abs(std::log(rate / rate_of_setup)) < std::log(6.);
+          reuse          = is_similar ? Reuse::preconditioner : Reuse::nothing;
+          rate_of_setup  = is_similar ? rate_of_setup : rate;
+          rate_of_matrix = rate;
+        }
+      Forcing<dim> of_step = forcing_at(end);
+      of_step.storage_rate = rate_of_matrix;
+      of_step.previous     = std::move(previous);
+
+      // The flux at a point needs more digits than the next step does.
+      const double tolerance =
+        is_output ? std::max(solver_tolerance / 100, 1e-13) : solver_tolerance;
+      return solver.solve(
+        std::move(of_step), reuse, {tolerance, is_output, false});
+    }
+
+    /**
+     * Returns whether a well is switched just now, as it often is at a time of
+     * output.
      */
     bool
     wells_jump() const
@@ -253,8 +262,8 @@ namespace saltus
     }
 
     /**
-     * Whether the step to @p level is accurate enough. Sets the length that is
-     * wanted.
+     * Returns whether the step to @p level is accurate enough. Sets the length
+     * that is wanted.
      */
     bool
     judge(const Level &level, const double start, const double end)
@@ -322,15 +331,14 @@ namespace saltus
     }
 
     /**
-     * Of the boundaries, the wells, the source and the reaction.
+     * Returns the flows of the boundaries, the wells, the source and the
+     * reaction.
      */
     std::vector<double>
     rates_of(const Solution<dim> &solution) const
     {
       std::vector<double> rates =
-        boundary_sums(fields.mesh, ids, [&solution](const unsigned int f) {
-          return solution.face_fluxes[f];
-        });
+        boundary_flows(fields.mesh, ids, solution.face_fluxes);
       const Exchange<dim> &exchange = solution.exchange;
       const auto           total = [this](const std::vector<double> &values) {
         return dealii::Utilities::MPI::sum(
@@ -338,10 +346,6 @@ namespace saltus
             std::accumulate(values.begin(), values.end(), 0.L)),
           fields.mesh.communicator());
       };
-      if (dealii::Utilities::MPI::logical_or(exchange.stored.size() !=
-                                               fields.mesh.n_owned_cells(),
-                                             fields.mesh.communicator()))
-        Task<dim>(solver.problem()).refuse_exchange(state.methods.name.value);
       // The source of each cell is what the other terms leave; without
       // round-off if it has none.
       std::vector<double> sources(exchange.stored.size()),
@@ -377,8 +381,10 @@ namespace saltus
       for (const internal::BoundaryIds &id : ids)
         volumes.boundaries[*id.begin()] = *next++;
       volumes.wells.assign(next, level.volumes.end() - 2);
-      volumes.source          = level.volumes.end()[-2];
-      volumes.reacted         = level.volumes.back();
+      volumes.source  = level.volumes.end()[-2];
+      volumes.reacted = level.volumes.back();
+      if (n_steps == 0)
+        return;
       BrokenField<dim> change = level.u;
       std::transform(change.coefficients.values.begin(),
                      change.coefficients.values.end(),
@@ -391,16 +397,21 @@ namespace saltus
         fields.mesh.communicator());
     }
 
-    DiffusionSolver<dim>                  solver;
-    typename DiffusionSolver<dim>::State &state;
-    AdditionalData                        options;
-    internal::NodalFields<dim>            fields;
-    internal::TimeHistory<dim>            history;
-    BrokenField<dim>                      initial;
-    std::vector<internal::BoundaryIds>    ids;
+    DiffusionSolver<dim> solver;
 
-    double step = 0, wanted = 0, rate_of_setup = 0, largest_change = 0,
-           solver_tolerance    = 0;
+    AdditionalData                     options;
+    internal::NodalFields<dim>         fields;
+    const Forcing<dim>                 forcing;
+    internal::TimeHistory<dim>         history;
+    BrokenField<dim>                   initial;
+    std::vector<internal::BoundaryIds> ids;
+
+    /**
+     * The storage rates for which the matrix and its preconditioner were made.
+     */
+    double rate_of_matrix = 0, rate_of_setup = 0;
+
+    double       step = 0, wanted = 0, largest_change = 0, solver_tolerance = 0;
     unsigned int n_first_steps = 0;
   };
 

@@ -309,8 +309,8 @@ namespace saltus::internal
         return;
 
       const FlatMesh<dim> flat(mesh, MPI_COMM_SELF);
-      const Problem<dim>  problem(flat, medium_alone(data));
-      std::size_t         count = 0;
+      const Medium<dim>   problem = conducting_medium(flat, data);
+      std::size_t         count   = 0;
       for (unsigned int f = 0; f < flat.n_faces(); ++f)
         if (const Face &face = flat.face(f);
             !face.at_boundary() && pieces.blocks_of_cells[face.cells[0]][0] !=

@@ -129,14 +129,11 @@ namespace saltus::internal
                      std::vector<double>                  &cell_errors)
     {
       cell_errors.assign(sample.flat.n_owned_cells(), 0.);
+      const Medium<dim> medium = conducting_medium(sample.flat, data);
       for (const auto &[axis, ends] : sample.ends)
         {
-          const UnitDrop<dim> drop(sample.flat,
-                                   data,
-                                   ends,
-                                   media[0].degree,
-                                   options.solver,
-                                   sample.groups);
+          const UnitDrop<dim> drop(
+            medium, ends, media[0].degree, options.solver, sample.groups);
           for (std::size_t group = 0; group < media.size(); ++group)
             {
               const Extents &extents  = sample.shapes[group].extents;

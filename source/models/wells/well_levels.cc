@@ -1,10 +1,11 @@
 #include "models/wells/well_levels.h"
 
+#include <saltus/bounds/unit_drop.h>
 #include <saltus/flux/balance.h>
 
+#include "base/instantiate.h"
 #include "base/text.h"
 #include "postprocess/interpolation.h"
-#include "problem/without_drive.h"
 
 namespace saltus::internal
 {
@@ -31,7 +32,7 @@ namespace saltus::internal
   std::vector<unsigned int>
   WellLevels<dim>::unknown_wells(const Problem<dim> &problem)
   {
-    if (!problem.data().connections)
+    if (!problem.forcing().connections)
       return {};
     std::vector<unsigned int> is_unknown(problem.data().wells.size()), numbers;
     for (const WellConnection<dim> &connection : problem.connections())
@@ -55,134 +56,128 @@ namespace saltus::internal
            !unknown_wells(problem).empty();
   }
 
+
   template <int dim>
   DenseVector
-  WellLevels<dim>::inflows(const Problem<dim>  &problem,
-                           const Solution<dim> &solution) const
+  WellLevels<dim>::inflows(const Solved<dim> &solved) const
   {
     DenseVector               result(levels.size());
-    Eigen::Index              i     = 0;
-    const std::vector<double> rates = well_rates(problem, solution);
+    Eigen::Index              i = 0;
+    const std::vector<double> rates =
+      well_rates(*solved.problem, solved.solution);
     for (const unsigned int well : wells)
       result[i++] = rates[well];
-    if (!boundaries.empty())
-      for (const double outflow : boundary_sums(
-             problem.mesh(), boundaries, [&solution](const unsigned int f) {
-               return solution.face_fluxes[f];
-             }))
-        result[i++] = -outflow;
+    for (const double outflow : boundary_flows(
+           solved.problem->mesh(), boundaries, solved.solution.face_fluxes))
+      result[i++] = -outflow;
     return result;
   }
 
-  template <int dim>
-  std::pair<double, std::string>
-  WellLevels<dim>::target(const Problem<dim> &problem,
-                          const std::size_t   i) const
-  {
-    if (i < wells.size())
-      return {problem.data().wells[wells[i]].rate,
-              problem.data().wells[wells[i]].place};
-    const BoundaryCondition<dim> &own =
-      problem.condition(*boundaries[i - wells.size()].begin());
-    return {-own.total.value(), own.place};
-  }
 
   template <int dim>
-  typename WellLevels<dim>::Posed
-  WellLevels<dim>::with_levels(const Posed &posed) const
+  DenseVector
+  WellLevels<dim>::targets(const Problem<dim> &problem) const
   {
-    ProblemData<dim> data = posed->problem.data();
-    if (data.connections)
-      for (WellConnection<dim> &connection : *data.connections)
+    DenseVector  result(levels.size());
+    Eigen::Index i = 0;
+    for (const unsigned int well : wells)
+      result[i++] = problem.data().wells[well].rate;
+    for (const BoundaryIds &ids : boundaries)
+      result[i++] = -problem.condition(*ids.begin()).total.value();
+    return result;
+  }
+
+
+  template <int dim>
+  std::shared_ptr<const Problem<dim>>
+  WellLevels<dim>::pose(const Medium<dim> &medium,
+                        Forcing<dim>       forcing,
+                        const DenseVector &values) const
+  {
+    if (forcing.connections)
+      for (WellConnection<dim> &connection : *forcing.connections)
         if (const auto found =
               std::find(wells.begin(), wells.end(), connection.well);
             found != wells.end())
-          connection.level = levels[found - wells.begin()];
+          connection.level = values[found - wells.begin()];
     for (std::size_t i = 0; i < boundaries.size(); ++i)
       for (const dealii::types::boundary_id id : boundaries[i])
-        data.boundaries.at(id).level =
-          levels[static_cast<Eigen::Index>(wells.size() + i)];
-    return posed->with_data(std::move(data));
+        forcing.levels[id] =
+          values[static_cast<Eigen::Index>(wells.size() + i)];
+    return std::make_shared<const Problem<dim>>(medium, std::move(forcing));
   }
 
 
   template <int dim>
   void
-  WellLevels<dim>::find_floating_groups(const Posed &posed)
+  WellLevels<dim>::find_floating_groups(const Problem<dim> &problem)
   {
-    ProblemData<dim> data = posed->problem.data();
+    Forcing<dim>                                    forcing = problem.forcing();
     std::set<std::pair<unsigned int, unsigned int>> touches;
-    if (data.connections)
-      for (WellConnection<dim> &connection : *data.connections)
+    if (forcing.connections)
+      for (WellConnection<dim> &connection : *forcing.connections)
         if (const auto found =
               std::find(wells.begin(), wells.end(), connection.well);
             found != wells.end())
           {
             connection.level.reset();
             touches.emplace(found - wells.begin(),
-                            posed->problem.part(connection.cell));
+                            problem.part(connection.cell));
           }
-    const FlatMesh<dim> &mesh = posed->problem.mesh();
+    const FlatMesh<dim> &mesh = problem.mesh();
     for (std::size_t i = 0; i < boundaries.size(); ++i)
       {
         for (const dealii::types::boundary_id id : boundaries[i])
-          data.boundaries.erase(id);
+          forcing.boundaries.erase(id);
         for (const unsigned int f : mesh.boundary_faces())
           if (boundaries[i].count(mesh.face(f).boundary_id) > 0)
             touches.emplace(wells.size() + i,
-                            posed->problem.part(mesh.face(f).cells[0]));
+                            problem.part(mesh.face(f).cells[0]));
       }
-    const Posed         unheld  = posed->with_data(std::move(data));
-    const Problem<dim> &problem = unheld->problem;
+    const Problem<dim> without_levels(problem, std::move(forcing));
 
     // The wells come first, so that a group's least member is one.
     const std::size_t n = levels.size();
     DisjointSets      groups(n + problem.n_parts());
     for (const auto &of_rank : dealii::Utilities::MPI::all_gather(
-           problem.mesh().communicator(),
-           std::vector(touches.begin(), touches.end())))
+           mesh.communicator(), std::vector(touches.begin(), touches.end())))
       for (const auto &[well, part] : of_rank)
         groups.unite(well, n + part);
-    std::vector<bool> is_held(n + problem.n_parts());
+    std::vector<bool> is_fixed(n + problem.n_parts());
     for (unsigned int part = 0; part < problem.n_parts(); ++part)
-      if (!problem.floats(part) || groups.find(n + part) >= n)
-        is_held[groups.find(n + part)] = true;
-    floating.clear();
-    for (unsigned int i = 0; i < is_held.size(); ++i)
-      floating.push_back(is_held[groups.find(i)] ? no_index : groups.find(i));
-    std::rotate(floating.begin(),
-                floating.begin() + static_cast<std::ptrdiff_t>(n),
-                floating.end());
+      if (!without_levels.floats(part) || groups.find(n + part) >= n)
+        is_fixed[groups.find(n + part)] = true;
+    well_groups.clear();
+    part_groups.clear();
+    for (unsigned int i = 0; i < is_fixed.size(); ++i)
+      (i < n ? well_groups : part_groups)
+        .push_back(is_fixed[groups.find(i)] ? no_index : groups.find(i));
   }
 
 
   template <int dim>
   void
-  WellLevels<dim>::measure_response(const Posed &posed,
-                                    Reuse       &reuse,
-                                    const Solve &solve_one)
+  WellLevels<dim>::measure_response(const Problem<dim> &problem,
+                                    Reuse              &reuse,
+                                    Effort              effort,
+                                    SolveStatistics    &statistics)
   {
-    const Eigen::Index n = levels.size();
-    const Posed still = posed->with_data(without_drive(posed->problem.data()));
-    const DenseVector kept      = levels;
-    DenseMatrix       response  = DenseMatrix::Identity(n, n);
-    const auto        is_pinned = [&](const Eigen::Index i) {
-      return floating[floating.size() - n + i] == i;
-    };
+    const Eigen::Index n        = levels.size();
+    const Forcing<dim> at_rest  = problem.forcing().homogeneous();
+    DenseMatrix        response = DenseMatrix::Identity(n, n);
+    effort.balances_cells       = false;
     for (Eigen::Index j = 0; j < n; ++j)
       if (!is_pinned(j))
         {
-          levels                 = DenseVector::Unit(n, j);
-          const Posed       unit = with_levels(still);
-          const DenseVector rates =
-            inflows(unit->problem,
-                    solve_one(unit->problem,
-                              std::exchange(reuse, Reuse::matrix),
-                              Purpose::response));
+          const Solved<dim> unit =
+            inner.solve(pose(problem, at_rest, DenseVector::Unit(n, j)),
+                        std::exchange(reuse, Reuse::matrix),
+                        effort);
+          add_statistics(statistics, unit.solution.statistics);
+          const DenseVector rates = inflows(unit);
           for (Eigen::Index i = 0; i < n; ++i)
             response(i, j) = is_pinned(i) ? 0 : rates[i];
         }
-    levels           = kept;
     inverse_response = inverse(response);
     for (Eigen::Index i = 0; i < n; ++i)
       inverse_response(i, i) = is_pinned(i) ? 0 : inverse_response(i, i);
@@ -192,19 +187,20 @@ namespace saltus::internal
   template <int dim>
   void
   WellLevels<dim>::correct(const DenseVector &step,
-                           Posed             &posed,
-                           Solution<dim>     &solution,
-                           const Solve       &solve_one)
+                           Solved<dim>       &solved,
+                           const Effort      &effort)
   {
+    const std::shared_ptr<const Problem<dim>> earlier  = solved.problem;
+    Solution<dim>                            &solution = solved.solution;
+
     // At the size of the levels, the last solution does no harm as a guess.
     const double factor = step.norm() / std::max(levels.norm(), step.norm());
-    const DenseVector raised = levels + step;
-    levels                   = step / factor;
-    const Posed unit =
-      with_levels(posed->with_data(without_drive(posed->problem.data())));
-    const Solution<dim> more =
-      solve_one(unit->problem, Reuse::matrix, Purpose::correction);
-    levels = raised;
+    const Solved<dim> of_step = inner.solve(
+      pose(*earlier, earlier->forcing().homogeneous(), step / factor),
+      Reuse::matrix,
+      effort);
+    const Solution<dim> &more = of_step.solution;
+    levels += step;
 
     const auto add = [factor](std::vector<double>       &to,
                               const std::vector<double> &from) {
@@ -230,118 +226,112 @@ namespace saltus::internal
         }
 
     // The fields refer to the problem that they were made for.
-    solution.gradient = [earlier = posed, field = solution.gradient](
+    solution.gradient = [earlier, field = solution.gradient](
                           const Rules<dim> &rules) { return field(rules); };
-    posed = with_levels(posed);
+    solved.problem = pose(*earlier, earlier->forcing(), levels);
   }
 
+
   template <int dim>
-  double
-  WellLevels<dim>::centre(const Problem<dim>  &problem,
-                          const Solution<dim> &solution)
+  DenseVector
+  WellLevels<dim>::group_means(const Solved<dim> &solved) const
   {
-    const std::size_t n = levels.size();
-    if (static_cast<std::size_t>(std::count(
-          floating.begin(), floating.end(), no_index)) == floating.size())
-      return 0;
-    const FlatMesh<dim>      &mesh  = problem.mesh();
-    const std::vector<double> means = cell_means(mesh, *solution.potential);
-    std::vector<double>       sums(2 * n);
+    DenseVector result = DenseVector::Zero(levels.size());
+    if (well_groups == std::vector(well_groups.size(), no_index))
+      return result;
+    const FlatMesh<dim>      &mesh = solved.problem->mesh();
+    const std::vector<double> means =
+      cell_means(mesh, *solved.solution.potential);
+    std::vector<double> integrals(well_groups.size()),
+      volumes(well_groups.size());
     for (unsigned int cell = 0; cell < means.size(); ++cell)
-      if (const std::size_t group = floating[problem.part(cell)];
+      if (const unsigned int group = part_groups[solved.problem->part(cell)];
           group != no_index)
         {
-          sums[2 * group] += mesh.measure(cell) * means[cell];
-          sums[2 * group + 1] += mesh.measure(cell);
+          integrals[group] += mesh.measure(cell) * means[cell];
+          volumes[group] += mesh.measure(cell);
         }
-    dealii::Utilities::MPI::sum(sums, mesh.communicator(), sums);
-    double largest = 0;
-    for (std::size_t i = 0; i < n; ++i)
-      if (const std::size_t group = floating[problem.n_parts() + i];
-          group != no_index)
-        {
-          levels[static_cast<Eigen::Index>(i)] -=
-            sums[2 * group] / sums[2 * group + 1];
-          largest =
-            std::max(largest, std::abs(sums[2 * group] / sums[2 * group + 1]));
-        }
-    return largest;
+    dealii::Utilities::MPI::sum(integrals, mesh.communicator(), integrals);
+    dealii::Utilities::MPI::sum(volumes, mesh.communicator(), volumes);
+    for (Eigen::Index i = 0; i < result.size(); ++i)
+      if (const unsigned int group = well_groups[i]; group != no_index)
+        result[i] = integrals[group] / volumes[group];
+    return result;
   }
 
 
   template <int dim>
-  Solution<dim>
-  WellLevels<dim>::solve(Posed &posed, Reuse reuse, const Solve &solve_one)
+  Solved<dim>
+  WellLevels<dim>::solve(const std::shared_ptr<const Problem<dim>> problem,
+                         Reuse                                     reuse,
+                         const Effort                             &effort)
   {
     const auto earlier = std::pair(wells, boundaries);
-    wells              = unknown_wells(posed->problem);
-    boundaries         = posed->problem.uniform_boundaries();
+    wells              = unknown_wells(*problem);
+    boundaries         = problem->uniform_boundaries();
     const auto n = static_cast<Eigen::Index>(wells.size() + boundaries.size());
     if (n == 0)
-      return solve_one(posed->problem, reuse, Purpose::result);
+      return inner.solve(problem, reuse, effort);
 
-    const bool are_new = earlier != std::pair(wells, boundaries);
+    SolveStatistics statistics;
+    const bool      are_new = earlier != std::pair(wells, boundaries);
     if (are_new)
       levels = DenseVector::Zero(n);
     if (are_new || reuse != Reuse::matrix)
       {
-        find_floating_groups(posed);
-        measure_response(posed, reuse, solve_one);
+        find_floating_groups(*problem);
+        measure_response(*problem, reuse, effort, statistics);
       }
 
-
+    const DenseVector wanted = targets(*problem);
+    DenseVector       errors;
+    // Sets the errors of the rates, and returns the largest that levels mend.
+    const auto compare = [&](const DenseVector &rates) {
+      errors       = wanted - rates;
+      double worst = 0;
+      for (Eigen::Index i = 0; i < n; ++i)
+        worst = std::max(worst, is_pinned(i) ? 0 : std::abs(errors[i]));
+      return worst;
+    };
     for (unsigned int round = 1;; ++round)
       {
-        posed                        = with_levels(posed);
-        const Problem<dim> &problem  = posed->problem;
-        Solution<dim>       solution = solve_one(
-          problem, std::exchange(reuse, Reuse::matrix), Purpose::result);
-        const DenseVector rates = inflows(problem, solution);
-        DenseVector       errors(n);
-        double            size = 0, worst = 0;
-        for (Eigen::Index i = 0; i < n; ++i)
-          {
-            errors[i] = target(problem, i).first - rates[i];
-            size      = std::max(size, std::abs(rates[i]));
-            worst     = std::max(
-              worst,
-              floating[problem.n_parts() + i] == i ? 0 : std::abs(errors[i]));
-          }
-        size = std::max(
-          size,
-          Balance(problem.mesh(), solution.face_fluxes, solution.cell_sources)
+        Solved<dim> solved =
+          inner.solve(pose(*problem, problem->forcing(), levels),
+                      std::exchange(reuse, Reuse::matrix),
+                      effort);
+        Solution<dim> &solution = solved.solution;
+        add_statistics(solution.statistics, statistics);
+        statistics = solution.statistics;
+
+        // Where u floats, its mean is to be zero.
+        const DenseVector rates = inflows(solved), means = group_means(solved);
+        const double      size = std::max(
+          rates.cwiseAbs().maxCoeff(),
+          Balance(problem->mesh(), solution.face_fluxes, solution.cell_sources)
             .inflow);
-        const DenseVector before = levels;
-        const double      shift  = centre(problem, solution),
-                     range       = before.maxCoeff() - before.minCoeff();
-        if (round < 3 &&
-            (worst > (round == 1 ? 1e-9 : 1e-4) * size || shift > 1e-8 * range))
+        double worst = compare(rates);
+        if (round < 3 && (worst > (round == 1 ? 1e-9 : 1e-4) * size ||
+                          means.cwiseAbs().maxCoeff() >
+                            1e-8 * (levels.maxCoeff() - levels.minCoeff())))
           {
+            levels -= means;
             levels += inverse_response.lazyProduct(errors);
             continue;
           }
-        levels = before;
         for (unsigned int pass = 0; pass < 2 && worst > 1e-9 * size; ++pass)
           {
-            correct(
-              inverse_response.lazyProduct(errors), posed, solution, solve_one);
-            const DenseVector corrected = inflows(posed->problem, solution);
-            worst                       = 0;
-            for (Eigen::Index i = 0; i < n; ++i)
-              {
-                errors[i] = target(problem, i).first - corrected[i];
-                worst     = std::max(worst,
-                                 floating[problem.n_parts() + i] == i ?
-                                       0 :
-                                       std::abs(errors[i]));
-              }
+            correct(inverse_response.lazyProduct(errors), solved, effort);
+            worst = compare(inflows(solved));
           }
+
         // Data typed with six digits are taken as balanced.
         for (Eigen::Index i = 0; i < n; ++i)
-          if (std::abs(errors[i]) > 4e-6 * size &&
-              floating[problem.n_parts() + i] == i)
+          if (const std::size_t k = i;
+              std::abs(errors[i]) > 4e-6 * size && is_pinned(i))
             throw InputError(
-              target(problem, i).second,
+              k < wells.size() ?
+                problem->data().wells[wells[k]].place :
+                problem->condition(*boundaries[k - wells.size()].begin()).place,
               formatted("the rates and totals miss their balance by {}, and "
                         "there is no Dirichlet or Robin boundary, so no "
                         "solution exists.\nMake the sources, the wells and the "
@@ -351,15 +341,12 @@ namespace saltus::internal
             throw SolverError(
               "the solver did not converge: a well or a uniform boundary does "
               "not reach its flow. Lower Solver/Tolerance.");
-        return solution;
+        return solved;
       }
   }
 
 
-  template std::vector<double>
-  well_rates(const Problem<2> &, const Solution<2> &);
-  template std::vector<double>
-  well_rates(const Problem<3> &, const Solution<3> &);
+  SALTUS_INSTANTIATE(well_rates);
   template class WellLevels<2>;
   template class WellLevels<3>;
 } // namespace saltus::internal

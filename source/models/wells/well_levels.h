@@ -1,116 +1,129 @@
 #pragma once
 
-#include <saltus/methods/scheme.h>
-
 #include "base/dense.h"
-#include "models/steady/posed_problem.h"
+#include "models/steady/problem_solver.h"
 
 namespace saltus::internal
 {
   /**
-   * The flow into the domain from each well. Collective.
+   * Returns the flow into the domain from each well. Collective.
    */
   template <int dim>
   std::vector<double>
   well_rates(const Problem<dim> &problem, const Solution<dim> &solution);
 
-  enum class Purpose
-  {
-    /// The true problem.
-    result,
-    /// One without drive, of which the flows alone are asked.
-    response,
-    /// One without drive, whose solution is added to the result.
-    correction
-  };
-
   /**
    * Finds u on the uniform boundaries, and in the wells that have a rate and
-   * several connections at one level. Here both are called wells.
+   * several connections at one level. Here both are called wells, and the true
+   * wells come first.
    *
-   * The methods see each such well as one with a value. The rates are linear in
-   * those values, so one solve for each well gives the matrix between the two,
-   * which holds for as long as the method's matrix does.
+   * The inner solver sees each such well as one with a value. The rates are
+   * linear in those values, so one solve for each well gives the matrix between
+   * the two, which holds for as long as the method's matrix does.
    */
   template <int dim>
-  class WellLevels
+  class WellLevels : public ProblemSolver<dim>
   {
   public:
-    using Posed = std::shared_ptr<const PosedProblem<dim>>;
-
-    using Solve =
-      std::function<Solution<dim>(const Problem<dim> &, Reuse, Purpose)>;
+    explicit WellLevels(ProblemSolver<dim> &inner)
+      : inner(inner)
+    {
+    }
 
     /**
-     * Collective. Replaces @p posed by the problem with the right levels.
+     * Throws an InputError if the rates do not balance in a closed domain, and
+     * a SolverError if a well does not reach its rate.
      */
-    Solution<dim>
-    solve(Posed &posed, Reuse reuse, const Solve &solve_one);
+    Solved<dim>
+    solve(std::shared_ptr<const Problem<dim>> problem,
+          Reuse                               reuse,
+          const Effort                       &effort) override;
 
     /**
-     * Whether there are any. Collective.
+     * Returns whether the problem has such wells. Collective.
      */
     static bool
     are_needed(const Problem<dim> &problem);
 
   private:
     /**
-     * The numbers of the true wells. Collective.
+     * Returns the numbers of the true wells whose level is unknown. Collective.
      */
     static std::vector<unsigned int>
     unknown_wells(const Problem<dim> &problem);
 
     /**
-     * The flows into the domain: of those wells, and then of the uniform
-     * boundaries. Collective.
+     * Returns the flow into the domain from each well. Collective.
      */
     DenseVector
-    inflows(const Problem<dim> &problem, const Solution<dim> &solution) const;
+    inflows(const Solved<dim> &solved) const;
 
     /**
-     * What they should be, and where that is said.
+     * Returns what those flows should be.
      */
-    std::pair<double, std::string>
-    target(const Problem<dim> &problem, std::size_t i) const;
+    DenseVector
+    targets(const Problem<dim> &problem) const;
 
-    Posed
-    with_levels(const Posed &posed) const;
+    /**
+     * Returns whether well @p i is the first of a floating group. Its level is
+     * not solved for, since the other wells of the group decide its rate.
+     */
+    bool
+    is_pinned(const Eigen::Index i) const
+    {
+      return well_groups[i] == i;
+    }
+
+    /**
+     * Returns the problem with these @p values in the wells.
+     */
+    std::shared_ptr<const Problem<dim>>
+    pose(const Medium<dim> &medium,
+         Forcing<dim>       forcing,
+         const DenseVector &values) const;
 
     void
-    find_floating_groups(const Posed &posed);
+    find_floating_groups(const Problem<dim> &problem);
 
+    /**
+     * Sets `inverse_response`, and adds the solves to @p statistics.
+     */
     void
-    measure_response(const Posed &posed, Reuse &reuse, const Solve &solve_one);
+    measure_response(const Problem<dim> &problem,
+                     Reuse              &reuse,
+                     Effort              effort,
+                     SolveStatistics    &statistics);
 
     /**
      * Raises the levels by a @p step that the solver's tolerance would hide in
-     * the true problem.
+     * the true problem, by adding the solution for that step alone.
      */
     void
-    correct(const DenseVector &step,
-            Posed             &posed,
-            Solution<dim>     &solution,
-            const Solve       &solve_one);
+    correct(const DenseVector &step, Solved<dim> &solved, const Effort &effort);
 
     /**
-     * Gives u the mean zero where it floats. Returns the largest shift.
+     * Returns the mean of u in the floating group of each well, or zero if the
+     * well has none. Collective.
      */
-    double
-    centre(const Problem<dim> &problem, const Solution<dim> &solution);
+    DenseVector
+    group_means(const Solved<dim> &solved) const;
+
+    ProblemSolver<dim> &inner;
 
     std::vector<unsigned int> wells;
     std::vector<BoundaryIds>  boundaries;
     DenseVector               levels;
 
     /**
-     * From the errors of the rates to the corrections of the levels.
+     * This leads from the errors of the rates to the corrections of the levels.
      */
     DenseMatrix inverse_response;
 
     /**
-     * For each part and then each of those wells: the first well of its group,
-     * if nothing but such wells holds u in that group; else no_index.
+     * Wells join the parts that they touch into groups. A group floats if
+     * nothing but such wells fixes u in it. These give the first well of the
+     * floating group of each well and each part, or no_index.
      */
-    std::vector<unsigned int> floating;
+    std::vector<unsigned int> well_groups, part_groups;
   };
 } // namespace saltus::internal

@@ -20,11 +20,11 @@ namespace saltus::internal
      */
     template <std::size_t n>
     std::vector<std::array<double, n>>
-    gather_rows(const std::vector<std::array<double, n>> &own,
+    gather_rows(const std::vector<std::array<double, n>> &of_this_rank,
                 const MPI_Comm                            communicator)
     {
       std::vector<double> flat;
-      for (const std::array<double, n> &row : own)
+      for (const std::array<double, n> &row : of_this_rank)
         flat.insert(flat.end(), row.begin(), row.end());
       std::vector<std::array<double, n>> rows;
       for (const std::vector<double> &of_rank :
@@ -64,13 +64,15 @@ namespace saltus::internal
     {
     public:
       WellModel(const FlatMesh<dim>  &mesh,
-                const Problem<dim>   &problem,
+                const Medium<dim>    &medium,
+                const Forcing<dim>   &forcing,
                 const Well<dim>      &well,
                 const Methods        &methods,
                 const Discretization &discretization,
                 const Multigrid       library)
         : mesh(mesh)
-        , problem(problem)
+        , medium(medium)
+        , forcing(forcing)
         , well(well)
         , methods(methods)
         , discretization(discretization)
@@ -89,26 +91,26 @@ namespace saltus::internal
       std::map<unsigned int, WellConnection<dim>>
       connect() const
       {
-        std::vector<Stretch> own;
-        bool                 is_on_held_face = false;
+        std::vector<Stretch> of_this_rank;
+        bool                 is_on_dirichlet_face = false;
         for (const auto &[cell, passage] : passages)
           {
             Stretch &row =
-              own.emplace_back(Stretch{passage.first, passage.last});
-            std::copy_n(entries_of(problem.coefficient(cell)),
+              of_this_rank.emplace_back(Stretch{passage.first, passage.last});
+            std::copy_n(entries_of(medium.coefficient(cell)),
                         dim * (dim + 1) / 2,
                         &row[2]);
             for (const unsigned int f : passage.faces)
-              is_on_held_face =
-                is_on_held_face || mesh.is_periodic(mesh.face(f)) ||
+              is_on_dirichlet_face =
+                is_on_dirichlet_face || mesh.is_periodic(mesh.face(f)) ||
                 (mesh.face(f).at_boundary() && is_dirichlet(mesh.face(f)));
           }
         const std::vector<Stretch> stretches =
-          gather_rows(own, mesh.communicator());
+          gather_rows(of_this_rank, mesh.communicator());
         if (stretches.empty())
           throw InputError(
             well.place, "the well lies outside the active cells of the mesh.");
-        if (dealii::Utilities::MPI::logical_or(is_on_held_face,
+        if (dealii::Utilities::MPI::logical_or(is_on_dirichlet_face,
                                                mesh.communicator()))
           throw InputError(well.place,
                            "a well with a radius cannot lie in a Dirichlet or "
@@ -139,8 +141,8 @@ namespace saltus::internal
       bool
       is_dirichlet(const Face &face) const
       {
-        const auto condition = problem.data().boundaries.find(face.boundary_id);
-        return condition != problem.data().boundaries.end() &&
+        const auto condition = forcing.boundaries.find(face.boundary_id);
+        return condition != forcing.boundaries.end() &&
                condition->second.type == BoundaryType::dirichlet;
       }
 
@@ -204,7 +206,7 @@ namespace saltus::internal
             in_run.insert(entry);
         for (const SymmetricTensor<2, dim> &shape : shapes)
           for (auto [cell, connection] : calibrate(run, in_run, shape))
-            if (const SymmetricTensor<2, dim> &K = problem.coefficient(cell);
+            if (const SymmetricTensor<2, dim> &K = medium.coefficient(cell);
                 &shape == &*std::min_element(shapes.begin(),
                                              shapes.end(),
                                              [&](const auto &a, const auto &b) {
@@ -273,7 +275,7 @@ namespace saltus::internal
                    const std::array<double, 2> &run,
                    const double                 width) const
       {
-        std::vector<std::array<double, 9>> own;
+        std::vector<std::array<double, 9>> of_this_rank;
         for (const unsigned int f : mesh.boundary_faces())
           {
             const Face      &face   = mesh.face(f);
@@ -292,15 +294,16 @@ namespace saltus::internal
                                           0.05 * width);
             if (std::hypot(r, beyond) > 1.5 * width || is_behind)
               continue;
-            std::array<double, 9> &row = own.emplace_back(std::array<double, 9>{
-              std::round(1e4 * std::hypot(r, beyond) / width)});
+            std::array<double, 9> &row =
+              of_this_rank.emplace_back(std::array<double, 9>{
+                std::round(1e4 * std::hypot(r, beyond) / width)});
             std::copy_n(entries_of(centre), dim, &row[1]);
             std::copy_n(entries_of(mirror.normal), dim, &row[4]);
             row[7] = mirror.sign;
           }
         std::vector<Mirror> mirrors;
         for (const std::array<double, 9> &row :
-             gather_rows(own, mesh.communicator()))
+             gather_rows(of_this_rank, mesh.communicator()))
           {
             Mirror &mirror = mirrors.emplace_back(Mirror{{}, {}, row[7]});
             std::copy_n(&row[1], dim, &mirror.point[0]);
@@ -400,19 +403,21 @@ namespace saltus::internal
               std::map<unsigned int, WellConnection<dim>> &connections) const
       {
         ProblemData<dim> data;
-        data.coefficient    = K;
-        data.subtract_datum = true;
-        data.boundaries[0]  = {
+        data.coefficient = K;
+        Forcing<dim> unit_rate;
+        unit_rate.subtract_datum = true;
+        unit_rate.boundaries[0]  = {
            BoundaryType::dirichlet,
            [&field](const Point<dim> &x) { return field(x); }};
-        data.wells = {{well.start, well.end, 1, well.place, {}, well.radius}};
-        data.connections.emplace();
+        unit_rate.wells = {
+          {well.start, well.end, 1, well.place, {}, well.radius}};
+        unit_rate.connections.emplace();
         for (unsigned int cell = 0; cell < patch.n_owned_cells(); ++cell)
           if (const auto passage = in_run.find(patch.origin(cell));
               passage != in_run.end())
             {
               WellConnection<dim> &connection =
-                data.connections->emplace_back(WellConnection<dim>{
+                unit_rate.connections->emplace_back(WellConnection<dim>{
                   0, cell, exposure(field, passage->first, passage->second)});
               if (is_aimed)
                 aim_at(
@@ -420,7 +425,8 @@ namespace saltus::internal
                   point_at((passage->second.first + passage->second.last) / 2),
                   connection);
             }
-        const Problem<dim> local(patch, std::move(data));
+        const Problem<dim> local(Medium<dim>(patch, std::move(data)),
+                                 std::move(unit_rate));
         Task<dim>          task(local);
         task.discretization          = discretization;
         task.solver.multigrid        = library;
@@ -461,7 +467,8 @@ namespace saltus::internal
       }
 
       const FlatMesh<dim>            &mesh;
-      const Problem<dim>             &problem;
+      const Medium<dim>              &medium;
+      const Forcing<dim>             &forcing;
       const Well<dim>                &well;
       const Methods                  &methods;
       Discretization                  discretization;
@@ -502,32 +509,34 @@ namespace saltus::internal
 
 
   template <int dim>
-  std::vector<WellConnection<dim>>
-  connect_wells(const FlatMesh<dim>          &mesh,
-                const Problem<dim>           &problem,
-                const std::vector<Well<dim>> &wells,
-                const Methods                &methods,
-                const Discretization         &discretization,
-                const Multigrid               library)
+  std::optional<std::vector<WellConnection<dim>>>
+  connect_wells(const FlatMesh<dim>  &mesh,
+                const Medium<dim>    &medium,
+                const Forcing<dim>   &forcing,
+                const Methods        &methods,
+                const Discretization &discretization,
+                const Multigrid       library)
   {
-    std::vector<WellConnection<dim>> all;
-    for (unsigned int number = 0; number < wells.size(); ++number)
-      if (const Well<dim> &well = wells[number]; well.radius > 0)
+    std::optional<std::vector<WellConnection<dim>>> all;
+    for (unsigned int number = 0; number < forcing.wells.size(); ++number)
+      if (const Well<dim> &well = forcing.wells[number]; well.radius > 0)
         {
-          const std::map<unsigned int, WellConnection<dim>> own =
+          if (!all)
+            all.emplace();
+          const std::map<unsigned int, WellConnection<dim>> by_cell =
             WellModel<dim>(
-              mesh, problem, well, methods, discretization, library)
+              mesh, medium, forcing, well, methods, discretization, library)
               .connect();
           double total = 0;
-          for (const auto &entry : own)
+          for (const auto &entry : by_cell)
             total += entry.second.conductance;
           total = dealii::Utilities::MPI::sum(total, mesh.communicator());
           const bool has_pieces =
-            dim == 3 &&
-            dealii::Utilities::MPI::sum(own.size(), mesh.communicator()) > 1;
-          for (const auto &entry : own)
+            dim == 3 && dealii::Utilities::MPI::sum(by_cell.size(),
+                                                    mesh.communicator()) > 1;
+          for (const auto &entry : by_cell)
             {
-              WellConnection<dim> &connection = all.emplace_back(entry.second);
+              WellConnection<dim> &connection = all->emplace_back(entry.second);
               connection.well                 = number;
               connection.share                = connection.conductance / total;
               connection.level = well.value || !has_pieces ? well.value : 0.;
@@ -539,7 +548,7 @@ namespace saltus::internal
 
   template <int dim>
   Warnings
-  doubts_of_plain_wells(const Problem<dim> &problem)
+  warnings_of_plain_wells(const Problem<dim> &problem)
   {
     const std::vector<Well<dim>> &wells = problem.data().wells;
     std::vector<double>           ends(2 * wells.size(), -HUGE_VAL);
@@ -554,33 +563,20 @@ namespace saltus::internal
             std::max(ends[2 * connection.well + 1], -k);
         }
     dealii::Utilities::MPI::max(ends, problem.mesh().communicator(), ends);
-    Warnings doubts;
+    Warnings warnings;
     for (std::size_t i = 0; i < wells.size() && dim == 3; ++i)
       if (const double contrast = -ends[2 * i] / ends[2 * i + 1]; contrast > 3)
-        doubts.push_back(
+        warnings.push_back(
           formatted("{}{}K differs along this well by a factor of {:.2g}, but "
                     "its rate is shared out whatever K is. A real well draws "
                     "on the layers that conduct: give it a Radius.",
                     wells[i].place,
                     wells[i].place.empty() ? "" : ": ",
                     contrast));
-    return doubts;
+    return warnings;
   }
 
   SALTUS_INSTANTIATE(check_wells);
-  template std::vector<WellConnection<2>>
-  connect_wells(const FlatMesh<2> &,
-                const Problem<2> &,
-                const std::vector<Well<2>> &,
-                const Methods &,
-                const Discretization &,
-                Multigrid);
-  SALTUS_INSTANTIATE(doubts_of_plain_wells);
-  template std::vector<WellConnection<3>>
-  connect_wells(const FlatMesh<3> &,
-                const Problem<3> &,
-                const std::vector<Well<3>> &,
-                const Methods &,
-                const Discretization &,
-                Multigrid);
+  SALTUS_INSTANTIATE(connect_wells);
+  SALTUS_INSTANTIATE(warnings_of_plain_wells);
 } // namespace saltus::internal
