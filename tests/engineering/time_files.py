@@ -54,7 +54,7 @@ for settings, columns, captions, arrays in (
               not any("nan" in line for line in curves), f"curves for {captions}")
     run.prints("covers neither the error of the time steps|do not\\s+cover the tracer")
 
-# The study would go on for minutes.
+# The study would go on for minutes. A test that runs in the background inherits an ignored SIGINT.
 with tempfile.TemporaryDirectory() as name:
     folder = Path(name)
     saved = folder / "output" / "unfinished"
@@ -62,7 +62,8 @@ with tempfile.TemporaryDirectory() as name:
     settings = (*HEATED, "Problem/Source=t > 1 ? 1e3*sin(1e3*t) : 0", *transient(0.1, 0.2, 1000))
     with subprocess.Popen([os.environ["SALTUS"], "empty.prm", "--threads", "1",
                            *(word for setting in settings for word in ("--set", setting))],
-                          cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
+                          cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL,
+                          preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)) as process:
         try:
             deadline = time.monotonic() + 300
             while process.poll() is None and time.monotonic() < deadline and not (

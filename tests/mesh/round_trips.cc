@@ -48,7 +48,7 @@ namespace
     std::shuffle(order.begin(), order.end(), generator);
 
     const int  dim = static_cast<int>(mesh.dimension);
-    GmshWriter out{binary, formatted("$MeshFormat\n4.1 {} 8\n", binary)};
+    GmshWriter out{binary, formatted("$MeshFormat\n4.1 {:d} 8\n", binary)};
     if (binary)
       out.put({1});
     out.text +=

@@ -101,7 +101,7 @@ namespace saltus::testing
 
       std::string url = "file://";
       for (const unsigned char c : std::filesystem::absolute(path).string())
-        url += c == '/' ? "/" : formatted("{}%{}{}", std::hex, c / 16, c % 16);
+        url += c == '/' ? "/" : formatted("%{:x}{:x}", c / 16, c % 16);
       complaints.clear();
       const Json page = call("Page.navigate", {{"url", url}});
       if (page.contains("errorText"))
