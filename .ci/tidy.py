@@ -18,6 +18,10 @@ ROOT = Path(__file__).resolve().parent.parent
 ALONE = {"hypre_cycle.cc", "ml_cycle.cc", "incomplete.cc", "main.cc", "dealii_peer.cc", "bandwidth.cc",
          "reuse.cc", "triangle_orientations.cc", "memory_guard.cc"}
 
+# The folders of source/ that share a unit, so their private names must differ. Any other folder is a unit of its own.
+JOINED = ["fe+mesh+solvers", "io+postprocess+report", "problem+space+integrators+flux+bounds", "methods+models+driver"]
+UNIT_OF = {folder: unit for unit in JOINED for folder in unit.split("+")}
+
 
 def compiler_flags(build: Path) -> list[str]:
     """The include paths and definitions of all targets together."""
@@ -41,7 +45,7 @@ def translation_units(build: Path) -> list[Path]:
         if path.name in ALONE:
             units.append(path)
         elif path not in programs:
-            groups.setdefault(part if top == "source" else top, []).append(path)
+            groups.setdefault(UNIT_OF.get(part, part) if top == "source" else top, []).append(path)
 
     (build / "tidy").mkdir(exist_ok=True)
     for name, paths in groups.items():
