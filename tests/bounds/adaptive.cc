@@ -39,9 +39,12 @@ TEST_CASE(kellogg_converges_at_the_best_rate)
                                {"Method/Name=reconstructed"},
                                {"Method/Name=least squares"}})
       {
-        const Summary summary = solve_all(
-          method + Settings{cells, "Study/Tolerance=0", "Study/Cycles=15"},
-          "prm/examples/kellogg.prm");
+        const Summary summary =
+          solve_all(method + Settings{cells,
+                                      "Study/Tolerance=0",
+                                      full_tests() ? "Study/Cycles=15" :
+                                                     "Study/Cycles=11"},
+                    "prm/examples/kellogg.prm");
         expect_close(adaptive_rate(summary), 0.5, 0.15, "the rate");
         expect(summary.cycles.back().error_bound.has_value(), "a bound");
         const bool has_own_flux = method.empty() ||

@@ -14,9 +14,10 @@ foreach(step ${SALTUS_TUTORIAL_STEPS})
 endforeach()
 
 saltus_add_script_test(doc/parameters ../../doc/parameters.py --check $<TARGET_FILE:saltus_program>)
-foreach(name parameter_files small_examples figures manual)
+foreach(name examples parameter_files small_examples)
   saltus_add_script_test(doc/${name} ${name}.py)
 endforeach()
+saltus_move_to_full_tier(doc/small_examples)
 
 if(DOXYGEN_EXECUTABLE)
   saltus_add_test(doc/doxygen ${DOXYGEN_EXECUTABLE} ${PROJECT_BINARY_DIR}/doc/doxygen/Doxyfile)

@@ -1,17 +1,11 @@
 """Checks the computed figures that the README and the manual quote, but for times, memory and ratios of those.
 
-Each figure is read from its page, so a change of the page fails as a change of the program does. Large runs need
-SALTUS_FULL_TESTS=1. Arguments pick checks by name, large or not, as in `figures.py roof iterations/3`.
+Each figure is read from its page, so a change of the page fails as a change of the program does.
 """
-import os
 import re
-import sys
 
-import example_figures  # noqa: F401
-import paper_figures  # noqa: F401
-import performance_figures  # noqa: F401
-from quoted import check, checked_tables, checks, quote, tables_of, text_of, value
-from saltus_program import ROOT, exit_status, expect
+from quoted import check, checked_tables, quote, tables_of, text_of, value
+from saltus_program import ROOT, expect
 
 REPRODUCTION = "doc/reproduction.md"
 
@@ -85,18 +79,3 @@ def every_table_is_checked() -> None:
         for line, rows in tables_of(page).items():
             if any(re.match(r"[-+]?\d", cell) for row in rows for cell in list(row.values())[1:]):
                 expect(any(heading in line for heading in known), f"no check reads the table {line} of {page}")
-
-
-def main(wanted: list[str]) -> int:
-    for name in wanted:
-        expect(any(name in (other, other.split("/")[0]) for other in checks), f"there is no check {name}")
-    for name, entry in checks.items():
-        is_wanted = name in wanted or name.split("/")[0] in wanted
-        if is_wanted or (not wanted and (not entry.is_large or "SALTUS_FULL_TESTS" in os.environ)):
-            print(name, flush=True)
-            entry.function()
-    return exit_status()
-
-
-if __name__ == "__main__":
-    sys.exit(main(sys.argv[1:]))

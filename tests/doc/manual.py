@@ -5,14 +5,24 @@ are left to tests/install/ and to the suite itself; `./run` stands for the progr
 """
 import os
 import re
+import shlex
 import subprocess
-import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 
-from saltus_program import ROOT, exit_status, expect, read_summary
+from quoted import Check, check, checks, summaries
+from saltus_program import ROOT, expect, read_summary
 
+PAGES = [ROOT / "README.md", *sorted((ROOT / "doc").rglob("*.md"))]
 BUILDS = re.compile(r"\./run (test|build)\b|cmake|cpack|sudo|cp |~/|step-1|tests/performance/run")
+
+
+def keep_summary(command: str, folder: Path) -> None:
+    """The figures of an example are read from this run, if it has no other options than settings."""
+    program, file, *options = shlex.split(command, comments=True)
+    if program == "./run" and file.startswith("prm/") and all(option == "--set" for option in options[::2]):
+        summaries[file, tuple(options[1::2]), 1, 1] = read_summary(folder)
 
 
 def run_page(page: Path, text: str, folder: Path) -> None:
@@ -32,6 +42,8 @@ def run_page(page: Path, text: str, folder: Path) -> None:
             done = subprocess.run(["bash", "-c", command], cwd=folder, capture_output=True, text=True,
                                   env={**os.environ, "OMPI_MCA_rmaps_base_oversubscribe": "1"})
             expect(done.returncode == 0, f"status {done.returncode}: {done.stdout}{done.stderr}")
+            if done.returncode == 0:
+                keep_summary(command, folder)
 
 
 def check_links(page: Path, text: str) -> None:
@@ -52,11 +64,17 @@ def check_wall(folder: Path) -> None:
     expect(abs(flux - exact) < 1e-7 * exact, f"the wall loses {flux}, not {exact}")
 
 
-for page in [ROOT / "README.md", *sorted((ROOT / "doc").rglob("*.md"))]:
-    text = page.read_text(encoding="utf-8")
-    check_links(page, text)
+def commands(page: Path) -> None:
     with tempfile.TemporaryDirectory() as directory:
-        run_page(page, text, Path(directory))
+        run_page(page, page.read_text(encoding="utf-8"), Path(directory))
         if page.name == "getting-started.md":
             check_wall(Path(directory))
-sys.exit(exit_status())
+
+
+@check()
+def links() -> None:
+    for page in PAGES:
+        check_links(page, page.read_text(encoding="utf-8"))
+
+
+checks.extend(Check(f"commands/{page.stem}", partial(commands, page), "quick") for page in PAGES)

@@ -45,7 +45,7 @@ def weak_galerkin_digits() -> None:
         same(error, cycle["errors"]["l2_projected"], f"the error at N = {n}")
 
 
-@check_rows(PAGE, "| solver | Example 5.1 |", lambda row: "," not in row["solver"])
+@check_rows(PAGE, "| solver | Example 5.1 |", lambda row: "quick" if "," in row["solver"] else "full")
 def weak_galerkin_solvers(row: Row) -> None:
     krylov, _, name = row["solver"].lower().partition(", ")
     settings = [f"Solver/Krylov method={krylov.removesuffix('(100)')}",

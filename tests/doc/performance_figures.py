@@ -5,8 +5,8 @@ import sys
 import tempfile
 from pathlib import Path
 
-from quoted import (SINE, Row, always, check, check_rows, numbers, quote, run, same, same_bounds, same_iterations,
-                    text_of, value)
+from quoted import (SINE, Row, benchmark, check, check_rows, numbers, quote, run, same, same_bounds,
+                    same_iterations, text_of, value)
 from saltus_program import ROOT, expect
 
 sys.path.append(str(ROOT / "tests" / "performance"))
@@ -32,7 +32,7 @@ def same_solve(row: Row, unknowns: int, iterations: int, l2_error: float) -> Non
     same(row["L2 error"], l2_error, "L2 error")
 
 
-@check_rows(PAGE, "| problem | program |", always)
+@check_rows(PAGE, "| problem | program |", benchmark)
 def peers(row: Row) -> None:
     if row["program"] == "saltus":
         cycle = run(SINE, *sine_case(row["problem"]))
@@ -50,7 +50,7 @@ def peers(row: Row) -> None:
     same_solve(row, peer.unknowns, peer.iterations, peer.errors["l2"])
 
 
-@check(large=True)
+@check("benchmark")
 def readme_unknowns() -> None:
     unknowns, = quote("README.md", "enriched Galerkin solves # unknowns")
     same(f"{value(unknowns) / 1e4:g}", run(SINE, *sine_case("enriched, P1, 2D, N = 512"))["dofs"] / 1e4, "unknowns")
@@ -59,13 +59,13 @@ def readme_unknowns() -> None:
 CORES = "iterations: one core, two ranks, two threads"
 
 
-@check_rows(PAGE, CORES, always)
+@check_rows(PAGE, CORES, benchmark)
 def ranks(row: Row) -> None:
     for count, figure in zip((1, 2), numbers(row[CORES])):
         same_iterations(figure, run(SINE, *sine_case(row[""]), ranks=count)["iterations"], f"{count} ranks")
 
 
-@check_rows(PAGE, CORES, always)
+@check_rows(PAGE, CORES, benchmark)
 def threads(row: Row) -> None:
     same_iterations(numbers(row[CORES])[2], run(SINE, *sine_case(row[""]), threads=2)["iterations"], "two threads")
 
@@ -79,7 +79,7 @@ def billion(row: Row) -> None:
     same(numbers(row["cells"])[0], 1000 * cycle["cells"] / unknowns, "million cells")
 
 
-@check_rows(PAGE, "| inclusions | checkerboard |", always)
+@check_rows(PAGE, "| inclusions | checkerboard |", benchmark)
 def iterations(row: Row) -> None:
     degree, dimension = (int(figure) for figure in numbers(row["cells"]))
     method, _, _, cells, n = next(case for case in fields.ITERATION_CASES
@@ -95,14 +95,15 @@ def iterations(row: Row) -> None:
                 same_iterations(figure, max(cycle["iterations"] for cycle in cycles), f"{column}, {library}")
 
 
-@check_rows(PAGE, "|  | unknowns | iterations |", lambda row: "Cholesky" in row[""])
+@check_rows(PAGE, "|  | unknowns | iterations |", lambda row: "benchmark" if "Cholesky" in row[""] else "full")
 def weak(row: Row) -> None:
     cycle = run("prm/papers/weak-galerkin/example-5.1-solvers.prm", f"Mesh/Subdivisions={numbers(row[''])[0]}",
                 *(["Solver/Preconditioner=auto"] if "default" in row[""] else []))
     same_solve(row, cycle["dofs"], cycle["iterations"], cycle["errors"]["l2"])
 
 
-@check_rows(PAGE, "| dimension | degree | N |", lambda row: row["dimension"] == "3" or row["degree"] != "1")
+@check_rows(PAGE, "| dimension | degree | N |",
+            lambda row: "full" if (row["dimension"], row["degree"]) == ("2", "1") else "benchmark")
 def reconstructed(row: Row) -> None:
     dimension, degree, n = (int(row[key]) for key in ("dimension", "degree", "N"))
     near = round(n / math.pow(math.comb(degree + dimension, degree) * 0.6, 1 / dimension))
@@ -117,7 +118,7 @@ def reconstructed(row: Row) -> None:
     same(row["unknowns"], own["dofs"] / others, "unknowns")
 
 
-@check_rows(PAGE, "| none | ssor | ilu |", lambda row: row["degree"] != "1")
+@check_rows(PAGE, "| none | ssor | ilu |", lambda row: "full" if row["degree"] == "1" else "benchmark")
 def smoothers(row: Row) -> None:
     example, n = numbers(row["problem"])
     for smoother in ("none", "ssor", "ilu"):
@@ -133,18 +134,19 @@ def crossing_error(method: str, n: str) -> float:
                      f"Method/Name={method}", f"Mesh/Subdivisions={n}")["errors"]["weighted_flux"])
 
 
-@check()
+@check("full")
 def least_squares() -> None:
     error, n = quote(PAGE, "reaches the flux error # at N = #")
     same(error, crossing_error("least squares", n), "flux error")
 
 
-@check_rows(PAGE, "| error at N = 1024 |", always)
+@check_rows(PAGE, "| error at N = 1024 |", benchmark)
 def least_squares_rivals(row: Row) -> None:
     same(row["error at N = 1024"], crossing_error(row["method"], "1024"), "flux error")
 
 
-@check_rows("doc/choosing-a-method.md", "| unknowns a triangle |", lambda row: row["method"] != "enriched galerkin")
+@check_rows("doc/choosing-a-method.md", "| unknowns a triangle |",
+            lambda row: "full" if row["method"] == "enriched galerkin" else "benchmark")
 def choice(row: Row) -> None:
     method = f"Method/Name={row['method']}"
     smooth = run(SINE, "Mesh/Subdivisions=256", method)
@@ -171,7 +173,7 @@ def has_spe10() -> bool:
     return spe10.DATA.exists()
 
 
-@check_rows(BOUNDS, "| case | largest system |", always)
+@check_rows(BOUNDS, "| case | largest system |", benchmark)
 def spe10_bounds(row: Row) -> None:
     if not has_spe10():
         return
@@ -187,7 +189,7 @@ def spe10_bounds(row: Row) -> None:
         same_bounds(numbers(row["z" if axis == "y" and "model 1" in case else axis]), bounds, axis)
 
 
-@check_rows(BOUNDS, "| enriched Galerkin, 1 |", always)
+@check_rows(BOUNDS, "| enriched Galerkin, 1 |", benchmark)
 def spe10_lower_bounds(row: Row) -> None:
     for column, figure in row.items() if has_spe10() else ():
         method, degree = column.split(", ")
@@ -197,7 +199,7 @@ def spe10_lower_bounds(row: Row) -> None:
         same(figure, 2200 / 1200 * (cycle["boundary_flux"]["ymax"] / cycle["errors"]["weighted_flux"]) ** 2, column)
 
 
-@check(large=True)
+@check("benchmark")
 def spe10_on_its_grid() -> None:
     if has_spe10():
         cycle = run(SINE, *spe10.LAYER_85, *spe10.DROP, "Method/Name=continuous galerkin")
@@ -208,7 +210,7 @@ def spe10_on_its_grid() -> None:
         expect(any(abs(float(k) - value(two_point)) <= 0.05 for k in known), f"no test has the value {two_point}")
 
 
-@check(large=True)
+@check("benchmark")
 def spe10_model_2() -> None:
     if has_spe10():
         cycle = run(SINE, *spe10.MODEL_2, *spe10.DROP)

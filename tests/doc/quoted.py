@@ -3,24 +3,31 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal
-from functools import cache, partial
-from typing import Any
+from functools import partial
+from typing import Any, Literal
 
 from saltus_program import ROOT, expect, solve
 
 Row = dict[str, str]
 NUMBER = r"[-+]?\d+(?: \d{3}\b)*(?:\.\d+)?(?:e[-+]?\d+)?"
 SINE = "tests/performance/sine.prm"
+Tier = Literal["quick", "full", "benchmark"]
 
 
 @dataclass
 class Check:
+    name: str
     function: Callable[[], None]
-    is_large: bool
+    tier: Tier
+
+    def is_called(self, word: str) -> bool:
+        return word in (self.name, self.name.split("/")[0], self.tier)
 
 
-checks: dict[str, Check] = {}
+checks: list[Check] = []
 checked_tables: set[tuple[str, str]] = set()
+# The runs so far, by their file, settings, ranks and threads.
+summaries: dict[tuple[str, tuple[str, ...], int, int], Any] = {}
 
 
 def text_of(page: str) -> str:
@@ -86,9 +93,11 @@ def same_bounds(figures: list[str], bounds: dict[str, float], what: str) -> None
     compare(0 <= value(upper) - bounds["upper"] <= 1.05 * last_digit(upper), upper, bounds["upper"], f"{what}, upper")
 
 
-@cache
 def study(file: str, *settings: str, ranks: int = 1, threads: int = 1) -> Any:
-    return solve(["Output/Fields=none", "Output/Report=false", *settings], ROOT / file, ranks, threads)
+    key = file, settings, ranks, threads
+    if key not in summaries:
+        summaries[key] = solve(["Output/Fields=none", "Output/Report=false", *settings], ROOT / file, ranks, threads)
+    return summaries[key]
 
 
 def run(file: str, *settings: str, ranks: int = 1, threads: int = 1) -> Any:
@@ -96,14 +105,14 @@ def run(file: str, *settings: str, ranks: int = 1, threads: int = 1) -> Any:
     return study(file, "Study/Cycles=1", *settings, ranks=ranks, threads=threads)["cycles"][-1]
 
 
-def check(large: bool = False) -> Callable[[Callable[[], None]], None]:
+def check(tier: Tier = "quick") -> Callable[[Callable[[], None]], None]:
     def register(function: Callable[[], None]) -> None:
-        checks[function.__name__] = Check(function, large)
+        checks.append(Check(function.__name__, function, tier))
     return register
 
 
 def check_rows(page: str, heading: str,
-               large: Callable[[Row], bool] = lambda _: False) -> Callable[[Callable[[Row], None]], None]:
+               tier: Callable[[Row], Tier] = lambda _: "quick") -> Callable[[Callable[[Row], None]], None]:
     """Makes a check of each row of a table, named as the function and the row's number. Blank first cells repeat."""
     def register(function: Callable[[Row], None]) -> None:
         checked_tables.add((page, heading))
@@ -111,9 +120,9 @@ def check_rows(page: str, heading: str,
         for number, row in enumerate(table(page, heading), 1):
             first = next(iter(row))
             above = row[first] = row[first] or above
-            checks[f"{function.__name__}/{number}"] = Check(partial(function, row), large(row))
+            checks.append(Check(f"{function.__name__}/{number}", partial(function, row), tier(row)))
     return register
 
 
-def always(_: Row) -> bool:
-    return True
+def benchmark(_: Row) -> Tier:
+    return "benchmark"

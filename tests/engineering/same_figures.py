@@ -1,7 +1,7 @@
 """The ranks, the multigrid and the loop of the assembly do not change the figures."""
 import sys
 
-from saltus_program import exit_status
+from saltus_program import FULL, exit_status
 from studies import BALANCING, CELL_TYPES, Study, box, mixes, probe, tracer, transient, well
 from user_files import drop
 
@@ -20,7 +20,7 @@ STUDIES = {"transient": (*PLANE, *STORING), "tracer": (*PLANE, *CARRYING), "stea
 for method, cells, name in mixes(BALANCING, CELL_TYPES, list(STUDIES)):
     model = (method, cells, *STUDIES[name])
     serial = Study(name, *model)
-    for ranks in (2, 3):
+    for ranks in (2, 3) if FULL else (3,):
         Study(f"{name} on {ranks} ranks", *model, ranks=ranks).balances().equals(serial)
     Study(f"{name} with ML", *model, "Solver/Multigrid=ml").balances().equals(serial)
 

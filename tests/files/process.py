@@ -32,7 +32,7 @@ def capped(folder: Path) -> None:
     for variant in (["Solver/Multigrid=auto"], ["Solver/Multigrid=ml"], ["Solver/Krylov method=direct"]):
         outcomes = set()
         for kind, least in ((resource.RLIMIT_DATA, 60), (resource.RLIMIT_AS, 700))[:2 if FULL else 1]:
-            for megabytes in [*range(least, least + 500, 10 if FULL else 45), 8000]:
+            for megabytes in [*range(least, least + 500, 10 if FULL else 125), 8000]:
                 before, limit = contents(folder / "output"), (megabytes << 20,) * 2
                 words = [word for s in (*drop(), "Mesh/Subdivisions=250", *variant) for word in ("--set", s)]
                 done = subprocess.run([os.environ["SALTUS"], "empty.prm", "--threads", "2", *words], cwd=folder,

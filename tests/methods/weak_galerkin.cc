@@ -12,13 +12,22 @@ namespace
   {
     return {"Method/Name=weak galerkin", formatted("Method/Degree={}", degree)};
   }
+
+  /**
+   * The quick tier has no degree 2 on the larger meshes of three dimensions.
+   */
+  unsigned int
+  highest_degree(const CellType &type)
+  {
+    return type.dimension == 2 || full_tests() ? 2 : 1;
+  }
 } // namespace
 
 
 TEST_CASE(optimal_orders_across_a_jump_on_regular_and_distorted_cells)
 {
   for (const CellType &type : cell_types())
-    for (unsigned int k = 0; k <= 2; ++k)
+    for (unsigned int k = 0; k <= highest_degree(type); ++k)
       for (const bool distorted : {false, true})
         {
           if (distorted && type.dimension == 3 && !type.is_simplex)
@@ -107,7 +116,7 @@ TEST_CASE(the_solvers_of_the_paper_agree_with_the_default)
 TEST_CASE(the_default_solver_takes_few_iterations_on_rough_fields)
 {
   for (const CellType &type : cell_types())
-    for (unsigned int k = 0; k <= 2; ++k)
+    for (unsigned int k = 0; k <= highest_degree(type); ++k)
       {
         const unsigned int dim   = type.dimension;
         const auto         check = [&](const Settings &field) {

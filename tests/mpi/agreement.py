@@ -1,15 +1,19 @@
-"""Each method and study gives the same figures on 1 to 4 ranks, and on two threads.  Usage: agreement.py GROUP"""
+"""Each method and study gives the same figures on 1 and 3 ranks, and on two threads. The full tier adds 2 and 4 ranks.
+
+Usage: agreement.py GROUP
+"""
 import re
 import sys
 import tempfile
 from pathlib import Path
 from typing import Any
 
-from saltus_program import ROOT, call, exit_status, expect, solve
+from saltus_program import FULL, ROOT, call, exit_status, expect, solve
 
 METHODS = ["enriched galerkin", "interior penalty", "weak galerkin", "reconstructed", "least squares"]
 EXAMPLES = ROOT / "prm" / "examples"
 TIGHT = "Solver/Tolerance=1e-12"
+RANKS = (2, 3, 4) if FULL else (3,)
 
 # K = a jumps by 1000 at x = 1/2, and u = (x - 1/2) e / a.
 JUMP = ["Problem/Constants=a=if(x<0.5,1,1e3), e=exp(x+y/2)", "Problem/Material=x>0.5", "Problem/Coefficient=a",
@@ -28,7 +32,7 @@ def compare(name: str, settings: list[str], file: Path | None = None) -> None:
     settings = [*settings, TIGHT]
     serial = solve(settings, file)["cycles"][-1]
     steps = [serial["iterations"]]
-    for ranks, threads in ((2, 1), (3, 1), (4, 1), (1, 2)):
+    for ranks, threads in [*((count, 1) for count in RANKS), (1, 2)]:
         cycle = solve(settings, file, ranks, threads)["cycles"][-1]
         where = f"{name}, {ranks} ranks, {threads} threads"
         expect(cycle["dofs"] == serial["dofs"], f"{where}: {cycle['dofs']} unknowns, not {serial['dofs']}")
@@ -116,7 +120,7 @@ def trust() -> None:
               ["Study/Goal=flow", "Problem/Exact solution=exp(x)*sin(y)"]]
     for settings in cases:
         serial = solve(settings)
-        for ranks in (2, 3):
+        for ranks in (2, 3) if FULL else (3,):
             summary = solve(settings, ranks=ranks)
             where = f"{settings} on {ranks} ranks"
             expect(warnings(summary) == warnings(serial), f"{where}: {summary.get('warnings')}")

@@ -45,10 +45,25 @@ namespace
   bool
   is_affordable(const TableRow &row)
   {
-    const double limit = full_tests() ? 80 : 40;
+    const double limit = full_tests() ? 80 : 20;
     return !std::isnan(row.independent) && row["cells"] != "6400" &&
+           (row["cells"] != "1600" || full_tests()) &&
            (row["1/h"].empty() || 2 * row.number("1/h") <= limit) &&
            (row["N"].empty() || row.number("N") <= limit);
+  }
+
+  /**
+   * Rows that differ only in their quantity share one run.
+   */
+  const CycleSummary &
+  solve_once(const Settings &settings, const std::string &file)
+  {
+    static std::map<std::string, CycleSummary> results;
+    const auto [place, is_new] =
+      results.try_emplace(file + join(settings, "|"));
+    if (is_new)
+      place->second = solve(settings, file);
+    return place->second;
   }
 
   double
@@ -66,8 +81,8 @@ TEST_CASE(published_errors_on_triangles_and_polygons)
         is_affordable(row))
       expect_close(
         error_of(row,
-                 solve(case_of(row),
-                       reconstructed_file(row.table == "3" ? "1" : "5"))),
+                 solve_once(case_of(row),
+                            reconstructed_file(row.table == "3" ? "1" : "5"))),
         row.independent,
         0.05,
         row.label + " " + row.quantity);
@@ -96,7 +111,7 @@ TEST_CASE(published_orders)
                                   "Problem/Source=2*sin(x+y)"},
                 reconstructed_file("5")));
       check(polygons);
-      if (m < 4)
+      if (m < (full_tests() ? 4 : 2))
         check(solve_all(degree + Settings{"Mesh/Subdivisions=8",
                                           "Study/Cycles=2",
                                           "Problem/Exact solution=sin(x+y+z)",
@@ -121,7 +136,7 @@ TEST_CASE(published_condition_numbers_and_steps)
             "Method/Reconstructed/Penalty factor={}",
             row["theta"] == "1" ? 1 : 6 * std::pow(row.number("m"), 2) + 10));
         const CycleSummary result =
-          solve(settings, reconstructed_file(examples.at(row.table)));
+          solve_once(settings, reconstructed_file(examples.at(row.table)));
         if (row.table == "7")
           expect_close(result.spectra.at("spectrum").effective_condition(0),
                        row.independent,
@@ -184,11 +199,11 @@ TEST_CASE(errors_of_the_default)
           settings.push_back("Mesh/Cell type=hypercube");
         if (problems.count(row["example"]) > 0)
           settings = settings + problems.at(row["example"]);
-        const CycleSummary result =
-          solve(settings,
-                reconstructed_file(row["example"] == "5" ?
-                                     "5" :
-                                     (row["example"] == "3d" ? "2" : "1")));
+        const CycleSummary result = solve_once(
+          settings,
+          reconstructed_file(row["example"] == "5" ?
+                               "5" :
+                               (row["example"] == "3d" ? "2" : "1")));
         if (row.table == "3")
           expect_at_most(error_of(row, result),
                          1.1 * row.published,

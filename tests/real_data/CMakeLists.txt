@@ -1,5 +1,6 @@
 if(EXISTS ${SALTUS_DATA_DIR}/spe10)
   saltus_pick_up_tests()
+  saltus_move_to_full_tier(real_data/bounds real_data/spe10_model_2)
 else()
   saltus_add_test(real_data sh -c "echo \"Skipped: there are no data in $0\" && exit 77" ${SALTUS_DATA_DIR})
 endif()

@@ -59,6 +59,14 @@ namespace
             109.10,
             109.55};
   }
+
+  std::vector<Medium>
+  media_to_refine()
+  {
+    if (full_tests())
+      return {model_1(), layer_85()};
+    return {model_1()};
+  }
 } // namespace
 
 
@@ -88,7 +96,7 @@ TEST_CASE(enriched_galerkin_on_spe10)
 
 TEST_CASE(interior_penalty_approaches_the_bounds_on_spe10)
 {
-  for (const Medium &field : {model_1(), layer_85()})
+  for (const Medium &field : media_to_refine())
     for (const char *cells :
          {"Mesh/Cell type=hypercube", "Mesh/Cell type=simplex"})
       field.expect_approach({"Method/Name=interior penalty", cells}, 40);
@@ -97,7 +105,7 @@ TEST_CASE(interior_penalty_approaches_the_bounds_on_spe10)
 
 TEST_CASE(weak_galerkin_approaches_the_bounds_on_spe10)
 {
-  for (const Medium &field : {model_1(), layer_85()})
+  for (const Medium &field : media_to_refine())
     for (const char *degree : {"Method/Degree=0", "Method/Degree=1"})
       field.expect_approach({"Method/Name=weak galerkin", degree}, 100);
 }

@@ -43,9 +43,12 @@ def call_program(folder: Path, settings: Iterable[str], file: Path | None = None
 
 def call(folder: Path, settings: Iterable[str], file: Path | None = None, ranks: int = 1,
          threads: int = 1) -> subprocess.CompletedProcess[str]:
-    """Returns what call_program() would, from a server that has started already. A server has one thread."""
+    """Returns what call_program() would, from a server that has started already. A server has one thread.
+
+    ctest names the server. A script that is run by hand may go without it.
+    """
     settings, file = list(settings), file or empty_file(folder)
-    if threads > 1:
+    if threads > 1 or "SALTUS_SERVER" not in os.environ:
         return call_program(folder, settings, file, ranks, threads)
     if ranks not in servers:
         servers[ranks] = Server(launcher(ranks), ranks)
