@@ -12,9 +12,8 @@ find_package(nlohmann_json 3 REQUIRED)
 find_package(ZLIB REQUIRED)
 find_package(LibLZMA REQUIRED)
 find_library(LZ4_LIBRARY lz4 REQUIRED)
-find_library(MUPARSER_LIBRARY muparser REQUIRED)
 set(SALTUS_PRIVATE_LIBRARIES Eigen3::Eigen nlohmann_json::nlohmann_json
-  ZLIB::ZLIB LibLZMA::LibLZMA ${LZ4_LIBRARY} ${MUPARSER_LIBRARY})
+  ZLIB::ZLIB LibLZMA::LibLZMA ${LZ4_LIBRARY})
 
 # Sets SALTUS_WITH_NAME, and links the library, if it is there.
 macro(saltus_use_if_found name header library)

@@ -8,7 +8,7 @@ if(NOT SALTUS_JOIN_FILES)
 endif()
 
 # Their declarations and macros must not reach other files.
-set(alone base/batch_formula solvers/hypre_cycle solvers/incomplete solvers/ml_cycle
+set(alone formula/point_formula solvers/hypre_cycle solvers/incomplete solvers/ml_cycle
   fe/triangle_orientations)
 
 foreach(source ${sources})

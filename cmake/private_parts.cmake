@@ -1,8 +1,8 @@
-# Three files use parts of other libraries that these do not promise to keep.
+# Two files use parts of other libraries that these do not promise to keep.
 # Each is switched on only for the versions whose parts are known.
 
 option(SALTUS_USE_PRIVATE_PARTS
-  "Use private parts of Epetra, hypre and muparser in their known versions" ON)
+  "Use private parts of Epetra and hypre in their known versions" ON)
 
 function(saltus_check_private_parts result library version first beyond otherwise)
   if(SALTUS_USE_PRIVATE_PARTS AND version VERSION_GREATER_EQUAL first AND
@@ -26,12 +26,6 @@ endfunction()
 # source/solvers/epetra_matrix.cc
 saltus_check_private_parts(SALTUS_WITH_EPETRA_ARRAYS
   Trilinos "${DEAL_II_TRILINOS_VERSION}" 12.14 17 "matrices are copied row by row")
-
-# source/base/batch_formula.cc
-find_path(MUPARSER_INCLUDE_DIR muParserDef.h)
-saltus_read_version(version ${MUPARSER_INCLUDE_DIR}/muParserDef.h "ParserVersion =")
-saltus_check_private_parts(SALTUS_WITH_MUPARSER_BYTECODE muparser "${version}" 2.3.3 2.4
-  "formulas are evaluated point by point, and bounds with them are not guaranteed")
 
 # source/solvers/hypre_cycle.cc. hypre comes with deal.II's PETSc.
 option(SALTUS_USE_HYPRE "Offer BoomerAMG where deal.II has PETSc" ON)

@@ -1,9 +1,9 @@
 // Which K holds in each cell of a Layout, and what the user is told of that.
 
-#include "base/formula_search.h"
 #include "base/tensor_components.h"
 #include "base/text.h"
 #include "driver/layout.h"
+#include "formula/formula_search.h"
 #include "problem/active_cells.h"
 
 namespace saltus

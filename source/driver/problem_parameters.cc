@@ -3,10 +3,10 @@
 
 #include <set>
 
-#include "base/formula_parser.h"
 #include "base/instantiate.h"
 #include "base/tensor_components.h"
 #include "base/text.h"
+#include "formula/parser.h"
 
 namespace saltus
 {
@@ -226,14 +226,14 @@ namespace saltus
   {
     const std::string place = "--constant " + in_quotes(assignment);
     const std::vector<Constants::Definition> changes =
-      Constants(assignment, place).definitions;
+      Constants(assignment, place).definitions();
     if (changes.size() != 1)
       throw InputError(place,
                        "write it as \"name=value\", once for each constant.");
 
     std::vector<std::string> names, parts;
-    for (const auto &[name, text] :
-         Constants(constants, constants.place).definitions)
+    const Constants          before(constants, constants.place);
+    for (const auto &[name, text] : before.definitions())
       {
         names.push_back(name);
         parts.push_back(
@@ -259,8 +259,7 @@ namespace saltus
     if (time && !defines_t(text))
       text =
         "t = " + exact_text(*time) + (trim(text).empty() ? "" : ", " + text);
-    if (parsed.first != text || parsed.second.place != constants.place ||
-        !parsed.second.table)
+    if (parsed.first != text || parsed.second.place() != constants.place)
       parsed = {text, Constants(text, constants.place)};
     return parsed.second;
   }
@@ -280,7 +279,7 @@ namespace saltus
         });
     };
     for (const Constants::Definition &definition :
-         parsed_constants().definitions)
+         parsed_constants().definitions())
       if (changes(definition.text))
         changing.insert(definition.name);
     return changes(entry);

@@ -2,9 +2,9 @@
 
 #include <mutex>
 
-#include "base/formula_search.h"
 #include "base/text.h"
 #include "base/threads.h"
+#include "formula/formula_search.h"
 
 namespace saltus::internal
 {

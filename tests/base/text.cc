@@ -1,4 +1,4 @@
-#include <saltus/base/expression.h>
+#include <saltus/formula/expression.h>
 
 #include <random>
 

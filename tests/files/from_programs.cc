@@ -1,6 +1,6 @@
 // What the readers give a deal.II program.
 
-#include <saltus/base/expression.h>
+#include <saltus/formula/expression.h>
 #include <saltus/io/coefficient_file.h>
 #include <saltus/saltus.h>
 

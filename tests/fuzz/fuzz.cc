@@ -1,6 +1,6 @@
 #include "fuzz.h"
 
-#include <saltus/base/expression.h>
+#include <saltus/formula/expression.h>
 #include <saltus/io/coefficient_file.h>
 #include <saltus/io/image_bytes.h>
 #include <saltus/mesh/box.h>

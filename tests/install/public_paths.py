@@ -32,8 +32,4 @@ for ranks in (1, 2):
                f"{method}, {ranks} ranks: the same flow")
     usual, public = last_cycles("kellogg.prm", ranks)
     expect(math.isclose(usual["errors"]["energy"], public["errors"]["energy"], rel_tol=1e-6), "the same formulas")
-
-# Nothing shows that a formula is resolved without its bytecode.
-usual, public = last_cycles("aquifer.prm", 1, "Material gravel/Coefficient=if(x > 1e9, 1, 1e-3)")
-expect(usual["bound_guaranteed"] and not public["bound_guaranteed"], "no guarantee for a formula that is not read")
 sys.exit(exit_status())

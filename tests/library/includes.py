@@ -5,13 +5,14 @@ from pathlib import Path
 
 from saltus_program import ROOT, exit_status, expect
 
-PROBLEM = {"base", "fe", "mesh", "problem"}
+PROBLEM = {"base", "formula", "fe", "mesh", "problem"}
 FLUX = PROBLEM | {"space", "integrators", "solvers", "flux"}
 POSTPROCESS = PROBLEM | {"space", "flux", "io", "postprocess"}
 MODELS = FLUX | POSTPROCESS | {"methods", "bounds", "models"}
 ALLOWED = {
     "base": {"base"}, "fe": {"base", "fe"}, "mesh": {"base", "mesh"}, "io": {"base", "mesh", "io"},
-    "solvers": {"base", "solvers"}, "problem": PROBLEM, "space": PROBLEM | {"space"},
+    "formula": {"base", "formula"}, "solvers": {"base", "solvers"}, "problem": PROBLEM,
+    "space": PROBLEM | {"space"},
     "integrators": PROBLEM | {"space", "integrators"}, "flux": FLUX, "methods": FLUX | {"methods"},
     "bounds": FLUX | {"methods", "bounds"}, "postprocess": POSTPROCESS, "models": MODELS,
     "report": POSTPROCESS | {"report"}, "driver": MODELS | {"report", "driver"},

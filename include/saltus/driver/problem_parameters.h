@@ -1,7 +1,7 @@
 #pragma once
 
-#include <saltus/base/expression.h>
 #include <saltus/base/parameters.h>
+#include <saltus/formula/expression.h>
 #include <saltus/problem/problem_data.h>
 
 namespace saltus

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <saltus/base/errors.h>
-#include <saltus/base/expression.h>
+#include <saltus/formula/expression.h>
 
 #include <deal.II/base/function.h>
 #include <deal.II/base/point.h>

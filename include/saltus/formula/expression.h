@@ -8,34 +8,57 @@ namespace saltus
 {
   namespace internal
   {
-    struct FormulaStep;
-    class ConstantTable;
-    class IntervalFormula;
+    struct FormulaTree;
   } // namespace internal
 
   /**
    * Named values for expressions, as in "a = 2, b = a*pi, r = sqrt(x^2+y^2)".
    * Each may use the coordinates and the names before it.
    */
-  struct Constants
+  class Constants
   {
-    Constants() = default;
-
-    Constants(const std::string &text, const std::string &place);
-
+  public:
     struct Definition
     {
       std::string name;
       std::string text;
     };
 
-    std::vector<Definition> definitions;
-    std::string             place;
+    Constants()
+      : Constants("", "")
+    {
+    }
 
     /**
-     * What the expressions with these constants share.
+     * Throws an InputError that names @p place if @p text is no list of
+     * definitions. The first Expression that takes them checks their formulas.
      */
-    std::shared_ptr<const internal::ConstantTable> table = {};
+    Constants(const std::string &text, std::string place);
+
+    const std::vector<Definition> &
+    definitions() const
+    {
+      return list;
+    }
+
+    const std::string &
+    place() const
+    {
+      return defined_at;
+    }
+
+  private:
+    friend class Expression;
+    struct Scopes;
+
+    internal::FormulaTree
+    parse(const std::string &text,
+          unsigned int       dimension,
+          const std::string &place) const;
+
+    std::vector<Definition> list;
+    std::string             defined_at;
+    std::shared_ptr<Scopes> scopes;
   };
 
 
@@ -76,15 +99,15 @@ namespace saltus
              std::size_t   n_points,
              double       *values) const;
 
+    /**
+     * Returns the parsed form, from which intervals are computed.
+     */
+    const internal::FormulaTree &
+    tree() const;
+
   private:
     struct Source;
-    class Evaluator;
-    friend class internal::IntervalFormula;
-
-    void
-    describe(std::vector<internal::FormulaStep> &steps) const;
 
     std::shared_ptr<const Source> source;
-    bool                          constant = false;
   };
 } // namespace saltus

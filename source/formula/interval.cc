@@ -1,14 +1,11 @@
-#include "base/interval.h"
+#include "formula/interval.h"
 
 #include <cmath>
-#include <map>
 
 namespace saltus::internal
 {
   namespace
   {
-    using Unary = double (*)(double);
-
     constexpr double infinity = std::numeric_limits<double>::infinity();
 
     /**
@@ -85,25 +82,36 @@ namespace saltus::internal
       return spanning(low, high, hull(a, b), b.width() > b.least_size());
     }
 
+    /**
+     * The range of a function between the ends of @p a.
+     */
     Interval
-    exponential(const Interval &a, const Unary function)
+    monotone(const Operation function, const Interval &a, const bool may_peak)
     {
       return spanning(
-        function(a.low), function(a.high), a, a.width() > resolved_width);
+        value_of(function, a.low), value_of(function, a.high), a, may_peak);
+    }
+
+    Interval
+    growing(const Operation function, const Interval &a)
+    {
+      return monotone(function, a, a.width() > resolved_width);
     }
 
     /**
      * For a monotone function whose domain ends in singularities.
      */
     Interval
-    within(const Interval &a,
-           const Unary     function,
+    within(const Operation function,
+           const Interval &a,
            const double    first,
            const double    last)
     {
-      return spanning(function(std::max(a.low, first)),
-                      function(std::min(a.high, last)),
-                      a,
+      return monotone(function,
+                      {std::max(a.low, first),
+                       std::min(a.high, last),
+                       a.may_jump,
+                       a.may_peak},
                       a.width() > std::min(a.low - first, last - a.high));
     }
 
@@ -115,8 +123,8 @@ namespace saltus::internal
           // As in (-1)^floor(x).
           if (a.low < 0)
             return Interval::anything();
-          return exponential(product(b, within(a, std::log, 0, infinity)),
-                             std::exp);
+          return growing(Operation::exp,
+                         product(b, within(Operation::log, a, 0, infinity)));
         }
       const double n  = b.low;
       const auto   at = [n](const double x) {
@@ -138,7 +146,7 @@ namespace saltus::internal
      * For sin or cos, which is 1 at @p crest.
      */
     Interval
-    wave(const Interval &a, const Unary function, const double crest)
+    wave(const Interval &a, double (*function)(double), const double crest)
     {
       const auto passes = [&a](const double angle) {
         return !a.is_constant() && std::ceil((a.low - angle) / (2 * M_PI)) <=
@@ -195,7 +203,7 @@ namespace saltus::internal
     }
 
     Interval
-    either(const Interval &condition, const Interval &a, const Interval &b)
+    choice(const Interval &condition, const Interval &a, const Interval &b)
     {
       if (condition.is_constant())
         return condition.low != 0 ? a : b;
@@ -234,159 +242,110 @@ namespace saltus::internal
       return product(is_set(a), is_set(b));
     }
 
-    Interval
-    rounds_to_true(const Interval &a)
-    {
-      return truth(a.least_size() >= 0.5, a.greatest_size() < 0.5);
-    }
-
-    // These give the functions above the form of an IntervalFunction.
-
-    template <Interval (*operation)(const Interval &)>
-    Interval
-    of_one(const Interval *x, unsigned int, Unary)
-    {
-      return operation(*x);
-    }
-
-    template <Interval (*operation)(const Interval &, const Interval &)>
-    Interval
-    folded(const Interval *x, const unsigned int n, Unary)
-    {
-      Interval result = *x;
-      for (unsigned int i = 1; i < n; ++i)
-        result = operation(result, x[i]);
-      return result;
-    }
-
-    Interval
-    growing(const Interval *x, unsigned int, const Unary function)
-    {
-      return exponential(*x, function);
-    }
-
-    /**
-     * For a monotone function that changes fastest at zero.
-     */
-    Interval
-    levelling(const Interval *x, unsigned int, const Unary function)
-    {
-      return spanning(function(x->low),
-                      function(x->high),
-                      *x,
-                      x->width() > resolved_width + x->least_size());
-    }
-
-    Interval
-    of_positive(const Interval *x, unsigned int, const Unary function)
-    {
-      return within(*x, function, 0, infinity);
-    }
-
-    Interval
-    of_fraction(const Interval *x, unsigned int, const Unary function)
-    {
-      return within(*x, function, -1, 1);
-    }
-
-    Interval
-    stepping(const Interval *x, unsigned int, const Unary function)
-    {
-      return spanning(function(x->low), function(x->high), {0, 0, true});
-    }
   } // namespace
 
 
-  IntervalFunction
-  interval_function(const std::string_view name)
+  Interval
+  interval_of(const Operation operation,
+              const Interval &a,
+              const Interval &b,
+              const Interval &c)
   {
-    using X = const Interval *;
-    using N = unsigned int;
-    static const std::map<std::string_view, IntervalFunction> functions = {
-      {"+", folded<sum>},
-      {"sum", folded<sum>},
-      {"*", folded<product>},
-      {"/", folded<quotient>},
-      {"pow", folded<power>},
-      {"atan2", folded<angle>},
-      {"min", folded<lesser>},
-      {"max", folded<greater>},
-      {"<", folded<is_less>},
-      {"!=", folded<differs>},
-      {"&&", folded<both>},
-      {"negative", of_one<negative>},
-      {"sin", of_one<sine>},
-      {"cos", of_one<cosine>},
-      {"exp", growing},
-      {"sinh", growing},
-      {"tanh", levelling},
-      {"atan", levelling},
-      {"asinh", levelling},
-      {"erf", levelling},
-      {"erfc", levelling},
-      {"sqrt", of_positive},
-      {"log", of_positive},
-      {"ln", of_positive},
-      {"log2", of_positive},
-      {"log10", of_positive},
-      {"asin", of_fraction},
-      {"acos", of_fraction},
-      {"atanh", of_fraction},
-      {"floor", stepping},
-      {"ceil", stepping},
-      {"int", stepping},
-      {"rint", stepping},
-      {"sign", stepping},
-      {"-", [](X x, N, Unary) { return sum(x[0], negative(x[1])); }},
-      {">", [](X x, N, Unary) { return is_less(x[1], x[0]); }},
-      {"<=", [](X x, N, Unary) { return is_not(is_less(x[1], x[0])); }},
-      {">=", [](X x, N, Unary) { return is_not(is_less(x[0], x[1])); }},
-      {"==", [](X x, N, Unary) { return is_not(differs(x[0], x[1])); }},
-      {"||",
-       [](X x, N, Unary) {
-         return is_not(both(is_not(is_set(x[0])), is_not(is_set(x[1]))));
-       }},
-      {"?:", [](X x, N, Unary) { return either(is_set(x[0]), x[1], x[2]); }},
-      {"if",
-       [](X x, N, Unary) { return either(rounds_to_true(x[0]), x[1], x[2]); }},
-      {"&",
-       [](X x, N, Unary) {
-         return both(rounds_to_true(x[0]), rounds_to_true(x[1]));
-       }},
-      {"|",
-       [](X x, N, Unary) {
-         return is_not(
-           both(is_not(rounds_to_true(x[0])), is_not(rounds_to_true(x[1]))));
-       }},
-      {"abs",
-       [](X x, N, Unary) {
-         return spanning(
-           x->least_size(), x->greatest_size(), *x, x->low < 0 && x->high > 0);
-       }},
-      {"cosh",
-       [](X x, N, Unary f) {
-         return spanning(f(x->least_size()),
-                         f(x->greatest_size()),
-                         *x,
-                         x->width() > resolved_width);
-       }},
-      {"acosh", [](X x, N, Unary f) { return within(*x, f, 1, infinity); }},
-      {"tan", [](X x, N, Unary) { return quotient(sine(*x), cosine(*x)); }},
-      {"cot", [](X x, N, Unary) { return quotient(cosine(*x), sine(*x)); }},
-      {"sec",
-       [](X x, N, Unary) {
-         return quotient({1, 1}, cosine(*x));
-       }},
-      {"csc",
-       [](X x, N, Unary) {
-         return quotient({1, 1}, sine(*x));
-       }},
-      {"avg", [](X x, N n, Unary f) {
-         return quotient(folded<sum>(x, n, f), {1. * n, 1. * n});
-       }}};
-    const auto found = functions.find(name);
-    return found != functions.end() ? found->second : [](X, N, Unary) {
-      return Interval::anything();
-    };
+    switch (operation)
+      {
+        case Operation::coordinate:
+        case Operation::number:
+          break;
+        case Operation::negative:
+          return negative(a);
+        case Operation::square:
+          return power(a, {2, 2});
+        case Operation::cube:
+          return power(a, {3, 3});
+        case Operation::fourth_power:
+          return power(a, {4, 4});
+        case Operation::abs:
+          return spanning(
+            a.least_size(), a.greatest_size(), a, a.low < 0 && a.high > 0);
+        case Operation::exp:
+        case Operation::sinh:
+          return growing(operation, a);
+        case Operation::cosh:
+          return spanning(std::cosh(a.least_size()),
+                          std::cosh(a.greatest_size()),
+                          a,
+                          a.width() > resolved_width);
+        case Operation::sqrt:
+        case Operation::log:
+        case Operation::log2:
+        case Operation::log10:
+          return within(operation, a, 0, infinity);
+        case Operation::asin:
+        case Operation::acos:
+        case Operation::atanh:
+          return within(operation, a, -1, 1);
+        case Operation::acosh:
+          return within(operation, a, 1, infinity);
+        case Operation::sin:
+          return sine(a);
+        case Operation::cos:
+          return cosine(a);
+        case Operation::tan:
+          return quotient(sine(a), cosine(a));
+        case Operation::cot:
+          return quotient(cosine(a), sine(a));
+        case Operation::sec:
+          return quotient({1, 1}, cosine(a));
+        case Operation::csc:
+          return quotient({1, 1}, sine(a));
+        case Operation::atan:
+        case Operation::tanh:
+        case Operation::asinh:
+        case Operation::erf:
+        case Operation::erfc:
+          // These change fastest at zero.
+          return monotone(
+            operation, a, a.width() > resolved_width + a.least_size());
+        case Operation::floor:
+        case Operation::ceil:
+        case Operation::round:
+        case Operation::round_half_up:
+        case Operation::sign:
+          // These jump, unless they are the same at both ends.
+          return monotone(operation, {a.low, a.high, true}, false);
+        case Operation::rounds_to_true:
+          return truth(a.least_size() >= 0.5, a.greatest_size() < 0.5);
+        case Operation::sum:
+          return sum(a, b);
+        case Operation::difference:
+          return sum(a, negative(b));
+        case Operation::product:
+          return product(a, b);
+        case Operation::quotient:
+          return quotient(a, b);
+        case Operation::power:
+          return power(a, b);
+        case Operation::atan2:
+          return angle(a, b);
+        case Operation::min:
+          return lesser(a, b);
+        case Operation::max:
+          return greater(a, b);
+        case Operation::less:
+          return is_less(a, b);
+        case Operation::less_or_equal:
+          return is_not(is_less(b, a));
+        case Operation::equal:
+          return is_not(differs(a, b));
+        case Operation::unequal:
+          return differs(a, b);
+        case Operation::both:
+          return both(a, b);
+        case Operation::either:
+          return is_not(both(is_not(is_set(a)), is_not(is_set(b))));
+        case Operation::choice:
+          return choice(is_set(a), b, c);
+      }
+    return Interval::anything();
   }
 } // namespace saltus::internal

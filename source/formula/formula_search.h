@@ -1,6 +1,6 @@
 #pragma once
 
-#include "base/interval_formula.h"
+#include "formula/interval_formula.h"
 
 namespace saltus::internal
 {

@@ -1,4 +1,4 @@
-#include "base/formula_search.h"
+#include "formula/formula_search.h"
 
 #include <cmath>
 #include <optional>

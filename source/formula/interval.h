@@ -2,7 +2,8 @@
 
 #include <algorithm>
 #include <limits>
-#include <string_view>
+
+#include "formula/operation.h"
 
 namespace saltus::internal
 {
@@ -67,17 +68,13 @@ namespace saltus::internal
   };
 
   /**
-   * An operator or a function of the language of Expression. @p unary is the
-   * function itself, if it has one argument.
+   * Returns an interval that holds value_of() for all operands in @p a, @p b
+   * and
+   * @p c. Values outside a function's domain are left out.
    */
-  using IntervalFunction = Interval (*)(const Interval *operands,
-                                        unsigned int    n_operands,
-                                        double (*unary)(double));
-
-  /**
-   * The function that FormulaStep has this @p name for. One that is not known
-   * may do anything.
-   */
-  IntervalFunction
-  interval_function(std::string_view name);
+  Interval
+  interval_of(Operation       operation,
+              const Interval &a,
+              const Interval &b,
+              const Interval &c);
 } // namespace saltus::internal

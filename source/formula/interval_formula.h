@@ -1,11 +1,11 @@
 #pragma once
 
-#include <saltus/base/expression.h>
+#include <saltus/formula/expression.h>
 
 #include <array>
 
-#include "base/formula_step.h"
-#include "base/interval.h"
+#include "formula/interval.h"
+#include "formula/tree.h"
 
 namespace saltus::internal
 {
@@ -93,47 +93,26 @@ namespace saltus::internal
     operator()(const Region &region);
 
   private:
-    enum class Role
-    {
-      other,
-      sum,
-      difference,
-      product,
-      quotient,
-      negative,
-      absolute,
-      inequality,
-      equality
-    };
-
-    struct Instruction : FormulaStep
-    {
-      IntervalFunction function;
-      Role             role;
-    };
-
     /**
-     * A function's values at the corners, if it is linear.
+     * What a node does in the region.
      */
-    struct LinearForm
+    struct NodeRange
     {
-      bool                  exists = false;
-      std::array<double, 8> values = {};
+      Interval interval;
+      bool     is_linear = false;
+
+      /**
+       * The values at the region's corners, if it is linear.
+       */
+      std::array<double, 8> at_corners = {};
     };
 
     void
-    call(const Instruction &step,
-         Interval          *operands,
-         LinearForm        *forms,
-         unsigned int       n_corners) const;
+    enclose(const FormulaNode &node,
+            unsigned int       n_corners,
+            NodeRange         &result) const;
 
-    std::vector<Instruction> program;
-
-    /**
-     * The variables, and above them the stack.
-     */
-    std::vector<Interval>   intervals;
-    std::vector<LinearForm> linear_forms;
-    unsigned int            n_variables = 3;
+    FormulaTree            tree;
+    std::vector<NodeRange> ranges;
   };
 } // namespace saltus::internal
