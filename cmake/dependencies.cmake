@@ -8,12 +8,15 @@ if(Eigen3_VERSION VERSION_LESS 3.4)
   message(FATAL_ERROR "Eigen ${Eigen3_VERSION} is too old: saltus needs 3.4 or later.")
 endif()
 find_package(fmt REQUIRED)
+find_package(ICU REQUIRED COMPONENTS uc)
+find_package(OpenSSL REQUIRED COMPONENTS Crypto)
+find_package(pugixml REQUIRED)
 find_package(nlohmann_json 3 REQUIRED)
 find_package(ZLIB REQUIRED)
 find_package(LibLZMA REQUIRED)
 find_library(LZ4_LIBRARY lz4 REQUIRED)
 set(SALTUS_PRIVATE_LIBRARIES Eigen3::Eigen nlohmann_json::nlohmann_json
-  ZLIB::ZLIB LibLZMA::LibLZMA ${LZ4_LIBRARY})
+  ICU::uc OpenSSL::Crypto pugixml::pugixml ZLIB::ZLIB LibLZMA::LibLZMA ${LZ4_LIBRARY})
 
 # Sets SALTUS_WITH_NAME, and links the library, if it is there.
 macro(saltus_use_if_found name header library)

@@ -2,7 +2,7 @@
 # shellcheck shell=bash
 
 build_packages=(g++ make cmake ccache libdeal.ii-dev libhypre-dev libmetis-dev
-  libmuparser-dev libeigen3-dev nlohmann-json3-dev libcli11-dev zlib1g-dev
+  libeigen3-dev nlohmann-json3-dev libcli11-dev libicu-dev libssl-dev libpugixml-dev zlib1g-dev
   libfmt-dev liblz4-dev liblzma-dev libnetcdf-dev libisal-dev libtiff-dev openmpi-bin)
 test_packages=(chromium doxygen dpkg-dev file git gmsh man-db python3
   python3-meshio python3-netcdf4 python3-opm-common python3-scipy python3-tifffile)
@@ -13,9 +13,9 @@ install_packages() {
       cat >&2 <<TEXT
 This is not a Debian system, so nothing is installed. saltus needs:
   a C++17 compiler, make, CMake 3.18, deal.II 9.4 to 9.7 with MPI, Trilinos,
-  p4est, METIS and LAPACK (set DEAL_II_DIR), muparser, Eigen 3.4, nlohmann-json,
-  fmt 9, CLI11, zlib, LZ4 and liblzma; hypre, netCDF, libtiff 4.5 and ISA-L are
-  optional; the tests need
+  p4est, METIS and LAPACK (set DEAL_II_DIR), Eigen 3.4, nlohmann-json,
+  fmt 9, CLI11, ICU, OpenSSL, pugixml, zlib, LZ4 and liblzma; hypre, netCDF,
+  libtiff 4.5 and ISA-L are optional; the tests need
   Python 3, git, Doxygen, gmsh, man and Chromium.
 On Debian these are: $*
 TEXT

@@ -2,7 +2,8 @@
 
 #include <saltus/base/errors.h>
 
-#include <boost/locale/encoding_utf.hpp>
+#include <unicode/ucnv.h>
+#include <unicode/utf8.h>
 #include <zlib.h>
 
 #include <algorithm>
@@ -19,70 +20,77 @@ namespace saltus
   {
     namespace fs = std::filesystem;
 
-    template <typename Unit>
-    std::string
-    from_wide_text(const std::string_view bytes, const bool big_endian)
-    {
-      std::basic_string<Unit> units(bytes.size() / sizeof(Unit), 0);
-      for (std::size_t i = 0; i < units.size(); ++i)
-        for (std::size_t b = 0; b < sizeof(Unit); ++b)
-          units[i] = static_cast<Unit>(units[i] << 8U) |
-                     static_cast<unsigned char>(
-                       bytes[i * sizeof(Unit) +
-                             (big_endian ? b : sizeof(Unit) - 1 - b)]);
-      return boost::locale::conv::utf_to_utf<char>(units);
-    }
-
     bool
     is_utf8(const std::string &bytes)
     {
-      namespace utf = boost::locale::utf;
-      for (auto next = bytes.begin(); next != bytes.end();)
-        if (const auto code = utf::utf_traits<char>::decode(next, bytes.end());
-            code == utf::illegal || code == utf::incomplete)
-          return false;
-      return true;
+      UChar32 code = 0;
+      for (std::size_t i = 0; i < bytes.size() && code >= 0;)
+        U8_NEXT(bytes, i, bytes.size(), code);
+      return code >= 0;
     }
 
+    /**
+     * ICU reads the byte-order mark and converts. Its detector of encodings is
+     * not used: it takes some short tables in Windows-1252 for UTF-16, and
+     * English in UTF-8 for Latin-1, which would change names in silence.
+     */
     std::string
-    from_windows_1252(const std::string &bytes)
+    to_utf8(std::string bytes, const std::string &place)
     {
-      // The code page differs from Latin-1 in the bytes 0x80 to 0x9f.
-      constexpr std::u16string_view differing =
-        u"\u20ac?\u201a\u0192\u201e\u2026\u2020\u2021\u02c6\u2030\u0160\u2039"
-        u"\u0152?\u017d??\u2018\u2019\u201c\u201d\u2022\u2013\u2014\u02dc"
-        u"\u2122\u0161\u203a\u0153?\u017e\u0178";
-      std::u16string units;
-      for (const char c : bytes)
+      // ICU counts in 32 bits, so it gets a large file in pieces.
+      constexpr std::size_t piece_size = 1U << 16U;
+      UErrorCode            status     = U_ZERO_ERROR;
+      std::int32_t          mark_size  = 0;
+      const char           *encoding   = ucnv_detectUnicodeSignature(
+        bytes.data(),
+        static_cast<std::int32_t>(std::min(bytes.size(), piece_size)),
+        &mark_size,
+        &status);
+      if (encoding == nullptr &&
+          bytes.substr(0, 2).find('\0') != std::string::npos)
+        throw InputError(place,
+                         "this is no text, or it is UTF-16 or UTF-32 without a "
+                         "byte-order mark. Save it as UTF-8.");
+      bytes.erase(0, mark_size);
+      if (encoding == nullptr || encoding == std::string_view("UTF-8"))
         {
-          const auto byte = static_cast<unsigned char>(c);
-          units += byte >= 0x80 && byte < 0xa0 ? differing[byte - 0x80] :
-                                                 static_cast<char16_t>(byte);
+          if (is_utf8(bytes))
+            return bytes;
+          encoding = "windows-1252";
         }
-      return boost::locale::conv::utf_to_utf<char>(units);
-    }
 
-    std::string
-    to_utf8(std::string bytes)
-    {
-      using namespace std::string_view_literals;
-      const std::string_view view   = bytes;
-      const auto             starts = [view](const std::string_view mark) {
-        return view.substr(0, mark.size()) == mark;
-      };
-      if (starts("\xff\xfe\0\0"sv) || starts("\0\0\xfe\xff"sv))
-        return from_wide_text<char32_t>(view.substr(4), view[0] == 0);
-      if (starts("\xff\xfe") || starts("\xfe\xff"))
-        return from_wide_text<char16_t>(view.substr(2), starts("\xfe"));
-      // UTF-16 without a mark: every other byte of ASCII text is zero.
-      if (view.size() >= 4 && (view[0] == 0) != (view[1] == 0) &&
-          (view[0] == 0) == (view[2] == 0) && (view[1] == 0) == (view[3] == 0))
-        return from_wide_text<char16_t>(view, view[0] == 0);
-      if (starts("\xef\xbb\xbf"))
-        bytes.erase(0, 3);
-      if (!is_utf8(bytes))
-        return from_windows_1252(bytes);
-      return bytes;
+      const icu::LocalUConverterPointer from(ucnv_open(encoding, &status)),
+        to(ucnv_open("UTF-8", &status));
+      std::array<UChar, 1024> pivot{};
+      UChar      *pivot_start = pivot.data(), *pivot_end = pivot.data();
+      std::string text, piece(4 * piece_size, '\0');
+      for (const char *next = bytes.data(), *end = next + bytes.size();
+           next != end;)
+        {
+          const char *stop =
+            next + std::min<std::size_t>(piece_size, end - next);
+          char *target = piece.data();
+          ucnv_convertEx(to.getAlias(),
+                         from.getAlias(),
+                         &target,
+                         piece.data() + piece.size(),
+                         &next,
+                         stop,
+                         pivot.data(),
+                         &pivot_start,
+                         &pivot_end,
+                         pivot.data() + pivot.size(),
+                         false,
+                         static_cast<UBool>(stop == end),
+                         &status);
+          if (U_FAILURE(status) != 0)
+            throw InputError(
+              place,
+              formatted("cannot read this text in {}. Save it as UTF-8.",
+                        encoding));
+          text.append(piece.data(), target);
+        }
+      return text;
     }
   } // namespace
 
@@ -93,13 +101,6 @@ namespace saltus
     return std::clamp(100 * std::min(packed_size, max_file_size),
                       std::size_t(1) << 28U,
                       max_file_size);
-  }
-
-
-  std::string
-  read_bytes(const std::string &path, const std::string &asked_by)
-  {
-    return read_bytes(path, asked_by, max_file_size);
   }
 
 
@@ -136,11 +137,11 @@ namespace saltus
       std::min(max_unpacked_size(size),
                gzdirect(file.get()) == 1 ? max_file_size : max_unpacked);
     const std::string too_large = formatted(
-      "it holds more than the limit of {} MB{}",
-      limit >> 20U,
       limit < max_file_size ?
-        " for a compressed file of its size and purpose; unpack it first" :
-        "");
+        "it holds more than the limit of {} MB for a compressed file of its "
+        "size and purpose; unpack it first" :
+        "it holds more than the limit of {} MB",
+      limit >> 20U);
     if (size > limit)
       throw failure(too_large);
     // Counting is several times as fast as keeping, and needs no memory.
@@ -171,9 +172,9 @@ namespace saltus
 
 
   std::string
-  decode_text(std::string bytes)
+  decode_text(std::string bytes, const std::string &place)
   {
-    std::string text = to_utf8(std::move(bytes));
+    std::string text = to_utf8(std::move(bytes), place);
     std::size_t size = 0;
     for (std::size_t i = 0; i < text.size(); ++i)
       if (text[i] == '\r')
@@ -198,7 +199,7 @@ namespace saltus
   std::string
   read_text(const std::string &path, const std::string &asked_by)
   {
-    return decode_text(read_bytes(path, asked_by));
+    return decode_text(read_bytes(path, asked_by), path);
   }
 
 
@@ -207,6 +208,14 @@ namespace saltus
   {
     std::error_code ignored;
     return fs::exists(path, ignored);
+  }
+
+
+  std::string
+  file_ending(const std::string &path)
+  {
+    const fs::path name = lower_case(path);
+    return (name.extension() == ".gz" ? name.stem() : name).extension();
   }
 
 

@@ -17,19 +17,14 @@ namespace saltus
   inline constexpr std::size_t max_file_size = std::size_t(4) << 30U;
 
   /**
-   * The bytes of a file, decompressed if it is in gzip format. @p asked_by is
-   * the place that names the file, for messages.
-   */
-  std::string
-  read_bytes(const std::string &path, const std::string &asked_by);
-
-  /**
-   * The same, where a compressed file may give no more than @p max_unpacked.
+   * The bytes of a file, decompressed if it is in gzip format, in which case it
+   * may give no more than @p max_unpacked. @p asked_by is the place that names
+   * the file, for messages.
    */
   std::string
   read_bytes(const std::string &path,
              const std::string &asked_by,
-             std::size_t        max_unpacked);
+             std::size_t        max_unpacked = max_file_size);
 
   /**
    * The most that so many compressed bytes may unpack to. Real data hardly
@@ -39,20 +34,34 @@ namespace saltus
   max_unpacked_size(std::size_t packed_size);
 
   /**
-   * Text in UTF-8, UTF-16, UTF-32 or Windows-1252 (Latin-1), as UTF-8 without a
-   * byte-order mark and with every line ended by a line feed alone.
+   * Returns the text of @p bytes as UTF-8, with every line ended by a line feed
+   * alone. They are in UTF-8, in Windows-1252, or in UTF-16 or UTF-32 with a
+   * byte-order mark. Throws an InputError at @p place if that mark is missing.
    */
   std::string
-  decode_text(std::string bytes);
+  decode_text(std::string bytes, const std::string &place);
 
   /**
-   * Both of the above.
+   * Gives the text of an included file, from its path and the place that asks
+   * for it.
+   */
+  using FileLoader = std::function<std::string(const std::string &path,
+                                               const std::string &asked_by)>;
+
+  /**
+   * The FileLoader that reads and decodes a file on the disk.
    */
   std::string
   read_text(const std::string &path, const std::string &asked_by);
 
   bool
   file_exists(const std::string &path);
+
+  /**
+   * Returns the extension in lower case, with its point and without .gz.
+   */
+  std::string
+  file_ending(const std::string &path);
 
   /**
    * @p path as seen from the working directory, given that it was written in

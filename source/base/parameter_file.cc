@@ -15,7 +15,8 @@ namespace saltus
     std::string
     read_parameter_bytes(const std::string &path, const std::string &asked_by)
     {
-      return decode_text(read_bytes(path, asked_by, std::size_t(1) << 25U));
+      return decode_text(read_bytes(path, asked_by, std::size_t(1) << 25U),
+                         path);
     }
 
     std::string

@@ -31,8 +31,8 @@ namespace saltus
       if (*number < range.least ||
           (*number == range.least && !range.least_allowed))
         throw InputError(place,
-                         formatted("the value must be {}{}, not {}.",
-                                   range.least_allowed ? "at least " : "above ",
+                         formatted("the value must be {} {}, not {}.",
+                                   range.least_allowed ? "at least" : "above",
                                    range.least,
                                    text));
       if (*number > range.most)

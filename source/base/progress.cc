@@ -1,7 +1,6 @@
 #include "base/progress.h"
 
 #include <condition_variable>
-#include <iomanip>
 #include <mutex>
 #include <thread>
 
@@ -51,20 +50,15 @@ namespace saltus
                                      .count();
             seconds > 0.5)
           {
-            *state.terminal
-              << formatted(
-                   "{}  {:.0f} s: {}{}{}",
-                   clear_line,
-                   seconds,
-                   state.end == 0 ?
-                     "" :
-                     formatted("t = {:.3g} of {:.3g}, ", state.time, state.end),
-                   state.phase,
-                   state.step == 0 ? "" :
-                                     formatted(", step {}, residual {:.0e}",
-                                               state.step,
-                                               state.residual))
-              << std::flush;
+            std::string line = formatted("  {:.0f} s: ", seconds);
+            if (state.end != 0)
+              line +=
+                formatted("t = {:.3g} of {:.3g}, ", state.time, state.end);
+            line += state.phase;
+            if (state.step != 0)
+              line += formatted(
+                ", step {}, residual {:.0e}", state.step, state.residual);
+            *state.terminal << clear_line << line << std::flush;
             state.is_shown = true;
           }
     }

@@ -1,5 +1,7 @@
 #include "base/text.h"
 
+#include <fmt/ranges.h>
+
 #include <algorithm>
 #include <charconv>
 #include <cmath>
@@ -156,10 +158,7 @@ namespace saltus
   std::string
   join(const std::vector<std::string> &parts, const std::string_view separator)
   {
-    std::string result;
-    for (std::size_t i = 0; i < parts.size(); ++i)
-      result.append(i == 0 ? "" : separator).append(parts[i]);
-    return result;
+    return fmt::to_string(fmt::join(parts, separator));
   }
 
 
@@ -215,12 +214,16 @@ namespace saltus
   std::string
   point_text(const double *coordinates, const unsigned int dimension)
   {
-    std::ostringstream stream;
-    stream.imbue(std::locale::classic());
-    stream.precision(9);
-    for (unsigned int d = 0; d < dimension; ++d)
-      stream << (d == 0 ? "(" : ", ") << coordinates[d];
-    return stream.str() + ")";
+    return fmt::format("({:.9g})",
+                       fmt::join(coordinates, coordinates + dimension, ", "));
+  }
+
+
+  std::string
+  line_in_file(const std::string &file_name, const std::string_view before)
+  {
+    return formatted(
+      "{}:{}", file_name, 1 + std::count(before.begin(), before.end(), '\n'));
   }
 
 

@@ -82,6 +82,13 @@ namespace saltus
   point_text(const double *coordinates, unsigned int dimension);
 
   /**
+   * Returns "FILE:LINE" for the place in a file that has this text @p before
+   * it.
+   */
+  std::string
+  line_in_file(const std::string &file_name, std::string_view before);
+
+  /**
    * @p text in quotes for a message: shortened, without control characters.
    */
   std::string

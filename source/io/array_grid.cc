@@ -42,6 +42,7 @@ namespace saltus
           throw InputError(file_name,
                            "the file has no cells, or its lists of cells and "
                            "types differ in length. Does it end early?");
+        elements.has_default_ids = grid.has_default_ids;
         elements.vertices.resize(grid.points.size() / 3);
         for (std::size_t v = 0; v < elements.vertices.size(); ++v)
           {
@@ -621,16 +622,14 @@ namespace saltus
   MeshData
   mesh_from_grid(
     const ArrayGrid                                                &grid,
-    const std::string                                              &file_name,
-    const MeshFileOptions                                          &options,
-    Warnings                                                       &warnings,
+    const MeshInput                                                &input,
     const std::function<void(
       MeshElements &, const std::vector<MeshElements::Element> &)> &add_groups)
   {
-    GridConverter converter(grid, file_name);
-    converter.add_cells(options);
+    GridConverter converter(grid, input.file_name);
+    converter.add_cells(input.options);
     if (add_groups)
       add_groups(converter.elements, converter.of_cells);
-    return converter.finish(warnings);
+    return converter.finish(input.warnings);
   }
 } // namespace saltus

@@ -1,10 +1,7 @@
 #pragma once
 
-#include <saltus/io/mesh_file.h>
-
-#include <functional>
-
 #include "io/element_list.h"
+#include "io/mesh_formats.h"
 
 namespace saltus
 {
@@ -124,6 +121,11 @@ namespace saltus
      * stand for a conductor, as in OpenGeoSys.
      */
     bool materials_conduct = true;
+
+    /**
+     * See MeshElements::has_default_ids.
+     */
+    bool has_default_ids = false;
   };
 
 
@@ -139,10 +141,8 @@ namespace saltus
    * names; it gets the element of each cell.
    */
   MeshData
-  mesh_from_grid(const ArrayGrid       &grid,
-                 const std::string     &file_name,
-                 const MeshFileOptions &options,
-                 Warnings              &warnings,
+  mesh_from_grid(const ArrayGrid &grid,
+                 const MeshInput &input,
                  const std::function<void(
                    MeshElements &, const std::vector<MeshElements::Element> &)>
                    &add_groups = {});

@@ -149,12 +149,11 @@ namespace saltus
       for (Coordinates &vertex : mesh.vertices)
         vertex[flat] = std::exchange(vertex[2], 0);
       mesh.axis_of_z = flat;
-      warnings.push_back(
-        formatted("{}: the mesh is a section at a constant {}. In formulas, in "
-                  "the components of K and in the output, its z is called {}.",
-                  mesh.origin,
-                  "xy"[flat],
-                  "xy"[flat]));
+      warnings.push_back(formatted(
+        "{0}: the mesh is a section at a constant {1}. In formulas, in "
+        "the components of K and in the output, its z is called {1}.",
+        mesh.origin,
+        "xy"[flat]));
     }
   } // namespace
 
@@ -361,11 +360,11 @@ namespace saltus
           leave_out(
             file_name,
             formatted(
-              "{}{}{}, from element {} on, would carry flow, as fractures, "
+              "{} {} {}, from element {} on, would carry flow, as fractures, "
               "pipes or sheets do; only cells of the full dimension are used",
               found.size(),
-              dim == 1 ? " line" : " surface",
-              found.size() == 1 ? " element" : " elements",
+              dim == 1 ? "line" : "surface",
+              found.size() == 1 ? "element" : "elements",
               list.numbers[found[0]]),
             warnings,
             mesh.caveats);
@@ -467,6 +466,8 @@ namespace saltus
       add_coefficients(mesh);
     if (cuts)
       cut_into_tetrahedra(mesh, by_cell);
+    mesh.caveats.insert(mesh.caveats.end(), caveats.begin(), caveats.end());
+    mesh.unused = std::move(unused);
     mesh.parents.clear();
     mesh.keep_cells(std::vector<bool>(mesh.n_cells(), true));
     return mesh;

@@ -137,6 +137,12 @@ namespace saltus
      */
     bool has_default_ids = false;
 
+    /**
+     * What the reader has left out, and has not used.
+     */
+    std::vector<std::string> caveats;
+    std::vector<UnusedData>  unused;
+
   private:
     void
     label_by_sets(unsigned int dimension);

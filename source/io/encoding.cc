@@ -2,45 +2,54 @@
 
 #include <saltus/base/config.h>
 
-#include <boost/beast/core/detail/base64.hpp>
+#include <openssl/evp.h>
 #include <zlib.h>
 
-#include <array>
-#include <cstring>
+#include <algorithm>
 #include <new>
+#include <vector>
 
 #ifdef SALTUS_WITH_ISAL
 #include <isa-l/igzip_lib.h>
 #endif
-
-#include <vector>
 
 namespace saltus
 {
   std::string
   to_base64(const std::string_view bytes)
   {
-    // Boost's encoder takes six bits at a time, and is left the last bytes.
-    // This table has two letters for twelve bits.
-    namespace base64        = boost::beast::detail::base64;
-    static const auto pairs = [] {
-      std::array<std::array<char, 2>, 4096> table{};
-      for (std::size_t bits = 0; bits < table.size(); ++bits)
-        table[bits] = {base64::get_alphabet()[bits / 64],
-                       base64::get_alphabet()[bits % 64]};
-      return table;
-    }();
-    std::string text(base64::encoded_size(bytes.size()), '\0');
-    const auto *from = reinterpret_cast<const unsigned char *>(bytes.data());
-    char       *to   = text.data();
-    for (std::size_t n = bytes.size() / 3; n > 0; --n, from += 3, to += 4)
-      {
-        const std::size_t bits = from[0] << 16U | from[1] << 8U | from[2];
-        std::memcpy(to, &pairs[bits >> 12U], 2);
-        std::memcpy(to + 2, &pairs[bits & 4095U], 2);
-      }
-    base64::encode(to, from, bytes.size() % 3);
+    std::string text((bytes.size() + 2) / 3 * 4, '\0');
+    EVP_EncodeBlock(reinterpret_cast<unsigned char *>(text.data()),
+                    reinterpret_cast<const unsigned char *>(bytes.data()),
+                    static_cast<int>(bytes.size()));
     return text;
+  }
+
+
+  std::string
+  from_base64(const std::string_view text)
+  {
+    // OpenSSL counts in an int, and takes whole groups of four letters.
+    constexpr std::size_t piece_size = 1U << 16U;
+    std::string           bytes, letters;
+    for (auto next = text.begin(); next != text.end(); letters.clear())
+      {
+        while (next != text.end() && letters.size() < piece_size)
+          if (const char letter = *next++; letter == '=')
+            break;
+          else if (letter > ' ')
+            letters += letter;
+        const std::size_t start = bytes.size(), count = letters.size() * 3 / 4;
+        letters.resize((letters.size() + 3) / 4 * 4, '=');
+        bytes.resize(start + letters.size());
+        if (EVP_DecodeBlock(
+              reinterpret_cast<unsigned char *>(&bytes[start]),
+              reinterpret_cast<const unsigned char *>(letters.data()),
+              static_cast<int>(letters.size())) < 0)
+          return bytes.substr(0, start);
+        bytes.resize(start + count);
+      }
+    return bytes;
   }
 
 

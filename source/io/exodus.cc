@@ -297,19 +297,11 @@ namespace saltus
 
 
   MeshData
-  read_exodus(const NetcdfFile      &file,
-              const std::string     &file_name,
-              const MeshFileOptions &options,
-              Warnings              &warnings)
+  read_exodus(const NetcdfFile &file, const MeshInput &input)
   {
-    const ExodusReader reader(file, file_name);
+    const ExodusReader reader(file, input.file_name);
     return mesh_from_grid(
-      reader.grid,
-      file_name,
-      options,
-      warnings,
-      [&reader](MeshElements                             &mesh,
-                const std::vector<MeshElements::Element> &cells) {
+      reader.grid, input, [&reader](MeshElements &mesh, const auto &cells) {
         reader.add_groups(mesh, cells);
       });
   }

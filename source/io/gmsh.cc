@@ -1,5 +1,3 @@
-#include "io/gmsh.h"
-
 #include <cmath>
 #include <cstdint>
 #include <unordered_map>
@@ -8,6 +6,7 @@
 #include "base/text.h"
 #include "io/element_list.h"
 #include "io/file_notes.h"
+#include "io/mesh_formats.h"
 #include "io/scanner.h"
 
 namespace saltus
@@ -64,9 +63,7 @@ namespace saltus
               in.fail("expected " + end + ", found " + in_quotes(found) +
                       ". The section holds more than its header says.");
           }
-        MeshData mesh = elements.finish(warnings);
-        mesh.unused   = std::move(views);
-        return mesh;
+        return elements.finish(warnings);
       }
 
     private:
@@ -97,7 +94,9 @@ namespace saltus
                 std::string_view view = trim(in.rest_of_line());
                 if (view.size() >= 2 && view.front() == '"')
                   view = view.substr(1, view.size() - 2);
-                note_unused("the view", decode_text(std::string(view)), views);
+                note_unused("the view",
+                            decode_text(std::string(view), elements.file_name),
+                            elements.unused);
               }
             return false;
           }
@@ -164,7 +163,8 @@ namespace saltus
             std::string_view   name  = trim(in.rest_of_line());
             if (name.size() >= 2 && name.front() == '"' && name.back() == '"')
               name = name.substr(1, name.size() - 2);
-            labels.groups[group].name = trim(decode_text(std::string(name)));
+            labels.groups[group].name =
+              trim(decode_text(std::string(name), elements.file_name));
           }
       }
 
@@ -396,7 +396,7 @@ namespace saltus
       long long    word_size = 8;
       bool         binary = false, swap_bytes = false;
 
-      std::vector<UnusedData>                     views;
+
       std::unordered_map<long long, unsigned int> node_indices;
 
       std::map<std::pair<unsigned int, long long>, unsigned int> entity_labels;
@@ -417,10 +417,10 @@ namespace saltus
 
 
   MeshData
-  read_gmsh(std::string bytes, const std::string &file_name, Warnings &warnings)
+  read_gmsh(MeshInput &&input)
   {
-    if (!is_binary_gmsh(bytes))
-      bytes = decode_text(std::move(bytes));
-    return GmshReader(bytes, file_name).read(warnings);
+    if (!is_binary_gmsh(input.content))
+      input.content = decode_text(std::move(input.content), input.file_name);
+    return GmshReader(input.content, input.file_name).read(input.warnings);
   }
 } // namespace saltus

@@ -1,12 +1,8 @@
-#include "io/grid_in.h"
-
 #include <deal.II/grid/grid_in.h>
 #include <deal.II/grid/tria.h>
 #include <deal.II/grid/tria_accessor.h>
 #include <deal.II/grid/tria_iterator.h>
 
-#include "base/files.h"
-#include "base/text.h"
 #include "io/child_process.h"
 #include "io/element_list.h"
 #include "io/mesh_formats.h"
@@ -24,12 +20,10 @@ namespace saltus
     grid_in_numbers(const std::string &text, const std::string &extension)
     {
       using Reader = dealii::GridIn<dim>;
-      const std::map<std::string, typename Reader::Format> formats = {
-
-        {".xda", Reader::xda}, {".dbmesh", Reader::dbmesh}};
       dealii::Triangulation<dim> triangulation;
       std::istringstream         stream(text);
-      Reader(triangulation).read(stream, formats.at(extension));
+      Reader(triangulation)
+        .read(stream, extension == ".xda" ? Reader::xda : Reader::dbmesh);
 
       std::vector<double> numbers = {
         static_cast<double>(triangulation.n_vertices())};
@@ -58,27 +52,11 @@ namespace saltus
   } // namespace
 
 
-  bool
-  is_grid_in_format(const std::string &extension)
-  {
-    return is_listed(extension, ".inp .ucd .unv .xda .dbmesh .dat .tec");
-  }
-
-
   MeshData
-  read_with_grid_in(const std::string &text,
-                    const std::string &extension,
-                    const std::string &file_name,
-                    Warnings          &warnings)
+  read_with_grid_in(MeshInput &&input)
   {
-    if (extension == ".inp" && is_abaqus(text))
-      return read_abaqus(text, file_name, read_text, warnings);
-    if (extension == ".inp" || extension == ".ucd")
-      return read_ucd(text, file_name, {}, warnings);
-    if (extension == ".unv")
-      return read_unv(text, file_name, warnings);
-    if (extension == ".dat" || extension == ".tec")
-      return read_tecplot(text, file_name, {}, warnings);
+    const std::string &text     = input.content,
+                      extension = file_ending(input.file_name);
 
     // GridIn crashes on damaged files, which do not state their dimension.
     std::vector<double> numbers = in_child_process(
@@ -88,13 +66,13 @@ namespace saltus
         [&] { return grid_in_numbers<2>(text, extension); }, text.size());
     if (numbers.empty())
       throw InputError(
-        file_name,
+        input.file_name,
         "deal.II cannot read this as a 2D or 3D mesh in the format " +
           extension +
           ".\nThe file is damaged, or has cells that this format's reader "
           "lacks; convert it to .msh or .vtu, for example with meshio.");
 
-    MeshElements elements(file_name);
+    MeshElements elements(input.file_name);
     auto         next = numbers.begin();
     elements.vertices.resize(static_cast<std::size_t>(*next++));
     for (Coordinates &vertex : elements.vertices)
@@ -111,6 +89,6 @@ namespace saltus
                      elements.label_of_tag(dimension, std::llround(next[1])));
         next += 3 + n_corners;
       }
-    return elements.finish(warnings);
+    return elements.finish(input.warnings);
   }
 } // namespace saltus

@@ -1,6 +1,5 @@
 #include "io/includes.h"
 
-#include "base/files.h"
 #include "base/text.h"
 
 namespace saltus

@@ -1,6 +1,10 @@
 #pragma once
 
-#include <saltus/io/internal/deck.h>
+#include <saltus/base/errors.h>
+
+#include <map>
+
+#include "base/files.h"
 
 namespace saltus
 {

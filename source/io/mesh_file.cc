@@ -3,119 +3,115 @@
 #include <saltus/mesh/curved_shape.h>
 #include <saltus/mesh/orientation.h>
 
-#include <filesystem>
-
-#include "base/files.h"
 #include "base/text.h"
-#include "io/eclipse/egrid.h"
-#include "io/eclipse/grdecl.h"
-#include "io/gmsh.h"
-#include "io/grid_in.h"
 #include "io/mesh_formats.h"
-#include "io/vtk/vtk.h"
 
 namespace saltus
 {
   namespace
   {
-    enum class MeshFormat
+    /**
+     * What the user may choose among the named arrays of a format.
+     */
+    enum class NamedArrays
     {
-      gmsh,
-      abaqus,
-      unv,
-      nastran,
-      grid_in,
-      // These have materials in arrays.
-      deck,
-      egrid,
-      // These have K there too.
-      vtk,
-      ucd,
-      tecplot,
-      exodus
+      none,
+      materials,
+      materials_and_K
     };
 
-    const std::vector<std::pair<MeshFormat, std::vector<std::string>>>
-      mesh_endings = {
-        {MeshFormat::gmsh, {".msh"}},
-        {MeshFormat::vtk, {".vtk", ".vtu", ".vti", ".vtr", ".vts", ".vtp"}},
-        {MeshFormat::deck, {".grdecl", ".data", ".base", ".inc", ".ecl"}},
-        {MeshFormat::egrid, {".egrid"}},
-        {MeshFormat::abaqus, {".inp"}},
-        {MeshFormat::unv, {".unv"}},
-        {MeshFormat::exodus, {".exo", ".e", ".ex2", ".exii", ".g", ".gen"}},
-        {MeshFormat::nastran, {".bdf", ".nas", ".fem"}},
-        {MeshFormat::ucd, {".ucd", ".avs"}},
-        {MeshFormat::tecplot, {".dat", ".tec"}},
-        {MeshFormat::grid_in, {".xda", ".dbmesh"}}};
-
-    MeshFormat
-    format_of_ending(const std::string &extension,
-                     const std::string &path,
-                     const std::string &asked_by)
+    struct MeshFormat
     {
+      std::string_view endings;
+      MeshReader      *read;
+      bool             is_always_text;
+      NamedArrays      arrays = NamedArrays::none;
+
+      /**
+       * If a later format has the same ending, this says whether a text is in
+       * this one.
+       */
+      bool (*recognises)(const std::string &text) = nullptr;
+    };
+
+    bool
+    is_abaqus(const std::string &text)
+    {
+      return trim(text).substr(0, 1) == "*" ||
+             text.find("\n*") != std::string::npos;
+    }
+
+    bool
+    is_nastran(const std::string &text)
+    {
+      return text.find("\nGRID") != std::string::npos ||
+             text.find("BEGIN BULK") != std::string::npos;
+    }
+
+    MeshData
+    read_exodus_bytes(MeshInput &&input)
+    {
+      return read_exodus(read_netcdf(input.content, input.file_name), input);
+    }
+
+    constexpr std::array<MeshFormat, 12> mesh_formats = {
+      {{".msh", read_gmsh, false},
+       {".vtk .vtu .vti .vtr .vts .vtp",
+        read_vtk,
+        false,
+        NamedArrays::materials_and_K},
+       {".grdecl .data .base .inc .ecl",
+        read_deck_mesh,
+        true,
+        NamedArrays::materials},
+       {".egrid", read_egrid_mesh, false, NamedArrays::materials},
+       {".inp", read_abaqus, true, NamedArrays::none, is_abaqus},
+       {".unv", read_unv, true},
+       {".exo .e .ex2 .exii .g .gen",
+        read_exodus_bytes,
+        false,
+        NamedArrays::materials_and_K},
+       {".bdf .nas .fem", read_nastran, true},
+       {".ucd .avs .inp", read_ucd, true, NamedArrays::materials_and_K},
+       {".dat .tec", read_nastran, true, NamedArrays::none, is_nastran},
+       {".dat .tec", read_tecplot, true, NamedArrays::materials_and_K},
+       {".xda .dbmesh", read_with_grid_in, true}}};
+
+    /**
+     * Returns the format of the @p input, and decodes its content if that is
+     * always text.
+     */
+    const MeshFormat &
+    find_format(MeshInput &input, const std::string &asked_by)
+    {
+      // gmsh may add its version to the ending, as in .msh2.
+      std::string ending = file_ending(input.file_name);
+      if (ending.rfind(".msh", 0) == 0)
+        ending = ".msh";
+
       std::vector<std::string> known;
-      for (const auto &[format, endings] : mesh_endings)
-        for (const std::string &ending : endings)
-          if (known.push_back(ending);
-              extension == ending ||
-              (format == MeshFormat::gmsh && extension.rfind(ending, 0) == 0))
+      bool                     is_decoded = false;
+      for (const MeshFormat &format : mesh_formats)
+        {
+          if (format.recognises == nullptr)
+            known.push_back(join(split(format.endings, ' '), ", "));
+          if (!is_listed(ending, format.endings))
+            continue;
+          if (format.is_always_text && !is_decoded)
+            input.content =
+              decode_text(std::move(input.content), input.file_name);
+          is_decoded = format.is_always_text;
+          if (format.recognises == nullptr || format.recognises(input.content))
             return format;
+        }
       throw InputError(
         asked_by,
-        "cannot tell the format of " + in_quotes(path) +
-          " from its ending. The known endings are: " + join(known, ", ") +
-          "; and of images: .tif, .tiff, .npy, .raw.");
-    }
-
-    /**
-     * Two endings are shared.
-     */
-    MeshFormat
-    format_of_text(const MeshFormat format, const std::string &text)
-    {
-      if (format == MeshFormat::abaqus && !is_abaqus(text))
-        return MeshFormat::ucd;
-      if (format == MeshFormat::tecplot &&
-          (text.find("\nGRID") != std::string::npos ||
-           text.find("BEGIN BULK") != std::string::npos))
-        return MeshFormat::nastran;
-      return format;
-    }
-
-
-    /**
-     * With the INIT file of the same name, if there is one.
-     */
-    Deck
-    read_simulator_files(const std::string &bytes,
-                         const std::string &path,
-                         const std::string &material_keyword,
-                         Warnings          &warnings)
-    {
-      Deck              deck = read_egrid(bytes, path, warnings);
-      const std::string stem = path.substr(0, lower_case(path).rfind(".egrid"));
-      for (const char *ending : {".INIT", ".init", ".INIT.gz", ".init.gz"})
-        if (const std::string other = stem + ending; file_exists(other))
-          {
-            read_init(read_bytes(other, path),
-                      other,
-                      upper_case(trim(material_keyword)),
-                      deck);
-            break;
-          }
-      return deck;
+        formatted("cannot tell the format of {} from its ending. The known "
+                  "endings are: {}; and of images: .tif, .tiff, .npy, .raw.",
+                  in_quotes(input.file_name),
+                  join(known, ", ")));
     }
   } // namespace
-
-
-  MeshData
-  read_mesh_file(const std::string &path,
-                 const std::string &asked_by,
-                 Warnings          &warnings)
-  {
-    return read_mesh_file(path, asked_by, warnings, {});
-  }
 
 
   MeshData
@@ -133,65 +129,20 @@ namespace saltus
                        "this entry is for an image of labels, and " +
                          in_quotes(path) + " is none.");
 
-    std::filesystem::path name = lower_case(path);
-    if (name.extension() == ".gz")
-      name = name.stem();
-    std::string bytes = read_bytes(path, asked_by);
-    if (trim(bytes).empty())
+    MeshInput input{read_bytes(path, asked_by), path, warnings, options};
+    if (trim(input.content).empty())
       throw InputError(asked_by, "the file " + in_quotes(path) + " is empty.");
-    MeshFormat format = format_of_ending(name.extension(), path, asked_by);
-    if (format != MeshFormat::gmsh && format != MeshFormat::vtk &&
-        format != MeshFormat::exodus && format != MeshFormat::egrid)
-      {
-        bytes  = decode_text(std::move(bytes));
-        format = format_of_text(format, bytes);
-      }
-    for (const auto &[entry, first] :
-         {std::pair(options.material_array, MeshFormat::deck),
-          {options.coefficient_array, MeshFormat::vtk}})
-      if (format < first && !entry.value.empty())
+    const MeshFormat &format = find_format(input, asked_by);
+    for (const auto &[entry, needed] :
+         {std::pair(options.material_array, NamedArrays::materials),
+          {options.coefficient_array, NamedArrays::materials_and_K}})
+      if (format.arrays < needed && !entry.value.empty())
         throw InputError(entry.place,
                          "this entry is for the cell data of a VTK, Exodus, "
                          "UCD or Tecplot file, and " +
                            in_quotes(path) + " is none.");
 
-    MeshData mesh = [&] {
-      switch (format)
-        {
-          case MeshFormat::gmsh:
-            return read_gmsh(std::move(bytes), path, warnings);
-          case MeshFormat::vtk:
-            return read_vtk(std::move(bytes), path, warnings, options);
-          case MeshFormat::deck:
-          case MeshFormat::egrid:
-            {
-              const Setting<std::string> &materials = options.material_array;
-              const Deck                  deck =
-                format == MeshFormat::deck ?
-                                   read_deck(bytes, path, read_text, {}, warnings, materials) :
-                                   read_simulator_files(bytes, path, materials, warnings);
-              MeshData own = mesh_from_deck(deck, path, warnings);
-              if (!materials.value.empty())
-                label_by_deck_array(deck, materials, own);
-              return own;
-            }
-          case MeshFormat::abaqus:
-            return read_abaqus(bytes, path, read_text, warnings);
-          case MeshFormat::unv:
-            return read_unv(bytes, path, warnings);
-          case MeshFormat::nastran:
-            return read_nastran(bytes, path, read_text, warnings);
-          case MeshFormat::ucd:
-            return read_ucd(bytes, path, options, warnings);
-          case MeshFormat::tecplot:
-            return read_tecplot(bytes, path, options, warnings);
-          case MeshFormat::exodus:
-            return read_exodus(
-              read_netcdf(bytes, path), path, options, warnings);
-          default:
-            return read_with_grid_in(bytes, name.extension(), path, warnings);
-        }
-    }();
+    MeshData mesh = format.read(std::move(input));
     if (mesh.dimension == 2)
       flatten(mesh);
     orient_cells(mesh);

@@ -3,45 +3,56 @@
 // Readers of the meshes of other programs. doc/input-formats.md says what each
 // reads, passes over and refuses.
 
-#include <saltus/io/internal/deck.h>
 #include <saltus/io/mesh_file.h>
+
+#include "base/files.h"
 
 namespace saltus
 {
   /**
-   * UCD files have the same ending.
+   * What a reader is given. It may use the `content` up.
    */
-  bool
-  is_abaqus(const std::string &text);
+  struct MeshInput
+  {
+    /**
+     * The bytes of the file; in a format that is always text, the decoded text.
+     */
+    std::string content;
 
-  MeshData
-  read_abaqus(const std::string &text,
-              const std::string &file_name,
-              const FileLoader  &load,
-              Warnings          &warnings);
+    std::string     file_name;
+    Warnings       &warnings;
+    MeshFileOptions options = {};
+    FileLoader      load    = read_text;
+  };
 
-  MeshData
-  read_nastran(const std::string &text,
-               const std::string &file_name,
-               const FileLoader  &load,
-               Warnings          &warnings);
+  using MeshReader = MeshData(MeshInput &&input);
 
-  MeshData
-  read_unv(const std::string &text,
-           const std::string &file_name,
-           Warnings          &warnings);
+  /**
+   * Reads gmsh's version 2.2 or 4.1, ASCII or binary. Physical groups become
+   * materials and boundaries.
+   */
+  MeshReader read_gmsh;
 
-  MeshData
-  read_ucd(const std::string     &text,
-           const std::string     &file_name,
-           const MeshFileOptions &options,
-           Warnings              &warnings);
+  /**
+   * Reads a grid in VTK's legacy or XML format. Polygons are cut into
+   * triangles. One array of cell data gives the numbers of materials and, on
+   * cells of a lower dimension, of boundaries; another gives K.
+   */
+  MeshReader read_vtk;
 
-  MeshData
-  read_tecplot(const std::string     &text,
-               const std::string     &file_name,
-               const MeshFileOptions &options,
-               Warnings              &warnings);
+  /**
+   * Reads an EGRID file, with the INIT file of the same name if there is one.
+   */
+  MeshReader read_egrid_mesh;
+
+  /**
+   * Reads XDA and DB mesh through deal.II's GridIn, which drops too much of the
+   * other formats. Material and boundary ids become numbered groups.
+   */
+  MeshReader read_with_grid_in;
+
+  MeshReader read_deck_mesh, read_abaqus, read_nastran, read_unv, read_ucd,
+    read_tecplot;
 
 
   struct NetcdfVariable
@@ -69,8 +80,5 @@ namespace saltus
   read_netcdf(const std::string &bytes, const std::string &file_name);
 
   MeshData
-  read_exodus(const NetcdfFile      &file,
-              const std::string     &file_name,
-              const MeshFileOptions &options,
-              Warnings              &warnings);
+  read_exodus(const NetcdfFile &file, const MeshInput &input);
 } // namespace saltus

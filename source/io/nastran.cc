@@ -65,7 +65,7 @@ namespace saltus
                       " was passed over: conditions and sources come from the "
                       "parameter file",
                     warnings,
-                    caveats);
+                    mesh.caveats);
       }
 
       MeshData
@@ -104,11 +104,9 @@ namespace saltus
                     "the shells differ in thickness, and were all given the "
                     "thickness 1",
                     warnings,
-                    caveats);
+                    mesh.caveats);
 
         MeshData result = mesh.finish(warnings);
-        result.caveats.insert(
-          result.caveats.end(), caveats.begin(), caveats.end());
         result.coefficients =
           material_coefficients(result,
                                 tensors,
@@ -268,14 +266,13 @@ namespace saltus
                                                    {"crod", {1, 2, 2}},
                                                    {"ctube", {1, 2, 2}}};
 
-      MeshElements             mesh;
-      Warnings                &warnings;
-      std::vector<std::string> caveats;
-      std::vector<Point>       points;
-      std::vector<Element>     elements;
-      std::vector<Matrix3>     tensors;
-      std::string              lack;
-      long long                default_system = 0;
+      MeshElements         mesh;
+      Warnings            &warnings;
+      std::vector<Point>   points;
+      std::vector<Element> elements;
+      std::vector<Matrix3> tensors;
+      std::string          lack;
+      long long            default_system = 0;
 
       // By the file's numbers.
       std::map<long long, unsigned int> point_indices, materials;
@@ -288,16 +285,14 @@ namespace saltus
 
 
   MeshData
-  read_nastran(const std::string &text,
-               const std::string &file_name,
-               const FileLoader  &load,
-               Warnings          &warnings)
+  read_nastran(MeshInput &&input)
   {
-    NastranReader reader(file_name, warnings);
+    NastranReader reader(input.file_name, input.warnings);
     for_nastran_cards(
-      text, file_name, load, [&reader](const NastranCard &card) {
-        reader.read(card);
-      });
+      input.content,
+      input.file_name,
+      input.load,
+      [&reader](const NastranCard &card) { reader.read(card); });
     return reader.finish();
   }
 } // namespace saltus

@@ -150,7 +150,7 @@ namespace saltus
         variable.values          = counted(std::vector<double>());
         variable.texts.resize(static_cast<std::size_t>(*next++));
         for (std::string &text : variable.texts)
-          text = trim(decode_text(counted(std::string())));
+          text = trim(decode_text(counted(std::string()), file_name));
       }
     return file;
   }

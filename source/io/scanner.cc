@@ -90,12 +90,11 @@ namespace saltus
   {
     if (n < 0 ||
         static_cast<std::size_t>(n) > (content.size() - position) / item_size)
-      fail(formatted("the file declares {} {}{}{} but ends too early to hold "
+      fail(formatted("the file declares {} {}{} but ends too early to hold "
                      "them. It is cut short or damaged.",
                      n,
                      items,
-                     section.empty() ? "" : " in ",
-                     section));
+                     section.empty() ? "" : " in " + section));
     return n;
   }
 
@@ -123,10 +122,7 @@ namespace saltus
   std::string
   Scanner::place() const
   {
-    return formatted(
-      "{}:{}",
-      file_name,
-      1 + std::count(content.data(), content.data() + position, '\n'));
+    return line_in_file(file_name, content.substr(0, position));
   }
 
 

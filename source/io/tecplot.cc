@@ -26,7 +26,8 @@ namespace saltus
       ArrayGrid
       read()
       {
-        grid.first_number = 1;
+        grid.first_number    = 1;
+        grid.has_default_ids = true;
         for (std::string word = lower_case(token()); !word.empty();
              word             = lower_case(token()))
           if (word == "variables")
@@ -103,8 +104,7 @@ namespace saltus
       fail(const std::string &message) const
       {
         throw InputError(
-          formatted(
-            "{}:{}", file_name, 1 + std::count(text.data(), rest.data(), '\n')),
+          line_in_file(file_name, text.substr(0, text.size() - rest.size())),
           message);
       }
 
@@ -321,17 +321,9 @@ namespace saltus
 
 
   MeshData
-  read_tecplot(const std::string     &text,
-               const std::string     &file_name,
-               const MeshFileOptions &options,
-               Warnings              &warnings)
+  read_tecplot(MeshInput &&input)
   {
-    return mesh_from_grid(TecplotReader(text, file_name).read(),
-                          file_name,
-                          options,
-                          warnings,
-                          [](MeshElements &elements, const auto &) {
-                            elements.has_default_ids = true;
-                          });
+    return mesh_from_grid(TecplotReader(input.content, input.file_name).read(),
+                          input);
   }
 } // namespace saltus

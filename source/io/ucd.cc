@@ -63,12 +63,9 @@ namespace saltus
 
 
   MeshData
-  read_ucd(const std::string     &text,
-           const std::string     &file_name,
-           const MeshFileOptions &options,
-           Warnings              &warnings)
+  read_ucd(MeshInput &&input)
   {
-    Scanner in(text, file_name);
+    Scanner in(input.content, input.file_name);
     while (in.peek_word().substr(0, 1) == "#")
       in.rest_of_line();
     if (!parse_integer(in.peek_word()))
@@ -83,6 +80,7 @@ namespace saltus
     ArrayGrid grid;
     grid.first_number      = 1;
     grid.materials_conduct = false;
+    grid.has_default_ids   = true;
     UcdIndices nodes, cells;
     while (nodes.size() < n_nodes)
       {
@@ -122,12 +120,6 @@ namespace saltus
       in.fail("two cells have one number, so the cell data are ambiguous.");
     if (has_cell_data)
       read_ucd_data(in, cells, ArrayGrid::Location::cells, grid);
-    return mesh_from_grid(grid,
-                          file_name,
-                          options,
-                          warnings,
-                          [](MeshElements &elements, const auto &) {
-                            elements.has_default_ids = true;
-                          });
+    return mesh_from_grid(grid, input);
   }
 } // namespace saltus

@@ -50,12 +50,10 @@ namespace saltus
     class UnvReader
     {
     public:
-      UnvReader(const std::string &text,
-                const std::string &file_name,
-                Warnings          &warnings)
-        : in(text, file_name)
-        , mesh(file_name)
-        , warnings(warnings)
+      explicit UnvReader(const MeshInput &input)
+        : in(input.content, input.file_name)
+        , mesh(input.file_name)
+        , warnings(input.warnings)
       {
       }
 
@@ -77,11 +75,7 @@ namespace saltus
           }
         label_by_properties();
         mesh.has_default_ids = true;
-        MeshData result      = mesh.finish(warnings);
-        result.caveats.insert(
-          result.caveats.end(), caveats.begin(), caveats.end());
-        result.unused = std::move(unused);
-        return result;
+        return mesh.finish(warnings);
       }
 
     private:
@@ -115,12 +109,13 @@ namespace saltus
       skip_dataset(const std::string &code)
       {
         if (is_listed(code, "773 1710 1714 1716"))
-          unused.push_back({"the materials of " + in.section, true});
+          mesh.unused.push_back({"the materials of " + in.section, true});
         else if (code == "2414")
           {
             in.rest_of_line();
-            note_unused(
-              "the analysis data", trim(Scanner(in).rest_of_line()), unused);
+            note_unused("the analysis data",
+                        trim(Scanner(in).rest_of_line()),
+                        mesh.unused);
           }
         // The header, units, systems, properties of beams and shells, and
         // results.
@@ -130,7 +125,7 @@ namespace saltus
           leave_out(in.place(),
                     "the " + in.section + " is unknown and was passed over",
                     warnings,
-                    caveats);
+                    mesh.caveats);
         // Data may hold a -1 too, but in wider columns.
         for (std::string_view line; trim(line) != "-1" || line.find('-') > 4;
              line = in.rest_of_line())
@@ -188,7 +183,7 @@ namespace saltus
                     "axisymmetric elements were taken as plane; set "
                     "Problem/Symmetry = axial",
                     warnings,
-                    caveats);
+                    mesh.caveats);
         for (unsigned int i = 0; i < shape->corners.size(); ++i)
           std::swap(listed[i], listed[shape->corners[i]]);
         const MeshElements::Element element = mesh.add(
@@ -248,12 +243,10 @@ namespace saltus
               {std::to_string(key.second), {}, std::move(members)});
       }
 
-      Scanner                  in;
-      MeshElements             mesh;
-      Warnings                &warnings;
-      std::vector<std::string> caveats;
-      std::vector<UnusedData>  unused;
-      bool                     is_axisymmetric = false;
+      Scanner      in;
+      MeshElements mesh;
+      Warnings    &warnings;
+      bool         is_axisymmetric = false;
 
       std::map<long long, unsigned int>          nodes;
       std::map<long long, MeshElements::Element> elements;
@@ -265,10 +258,8 @@ namespace saltus
 
 
   MeshData
-  read_unv(const std::string &text,
-           const std::string &file_name,
-           Warnings          &warnings)
+  read_unv(MeshInput &&input)
   {
-    return UnvReader(text, file_name, warnings).read();
+    return UnvReader(input).read();
   }
 } // namespace saltus

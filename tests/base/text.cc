@@ -37,7 +37,30 @@ TEST_CASE(text_is_decoded_to_utf8_with_line_feeds)
                                    "\xe9\r\x80"s,
                                    "\xff\xfe\xe9\0\n\0\xac\x20"s,
                                    "\xfe\xff\0\xe9\0\n\x20\xac"s})
-    expect(decode_text(saved) == "\xc3\xa9\n\xe2\x82\xac", "the decoded text");
+    expect(decode_text(saved, "") == "\xc3\xa9\n\xe2\x82\xac",
+           "the decoded text");
+
+  // A statistical detector takes these for UTF-16 and for Latin-1.
+  expect(decode_text("x,k\n1,2\n# 20 \xb0 C\n", "") ==
+           "x,k\n1,2\n# 20 \u00b0 C\n",
+         "a short table in Windows-1252");
+  const std::string prose =
+    "# The flow in the sand and the clay is that of the first of the tests in "
+    "the south.\nsubsection Material Gr\u00e8s\nend\n";
+  expect(decode_text(prose, "") == prose, "English in UTF-8");
+
+  // Some of these pairs of surrogates lie across the pieces that ICU is given.
+  std::string wide = "\xff\xfe", narrow;
+  for (unsigned int i = 0; i < 100000; ++i)
+    {
+      wide += "a\0\x35\xd8\x05\xdf"s;
+      narrow += "a\U0001d705";
+    }
+  expect(decode_text(wide, "") == narrow, "a long text in UTF-16");
+
+  for (const std::string &unmarked : {"k\0\n\0"s, "\0k\0\n"s})
+    expect_input_error([&] { decode_text(unmarked, "k.csv"); },
+                       {"k.csv", "byte-order mark", "Save it as UTF-8"});
 }
 
 

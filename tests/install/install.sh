@@ -83,7 +83,7 @@ if [[ $dealii != /usr ]] || ! command -v dpkg-shlibdeps >/dev/null; then
 fi
 quietly "${CPACK:-cpack}" --config "$build/CPackConfig.cmake" -B package
 depends=$(dpkg-deb --field package/saltus_*.deb Depends)
-for pattern in 'libdeal\.ii-[0-9]' 'libdeal\.ii-dev' liblz4 openmpi-bin; do
+for pattern in 'libdeal\.ii-[0-9]' 'libdeal\.ii-dev' libpugixml openmpi-bin; do
   [[ $depends =~ $pattern ]] || fail "no dependency matches $pattern: $depends"
 done
 dpkg-deb --extract package/saltus_*.deb unpacked

@@ -1,9 +1,8 @@
 // Each mesh in data/ is the strip (0,3) x (0,2) with sand (K = 1) for x < 1 and
 // clay (K = 0.001) beyond, saved in some awkward way.
 
-#include "io/gmsh.h"
-
 #include "base/files.h"
+#include "io/mesh_formats.h"
 #include "problems.h"
 
 using namespace saltus;
@@ -181,10 +180,10 @@ TEST_CASE(faults_are_named)
   Warnings warnings;
   expect_input_error(
     [&] {
-      read_gmsh("$MeshFormat\n2.2 0 "
-                "8\n$EndMeshFormat\n$Nodes\n1000000000000\n1 0 0 0\n",
-                "huge.msh",
-                warnings);
+      read_gmsh({"$MeshFormat\n2.2 0 "
+                 "8\n$EndMeshFormat\n$Nodes\n1000000000000\n1 0 0 0\n",
+                 "huge.msh",
+                 warnings});
     },
     {"huge.msh:5", "1000000000000 nodes"});
 }
@@ -199,7 +198,9 @@ TEST_CASE(a_file_cut_anywhere_is_refused)
         read_bytes(project_path(formatted("tests/mesh/data/{}.msh", name)), "");
       for (std::size_t size = 0; size + 2 < bytes.size(); size += 7)
         expect_input_error(
-          [&] { read_gmsh(bytes.substr(0, size), "cut.msh", warnings); },
+          [&] {
+            read_gmsh({bytes.substr(0, size), "cut.msh", warnings});
+          },
           {"cut.msh"});
     }
 }

@@ -1,12 +1,11 @@
 // Seeded random meshes and fields, written in each format and read back.
 
-#include <saltus/io/coefficient_file.h>
-
 #include <cstring>
 
 #include "base/files.h"
 #include "io/eclipse/grdecl.h"
-#include "io/gmsh.h"
+#include "io/mesh_formats.h"
+#include "io/tables/grid_values.h"
 #include "problems.h"
 
 using namespace saltus;
@@ -102,7 +101,7 @@ namespace
   {
     Warnings warnings;
     return read_coefficients(
-             bytes, "field", read_text, {nx, ny, 1}, 2, warnings)
+             bytes, "field", read_text, {{nx, ny, 1}, 2, nullptr}, warnings)
       .values;
   }
 } // namespace
@@ -122,7 +121,7 @@ TEST_CASE(gmsh_meshes_survive_any_numbering)
                                         Diagonal::rising});
         Warnings       warnings;
         const MeshData read =
-          read_gmsh(as_gmsh_41(mesh, binary, generator), "mesh", warnings);
+          read_gmsh({as_gmsh_41(mesh, binary, generator), "mesh", warnings});
         expect(std::equal(mesh.cells.entries.begin(),
                           mesh.cells.entries.end(),
                           read.cells.entries.begin(),

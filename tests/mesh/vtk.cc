@@ -1,6 +1,5 @@
-#include "io/vtk/vtk.h"
-
 #include "base/files.h"
+#include "io/mesh_formats.h"
 #include "problems.h"
 
 using namespace saltus;
@@ -84,7 +83,7 @@ TEST_CASE(faults_are_named)
 {
   Warnings   warnings;
   const auto read = [&](const std::string &text) {
-    read_vtk(text, "bad.vtk", warnings);
+    read_vtk({text, "bad.vtk", warnings});
   };
   expect_input_error(
     [&] {

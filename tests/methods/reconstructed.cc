@@ -1,7 +1,7 @@
 #include <set>
 
 #include "base/files.h"
-#include "io/vtk/vtk.h"
+#include "io/mesh_formats.h"
 #include "mesh/agglomerate.h"
 #include "mesh/topology.h"
 #include "problems.h"

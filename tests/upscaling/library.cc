@@ -5,6 +5,8 @@
 #include <deal.II/distributed/tria.h>
 #include <deal.II/grid/grid_tools.h>
 
+#include "io/images/image_bytes.h"
+
 using namespace saltus;
 using namespace saltus::testing;
 

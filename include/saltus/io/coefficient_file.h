@@ -1,36 +1,16 @@
 #pragma once
 
-#include <saltus/io/internal/deck.h>
+#include <saltus/base/errors.h>
 #include <saltus/mesh/mesh_data.h>
 
 namespace saltus
 {
   /**
-   * K for a grid of this @p shape from the @p bytes of a file: a table of
-   * numbers, a NumPy array, or the Eclipse keywords PERMX, PERMY and PERMZ.
-   */
-  CellCoefficients
-  read_coefficients(std::string                        bytes,
-                    const std::string                 &file_name,
-                    const FileLoader                  &load,
-                    const std::array<unsigned int, 3> &shape,
-                    unsigned int                       dimension,
-                    Warnings                          &warnings);
-
-  /**
-   * The same for a @p mesh. A table may then have a row for each of its
-   * materials, also where it is no grid, and a deck's NTG is applied.
-   */
-  CellCoefficients
-  read_coefficients(std::string        bytes,
-                    const std::string &file_name,
-                    const FileLoader  &load,
-                    const MeshData    &mesh,
-                    Warnings          &warnings);
-
-  /**
-   * The same from a file. @p asked_by is the place that names it. The result
-   * belongs in MeshData::coefficients.
+   * Returns K for the @p mesh, as MeshData::coefficients takes it. The file is
+   * a table of numbers, a NumPy array, or has the Eclipse keywords PERMX, PERMY
+   * and PERMZ. A table may have a row for each material, also where the mesh is
+   * no grid, and a deck's NTG is applied. Throws an InputError if the file does
+   * not fit the mesh. @p asked_by is the place that names the file.
    */
   CellCoefficients
   read_coefficient_file(const std::string &path,

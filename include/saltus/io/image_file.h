@@ -1,6 +1,7 @@
 #pragma once
 
-#include <saltus/io/image_bytes.h>
+#include <saltus/io/mesh_file.h>
+#include <saltus/mesh/image.h>
 
 #include <deal.II/base/mpi.h>
 
@@ -18,6 +19,4 @@ namespace saltus
                   const std::string     &asked_by     = "",
                   const MeshFileOptions &options      = {},
                   MPI_Comm               communicator = MPI_COMM_SELF);
-
-
 } // namespace saltus

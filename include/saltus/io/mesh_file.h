@@ -41,17 +41,13 @@ namespace saltus
 
 
   /**
-   * Reads and checks a mesh in any format that saltus knows. @p asked_by is the
-   * place that names the file.
+   * Returns the mesh of a file in any format that saltus knows, checked and
+   * with its cells oriented. Throws an InputError if it cannot be read. @p
+   * asked_by is the place that names the file.
    */
-  MeshData
-  read_mesh_file(const std::string &path,
-                 const std::string &asked_by,
-                 Warnings          &warnings);
-
   MeshData
   read_mesh_file(const std::string     &path,
                  const std::string     &asked_by,
                  Warnings              &warnings,
-                 const MeshFileOptions &options);
+                 const MeshFileOptions &options = {});
 } // namespace saltus

@@ -35,14 +35,6 @@ namespace saltus
   void
   write_vtu(std::ostream &out, const VtuPiece &piece);
 
-  /**
-   * The index of the @p files, which all have the arrays of @p piece.
-   */
-  void
-  write_pvtu(std::ostream                   &out,
-             const VtuPiece                 &piece,
-             const std::vector<std::string> &files);
-
   class OutputFiles;
 
   /**
@@ -86,14 +78,12 @@ namespace saltus
                      const ImagePiece  &piece,
                      unsigned int       rank);
 
-  void
-  write_pvd(std::ostream &out, const std::vector<std::string> &files);
-
   /**
-   * The same with a time for each file, in place of its number.
+   * Lists the @p files as a series, each with its time, or without @p times
+   * with its number.
    */
   void
   write_pvd(std::ostream                   &out,
             const std::vector<std::string> &files,
-            const std::vector<double>      &times);
+            const std::vector<double>      &times = {});
 } // namespace saltus

@@ -75,10 +75,9 @@ namespace saltus
         const std::vector<unsigned int> of_sources = tensors_of_cells();
 
         mesh.has_default_ids = true;
+        mesh.caveats         = model.caveats;
         MeshData result      = mesh.finish(warnings);
-        result.caveats.insert(
-          result.caveats.end(), model.caveats.begin(), model.caveats.end());
-        result.coefficients = material_coefficients(
+        result.coefficients  = material_coefficients(
           result, tensors, of_sources, "*Conductivity", lack);
         return result;
       }
@@ -592,22 +591,11 @@ namespace saltus
   } // namespace
 
 
-  bool
-  is_abaqus(const std::string &text)
-  {
-    return trim(text).substr(0, 1) == "*" ||
-           text.find("\n*") != std::string::npos;
-  }
-
-
   MeshData
-  read_abaqus(const std::string &text,
-              const std::string &file_name,
-              const FileLoader  &load,
-              Warnings          &warnings)
+  read_abaqus(MeshInput &&input)
   {
-    const AbaqusCards cards(text, file_name, load);
-    AbaqusModel       model(cards, warnings);
-    return AbaqusAssembler(model, file_name, warnings).assemble();
+    const AbaqusCards cards(input.content, input.file_name, input.load);
+    AbaqusModel       model(cards, input.warnings);
+    return AbaqusAssembler(model, input.file_name, input.warnings).assemble();
   }
 } // namespace saltus

@@ -1,4 +1,5 @@
-#include <saltus/io/internal/deck.h>
+#include "io/eclipse/deck.h"
+
 #include <saltus/mesh/mesh_data.h>
 
 #include <cmath>

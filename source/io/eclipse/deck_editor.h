@@ -1,9 +1,8 @@
 #pragma once
 
-#include <saltus/io/internal/deck.h>
-
 #include <set>
 
+#include "io/eclipse/deck.h"
 #include "io/eclipse/deck_keywords.h"
 #include "io/eclipse/deck_lines.h"
 

@@ -1,7 +1,8 @@
 #pragma once
 
-#include <saltus/io/internal/deck.h>
 #include <saltus/mesh/corner_point.h>
+
+#include "io/eclipse/deck.h"
 
 namespace saltus
 {

@@ -168,9 +168,9 @@ namespace saltus
     const CornerPointGrid &grid = *mesh.grid;
     const auto             name = [&grid](const std::size_t                  count,
                               const std::array<unsigned int, 2> &first) {
-      return formatted("{}{} of blocks, from {} and {} on",
+      return formatted("{} {} of blocks, from {} and {} on",
                        count,
-                       count == 1 ? " pair" : " pairs",
+                       count == 1 ? "pair" : "pairs",
                        grid.describe(first[0]),
                        grid.describe(first[1]));
     };

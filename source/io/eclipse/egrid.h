@@ -1,8 +1,8 @@
 #pragma once
 
-#include <saltus/io/internal/deck.h>
-
 #include <string_view>
+
+#include "io/eclipse/deck.h"
 
 namespace saltus
 {

@@ -5,6 +5,8 @@
 
 #include "base/text.h"
 #include "io/eclipse/deck_grid.h"
+#include "io/eclipse/egrid.h"
+#include "io/mesh_formats.h"
 
 namespace saltus
 {
@@ -16,6 +18,43 @@ namespace saltus
       return actnum == nullptr || (*actnum)[block] != 0;
     }
 
+    /**
+     * The mesh of a deck, whose materials are the numbers in the array that the
+     * user names.
+     */
+    MeshData
+    labelled_mesh(const Deck &deck, const MeshInput &input)
+    {
+      MeshData mesh = mesh_from_deck(deck, input.file_name, input.warnings);
+      const Setting<std::string> &keyword = input.options.material_array;
+      if (keyword.value.empty())
+        return mesh;
+      const auto *numbers = deck.find(upper_case(trim(keyword.value)));
+      if (numbers == nullptr)
+        throw InputError(keyword.place,
+                         in_quotes(mesh.origin) + " has no array " +
+                           in_quotes(keyword.value) + ".");
+      std::map<double, unsigned int> labels;
+      for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
+        {
+          if (mesh.is_switched_off(cell))
+            continue;
+          const double number = (*numbers)[mesh.sources[cell]];
+          if (number != std::floor(number) || !(std::abs(number) < 1e15))
+            throw InputError(
+              keyword.place,
+              formatted(
+                "a material number is a whole number, but block {} has {}.",
+                deck.describe(mesh.sources[cell]),
+                number));
+          unsigned int &label = labels[number];
+          if (label == 0)
+            label = mesh.materials.with_group(
+              0, mesh.materials.group_with_tag(std::llround(number)));
+          mesh.cell_labels[cell] = label;
+        }
+      return mesh;
+    }
   } // namespace
 
 
@@ -53,8 +92,7 @@ namespace saltus
       dimension, std::vector<double>(dimension * deck.n_blocks()), file_name};
     for (unsigned int d = 0; d < dimension; ++d)
       result.description += formatted(
-        "{}{}",
-        d == 0 ? "PERM" : ", PERM",
+        d == 0 ? "PERM{}" : ", PERM{}",
         "XYZ"[K[d] == K[0] ? 0 : (K[d] == deck.find("PERMZ") ? 2 : 1)]);
     result.description += net_to_gross == nullptr ? "" : ", with NTG";
     for (std::size_t block = 0; block < deck.n_blocks(); ++block)
@@ -112,34 +150,34 @@ namespace saltus
   }
 
 
-  void
-  label_by_deck_array(const Deck                 &deck,
-                      const Setting<std::string> &keyword,
-                      MeshData                   &mesh)
+  MeshData
+  read_deck_mesh(MeshInput &&input)
   {
-    const auto *numbers = deck.find(upper_case(trim(keyword.value)));
-    if (numbers == nullptr)
-      throw InputError(keyword.place,
-                       in_quotes(mesh.origin) + " has no array " +
-                         in_quotes(keyword.value) + ".");
-    std::map<double, unsigned int> labels;
-    for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
-      {
-        if (mesh.is_switched_off(cell))
-          continue;
-        const double number = (*numbers)[mesh.sources[cell]];
-        if (number != std::floor(number) || !(std::abs(number) < 1e15))
-          throw InputError(
-            keyword.place,
-            formatted(
-              "a material number is a whole number, but block {} has {}.",
-              deck.describe(mesh.sources[cell]),
-              number));
-        unsigned int &label = labels[number];
-        if (label == 0)
-          label = mesh.materials.with_group(
-            0, mesh.materials.group_with_tag(std::llround(number)));
-        mesh.cell_labels[cell] = label;
-      }
+    return labelled_mesh(read_deck(input.content,
+                                   input.file_name,
+                                   input.load,
+                                   {},
+                                   input.warnings,
+                                   input.options.material_array),
+                         input);
+  }
+
+
+  MeshData
+  read_egrid_mesh(MeshInput &&input)
+  {
+    const std::string &path = input.file_name;
+    Deck               deck = read_egrid(input.content, path, input.warnings);
+    const std::string  stem = path.substr(0, lower_case(path).rfind(".egrid"));
+    for (const char *ending : {".INIT", ".init", ".INIT.gz", ".init.gz"})
+      if (const std::string other = stem + ending; file_exists(other))
+        {
+          read_init(read_bytes(other, path),
+                    other,
+                    upper_case(trim(input.options.material_array.value)),
+                    deck);
+          break;
+        }
+    return labelled_mesh(deck, input);
   }
 } // namespace saltus

@@ -1,8 +1,8 @@
 #pragma once
 
-#include <saltus/base/parameters.h>
-#include <saltus/io/internal/deck.h>
 #include <saltus/mesh/mesh_data.h>
+
+#include "io/eclipse/deck.h"
 
 namespace saltus
 {
@@ -14,14 +14,6 @@ namespace saltus
   mesh_from_deck(const Deck        &deck,
                  const std::string &file_name,
                  Warnings          &warnings);
-
-  /**
-   * Makes the numbers in the array of this @p keyword the materials.
-   */
-  void
-  label_by_deck_array(const Deck                 &deck,
-                      const Setting<std::string> &keyword,
-                      MeshData                   &mesh);
 
   /**
    * K from PERMX, PERMY, PERMZ and NTG, with zeros where ACTNUM is 0. It has no

@@ -1,8 +1,10 @@
-#include <saltus/io/image_bytes.h>
+#include "io/images/image_bytes.h"
 
-#include <filesystem>
+#include <fmt/ranges.h>
+
 #include <unordered_map>
 
+#include "base/files.h"
 #include "base/text.h"
 #include "io/images/raster.h"
 
@@ -33,12 +35,8 @@ namespace saltus
       const std::vector<std::string> ends = split(entry.value, ';');
       const auto list = [dimension](const Image::Index &index,
                                     const char         *separator) {
-        return formatted(
-          "{}{}{}{}",
-          index[0],
-          separator,
-          index[1],
-          dimension == 3 ? formatted("{}{}", separator, index[2]) : "");
+        return fmt::to_string(
+          fmt::join(index.begin(), index.begin() + dimension, separator));
       };
       for (std::size_t end = 0; end < ends.size(); ++end)
         for (unsigned int d = 0; d < dimension; ++d)
@@ -165,16 +163,8 @@ namespace saltus
   } // namespace
 
 
-  std::string
-  internal::image_ending(const std::string &path)
-  {
-    const std::filesystem::path name = lower_case(path);
-    return (name.extension() == ".gz" ? name.stem() : name).extension();
-  }
-
-
   void
-  internal::relabel(Image &image, const std::set<long long> &all)
+  relabel_image(Image &image, const std::set<long long> &all)
   {
     if (all.size() > most_labels)
       refuse_grey(image.origin,
@@ -198,7 +188,7 @@ namespace saltus
              const unsigned int     rank,
              const unsigned int     n_ranks)
   {
-    const std::string           ending = internal::image_ending(file_name);
+    const std::string           ending = file_ending(file_name);
     const std::optional<Raster> raster =
       ending == ".vti" ? vtk_raster(bytes, file_name, options) :
       ending == ".npy" ? numpy_raster(bytes, file_name) :
@@ -231,7 +221,7 @@ namespace saltus
           image.shape[2]));
     read_labels(*raster, first, n_layers, image);
     image.labels.shrink_to_fit();
-    internal::relabel(image, {image.materials.begin(), image.materials.end()});
+    relabel_image(image, {image.materials.begin(), image.materials.end()});
     return image;
   }
 

@@ -9,6 +9,7 @@
 #include "base/collective.h"
 #include "base/files.h"
 #include "base/text.h"
+#include "io/images/image_bytes.h"
 
 
 namespace saltus
@@ -71,8 +72,7 @@ namespace saltus
                   const MeshFileOptions &options,
                   const MPI_Comm         communicator)
   {
-    if (!is_listed(internal::image_ending(path),
-                   ".tif .tiff .btf .tf8 .npy .raw .vti"))
+    if (!is_listed(file_ending(path), ".tif .tiff .btf .tf8 .npy .raw .vti"))
       return {};
     const auto in_scale = [&options](std::optional<Image> image) {
       for (unsigned int d = 0; image && d < image->dimension; ++d)
@@ -104,7 +104,7 @@ namespace saltus
         for (const std::vector<long long> &of_rank :
              MPI::all_gather(communicator, image->materials))
           all.insert(of_rank.begin(), of_rank.end());
-        internal::relabel(*image, all);
+        relabel_image(*image, all);
       }
     return in_scale(std::move(image));
   }

@@ -69,9 +69,8 @@ namespace saltus
               type[1] == 'b'   ? 'u' :
                                  type[1],
               type.size() == 3 ? std::size_t(type[2] - '0') : 0};
-    if (std::string(" f4 f8 i1 i2 i4 i8 u1 u2 u4 u8 ")
-          .find(formatted(" {}{} ", format.kind, format.size)) ==
-        std::string::npos)
+    if (!is_listed(format.kind + std::to_string(format.size),
+                   "f4 f8 i1 i2 i4 i8 u1 u2 u4 u8"))
       throw InputError(file_name,
                        "the array has the type " + in_quotes(type) +
                          ". Save it as float64, float32 or integers.");
@@ -111,12 +110,12 @@ namespace saltus
     if (sizes.size() > 1 && !fits)
       throw InputError(
         file_name,
-        formatted("the array has the shape ({}), but the grid needs ({}{}, "
-                  "{}), with x last; an axis for kx, ky, kz may come first.",
+        formatted("the array has the shape ({}), but the grid needs ({}), with "
+                  "x last; an axis for kx, ky, kz may come first.",
                   file.shape_text,
-                  shape[2] > 1 ? formatted("{}, ", shape[2]) : "",
-                  shape[1],
-                  shape[0]));
+                  shape[2] > 1 ?
+                    formatted("{}, {}, {}", shape[2], shape[1], shape[0]) :
+                    formatted("{}, {}", shape[1], shape[0])));
 
     if (count * static_cast<double>(file.format.size) >
         static_cast<double>(file.data.size()))

@@ -11,9 +11,9 @@ namespace saltus
   {
     struct VoxelArray
     {
-      const VtkXmlFile::Tree *element;
-      std::string             name;
-      bool                    is_for_cells;
+      pugi::xml_node element;
+      std::string    name;
+      bool           is_for_cells;
     };
 
     /**
@@ -40,8 +40,8 @@ namespace saltus
       std::vector<UnusedData> unused;
       note_unused("", arrays[0].name, unused);
       return unused.empty() || unused[0].looks_like_coefficient ||
-                 VtkXmlFile::attribute(
-                   *arrays[0].element, "NumberOfComponents", "1") != "1" ?
+                 attribute(arrays[0].element, "NumberOfComponents", "1") !=
+                   "1" ?
                nullptr :
                arrays.data();
     }
@@ -57,32 +57,29 @@ namespace saltus
         bytes.substr(0, 2000).find("ImageData") == std::string::npos)
       return {};
     const VtkXmlFile file(bytes.find("<AppendedData") == std::string::npos ?
-                            decode_text(std::string(bytes)) :
+                            decode_text(std::string(bytes), file_name) :
                             std::string(bytes),
                           file_name);
-    if (VtkXmlFile::attribute(file.root(), "type") != "ImageData")
+    if (attribute(file.root(), "type") != "ImageData")
       return {};
-    const VtkXmlFile::Tree &data_set = file.child(file.root(), "ImageData"),
-                           &piece    = file.child(data_set, "Piece");
-    if (data_set.count("Piece") != 1 ||
+    const pugi::xml_node data_set = file.child(file.root(), "ImageData"),
+                         piece    = file.child(data_set, "Piece");
+    if (!piece.next_sibling("Piece").empty() ||
         file.list<9>(data_set, "Direction", "1 0 0 0 1 0 0 0 1") !=
           std::array<double, 9>{1, 0, 0, 0, 1, 0, 0, 0, 1})
       return {};
     std::vector<VoxelArray> arrays;
     for (const char *tag : {"CellData", "PointData"})
-      if (piece.count(tag) > 0)
-        for (const auto &[kind, array] : file.child(piece, tag))
-          if (kind == "DataArray")
-            arrays.push_back(
-              {&array, VtkXmlFile::attribute(array, "Name"), tag[0] == 'C'});
+      for (const pugi::xml_node array : piece.child(tag).children("DataArray"))
+        arrays.push_back({array, attribute(array, "Name"), tag[0] == 'C'});
     const VoxelArray *labels = choose_labels(arrays, options);
     if (labels == nullptr)
       return {};
 
     // Programs for images take each point for the centre of a voxel.
     Raster     raster;
-    const auto extent = file.list<6>(
-      piece, "Extent", VtkXmlFile::attribute(data_set, "WholeExtent"));
+    const auto extent =
+      file.list<6>(piece, "Extent", attribute(data_set, "WholeExtent"));
     raster.voxel_size   = file.list<3>(data_set, "Spacing", "1 1 1");
     raster.lower_corner = file.list<3>(data_set, "Origin", "0 0 0");
     for (std::size_t d = 0; d < 3; ++d)
@@ -106,16 +103,16 @@ namespace saltus
                                  "memory: it claims {} voxels.",
                                  count));
     const auto values = std::make_shared<std::vector<double>>(
-      file.numbers(*labels->element, static_cast<std::size_t>(count)));
+      file.numbers(labels->element, static_cast<std::size_t>(count)));
     if (static_cast<double>(values->size()) != count)
       throw InputError(
         file_name,
         formatted(
-          "the array {} has {} values for {}{}. Does the file end early?",
+          "the array {} has {} values for {} {}. Does the file end early?",
           in_quotes(labels->name),
           values->size(),
           count,
-          labels->is_for_cells ? " cells" : " points"));
+          labels->is_for_cells ? "cells" : "points"));
     raster.row = [values, shape = raster.shape](const std::size_t y,
                                                 const std::size_t z) {
       const auto    nx = static_cast<std::size_t>(shape[0]);

@@ -51,11 +51,11 @@ namespace saltus
       if (values.size() != target.dimension * n && values.size() != 3 * n)
         throw InputError(
           file_name,
-          formatted("the file has {} values, but the grid has {}{}. It needs "
+          formatted("the file has {} values, but the grid has {} {}. It needs "
                     "{} or {}. Does Mesh/Subdivisions match the file?",
                     values.size(),
                     n,
-                    target.dimension == 2 ? " squares" : " cubes",
+                    target.dimension == 2 ? "squares" : "cubes",
                     n,
                     target.dimension * n));
       Deck deck{target.shape, {}};
@@ -92,87 +92,59 @@ namespace saltus
       K.description +=
         K.description.empty() ? "with the deck's NTG" : ", with the deck's NTG";
     }
-
-    CellCoefficients
-    read_any_coefficients(std::string              bytes,
-                          const std::string       &file_name,
-                          const FileLoader        &load,
-                          const CoefficientTarget &target,
-                          Warnings                &warnings)
-    {
-      const bool is_numpy = bytes.rfind("\x93NUMPY", 0) == 0;
-      if (!is_numpy)
-        bytes = decode_text(std::move(bytes));
-      const bool is_deck = !is_numpy && has_deck_keywords(bytes);
-      std::optional<CellCoefficients> result;
-      if (!is_numpy && !is_deck)
-        result = read_column_table(bytes, file_name, target, warnings);
-      if (!result && target.n_blocks() == 0)
-        throw InputError(
-          file_name,
-          "on a mesh that is no box and no Eclipse grid, a coefficient file is "
-          "a table with a row for each material, "
-          "under headings such as \"material\" and \"k\".");
-
-      bool has_own_factors = false;
-      if (is_deck)
-        {
-          const Deck deck =
-            read_deck(bytes, file_name, load, target.shape, warnings);
-          result =
-            deck_coefficients(deck, target.dimension, file_name, warnings);
-          if (result->n_components == 0)
-            throw InputError(file_name, "the file has no PERMX.");
-          result->caveats = deck.caveats;
-          if (const auto keywords = deck.flow_keywords(); !keywords.empty())
-            leave_out(file_name,
-                      join(keywords, ", ") +
-                        " was left out, since a coefficient file gives K only; "
-                        "it belongs in the deck of Mesh/File",
-                      warnings,
-                      result->caveats);
-          has_own_factors = deck.find("NTG") != nullptr;
-        }
-      else if (!result)
-        result = from_blocks_of_values(
-          is_numpy ? read_numpy_array(bytes, file_name, target.shape) :
-                     read_number_table(bytes, file_name, target.shape),
-          file_name,
-          target,
-          warnings);
-      if (target.mesh != nullptr && !target.mesh->net_to_gross.empty() &&
-          !has_own_factors && !result->by_label)
-        apply_net_to_gross(target.mesh->net_to_gross, *result);
-      return std::move(*result);
-    }
   } // namespace
 
 
   CellCoefficients
-  read_coefficients(std::string                        bytes,
-                    const std::string                 &file_name,
-                    const FileLoader                  &load,
-                    const std::array<unsigned int, 3> &shape,
-                    const unsigned int                 dimension,
-                    Warnings                          &warnings)
+  read_coefficients(std::string              bytes,
+                    const std::string       &file_name,
+                    const FileLoader        &load,
+                    const CoefficientTarget &target,
+                    Warnings                &warnings)
   {
-    return read_any_coefficients(
-      std::move(bytes), file_name, load, {shape, dimension, nullptr}, warnings);
-  }
+    const bool is_numpy = bytes.rfind("\x93NUMPY", 0) == 0;
+    if (!is_numpy)
+      bytes = decode_text(std::move(bytes), file_name);
+    const bool is_deck = !is_numpy && has_deck_keywords(bytes);
+    std::optional<CellCoefficients> result;
+    if (!is_numpy && !is_deck)
+      result = read_column_table(bytes, file_name, target, warnings);
+    if (!result && target.n_blocks() == 0)
+      throw InputError(
+        file_name,
+        "on a mesh that is no box and no Eclipse grid, a coefficient file is "
+        "a table with a row for each material, "
+        "under headings such as \"material\" and \"k\".");
 
-
-  CellCoefficients
-  read_coefficients(std::string        bytes,
-                    const std::string &file_name,
-                    const FileLoader  &load,
-                    const MeshData    &mesh,
-                    Warnings          &warnings)
-  {
-    return read_any_coefficients(std::move(bytes),
-                                 file_name,
-                                 load,
-                                 {mesh.grid_shape, mesh.dimension, &mesh},
-                                 warnings);
+    bool has_own_factors = false;
+    if (is_deck)
+      {
+        const Deck deck =
+          read_deck(bytes, file_name, load, target.shape, warnings);
+        result = deck_coefficients(deck, target.dimension, file_name, warnings);
+        if (result->n_components == 0)
+          throw InputError(file_name, "the file has no PERMX.");
+        result->caveats = deck.caveats;
+        if (const auto keywords = deck.flow_keywords(); !keywords.empty())
+          leave_out(file_name,
+                    join(keywords, ", ") +
+                      " was left out, since a coefficient file gives K only; "
+                      "it belongs in the deck of Mesh/File",
+                    warnings,
+                    result->caveats);
+        has_own_factors = deck.find("NTG") != nullptr;
+      }
+    else if (!result)
+      result = from_blocks_of_values(
+        is_numpy ? read_numpy_array(bytes, file_name, target.shape) :
+                   read_number_table(bytes, file_name, target.shape),
+        file_name,
+        target,
+        warnings);
+    if (target.mesh != nullptr && !target.mesh->net_to_gross.empty() &&
+        !has_own_factors && !result->by_label)
+      apply_net_to_gross(target.mesh->net_to_gross, *result);
+    return std::move(*result);
   }
 
 
@@ -182,13 +154,13 @@ namespace saltus
                         const MeshData    &mesh,
                         Warnings          &warnings)
   {
-    const std::size_t n_blocks =
-      std::size_t(mesh.grid_shape[0]) * mesh.grid_shape[1] * mesh.grid_shape[2];
+    const CoefficientTarget target{mesh.grid_shape, mesh.dimension, &mesh};
     return read_coefficients(
-      read_bytes(path, asked_by, (std::size_t(1) << 24U) + 1000 * n_blocks),
+      read_bytes(
+        path, asked_by, (std::size_t(1) << 24U) + 1000 * target.n_blocks()),
       path,
       read_text,
-      mesh,
+      target,
       warnings);
   }
 } // namespace saltus

@@ -48,18 +48,15 @@ namespace saltus
             if (table.may_be_title && !has_places && !any(Role::material) &&
                 target.n_blocks() > 0)
               return {};
-            throw InputError(
-              table.file_name,
-              formatted(
-                "the table has {} rows. {}With a row for each material it "
-                "needs a column of the mesh's materials, each once{}.",
-                n_rows,
-                target.n_blocks() > 0 ?
-                  formatted("With a row for each block it needs {}. Does "
-                            "Mesh/Subdivisions match the file? ",
-                            target.n_blocks()) :
-                  "",
-                known_materials()));
+            std::string message = formatted("the table has {} rows. ", n_rows);
+            if (target.n_blocks() > 0)
+              message += formatted("With a row for each block it needs {}. "
+                                   "Does Mesh/Subdivisions match the file? ",
+                                   target.n_blocks());
+            message += formatted("With a row for each material it needs a "
+                                 "column of the mesh's materials, each once{}.",
+                                 known_materials());
+            throw InputError(table.file_name, message);
           }
         if (key != nullptr && n_rows == target.n_blocks())
           throw InputError(

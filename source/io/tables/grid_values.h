@@ -3,6 +3,8 @@
 #include <saltus/base/errors.h>
 #include <saltus/mesh/mesh_data.h>
 
+#include "base/files.h"
+
 namespace saltus
 {
   /**
@@ -27,6 +29,16 @@ namespace saltus
      */
     const MeshData *mesh;
   };
+
+  /**
+   * As read_coefficient_file(), from the @p bytes of a file.
+   */
+  CellCoefficients
+  read_coefficients(std::string              bytes,
+                    const std::string       &file_name,
+                    const FileLoader        &load,
+                    const CoefficientTarget &target,
+                    Warnings                &warnings);
 
   /**
    * For a table with a row for each block or each material, whose headings name

@@ -1,9 +1,8 @@
-#include "io/vtk/vtk.h"
-
 #include <cmath>
 
 #include "base/files.h"
 #include "base/text.h"
+#include "io/mesh_formats.h"
 #include "io/vtk/vtk_formats.h"
 
 namespace saltus
@@ -57,20 +56,17 @@ namespace saltus
 
 
   MeshData
-  read_vtk(std::string            bytes,
-           const std::string     &file_name,
-           Warnings              &warnings,
-           const MeshFileOptions &options)
+  read_vtk(MeshInput &&input)
   {
+    std::string      &bytes = input.content;
     const std::string head = lower_case(std::string_view(bytes).substr(0, 400));
     if (head.find("\nbinary") == std::string::npos &&
         bytes.find("<AppendedData") == std::string::npos)
-      bytes = decode_text(std::move(bytes));
+      bytes = decode_text(std::move(bytes), input.file_name);
     const bool is_xml = trim(bytes).substr(0, 1) == "<";
-    return mesh_from_grid(is_xml ? read_xml_vtk(std::move(bytes), file_name) :
-                                   read_legacy_vtk(bytes, file_name),
-                          file_name,
-                          options,
-                          warnings);
+    return mesh_from_grid(is_xml ?
+                            read_xml_vtk(std::move(bytes), input.file_name) :
+                            read_legacy_vtk(bytes, input.file_name),
+                          input);
   }
 } // namespace saltus

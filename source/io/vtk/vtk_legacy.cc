@@ -28,7 +28,7 @@ namespace saltus
           }
         else
           name += word[i];
-      return decode_text(name);
+      return name;
     }
 
     std::vector<double>
@@ -168,7 +168,7 @@ namespace saltus
            const std::string_view type)
       {
         grid.arrays.push_back(
-          {unescaped_name(name),
+          {decode_text(unescaped_name(name), file_name),
            location,
            [start = in, is_binary = binary, n, type](std::size_t) {
              Scanner again = start;

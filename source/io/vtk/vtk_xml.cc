@@ -22,57 +22,51 @@ namespace saltus
       read()
       {
         const std::string type =
-          VtkXmlFile::attribute(file->root(), "type", "UnstructuredGrid");
+          attribute(file->root(), "type", "UnstructuredGrid");
         if (type != "UnstructuredGrid" && type != "PolyData" &&
             type != "ImageData" && type != "RectilinearGrid" &&
             type != "StructuredGrid")
           throw InputError(file->file_name,
                            "the file holds a " + in_quotes(type) +
                              ". Save the mesh as one VTK grid, in one file.");
-        const Tree &data_set = file->child(file->root(), type);
+        const pugi::xml_node data_set = file->child(file->root(), type);
         note_arrays(data_set, "FieldData", ArrayGrid::Location::field, 0);
-        for (const auto &[tag, piece] : data_set)
-          if (tag == "Piece")
-            {
-              const std::size_t n_cells  = grid.cell_types.size(),
-                                n_points = grid.points.size() / 3;
-              if (type == "UnstructuredGrid" || type == "PolyData")
-                read_unstructured(piece, type == "PolyData");
-              else
-                read_structured(data_set, piece, type);
-              note_arrays(piece,
-                          "CellData",
-                          ArrayGrid::Location::cells,
-                          grid.cell_types.size() - n_cells);
-              note_arrays(piece,
-                          "PointData",
-                          ArrayGrid::Location::points,
-                          grid.points.size() / 3 - n_points);
-            }
+        for (const pugi::xml_node piece : data_set.children("Piece"))
+          {
+            const std::size_t n_cells  = grid.cell_types.size(),
+                              n_points = grid.points.size() / 3;
+            if (type == "UnstructuredGrid" || type == "PolyData")
+              read_unstructured(piece, type == "PolyData");
+            else
+              read_structured(data_set, piece, type);
+            note_arrays(piece,
+                        "CellData",
+                        ArrayGrid::Location::cells,
+                        grid.cell_types.size() - n_cells);
+            note_arrays(piece,
+                        "PointData",
+                        ArrayGrid::Location::points,
+                        grid.points.size() / 3 - n_points);
+          }
         return std::move(grid);
       }
 
     private:
-      using Tree = VtkXmlFile::Tree;
-
       /**
        * An array's element in each piece, with the piece's cells or points.
        */
-      using Parts = std::vector<std::pair<const Tree *, std::size_t>>;
+      using Parts = std::vector<std::pair<pugi::xml_node, std::size_t>>;
 
       void
-      note_arrays(const Tree               &parent,
+      note_arrays(const pugi::xml_node      parent,
                   const std::string        &tag,
                   const ArrayGrid::Location location,
                   const std::size_t         size)
       {
-        const auto data = parent.find(tag);
-        if (data == parent.not_found())
-          return;
-        for (const auto &[kind, array] : data->second)
-          if (kind == "DataArray" || kind == "Array")
+        for (const pugi::xml_node array : parent.child(tag.c_str()))
+          if (is_listed(array.name(), "DataArray Array"))
             {
-              const std::string name = VtkXmlFile::attribute(array, "Name");
+              const std::string       name  = attribute(array, "Name");
               std::shared_ptr<Parts> &parts = parts_by_name[{location, name}];
               if (!parts)
                 {
@@ -87,9 +81,9 @@ namespace saltus
                            // Bits fill their last byte, so their number must be
                            // given.
                            const bool is_bits =
-                             VtkXmlFile::attribute(*element, "type") == "Bit";
+                             attribute(element, "type") == "Bit";
                            const std::vector<double> values = source->numbers(
-                             *element,
+                             element,
                              is_bits ? n_items :
                                        most - std::min(most, all.size()));
                            all.insert(all.end(), values.begin(), values.end());
@@ -97,7 +91,7 @@ namespace saltus
                        return all;
                      }});
                 }
-              parts->emplace_back(&array, size);
+              parts->emplace_back(array, size);
             }
       }
 
@@ -105,7 +99,7 @@ namespace saltus
        * The geometry's arrays together stay within the file's limit.
        */
       std::vector<double>
-      geometry(const Tree &array)
+      geometry(const pugi::xml_node array)
       {
         std::vector<double> values = file->numbers(array, numbers_left);
         numbers_left -= std::min(numbers_left, values.size());
@@ -113,22 +107,20 @@ namespace saltus
       }
 
       std::vector<double>
-      named_geometry(const Tree &parent, const std::string &name)
+      named_geometry(const pugi::xml_node parent, const std::string &name)
       {
-        for (const auto &[tag, array] : parent)
-          if (tag == "DataArray" &&
-              VtkXmlFile::attribute(array, "Name") == name)
-            return geometry(array);
-        return {};
+        const pugi::xml_node array =
+          parent.find_child_by_attribute("DataArray", "Name", name.c_str());
+        return array.empty() ? std::vector<double>() : geometry(array);
       }
 
       void
-      read_points(const Tree &piece)
+      read_points(const pugi::xml_node piece)
       {
-        const Tree &array =
+        const pugi::xml_node array =
           file->child(file->child(piece, "Points"), "DataArray");
         const bool is_plane =
-          trim(VtkXmlFile::attribute(array, "NumberOfComponents")) == "2";
+          trim(attribute(array, "NumberOfComponents")) == "2";
         for (const double value : geometry(array))
           {
             grid.points.push_back(value);
@@ -142,7 +134,7 @@ namespace saltus
        * ones list the faces once, and the faces of each polyhedron.
        */
       void
-      read_polyhedra(const Tree &cells, const double first_point)
+      read_polyhedra(const pugi::xml_node cells, const double first_point)
       {
         const auto row = [this](const std::vector<double> &values,
                                 const double               start,
@@ -202,13 +194,12 @@ namespace saltus
       }
 
       void
-      read_unstructured(const Tree &piece, const bool is_surface)
+      read_unstructured(const pugi::xml_node piece, const bool is_surface)
       {
         const std::size_t first_point = grid.points.size() / 3;
         check_mesh_size(
           static_cast<double>(grid.cell_types.size()) +
-            parse_number(trim(VtkXmlFile::attribute(piece, "NumberOfCells")))
-              .value_or(0),
+            parse_number(trim(attribute(piece, "NumberOfCells"))).value_or(0),
           2,
           file->file_name);
         using Lists = std::vector<std::pair<std::string, double>>;
@@ -216,9 +207,9 @@ namespace saltus
              is_surface ?
                Lists{{"Verts", 2}, {"Lines", 4}, {"Polys", 7}, {"Strips", 6}} :
                Lists{{"Cells", 0}})
-          if (!is_surface || piece.count(tag) > 0)
+          if (!is_surface || !piece.child(tag.c_str()).empty())
             {
-              const Tree &cells = file->child(piece, tag);
+              const pugi::xml_node cells = file->child(piece, tag);
               read_polyhedra(cells, static_cast<double>(first_point));
               for (const double end : named_geometry(cells, "offsets"))
                 grid.cell_ends.push_back(
@@ -236,12 +227,12 @@ namespace saltus
 
 
       void
-      read_structured(const Tree        &data_set,
-                      const Tree        &piece,
-                      const std::string &type)
+      read_structured(const pugi::xml_node data_set,
+                      const pugi::xml_node piece,
+                      const std::string   &type)
       {
-        const auto extent = file->list<6>(
-          piece, "Extent", VtkXmlFile::attribute(data_set, "WholeExtent"));
+        const auto extent =
+          file->list<6>(piece, "Extent", attribute(data_set, "WholeExtent"));
         const Coordinates shape = {extent[1] - extent[0] + 1,
                                    extent[3] - extent[2] + 1,
                                    extent[5] - extent[4] + 1};
@@ -259,8 +250,9 @@ namespace saltus
         else if (type == "RectilinearGrid")
           {
             unsigned int d = 0;
-            for (const auto &[tag, array] : file->child(piece, "Coordinates"))
-              if (tag == "DataArray" && d < 3)
+            for (const pugi::xml_node array :
+                 file->child(piece, "Coordinates").children("DataArray"))
+              if (d < 3)
                 lines[d++] = geometry(array);
             grid.add_lattice(lines, file->file_name);
           }

@@ -1,7 +1,5 @@
 #include "io/vtk/vtk_xml_file.h"
 
-#include <boost/beast/core/detail/base64.hpp>
-#include <boost/property_tree/xml_parser.hpp>
 #include <lz4.h>
 #include <lzma.h>
 #include <zlib.h>
@@ -9,57 +7,12 @@
 #include <cmath>
 
 #include "base/files.h"
-#include "base/text.h"
+#include "io/encoding.h"
 
 namespace saltus
 {
   namespace
   {
-    /**
-     * A header and its data may be encoded apart, each with its own padding.
-     */
-    std::string
-    decode_base64(const std::string_view text)
-    {
-      std::string packed, bytes;
-      std::copy_if(text.begin(),
-                   text.end(),
-                   std::back_inserter(packed),
-                   [](const char c) { return c > ' '; });
-      for (std::size_t start = 0; start < packed.size();)
-        {
-          const std::size_t size = bytes.size(),
-                            end =
-                              std::min(packed.find('=', start), packed.size());
-          bytes.resize(size + end - start + 3);
-          bytes.resize(size + boost::beast::detail::base64::decode(
-                                &bytes[size], &packed[start], end - start)
-                                .first);
-          start = packed.find_first_not_of('=', end);
-        }
-      return bytes;
-    }
-
-    /**
-     * The XML parser recurses, and would overflow the stack.
-     */
-    void
-    check_xml_depth(const std::string &text, const std::string &file_name)
-    {
-      int depth = 0;
-      for (std::size_t i = 0; i + 1 < text.size(); ++i)
-        {
-          if (text[i] == '<' && text[i + 1] != '?' && text[i + 1] != '!')
-            depth = std::max(depth + (text[i + 1] == '/' ? -1 : 1), 0);
-          else if (text[i] == '/' && text[i + 1] == '>')
-            depth = std::max(depth - 1, 0);
-          if (depth > 64)
-            throw InputError(file_name,
-                             "the XML is nested more than 64 levels deep.");
-        }
-    }
-
-
     /**
      * Unpacks a block into at most @p size bytes, and gives their number; or
      * nothing if the block is damaged.
@@ -124,58 +77,40 @@ namespace saltus
         appended = text.substr(start, text.rfind("</AppendedData") - start);
         text     = text.substr(0, tag) + "</VTKFile>";
       }
-    check_xml_depth(text, file_name);
-    std::istringstream stream(text);
-    try
-      {
-        boost::property_tree::read_xml(stream, document);
-      }
-    catch (const boost::property_tree::xml_parser_error &error)
-      {
-        throw InputError(
-          formatted("{}:{}", file_name, error.line()),
-          "the XML is damaged or ends early: " + error.message() + ".");
-      }
+    if (const pugi::xml_parse_result result =
+          document.load_buffer(text.data(),
+                               text.size(),
+                               pugi::parse_default | pugi::parse_ws_pcdata,
+                               pugi::encoding_utf8);
+        !result)
+      throw InputError(
+        line_in_file(file_name,
+                     std::string_view(text).substr(0, result.offset)),
+        formatted("the XML is damaged or ends early: {}.",
+                  lower_case(result.description())));
 
     big_endian  = attribute(root(), "byte_order") == "BigEndian";
     header_type = vtk_number_format(
       attribute(root(), "header_type") == "UInt64" ? "UInt64" : "UInt32");
     compressor = attribute(root(), "compressor");
-    find_offsets(root());
+    for (const pugi::xpath_node &found : document.select_nodes("//@offset"))
+      if (const auto offset = parse_integer(trim(found.attribute().value())))
+        offsets.insert(*offset);
   }
 
 
-  void
-  VtkXmlFile::find_offsets(const Tree &element)
+  pugi::xml_node
+  VtkXmlFile::child(const pugi::xml_node parent, const std::string &tag) const
   {
-    if (const auto offset = parse_integer(trim(attribute(element, "offset"))))
-      offsets.insert(*offset);
-    for (const auto &inner : element)
-      find_offsets(inner.second);
-  }
-
-
-  std::string
-  VtkXmlFile::attribute(const Tree        &element,
-                        const std::string &name,
-                        const std::string &fallback)
-  {
-    return element.get("<xmlattr>." + name, fallback);
-  }
-
-
-  const VtkXmlFile::Tree &
-  VtkXmlFile::child(const Tree &parent, const std::string &tag) const
-  {
-    if (const auto found = parent.find(tag); found != parent.not_found())
-      return found->second;
+    if (const pugi::xml_node found = parent.child(tag.c_str()))
+      return found;
     throw InputError(file_name,
                      "there is no <" + tag + ">. Save the mesh as a VTK grid.");
   }
 
 
   std::vector<double>
-  VtkXmlFile::numbers(const Tree &array, const std::size_t most) const
+  VtkXmlFile::numbers(const pugi::xml_node array, const std::size_t most) const
   {
     const std::string format    = attribute(array, "format", "ascii"),
                       type_name = attribute(array, "type"),
@@ -186,15 +121,19 @@ namespace saltus
     if (type.size == 0)
       throw InputError(
         place, "the type " + in_quotes(type_name) + " is not one of numbers.");
+    // Comments and inner elements may part the text.
+    std::string text;
+    for (const pugi::xml_node part : array.children())
+      text += part.value();
     if (format == "ascii")
       {
         std::vector<double> values;
-        for (Scanner in(array.data(), place); !in.at_end();)
+        for (Scanner in(text, place); !in.at_end();)
           values.push_back(vtk_number(in));
         return values;
       }
 
-    std::string_view encoded = array.data();
+    std::string_view encoded = text;
     if (format == "appended")
       {
         const std::size_t offset = std::min<unsigned long long>(
@@ -207,7 +146,7 @@ namespace saltus
     const std::string bytes =
       format == "appended" && appended_is_raw ?
         unpack(encoded, most * type.size, place) :
-        unpack(decode_base64(encoded), most * type.size, place);
+        unpack(from_base64(encoded), most * type.size, place);
     return is_bits ? vtk_bits(bytes, std::min(most, 8 * bytes.size())) :
                      type.decode(bytes, big_endian);
   }

@@ -1,14 +1,24 @@
 #pragma once
 
-#include <boost/property_tree/ptree.hpp>
+#include <pugixml.hpp>
 
 #include <set>
 
+#include "base/text.h"
 #include "io/scanner.h"
 #include "io/vtk/vtk_formats.h"
 
 namespace saltus
 {
+  inline std::string
+  attribute(const pugi::xml_node element,
+            const char          *name,
+            const char          *fallback = "")
+  {
+    return element.attribute(name).as_string(fallback);
+  }
+
+
   /**
    * The tree of a VTK XML file, and the numbers of its arrays however they are
    * encoded.
@@ -16,36 +26,32 @@ namespace saltus
   class VtkXmlFile
   {
   public:
-    using Tree = boost::property_tree::ptree;
-
     VtkXmlFile(std::string text, std::string file_name);
-
-    static std::string
-    attribute(const Tree        &element,
-              const std::string &name,
-              const std::string &fallback = "");
 
     /**
      * An attribute that holds so many numbers.
      */
     template <std::size_t size>
     std::array<double, size>
-    list(const Tree        &element,
-         const std::string &name,
-         const std::string &fallback) const
+    list(const pugi::xml_node element,
+         const char          *name,
+         const std::string   &fallback) const
     {
-      const std::string        text = attribute(element, name, fallback);
-      Scanner                  in(text, file_name + ", attribute " + name);
+      Scanner in(element.attribute(name).as_string(fallback.c_str()),
+                 formatted("{}, attribute {}", file_name, name));
       std::array<double, size> values{};
       for (double &value : values)
         value = in.number();
       return values;
     }
 
-    const Tree &
-    child(const Tree &parent, const std::string &tag) const;
+    /**
+     * Throws an InputError if there is none.
+     */
+    pugi::xml_node
+    child(pugi::xml_node parent, const std::string &tag) const;
 
-    const Tree &
+    pugi::xml_node
     root() const
     {
       return child(document, "VTKFile");
@@ -55,7 +61,7 @@ namespace saltus
      * Refuses to unpack more than @p most values.
      */
     std::vector<double>
-    numbers(const Tree &array, std::size_t most) const;
+    numbers(pugi::xml_node array, std::size_t most) const;
 
     std::string file_name;
 
@@ -65,9 +71,6 @@ namespace saltus
     std::size_t max_unpacked;
 
   private:
-    void
-    find_offsets(const Tree &element);
-
     std::string
     unpack(std::string_view   block,
            std::size_t        most,
@@ -77,6 +80,6 @@ namespace saltus
     std::set<std::size_t> offsets;
     bool                  appended_is_raw = false, big_endian = false;
     NumberFormat          header_type;
-    Tree                  document;
+    pugi::xml_document    document;
   };
 } // namespace saltus

@@ -63,13 +63,12 @@ namespace saltus
     std::string
     attributes_of(const VtuPiece::Array &array)
     {
-      return formatted(
-        "type=\"{}\" Name=\"{}\"{}",
-        array.is_integer ? "Int64" : "Float64",
-        array.name,
-        array.n_components > 1 ?
-          formatted(" NumberOfComponents=\"{}\"", array.n_components) :
-          "");
+      std::string text = formatted(R"(type="{}" Name="{}")",
+                                   array.is_integer ? "Int64" : "Float64",
+                                   array.name);
+      if (array.n_components > 1)
+        text += formatted(R"( NumberOfComponents="{}")", array.n_components);
+      return text;
     }
 
     void
@@ -98,6 +97,31 @@ namespace saltus
 
     constexpr const char *point_attributes =
       R"(type="Float64" NumberOfComponents="3")";
+
+    /**
+     * The index of the @p files, which all have the arrays of @p piece.
+     */
+    void
+    write_pvtu(std::ostream                   &out,
+               const VtuPiece                 &piece,
+               const std::vector<std::string> &files)
+    {
+      const auto declare = [&out](const std::vector<VtuPiece::Array> &arrays) {
+        for (const VtuPiece::Array &array : arrays)
+          out << "<PDataArray " << attributes_of(array) << "/>\n";
+      };
+      open_vtk_file(out, "PUnstructuredGrid");
+      out << "<PUnstructuredGrid GhostLevel=\"0\">\n<PPointData Scalars=\"u\" "
+             "Vectors=\"flux\">\n";
+      declare(piece.point_data);
+      out << "</PPointData>\n<PCellData>\n";
+      declare(piece.cell_data);
+      out << "</PCellData>\n<PPoints>\n<PDataArray " << point_attributes
+          << "/>\n</PPoints>\n";
+      for (const std::string &file : files)
+        out << "<Piece Source=\"" << file << "\"/>\n";
+      out << "</PUnstructuredGrid>\n</VTKFile>\n";
+    }
   } // namespace
 
 
@@ -124,29 +148,6 @@ namespace saltus
   }
 
 
-  void
-  write_pvtu(std::ostream                   &out,
-             const VtuPiece                 &piece,
-             const std::vector<std::string> &files)
-  {
-    const auto declare = [&out](const std::vector<VtuPiece::Array> &arrays) {
-      for (const VtuPiece::Array &array : arrays)
-        out << "<PDataArray " << attributes_of(array) << "/>\n";
-    };
-    open_vtk_file(out, "PUnstructuredGrid");
-    out << "<PUnstructuredGrid GhostLevel=\"0\">\n<PPointData Scalars=\"u\" "
-           "Vectors=\"flux\">\n";
-    declare(piece.point_data);
-    out << "</PPointData>\n<PCellData>\n";
-    declare(piece.cell_data);
-    out << "</PCellData>\n<PPoints>\n<PDataArray " << point_attributes
-        << "/>\n</PPoints>\n";
-    for (const std::string &file : files)
-      out << "<Piece Source=\"" << file << "\"/>\n";
-    out << "</PUnstructuredGrid>\n</VTKFile>\n";
-  }
-
-
   std::string
   write_image_pieces(OutputFiles       &files,
                      const std::string &stem,
@@ -158,11 +159,10 @@ namespace saltus
     const auto extent = [&](const std::size_t first, const std::size_t end) {
       const std::string layers =
         formatted("{} {}", piece.layer_starts[first], piece.layer_starts[end]);
-      return formatted("0 {} {}",
-                       image.shape[0],
-                       image.dimension == 3 ?
-                         formatted("0 {} {}", image.shape[1], layers) :
-                         layers + " 0 0");
+      return image.dimension == 3 ?
+               formatted(
+                 "0 {} 0 {} {}", image.shape[0], image.shape[1], layers) :
+               formatted("0 {} {} 0 0", image.shape[0], layers);
     };
     const auto triple = [](const Coordinates &x) {
       return exact_text(x[0]) + ' ' + exact_text(x[1]) + ' ' + exact_text(x[2]);
@@ -172,8 +172,7 @@ namespace saltus
                               "\">\n",
                       of_materials = R"(type="Int64" Name="material")";
     const auto attributes          = [](const ImagePiece::Array &array) {
-      return formatted("{}{}\" NumberOfComponents=\"{}\"",
-                       R"(type="Float32" Name=")",
+      return formatted(R"(type="Float32" Name="{}" NumberOfComponents="{}")",
                        array.name,
                        array.n_components);
     };
@@ -219,15 +218,6 @@ namespace saltus
 
 
   void
-  write_pvd(std::ostream &out, const std::vector<std::string> &files)
-  {
-    std::vector<double> numbers(files.size());
-    std::iota(numbers.begin(), numbers.end(), 0.);
-    write_pvd(out, files, numbers);
-  }
-
-
-  void
   write_pvd(std::ostream                   &out,
             const std::vector<std::string> &files,
             const std::vector<double>      &times)
@@ -235,8 +225,9 @@ namespace saltus
     open_vtk_file(out, "Collection");
     out << "<Collection>\n";
     for (std::size_t step = 0; step < files.size(); ++step)
-      out << "<DataSet timestep=\"" << exact_text(times[step]) << "\" file=\""
-          << files[step] << "\"/>\n";
+      out << "<DataSet timestep=\""
+          << exact_text(times.empty() ? static_cast<double>(step) : times[step])
+          << "\" file=\"" << files[step] << "\"/>\n";
     out << "</Collection>\n</VTKFile>\n";
   }
 

@@ -16,19 +16,9 @@ namespace saltus
              unsigned int           rank    = 0,
              unsigned int           n_ranks = 1);
 
-  namespace internal
-  {
-    /**
-     * In lower case, and without .gz.
-     */
-    std::string
-    image_ending(const std::string &path);
-
-    /**
-     * Gives @p image these materials, which include its own, in ascending
-     * order.
-     */
-    void
-    relabel(Image &image, const std::set<long long> &all);
-  } // namespace internal
+  /**
+   * Gives @p image these materials, which include its own, in ascending order.
+   */
+  void
+  relabel_image(Image &image, const std::set<long long> &all);
 } // namespace saltus

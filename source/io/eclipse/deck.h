@@ -3,10 +3,11 @@
 #include <saltus/base/errors.h>
 
 #include <array>
-#include <functional>
 #include <map>
 #include <optional>
 #include <set>
+
+#include "base/files.h"
 
 namespace saltus
 {
@@ -117,13 +118,6 @@ namespace saltus
      */
     std::set<std::array<unsigned int, 2>> connections = {};
   };
-
-  /**
-   * Gives the text of an included file, from its path and the place that asks
-   * for it.
-   */
-  using FileLoader = std::function<std::string(const std::string &path,
-                                               const std::string &asked_by)>;
 
   /**
    * Reads a GRDECL file or a whole deck. @p shape is that of the grid if it is
