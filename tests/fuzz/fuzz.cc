@@ -1,8 +1,4 @@
-#include "fuzz.h"
-
 #include <saltus/formula/expression.h>
-#include <saltus/io/coefficient_file.h>
-#include <saltus/io/image_bytes.h>
 #include <saltus/mesh/box.h>
 #include <saltus/mesh/orientation.h>
 
@@ -11,9 +7,9 @@
 #include "base/text.h"
 #include "io/eclipse/egrid.h"
 #include "io/eclipse/grdecl.h"
-#include "io/gmsh.h"
+#include "io/images/image_bytes.h"
 #include "io/mesh_formats.h"
-#include "io/vtk/vtk.h"
+#include "io/tables/grid_values.h"
 #include "mesh/conformity.h"
 
 using namespace saltus;
@@ -38,6 +34,14 @@ namespace
   load_fixed_text(const std::string &, const std::string &)
   {
     return "PERMX\n24*1 /\n";
+  }
+
+  void
+  read_fuzzed_mesh(MeshReader &read, const std::string &content)
+  {
+    Warnings warnings;
+    check_fuzzed_mesh(read({content, "input", warnings, {}, load_fixed_text}),
+                      warnings);
   }
 
   /**
@@ -76,16 +80,14 @@ namespace
 void
 fuzz_gmsh(const std::string &bytes)
 {
-  Warnings warnings;
-  check_fuzzed_mesh(read_gmsh(bytes, "input", warnings), warnings);
+  read_fuzzed_mesh(read_gmsh, bytes);
 }
 
 
 void
 fuzz_vtk(const std::string &bytes)
 {
-  Warnings warnings;
-  check_fuzzed_mesh(read_vtk(bytes, "input", warnings), warnings);
+  read_fuzzed_mesh(read_vtk, bytes);
 }
 
 
@@ -94,11 +96,13 @@ fuzz_deck(const std::string &bytes)
 {
   // A known number of blocks keeps a valid but huge grid out.
   Warnings warnings;
-  MeshData mesh = mesh_from_deck(
-    read_deck(
-      decode_text(bytes), "input", load_fixed_text, fuzzed_grid, warnings),
-    "input",
-    warnings);
+  MeshData mesh = mesh_from_deck(read_deck(decode_text(bytes, "input"),
+                                           "input",
+                                           load_fixed_text,
+                                           fuzzed_grid,
+                                           warnings),
+                                 "input",
+                                 warnings);
   orient_cells(mesh);
 }
 
@@ -124,53 +128,43 @@ fuzz_coefficients(const std::string &bytes)
   for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
     mesh.cell_labels[cell] =
       mesh.materials.with_group(0, mesh.materials.group_with_tag(cell % 3));
-  read_coefficients(bytes, "input", load_fixed_text, mesh, warnings);
+  read_coefficients(
+    bytes, "input", load_fixed_text, {mesh.grid_shape, 2, &mesh}, warnings);
 }
 
 
 void
 fuzz_abaqus(const std::string &bytes)
 {
-  Warnings warnings;
-  check_fuzzed_mesh(
-    read_abaqus(decode_text(bytes), "input", load_fixed_text, warnings),
-    warnings);
+  read_fuzzed_mesh(read_abaqus, decode_text(bytes, "input"));
 }
 
 
 void
 fuzz_nastran(const std::string &bytes)
 {
-  Warnings warnings;
-  check_fuzzed_mesh(
-    read_nastran(decode_text(bytes), "input", load_fixed_text, warnings),
-    warnings);
+  read_fuzzed_mesh(read_nastran, decode_text(bytes, "input"));
 }
 
 
 void
 fuzz_unv(const std::string &bytes)
 {
-  Warnings warnings;
-  check_fuzzed_mesh(read_unv(decode_text(bytes), "input", warnings), warnings);
+  read_fuzzed_mesh(read_unv, decode_text(bytes, "input"));
 }
 
 
 void
 fuzz_ucd(const std::string &bytes)
 {
-  Warnings warnings;
-  check_fuzzed_mesh(read_ucd(decode_text(bytes), "input", {}, warnings),
-                    warnings);
+  read_fuzzed_mesh(read_ucd, decode_text(bytes, "input"));
 }
 
 
 void
 fuzz_tecplot(const std::string &bytes)
 {
-  Warnings warnings;
-  check_fuzzed_mesh(read_tecplot(decode_text(bytes), "input", {}, warnings),
-                    warnings);
+  read_fuzzed_mesh(read_tecplot, decode_text(bytes, "input"));
 }
 
 
@@ -193,7 +187,7 @@ fuzz_exodus(const std::string &bytes)
             variable.texts.push_back(words[i]);
       }
   Warnings warnings;
-  check_fuzzed_mesh(read_exodus(file, "input", {}, warnings), warnings);
+  check_fuzzed_mesh(read_exodus(file, {"", "input", warnings}), warnings);
 }
 
 
@@ -201,7 +195,7 @@ void
 fuzz_parameters(const std::string &bytes)
 {
   // An include line would read whatever file the fuzzer names.
-  const std::string text   = decode_text(bytes);
+  const std::string text   = decode_text(bytes, "input");
   std::string       joined = lower_case(text);
   joined.erase(std::remove_if(joined.begin(),
                               joined.end(),

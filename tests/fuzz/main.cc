@@ -2,11 +2,15 @@
 
 #include <cstdint>
 
-#include "fuzz.h"
-
 #ifndef FUZZ_TARGET
 #define FUZZ_TARGET fuzz_gmsh
 #endif
+
+/**
+ * It may throw an InputError, and must do nothing worse.
+ */
+void
+FUZZ_TARGET(const std::string &bytes);
 
 extern "C" int
 LLVMFuzzerTestOneInput(const std::uint8_t *data, const std::size_t size)
