@@ -10,7 +10,7 @@ FILES = sorted((ROOT / ("prm" if FULL else "prm/papers")).rglob("*.prm"))
 SMALLER = {"coarse.prm": ["Method/Degree=1"], "grains.prm": ["Mesh/Crop=0, 0, 0; 16, 16, 16", "Method/Degree=1"],
            "pumping.prm": ["Mesh/Subdivisions=12"], "five-spot.prm": ["Mesh/Subdivisions=10"]}
 if not FULL:
-    SMALLER |= {"oscillating-coefficient.prm": ["Mesh/Subdivisions=16"], "example-7.prm": ["Mesh/Refinements=0"]}
+    SMALLER |= {"oscillating-coefficient.prm": ["Mesh/Subdivisions=16"], "example-7.prm": ["Mesh/Subdivisions=2"]}
 expect(len(FILES) > 0, "there are parameter files")
 for file in FILES:
     summary = solve(["Study/Cycles=2", "Study/Tolerance=0", *SMALLER.get(file.name, [])], file)

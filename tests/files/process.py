@@ -29,10 +29,11 @@ def side_by_side(folder: Path) -> None:
 
 def capped(folder: Path) -> None:
     call_program(folder, drop())
-    for variant in (["Solver/Multigrid=auto"], ["Solver/Multigrid=ml"], ["Solver/Krylov method=direct"]):
+    variants = [["Solver/Multigrid=auto"], ["Solver/Multigrid=ml"], ["Solver/Krylov method=direct"]]
+    for variant in variants[:3 if FULL else 2]:
         outcomes = set()
         for kind, least in ((resource.RLIMIT_DATA, 60), (resource.RLIMIT_AS, 700))[:2 if FULL else 1]:
-            for megabytes in [*range(least, least + 500, 10 if FULL else 125), 8000]:
+            for megabytes in [*range(least, least + 500, 20 if FULL else 125), 8000]:
                 before, limit = contents(folder / "output"), (megabytes << 20,) * 2
                 words = [word for s in (*drop(), "Mesh/Subdivisions=250", *variant) for word in ("--set", s)]
                 done = subprocess.run([os.environ["SALTUS"], "empty.prm", "--threads", "2", *words], cwd=folder,

@@ -115,8 +115,7 @@ TEST_CASE(multipliers_take_k_from_the_owners)
   Warnings       warnings;
   const MeshData mesh = read_mesh_file(
     write_file(
-      formatted("row{}.grdecl",
-                dealii::Utilities::MPI::this_mpi_process(MPI_COMM_WORLD)),
+      "row.grdecl",
       "DIMENS\n12 1 1 /\nDX\n12*1 /\nDY\n12*1 /\nDZ\n12*1 /\nTOPS\n12*0 /\n"
       "PERMX\n12*1 /\nMULTX\n12*0.25 /\n"),
     "",

@@ -99,6 +99,11 @@ namespace saltus::testing
             {
               expect(false,
                      std::string("unexpected exception: ") + error.what());
+              // The other ranks may be waiting for this one.
+              int n_ranks = 1;
+              MPI_Comm_size(MPI_COMM_WORLD, &n_ranks);
+              if (n_ranks > 1)
+                MPI_Abort(MPI_COMM_WORLD, 1);
             }
           expect(progress().n_checks > 0, "the case checked nothing");
           n_failed += progress().n_failures > 0 ? 1 : 0;
