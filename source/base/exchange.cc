@@ -6,47 +6,68 @@
 namespace saltus
 {
   void
+  fetch_ghosts(const Partitioner &partitioner,
+               const double      *owned,
+               double            *ghosts)
+  {
+    if (partitioner.n_mpi_processes() == 1)
+      return;
+    std::vector<double>             outgoing(partitioner.n_import_indices());
+    std::vector<MPI_Request>        requests;
+    const dealii::ArrayView<double> incoming(ghosts,
+                                             partitioner.n_ghost_indices());
+    partitioner
+      .export_to_ghosted_array_start<double, dealii::MemorySpace::Host>(
+        0,
+        {owned, partitioner.locally_owned_size()},
+        outgoing,
+        incoming,
+        requests);
+    partitioner.export_to_ghosted_array_finish<double>(incoming, requests);
+  }
+
+
+  void
+  add_to_owners(const Partitioner &partitioner, double *ghosts, double *owned)
+  {
+    if (partitioner.n_mpi_processes() == 1)
+      return;
+    std::vector<double>             incoming(partitioner.n_import_indices());
+    std::vector<MPI_Request>        requests;
+    const dealii::ArrayView<double> outgoing(ghosts,
+                                             partitioner.n_ghost_indices());
+    partitioner
+      .import_from_ghosted_array_start<double, dealii::MemorySpace::Host>(
+        dealii::VectorOperation::add, 0, outgoing, incoming, requests);
+    partitioner
+      .import_from_ghosted_array_finish<double, dealii::MemorySpace::Host>(
+        dealii::VectorOperation::add,
+        incoming,
+        {owned, partitioner.locally_owned_size()},
+        outgoing,
+        requests);
+  }
+
+
+  void
   copy_to_ghosts(const Partitioner &partitioner,
                  double            *data,
                  const unsigned int stride)
   {
-    if (partitioner.n_mpi_processes() == 1)
-      return;
-    constexpr int            tag  = 7301;
-    const MPI_Comm           comm = partitioner.get_mpi_communicator();
-    std::vector<MPI_Request> requests;
-    double                  *next =
-      data + std::size_t(partitioner.locally_owned_size()) * stride;
-    for (const auto &[rank, count] : partitioner.ghost_targets())
-      {
-        MPI_Irecv(next,
-                  count * stride,
-                  MPI_DOUBLE,
-                  rank,
-                  tag,
-                  comm,
-                  &requests.emplace_back());
-        next += std::size_t(count) * stride;
-      }
+    const std::size_t n_owned = partitioner.locally_owned_size();
+    if (stride == 1 || partitioner.n_mpi_processes() == 1)
+      return fetch_ghosts(partitioner, data, data + n_owned);
 
-    std::vector<double> outgoing;
-    for (const auto &[begin, end] : partitioner.import_indices())
-      outgoing.insert(outgoing.end(),
-                      data + std::size_t(begin) * stride,
-                      data + std::size_t(end) * stride);
-    next = outgoing.data();
-    for (const auto &[rank, count] : partitioner.import_targets())
+    std::vector<double> owned(n_owned), ghosts(partitioner.n_ghost_indices());
+    for (unsigned int component = 0; component < stride; ++component)
       {
-        MPI_Isend(next,
-                  count * stride,
-                  MPI_DOUBLE,
-                  rank,
-                  tag,
-                  comm,
-                  &requests.emplace_back());
-        next += std::size_t(count) * stride;
+        for (const auto &[begin, end] : partitioner.import_indices())
+          for (std::size_t i = begin; i < end; ++i)
+            owned[i] = data[i * stride + component];
+        fetch_ghosts(partitioner, owned.data(), ghosts.data());
+        for (std::size_t i = 0; i < ghosts.size(); ++i)
+          data[(n_owned + i) * stride + component] = ghosts[i];
       }
-    MPI_Waitall(requests.size(), requests.data(), MPI_STATUSES_IGNORE);
   }
 
 

@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "base/dense.h"
+#include "base/instantiate.h"
 
 namespace saltus
 {
@@ -317,18 +318,10 @@ namespace saltus
 
 
   template class PolynomialBasis<1>;
-  template Exponents<1>
-  monomial_exponents<1>(CellKind, unsigned int);
-  template std::vector<Point<1>>
-  lattice_points<1>(CellKind, unsigned int);
   template class PolynomialBasis<2>;
-  template Exponents<2>
-  monomial_exponents<2>(CellKind, unsigned int);
-  template std::vector<Point<2>>
-  lattice_points<2>(CellKind, unsigned int);
   template class PolynomialBasis<3>;
-  template Exponents<3>
-  monomial_exponents<3>(CellKind, unsigned int);
-  template std::vector<Point<3>>
-  lattice_points<3>(CellKind, unsigned int);
+  template decltype(monomial_exponents<1>) monomial_exponents<1>;
+  template decltype(lattice_points<1>)     lattice_points<1>;
+  SALTUS_INSTANTIATE(monomial_exponents);
+  SALTUS_INSTANTIATE(lattice_points);
 } // namespace saltus

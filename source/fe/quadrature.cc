@@ -70,12 +70,8 @@ namespace saltus
   }
 
 
-  template Quadrature<1>
-  make_quadrature<1>(CellKind, unsigned int);
-  template Quadrature<2>
-  make_quadrature<2>(CellKind, unsigned int);
-  template Quadrature<3>
-  make_quadrature<3>(CellKind, unsigned int);
+  template decltype(make_quadrature<1>) make_quadrature<1>;
+  SALTUS_INSTANTIATE(make_quadrature);
   SALTUS_INSTANTIATE(make_rules);
   SALTUS_INSTANTIATE(make_face_quadrature);
 } // namespace saltus

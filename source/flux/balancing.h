@@ -53,6 +53,16 @@ namespace saltus::internal
   };
 
   /**
+   * Returns the @p rows of network_rows() with what the cells absorb, and with
+   * the floating parts pinned.
+   */
+  template <int dim>
+  CsrMatrix
+  network_matrix(const Problem<dim> &problem,
+                 const DofMap       &nodes,
+                 CsrMatrix           rows);
+
+  /**
    * Sets the @p conductances of the boundary faces, so that those of each owned
    * cell sum to its entry of @p leaks.
    */

@@ -1,6 +1,7 @@
 #include <saltus/flux/conservative_flux.h>
 #include <saltus/space/potential.h>
 
+#include "base/instantiate.h"
 #include "flux/axial_moments.h"
 #include "flux/balancing.h"
 #include "flux/flux_recovery.h"
@@ -143,18 +144,5 @@ namespace saltus
   }
 
 
-  template void
-  set_conservative_flux(const Problem<2> &,
-                        unsigned int,
-                        Rows,
-                        unsigned int,
-                        Solution<2> &,
-                        const FluxOptions &);
-  template void
-  set_conservative_flux(const Problem<3> &,
-                        unsigned int,
-                        Rows,
-                        unsigned int,
-                        Solution<3> &,
-                        const FluxOptions &);
+  SALTUS_INSTANTIATE(set_conservative_flux);
 } // namespace saltus

@@ -199,7 +199,7 @@ namespace saltus
               std::vector<unsigned int> stacks =
                 internal::stacks_of_cells(problem, 1);
               stacks.resize(matrix->n_rows());
-              system.multigrid = between_smoothing(
+              system.multigrid = std::make_shared<PreconditionSubspaces>(
                 std::make_shared<internal::PatchSmoother>(matrix, stacks),
                 system.multigrid,
                 matrix->n_rows());
@@ -343,17 +343,31 @@ namespace saltus
                    const DofMap              &cells,
                    const std::vector<double> &conductances)
   {
-    CsrMatrix matrix = two_point_rows(
-      problem.mesh(), [&](const unsigned int f) { return conductances[f]; });
-    for (unsigned int cell = 0; cell < cells.n_owned() && problem.absorbs();
-         ++cell)
-      matrix(cell, cell) += problem.leak(cell);
-    pin_floating_parts(problem, cells, matrix);
-    internal::raise_diagonal(matrix);
-    return matrix;
+    return internal::network_matrix(
+      problem, cells, two_point_rows(problem.mesh(), [&](const unsigned int f) {
+        return conductances[f];
+      }));
   }
 
 
+  template <int dim>
+  CsrMatrix
+  internal::network_matrix(const Problem<dim> &problem,
+                           const DofMap       &nodes,
+                           CsrMatrix           rows)
+  {
+    for (unsigned int cell = 0;
+         cell < problem.mesh().n_owned_cells() && problem.absorbs();
+         ++cell)
+      for (const unsigned int node : nodes[cell])
+        rows(node, node) += problem.leak(cell) / nodes[cell].size();
+    pin_floating_parts(problem, nodes, rows);
+    internal::raise_diagonal(rows);
+    return rows;
+  }
+
+
+  SALTUS_INSTANTIATE(internal::network_matrix);
   SALTUS_INSTANTIATE(internal::correct_fluxes);
   SALTUS_INSTANTIATE(internal::correct_parts);
   SALTUS_INSTANTIATE(internal::share_leaks);

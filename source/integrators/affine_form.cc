@@ -302,22 +302,23 @@ namespace saltus
 
 
   template <int dim>
-  inline void
-  AffineForm<dim>::add_stiffness(const unsigned int cell,
-                                 const unsigned int first,
-                                 const unsigned int last,
-                                 double            *rows) const
+  [[gnu::always_inline]] inline void
+  AffineForm<dim>::stiffness_rows(const unsigned int cell,
+                                  const unsigned int first,
+                                  const unsigned int last,
+                                  const std::size_t  n,
+                                  double            *rows) const
   {
-    const CellKind                         kind = mesh.kind(cell);
-    const std::size_t                      n    = space.n_varying(kind);
-    std::array<double, dim *(dim + 1) / 2> factors{};
-    std::copy_n(
-      internal::entries_of(metrics[cell]), factors.size(), factors.begin());
-    add_combination(factors,
-                    form.stiffness.references(kind).data() + first * n,
-                    n * n,
-                    (last - first) * n,
-                    rows);
+    const SymmetricTensor<2, dim> metric = metrics[cell];
+    const double                 *references =
+      form.stiffness.references(mesh.kind(cell)).data() + first * n;
+    for (std::size_t k = 0; k < (last - first) * n; ++k)
+      {
+        double sum = 0;
+        for (std::size_t m = 0; m < metric.n_independent_components; ++m)
+          sum += internal::entries_of(metric)[m] * references[m * n * n + k];
+        rows[k] = sum;
+      }
     if (const CellExchange<dim> *absorption = form.loads.absorption())
       absorption->add_rows(cell, first, last, n, rows);
   }
@@ -373,7 +374,7 @@ namespace saltus
           const Indices dofs = space.dofs(cell);
           row.reinit(dofs.size(), (mesh.faces_of(cell).size() + 1) * n * n);
           double *own = row.block(dofs);
-          add_stiffness(cell, 0, dofs.size(), own);
+          stiffness_rows(cell, 0, dofs.size(), dofs.size(), own);
 
           terms.clear();
           for (const unsigned int f : mesh.faces_of(cell))
@@ -415,8 +416,7 @@ namespace saltus
 
     std::vector<RowAccumulator> accumulators(n_work_slots());
 
-    const CellExchange<dim> *absorption = form.loads.absorption();
-    std::vector<bool>        is_whole(nodes.n_local(),
+    std::vector<bool> is_whole(nodes.n_local(),
                                keeps_zeros || form.problem.has_interfaces() ||
                                  mesh.has_hanging_faces());
     for (const unsigned int f : mesh.boundary_faces())
@@ -459,22 +459,7 @@ namespace saltus
                     i = std::exchange(last, cell) == cell ? i + 1 : 0;
                     while (dofs[i] != node)
                       ++i;
-                    const SymmetricTensor<2, dim> metric = metrics[cell];
-                    const double                 *references =
-                      form.stiffness.references(mesh.kind(cell)).data() +
-                      i * size;
-                    for (std::size_t j = 0; j < size; ++j)
-                      {
-                        double sum = 0;
-                        for (std::size_t m = 0;
-                             m < metric.n_independent_components;
-                             ++m)
-                          sum += internal::entries_of(metric)[m] *
-                                 references[m * size * size + j];
-                        row[j] = sum;
-                      }
-                    if (absorption != nullptr)
-                      absorption->add_rows(cell, i, i + 1, size, row.data());
+                    stiffness_rows(cell, i, i + 1, size, row.data());
                     accumulator.add(1, dofs, row.data());
                   }
               if (is_whole[node])

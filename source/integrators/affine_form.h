@@ -80,13 +80,15 @@ namespace saltus
     conormal(unsigned int face, unsigned int side) const;
 
     /**
-     * Adds the rows from @p first to @p last of the cell's stiffness matrix.
+     * Sets the rows from @p first to @p last of the cell's stiffness matrix,
+     * which has @p n columns.
      */
     void
-    add_stiffness(unsigned int cell,
-                  unsigned int first,
-                  unsigned int last,
-                  double      *rows) const;
+    stiffness_rows(unsigned int cell,
+                   unsigned int first,
+                   unsigned int last,
+                   std::size_t  n,
+                   double      *rows) const;
 
     /**
      * Adds the blocks of @p side's rows: its own columns, and the other side's.

@@ -6,13 +6,16 @@
 namespace saltus
 {
   /**
-   * The matrix with one unknown a cell, where the flow through face f is
-   * @p conductance(f) times the difference across it. The rows of owned cells
-   * are whole, and those of ghost cells empty.
+   * Returns the matrix of a network of conductances with @p per_cell nodes in
+   * each cell. @p links(node, link) calls link(other node, conductance) for
+   * each link of an owned node; one that leaves the domain has no_index. The
+   * rows of ghost cells are empty.
    */
-  template <int dim, typename Conductance>
+  template <int dim, typename Links>
   CsrMatrix
-  two_point_rows(const FlatMesh<dim> &mesh, const Conductance &conductance)
+  network_rows(const FlatMesh<dim> &mesh,
+               const unsigned int   per_cell,
+               const Links         &links)
   {
     const auto append = [&](unsigned int,
                             const unsigned int begin,
@@ -21,37 +24,52 @@ namespace saltus
       std::array<unsigned int, 1 + 2 * dim * FlatMesh<dim>::n_subfaces>
                                          columns{};
       std::array<double, columns.size()> values{};
-      for (unsigned int cell = begin; cell < end; ++cell)
+      for (unsigned int node = begin; node < end; ++node)
         {
           unsigned int n = 1;
-          columns[0]     = cell;
+          columns[0]     = node;
           values[0]      = 0;
-          for (const unsigned int f : mesh.faces_of(cell))
-            {
-              const Face  &face = mesh.face(f);
-              const double own  = conductance(f);
-              values[0] += own;
-              if (face.at_boundary())
-                continue;
+          links(node, [&](const unsigned int other, const double conductance) {
+            values[0] += conductance;
+            if (other == no_index)
+              return;
 
-              // Two cells of a coarse mesh may share more than one face.
-              columns[n]     = face.cells[1 - face.side_of(cell)];
-              values[n]      = 0;
-              unsigned int k = 0;
-              while (columns[k] != columns[n])
-                ++k;
-              values[k] -= own;
-              n += k == n ? 1 : 0;
-            }
+            // Two cells of a coarse mesh may share more than one face.
+            columns[n]     = other;
+            values[n]      = 0;
+            unsigned int k = 0;
+            while (columns[k] != other)
+              ++k;
+            values[k] -= conductance;
+            n += k == n ? 1 : 0;
+          });
           matrix.add_row({columns.data(), n}, values.data());
         }
     };
-    CsrMatrix matrix =
-      build_by_rows(mesh.n_owned_cells(),
-                    mesh.n_cells(),
-                    mesh.n_cells() + 2 * std::size_t(mesh.n_faces()),
+    const unsigned int n_local = per_cell * mesh.n_cells();
+    CsrMatrix          matrix =
+      build_by_rows(per_cell * mesh.n_owned_cells(),
+                    n_local,
+                    n_local + 2 * std::size_t(per_cell) * mesh.n_faces(),
                     append);
-    matrix.pattern.offsets.resize(mesh.n_cells() + 1, matrix.values.size());
+    matrix.pattern.offsets.resize(n_local + 1, matrix.values.size());
     return matrix;
+  }
+
+
+  /**
+   * Returns the network with one node a cell, where the flow through face f is
+   * @p conductance(f) times the difference across it.
+   */
+  template <int dim, typename Conductance>
+  CsrMatrix
+  two_point_rows(const FlatMesh<dim> &mesh, const Conductance &conductance)
+  {
+    return network_rows(
+      mesh, 1, [&](const unsigned int cell, const auto &link) {
+        for (const unsigned int f : mesh.faces_of(cell))
+          link(mesh.face(f).cells[1 - mesh.face(f).side_of(cell)],
+               conductance(f));
+      });
   }
 } // namespace saltus

@@ -240,7 +240,8 @@ namespace saltus
     const bool         uniform =
       values.is_uniform() && !problem.coefficient_varies(values.cell);
 
-    if (is_mixed && is_lowest && uniform && values.kind() == simplex &&
+    if (!recent.empty() && is_mixed && is_lowest && uniform &&
+        values.kind() == simplex &&
         compute_lowest_mixed(
           functions, reference.moments, metrics(0)[0], result))
       return;

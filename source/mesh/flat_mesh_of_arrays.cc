@@ -17,16 +17,7 @@ namespace saltus
                           const dealii::types::boundary_id unlabelled_id,
                           const std::vector<unsigned int> &groups)
   {
-    internal::require_mpi();
-    if (mesh.dimension != dim)
-      throw InputError(
-        mesh.origin,
-        formatted("the mesh is {}D, not {}D.", mesh.dimension, dim));
-    if (dealii::Utilities::MPI::n_mpi_processes(communicator) == 1 ||
-        mesh.is_part())
-      read_part(mesh, communicator, unlabelled_id);
-    else
-      read_share(mesh, communicator, unlabelled_id, groups);
+    read(mesh, communicator, unlabelled_id, groups);
   }
 
 
@@ -36,17 +27,12 @@ namespace saltus
                            const MPI_Comm                   communicator,
                            const dealii::types::boundary_id unlabelled_id)
   {
-    internal::require_mpi();
-    std::optional<MeshData> sorted =
-      mesh.dimension == dim ? in_local_order(mesh) : std::nullopt;
+    std::optional<MeshData> sorted = in_local_order(mesh);
     if (!sorted)
       return {mesh, communicator, unlabelled_id};
     const std::vector<unsigned int> cells = sorted->sources;
     FlatMesh                        result;
-    if (dealii::Utilities::MPI::n_mpi_processes(communicator) == 1)
-      result.read_part(*sorted, communicator, unlabelled_id);
-    else
-      result.read_share(std::move(*sorted), communicator, unlabelled_id, {});
+    result.read(std::move(*sorted), communicator, unlabelled_id, {});
     for (CellRecord &record : result.records)
       record.origin = cells[record.origin];
     result.has_own_order = true;
@@ -55,13 +41,24 @@ namespace saltus
 
 
   template <int dim>
+  template <typename Data>
   void
-  FlatMesh<dim>::read_share(MeshData                         part,
-                            const MPI_Comm                   communicator,
-                            const dealii::types::boundary_id unlabelled_id,
-                            const std::vector<unsigned int> &groups)
+  FlatMesh<dim>::read(Data                           &&mesh,
+                      const MPI_Comm                   communicator,
+                      const dealii::types::boundary_id unlabelled_id,
+                      const std::vector<unsigned int> &groups)
   {
-    part.owners = cell_owners(
+    internal::require_mpi();
+    if (mesh.dimension != dim)
+      throw InputError(
+        mesh.origin,
+        formatted("the mesh is {}D, not {}D.", mesh.dimension, dim));
+    if (dealii::Utilities::MPI::n_mpi_processes(communicator) == 1 ||
+        mesh.is_part())
+      return read_part(mesh, communicator, unlabelled_id);
+
+    MeshData part = std::forward<Data>(mesh);
+    part.owners   = cell_owners(
       part, dealii::Utilities::MPI::n_mpi_processes(communicator), groups);
     part.global_numbers.resize(part.n_cells());
     std::iota(part.global_numbers.begin(), part.global_numbers.end(), 0U);

@@ -50,6 +50,21 @@ namespace saltus
     }
 
 
+    /**
+     * Whether no group has more than half of a rank's share of the cells.
+     */
+    bool
+    are_small(const std::vector<unsigned int> &groups,
+              const unsigned int               n_ranks)
+    {
+      std::map<unsigned int, std::size_t> sizes;
+      return std::all_of(
+        groups.begin(), groups.end(), [&](const unsigned int group) {
+          return 2 * ++sizes[group] * n_ranks <= groups.size();
+        });
+    }
+
+
     bool
     is_scattered(const MeshData &mesh)
     {
@@ -109,24 +124,32 @@ namespace saltus
               const unsigned int               n_ranks,
               const std::vector<unsigned int> &groups)
   {
-    // Blocks stay whole, and so do the columns of a grid that has enough.
-    if (groups.empty() && mesh.is_cut && !mesh.is_refined && mesh.n_cells() > 0)
+    if (groups.empty() && mesh.is_cut && mesh.n_cells() > 0)
       {
+        // The columns of a grid stay whole, since solvers take the flat cells
+        // of a column together. Failing that, the blocks do.
         const unsigned int n_columns = mesh.grid_shape[0] * mesh.grid_shape[1];
-        std::vector<unsigned int> blocks = mesh.sources;
-        for (unsigned int &block : blocks)
-          block = n_columns >= 4 * n_ranks ? block % n_columns : block;
-        return cell_owners(mesh, n_ranks, blocks);
+        std::vector<unsigned int> columns = mesh.sources;
+        for (unsigned int &column : columns)
+          column = n_columns > 0 ? column % n_columns : column;
+        if (are_small(columns, n_ranks))
+          return cell_owners(mesh, n_ranks, columns);
+        if (!mesh.is_refined)
+          return cell_owners(mesh, n_ranks, mesh.sources);
       }
+
+    // The first cell of a group stands in the list once for each of its cells.
     std::map<unsigned int, unsigned int> first_cells;
     std::vector<Coordinates>             centres(mesh.n_cells());
-    std::vector<unsigned int>            cells, owners(mesh.n_cells());
+    std::vector<unsigned int> cells(mesh.n_cells()), owners(mesh.n_cells());
     for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
-      if (groups.empty() || first_cells.try_emplace(groups[cell], cell).second)
-        {
-          centres[cell] = mesh.centre(cell);
-          cells.push_back(cell);
-        }
+      {
+        centres[cell] = mesh.centre(cell);
+        cells[cell] =
+          groups.empty() ?
+            cell :
+            first_cells.try_emplace(groups[cell], cell).first->second;
+      }
     bisect(
       centres, cells.data(), cells.data() + cells.size(), 0, n_ranks, owners);
     for (unsigned int cell = 0; cell < groups.size(); ++cell)

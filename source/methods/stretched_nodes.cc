@@ -1,8 +1,8 @@
 #include "methods/stretched_nodes.h"
 
 #include "base/instantiate.h"
+#include "methods/enriched_galerkin/block_system.h"
 #include "problem/stacks.h"
-#include "solvers/cycles.h"
 #include "solvers/patch_smoother.h"
 
 namespace saltus::internal
@@ -93,7 +93,7 @@ namespace saltus::internal
                       const std::vector<bool> &is_fixed)
   {
     if (space.degree() == 1)
-      return between_smoothing(
+      return std::make_shared<PreconditionSubspaces>(
         std::make_shared<PatchSmoother>(matrix, lines_of_nodes(problem, space)),
         solver.multigrid(*matrix, cycle_for_nodes(0.25, 2)),
         matrix->n_rows());
@@ -145,6 +145,42 @@ namespace saltus::internal
   }
 
 
+  template <int dim>
+  OperatorPointer
+  gauss_lobatto_preconditioner(
+    const Space<dim>                                       &space,
+    const Loads<dim>                                       &loads,
+    typename InteriorPenaltyIntegrator<dim>::AdditionalData form,
+    const Assembly                                          assembly,
+    SparsePointer                                           matrix,
+    const LinearSolve                                      &solver,
+    const CycleSettings                                    &cycle,
+    const FixedValues                                      *fixed)
+  {
+    const auto smoother = std::make_shared<GaussSeidel>(matrix);
+    // The smoother has its own copy, in half the memory.
+    matrix             = nullptr;
+    form.gauss_lobatto = true;
+    CsrMatrix local =
+      EnrichedBlocks(loads.problem,
+                     space,
+                     InteriorPenaltyIntegrator<dim>(space, loads, form),
+                     assembly,
+                     EnrichedBlocks::Extent::continuous)
+        .continuous;
+    if (fixed != nullptr)
+      {
+        std::vector<double> unused(local.n_rows());
+        fixed->eliminate(local, unused);
+      }
+    const DofMap        &nodes = space.block(0);
+    const SparseOperator lumped(std::move(local), *nodes.partitioner);
+    return std::make_shared<PreconditionSubspaces>(
+      smoother, solver.multigrid(lumped, cycle), nodes.n_owned());
+  }
+
+
+  SALTUS_INSTANTIATE(gauss_lobatto_preconditioner);
   SALTUS_INSTANTIATE(needs_lines);
   SALTUS_INSTANTIATE(line_preconditioner);
 } // namespace saltus::internal

@@ -1,9 +1,12 @@
 #pragma once
 
+#include <saltus/integrators/interior_penalty.h>
 #include <saltus/methods/linear_solve.h>
-#include <saltus/space/space.h>
+#include <saltus/space/fixed_values.h>
 
-// Preconditioners for continuous elements on flat simplices.
+#include "solvers/cycles.h"
+
+// Preconditioners for continuous elements on flat or stretched cells.
 namespace saltus::internal
 {
   /**
@@ -27,4 +30,22 @@ namespace saltus::internal
                       const SparsePointer     &matrix,
                       const LinearSolve       &solver,
                       const std::vector<bool> &is_fixed = {});
+
+  /**
+   * For stretched hypercubes: Gauss-Seidel on @p matrix, around multigrid on
+   * the continuous unknowns of @p form under the Gauss-Lobatto rule. That rule
+   * couples nodes along the axes only, so multigrid sees which direction
+   * conducts. The @p fixed unknowns, if given, couple to no other.
+   */
+  template <int dim>
+  OperatorPointer
+  gauss_lobatto_preconditioner(
+    const Space<dim>                                       &space,
+    const Loads<dim>                                       &loads,
+    typename InteriorPenaltyIntegrator<dim>::AdditionalData form,
+    Assembly                                                assembly,
+    SparsePointer                                           matrix,
+    const LinearSolve                                      &solver,
+    const CycleSettings                                    &cycle,
+    const FixedValues                                      *fixed = nullptr);
 } // namespace saltus::internal

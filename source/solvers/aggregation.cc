@@ -223,6 +223,46 @@ namespace saltus
         }
       return foreign;
     }
+
+
+    /**
+     * Returns the prolongation and the coarse matrix.
+     */
+    std::pair<SparsePointer, SparsePointer>
+    aggregated_level(const SparseOperator &A, const double strictness)
+    {
+      const Aggregates aggregates(A, strictness);
+      CsrMatrix        P = smoothed_prolongation(A, aggregates);
+      CsrMatrix        coarse;
+      std::vector<int> ghosts;
+      {
+        const CsrMatrix R            = transpose(P);
+        ghosts                       = append_ghost_rows(A, aggregates, P);
+        const unsigned int n_columns = aggregates.count + ghosts.size();
+
+        const auto add_row = [&A](RowAccumulator    &sums,
+                                  const double       factor,
+                                  const unsigned int row) {
+          const int *range = A.offsets + row;
+          sums.add(factor,
+                   Indices(reinterpret_cast<const unsigned int *>(A.columns) +
+                             range[0],
+                           range[1] - range[0]),
+                   A.values + range[0]);
+        };
+        coarse = triple_product(
+          R, add_row, P, n_columns, std::size_t(A.offsets[A.n_rows()]) * 3 / 4);
+      }
+
+      P.pattern.offsets.resize(A.n_rows() + 1);
+      return {
+        distribute(
+          std::move(P), aggregates.count, std::vector<int>(), A.communicator()),
+        distribute(std::move(coarse),
+                   aggregates.count,
+                   std::move(ghosts),
+                   A.communicator())};
+    }
   } // namespace
 
 
@@ -259,47 +299,21 @@ namespace saltus
   }
 
 
-  AggregatedLevel::AggregatedLevel(const SparseOperator &A,
-                                   const double          strictness)
-  {
-    const Aggregates aggregates(A, strictness);
-    CsrMatrix        P = smoothed_prolongation(A, aggregates);
-    CsrMatrix        coarse;
-    std::vector<int> ghosts;
-    {
-      const CsrMatrix R            = transpose(P);
-      ghosts                       = append_ghost_rows(A, aggregates, P);
-      const unsigned int n_columns = aggregates.count + ghosts.size();
-
-      const auto add_row = [&A](RowAccumulator    &sums,
-                                const double       factor,
-                                const unsigned int row) {
-        const int *range = A.offsets + row;
-        sums.add(
-          factor,
-          Indices(reinterpret_cast<const unsigned int *>(A.columns) + range[0],
-                  range[1] - range[0]),
-          A.values + range[0]);
-      };
-      coarse = triple_product(
-        R, add_row, P, n_columns, std::size_t(A.offsets[A.n_rows()]) * 3 / 4);
-    }
-
-    P.pattern.offsets.resize(A.n_rows() + 1);
-    prolongation = distribute(
-      std::move(P), aggregates.count, std::vector<int>(), A.communicator());
-    matrix = distribute(
-      std::move(coarse), aggregates.count, std::move(ghosts), A.communicator());
-  }
-
-
   OperatorPointer
-  AggregatedLevel::cycle(const SparseOperator  &fine,
-                         const unsigned int     sweeps,
-                         const OperatorPointer &below) const
+  aggregated_cycle(
+    const SparseOperator                                         &matrix,
+    const unsigned int                                            sweeps,
+    const double                                                  strictness,
+    const double                                                  most_share,
+    const std::function<OperatorPointer(const SparseOperator &)> &invert_below)
   {
+    const auto [prolongation, coarse] = aggregated_level(matrix, strictness);
+    if (const unsigned int n = coarse->n_global_rows();
+        n == 0 || n > most_share * matrix.n_global_rows())
+      return nullptr;
+    const OperatorPointer below = invert_below(*coarse);
     return std::make_shared<PreconditionSubspaces>(
-      std::make_shared<GaussSeidel>(distribute(fine), sweeps),
+      std::make_shared<GaussSeidel>(distribute(matrix), sweeps),
       std::vector<PreconditionSubspaces::Subspace>{{prolongation, below}});
   }
 } // namespace saltus

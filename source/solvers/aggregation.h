@@ -11,26 +11,20 @@ namespace saltus
   suits_aggregation(const SparseOperator &matrix);
 
   /**
-   * One level of smoothed aggregation below a symmetric matrix whose couplings
-   * are negative. It is five to ten times as small, where a classical level is
-   * half the size and has longer rows.
+   * Returns a cycle with one level of smoothed aggregation below a symmetric
+   * @p matrix whose couplings are negative. That level is five to ten times as
+   * small, where a classical one is half the size and has longer rows.
+   * @p invert_below gives the inverse on it.
+   *
+   * @p strictness multiplies the shares from which a coupling counts as strong.
+   * Returns null if the level is empty, or has more than @p most_share of the
+   * rows.
    */
-  struct AggregatedLevel
-  {
-    /**
-     * @p strictness multiplies the shares from which a coupling counts as
-     * strong.
-     */
-    explicit AggregatedLevel(const SparseOperator &fine, double strictness = 1);
-
-    /**
-     * The cycle for @p fine, with @p below as the inverse on this level.
-     */
-    OperatorPointer
-    cycle(const SparseOperator  &fine,
-          unsigned int           sweeps,
-          const OperatorPointer &below) const;
-
-    SparsePointer prolongation, matrix;
-  };
+  OperatorPointer
+  aggregated_cycle(
+    const SparseOperator                                         &matrix,
+    unsigned int                                                  sweeps,
+    double                                                        strictness,
+    double                                                        most_share,
+    const std::function<OperatorPointer(const SparseOperator &)> &invert_below);
 } // namespace saltus

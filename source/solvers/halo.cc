@@ -1,99 +1,45 @@
 #include "solvers/halo.h"
 
-#include <Epetra_MpiDistributor.h>
-
-#include <map>
+#include <Epetra_IntVector.h>
 
 namespace saltus
 {
   Halo::Halo(const Epetra_Import &importer, const MPI_Comm communicator)
-    : communicator(communicator)
   {
-    const int first_ghost = importer.NumSameIDs();
-    for (int i = 0; i < importer.NumPermuteIDs(); ++i)
-      moved.emplace_back(importer.PermuteFromLIDs()[i],
-                         importer.PermuteToLIDs()[i] - first_ghost);
+    // A partitioner needs consecutive numbers on each rank; Epetra does not.
+    Epetra_IntVector numbers(importer.SourceMap()),
+      of_columns(importer.TargetMap());
+    const dealii::IndexSet owned =
+      owned_range(numbers.MyLength(), communicator);
+    std::copy(owned.begin(), owned.end(), numbers.Values());
+    of_columns.Import(numbers, importer, Insert);
 
-    std::map<int, std::vector<int>> by_rank;
-    for (int i = 0; i < importer.NumExportIDs(); ++i)
-      by_rank[importer.ExportPIDs()[i]].push_back(importer.ExportLIDs()[i]);
-    for (const auto &[rank, indices] : by_rank)
-      {
-        exported.ranks.push_back(rank);
-        exported.counts.push_back(static_cast<int>(indices.size()));
-        exported.indices.insert(
-          exported.indices.end(), indices.begin(), indices.end());
-      }
-
-    for (int i = 0; i < importer.NumRemoteIDs(); ++i)
-      imported.indices.push_back(importer.RemoteLIDs()[i] - first_ghost);
-    if (!imported.indices.empty())
-      {
-        const auto &plan =
-          dynamic_cast<const Epetra_MpiDistributor &>(importer.Distributor());
-        imported.ranks.assign(plan.ProcsFrom(),
-                              plan.ProcsFrom() + plan.NumReceives());
-        imported.counts.assign(plan.LengthsFrom(),
-                               plan.LengthsFrom() + plan.NumReceives());
-      }
-
-    for (const Side *side : {&exported, &imported})
-      side->buffer.resize(side->indices.size());
-  }
-
-
-  void
-  Halo::transfer(const Side &from, const Side &to) const
-  {
-    constexpr int            tag = 7302;
-    std::vector<MPI_Request> requests(from.ranks.size() + to.ranks.size());
-    MPI_Request             *request = requests.data();
-
-    double *next = to.buffer.data();
-    for (std::size_t r = 0; r < to.ranks.size(); next += to.counts[r++])
-      MPI_Irecv(next,
-                to.counts[r],
-                MPI_DOUBLE,
-                to.ranks[r],
-                tag,
-                communicator,
-                request++);
-    next = from.buffer.data();
-    for (std::size_t r = 0; r < from.ranks.size(); next += from.counts[r++])
-      MPI_Isend(next,
-                from.counts[r],
-                MPI_DOUBLE,
-                from.ranks[r],
-                tag,
-                communicator,
-                request++);
-    MPI_Waitall(
-      static_cast<int>(requests.size()), requests.data(), MPI_STATUSES_IGNORE);
+    places.assign(of_columns.Values() + importer.NumSameIDs(),
+                  of_columns.Values() + of_columns.MyLength());
+    partitioner = make_partitioner(owned, places, communicator);
+    for (unsigned int &place : places)
+      place = partitioner->global_to_local(place);
+    buffer.resize(partitioner->n_ghost_indices());
   }
 
 
   void
   Halo::fetch(const double *owned, double *ghosts) const
   {
-    for (std::size_t i = 0; i < exported.indices.size(); ++i)
-      exported.buffer[i] = owned[exported.indices[i]];
-    transfer(exported, imported);
-    for (std::size_t i = 0; i < imported.indices.size(); ++i)
-      ghosts[imported.indices[i]] = imported.buffer[i];
-    for (const auto &[from, to] : moved)
-      ghosts[to] = owned[from];
+    fetch_ghosts(*partitioner, owned, buffer.data());
+    const unsigned int n_owned = partitioner->locally_owned_size();
+    for (const unsigned int place : places)
+      *ghosts++ = place < n_owned ? owned[place] : buffer[place - n_owned];
   }
 
 
   void
   Halo::add_to_owners(const double *ghosts, double *owned) const
   {
-    for (std::size_t i = 0; i < imported.indices.size(); ++i)
-      imported.buffer[i] = ghosts[imported.indices[i]];
-    transfer(imported, exported);
-    for (std::size_t i = 0; i < exported.indices.size(); ++i)
-      owned[exported.indices[i]] += exported.buffer[i];
-    for (const auto &[from, to] : moved)
-      owned[from] += ghosts[to];
+    const unsigned int n_owned = partitioner->locally_owned_size();
+    std::fill(buffer.begin(), buffer.end(), 0.);
+    for (const unsigned int place : places)
+      (place < n_owned ? owned[place] : buffer[place - n_owned]) += *ghosts++;
+    saltus::add_to_owners(*partitioner, buffer.data(), owned);
   }
 } // namespace saltus

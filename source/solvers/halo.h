@@ -1,9 +1,8 @@
 #pragma once
 
-#include <Epetra_Import.h>
-#include <mpi.h>
+#include <saltus/base/internal/exchange.h>
 
-#include <vector>
+#include <Epetra_Import.h>
 
 namespace saltus
 {
@@ -24,21 +23,13 @@ namespace saltus
     add_to_owners(const double *ghosts, double *owned) const;
 
   private:
-    struct Side
-    {
-      std::vector<int>            ranks, counts, indices;
-      mutable std::vector<double> buffer;
-    };
-
-    void
-    transfer(const Side &from, const Side &to) const;
-
-    MPI_Comm communicator;
-    Side     exported, imported;
+    std::shared_ptr<const Partitioner> partitioner;
 
     /**
-     * Owned entries that are among the ghosts, and their places there.
+     * The partitioner's local index of each ghost. Epetra orders its ghosts
+     * freely, and may have owned entries among them.
      */
-    std::vector<std::pair<int, int>> moved;
+    std::vector<unsigned int>   places;
+    mutable std::vector<double> buffer;
   };
 } // namespace saltus

@@ -10,7 +10,7 @@ namespace saltus
 {
   namespace
   {
-    constexpr unsigned int most_direct_rows = 2000;
+
 
     /**
      * ML drops entries below an absolute threshold, so it gets the matrix with

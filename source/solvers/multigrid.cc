@@ -18,19 +18,47 @@ namespace saltus
                        const PreconditionMultigrid::AdditionalData &data,
                        const double                                 strictness)
     {
-      constexpr unsigned int most_direct_rows = 2000;
-      constexpr unsigned int sweeps           = 2;
-      const unsigned int     n_rows           = matrix.n_global_rows();
-      if (n_rows <= most_direct_rows)
-        return make_ml_cycle(matrix, data);
-      const AggregatedLevel coarse(matrix, strictness);
-      if (const unsigned int n = coarse.matrix->n_global_rows();
-          n == 0 || n > 0.7 * n_rows)
-        return make_ml_cycle(matrix, data);
-      return coarse.cycle(
-        matrix, sweeps, aggregate_above_ml(*coarse.matrix, data, strictness));
+      const OperatorPointer cycle =
+        matrix.n_global_rows() <= most_direct_rows ?
+          nullptr :
+          aggregated_cycle(matrix,
+                           /* sweeps = */ 2,
+                           strictness,
+                           /* most_share = */ 0.7,
+                           [&](const SparseOperator &coarse) {
+                             return aggregate_above_ml(
+                               coarse, data, strictness);
+                           });
+      return cycle ? cycle : make_ml_cycle(matrix, data);
+    }
+
+
+    OperatorPointer
+    aggregate_above_hypre(const SparseOperator                        &matrix,
+                          const PreconditionMultigrid::AdditionalData &data)
+    {
+      // A small matrix has no set-up worth saving.
+      constexpr unsigned int least_rows = 20000;
+      if (!data.aggregate_first || matrix.n_global_rows() < least_rows ||
+          !suits_aggregation(matrix))
+        return make_hypre_cycle(matrix, data);
+      const OperatorPointer cycle = aggregated_cycle(
+        matrix,
+        data.sweeps,
+        /* strictness = */ 1,
+        /* most_share = */ 1,
+        [&data](const SparseOperator &coarse) {
+          PreconditionMultigrid::AdditionalData below = data;
+          below.strong_threshold                      = 0.25;
+          // BoomerAMG sets up slowly on long rows, such as those of solids.
+          below.aggregate_first = coarse.n_global_entries() >
+                                  14 * std::size_t(coarse.n_global_rows());
+          return std::make_shared<PreconditionMultigrid>(coarse, below);
+        });
+      return cycle ? cycle : make_hypre_cycle(matrix, data);
     }
   } // namespace
+
 
   bool
   has_hypre()
@@ -60,29 +88,10 @@ namespace saltus
     const bool hypre = data.library == Multigrid::hypre ||
                        (data.library == Multigrid::automatic && has_hypre());
 
-    // A small matrix has no set-up worth saving.
-    constexpr unsigned int least_rows = 20000;
-    if (hypre && data.aggregate_first && matrix.n_global_rows() >= least_rows &&
-        suits_aggregation(matrix))
-      if (const AggregatedLevel coarse(matrix);
-          coarse.matrix->n_global_rows() > 0)
-        {
-          AdditionalData below   = data;
-          below.strong_threshold = 0.25;
-          // BoomerAMG sets up slowly on long rows, such as those of solids.
-          below.aggregate_first =
-            coarse.matrix->n_global_entries() >
-            14 * std::size_t(coarse.matrix->n_global_rows());
-          cycle = coarse.cycle(
-            matrix,
-            data.sweeps,
-            std::make_shared<PreconditionMultigrid>(*coarse.matrix, below));
-          return;
-        }
     // Stretched quadrilaterals and hexahedra couple their corners at a fourth
     // of the strongest, and have positive entries that ML takes for strong.
     cycle = hypre ?
-              make_hypre_cycle(matrix, data) :
+              aggregate_above_hypre(matrix, data) :
             suits_aggregation(matrix) ?
               aggregate_above_ml(matrix, data, 1) :
             data.strong_threshold > 0.5 ?

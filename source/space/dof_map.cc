@@ -2,8 +2,6 @@
 
 #include <saltus/space/dof_map.h>
 
-#include <deal.II/lac/la_parallel_vector.h>
-
 #include "base/instantiate.h"
 
 namespace saltus
@@ -142,12 +140,7 @@ namespace saltus
   void
   DofMap::sum_to_owners(double *values) const
   {
-    if (partitioner->n_mpi_processes() == 1)
-      return;
-    dealii::LinearAlgebra::distributed::Vector<double> vector(partitioner);
-    std::copy_n(values, n_local(), vector.begin());
-    vector.compress(dealii::VectorOperation::add);
-    std::copy_n(vector.begin(), n_local(), values);
+    add_to_owners(*partitioner, values + n_owned(), values);
   }
 
 

@@ -1,5 +1,7 @@
 #include <saltus/space/potential.h>
 
+#include "base/instantiate.h"
+
 namespace saltus
 {
   template <int dim>
@@ -36,8 +38,5 @@ namespace saltus
   }
 
 
-  template void
-  set_potential(const Problem<2> &, BrokenField<2>, Solution<2> &);
-  template void
-  set_potential(const Problem<3> &, BrokenField<3>, Solution<3> &);
+  SALTUS_INSTANTIATE(set_potential);
 } // namespace saltus

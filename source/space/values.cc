@@ -1,5 +1,7 @@
 #include <saltus/space/values.h>
 
+#include "base/instantiate.h"
+
 namespace saltus
 {
   template <int dim>
@@ -113,8 +115,5 @@ namespace saltus
   template struct FaceRule<3>;
   template class FaceValues<2>;
   template class FaceValues<3>;
-  template PerKind<ShapeTable<2>>
-  tabulate(const Elements<2> &, const Rules<2> &);
-  template PerKind<ShapeTable<3>>
-  tabulate(const Elements<3> &, const Rules<3> &);
+  SALTUS_INSTANTIATE(tabulate);
 } // namespace saltus

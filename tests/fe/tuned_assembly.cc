@@ -2,6 +2,8 @@
 // quadrature on every cell.
 
 #include <saltus/integrators/interior_penalty.h>
+#include <saltus/integrators/internal/weak_gradient.h>
+#include <saltus/integrators/reconstructed.h>
 #include <saltus/methods/enriched_galerkin/enriched_galerkin.h>
 #include <saltus/methods/interior_penalty/interior_penalty.h>
 
@@ -169,6 +171,82 @@ namespace
           compare_assemblies<3>(cells, continuity, degree, theta);
         }
   }
+
+
+  template <int dim>
+  void
+  compare_lowest_mixed_kernels()
+  {
+    dealii::Triangulation<dim> triangulation;
+    make_sheared_box(ShearedCells::simplices, triangulation);
+    const FlatMesh<dim>  mesh(triangulation);
+    const Problem<dim>   problem(mesh, rough_tensor_data<dim>());
+    const WeakSpace<dim> space(
+      mesh, 0, WeakSpace<dim>::Unknowns::single_valued);
+    WeakGradient<dim> tuned(problem, space, 3, true),
+      plain(problem, space, 3, false);
+
+    using Matrices = typename WeakGradient<dim>::CellMatrices;
+    for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
+      for (const auto matrix : {&Matrices::gradient,
+                                &Matrices::stiffness,
+                                &Matrices::interior_inverse,
+                                &Matrices::interior_response,
+                                &Matrices::condensed})
+        expect_same_numbers(tuned.at(cell).*matrix,
+                            plain.at(cell).*matrix,
+                            formatted("{}D, cell {}", dim, cell));
+  }
+
+
+  /**
+   * The reconstructed functions are discontinuous polynomials, so their matrix
+   * is P^T A P, with the matrix A of interior penalty and their coefficients P.
+   */
+  template <int dim>
+  void
+  compare_reconstructed_rows(const ShearedCells cells,
+                             const unsigned int degree,
+                             const double       theta)
+  {
+    dealii::Triangulation<dim> triangulation;
+    make_sheared_box(cells, triangulation);
+    const FlatMesh<dim> mesh(triangulation);
+    const Problem<dim>  problem(mesh, rough_tensor_data<dim>());
+    const Space<dim>    broken(
+      mesh, make_elements(mesh, Continuity::discontinuous, degree));
+    const Loads<dim>       loads(problem, broken.elements());
+    const PenaltyRule<dim> penalty = InteriorPenalty().penalty<dim>(degree);
+
+    const Polytopes<dim>          polytopes(mesh, {});
+    const ReconstructedSpace<dim> space(
+      problem, polytopes, degree, ReconstructedSpace<dim>::Patches::robust);
+    LocalSystem tuned(space.couplings());
+    assemble(ReconstructedIntegrator<dim>(
+               space, broken.elements(), loads, penalty, theta),
+             tuned.copier());
+
+    CsrMatrix functions;
+    functions.n_columns = broken.n_local();
+    for (unsigned int unknown = 0; unknown < space.dofs.n_local(); ++unknown)
+      {
+        std::vector<double> u(space.dofs.n_local());
+        u[unknown]                   = 1;
+        const BrokenField<dim> field = space.field(broken.elements(), u.data());
+        for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
+          for (unsigned int i = 0; i < broken.dofs(cell).size(); ++i)
+            if (const double value = field.coefficients[cell][i]; value != 0)
+              functions.push(broken.dofs(cell)[i], value);
+        functions.end_row();
+      }
+    const LocalSystem plain =
+      InteriorPenaltyIntegrator<dim>(broken, loads, {penalty, theta})
+        .system(Assembly::mesh_loop);
+    expect_same_matrix(
+      tuned.matrix,
+      galerkin_product(plain.matrix, transpose(functions)),
+      formatted("{}D, degree {}, theta {}", dim, degree, theta));
+  }
 } // namespace
 
 
@@ -188,4 +266,21 @@ TEST_CASE(discontinuous_elements)
 {
   compare_assemblies(Continuity::discontinuous);
   compare_assemblies(Continuity::discontinuous, 1);
+}
+
+
+TEST_CASE(the_mixed_method_of_lowest_order)
+{
+  compare_lowest_mixed_kernels<2>();
+  compare_lowest_mixed_kernels<3>();
+}
+
+
+TEST_CASE(the_reconstructed_method)
+{
+  for (const double theta : {-1, 1})
+    {
+      compare_reconstructed_rows<2>(ShearedCells::simplices, 2, theta);
+      compare_reconstructed_rows<3>(ShearedCells::hypercubes, 1, theta);
+    }
 }

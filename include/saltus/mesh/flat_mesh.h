@@ -609,13 +609,14 @@ namespace saltus
     periodic_links(const MeshData &mesh) const;
 
     /**
-     * Keeps this rank's part of the whole mesh @p part.
+     * Reads this rank's part of @p mesh, a MeshData that it may move from.
      */
+    template <typename Data>
     void
-    read_share(MeshData                         part,
-               MPI_Comm                         communicator,
-               dealii::types::boundary_id       unlabelled_id,
-               const std::vector<unsigned int> &groups);
+    read(Data                           &&mesh,
+         MPI_Comm                         communicator,
+         dealii::types::boundary_id       unlabelled_id,
+         const std::vector<unsigned int> &groups);
 
     void
     read_part(const MeshData            &mesh,

@@ -5,6 +5,38 @@
 namespace saltus
 {
   /**
+   * What a problem may have that not every method takes.
+   */
+  enum class Feature
+  {
+    time_steps,
+    well_with_radius,
+    reaction,
+    /// A resistance or a multiplier between cells, other than a seal.
+    resistance,
+    axial_symmetry,
+    /// A Neumann or Robin condition on inner faces.
+    inner_condition,
+    periodic_faces
+  };
+
+
+  /**
+   * The degrees of a method, and the problems that it does not take.
+   */
+  struct Capabilities
+  {
+    unsigned int         least_degree, most_degree_in_2d, most_degree_in_3d;
+    std::vector<Feature> lacks = {};
+
+    /**
+     * What it lacks besides with the convention or the solvers of its paper.
+     */
+    std::vector<Feature> lacks_as_in_paper = {};
+  };
+
+
+  /**
    * What a further solve on the same mesh may keep of the last.
    */
   enum class Reuse

@@ -34,6 +34,14 @@ namespace saltus
       std::vector<Subspace>           subspaces,
       Combination combination = Combination::multiplicative);
 
+    /**
+     * Puts @p inverse, which acts on all @p n_rows owned unknowns, between the
+     * steps of @p smoother.
+     */
+    PreconditionSubspaces(std::shared_ptr<const Smoother> smoother,
+                          OperatorPointer                 inverse,
+                          unsigned int                    n_rows);
+
     void
     apply(double *destination, const double *source) const override;
 
@@ -41,15 +49,9 @@ namespace saltus
     std::shared_ptr<const Smoother> smoother;
     std::vector<Subspace>           subspaces;
     Combination                     combination;
+    unsigned int                    n_rows = 0;
     mutable std::vector<double>     residual, coarse_rhs, coarse_solution;
   };
 
 
-  /**
-   * @p inverse between the steps of @p smoother, for @p n_owned unknowns.
-   */
-  OperatorPointer
-  between_smoothing(std::shared_ptr<const Smoother> smoother,
-                    OperatorPointer                 inverse,
-                    unsigned int                    n_owned);
 } // namespace saltus

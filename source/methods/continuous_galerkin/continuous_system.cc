@@ -216,26 +216,9 @@ namespace saltus
   template <int dim>
   void
   ContinuousSystem<dim>::set_face_fluxes(const std::vector<double> &u,
-                                         const std::vector<double> &image,
+                                         const std::vector<double> &remainder,
+                                         std::vector<double>        reactions,
                                          Solution<dim> &solution) const
-  {
-    std::vector<double> reactions(u.size());
-    std::transform(system.rhs.begin(),
-                   system.rhs.end(),
-                   image.begin(),
-                   reactions.begin(),
-                   std::minus<>());
-    set_face_fluxes_from(u, {}, std::move(reactions), solution);
-  }
-
-
-  template <int dim>
-  void
-  ContinuousSystem<dim>::set_face_fluxes_from(
-    const std::vector<double> &u,
-    const std::vector<double> &remainder,
-    std::vector<double>        reactions,
-    Solution<dim>             &solution) const
   {
     loads.set_sources(solution);
     solution.face_fluxes.assign(problem.mesh().n_faces(), 0.);

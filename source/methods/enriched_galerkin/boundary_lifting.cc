@@ -15,7 +15,7 @@ namespace saltus::internal
     /**
      * An owned or ghost cell with Dirichlet or Robin faces.
      */
-    struct HeldCell
+    struct BoundaryCell
     {
       /**
        * Its boundary term, and what it conducts to those faces itself.
@@ -25,14 +25,14 @@ namespace saltus::internal
       std::set<unsigned int> nodes;
     };
 
-    using HeldCells = std::map<unsigned int, HeldCell>;
+    using BoundaryCells = std::map<unsigned int, BoundaryCell>;
 
 
     template <int dim>
-    HeldCells
-    find_held_cells(const Problem<dim> &problem,
-                    const DofMap       &nodes,
-                    std::vector<double> leaks)
+    BoundaryCells
+    find_boundary_cells(const Problem<dim> &problem,
+                        const DofMap       &nodes,
+                        std::vector<double> leaks)
     {
       const FlatMesh<dim> &mesh = problem.mesh();
       std::vector<double>  conductances(mesh.n_cells());
@@ -44,34 +44,35 @@ namespace saltus::internal
       mesh.update_ghosts(leaks);
       mesh.update_ghosts(conductances);
 
-      HeldCells held;
+      BoundaryCells boundary_cells;
       for (const HeldFace &face : held_faces(problem))
         if (leaks[face.cell] > 0)
           {
-            HeldCell &own   = held[face.cell];
-            own.leak        = leaks[face.cell];
-            own.conductance = conductances[face.cell];
+            BoundaryCell &own = boundary_cells[face.cell];
+            own.leak          = leaks[face.cell];
+            own.conductance   = conductances[face.cell];
             for (unsigned int i = 0;
                  i < n_face_vertices(dim, mesh.kind(face.cell));
                  ++i)
               own.nodes.insert(nodes[face.cell][face_vertex(
                 dim, mesh.kind(face.cell), face.number, i)]);
           }
-      return held;
+      return boundary_cells;
     }
 
 
     /**
-     * Whether a fifth of the held cells conduct far better to the boundary than
-     * through their weakest face. Collective.
+     * Whether a fifth of the boundary cells conduct far better to the boundary
+     * than through their weakest face. Collective.
      */
     template <int dim>
     bool
-    conducts_to_boundary(const Problem<dim> &problem, const HeldCells &held)
+    conducts_to_boundary(const Problem<dim>  &problem,
+                         const BoundaryCells &boundary_cells)
     {
       const FlatMesh<dim> &mesh   = problem.mesh();
       double               excess = 0;
-      for (const auto &[cell, own] : held)
+      for (const auto &[cell, own] : boundary_cells)
         if (cell < mesh.n_owned_cells())
           excess +=
             (own.conductance > 10 * conductance_range(problem, cell)[0] ? 1 :
@@ -86,18 +87,18 @@ namespace saltus::internal
      * the cell, so a weak Robin condition lifts little.
      */
     CsrMatrix
-    lift_layer(const HeldCells   &held,
-               const unsigned int n_cells,
-               const unsigned int n_nodes)
+    lift_layer(const BoundaryCells &boundary_cells,
+               const unsigned int   n_cells,
+               const unsigned int   n_nodes)
     {
       std::vector<double> totals(n_nodes);
-      for (const auto &[cell, own] : held)
+      for (const auto &[cell, own] : boundary_cells)
         for (const unsigned int node : own.nodes)
           totals[node] += own.leak + own.conductance / 2;
 
       CsrMatrix rows;
       rows.n_columns = n_nodes;
-      for (const auto &[cell, own] : held)
+      for (const auto &[cell, own] : boundary_cells)
         {
           rows.pattern.offsets.resize(cell + 1, rows.values.size());
           for (const unsigned int node : own.nodes)
@@ -109,17 +110,17 @@ namespace saltus::internal
 
 
     /**
-     * For each node on the boundary, its held cells and their weights, which
-     * sum to one.
+     * For each node on the boundary, its boundary cells and their weights,
+     * which sum to one.
      */
     using BoundaryMeans =
       std::map<unsigned int, std::map<unsigned int, double>>;
 
     BoundaryMeans
-    boundary_means(const HeldCells &held)
+    boundary_means(const BoundaryCells &boundary_cells)
     {
       BoundaryMeans means;
-      for (const auto &[cell, own] : held)
+      for (const auto &[cell, own] : boundary_cells)
         for (const unsigned int node : own.nodes)
           means[node][cell] = own.leak / own.nodes.size();
       for (auto &[node, weights] : means)
@@ -189,18 +190,19 @@ namespace saltus::internal
 
       const CsrMatrix members = embedding(firsts, firsts.size());
       CsrMatrix       averages;
-      const auto      is_held = [&means](const unsigned int node) {
+      const auto      is_on_boundary = [&means](const unsigned int node) {
         return means.count(node) > 0;
       };
       for (unsigned int first = 0; first < firsts.size(); ++first)
         if (const Indices own = members.pattern[first]; own.size() > 1)
           {
-            const double n_held =
-              std::count_if(own.begin(), own.end(), is_held);
+            const double n_on_boundary =
+              std::count_if(own.begin(), own.end(), is_on_boundary);
             for (const unsigned int node : own)
               averages.push(node,
-                            n_held == 0 ? 1. / own.size() :
-                                          (is_held(node) ? 1 / n_held : 0));
+                            n_on_boundary == 0 ?
+                              1. / own.size() :
+                              (is_on_boundary(node) ? 1 / n_on_boundary : 0));
             averages.pattern.end_row();
           }
       return averages;
@@ -261,11 +263,11 @@ namespace saltus::internal
 
     /**
      * What is left of the boundary terms is that of c - E c, which ties the
-     * held cells around a node to each other. Returns the change of the block
-     * in the rows of the owned cells.
+     * boundary cells around a node to each other. Returns the change of the
+     * block in the rows of the owned cells.
      */
     CsrMatrix
-    change_along_boundary(const HeldCells     &held,
+    change_along_boundary(const BoundaryCells &boundary_cells,
                           const BoundaryMeans &means,
                           const unsigned int   n_owned,
                           const unsigned int   n_cells)
@@ -274,7 +276,7 @@ namespace saltus::internal
       constexpr double share = 0.5;
       CsrMatrix        change;
       change.n_columns = n_cells;
-      for (const auto &[cell, own] : held)
+      for (const auto &[cell, own] : boundary_cells)
         {
           if (cell >= n_owned)
             break;
@@ -311,12 +313,13 @@ namespace saltus::internal
     const FlatMesh<dim> &mesh  = problem.mesh();
     const DofMap        &nodes = space.block(0);
     const Partitioner   &cells = *space.block(1).partitioner;
-    const HeldCells held = find_held_cells(problem, nodes, std::move(leaks));
+    const BoundaryCells  boundary_cells =
+      find_boundary_cells(problem, nodes, std::move(leaks));
 
     CsrMatrix rows;
-    if (conducts_to_boundary(problem, held))
+    if (conducts_to_boundary(problem, boundary_cells))
       {
-        const BoundaryMeans means = boundary_means(held);
+        const BoundaryMeans means = boundary_means(boundary_cells);
         const CellWeights   weights(problem, nodes);
         rows = lift_all_nodes(nodes, weights, means);
         ties = std::make_shared<CsrMatrix>(
@@ -327,15 +330,15 @@ namespace saltus::internal
           constants,
           1,
           change_along_boundary(
-            held, means, mesh.n_owned_cells(), mesh.n_cells()));
+            boundary_cells, means, mesh.n_owned_cells(), mesh.n_cells()));
         for (const unsigned int cell : problem.representatives())
           pin(problem, cell, block(cell, cell));
         own_block = distribute(std::move(block), cells);
       }
     else
       {
-        rows = lift_layer(held, mesh.n_cells(), nodes.n_local());
-        for (const auto &[cell, own] : held)
+        rows = lift_layer(boundary_cells, mesh.n_cells(), nodes.n_local());
+        for (const auto &[cell, own] : boundary_cells)
           if (cell < mesh.n_owned_cells())
             relief[cell] = own.leak * (own.leak / (own.leak + own.conductance));
       }

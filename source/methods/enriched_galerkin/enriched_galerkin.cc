@@ -3,11 +3,11 @@
 #include <saltus/methods/linear_solve.h>
 #include <saltus/solvers/direct.h>
 
+#include "integrators/affine_form.h"
 #include "methods/continuous_galerkin/nodal_boundary.h"
 #include "methods/enriched_galerkin/block_system.h"
 #include "methods/enriched_galerkin/boundary_lifting.h"
-#include "methods/finish.h"
-#include "methods/penalty_scheme.h"
+#include "methods/penalty_problem.h"
 #include "methods/stretched_nodes.h"
 #include "problem/stretching.h"
 #include "solvers/cycles.h"
@@ -32,89 +32,77 @@ namespace saltus
 
 
     template <int dim>
-    class EnrichedScheme : public internal::PenaltyScheme<dim>
+    LinearSolve
+    choose_enriched_solver(const Task<dim> &task)
     {
-      using Base = internal::PenaltyScheme<dim>;
-      using typename Base::Form;
-      using typename Base::Job;
-      using typename Base::Operators;
+      if (!task.discretization.published())
+        return {task.solver, {"block gauss-seidel"}};
+      internal::refuse_features(
+        task.problem,
+        EnrichedGalerkin::capabilities.lacks_as_in_paper,
+        "the published convention");
+      return {task.solver, {"block diagonal", Krylov::minres}};
+    }
+
+
+    template <int dim>
+    class EnrichedProblem : public internal::PenaltyProblem<dim>
+    {
+      using Base = internal::PenaltyProblem<dim>;
+      using Base::task, Base::solver, Base::operators, Base::flows, Base::space,
+        Base::integrator;
 
     public:
-      EnrichedScheme(const EnrichedGalerkin &options, const bool keeps_setup)
-        : Base(keeps_setup)
+      EnrichedProblem(const EnrichedGalerkin &options,
+                      const Task<dim>        &task,
+                      typename Base::Kept    &kept)
+        : Base(task,
+               choose_enriched_solver(task),
+               kept,
+               Continuity::enriched,
+               {options.penalty<dim>(task.discretization.degree,
+                                     task.discretization.convention)})
         , options(options)
       {
+        // The paper takes the interior of the flux from the centroid.
+        if (task.discretization.published() && !task.mesh.has(hypercube))
+          this->inner_degree = 0;
       }
 
     private:
-      LinearSolve
-      choose_solver(const Task<dim> &task) const override
+      SolverVector
+      assemble_system() override
       {
-        task.discretization.require_degree(1, 2, options.name);
-        task.solver.require_preconditioner(options.preconditioners,
-                                           options.name);
-        return {task.solver,
-                task.discretization.published() ?
-                  LinearSolve::Defaults{"block diagonal", Krylov::minres} :
-                  LinearSolve::Defaults{"block gauss-seidel"}};
-      }
-
-      std::unique_ptr<const Space<dim>>
-      make_space(const Task<dim>   &task,
-                 const LinearSolve &solver) const override
-      {
-        return std::make_unique<Space<dim>>(
-          task.mesh,
-          make_elements(
-            task.mesh, Continuity::enriched, task.discretization.degree),
-          solver.is_direct() ? Space<dim>::Blocks::one :
-                               Space<dim>::Blocks::continuous_and_broken);
-      }
-
-      typename Form::AdditionalData
-      make_form(const Task<dim> &task) const override
-      {
-        return {options.penalty<dim>(task.discretization.degree,
-                                     task.discretization.convention)};
-      }
-
-      std::vector<double>
-      assemble_operators(const Job &job, Operators &operators) const override
-      {
-        return job.solver.is_direct() ? factorise(job, operators) :
-                                        assemble_blocks(job, operators);
+        return this->owned_sum(solver.is_direct() ? factorise() :
+                                                    assemble_blocks());
       }
 
       void
-      record_spectrum(const Job          &job,
-                      const Operators    &operators,
-                      const SolverVector &b) const override
+      recover(const std::vector<double> &u) override
       {
-        job.solver.record_spectrum(
-          *operators.matrix, *operators.preconditioner, b, job.statistics);
-      }
-
-      unsigned int
-      inner_degree(const Task<dim> &task) const override
-      {
-        // The paper takes the interior of the flux from the centroid.
-        return task.discretization.published() && !task.mesh.has(hypercube) ?
-                 0 :
-                 Base::inner_degree(task);
+        if (relieved)
+          {
+            std::vector<double> conductances(task.mesh.n_faces());
+            for (unsigned int f = 0; f < conductances.size(); ++f)
+              conductances[f] = integrator.affine_form()->penalty(f);
+            internal::share_leaks(task.problem, relieved->leak(), conductances);
+            this->kept.corrections.systems[internal::Correction::everywhere] = {
+              std::move(conductances), {}, relieved, relieved_cycle, true};
+          }
+        Base::recover(u);
       }
 
       /**
        * The matrix times continuous_constant(), as an owned vector.
        */
-      static std::vector<double>
-      leak(const Job &job)
+      std::vector<double>
+      leak() const
       {
-        std::vector<double> owned(job.space.n_owned());
-        job.space.sum_to_owners(
-          internal::boundary_leak(job.integrator,
-                                  job.space.n_local(),
-                                  continuous_constant(job.space)),
-          owned.data());
+        std::vector<double> owned(space.n_owned());
+        space.sum_to_owners(internal::boundary_leak(integrator,
+                                                    space.n_local(),
+                                                    continuous_constant(space)),
+                            owned.data());
         return owned;
       }
 
@@ -122,14 +110,13 @@ namespace saltus
        * In one block, with one constant of each part pinned to remove the
        * kernel.
        */
-      static std::vector<double>
-      factorise(const Job &job, Operators &operators)
+      std::vector<double>
+      factorise()
       {
-        const Problem<dim> &problem = job.task.problem;
-        const DofMap       &dofs    = job.space.block();
+        const Problem<dim> &problem = task.problem;
+        const DofMap       &dofs    = space.block();
         parts_of_nodes(problem, dofs);
-        LocalSystem system =
-          job.integrator.system(job.task.discretization.assembly);
+        LocalSystem system = integrator.system(task.discretization.assembly);
         dofs.condense(system.matrix);
         pin_floating_parts(problem, dofs, system.matrix);
         for (const unsigned int cell : problem.representatives())
@@ -143,30 +130,28 @@ namespace saltus
         internal::raise_diagonal(system.matrix);
         const SparsePointer matrix =
           distribute(system.matrix, *dofs.partitioner);
-        job.statistics.times.assembly = job.stopwatch.lap();
-        operators                     = {job.flows.add_block(
-                       dofs, matrix, leak(job), continuous_constant(job.space)),
-                                         direct_inverse(*matrix)};
+        this->end_assembly();
+        operators.product =
+          flows->add_block(dofs, matrix, leak(), continuous_constant(space));
+        operators.preconditioner = direct_inverse(*matrix);
         return std::move(system.rhs);
       }
 
       /**
        * The constants stay small, so their coupling to the continuous unknowns
        * needs no differences. Their block has been lowered by the @p relief;
-       * @p relieved, if given, gets its product as it then is.
+       * if it @p is_two_point, `relieved` gets its product as it then is.
        */
-      static OperatorPointer
-      by_differences(
-        const Job                                           &job,
-        const SymmetricBlockMatrix                          &blocks,
-        std::vector<double>                                  of_nodes,
-        std::vector<double>                                  of_cells,
-        const std::map<unsigned int, double>                &relief,
-        std::shared_ptr<const internal::DifferenceOperator> *relieved)
+      OperatorPointer
+      by_differences(const SymmetricBlockMatrix           &blocks,
+                     std::vector<double>                   of_nodes,
+                     std::vector<double>                   of_cells,
+                     const std::map<unsigned int, double> &relief,
+                     const bool                            is_two_point)
       {
-        const unsigned int    n     = of_nodes.size();
-        const OperatorPointer first = job.flows.add_block(
-          job.space.block(0), blocks.first, std::move(of_nodes));
+        const unsigned int    n = of_nodes.size();
+        const OperatorPointer first =
+          flows->add_block(space.block(0), blocks.first, std::move(of_nodes));
         const auto coupling = std::make_shared<internal::DifferenceOperator>(
           blocks.coupling,
           of_cells,
@@ -176,13 +161,12 @@ namespace saltus
           of_cells[cell] -= amount;
         const auto second = std::make_shared<internal::DifferenceOperator>(
           blocks.second, std::move(of_cells));
-        if (relieved != nullptr)
-          *relieved = std::make_shared<internal::DifferenceOperator>(*second);
+        if (is_two_point)
+          relieved = std::make_shared<internal::DifferenceOperator>(*second);
         for (const auto &[cell, amount] : relief)
           second->add_leak(cell, amount);
-        job.flows.add_block({&job.space.block(1),
-                             second,
-                             std::vector<bool>(second->leak().size())});
+        flows->add_block(
+          {&space.block(1), second, std::vector<bool>(second->leak().size())});
 
         return make_operator([=](double *destination, const double *source) {
           first->apply(destination, source);
@@ -193,17 +177,17 @@ namespace saltus
       }
 
       std::vector<double>
-      assemble_blocks(const Job &job, Operators &operators) const
+      assemble_blocks()
       {
-        const Task<dim>   &task  = job.task;
-        const Partitioner &nodes = *job.space.block(0).partitioner,
-                          &cells = *job.space.block(1).partitioner;
+
+        const Partitioner &nodes = *space.block(0).partitioner,
+                          &cells = *space.block(1).partitioner;
         EnrichedBlocks      blocks(task.problem,
-                              job.space,
-                              job.integrator,
+                              space,
+                              integrator,
                               task.discretization.assembly,
                               EnrichedBlocks::Extent::all);
-        std::vector<double> of_nodes = leak(job);
+        std::vector<double> of_nodes = leak();
         std::vector<double> of_cells(
           of_nodes.begin() + nodes.locally_owned_size(), of_nodes.end());
         of_nodes.resize(nodes.locally_owned_size());
@@ -213,19 +197,19 @@ namespace saltus
         std::map<unsigned int, double>           relief;
         if (!operators.preconditioner &&
             task.solver.preconditioner.value == "auto" &&
-            !job.flows.is_published && options.alpha >= 1 &&
-            internal::BoundaryLifting::suits(task.problem, job.space))
+            !flows->is_published && options.alpha >= 1 &&
+            internal::BoundaryLifting::suits(task.problem, space))
           relief =
-            lifting.emplace(task.problem, job.space, blocks.constants, of_cells)
+            lifting.emplace(task.problem, space, blocks.constants, of_cells)
               .relief;
         for (const auto &[cell, amount] : relief)
           blocks.constants(cell, cell) -= amount;
 
         const bool by_lines = !operators.preconditioner &&
-                              !job.flows.is_published &&
+                              !flows->is_published &&
                               internal::needs_lines(task.problem);
         const CsrMatrix local =
-          by_lines && job.space.degree() > 1 ? blocks.continuous : CsrMatrix();
+          by_lines && space.degree() > 1 ? blocks.continuous : CsrMatrix();
         SparsePointer continuous =
           distribute(std::exchange(blocks.continuous, {}), nodes);
         auto matrix = std::make_shared<SymmetricBlockMatrix>(
@@ -234,98 +218,96 @@ namespace saltus
           distribute(std::exchange(blocks.constants, {}), cells));
         // The block of the constants is then a two-point matrix.
         const bool is_two_point = lifting && !lifting->own_block &&
-                                  job.integrator.affine_form() != nullptr &&
+                                  integrator.affine_form() != nullptr &&
                                   !task.problem.has_interfaces();
-        std::shared_ptr<const internal::DifferenceOperator> relieved;
-        operators.matrix              = job.flows.is_published ?
-                                          matrix :
-                                          by_differences(job,
-                                            *matrix,
-                                            std::move(of_nodes),
-                                            std::move(of_cells),
-                                            relief,
-                                            is_two_point ? &relieved : nullptr);
-        job.statistics.times.assembly = job.stopwatch.lap();
+
+        operators.product = flows->is_published ?
+                              matrix :
+                              by_differences(*matrix,
+                                             std::move(of_nodes),
+                                             std::move(of_cells),
+                                             relief,
+                                             is_two_point);
+        this->end_assembly();
         if (operators.preconditioner)
           return std::move(blocks.rhs);
 
         // The products have their own copy, in half the memory.
-        if (!job.flows.is_published)
+        if (!flows->is_published)
           matrix->first = nullptr;
         const OperatorPointer first_inverse =
           by_lines ?
             internal::line_preconditioner(task.problem,
-                                          job.space,
+                                          space,
                                           local,
                                           std::exchange(continuous, {}),
-                                          job.solver) :
-            invert_nodes(job, std::move(continuous));
-        const OperatorPointer second_inverse = job.solver.multigrid(
+                                          solver) :
+            invert_nodes(std::move(continuous));
+        const OperatorPointer second_inverse = solver.multigrid(
           lifting && lifting->own_block ? *lifting->own_block : *matrix->second,
-          internal::cycle_for_enriched_constants(dim, job.space.degree()));
+          internal::cycle_for_enriched_constants(dim, space.degree()));
         if (relieved)
-          operators.correction = {relieved, second_inverse};
+          relieved_cycle = second_inverse;
         operators.preconditioner = modulo_kernel(
-          job,
           *matrix->second,
           lifting ? lifting->precondition(first_inverse, second_inverse) :
                     std::make_shared<PreconditionTwoBlocks>(
                       matrix->coupling,
                       first_inverse,
                       second_inverse,
-                      job.solver.preconditioner == "block diagonal" ?
+                      solver.preconditioner == "block diagonal" ?
                         PreconditionTwoBlocks::Type::diagonal :
                         PreconditionTwoBlocks::Type::gauss_seidel));
         return std::move(blocks.rhs);
       }
 
-      static OperatorPointer
-      invert_nodes(const Job &job, SparsePointer continuous)
+      OperatorPointer
+      invert_nodes(SparsePointer continuous)
       {
-        const Task<dim>              &task = job.task;
+
         const internal::CycleSettings cycle =
-          internal::cycle_for_enriched_nodes(dim, job.space.degree());
-        typename Form::AdditionalData auxiliary = job.form;
+          internal::cycle_for_enriched_nodes(dim, space.degree());
+        if (!task.discretization.published())
+          return has_stretched_hypercubes(task.problem) ?
+                   internal::gauss_lobatto_preconditioner(
+                     space,
+                     this->loads,
+                     this->form,
+                     task.discretization.assembly,
+                     std::move(continuous),
+                     solver,
+                     cycle) :
+                   solver.multigrid(*continuous, cycle);
 
         // The paper inverts the blocks of the energy norm.
-        auxiliary.with_averages = !task.discretization.published();
-        auxiliary.gauss_lobatto =
-          auxiliary.with_averages && has_stretched_hypercubes(task.problem);
-        if (auxiliary.with_averages && !auxiliary.gauss_lobatto)
-          return job.solver.multigrid(*continuous, cycle);
-        const auto smoother           = auxiliary.gauss_lobatto ?
-                                          std::make_shared<GaussSeidel>(continuous) :
-                                          nullptr;
-        continuous                    = nullptr;
-        const OperatorPointer inverse = job.solver.multigrid(
+        auto energy_norm          = this->form;
+        energy_norm.with_averages = false;
+        continuous                = nullptr;
+        return solver.multigrid(
           {EnrichedBlocks(task.problem,
-                          job.space,
-                          Form(job.space, job.loads, auxiliary),
+                          space,
+                          typename Base::Form(space, this->loads, energy_norm),
                           task.discretization.assembly,
                           EnrichedBlocks::Extent::continuous)
              .continuous,
-           *job.space.block(0).partitioner},
+           *space.block(0).partitioner},
           cycle);
-        return smoother ? between_smoothing(
-                            smoother, inverse, job.space.block(0).n_owned()) :
-                          inverse;
       }
 
-      static OperatorPointer
-      modulo_kernel(const Job             &job,
-                    const SparseOperator  &constants,
+      OperatorPointer
+      modulo_kernel(const SparseOperator  &constants,
                     const OperatorPointer &by_blocks)
       {
-        const Task<dim> &task = job.task;
+
 
         // The residual's round-off arises at the boundary, and must not cross a
         // barrier. So the weights of the kernel lie there.
         PreconditionModuloKernel::Kernel kernel =
-          enriched_kernel(task.problem, job.space, constants);
-        if (!job.flows.is_published)
+          enriched_kernel(task.problem, space, constants);
+        if (!flows->is_published)
           {
             const std::vector<double> &leaks =
-              job.flows.blocks.back().product->leak();
+              flows->blocks.back().product->leak();
             std::copy_backward(
               leaks.begin(), leaks.end(), kernel.weights.end());
           }
@@ -333,7 +315,14 @@ namespace saltus
           by_blocks, std::move(kernel), task.mesh.communicator());
       }
 
-      const EnrichedGalerkin options;
+      const EnrichedGalerkin &options;
+
+      /**
+       * The block of the constants and its cycle, if that is a two-point matrix
+       * with the penalties for conductances. They then balance the cells too.
+       */
+      std::shared_ptr<const internal::DifferenceOperator> relieved;
+      OperatorPointer                                     relieved_cycle;
     };
 
 
@@ -433,7 +422,7 @@ namespace saltus
   Solution<dim>
   EnrichedGalerkin::solve(const Task<dim> &task) const
   {
-    return EnrichedScheme<dim>(*this, false).solve(task, Reuse::nothing);
+    return internal::solve_once<EnrichedProblem<dim>>(*this, task);
   }
 
 
@@ -441,22 +430,11 @@ namespace saltus
   std::unique_ptr<Scheme<dim>>
   EnrichedGalerkin::make_scheme() const
   {
-    return std::make_unique<EnrichedScheme<dim>>(*this, true);
+    return std::make_unique<
+      internal::SchemeOf<dim, EnrichedGalerkin, EnrichedProblem<dim>>>(*this,
+                                                                       true);
   }
 
 
-  template std::unique_ptr<Scheme<2>>
-  EnrichedGalerkin::make_scheme() const;
-  template std::unique_ptr<Scheme<3>>
-  EnrichedGalerkin::make_scheme() const;
-
-
-  template PenaltyRule<2>
-  EnrichedGalerkin::penalty<2>(unsigned int, Convention) const;
-  template PenaltyRule<3>
-  EnrichedGalerkin::penalty<3>(unsigned int, Convention) const;
-  template Solution<2>
-  EnrichedGalerkin::solve(const Task<2> &) const;
-  template Solution<3>
-  EnrichedGalerkin::solve(const Task<3> &) const;
+  SALTUS_INSTANTIATE_PENALTY_METHOD(EnrichedGalerkin);
 } // namespace saltus

@@ -1,9 +1,8 @@
 #include <saltus/solvers/subspace_correction.h>
 
-#include "methods/finish.h"
 #include "methods/interior_penalty/split_vertex_space.h"
 #include "methods/interior_penalty/splitting_solvers.h"
-#include "methods/penalty_scheme.h"
+#include "methods/penalty_problem.h"
 #include "problem/stacks.h"
 #include "problem/stretching.h"
 #include "solvers/cycles.h"
@@ -18,6 +17,15 @@ namespace saltus
     choose_interior_penalty_solver(const InteriorPenalty &options,
                                    const Task<dim>       &task)
     {
+      if (options.type == 0 && task.mesh.has(hypercube))
+        throw InputError(options.type.place,
+                         "type 0 needs triangles or tetrahedra.\nSet Type = "
+                         "1, or use Mesh/Cell type = simplex.");
+      if (task.discretization.published())
+        internal::refuse_features(task.problem,
+                                  options.capabilities.lacks_as_in_paper,
+                                  "the published convention");
+
       const bool  symmetric = options.variant == InteriorPenalty::Variant::sipg;
       std::string preconditioner = task.solver.preconditioner;
       if (preconditioner == "auto")
@@ -54,10 +62,11 @@ namespace saltus
           options.variant == InteriorPenalty::Variant::iipg ? "IIPG" : "NIPG");
       if (needs_splitting(preconditioner) && !solver.is_direct())
         {
-          {
-            task.refuse_periodic_faces("the Crouzeix-Raviart splitting");
-            task.refuse_axis_and_sheets("the Crouzeix-Raviart splitting");
-          }
+          internal::refuse_features(task.problem,
+                                    {Feature::periodic_faces,
+                                     Feature::axial_symmetry,
+                                     Feature::inner_condition},
+                                    "the Crouzeix-Raviart splitting");
           if (task.problem.absorbs())
             throw InputError(
               task.solver.preconditioner.place,
@@ -152,125 +161,99 @@ namespace saltus
                 std::make_shared<GaussSeidel>(matrix, sweeps), subspaces)};
     }
 
+
     template <int dim>
-    class InteriorPenaltyScheme : public internal::PenaltyScheme<dim>
+    class InteriorPenaltyProblem : public internal::PenaltyProblem<dim>
     {
-      using Base = internal::PenaltyScheme<dim>;
-      using typename Base::Form;
-      using typename Base::Job;
-      using typename Base::Operators;
+      using Base = internal::PenaltyProblem<dim>;
+      using Base::task, Base::solver, Base::operators, Base::space,
+        Base::integrator;
 
     public:
-      InteriorPenaltyScheme(InteriorPenalty options, const bool keeps_setup)
-        : Base(keeps_setup)
-        , options(std::move(options))
+      InteriorPenaltyProblem(const InteriorPenalty &options,
+                             const Task<dim>       &task,
+                             typename Base::Kept   &kept)
+        : Base(task,
+               choose_interior_penalty_solver(options, task),
+               kept,
+               Continuity::discontinuous,
+               {options.penalty<dim>(task.discretization.degree,
+                                     task.discretization.convention),
+                options.theta(),
+                options.type == 0})
+        , job{options, task, solver, space, this->loads, this->form}
       {
       }
 
     private:
-      LinearSolve
-      choose_solver(const Task<dim> &task) const override
-      {
-        task.discretization.require_degree(1, 4, options.name);
-        task.solver.require_preconditioner(options.preconditioners,
-                                           options.name);
-        if (options.type == 0 && task.mesh.has(hypercube))
-          throw InputError(options.type.place,
-                           "type 0 needs triangles or tetrahedra.\nSet Type = "
-                           "1, or use Mesh/Cell type = simplex.");
-        return choose_interior_penalty_solver(options, task);
-      }
-
-      std::unique_ptr<const Space<dim>>
-      make_space(const Task<dim> &task, const LinearSolve &) const override
-      {
-        return std::make_unique<Space<dim>>(
-          task.mesh,
-          make_elements(
-            task.mesh, Continuity::discontinuous, task.discretization.degree));
-      }
-
-      typename Form::AdditionalData
-      make_form(const Task<dim> &task) const override
-      {
-        return {options.penalty<dim>(task.discretization.degree,
-                                     task.discretization.convention),
-                options.theta(),
-                options.type == 0};
-      }
-
-      SplittingTask<dim>
-      with_options(const Job &job) const
-      {
-        return {options, job.task, job.solver, job.space, job.loads, job.form};
-      }
-
-      std::vector<double>
-      solve_system(const Job &job, const Reuse reuse) override
-      {
-        if (!needs_splitting(job.solver.preconditioner) ||
-            job.solver.is_direct())
-          return Base::solve_system(job, reuse);
-
-        // The paper's solvers assemble further forms on the whole pattern.
-        LocalSystem system(
-          job.space.block().face_couplings(job.task.mesh.neighborhoods()));
-        assemble(
-          job.integrator, system.copier(), job.task.discretization.assembly);
-        job.statistics.times.assembly = job.stopwatch.lap();
-        return solve_by_splitting(with_options(job), system, job.statistics);
-      }
-
       LocalSystem
-      pinned_system(const Job &job) const
+      pinned_system() const
       {
-        LocalSystem system =
-          job.integrator.system(job.task.discretization.assembly);
-        pin_floating_parts(job.task.problem, job.space.block(), system.matrix);
+        LocalSystem system = integrator.system(task.discretization.assembly);
+        pin_floating_parts(task.problem, space.block(), system.matrix);
         internal::raise_diagonal(system.matrix);
         return system;
       }
 
-      std::vector<double>
-      assemble_operators(const Job &job, Operators &operators) const override
+      SolverVector
+      assemble_system() override
       {
-        const DofMap &dofs            = job.space.block();
-        LocalSystem   system          = pinned_system(job);
-        job.statistics.times.assembly = job.stopwatch.lap();
+        const DofMap &dofs = space.block();
+        if (needs_splitting(solver.preconditioner) && !solver.is_direct())
+          {
+            // The paper's solvers assemble further forms on the whole pattern.
+            to_split.emplace(dofs.face_couplings(task.mesh.neighborhoods()));
+            assemble(
+              integrator, to_split->copier(), task.discretization.assembly);
+            this->end_assembly();
+            return {};
+          }
 
+        LocalSystem system = pinned_system();
+        this->end_assembly();
         SparsePointer matrix;
         if (operators.preconditioner)
           matrix = distribute(std::move(system.matrix), *dofs.partitioner);
         else
           std::tie(matrix, operators.preconditioner) =
-            precondition_nodal_matrix(with_options(job),
-                                      std::move(system.matrix));
-        operators.matrix = job.flows.add_block(
+            precondition_nodal_matrix(job, std::move(system.matrix));
+        operators.product = this->flows->add_block(
           dofs,
           matrix,
           internal::owned_part(
-            dofs, internal::boundary_leak(job.integrator, dofs.n_local())));
-        return std::move(system.rhs);
+            dofs, internal::boundary_leak(integrator, dofs.n_local())));
+        matrix = nullptr;
+        return this->owned_sum(std::move(system.rhs));
+      }
+
+      SolverVector
+      iterate(const SolverVector &b) override
+      {
+        if (!to_split)
+          return Base::iterate(b);
+        return this->owned_sum(solve_by_splitting(
+          job, *std::exchange(to_split, {}), this->solution.statistics));
       }
 
       /**
-       * That of the symmetric part.
+       * Records the spectrum of the symmetric part.
        */
       void
-      record_spectrum(const Job &job,
-                      const Operators &,
-                      const SolverVector &b) const override
+      record_spectrum(const SolverVector &b) override
       {
-        if (job.task.solver.eigenvalues == 0)
-          return;
-        const CsrMatrix whole               = pinned_system(job).matrix;
+        const CsrMatrix whole               = pinned_system().matrix;
         const auto [matrix, preconditioner] = precondition_nodal_matrix(
-          with_options(job),
-          linear_combination(0.5, whole, 0.5, transpose(whole)));
-        job.solver.record_spectrum(*matrix, *preconditioner, b, job.statistics);
+          job, linear_combination(0.5, whole, 0.5, transpose(whole)));
+        solver.record_spectrum(
+          *matrix, *preconditioner, b, this->solution.statistics);
       }
 
-      const InteriorPenalty options;
+      const SplittingTask<dim> job;
+
+      /**
+       * The system, if one of the paper's solvers takes it.
+       */
+      std::optional<LocalSystem> to_split;
     };
   } // namespace
 
@@ -342,7 +325,7 @@ namespace saltus
   Solution<dim>
   InteriorPenalty::solve(const Task<dim> &task) const
   {
-    return InteriorPenaltyScheme<dim>(*this, false).solve(task, Reuse::nothing);
+    return internal::solve_once<InteriorPenaltyProblem<dim>>(*this, task);
   }
 
 
@@ -350,22 +333,11 @@ namespace saltus
   std::unique_ptr<Scheme<dim>>
   InteriorPenalty::make_scheme() const
   {
-    return std::make_unique<InteriorPenaltyScheme<dim>>(*this, true);
+    return std::make_unique<
+      internal::SchemeOf<dim, InteriorPenalty, InteriorPenaltyProblem<dim>>>(
+      *this, true);
   }
 
 
-  template std::unique_ptr<Scheme<2>>
-  InteriorPenalty::make_scheme() const;
-  template std::unique_ptr<Scheme<3>>
-  InteriorPenalty::make_scheme() const;
-
-
-  template PenaltyRule<2>
-  InteriorPenalty::penalty<2>(unsigned int, Convention) const;
-  template PenaltyRule<3>
-  InteriorPenalty::penalty<3>(unsigned int, Convention) const;
-  template Solution<2>
-  InteriorPenalty::solve(const Task<2> &) const;
-  template Solution<3>
-  InteriorPenalty::solve(const Task<3> &) const;
+  SALTUS_INSTANTIATE_PENALTY_METHOD(InteriorPenalty);
 } // namespace saltus

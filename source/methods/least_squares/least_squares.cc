@@ -4,10 +4,10 @@
 #include <saltus/solvers/direct.h>
 #include <saltus/solvers/spectrum.h>
 #include <saltus/solvers/uzawa.h>
+#include <saltus/space/potential.h>
 
 #include "base/text.h"
-#include "methods/continuous_galerkin/nodal_solve.h"
-#include "methods/finish.h"
+#include "methods/continuous_galerkin/nodal_problem.h"
 #include "problem/stretching.h"
 #include "solvers/cycles.h"
 
@@ -253,6 +253,155 @@ namespace saltus
       statistics.times.solve = stopwatch.lap();
       return u;
     }
+
+
+    template <int dim>
+    LinearSolve
+    choose_least_squares_solver(const Task<dim> &task)
+    {
+      LinearSolve solver(
+        task.solver, {task.discretization.published() ? "exact" : "multigrid"});
+      if (solver.is_direct())
+        {
+          task.warn(
+            "least squares has no matrix to factorise; Krylov method = direct "
+            "runs CG with an exact inverse of the test inner product.");
+          solver.krylov         = Krylov::cg;
+          solver.preconditioner = "exact";
+          solver.rule.tolerance = std::min(solver.rule.tolerance, 1e-12);
+        }
+      return solver;
+    }
+
+
+    template <int dim>
+    class LeastSquaresProblem : public internal::NodalProblem<dim>
+    {
+      using Base = internal::NodalProblem<dim>;
+      using Base::task, Base::solver, Base::operators, Base::solution,
+        Base::continuous;
+
+      // The paper's coefficients oscillate within a cell. Otherwise the
+      // projection has the rule of A, so that theta A <= S <= A holds exactly.
+      static constexpr unsigned int fine_degree = 10;
+
+    public:
+      LeastSquaresProblem(const LeastSquares  &options,
+                          const Task<dim>     &task,
+                          internal::KeptSetup &kept)
+        : Base(task,
+               choose_least_squares_solver(task),
+               kept,
+               task.discretization.published() ?
+                 fine_degree :
+                 2 * task.discretization.degree + 3)
+        , options(options)
+        , published(task.discretization.published())
+      {
+      }
+
+    private:
+      SolverVector
+      assemble_system() override
+      {
+        if (options.trial_space == LeastSquares::TrialSpace::projection)
+          {
+            warn_of_jumps_in_materials(task);
+            const double tolerance =
+              published ? 1e-15 :
+                          std::clamp(0.01 * solver.rule.tolerance, 1e-15, 1e-8);
+            projection.emplace(task.problem,
+                               continuous.space,
+                               published && dim == 2 ?
+                                 fine_degree :
+                                 2 * task.discretization.degree,
+                               tolerance,
+                               task.discretization.assembly);
+            this->flows->product_error = tolerance;
+          }
+        system.emplace(continuous,
+                       projection ? &*projection : nullptr,
+                       options.stabilization.value_or(published ? 0 : 0.1));
+        SolverVector b     = system->right_hand_side();
+        stiffness_rhs      = this->assemble_stiffness();
+        this->flows->loads = &stiffness_rhs;
+        operators.product =
+          system->on_free_nodes(!published && solver.krylov == Krylov::cg);
+        this->end_assembly();
+
+        const bool is_weighted =
+          options.test_product == LeastSquares::TestProduct::automatic ?
+            !published :
+            options.test_product == LeastSquares::TestProduct::weighted;
+        const SparsePointer test_product =
+          is_weighted ? operators.matrix : laplace_matrix(task, continuous);
+        operators.preconditioner =
+          solver.preconditioner == "exact" ?
+            direct_inverse(*test_product) :
+            solver.plain_preconditioner(
+              *test_product,
+              internal::cycle_for_nodes(nodal_strong_threshold(task.problem),
+                                        2));
+        return b;
+      }
+
+      SolverVector
+      iterate(const SolverVector &b) override
+      {
+        if (options.iteration == LeastSquares::Iteration::cg ||
+            (options.iteration == LeastSquares::Iteration::automatic &&
+             (!published || task.solver.krylov != Krylov::automatic)))
+          return Base::iterate(b);
+        SolverVector u = iterate_by_uzawa(options,
+                                          task,
+                                          solver,
+                                          *system->on_free_nodes(),
+                                          *operators.preconditioner,
+                                          b,
+                                          solution.statistics);
+        record_spectrum(b);
+        return u;
+      }
+
+      void
+      record_spectrum(const SolverVector &b) override
+      {
+        solver.record_spectrum(*system->on_free_nodes(),
+                               *operators.preconditioner,
+                               b,
+                               solution.statistics);
+      }
+
+      std::vector<double>
+      residual(const std::vector<double> &u) const override
+      {
+        return system->residual(u);
+      }
+
+      std::vector<double>
+      image_of(const std::vector<double> &u) const override
+      {
+        std::vector<double> image(u.size());
+        system->apply_whole(image.data(), u.data());
+        return image;
+      }
+
+      void
+      recover(const std::vector<double> &u) override
+      {
+        set_potential(task.problem, continuous.space.field(u), solution);
+        solution.flux = darcy_field(task.problem,
+                                    projection ? projection->field(u.data()) :
+                                                 solution.gradient);
+        this->set_face_fluxes(u);
+      }
+
+      const LeastSquares                    &options;
+      const bool                             published;
+      std::optional<GradientProjection<dim>> projection;
+      std::optional<LeastSquaresSystem<dim>> system;
+      SolverVector                           stiffness_rhs;
+    };
   } // namespace
 
 
@@ -300,110 +449,9 @@ namespace saltus
   Solution<dim>
   LeastSquares::solve(const Task<dim> &task) const
   {
-    task.discretization.require_degree(1, 2, name);
-    task.refuse_exchange(name);
-    task.solver.require_preconditioner(preconditioners, name);
-    task.refuse_resistances(name);
-    task.refuse_axis_and_sheets(formatted("the method {}", in_quotes(name)));
-    const unsigned int k         = task.discretization.degree;
-    const bool         published = task.discretization.published();
-    LinearSolve        solver(task.solver, {published ? "exact" : "multigrid"});
-    if (solver.is_direct())
-      {
-        task.warn(
-          "least squares has no matrix to factorise; Krylov method = direct "
-          "runs CG with an exact inverse of the test inner product.");
-        solver.krylov         = Krylov::cg;
-        solver.preconditioner = "exact";
-        solver.rule.tolerance = std::min(solver.rule.tolerance, 1e-12);
-      }
-    Solution<dim>    solution;
-    SolveStatistics &statistics = solution.statistics;
-    Stopwatch        stopwatch;
-
-    // The paper's coefficients oscillate within a cell. Otherwise the
-    // projection has the rule of A, so that theta A <= S <= A holds exactly.
-    constexpr unsigned int      fine_degree = 10;
-    const ContinuousSystem<dim> continuous(task,
-                                           published ? fine_degree : 2 * k + 3);
-    const double                projection_tolerance =
-      published ? 1e-15 : std::clamp(0.01 * solver.rule.tolerance, 1e-15, 1e-8);
-
-    std::optional<GradientProjection<dim>> projection;
-    if (trial_space == TrialSpace::projection)
-      {
-        warn_of_jumps_in_materials(task);
-        projection.emplace(task.problem,
-                           continuous.space,
-                           published && dim == 2 ? fine_degree : 2 * k,
-                           projection_tolerance,
-                           task.discretization.assembly);
-      }
-    const LeastSquaresSystem<dim> system(
-      continuous,
-      projection ? &*projection : nullptr,
-      stabilization.value_or(published ? 0 : 0.1));
-    const OperatorPointer     S = system.on_free_nodes();
-    const SolverVector        b = system.right_hand_side();
-    internal::NodalSolve<dim> nodal(
-      task,
-      solver,
-      continuous,
-      [&](const std::vector<double> &u) { return system.residual(u); },
-      [&](const std::vector<double> &u) {
-        std::vector<double> image(u.size());
-        system.apply_whole(image.data(), u.data());
-        return image;
-      });
-    nodal.flows.loads = &nodal.rhs;
-
-    nodal.flows.product_error = projection ? projection_tolerance : 0;
-
-    statistics.n_dofs         = continuous.space.n_global();
-    statistics.times.assembly = stopwatch.lap();
-
-    const bool          is_weighted = test_product == TestProduct::automatic ?
-                                        !published :
-                                        test_product == TestProduct::weighted;
-    const SparsePointer product =
-      is_weighted ? nodal.matrix : laplace_matrix(task, continuous);
-    const OperatorPointer inverse =
-      solver.preconditioner == "exact" ?
-        direct_inverse(*product) :
-        solver.plain_preconditioner(
-          *product,
-          internal::cycle_for_nodes(nodal_strong_threshold(task.problem), 2));
-    statistics.times.setup = stopwatch.lap();
-
-    const bool by_krylov =
-      iteration == Iteration::cg ||
-      (iteration == Iteration::automatic &&
-       (!published || task.solver.krylov != Krylov::automatic));
-    SolverVector owned =
-      by_krylov ?
-        nodal.flows.solve(
-          *system.on_free_nodes(!published && solver.krylov == Krylov::cg),
-          *inverse,
-          b,
-          statistics) :
-        iterate_by_uzawa(*this, task, solver, *S, *inverse, b, statistics);
-    solver.record_spectrum(*S, *inverse, b, statistics);
-    stopwatch.lap();
-
-    const std::vector<double> u = nodal.complete(owned);
-    set_potential(task.problem, continuous.space.field(u), solution);
-    solution.flux =
-      darcy_field(task.problem,
-                  projection ? projection->field(u.data()) : solution.gradient);
-
-    nodal.set_face_fluxes(u, solution);
-    statistics.times.flux = stopwatch.lap();
-    return solution;
+    return internal::solve_once<LeastSquaresProblem<dim>>(*this, task);
   }
 
 
-  template Solution<2>
-  LeastSquares::solve(const Task<2> &) const;
-  template Solution<3>
-  LeastSquares::solve(const Task<3> &) const;
+  SALTUS_INSTANTIATE_METHOD(LeastSquares);
 } // namespace saltus

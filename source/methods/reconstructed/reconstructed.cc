@@ -1,14 +1,21 @@
-#include <saltus/flux/two_point.h>
+#include <saltus/flux/conservative_flux.h>
 #include <saltus/integrators/reconstructed.h>
+#include <saltus/methods/reconstructed/reconstructed.h>
+#include <saltus/solvers/spectrum.h>
+#include <saltus/space/potential.h>
 
 #include "base/text.h"
-#include "methods/finish.h"
-#include "methods/reconstructed/reconstructed_solver.h"
+#include "methods/discrete_problem.h"
+#include "methods/reconstructed/polytope_preconditioner.h"
+#include "solvers/cycles.h"
+#include "solvers/incomplete.h"
 
 namespace saltus
 {
   namespace
   {
+    using Smoothing = Reconstructed::Smoothing;
+
     template <int dim>
     LinearSolve
     choose_reconstructed_solver(const Reconstructed &options,
@@ -97,6 +104,236 @@ namespace saltus
           space.polytopes.partitioner->size(),
           std::round(worst)));
     }
+
+    /**
+     * From the benchmark "smoothers": close to the least time with and without
+     * anisotropy. Long rows in 3D make any smoother cost more than it saves.
+     */
+    Smoothing
+    fastest_smoothing(const unsigned int dim, const unsigned int degree)
+    {
+      if (degree <= 2)
+        return Smoothing::ssor;
+      return dim == 2 ? Smoothing::ilu : Smoothing::none;
+    }
+
+    OperatorPointer
+    smoothed(const Smoothing        smoothing,
+             const unsigned int     n_sweeps,
+             const SparsePointer   &A,
+             const OperatorPointer &inverse)
+    {
+      if (smoothing == Smoothing::none)
+        return inverse;
+      std::shared_ptr<const Smoother> smoother;
+      if (smoothing == Smoothing::ilu)
+        smoother = incomplete_smoother(A, 1.02);
+      else
+        smoother = std::make_shared<GaussSeidel>(A, n_sweeps);
+      return std::make_shared<PreconditionSubspaces>(
+        smoother, inverse, A->n_rows());
+    }
+
+    /**
+     * The extreme singular values of B A, for a symmetric B.
+     */
+    Spectrum
+    singular_values(const SparseOperator &A,
+                    const Operator       &B,
+                    const SolverVector   &model,
+                    const unsigned int    count)
+    {
+      std::vector<double>   work(A.n_rows());
+      const OperatorPointer normal =
+        make_operator([&](double *destination, const double *source) {
+          A.apply(work.data(), source);
+          B.apply(destination, work.data());
+          B.apply(work.data(), destination);
+          std::fill_n(destination, work.size(), 0.);
+          A.add_transposed_product(destination, 1, work.data());
+        });
+      Spectrum spectrum = extreme_eigenvalues(
+        *normal, *identity_operator(A.n_rows()), model, count);
+      for (std::vector<double> *end : {&spectrum.smallest, &spectrum.largest})
+        for (double &value : *end)
+          value = std::sqrt(value);
+      return spectrum;
+    }
+
+
+    template <int dim>
+    class ReconstructedProblem : public internal::DiscreteProblem<dim>
+    {
+      using Base = internal::DiscreteProblem<dim>;
+      using Base::task, Base::solver, Base::operators, Base::solution;
+      using Patches = typename ReconstructedSpace<dim>::Patches;
+
+    public:
+      ReconstructedProblem(const Reconstructed &options,
+                           const Task<dim>     &task,
+                           internal::KeptSetup &kept)
+        : Base(task, choose_reconstructed_solver(options, task), kept)
+        , options(options)
+        , theta(options.variant == Reconstructed::Variant::symmetric ? -1 : 1)
+        , polytopes(task.mesh, task.groups)
+        , space(task.problem,
+                polytopes,
+                task.discretization.degree,
+                task.discretization.published() ? Patches::published :
+                                                  Patches::robust)
+        , elements(
+            make_elements(task.mesh, Continuity::discontinuous, space.degree))
+        , loads(task.problem, elements, task.warnings)
+        , form(space, elements, loads, penalty(), theta)
+      {
+        warn_of_locking(task, space);
+        solution.statistics.n_dofs = polytopes.partitioner->size();
+        std::vector<double> counts(space.degree + 1);
+        for (unsigned int p = 0; p < polytopes.n_owned(); ++p)
+          ++counts[space.fit(p).degree];
+        dealii::Utilities::MPI::sum(counts, task.mesh.communicator(), counts);
+        for (unsigned int degree = 0; degree <= space.degree; ++degree)
+          if (counts[degree] > 0)
+            solution.statistics
+              .details["cells_by_degree"][formatted("{}", degree)] =
+              counts[degree];
+      }
+
+    private:
+      PenaltyRule<dim>
+      penalty() const
+      {
+        if (!task.discretization.published())
+          return trace_constant_penalty(
+            space,
+            ReconstructedIntegrator<dim>(space, elements, loads, {}, theta)
+              .trace_constants(),
+            options.penalty_factor.value_or(1.25));
+        const unsigned int m = space.degree;
+        return
+          [mu = options.penalty_factor.value_or(theta < 0 ? 3 * m * m + 5 : 1)](
+            const FaceContext<dim> &side) {
+            return FaceWeights{{side.face.at_boundary() ? 1 : 0.5, 0.5},
+                               mu / side.mesh.diameter(side.face)};
+          };
+      }
+
+      /**
+       * Leaves the smoother to iterate(), which may have to replace it.
+       */
+      SolverVector
+      assemble_system() override
+      {
+        const DofMap &dofs = space.dofs;
+        LocalSystem   system(space.couplings());
+        assemble(form, system.copier(), task.discretization.assembly);
+        pin_floating_parts(task.problem, dofs, system.matrix);
+        internal::raise_diagonal(system.matrix);
+        operators.matrix =
+          distribute(std::exchange(system.matrix, {}), *dofs.partitioner);
+        this->end_assembly();
+
+        const bool plain = solver.is_direct() ||
+                           solver.preconditioner == "multigrid" ||
+                           solver.preconditioner == "none";
+        unsmoothed = plain ?
+                       solver.plain_preconditioner(
+                         *operators.matrix, internal::cycle_for_broken(0.25)) :
+                       polytope_preconditioner(task, solver, space);
+        smoothing  = plain ? Smoothing::none : options.smoother.value;
+        if (smoothing == Smoothing::automatic)
+          smoothing = task.discretization.published() ?
+                        Smoothing::none :
+                        fastest_smoothing(dim, space.degree);
+        operators.product = this->flows->add_block(
+          dofs,
+          operators.matrix,
+          internal::owned_part(dofs, form.constant_image()));
+        return owned_sum(dofs, std::move(system.rhs));
+      }
+
+      SolverVector
+      iterate(const SolverVector &b) override
+      {
+        const auto iterate_with = [&](const Smoothing choice) {
+          // At hanging faces the two-point matrix leaves more to the smoother.
+          operators.preconditioner =
+            smoothed(choice,
+                     task.mesh.has_hanging_faces() ? 2 * dim : 2,
+                     operators.matrix,
+                     unsmoothed);
+          solution.statistics.times.setup += this->stopwatch.lap();
+          return Base::iterate(b);
+        };
+        if (smoothing != Smoothing::ilu)
+          return iterate_with(smoothing);
+
+        // Unlike SSOR, ILU may fail to give a definite preconditioner.
+        solver.rule.max_iterations = std::min(solver.rule.max_iterations, 100U);
+        try
+          {
+            return iterate_with(smoothing);
+          }
+        catch (const SolverError &)
+          {
+            task.warn(
+              "the ILU smoother failed on this matrix, so the solve started "
+              "again "
+              "with SSOR. The iterations are those of the second solve.");
+            solver.rule.max_iterations = task.solver.max_iterations;
+            operators.preconditioner   = nullptr;
+            return iterate_with(Smoothing::ssor);
+          }
+      }
+
+      void
+      record_spectrum(const SolverVector &b) override
+      {
+        if (options.variant == Reconstructed::Variant::symmetric)
+          return Base::record_spectrum(b);
+        solution.statistics.spectra["spectrum"] = singular_values(
+          *operators.matrix, *unsmoothed, b, task.solver.eigenvalues);
+      }
+
+      std::vector<double>
+      complete(const SolverVector &owned) const override
+      {
+        return with_ghosts(space.dofs, owned);
+      }
+
+      void
+      recover(const std::vector<double> &u) override
+      {
+        unsmoothed         = nullptr;
+        solution.on_groups = dealii::Utilities::MPI::logical_or(
+          !task.groups.empty(), task.mesh.communicator());
+        set_potential(task.problem, space.field(elements, u.data()), solution);
+        loads.set_sources(solution);
+        set_conservative_flux(
+          task.problem,
+          space.degree - 1,
+          form.flux_moments(u.data()),
+          space.degree + 1,
+          solution,
+          {task.solver.multigrid, Imbalance::of_discretization});
+        if (task.problem.data().exact_solution)
+          solution.add_own_errors =
+            [jumps = form.squared_jumps(u.data())](Figures &errors) {
+              errors["dg"] =
+                std::sqrt(std::pow(errors.at("gradient"), 2) + jumps);
+            };
+      }
+
+      const Reconstructed               &options;
+      const double                       theta;
+      const Polytopes<dim>               polytopes;
+      const ReconstructedSpace<dim>      space;
+      const Elements<dim>                elements;
+      const Loads<dim>                   loads;
+      const ReconstructedIntegrator<dim> form;
+      Smoothing                          smoothing = Smoothing::none;
+      OperatorPointer                    unsmoothed;
+    };
   } // namespace
 
 
@@ -124,94 +361,9 @@ namespace saltus
   Solution<dim>
   Reconstructed::solve(const Task<dim> &task) const
   {
-    task.discretization.require_degree(
-      1, dim == 2 ? 4 : 3, formatted("the reconstructed method in {}D", dim));
-    task.solver.require_preconditioner(preconditioners, name);
-    task.refuse_periodic_faces("the reconstructed method");
-    task.refuse_resistances(name);
-    task.refuse_axis_and_sheets(formatted("the method {}", in_quotes(name)));
-    task.refuse_exchange(name);
-    const unsigned int m         = task.discretization.degree;
-    const bool         published = task.discretization.published();
-    const double       theta     = variant == Variant::symmetric ? -1 : 1;
-    const LinearSolve  solver    = choose_reconstructed_solver(*this, task);
-    Solution<dim>      solution;
-    SolveStatistics   &statistics = solution.statistics;
-    Stopwatch          stopwatch;
-
-    using Patches = typename ReconstructedSpace<dim>::Patches;
-    const Polytopes<dim>          polytopes(task.mesh, task.groups);
-    const ReconstructedSpace<dim> space(task.problem,
-                                        polytopes,
-                                        m,
-                                        published ? Patches::published :
-                                                    Patches::robust);
-    const Elements<dim>           elements =
-      make_elements(task.mesh, Continuity::discontinuous, m);
-    const Loads<dim> loads(task.problem, elements, task.warnings);
-    warn_of_locking(task, space);
-    statistics.n_dofs = polytopes.partitioner->size();
-    std::vector<double> counts(m + 1);
-    for (unsigned int p = 0; p < polytopes.n_owned(); ++p)
-      ++counts[space.fit(p).degree];
-    dealii::Utilities::MPI::sum(counts, task.mesh.communicator(), counts);
-    for (unsigned int degree = 0; degree <= m; ++degree)
-      if (counts[degree] > 0)
-        statistics.details["cells_by_degree"][formatted("{}", degree)] =
-          counts[degree];
-
-    PenaltyRule<dim> penalty =
-      [mu = penalty_factor.value_or(theta < 0 ? 3 * m * m + 5 : 1)](
-        const FaceContext<dim> &side) {
-        return FaceWeights{{side.face.at_boundary() ? 1 : 0.5, 0.5},
-                           mu / side.mesh.diameter(side.face)};
-      };
-    if (!published)
-      penalty = trace_constant_penalty(
-        space,
-        ReconstructedIntegrator<dim>(space, elements, loads, {}, theta)
-          .trace_constants(),
-        penalty_factor.value_or(1.25));
-    const ReconstructedIntegrator<dim> form(
-      space, elements, loads, penalty, theta);
-
-    LocalSystem system(space.couplings());
-    assemble(form, system.copier(), task.discretization.assembly);
-    statistics.times.assembly = stopwatch.lap();
-    const std::vector<double> u =
-      with_ghosts(space.dofs,
-                  solve_reconstructed(*this,
-                                      task,
-                                      solver,
-                                      space,
-                                      std::move(system),
-                                      form.constant_image(),
-                                      statistics));
-    stopwatch.lap();
-
-    solution.on_groups = dealii::Utilities::MPI::logical_or(
-      !task.groups.empty(), task.mesh.communicator());
-
-    set_potential(task.problem, space.field(elements, u.data()), solution);
-    loads.set_sources(solution);
-    set_conservative_flux(task,
-                          m - 1,
-                          form.flux_moments(u.data()),
-                          m + 1,
-                          solution,
-                          Imbalance::of_discretization);
-    statistics.times.flux = stopwatch.lap();
-    if (task.problem.data().exact_solution)
-      solution.add_own_errors =
-        [jumps = form.squared_jumps(u.data())](Figures &errors) {
-          errors["dg"] = std::sqrt(std::pow(errors.at("gradient"), 2) + jumps);
-        };
-    return solution;
+    return internal::solve_once<ReconstructedProblem<dim>>(*this, task);
   }
 
 
-  template Solution<2>
-  Reconstructed::solve(const Task<2> &) const;
-  template Solution<3>
-  Reconstructed::solve(const Task<3> &) const;
+  SALTUS_INSTANTIATE_METHOD(Reconstructed);
 } // namespace saltus

@@ -1,12 +1,11 @@
 #include "methods/weak_galerkin/subcell_network.h"
 
-#include <saltus/space/pins.h>
-
 #include <deal.II/base/quadrature_lib.h>
 
 #include "base/instantiate.h"
+#include "flux/balancing.h"
+#include "integrators/two_point_rows.h"
 #include "solvers/cycles.h"
-#include "solvers/difference_operator.h"
 
 namespace saltus
 {
@@ -48,38 +47,22 @@ namespace saltus
       CsrMatrix
       matrix() const
       {
-        CsrMatrix result;
-        result.n_columns = nodes.n_local();
-        for (unsigned int cell = 0; cell < mesh.n_owned_cells(); ++cell)
-          for (unsigned int i = 0; i < nodes[cell].size(); ++i)
-            {
-              double diagonal =
-                problem.absorbs() ? problem.leak(cell) / nodes[cell].size() : 0;
-              const auto couple = [&](const unsigned int other,
-                                      const double       conductance) {
-                diagonal += conductance;
-                if (other != no_index)
-                  result.push(other, -conductance);
-              };
-              for (const unsigned int f : mesh.faces_of(cell))
-                for (unsigned int q = 0; q < on_face.size(); ++q)
-                  for (unsigned int side = 0; side < mesh.face(f).n_sides();
-                       ++side)
-                    if (const Face &face = mesh.face(f);
-                        node_at(face, side, q) == nodes[cell][i])
-                      couple(face.at_boundary() ? no_index :
-                                                  node_at(face, 1 - side, q),
-                             links[f].conductance * on_face.weight(q));
-              if (line.size() > 1)
-                couple_inside(cell, i, couple);
-              result.push(nodes[cell][i], diagonal);
-              result.end_row();
-            }
-        result.pattern.offsets.resize(nodes.n_local() + 1,
-                                      result.values.size());
-        pin_floating_parts(problem, nodes, result);
-        internal::raise_diagonal(result);
-        return result;
+        const unsigned int per_cell = dealii::Utilities::pow(line.size(), dim);
+        const auto links_of = [&](const unsigned int node, const auto &couple) {
+          const unsigned int cell = node / per_cell;
+          for (const unsigned int f : mesh.faces_of(cell))
+            for (unsigned int q = 0; q < on_face.size(); ++q)
+              for (unsigned int side = 0; side < mesh.face(f).n_sides(); ++side)
+                if (const Face &face = mesh.face(f);
+                    node_at(face, side, q) == node)
+                  couple(face.at_boundary() ? no_index :
+                                              node_at(face, 1 - side, q),
+                         links[f].conductance * on_face.weight(q));
+          if (per_cell > 1)
+            couple_inside(cell, node % per_cell, couple);
+        };
+        return internal::network_matrix(
+          problem, nodes, network_rows(mesh, per_cell, links_of));
       }
 
       CsrMatrix

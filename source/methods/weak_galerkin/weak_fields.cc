@@ -1,9 +1,10 @@
 #include "methods/weak_galerkin/weak_fields.h"
 
+#include <saltus/space/potential.h>
+
 #include "base/dense.h"
 #include "base/instantiate.h"
 #include "base/threads.h"
-#include "methods/finish.h"
 
 namespace saltus
 {

@@ -4,9 +4,7 @@
 #include <saltus/solvers/direct.h>
 #include <saltus/solvers/spectrum.h>
 
-#include "base/text.h"
-#include "flux/balancing.h"
-#include "methods/flow_solve.h"
+#include "methods/discrete_problem.h"
 #include "methods/weak_galerkin/face_mean_preconditioner.h"
 #include "methods/weak_galerkin/stack_preconditioner.h"
 #include "methods/weak_galerkin/weak_fields.h"
@@ -151,175 +149,142 @@ namespace saltus
           "penalty or enriched Galerkin.");
     }
 
+
+    /**
+     * Whether the task asks for one of the paper's preconditioners.
+     */
     template <int dim>
-    class WeakScheme : public Scheme<dim>
+    bool
+    is_of_paper(const Task<dim> &task)
     {
+      return task.solver.preconditioner.value != "auto" &&
+             task.solver.preconditioner.value != "face mean" &&
+             task.solver.krylov != Krylov::direct;
+    }
+
+
+    template <int dim>
+    LinearSolve
+    choose_weak_solver(const WeakGalerkin &options, const Task<dim> &task)
+    {
+      if (!options.single_valued)
+        warn_of_warped_hexahedra(task);
+      if (!is_of_paper(task))
+        return {task.solver, {"face mean"}};
+      internal::refuse_features(task.problem,
+                                options.capabilities.lacks_as_in_paper,
+                                "the paper's preconditioner");
+      if (task.mesh.has_hanging_faces())
+        throw InputError(
+          task.solver.preconditioner.place,
+          "the paper's preconditioners need a mesh without hanging "
+          "nodes.\nSet Solver/Preconditioner = auto, or use simplices.");
+      return {task.solver,
+              {"face mean",
+               Krylov::cg,
+               task.discretization.published() ? ResidualNorm::euclidean :
+                                                 ResidualNorm::preconditioned}};
+    }
+
+
+    template <int dim>
+    class WeakProblem : public internal::DiscreteProblem<dim>
+    {
+      using Base = internal::DiscreteProblem<dim>;
+      using Base::task, Base::solver, Base::operators, Base::solution;
+      using Unknowns = typename WeakSpace<dim>::Unknowns;
+
     public:
-      /**
-       * Without @p keeps_setup, the matrices are freed before the flux is
-       * recovered.
-       */
-      WeakScheme(const WeakGalerkin &options, const bool keeps_setup)
-        : options(options)
-        , keeps_setup(keeps_setup)
+      struct Kept : internal::KeptSetup
       {
-      }
+        std::optional<WeakSpace<dim>> space;
 
-      Solution<dim>
-      solve(const Task<dim> &task, Reuse reuse) override
+        /**
+         * The row, the column and the value of each entry that multiplies a
+         * Dirichlet value.
+         */
+        std::vector<std::tuple<unsigned int, unsigned int, double>>
+          fixed_columns;
+
+        /**
+         * The matrix that the preconditioner inverts, where it inverts one.
+         */
+        OperatorPointer preconditioning_matrix;
+      };
+
+      WeakProblem(const WeakGalerkin &options,
+                  const Task<dim>    &task,
+                  Kept               &kept)
+        : Base(task, choose_weak_solver(options, task), kept)
+        , kept(kept)
+        , space(kept.space ? *kept.space :
+                             kept.space.emplace(task.mesh,
+                                                task.discretization.degree,
+                                                is_of_paper(task) ?
+                                                  Unknowns::one_sided :
+                                                options.single_valued ?
+                                                  Unknowns::single_valued :
+                                                  Unknowns::averages_and_jumps))
+        , loads(task.problem,
+                space.interior_elements,
+                task.discretization.published() ?
+                  std::max(4U, 2 * space.degree + 2) :
+                  2 * space.degree + 3,
+                task.warnings,
+                task.previous)
+        , form(
+            space,
+            loads,
+            {task.problem,
+             space,
+             loads.degree,
+             task.discretization.assembly == Assembly::tuned},
+            options.penalty<dim>(space.degree, task.discretization.convention))
+        , fixed(project_dirichlet_data(form, projection()))
       {
-        const LinearSolve  solver    = choose_solver(task);
-        const unsigned int k         = task.discretization.degree;
-        const bool         published = task.discretization.published();
-        Solution<dim>      solution;
-        SolveStatistics   &statistics = solution.statistics;
-        Stopwatch          stopwatch;
-        if (reuse != Reuse::matrix || !kept.product)
-          {
-            // The smoothers of its preconditioners belong to one matrix.
-            kept        = {};
-            corrections = {};
-          }
-
-        using Unknowns = typename WeakSpace<dim>::Unknowns;
-        if (!space)
-          space.emplace(task.mesh,
-                        k,
-                        is_of_paper(task) ? Unknowns::one_sided :
-                                            (options.single_valued ?
-                                               Unknowns::single_valued :
-                                               Unknowns::averages_and_jumps));
-        const unsigned int quadrature =
-          published ? std::max(4U, 2 * k + 2) : 2 * k + 3;
-        const WeakProjection projection =
-          !published ?
-            WeakProjection{2 * k + 5, 2 * k + 5} :
-            (k == 0 ? WeakProjection{0, 0} : WeakProjection{quadrature, 9});
-        const Loads<dim>            loads(task.problem,
-                               space->interior_elements,
-                               quadrature,
-                               task.warnings,
-                               task.previous);
-        WeakGalerkinIntegrator<dim> form(
-          *space,
-          loads,
-          {task.problem,
-           *space,
-           quadrature,
-           task.discretization.assembly == Assembly::tuned},
-          options.penalty<dim>(k, task.discretization.convention));
-        form.mean_gradient      = task.mean_gradient;
-        const FixedValues fixed = project_dirichlet_data(form, projection);
-        statistics.n_dofs       = options.single_valued ?
-                                    space->dofs.partitioner->size() :
-                                    space->n_uncondensed();
-
-        std::vector<double> u;
-        {
-          internal::FlowSolve flows(task, solver);
-          const SolverVector  b = owned_sum(
-            space->dofs,
-            kept.product ?
-               assemble_loads(task, form, fixed, flows) :
-               set_up(task, solver, form, fixed, flows, statistics, stopwatch));
-          statistics.times.setup = stopwatch.lap();
-          last                   = flows.solve(*kept.product,
-                             *kept.preconditioner,
-                             b,
-                             statistics,
-                             last ? &*last : nullptr);
-          u                      = with_ghosts(space->dofs, *last);
-          if (kept.preconditioning_matrix && task.solver.eigenvalues > 0)
-            statistics.spectra["spectrum"] =
-              ill_conditioned_spectrum(*kept.matrix,
-                                       *kept.preconditioning_matrix,
-                                       *kept.preconditioner,
-                                       fixed,
-                                       b,
-                                       task.solver.eigenvalues);
-          else
-            solver.record_spectrum(
-              *kept.matrix, *kept.preconditioner, b, statistics);
-        }
-        if (!keeps_setup)
-          {
-            kept = {};
-            last.reset();
-          }
-        stopwatch.lap();
-
-        fixed.insert_into(u);
-        set_weak_solution(
-          task, form, u, solution, keeps_setup ? &corrections : nullptr);
-        statistics.times.flux = stopwatch.lap();
-        if (task.measures_errors && task.balances_cells &&
-            task.problem.data().exact_solution &&
-            !task.problem.any_part_floats())
-          solution.add_own_errors =
-            [own = projected_errors(form, projection, u, *solution.potential)](
-              Figures &errors) { errors.insert(own.begin(), own.end()); };
-        return solution;
+        form.mean_gradient         = task.mean_gradient;
+        solution.statistics.n_dofs = options.single_valued ?
+                                       space.dofs.partitioner->size() :
+                                       space.n_uncondensed();
       }
 
     private:
-      static bool
-      is_of_paper(const Task<dim> &task)
+      WeakProjection
+      projection() const
       {
-        return task.solver.preconditioner.value != "auto" &&
-               task.solver.preconditioner.value != "face mean" &&
-               task.solver.krylov != Krylov::direct;
+        if (!task.discretization.published())
+          return {2 * space.degree + 5, 2 * space.degree + 5};
+        return space.degree == 0 ? WeakProjection{0, 0} :
+                                   WeakProjection{loads.degree, 9};
       }
 
       /**
-       * Checks the task's options too.
+       * The smoothers of its preconditioners belong to one matrix.
        */
-      LinearSolve
-      choose_solver(const Task<dim> &task) const
+      bool
+      can_reuse_preconditioner() const override
       {
-        task.discretization.require_degree(0, 2, options.name);
-        task.solver.require_preconditioner(options.preconditioners,
-                                           options.name);
-        if (!options.single_valued)
-          warn_of_warped_hexahedra(task);
-        if (is_of_paper(task))
-          task.refuse_axis_and_sheets("the paper's preconditioner");
-        if (is_of_paper(task) && task.mesh.has_hanging_faces())
-          throw InputError(
-            task.solver.preconditioner.place,
-            "the paper's preconditioners need a mesh without hanging "
-            "nodes.\nSet Solver/Preconditioner = auto, or use simplices.");
-        return {task.solver,
-                {"face mean",
-                 Krylov::cg,
-                 is_of_paper(task) && task.discretization.published() ?
-                   ResidualNorm::euclidean :
-                   ResidualNorm::preconditioned}};
+        return false;
       }
 
-      /**
-       * Makes the operators, and returns the local right-hand side.
-       */
-      std::vector<double>
-      set_up(const Task<dim>                   &task,
-             const LinearSolve                 &solver,
-             const WeakGalerkinIntegrator<dim> &form,
-             const FixedValues                 &fixed,
-             internal::FlowSolve               &flows,
-             SolveStatistics                   &statistics,
-             Stopwatch                         &stopwatch)
+      SolverVector
+      assemble_system() override
       {
-        const DofMap &dofs      = space->dofs;
+        const DofMap &dofs      = space.dofs;
         const bool    published = task.discretization.published();
         LocalSystem   system(is_of_paper(task) ?
                              dofs.face_couplings(task.mesh.neighborhoods()) :
                              dofs.cell_couplings());
         add_interface_entries(task.mesh, dofs, dofs, system.matrix);
         assemble(form, system.copier(), task.discretization.assembly);
-        const std::vector<double> constant = weak_constant(*space);
+        const std::vector<double> constant = weak_constant(space);
         std::vector<double>       leak =
           internal::boundary_leak(form, dofs.n_local(), constant);
         internal::add_leak_to_fixed(fixed, system.matrix, constant, leak);
-        for (unsigned int row = 0; row < system.matrix.n_rows() && keeps_setup;
+        kept.fixed_columns.clear();
+        kept.preconditioning_matrix = nullptr;
+        for (unsigned int row = 0;
+             row < system.matrix.n_rows() && kept.serves_later_solves;
              ++row)
           for (std::size_t k = system.matrix.pattern.offsets[row];
                k < system.matrix.pattern.offsets[row + 1];
@@ -332,23 +297,25 @@ namespace saltus
         pin_floating_parts(task.problem, dofs, system.matrix);
         if (!is_of_paper(task))
           internal::raise_diagonal(system.matrix);
-        const SparsePointer matrix = kept.matrix =
+        const SparsePointer matrix =
           distribute(system.matrix, *dofs.partitioner);
-        statistics.times.assembly = stopwatch.lap();
+        this->end_assembly();
+        if (task.solver.eigenvalues > 0)
+          operators.matrix = matrix;
 
         if (solver.is_direct())
-          kept.preconditioner = direct_inverse(*matrix);
+          operators.preconditioner = direct_inverse(*matrix);
         else if (task.solver.preconditioner.value == "auto" && !published &&
                  internal::has_many_flat_cells(task.problem))
-          kept.preconditioner =
-            stack_preconditioner(task.problem, *space, matrix, solver);
+          operators.preconditioner =
+            stack_preconditioner(task.problem, space, matrix, solver);
         else if (solver.preconditioner == "face mean")
-          kept.preconditioner =
-            face_mean_preconditioner(*space, system.matrix, matrix, solver);
+          operators.preconditioner =
+            face_mean_preconditioner(space, system.matrix, matrix, solver);
         else if (solver.preconditioner == "incomplete cholesky")
-          kept.preconditioner = incomplete_factorization(matrix);
+          operators.preconditioner = incomplete_factorization(matrix);
         else if (solver.preconditioner == "none")
-          kept.preconditioner = kept.preconditioning_matrix =
+          operators.preconditioner = kept.preconditioning_matrix =
             identity_operator(matrix->n_rows());
         else
           {
@@ -356,27 +323,18 @@ namespace saltus
               block_diagonal_form(form, system.matrix.pattern, published),
               *dofs.partitioner);
             kept.preconditioning_matrix = blocks;
-            kept.preconditioner         = direct_inverse(*blocks);
+            operators.preconditioner    = direct_inverse(*blocks);
           }
-        system.matrix = {};
-        kept.product  = flows.add_block(
+        system.matrix     = {};
+        operators.product = this->flows->add_block(
           dofs, matrix, internal::owned_part(dofs, std::move(leak)), constant);
-        kept.blocks = flows.blocks;
-        return std::move(system.rhs);
+        return owned_sum(dofs, std::move(system.rhs));
       }
 
-      /**
-       * The local right-hand side for the operators that were kept.
-       */
-      std::vector<double>
-      assemble_loads(const Task<dim>             &task,
-                     WeakGalerkinIntegrator<dim> &form,
-                     const FixedValues           &fixed,
-                     internal::FlowSolve         &flows) const
+      SolverVector
+      assemble_loads() override
       {
-        for (const internal::FlowSolve::Block &block : kept.blocks)
-          flows.add_block(block);
-        std::vector<double> rhs(space->dofs.n_local());
+        std::vector<double> rhs(space.dofs.n_local());
         form.with_cell_matrices = false;
         assemble(
           form,
@@ -385,23 +343,55 @@ namespace saltus
         for (const auto &[row, column, entry] : kept.fixed_columns)
           rhs[row] =
             fixed.is_fixed[row] ? 0 : rhs[row] - entry * fixed.values[column];
-        return rhs;
+        return owned_sum(space.dofs, std::move(rhs));
       }
 
-      const WeakGalerkin            options;
-      const bool                    keeps_setup;
-      std::optional<WeakSpace<dim>> space;
-
-      struct
+      void
+      record_spectrum(const SolverVector &b) override
       {
-        SparsePointer   matrix;
-        OperatorPointer product, preconditioner, preconditioning_matrix;
-        std::vector<internal::FlowSolve::Block> blocks;
-        std::vector<std::tuple<unsigned int, unsigned int, double>>
-          fixed_columns;
-      } kept;
-      internal::KeptCorrections   corrections;
-      std::optional<SolverVector> last;
+        if (!kept.preconditioning_matrix)
+          return Base::record_spectrum(b);
+        solution.statistics.spectra["spectrum"] =
+          ill_conditioned_spectrum(*operators.matrix,
+                                   *kept.preconditioning_matrix,
+                                   *operators.preconditioner,
+                                   fixed,
+                                   b,
+                                   task.solver.eigenvalues);
+      }
+
+      std::vector<double>
+      complete(const SolverVector &owned) const override
+      {
+        std::vector<double> u = with_ghosts(space.dofs, owned);
+        fixed.insert_into(u);
+        return u;
+      }
+
+      void
+      recover(const std::vector<double> &u) override
+      {
+        set_weak_solution(task,
+                          form,
+                          u,
+                          solution,
+                          kept.serves_later_solves ? &kept.corrections :
+                                                     nullptr);
+        if (task.measures_errors && task.balances_cells &&
+            task.problem.data().exact_solution &&
+            !task.problem.any_part_floats())
+          solution.add_own_errors =
+            [projected = projected_errors(
+               form, projection(), u, *solution.potential)](Figures &errors) {
+              errors.insert(projected.begin(), projected.end());
+            };
+      }
+
+      Kept                       &kept;
+      const WeakSpace<dim>       &space;
+      const Loads<dim>            loads;
+      WeakGalerkinIntegrator<dim> form;
+      const FixedValues           fixed;
     };
   } // namespace
 
@@ -467,7 +457,7 @@ namespace saltus
   Solution<dim>
   WeakGalerkin::solve(const Task<dim> &task) const
   {
-    return WeakScheme<dim>(*this, false).solve(task, Reuse::nothing);
+    return internal::solve_once<WeakProblem<dim>>(*this, task);
   }
 
 
@@ -475,22 +465,10 @@ namespace saltus
   std::unique_ptr<Scheme<dim>>
   WeakGalerkin::make_scheme() const
   {
-    return std::make_unique<WeakScheme<dim>>(*this, true);
+    return std::make_unique<
+      internal::SchemeOf<dim, WeakGalerkin, WeakProblem<dim>>>(*this, true);
   }
 
 
-  template std::unique_ptr<Scheme<2>>
-  WeakGalerkin::make_scheme() const;
-  template std::unique_ptr<Scheme<3>>
-  WeakGalerkin::make_scheme() const;
-
-
-  template PenaltyRule<2>
-  WeakGalerkin::penalty<2>(unsigned int, Convention) const;
-  template PenaltyRule<3>
-  WeakGalerkin::penalty<3>(unsigned int, Convention) const;
-  template Solution<2>
-  WeakGalerkin::solve(const Task<2> &) const;
-  template Solution<3>
-  WeakGalerkin::solve(const Task<3> &) const;
+  SALTUS_INSTANTIATE_PENALTY_METHOD(WeakGalerkin);
 } // namespace saltus

@@ -187,24 +187,9 @@ namespace saltus::internal
   void
   VoxelPotentials<dim>::sum_to_owners(std::vector<double> &local) const
   {
-    if (partitioner->n_mpi_processes() == 1)
-      return;
-    const unsigned int              n = partitioner->locally_owned_size();
-    std::vector<double>             incoming(partitioner->n_import_indices());
-    std::vector<MPI_Request>        requests;
-    const dealii::ArrayView<double> ghosts(local.data() + n, n_local - n);
-    partitioner->import_from_ghosted_array_start<double>(
-      dealii::VectorOperation::add,
-      0,
-      ghosts,
-      dealii::ArrayView<double>(incoming),
-      requests);
-    partitioner->import_from_ghosted_array_finish<double>(
-      dealii::VectorOperation::add,
-      dealii::ArrayView<const double>(incoming),
-      dealii::ArrayView<double>(local.data(), n),
-      ghosts,
-      requests);
+    add_to_owners(*partitioner,
+                  local.data() + partitioner->locally_owned_size(),
+                  local.data());
   }
 
 

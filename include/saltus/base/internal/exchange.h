@@ -20,6 +20,20 @@ namespace saltus
                  unsigned int       stride = 1);
 
   /**
+   * The same for one number an index, with the two parts in separate arrays.
+   */
+  void
+  fetch_ghosts(const Partitioner &partitioner,
+               const double      *owned,
+               double            *ghosts);
+
+  /**
+   * Adds the @p ghosts to their owners' entries of @p owned, and clears them.
+   */
+  void
+  add_to_owners(const Partitioner &partitioner, double *ghosts, double *owned);
+
+  /**
    * Numbers for or from each rank.
    */
   using Messages = std::map<unsigned int, std::vector<double>>;

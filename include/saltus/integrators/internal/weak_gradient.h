@@ -40,7 +40,8 @@ namespace saltus
 
     /**
      * @p reuse keeps the matrices of the last few affine cells with constant K,
-     * and takes them again for a cell of the same shape.
+     * and takes them again for a cell of the same shape. It also allows the
+     * tuned kernel for the mixed method of lowest order.
      */
     WeakGradient(const Problem<dim>   &problem,
                  const WeakSpace<dim> &space,

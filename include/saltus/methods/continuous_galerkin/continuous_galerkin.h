@@ -1,6 +1,6 @@
 #pragma once
 
-#include <saltus/methods/task.h>
+#include <saltus/methods/scheme.h>
 
 namespace saltus
 {
@@ -8,12 +8,14 @@ namespace saltus
    * Continuous P_k or Q_k with the flux -K grad u_h: the baseline. Its boundary
    * fluxes balance the sources; its cells do not balance.
    */
-  struct ContinuousGalerkin
+  struct ContinuousGalerkin : MethodDefaults
   {
     static constexpr const char                 *name = "continuous galerkin";
-    static constexpr const char                 *cure_for_indefiniteness = "";
     static inline const std::vector<std::string> preconditioners = {"multigrid",
                                                                     "none"};
+
+    static inline const Capabilities capabilities = {
+      1, 2, 2, {Feature::time_steps, Feature::well_with_radius}};
 
     static double
     matrix_entries(const CellCounts &n)
@@ -21,10 +23,6 @@ namespace saltus
       return n.in_cell * n.in_cell / 8;
     }
 
-    void
-    add_to(Parameters &)
-    {
-    }
 
     template <int dim>
     Solution<dim>

@@ -30,15 +30,6 @@ namespace saltus
     constrain(CsrMatrix &matrix, std::vector<double> &rhs) const;
 
     /**
-     * Sets the face fluxes of @p solution, which must have its flux, from the
-     * local vector @p u and the operator applied to it, @p image.
-     */
-    void
-    set_face_fluxes(const std::vector<double> &u,
-                    const std::vector<double> &image,
-                    Solution<dim>             &solution) const;
-
-    /**
      * The local vector b - A u, with round-off of the size of the flows rather
      * than of u. The local vector @p u has its hanging values. The stiffness of
      * the cells counts with @p cell_weight.
@@ -47,15 +38,15 @@ namespace saltus
     residual(const std::vector<double> &u, double cell_weight = 1) const;
 
     /**
-     * As set_face_fluxes(), for the solution @p u + @p remainder, where the
-     * latter holds further digits, and from its local vector b - A u, @p
-     * reactions.
+     * Sets the face fluxes of @p solution, which must have its flux. The local
+     * vector @p remainder holds further digits of @p u, or is empty; the
+     * @p reactions are the local vector b - A u.
      */
     void
-    set_face_fluxes_from(const std::vector<double> &u,
-                         const std::vector<double> &remainder,
-                         std::vector<double>        reactions,
-                         Solution<dim>             &solution) const;
+    set_face_fluxes(const std::vector<double> &u,
+                    const std::vector<double> &remainder,
+                    std::vector<double>        reactions,
+                    Solution<dim>             &solution) const;
 
     const Problem<dim>                  &problem;
     const Space<dim>                     space;

@@ -16,6 +16,9 @@ namespace saltus
     static inline const std::vector<std::string> preconditioners = {
       "block gauss-seidel", "block diagonal"};
 
+    static inline const Capabilities capabilities = {
+      1, 2, 2, {}, {Feature::axial_symmetry, Feature::inner_condition}};
+
     static double
     matrix_entries(const CellCounts &n)
     {

@@ -40,6 +40,9 @@ namespace saltus
       "multigrid",
       "none"};
 
+    static inline const Capabilities capabilities = {
+      1, 4, 4, {}, {Feature::axial_symmetry, Feature::inner_condition}};
+
     static double
     matrix_entries(const CellCounts &n)
     {

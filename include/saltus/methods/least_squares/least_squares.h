@@ -1,6 +1,6 @@
 #pragma once
 
-#include <saltus/methods/task.h>
+#include <saltus/methods/scheme.h>
 
 namespace saltus
 {
@@ -41,6 +41,17 @@ namespace saltus
       "Raise Method/Least Squares/Stabilization.";
     static inline const std::vector<std::string> preconditioners = {
       "multigrid", "exact", "none"};
+
+    static inline const Capabilities capabilities = {
+      1,
+      2,
+      2,
+      {Feature::time_steps,
+       Feature::well_with_radius,
+       Feature::reaction,
+       Feature::resistance,
+       Feature::axial_symmetry,
+       Feature::inner_condition}};
 
     static double
     matrix_entries(const CellCounts &n)

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <saltus/methods/task.h>
+#include <saltus/methods/scheme.h>
 
 namespace saltus
 {
@@ -33,6 +33,17 @@ namespace saltus
       "two-point direct",
       "multigrid",
       "none"};
+
+    static inline const Capabilities capabilities = {1,
+                                                     4,
+                                                     3,
+                                                     {Feature::periodic_faces,
+                                                      Feature::resistance,
+                                                      Feature::axial_symmetry,
+                                                      Feature::inner_condition,
+                                                      Feature::time_steps,
+                                                      Feature::well_with_radius,
+                                                      Feature::reaction}};
 
     static double
     matrix_entries(const CellCounts &n)

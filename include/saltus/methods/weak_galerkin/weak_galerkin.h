@@ -2,7 +2,7 @@
 
 #include <saltus/integrators/penalty.h>
 #include <saltus/methods/scheme.h>
-#include <saltus/methods/task.h>
+
 
 namespace saltus
 {
@@ -18,6 +18,9 @@ namespace saltus
       "exponent.";
     static inline const std::vector<std::string> preconditioners = {
       "face mean", "incomplete cholesky", "block diagonal", "none"};
+
+    static inline const Capabilities capabilities = {
+      0, 2, 2, {}, {Feature::axial_symmetry, Feature::inner_condition}};
 
     static double
     matrix_entries(const CellCounts &n)
