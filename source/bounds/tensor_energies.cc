@@ -13,13 +13,14 @@ namespace saltus::internal
     if (basis.size() == 3)
       return;
     for (const Coordinates &earlier : basis)
-      vector = minus(vector, scaled(dot(vector, earlier), earlier));
-    const double length = length_of(vector);
+      as_vector(vector) -=
+        as_vector(vector).dot(as_vector(earlier)) * as_vector(earlier);
+    const double length = as_vector(vector).norm();
     if (!(length > tolerance))
       return;
     for (double &entry : vector)
       entry = std::abs(entry) > 1e-9 * length ? entry : 0;
-    basis.push_back(unit(vector));
+    basis.push_back(to_coordinates(as_vector(vector).normalized()));
   }
 
 
@@ -27,7 +28,7 @@ namespace saltus::internal
   Span::sees(const Coordinates &direction) const
   {
     return std::any_of(basis.begin(), basis.end(), [&](const Coordinates &own) {
-      return std::abs(dot(own, direction)) > 1e-7;
+      return std::abs(as_vector(own).dot(as_vector(direction))) > 1e-7;
     });
   }
 
@@ -50,10 +51,11 @@ namespace saltus::internal
         {
           const Coordinates shift = {all[i + 2], all[i + 3], all[i + 4]};
           neighbours.emplace(all[i], std::pair(all[i + 1], shift));
-          neighbours.emplace(all[i + 1], std::pair(all[i], scaled(-1, shift)));
+          neighbours.emplace(
+            all[i + 1], std::pair(all[i], to_coordinates(-as_vector(shift))));
           shortest = shift == Coordinates{} ?
                        shortest :
-                       std::min(shortest, length_of(shift));
+                       std::min(shortest, as_vector(shift).norm());
         }
 
     // Lay the clusters side by side. One that is reached twice, in two places,
@@ -74,14 +76,15 @@ namespace saltus::internal
                  link != end;
                  ++link)
               {
-                const Coordinates place =
-                  plus(places[cluster], link->second.second);
+                const Coordinates place = to_coordinates(
+                  as_vector(places[cluster]) + as_vector(link->second.second));
                 if (const auto [entry, is_new] =
                       places.try_emplace(link->second.first, place);
                     is_new)
                   roots[open.emplace_back(entry->first)] = root;
                 else
-                  span.add(minus(place, entry->second), 0.01 * shortest);
+                  span.add(to_coordinates(between(entry->second, place)),
+                           0.01 * shortest);
               }
           }
         if (!span.basis.empty())
@@ -138,7 +141,8 @@ namespace saltus::internal
                       lower  = transposed_product(halves, halves);
 
     margin += 1e-11;
-    const double kept = 1 - margin - 2 * length_of(lacks) * length_of(reaches);
+    const double kept =
+      1 - margin - 2 * as_vector(lacks).norm() * as_vector(reaches).norm();
     TensorEnclosure bounds;
     for (unsigned int i = 0; i < 3; ++i)
       for (unsigned int j = i; j < 3; ++j)

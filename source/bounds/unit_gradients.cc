@@ -75,8 +75,8 @@ namespace saltus
               std::find_if(periods.begin(),
                            periods.end(),
                            [&shift](const Coordinates &period) {
-                             return length_of(minus(period, shift)) <=
-                                    1e-2 * length_of(shift);
+                             return between(shift, period).norm() <=
+                                    1e-2 * as_vector(shift).norm();
                            });
             links.emplace(clusters[face.cells[0]],
                           clusters[face.cells[1]],
@@ -105,7 +105,7 @@ namespace saltus
       std::map<unsigned int, Coordinates> firsts;
       const auto add = [&](const unsigned int part, const Coordinates &x) {
         const Coordinates offset =
-          minus(x, firsts.try_emplace(part, x).first->second);
+          to_coordinates(between(firsts.try_emplace(part, x).first->second, x));
         const std::size_t before = spans[part].basis.size();
         spans[part].add(offset, 1e-7 * mesh.extent().norm());
         return offset == Coordinates{} || spans[part].basis.size() > before;

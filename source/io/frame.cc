@@ -11,13 +11,13 @@ namespace saltus
 {
   namespace
   {
-    Coordinates
-    direction(const Coordinates &v, const std::string &place)
+    Vector3
+    direction(const Vector3 &v, const std::string &place)
     {
-      const double length = std::sqrt(dot(v, v));
+      const double length = v.norm();
       if (!(length > 0 && length < 1e100))
         throw InputError(place, "these points do not fix an axis or a plane.");
-      return {v[0] / length, v[1] / length, v[2] / length};
+      return v / length;
     }
 
     /**
@@ -42,12 +42,13 @@ namespace saltus
                  const unsigned int first,
                  const std::string &place)
   {
-    Frame frame{origin};
-    frame.axes[first] = direction(minus(on_axis, origin), place);
-    frame.axes[(first + 2) % 3] =
-      direction(cross(frame.axes[first], minus(in_plane, origin)), place);
-    frame.axes[(first + 1) % 3] =
-      cross(frame.axes[(first + 2) % 3], frame.axes[first]);
+    Frame         frame{origin};
+    const Vector3 axis = direction(between(origin, on_axis), place),
+                  normal =
+                    direction(axis.cross(between(origin, in_plane)), place);
+    frame.axes[first]           = to_coordinates(axis);
+    frame.axes[(first + 1) % 3] = to_coordinates(normal.cross(axis));
+    frame.axes[(first + 2) % 3] = to_coordinates(normal);
     return frame;
   }
 
@@ -59,17 +60,17 @@ namespace saltus
               const std::string &place)
   {
     // Rodrigues's formula.
-    const Coordinates n = direction(minus(b, a), place);
-    const auto [c, s]   = cosine_and_sine(degrees);
+    const Vector3 n   = direction(between(a, b), place);
+    const auto [c, s] = cosine_and_sine(degrees);
     Frame frame;
     for (unsigned int i = 0; i < 3; ++i)
       {
-        const Coordinates across = cross(n, frame.axes[i]);
+        const Vector3 across = n.cross(as_vector(frame.axes[i]));
         for (unsigned int d = 0; d < 3; ++d)
           frame.axes[i][d] =
             c * frame.axes[i][d] + s * across[d] + (1 - c) * n[i] * n[d];
       }
-    frame.origin = minus(a, frame(a));
+    frame.origin = to_coordinates(between(frame(a), a));
     return frame;
   }
 

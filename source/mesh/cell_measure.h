@@ -12,21 +12,20 @@ namespace saltus
   inline double
   cell_measure(const MeshData &mesh, const unsigned int cell)
   {
-    const Indices              corners    = mesh.cells[cell];
-    const bool                 is_simplex = mesh.kind(cell) == simplex;
-    std::array<Coordinates, 3> edges      = {{{}, {}, {0, 0, 1}}};
+    const Indices          corners    = mesh.cells[cell];
+    const bool             is_simplex = mesh.kind(cell) == simplex;
+    std::array<Vector3, 3> edges      = unit_vectors();
     for (unsigned int d = 0; d < mesh.dimension; ++d)
       {
-        edges[d] = is_simplex ? minus(mesh.vertices[corners[d + 1]],
-                                      mesh.vertices[corners[0]]) :
-                                Coordinates();
+        edges[d] = is_simplex ? between(mesh.vertices[corners[0]],
+                                        mesh.vertices[corners[d + 1]]) :
+                                Vector3(0, 0, 0);
         for (unsigned int c = 0; c < corners.size() && !is_simplex; ++c)
-          edges[d] = plus(edges[d],
-                          scaled(2. / corners.size(),
-                                 minus(mesh.vertices[corners[c | 1U << d]],
-                                       mesh.vertices[corners[c]])));
+          edges[d] += 2. / corners.size() *
+                      between(mesh.vertices[corners[c]],
+                              mesh.vertices[corners[c | 1U << d]]);
       }
-    return std::abs(dot(cross(edges[0], edges[1]), edges[2])) /
+    return std::abs(spanned_volume(edges)) /
            (is_simplex ? mesh.dimension * (mesh.dimension - 1) : 1);
   }
 } // namespace saltus

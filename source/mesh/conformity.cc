@@ -24,10 +24,10 @@ namespace saltus
       for (const unsigned int slot : topology.boundary_slots())
         for (const unsigned int v : topology.vertices(slot))
           for (const unsigned int other : mesh.cells[topology.cell(slot)])
-            if (const Coordinates edge =
-                  minus(mesh.vertices[v], mesh.vertices[other]);
-                other != v)
-              shortest[v] = std::min(shortest[v], std::sqrt(dot(edge, edge)));
+            if (other != v)
+              shortest[v] = std::min(
+                shortest[v],
+                between(mesh.vertices[v], mesh.vertices[other]).norm());
       std::vector<BoxTree::Box> boxes;
       std::vector<unsigned int> vertices;
       for (unsigned int v = 0; v < shortest.size(); ++v)
@@ -44,11 +44,8 @@ namespace saltus
         if (sets.find(v) == v)
           for (const unsigned int i :
                tree.meeting({mesh.vertices[v], mesh.vertices[v]}))
-            if (const Coordinates offset =
-                  minus(mesh.vertices[v], mesh.vertices[vertices[i]]);
-                std::max({std::abs(offset[0]),
-                          std::abs(offset[1]),
-                          std::abs(offset[2])}) <= 1e-6 * shortest[v])
+            if (between(mesh.vertices[v], mesh.vertices[vertices[i]])
+                  .lpNorm<Eigen::Infinity>() <= 1e-6 * shortest[v])
               sets.unite(v, vertices[i]);
       return sets;
     }

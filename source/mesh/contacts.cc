@@ -28,18 +28,15 @@ namespace saltus
         for (unsigned int d = 0; d < 3; ++d)
           for (const Coordinates &corner : corners)
             centre[d] += corner[d] / static_cast<double>(n);
-        normal              = cross(minus(corners[n - 1], corners[0]),
-                       n == 2 ? Coordinates{0, 0, 1} :
-                                             minus(corners[n - 2], corners[n - 3]));
-        const double size   = std::sqrt(dot(normal, normal)),
-                     inward = dot(minus(mesh.centre(cell), centre), normal);
-        for (double &component : normal)
-          component /= inward > 0 ? -size : size;
+        normal = between(corners[0], corners[n - 1])
+                   .cross(n == 2 ? Vector3(0, 0, 1) :
+                                   between(corners[n - 3], corners[n - 2]));
+        const double size   = normal.norm(),
+                     inward = between(centre, mesh.centre(cell)).dot(normal);
+        normal /= inward > 0 ? -size : size;
         depth = std::abs(inward) / size;
         for (const Coordinates &corner : corners)
-          radius = std::max(
-            radius,
-            std::sqrt(dot(minus(corner, centre), minus(corner, centre))));
+          radius = std::max(radius, between(centre, corner).norm());
       }
 
       /**
@@ -51,24 +48,24 @@ namespace saltus
         constexpr double rim = 1e-6;
         if (corners.size() == 2)
           {
-            const Coordinates edge   = minus(corners[1], corners[0]),
-                              offset = minus(x, corners[0]);
-            const double along       = dot(offset, edge) / dot(edge, edge);
+            const Vector3 edge   = between(corners[0], corners[1]),
+                          offset = between(corners[0], x);
+            const double along   = offset.dot(edge) / edge.squaredNorm();
             return along >= -rim && along <= 1 + rim ?
-                     std::optional(dot(offset, normal)) :
+                     std::optional(offset.dot(normal)) :
                      std::nullopt;
           }
         for (unsigned int first = 0; first + 3 <= corners.size(); ++first)
           {
-            const Coordinates a = minus(corners[first + 1], corners[first]),
-                              b = minus(corners[first + 2], corners[first]),
-                              offset = minus(x, corners[first]),
-                              area   = cross(a, b);
-            const double square      = dot(area, area),
-                         s           = dot(cross(offset, b), area) / square,
-                         t           = dot(cross(a, offset), area) / square;
+            const Vector3 a      = between(corners[first], corners[first + 1]),
+                          b      = between(corners[first], corners[first + 2]),
+                          offset = between(corners[first], x),
+                          area   = a.cross(b);
+            const double square  = area.squaredNorm(),
+                         s       = offset.cross(b).dot(area) / square,
+                         t       = a.cross(offset).dot(area) / square;
             if (s >= -rim && t >= -rim && s + t <= 1 + rim)
-              return dot(offset, area) / dot(normal, area);
+              return offset.dot(area) / normal.dot(area);
           }
         return {};
       }
@@ -80,7 +77,7 @@ namespace saltus
                std::any_of(corners.begin(),
                            corners.end(),
                            [&](const Coordinates &corner) {
-                             return dot(minus(x, corner), minus(x, corner)) <=
+                             return between(corner, x).squaredNorm() <=
                                     gap * gap;
                            });
       }
@@ -91,7 +88,8 @@ namespace saltus
       /**
        * The normal points out of the cell.
        */
-      Coordinates centre = {}, normal = {};
+      Vector3     normal;
+      Coordinates centre = {};
       double      depth = 0, radius = 0;
     };
 
@@ -110,20 +108,20 @@ namespace saltus
       Coordinates        reference  = {0.5, 0.5, 0.5};
       for (unsigned int step = 0; step < 12; ++step)
         {
-          const Coordinates here       = mesh.point(cell, reference),
-                            residual   = minus(x, here);
-          std::array<Coordinates, 3> J = {{{}, {}, {0, 0, 1}}};
+          const Coordinates      here     = mesh.point(cell, reference);
+          const Vector3          residual = between(here, x);
+          std::array<Vector3, 3> J        = unit_vectors();
           for (unsigned int d = 0; d < dim; ++d)
             {
               Coordinates next = reference;
               next[d] += 1;
-              J[d] = minus(mesh.point(cell, next), here);
+              J[d] = between(here, mesh.point(cell, next));
             }
           double change = 0;
           for (unsigned int d = 0; d < dim; ++d)
             {
-              const Coordinates row  = cross(J[(d + 1) % 3], J[(d + 2) % 3]);
-              const double      move = dot(row, residual) / dot(row, J[d]);
+              const Vector3 row  = J[(d + 1) % 3].cross(J[(d + 2) % 3]);
+              const double  move = row.dot(residual) / row.dot(J[d]);
               reference[d] += move;
               change += std::abs(move);
             }
@@ -146,9 +144,9 @@ namespace saltus
       for (unsigned int slot = 0; slot < topology.n_slots(); ++slot)
         if (topology.opposite(slot) < slot)
           if (const OpenFace face(mesh, topology, slot);
-              dot(minus(mesh.centre(topology.cell(topology.opposite(slot))),
-                        face.centre),
-                  face.normal) < 0)
+              between(face.centre,
+                      mesh.centre(topology.cell(topology.opposite(slot))))
+                .dot(face.normal) < 0)
             return Contact{
               face.cell, topology.cell(topology.opposite(slot)), face.centre};
       return {};
@@ -179,7 +177,7 @@ namespace saltus
         if (faces[other].cell != face.cell &&
             !(is_meant(slots[other]) &&
               is_meant(slots[&face - faces.data()])) &&
-            dot(faces[other].normal, face.normal) < -0.8)
+            faces[other].normal.dot(face.normal) < -0.8)
           found.push_back(&faces[other]);
       return found;
     };
@@ -196,7 +194,7 @@ namespace saltus
               facing(face, corner, 0);
             return std::any_of(
               others.begin(), others.end(), [&](const OpenFace *other) {
-                return dot(other->normal, face.normal) > -1 + 1e-8 &&
+                return other->normal.dot(face.normal) > -1 + 1e-8 &&
                        other->is_touched_by(
                          corner, touching * std::min(face.depth, other->depth));
               });
@@ -213,7 +211,7 @@ namespace saltus
                             face.corners.size() == 2 &&
                               face.height_of(other->centre) > 0.) :
                   std::abs(height.value_or(HUGE_VAL)) <= gap &&
-                    dot(other->normal, face.normal) < -1 + 1e-4)
+                    other->normal.dot(face.normal) < -1 + 1e-4)
               return Contact{face.cell, other->cell, face.centre};
           }
       }

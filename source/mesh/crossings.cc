@@ -21,12 +21,12 @@ namespace saltus::internal
       {
         std::swap(cells[0], cells[1]);
         std::reverse(ring.begin(), ring.end());
-        area = scaled(-1, area);
+        area = -area;
       }
 
       std::array<unsigned int, 2> cells;
       std::vector<unsigned int>   ring;
-      Coordinates                 area = {};
+      Vector3                     area = Vector3::Zero();
     };
 
     Crossing
@@ -41,16 +41,14 @@ namespace saltus::internal
       if (ring.size() == 4)
         std::swap(ring[2], ring[3]);
       const auto corner = [&](const std::size_t i) {
-        return minus(mesh.vertices[ring[i]], mesh.vertices[ring[0]]);
+        return between(mesh.vertices[ring[0]], mesh.vertices[ring[i]]);
       };
       if (ring.size() == 2)
-        crossing.area = cross(corner(1), {0, 0, 1});
+        crossing.area = corner(1).cross(Vector3::UnitZ());
       for (std::size_t i = 2; i < ring.size(); ++i)
-        crossing.area =
-          plus(crossing.area, scaled(0.5, cross(corner(i - 1), corner(i))));
-      if (dot(crossing.area,
-              minus(mesh.centre(crossing.cells[1]),
-                    mesh.centre(crossing.cells[0]))) < 0)
+        crossing.area += 0.5 * corner(i - 1).cross(corner(i));
+      if (crossing.area.dot(between(mesh.centre(crossing.cells[0]),
+                                    mesh.centre(crossing.cells[1]))) < 0)
         std::swap(crossing.cells[0], crossing.cells[1]);
       return crossing;
     }
@@ -88,24 +86,24 @@ namespace saltus::internal
                const std::string               &place)
     {
       const Coordinates &start = mesh.vertices[crossings[piece[0]].ring[0]];
-      Coordinates        sum   = {};
+      Vector3            sum   = Vector3::Zero();
       double             size = 0, enclosed = 0;
       for (const unsigned int i : piece)
         {
           const Crossing &own = crossings[i];
-          sum                 = plus(sum, own.area);
-          size += std::sqrt(dot(own.area, own.area));
-          enclosed += dot(own.area, minus(mesh.vertices[own.ring[0]], start));
+          sum += own.area;
+          size += own.area.norm();
+          enclosed += own.area.dot(between(start, mesh.vertices[own.ring[0]]));
         }
-      if (dot(sum, sum) < 1e-18 * size * size)
+      if (sum.squaredNorm() < 1e-18 * size * size)
         return enclosed < 0;
-      if (std::pow(dot(sum, normal), 2) <
-          1e-12 * size * size * dot(normal, normal))
+      if (std::pow(sum.dot(as_vector(normal)), 2) <
+          1e-12 * size * size * as_vector(normal).squaredNorm())
         throw InputError(place,
                          "the normal lies along the section near " +
                            point_text(start.data(), mesh.dimension) +
                            ", so it points to neither side.");
-      return dot(sum, normal) < 0;
+      return sum.dot(as_vector(normal)) < 0;
     }
   } // namespace
 

@@ -262,7 +262,7 @@ namespace saltus
       return;
     const auto scale_points = [factor](auto &points) {
       for (Coordinates &point : points)
-        point = scaled(factor, point);
+        as_vector(point) *= factor;
     };
     const auto change = [](auto &shared, const auto &how) {
       if (!shared)

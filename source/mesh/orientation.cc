@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "base/text.h"
+#include "mesh/vector_algebra.h"
 
 namespace saltus
 {
@@ -19,8 +20,8 @@ namespace saltus
                 const unsigned int cell,
                 const unsigned int corner)
     {
-      const Indices              corners = mesh.cells[cell];
-      std::array<Coordinates, 3> e       = {{{}, {}, {0, 0, 1}}};
+      const Indices          corners = mesh.cells[cell];
+      std::array<Vector3, 3> edges   = unit_vectors();
       for (unsigned int d = 0; d < mesh.dimension; ++d)
         {
           const unsigned int bit        = 1U << d;
@@ -29,17 +30,13 @@ namespace saltus
             mesh.vertices[corners[is_simplex ? 0 : corner & ~bit]];
           const Coordinates &to =
             mesh.vertices[corners[is_simplex ? d + 1 : corner | bit]];
-          e[d] = {to[0] - from[0], to[1] - from[1], to[2] - from[2]};
-          const double length = std::sqrt(
-            e[d][0] * e[d][0] + e[d][1] * e[d][1] + e[d][2] * e[d][2]);
+          edges[d]            = between(from, to);
+          const double length = edges[d].norm();
           if (!(length > 0) || !std::isfinite(length))
             return 0;
-          for (double &component : e[d])
-            component /= length;
+          edges[d] /= length;
         }
-      return e[0][0] * (e[1][1] * e[2][2] - e[1][2] * e[2][1]) -
-             e[0][1] * (e[1][0] * e[2][2] - e[1][2] * e[2][0]) +
-             e[0][2] * (e[1][0] * e[2][1] - e[1][1] * e[2][0]);
+      return spanned_volume(edges);
     }
   } // namespace
 

@@ -183,8 +183,8 @@ namespace saltus
           vertices.begin(),
           vertices.end(),
           [this](const unsigned int a, const unsigned int b) {
-            return dot(minus(mesh.vertices[a], mesh.vertices[b]),
-                       {1, 0.7548776662, 0.5698402910}) < 0;
+            return between(mesh.vertices[b], mesh.vertices[a])
+                     .dot(Vector3(1, 0.7548776662, 0.5698402910)) < 0;
           });
       }
 
@@ -220,20 +220,19 @@ namespace saltus
             use(Triangle{hubs[f], ring[i], next});
       }
 
-      Coordinates
+      Vector3
       area_of(const Triangle &triangle) const
       {
         const Coordinates &first = mesh.vertices[triangle[0]];
-        return cross(minus(mesh.vertices[triangle[1]], first),
-                     minus(mesh.vertices[triangle[2]], first));
+        return between(first, mesh.vertices[triangle[1]])
+          .cross(between(first, mesh.vertices[triangle[2]]));
       }
 
-      Coordinates
+      Vector3
       area_of(const unsigned int f) const
       {
-        Coordinates sum = {};
-        for_triangles(
-          f, [&](const Triangle &own) { sum = plus(sum, area_of(own)); });
+        Vector3 sum = Vector3::Zero();
+        for_triangles(f, [&](const Triangle &own) { sum += area_of(own); });
         return sum;
       }
 
@@ -243,10 +242,10 @@ namespace saltus
       bool
       fans_out(const unsigned int f) const
       {
-        const Coordinates area   = area_of(f);
-        bool              result = true;
+        const Vector3 area   = area_of(f);
+        bool          result = true;
         for_triangles(f, [&](const Triangle &own) {
-          result = result && dot(area_of(own), area) > 1e-4 * dot(area, area);
+          result = result && area_of(own).dot(area) > 1e-4 * area.squaredNorm();
         });
         return result;
       }
@@ -254,14 +253,14 @@ namespace saltus
       bool
       is_warped(const unsigned int f) const
       {
-        const Coordinates              normal = unit(area_of(f));
+        const Vector3                  normal = area_of(f).normalized();
         const std::vector<Coordinates> x      = points_of(faces.rings[f]);
         double                         height = 0, shortest = HUGE_VAL;
         for (std::size_t i = 0; i < x.size(); ++i)
           {
-            const Coordinates edge = minus(x[i], x[(i + 1) % x.size()]);
-            height   = std::max(height, std::abs(dot(edge, normal)));
-            shortest = std::min(shortest, length_of(edge));
+            const Vector3 edge = between(x[(i + 1) % x.size()], x[i]);
+            height             = std::max(height, std::abs(edge.dot(normal)));
+            shortest           = std::min(shortest, edge.norm());
           }
         return height > 1e-6 * shortest;
       }
@@ -302,7 +301,7 @@ namespace saltus
             // The faces of a polyhedron may run either way.
             const bool is_reversed =
               is_polyhedron ?
-                dot(area_of(f), minus(mesh.vertices[hubs[f]], centre)) < 0 :
+                area_of(f).dot(between(centre, mesh.vertices[hubs[f]])) < 0 :
                 faces.is_reversed[entry++];
             for_triangles(f, [&](const Triangle &own) {
               hull.push_back(is_reversed ? Triangle{own[0], own[2], own[1]} :
@@ -318,7 +317,7 @@ namespace saltus
       double
       cone_volume(const Triangle &base, const Coordinates &apex) const
       {
-        return dot(area_of(base), minus(mesh.vertices[base[0]], apex)) / 6;
+        return area_of(base).dot(between(apex, mesh.vertices[base[0]])) / 6;
       }
 
       double
@@ -348,17 +347,17 @@ namespace saltus
       {
         const double least = (corner == no_index ? 1e-9 : 0.03) *
                              volume_within(hull, apex) / hull.size();
-        Coordinates leak = {};
-        double      size = 0;
+        Vector3 leak = Vector3::Zero();
+        double  size = 0;
         for (const Triangle &triangle : hull)
           {
             if (!has_corner(triangle, corner) &&
                 !(cone_volume(triangle, apex) > least))
               return false;
-            leak = plus(leak, area_of(triangle));
-            size += length_of(area_of(triangle));
+            leak += area_of(triangle);
+            size += area_of(triangle).norm();
           }
-        return least > 0 && length_of(leak) < 1e-8 * size;
+        return least > 0 && leak.norm() < 1e-8 * size;
       }
 
       void

@@ -1,58 +1,57 @@
 #pragma once
 
+// A mesh stores Coordinates, so that its header needs no Eigen. The algebra on
+// them is Eigen's.
+
 #include <saltus/mesh/mesh_data.h>
 
-#include <cmath>
+#include <Eigen/Geometry>
 
 namespace saltus
 {
-  inline Coordinates
-  minus(const Coordinates &a, const Coordinates &b)
+  using Vector3 = Eigen::Vector3d;
+
+  inline Eigen::Map<const Vector3>
+  as_vector(const Coordinates &x)
   {
-    return {a[0] - b[0], a[1] - b[1], a[2] - b[2]};
+    return Eigen::Map<const Vector3>(x.data());
+  }
+
+  inline Eigen::Map<Vector3>
+  as_vector(Coordinates &x)
+  {
+    return Eigen::Map<Vector3>(x.data());
   }
 
   inline Coordinates
-  cross(const Coordinates &a, const Coordinates &b)
+  to_coordinates(const Vector3 &v)
   {
-    return {a[1] * b[2] - a[2] * b[1],
-            a[2] * b[0] - a[0] * b[2],
-            a[0] * b[1] - a[1] * b[0]};
+    return {v[0], v[1], v[2]};
   }
 
-  inline double
-  dot(const Coordinates &a, const Coordinates &b)
+  inline Vector3
+  between(const Coordinates &from, const Coordinates &to)
   {
-    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+    return as_vector(to) - as_vector(from);
   }
 
-  inline Coordinates
-  plus(const Coordinates &a, const Coordinates &b)
+  inline std::array<Vector3, 3>
+  unit_vectors()
   {
-    return {a[0] + b[0], a[1] + b[1], a[2] + b[2]};
-  }
-
-  inline Coordinates
-  scaled(const double factor, const Coordinates &a)
-  {
-    return {factor * a[0], factor * a[1], factor * a[2]};
-  }
-
-  inline double
-  length_of(const Coordinates &a)
-  {
-    return std::sqrt(dot(a, a));
-  }
-
-  inline Coordinates
-  unit(const Coordinates &a)
-  {
-    const double length = length_of(a);
-    return {a[0] / length, a[1] / length, a[2] / length};
+    return {Vector3::UnitX(), Vector3::UnitY(), Vector3::UnitZ()};
   }
 
   /**
-   * With its sign.
+   * Returns the signed volume of the parallelepiped with these @p edges.
+   */
+  inline double
+  spanned_volume(const std::array<Vector3, 3> &edges)
+  {
+    return edges[0].cross(edges[1]).dot(edges[2]);
+  }
+
+  /**
+   * Returns the signed volume.
    */
   inline double
   tetrahedron_volume(const Coordinates &a,
@@ -60,20 +59,20 @@ namespace saltus
                      const Coordinates &c,
                      const Coordinates &d)
   {
-    return dot(cross(minus(b, a), minus(c, a)), minus(d, a)) / 6;
+    return spanned_volume({between(a, b), between(a, c), between(a, d)}) / 6;
   }
 
   /**
-   * By differences, which keep their digits far from the origin.
+   * Sums differences, which keep their digits far from the origin.
    */
   template <typename Points>
   Coordinates
   mean_of(const Points &points)
   {
-    Coordinates sum = {};
+    Vector3 sum = Vector3::Zero();
     for (const Coordinates &point : points)
-      sum = plus(sum, minus(point, points[0]));
-    return plus(points[0], scaled(1. / points.size(), sum));
+      sum += between(points[0], point);
+    return to_coordinates(as_vector(points[0]) + 1. / points.size() * sum);
   }
 
   /**
@@ -82,16 +81,16 @@ namespace saltus
   inline bool
   is_parallelepiped(const std::array<Coordinates, 8> &x)
   {
-    const std::array<Coordinates, 3> edges = {
-      minus(x[1], x[0]), minus(x[2], x[0]), minus(x[4], x[0])};
-    const double volume = std::abs(dot(cross(edges[0], edges[1]), edges[2]));
+    const std::array<Vector3, 3> edges = {
+      between(x[0], x[1]), between(x[0], x[2]), between(x[0], x[4])};
+    const double volume = std::abs(spanned_volume(edges));
     for (const unsigned int corner : {3, 5, 6, 7})
       {
-        Coordinates warp = minus(x[corner], x[0]);
+        Vector3 warp = between(x[0], x[corner]);
         for (unsigned int d = 0; d < 3; ++d)
-          warp = minus(warp, scaled(corner >> d & 1U, edges[d]));
+          warp -= static_cast<double>(corner >> d & 1U) * edges[d];
         for (unsigned int d = 0; d < 3; ++d)
-          if (!(std::abs(dot(cross(edges[d], edges[(d + 1) % 3]), warp)) <
+          if (!(std::abs(spanned_volume({edges[d], edges[(d + 1) % 3], warp})) <
                 1e-5 * volume))
             return false;
       }

@@ -63,14 +63,13 @@ namespace saltus
       const std::size_t n = corners.size(), n_base = n == 4 || n == 6 ? 3 : 4;
       for (std::size_t c = 2; c < n && n == 8; c += 4)
         std::swap(corners[c], corners[c + 1]);
-      Coordinates rise = {};
+      Vector3 rise = Vector3::Zero();
       for (std::size_t c = 0; c < n_base; ++c)
-        rise =
-          plus(rise, minus(corners[std::min(n_base + c, n - 1)], corners[c]));
+        rise += between(corners[c], corners[std::min(n_base + c, n - 1)]);
       // The base turns its front to the other corners, but for a prism's.
-      if ((dot(rise,
-               cross(minus(corners[2], corners[0]),
-                     minus(corners[n_base % 4 == 0 ? 3 : 0], corners[1]))) >
+      if ((rise.dot(
+             between(corners[0], corners[2])
+               .cross(between(corners[1], corners[n_base % 4 == 0 ? 3 : 0]))) >
            0) == (n == 6))
         for (std::size_t c = 0; c + n_base <= n; c += n_base)
           std::swap(corners[c], corners[c + 2]);
@@ -152,7 +151,7 @@ namespace saltus
         for (const unsigned int cell : cells)
           for (std::size_t p = first_point(cell); p < first_point(cell) + 4;
                ++p)
-            if (const double rank = length_of(minus(point(p), corner)) -
+            if (const double rank = between(corner, point(p)).norm() -
                                     1e-5 * std::cbrt(volumes[cell]);
                 rank < least)
               {

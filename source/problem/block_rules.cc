@@ -28,7 +28,9 @@ namespace saltus::internal
                const unsigned int     block,
                const unsigned int     d)
     {
-      return std::abs(dot(grid.spans(block)[d], grid.axes(block)[d])) / 2;
+      return std::abs(as_vector(grid.spans(block)[d])
+                        .dot(as_vector(grid.axes(block)[d]))) /
+             2;
     }
 
 

@@ -51,11 +51,11 @@ namespace saltus
     match_nodes(const std::vector<Coordinates> &places,
                 const std::vector<Coordinates> &nodes)
     {
-      const double size = length_of(minus(places[1], places[0])) +
-                          length_of(minus(places[2], places[0]));
+      const double size = between(places[0], places[1]).norm() +
+                          between(places[0], places[2]).norm();
       const auto cost = [&](const unsigned int node, const std::size_t place) {
         const double distance =
-          length_of(minus(places[place], nodes[node])) / size;
+          between(nodes[node], places[place]).norm() / size;
         return distance < 1e-7 ? -100 : distance * distance;
       };
 
@@ -129,20 +129,20 @@ namespace saltus
     std::vector<Coordinates>      references, places;
     for (const NodeSite &site : sites)
       {
-        references.push_back(scaled(0.5,
-                                    plus(straight.reference_corner(site.a),
-                                         straight.reference_corner(site.b))));
+        references.push_back(
+          to_coordinates(0.5 * (as_vector(straight.reference_corner(site.a)) +
+                                as_vector(straight.reference_corner(site.b)))));
         if (places.size() < n_edges || middles.size() > n_edges)
           places.push_back(straight.point(references.back()));
       }
     const std::vector<unsigned int> matches = match_nodes(places, middles);
 
-    std::vector<Coordinates> shifts(sites.size());
+    std::vector<Vector3> shifts(sites.size(), Vector3::Zero());
     for (std::size_t i = 0; i < sites.size(); ++i)
       {
         const std::vector<unsigned int> &own = sites[i].corners;
         if (i < matches.size() && matches[i] != no_index)
-          shifts[i] = minus(middles[matches[i]], places[i]);
+          shifts[i] = between(places[i], middles[matches[i]]);
         else
           // A missing centre lies where the transfinite blend of its rim puts
           // it.
@@ -151,17 +151,17 @@ namespace saltus
                 std::count(own.begin(), own.end(), sites[j].a) +
                     std::count(own.begin(), own.end(), sites[j].b) ==
                   2)
-              shifts[i] = plus(
-                shifts[i],
-                scaled(own.size() == 2 * sites[j].corners.size() ? 0.5 : -0.25,
-                       shifts[j]));
+              shifts[i] +=
+                (own.size() == 2 * sites[j].corners.size() ? 0.5 : -0.25) *
+                shifts[j];
         const internal::LinearElement::Weights weights =
           straight.weights(references[i]);
         element.bubbles.push_back(
           {sites[i].a,
            sites[i].b,
-           scaled(1 / (weights[sites[i].a] * weights[sites[i].b]),
-                  minus(shifts[i], element.bend(references[i])))});
+           to_coordinates(
+             1 / (weights[sites[i].a] * weights[sites[i].b]) *
+             (shifts[i] - as_vector(element.bend(references[i]))))});
       }
     return element;
   }
@@ -173,7 +173,7 @@ namespace saltus
       internal::LinearElement(dimension, corners).weights(reference);
     Coordinates sum = {};
     for (const auto &[a, b, vector] : bubbles)
-      sum = plus(sum, scaled(weights[a] * weights[b], vector));
+      as_vector(sum) += weights[a] * weights[b] * as_vector(vector);
     return sum;
   }
 
@@ -181,8 +181,8 @@ namespace saltus
   CurvedElement::scale(const double factor)
   {
     for (Coordinates &corner : corners)
-      corner = scaled(factor, corner);
+      as_vector(corner) *= factor;
     for (Bubble &bubble : bubbles)
-      bubble.vector = scaled(factor, bubble.vector);
+      as_vector(bubble.vector) *= factor;
   }
 } // namespace saltus

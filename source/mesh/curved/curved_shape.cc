@@ -57,13 +57,13 @@ namespace saltus
     {
       const auto volume = [&](const std::vector<Coordinates> &points,
                               const unsigned int              corner) {
-        const Indices              own   = mesh.cells[cell];
-        std::array<Coordinates, 3> edges = {{{}, {}, {0, 0, 1}}};
+        const Indices          own   = mesh.cells[cell];
+        std::array<Vector3, 3> edges = unit_vectors();
         for (unsigned int d = 0; d < mesh.dimension; ++d)
-          edges[d] = minus(
-            points[own[mesh.kind(cell) == simplex ? d + 1 : corner ^ 1U << d]],
-            points[own[corner]]);
-        return dot(cross(edges[0], edges[1]), edges[2]);
+          edges[d] = between(
+            points[own[corner]],
+            points[own[mesh.kind(cell) == simplex ? d + 1 : corner ^ 1U << d]]);
+        return spanned_volume(edges);
       };
       for (unsigned int corner = 0;
            corner < (mesh.kind(cell) == simplex ? 1 : mesh.cells[cell].size());
@@ -88,9 +88,9 @@ namespace saltus
           if (held.empty())
             return;
           for (const unsigned int v : held)
-            mesh.vertices[v] = plus(
-              before[v],
-              scaled(round < 12 ? 0.7 : 0, minus(mesh.vertices[v], before[v])));
+            mesh.vertices[v] = to_coordinates(
+              as_vector(before[v]) +
+              (round < 12 ? 0.7 : 0) * between(before[v], mesh.vertices[v]));
         }
     }
 
@@ -123,19 +123,20 @@ namespace saltus
       const std::vector<Coordinates> corners =
                                        gather_points(mesh.vertices, face),
                                      places = places_in(element, mesh, face);
-      const Coordinates area =
-        face.size() == 2 ?
-          cross(minus(corners[1], corners[0]), {0, 0, 1}) :
-          scaled(0.5,
-                 face.size() == 3 ? cross(minus(corners[1], corners[0]),
-                                          minus(corners[2], corners[0])) :
-                                    cross(minus(corners[3], corners[0]),
-                                          minus(corners[2], corners[1])));
+      const auto edge = [&corners](const unsigned int from,
+                                   const unsigned int to) {
+        return between(corners[from], corners[to]);
+      };
+      const Vector3 area =
+        face.size() == 2 ? edge(0, 1).cross(Vector3::UnitZ()) :
+        face.size() == 3 ? edge(0, 1).cross(0.5 * edge(0, 2)) :
+                           edge(0, 3).cross(0.5 * edge(1, 2));
       const double low = 0.5 - std::sqrt(1. / 12), high = 1 - low;
       double       volume = 0;
       for (unsigned int q = 0; q < face.size(); ++q)
         {
-          Coordinates flat = {}, reference = {};
+          Vector3     flat      = Vector3::Zero();
+          Coordinates reference = {};
           for (unsigned int i = 0; i < face.size(); ++i)
             {
               const double weight = face.size() == 3 ?
@@ -144,16 +145,16 @@ namespace saltus
                                         (face.size() == 2    ? 1 :
                                          ((i ^ q) & 2U) != 0 ? low :
                                                                high);
-              flat = plus(flat, scaled(weight, minus(corners[i], corners[0])));
-              reference = plus(reference, scaled(weight, places[i]));
+              flat += weight * between(corners[0], corners[i]);
+              as_vector(reference) += weight * as_vector(places[i]);
             }
-          const Coordinates curved = plus(
-            minus(
-              LinearElement(mesh.dimension, element.corners).point(reference),
-              corners[0]),
-            element.bend(reference));
+          const Vector3 curved =
+            between(
+              corners[0],
+              LinearElement(mesh.dimension, element.corners).point(reference)) +
+            as_vector(element.bend(reference));
           volume +=
-            std::abs(dot(area, minus(curved, flat))) /
+            std::abs(area.dot(curved - flat)) /
             static_cast<double>(face.size()) *
             (is_axial ? 2 * M_PI * std::abs(corners[0][0] + flat[0]) : 1);
         }
@@ -201,7 +202,8 @@ namespace saltus
                   LinearElement(fine.dimension, element->corners)
                     .point(reference);
               fine.vertices[v] =
-                plus(fine.straight_vertices[v], element->bend(reference));
+                to_coordinates(as_vector(fine.straight_vertices[v]) +
+                               as_vector(element->bend(reference)));
             }
       }
     hold_back(fine, before);

@@ -64,7 +64,7 @@ namespace saltus::internal
     Coordinates
     point(const Coordinates &reference) const
     {
-      return plus(corners[0], offset(reference));
+      return to_coordinates(as_vector(corners[0]) + offset(reference));
     }
 
     /**
@@ -78,23 +78,21 @@ namespace saltus::internal
         {
           if (x == corners[i])
             return reference_corner(i);
-          reference = plus(reference,
-                           scaled(1. / static_cast<double>(corners.size()),
-                                  reference_corner(i)));
+          as_vector(reference) += 1. / static_cast<double>(corners.size()) *
+                                  as_vector(reference_corner(i));
         }
       for (unsigned int step = 0; step < 30; ++step)
         {
           const auto [a, b, c] = tangents(reference);
-          const Coordinates miss =
-                              minus(minus(x, corners[0]), offset(reference)),
-                            change = scaled(1 / dot(cross(a, b), c),
-                                            {dot(cross(miss, b), c),
-                                             dot(cross(a, miss), c),
-                                             dot(cross(a, b), miss)});
-          if (!(length_of(change) < 10))
+          const Vector3 miss   = between(corners[0], x) - offset(reference),
+                        change = 1 / a.cross(b).dot(c) *
+                                 Vector3(miss.cross(b).dot(c),
+                                         a.cross(miss).dot(c),
+                                         a.cross(b).dot(miss));
+          if (!(change.norm() < 10))
             break;
-          reference = plus(reference, change);
-          if (length_of(change) < 1e-12)
+          as_vector(reference) += change;
+          if (change.norm() < 1e-12)
             break;
         }
       return reference;
@@ -103,29 +101,29 @@ namespace saltus::internal
     /**
      * The columns of the Jacobian; in 2D the third is e_z.
      */
-    std::array<Coordinates, 3>
+    std::array<Vector3, 3>
     tangents(const Coordinates &reference) const
     {
-      constexpr double           step   = 1e-4;
-      std::array<Coordinates, 3> result = {{{}, {}, {0, 0, 1}}};
-      const Coordinates          here   = offset(reference);
+      constexpr double       step   = 1e-4;
+      std::array<Vector3, 3> result = unit_vectors();
+      const Vector3          here   = offset(reference);
       for (unsigned int d = 0; d < dimension; ++d)
         {
           Coordinates behind = reference;
           behind[d] -= step;
-          result[d] = scaled(1 / step, minus(here, offset(behind)));
+          result[d] = 1 / step * (here - offset(behind));
         }
       return result;
     }
 
   private:
-    Coordinates
+    Vector3
     offset(const Coordinates &reference) const
     {
       const Weights own = weights(reference);
-      Coordinates   sum = {};
+      Vector3       sum = Vector3::Zero();
       for (unsigned int i = 1; i < corners.size(); ++i)
-        sum = plus(sum, scaled(own[i], minus(corners[i], corners[0])));
+        sum += own[i] * between(corners[0], corners[i]);
       return sum;
     }
 

@@ -14,16 +14,15 @@ namespace saltus
     /**
      * The area vector of the low or high face along direction @p d.
      */
-    Coordinates
+    Vector3
     block_face_area(const std::array<Coordinates, 8> &x,
                     const unsigned int                d,
                     const unsigned int                end)
     {
       const unsigned int first = end << d, a = 1U << (d + 1) % 3,
                          b = 1U << (d + 2) % 3;
-      return scaled(0.5,
-                    cross(minus(x[first + a + b], x[first]),
-                          minus(x[first + b], x[first + a])));
+      return 0.5 * between(x[first], x[first + a + b])
+                     .cross(between(x[first + a], x[first + b]));
     }
 
 
@@ -34,29 +33,30 @@ namespace saltus
     std::array<double, 3>
     sides_of_box(const CornerPointGrid &grid)
     {
-      std::array<Coordinates, 3> normals = {};
+      std::array<Vector3, 3> normals;
+      normals.fill(Vector3::Zero());
       for (unsigned int block = 0; block < grid.n_blocks(); ++block)
         for (unsigned int d = 0; d < 3; ++d)
           if (grid.indices(block)[d] == 0)
-            normals[d] =
-              plus(normals[d], block_face_area(grid.corners(block), d, 0));
-      std::transform(normals.begin(), normals.end(), normals.begin(), unit);
+            normals[d] += block_face_area(grid.corners(block), d, 0);
+      for (Vector3 &normal : normals)
+        normal /= normal.norm();
       for (unsigned int d = 0; d < 3; ++d)
-        if (!(std::abs(dot(normals[d], normals[(d + 1) % 3])) < 1e-3))
+        if (!(std::abs(normals[d].dot(normals[(d + 1) % 3])) < 1e-3))
           return {};
 
       const Coordinates origin = grid.corners(0)[0];
-      Coordinates low = {HUGE_VAL, HUGE_VAL, HUGE_VAL}, high = scaled(-1, low);
+      Vector3           low = Vector3::Constant(HUGE_VAL), high = -low;
       for (unsigned int block = 0; block < grid.n_blocks(); ++block)
         if (grid.thickness(block) > 0)
           for (const Coordinates &corner : grid.corners(block))
             for (unsigned int d = 0; d < 3; ++d)
               {
-                const double height = dot(minus(corner, origin), normals[d]);
+                const double height = between(origin, corner).dot(normals[d]);
                 low[d]              = std::min(low[d], height);
                 high[d]             = std::max(high[d], height);
               }
-      return minus(high, low);
+      return to_coordinates(high - low);
     }
   } // namespace
 
@@ -134,7 +134,7 @@ namespace saltus
         {
           const unsigned int end = c >> d & 1U;
           sum += (end == 0 ? -1 : 1) *
-                 dot(minus(x[c], x[0]), block_face_area(x, d, end));
+                 between(x[0], x[c]).dot(block_face_area(x, d, end));
         }
     return std::abs(sum) / 12;
   }
@@ -148,8 +148,7 @@ namespace saltus
     for (unsigned int d = 0; d < 3; ++d)
       for (unsigned int c = 0; c < 8; ++c)
         if ((c >> d & 1U) == 0)
-          result[d] =
-            plus(result[d], scaled(0.25, minus(x[c | 1U << d], x[c])));
+          as_vector(result[d]) += 0.25 * between(x[c], x[c | 1U << d]);
     return result;
   }
 
@@ -158,9 +157,11 @@ namespace saltus
   CornerPointGrid::axes(const unsigned int block) const
   {
     const std::array<Coordinates, 3> along = spans(block);
-    const Coordinates                first = unit(along[0]),
-                      normal               = unit(cross(first, along[1]));
-    return {first, cross(normal, first), normal};
+    const Vector3                    first = as_vector(along[0]).normalized(),
+                  normal = first.cross(as_vector(along[1])).normalized();
+    return {to_coordinates(first),
+            to_coordinates(normal.cross(first)),
+            to_coordinates(normal)};
   }
 
 
@@ -183,7 +184,7 @@ namespace saltus
         const std::array<Coordinates, 3> spans = grid.spans(block);
         for (unsigned int d = 0; d < 3; ++d)
           extents.lengths[d] +=
-            length_of(spans[d]) * grid.shape[d] / grid.n_blocks();
+            as_vector(spans[d]).norm() * grid.shape[d] / grid.n_blocks();
       }
     // Rows that wind through a box are longer than it is.
     if (const std::array<double, 3> sides = sides_of_box(grid);

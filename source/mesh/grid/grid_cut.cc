@@ -98,8 +98,9 @@ namespace saltus::internal
       {
         double product = 1. / 60;
         for (unsigned int v = 1; v < 4; ++v)
-          product *= length_of(minus(mesh.vertices[piece.corners[v]],
-                                     mesh.vertices[piece.corners[0]]));
+          product *= between(mesh.vertices[piece.corners[0]],
+                             mesh.vertices[piece.corners[v]])
+                       .norm();
         return product;
       }
 
@@ -143,10 +144,10 @@ namespace saltus::internal
         std::array<Coordinates, 4> x{};
         for (unsigned int c = 0; c < 4; ++c)
           x[c] = mesh.vertices[horizon[c ^ c >> 1U]];
-        const Coordinates normal = cross(minus(x[2], x[0]), minus(x[3], x[1]));
+        const Vector3 normal = between(x[0], x[2]).cross(between(x[1], x[3]));
         for (unsigned int c = 0; c < 4; ++c)
-          if (cross(minus(x[c], x[(c + 3) % 4]),
-                    minus(x[(c + 1) % 4], x[c]))[2] *
+          if (between(x[(c + 3) % 4], x[c])
+                  .cross(between(x[c], x[(c + 1) % 4]))[2] *
                 normal[2] <
               -0.1 * normal[2] * normal[2])
             return mean_of(std::array{x[c], x[(c + 2) % 4]});

@@ -76,8 +76,8 @@ namespace saltus::internal
     };
     const double s  = gap(0) / (gap(0) + gap(1));
     const auto   on = [&](const Line &line) {
-      return plus(vertices[line[0]],
-                  scaled(s, minus(vertices[line[1]], vertices[line[0]])));
+      return to_coordinates(as_vector(vertices[line[0]]) +
+                            s * between(vertices[line[0]], vertices[line[1]]));
     };
     // Between skew pillars the two lines pass each other at a distance.
     vertices.push_back(mean_of(std::array{on(first), on(second)}));
@@ -135,8 +135,9 @@ namespace saltus::internal
                  counts[before.pillar] == n - 1))
               continue;
             // Rounding must not decide between equal diagonals.
-            if (const double length = length_of(
-                  minus(vertices[before.vertex], vertices[after.vertex]));
+            if (const double length =
+                  between(vertices[after.vertex], vertices[before.vertex])
+                    .norm();
                 length < (1 - 1e-8) * shortest)
               {
                 shortest = length;

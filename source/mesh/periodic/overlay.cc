@@ -69,8 +69,8 @@ namespace saltus::internal
                 const unsigned int b,
                 const unsigned int c) const
   {
-    return saltus::cross(minus(points[b], points[a]),
-                         minus(points[c], points[a]))[2];
+    return between(points[a], points[b])
+      .cross(between(points[a], points[c]))[2];
   }
 
 
@@ -81,7 +81,7 @@ namespace saltus::internal
   {
     // Both directions of an edge must give the same digits.
     return (a < b ? area(a, b, p) : -area(b, a, p)) /
-           length_of(minus(points[b], points[a]));
+           between(points[a], points[b]).norm();
   }
 
 
@@ -113,7 +113,7 @@ namespace saltus::internal
   {
     const auto [a, b] = edge;
     return p != a && p != b && std::abs(height(a, b, p)) <= tolerance &&
-           dot(minus(points[a], points[p]), minus(points[b], points[p])) < 0;
+           between(points[p], points[a]).dot(between(points[p], points[b])) < 0;
   }
 
 
@@ -160,9 +160,9 @@ namespace saltus::internal
           const double start = height(b.first, b.second, a.first),
                        end   = height(b.first, b.second, a.second);
           points.push_back(
-            plus(points[a.first],
-                 scaled(start / (start - end),
-                        minus(points[a.second], points[a.first]))));
+            to_coordinates(as_vector(points[a.first]) +
+                           start / (start - end) *
+                             between(points[a.first], points[a.second])));
         }
   }
 
@@ -177,11 +177,11 @@ namespace saltus::internal
     if (const auto found = edge_points[side].find(edge);
         found != edge_points[side].end())
       result.insert(result.end(), found->second.begin(), found->second.end());
-    const Coordinates along = minus(points[edge.second], points[edge.first]);
+    const Vector3 along = between(points[edge.first], points[edge.second]);
     std::stable_sort(result.begin() + 1,
                      result.end(),
                      [&](const unsigned int p, const unsigned int q) {
-                       return dot(minus(points[p], points[q]), along) < 0;
+                       return between(points[q], points[p]).dot(along) < 0;
                      });
     result.push_back(edge.second);
     if (from != edge.first)
@@ -215,7 +215,7 @@ namespace saltus::internal
           if (const unsigned int p = edge.first;
               p != a && p != b && height(a, b, p) > 0)
             candidates.emplace(
-              dot(minus(points[a], points[p]), minus(points[b], points[p])) /
+              between(points[p], points[a]).dot(between(points[p], points[b])) /
                 area(a, b, p),
               p);
         const auto best = std::find_if(

@@ -37,8 +37,8 @@ namespace saltus
               Overlay::Ring &ring = rings[end].emplace_back(
                 points_of(internal::as_ring(mesh.faces[f])));
               if (ring.size() > 2 &&
-                  cross(minus(points[ring[1]], points[ring[0]]),
-                        minus(points[ring[2]], points[ring[0]]))[2] < 0)
+                  between(points[ring[0]], points[ring[1]])
+                      .cross(between(points[ring[0]], points[ring[2]]))[2] < 0)
                 std::reverse(ring.begin(), ring.end());
             }
         overlay.emplace(points, std::move(rings), tolerance);
@@ -89,7 +89,7 @@ namespace saltus
           for (const unsigned int i :
                tree.meeting(BoxTree::around({in_side(v)}, 0)))
             pairs.emplace_back(
-              length_of(minus(in_side(v), in_side(vertices[0][i]))),
+              between(in_side(vertices[0][i]), in_side(v)).norm(),
               v,
               vertices[0][i]);
         std::sort(pairs.begin(), pairs.end());
@@ -102,10 +102,9 @@ namespace saltus
               is_taken[v] = is_taken[image] = true;
               any                           = any || distance > tolerance;
               for (unsigned int d = 1; d < mesh.dimension; ++d)
-                moved[v] =
-                  plus(moved[v],
-                       scaled(in_side(image)[d - 1] - in_side(v)[d - 1],
-                              planes.period((axis + d) % mesh.dimension)));
+                as_vector(moved[v]) +=
+                  (in_side(image)[d - 1] - in_side(v)[d - 1]) *
+                  as_vector(planes.period((axis + d) % mesh.dimension));
             }
 
         std::vector<double> before(mesh.n_cells());
@@ -178,13 +177,13 @@ namespace saltus
       signed_volume(const unsigned int cell) const
       {
         const auto edge = [&](const unsigned int d) {
-          return minus(
+          return between(
+            mesh.vertices[mesh.cells[cell][0]],
             mesh.vertices
-              [mesh.cells[cell][mesh.kind(cell) == simplex ? d + 1 : 1U << d]],
-            mesh.vertices[mesh.cells[cell][0]]);
+              [mesh.cells[cell][mesh.kind(cell) == simplex ? d + 1 : 1U << d]]);
         };
-        return dot(cross(edge(0), edge(1)),
-                   mesh.dimension == 3 ? edge(2) : Coordinates{0, 0, 1});
+        return spanned_volume(
+          {edge(0), edge(1), mesh.dimension == 3 ? edge(2) : Vector3(0, 0, 1)});
       }
 
       Overlay::Ring
@@ -226,17 +225,17 @@ namespace saltus
                   internal::as_ring(mesh.faces[f]);
                 for (std::size_t i = 0; i < ring.size(); ++i)
                   {
-                    ends[ring[i]]          = end;
-                    const Coordinates edge = minus(
-                                        in_side(ring[(i + 1) % ring.size()]),
-                                        in_side(ring[i])),
-                                      next = minus(
-                                        in_side(ring[(i + 2) % ring.size()]),
-                                        in_side(ring[i]));
+                    ends[ring[i]]      = end;
+                    const Vector3 edge = between(
+                                    in_side(ring[i]),
+                                    in_side(ring[(i + 1) % ring.size()])),
+                                  next = between(
+                                    in_side(ring[i]),
+                                    in_side(ring[(i + 2) % ring.size()]));
                     const double width =
                       ring.size() == 2 ?
-                        length_of(edge) :
-                        std::abs(cross(edge, next)[2]) / length_of(edge);
+                        edge.norm() :
+                        std::abs(edge.cross(next)[2]) / edge.norm();
                     tolerance = std::clamp(0.01 * width, 1e-13, tolerance);
                   }
               }
@@ -287,19 +286,18 @@ namespace saltus
         const Overlay::Ring             at      = points_of(corners);
         const std::vector<Coordinates> &all     = overlay->points;
         std::array<double, 3>           weights = {};
-        if (const Coordinates edge = minus(all[at[1]], all[at[0]]);
+        if (const Vector3 edge = between(all[at[0]], all[at[1]]);
             at.size() == 2)
-          weights[1] = dot(minus(all[p], all[at[0]]), edge) / dot(edge, edge);
+          weights[1] =
+            between(all[at[0]], all[p]).dot(edge) / edge.squaredNorm();
         else
           for (unsigned int i = 1; i < 3; ++i)
             weights[i] = overlay->area(p, at[(i + 1) % 3], at[(i + 2) % 3]) /
                          overlay->area(at[0], at[1], at[2]);
         Coordinates x = mesh.vertices[corners[0]];
         for (std::size_t i = 1; i < corners.size(); ++i)
-          x = plus(x,
-                   scaled(weights[i],
-                          minus(mesh.vertices[corners[i]],
-                                mesh.vertices[corners[0]])));
+          as_vector(x) += weights[i] * between(mesh.vertices[corners[0]],
+                                               mesh.vertices[corners[i]]);
         mesh.vertices.push_back(x);
         ends.push_back(no_index);
         return entry->second;

@@ -26,7 +26,7 @@ namespace saltus::internal
 
     for (std::size_t d = 0; d < mesh.dimension; ++d)
       {
-        Coordinates sum = {};
+        Vector3 sum = Vector3::Zero();
         for (const std::size_t side : {2 * d, 2 * d + 1})
           for (const unsigned int f : faces[side])
             {
@@ -34,13 +34,14 @@ namespace saltus::internal
               const auto                      x    = [&](const std::size_t i) {
                 return mesh.vertices[ring[i % ring.size()]];
               };
-              const Coordinates area =
-                ring.size() == 2 ? cross(minus(x(1), x(0)), {0, 0, 1}) :
-                                   cross(minus(x(2), x(0)), minus(x(3), x(1)));
-              sum = dot(sum, area) < 0 ? minus(sum, area) : plus(sum, area);
+              const Vector3 area =
+                ring.size() == 2 ?
+                  between(x(0), x(1)).cross(Vector3::UnitZ()) :
+                  between(x(0), x(2)).cross(between(x(1), x(3)));
+              sum += (sum.dot(area) < 0 ? -1. : 1.) * area;
             }
-        if (sum != Coordinates{})
-          normals[d] = unit(sum);
+        if (sum != Vector3::Zero())
+          normals[d] = to_coordinates(sum.normalized());
         for (double &entry : normals[d])
           entry = std::abs(entry) > 1e-13 ? entry : 0;
 
@@ -51,7 +52,7 @@ namespace saltus::internal
         const auto widen = [&](std::array<double, 2> &range,
                                const unsigned int     v) {
           const double height =
-            dot(minus(mesh.vertices[v], origin), normals[d]);
+            between(origin, mesh.vertices[v]).dot(as_vector(normals[d]));
           range = {std::min(range[0], height), std::max(range[1], height)};
         };
         for (const unsigned int v : mesh.cells.entries)
@@ -71,7 +72,7 @@ namespace saltus::internal
             2 / std::abs(levels[d][1] - levels[d][0]);
         if (levels[d][1] < levels[d][0])
           {
-            normals[d] = scaled(-1, normals[d]);
+            normals[d] = to_coordinates(-as_vector(normals[d]));
             levels[d]  = {-levels[d][0], -levels[d][1]};
           }
       }
@@ -81,7 +82,8 @@ namespace saltus::internal
   double
   SidePlanes::coordinate(const unsigned int axis, const Coordinates &x) const
   {
-    return (dot(minus(x, origin), normals[axis]) - levels[axis][0]) /
+    return (between(origin, x).dot(as_vector(normals[axis])) -
+            levels[axis][0]) /
            (levels[axis][1] - levels[axis][0]);
   }
 
@@ -89,11 +91,11 @@ namespace saltus::internal
   Coordinates
   SidePlanes::period(const unsigned int axis) const
   {
-    const Coordinates along =
-      cross(normals[(axis + 1) % 3], normals[(axis + 2) % 3]);
-    return plus(
-      scaled((levels[axis][1] - levels[axis][0]) / dot(along, normals[axis]),
-             along),
-      {});
+    const Vector3 along = as_vector(normals[(axis + 1) % 3])
+                            .cross(as_vector(normals[(axis + 2) % 3]));
+    // Adding zero clears the sign of a negative zero.
+    return to_coordinates((levels[axis][1] - levels[axis][0]) /
+                            along.dot(as_vector(normals[axis])) * along +
+                          Vector3::Zero());
   }
 } // namespace saltus::internal

@@ -67,11 +67,11 @@ namespace saltus::internal
     {
       Coordinates along_i = {};
       for (unsigned int block = 0; block < grid.n_blocks(); ++block)
-        along_i = plus(along_i, grid.spans(block)[0]);
+        as_vector(along_i) += as_vector(grid.spans(block)[0]);
       along_i[2] = 0;
       if (!(std::abs(along_i[1]) > 1e-7 * std::abs(along_i[0])))
         return {};
-      along_i = unit(along_i);
+      along_i = to_coordinates(as_vector(along_i).normalized());
       return {{along_i, {-along_i[1], along_i[0], 0}, {0, 0, 1}}};
     }
 
@@ -101,7 +101,7 @@ namespace saltus::internal
                             flows.energies[group];
           for (TensorEnclosure::Matrix *bound : {&bounds.lower, &bounds.upper})
             for (Coordinates &row : *bound)
-              row = scaled(1 / shape.extents.volume, row);
+              row = to_coordinates(1 / shape.extents.volume * as_vector(row));
           medium.set_tensor(bounds, dim);
           medium.tensor_axes = shape.axes;
           for (unsigned int d = 0; d < dim && !shape.axes; ++d)
