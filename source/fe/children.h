@@ -21,7 +21,8 @@ namespace saltus::internal
   };
 
   /**
-   * Those of each way in which deal.II halves all edges of a cell.
+   * Returns the children of each way in which deal.II halves all edges of a
+   * cell.
    */
   template <int dim>
   std::vector<Child>

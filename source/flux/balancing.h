@@ -37,7 +37,8 @@ namespace saltus::internal
   struct KeptCorrections
   {
     /**
-     * For a K that has changed a little.
+     * Drops all but the cycles, which still serve a K that has changed a
+     * little.
      */
     void
     keep_only_multigrid()

@@ -91,7 +91,8 @@ namespace saltus
 
 
     /**
-     * From the flows through faces to the outflows of the owned cells.
+     * Returns the matrix from the flows through faces to the outflows of the
+     * owned cells.
      */
     template <int dim>
     CsrMatrix

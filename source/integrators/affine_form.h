@@ -43,7 +43,7 @@ namespace saltus
     constant_rows() const;
 
     /**
-     * Times |F|, and zero on the boundary.
+     * Returns the penalty of a face times its measure; zero on the boundary.
      */
     double
     penalty(const unsigned int face) const
@@ -105,7 +105,7 @@ namespace saltus
     std::vector<SymmetricTensor<2, dim>> metrics;
 
     /**
-     * With |F| in the penalty.
+     * The weights of each face, with its measure in the penalty.
      */
     std::vector<FaceWeights> weights;
 

@@ -213,7 +213,7 @@ namespace saltus
     FaceWeights weights;
 
     /**
-     * On the jump of constants(), with the face's measure in it.
+     * The penalty on the jump of constants(), with the face's measure in it.
      */
     double constant_penalty = 0;
 

@@ -25,7 +25,7 @@ namespace saltus
     ~BoxTree();
 
     /**
-     * Their positions in the list.
+     * Returns the positions in the list of the boxes that meet @p box.
      */
     std::vector<unsigned int>
     meeting(const Box &box) const;

@@ -24,7 +24,7 @@ namespace saltus::internal
          unsigned int                      side);
 
     /**
-     * For each of those slots.
+     * Whether each of those slots lies in the side.
      */
     std::vector<bool> holds;
 

@@ -83,7 +83,7 @@ namespace saltus
       std::unordered_map<FaceKey, unsigned int, FaceKeyHash> numbers;
 
       /**
-       * For each entry of `of_cells`.
+       * Whether the face of each entry of `of_cells` is turned over.
        */
       std::vector<bool> is_reversed;
     };

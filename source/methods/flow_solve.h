@@ -62,7 +62,7 @@ namespace saltus::internal
     std::vector<Block> blocks;
 
     /**
-     * If set, a more accurate way to b - A x.
+     * A method may set this to compute b - A x more accurately.
      */
     std::function<SolverVector(const SolverVector &x)> residual;
 

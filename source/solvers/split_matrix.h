@@ -129,7 +129,7 @@ namespace saltus::internal
     std::vector<Block> blocks;
 
     /**
-     * On this rank.
+     * Whether all of this rank's rows have a positive diagonal entry.
      */
     bool has_positive_diagonal = true;
 

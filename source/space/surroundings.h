@@ -38,7 +38,8 @@ namespace saltus
     }
 
     /**
-     * For a local polytope. Those of a ghost lack the refraction.
+     * Returns the crossings of a local polytope. Those of a ghost lack the
+     * refraction.
      */
     std::vector<Crossing<dim>>
     crossings_from(unsigned int polytope) const;

@@ -21,7 +21,8 @@ namespace saltus
     internal::KeptCorrections *kept = nullptr;
 
     /**
-     * See Task.
+     * False balances each part of the domain only as a whole, and makes no flux
+     * field.
      */
     bool balances_cells = true;
   };

@@ -162,7 +162,8 @@ namespace saltus
     FaceTables          boundary_tables;
 
     /**
-     * See FaceContext; empty if all cells are affine.
+     * The distortions that FaceContext describes; empty if all cells are
+     * affine.
      */
     std::vector<double> distortions;
 

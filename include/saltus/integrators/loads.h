@@ -74,7 +74,8 @@ namespace saltus
     Rows                moments;
 
     /**
-     * Of f and of the wells with a given rate.
+     * The integral of f over each owned cell, with the wells that have a given
+     * rate.
      */
     std::vector<double> totals;
 

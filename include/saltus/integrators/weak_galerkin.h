@@ -49,7 +49,7 @@ namespace saltus
     add_linear_traces(unsigned int cell, double *traces) const;
 
     /**
-     * See Task; for a space that is condensed.
+     * The Task::mean_gradient. Only a condensed space takes one.
      */
     Tensor<1, dim> mean_gradient;
 

@@ -62,7 +62,8 @@ namespace saltus
     share_at_deepest_level(const std::vector<double> &errors) const;
 
     /**
-     * For each FlatMesh::origin(); nothing if the mesh has no curved shape.
+     * Returns the misfit of each FlatMesh::origin(), or nothing if the mesh has
+     * no curved shape.
      */
     std::optional<ShapeMisfit>
     shape_misfit(bool is_axial = false) const;

@@ -63,7 +63,8 @@ namespace saltus
     volume(unsigned int block) const;
 
     /**
-     * From the centre of the low face of I, J and K to that of the high one.
+     * Returns the vectors from the centre of the low face of I, J and K to that
+     * of the high one.
      */
     std::array<Coordinates, 3>
     spans(unsigned int block) const;
@@ -89,7 +90,7 @@ namespace saltus
     std::vector<double> pillars, depths;
 
     /**
-     * For each block; empty if all are active.
+     * Whether each block is active; empty if all are.
      */
     std::vector<bool> is_active = {};
   };
@@ -120,7 +121,7 @@ namespace saltus
     std::array<double, 3> lengths = {};
 
     /**
-     * Of all blocks, inactive ones too.
+     * The volume of all blocks, inactive ones too.
      */
     double volume = 0;
   };

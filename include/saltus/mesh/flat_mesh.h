@@ -207,7 +207,7 @@ namespace saltus
     mean_weight(unsigned int cell) const;
 
     /**
-     * Whether any rank has one.
+     * Whether any rank has a sheet; see Parting.
      */
     bool
     has_sheets() const
@@ -252,7 +252,7 @@ namespace saltus
       const;
 
     /**
-     * Whether any rank has one.
+     * Whether any rank has a parted face.
      */
     bool
     has_parted_faces() const
@@ -267,7 +267,7 @@ namespace saltus
     }
 
     /**
-     * Whether any rank has one.
+     * Whether any rank has a periodic face.
      */
     bool
     has_periodic_faces() const
@@ -327,7 +327,7 @@ namespace saltus
     }
 
     /**
-     * Owned and ghost cells.
+     * Returns the number of owned and ghost cells.
      */
     unsigned int
     n_cells() const
@@ -464,7 +464,7 @@ namespace saltus
     }
 
     /**
-     * Those of owned cells.
+     * Returns the boundary faces of the owned cells.
      */
     const std::vector<unsigned int> &
     boundary_faces() const
@@ -473,7 +473,7 @@ namespace saltus
     }
 
     /**
-     * Whether any rank has one.
+     * Whether any rank has a hanging face.
      */
     bool
     has_hanging_faces() const

@@ -27,13 +27,14 @@ namespace saltus
     }
 
     /**
-     * Of a whole image: the voxels from @p begin up to, but not with, @p end.
+     * Returns the voxels from @p begin up to, but not with, @p end. The image
+     * must be whole.
      */
     Image
     cropped(const Index &begin, const Index &end) const;
 
     /**
-     * With each voxel halved in every direction.
+     * Returns the image with each voxel halved in every direction.
      */
     Image
     refined() const;

@@ -56,7 +56,8 @@ namespace saltus
     check(const SolverParameters &solver) const;
 
     /**
-     * Of the chosen method. It keeps nothing if the method has no scheme.
+     * Returns a scheme of the chosen method. It keeps nothing if the method has
+     * no scheme.
      */
     template <int dim>
     std::unique_ptr<Scheme<dim>>

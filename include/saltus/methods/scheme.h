@@ -81,7 +81,7 @@ namespace saltus
     static constexpr const char *cure_for_indefiniteness = "";
 
     /**
-     * Its choices for Solver/Preconditioner, besides "auto".
+     * The method's choices for Solver/Preconditioner, besides "auto".
      */
     static inline const std::vector<std::string> preconditioners = {};
 

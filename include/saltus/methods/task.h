@@ -106,7 +106,8 @@ namespace saltus
     Tensor<1, dim> mean_gradient = {};
 
     /**
-     * In a time step; see Forcing::storage_rate. Null is zero.
+     * The field of the earlier times, in a time step; see
+     * Forcing::storage_rate. Null is zero.
      */
     const BrokenField<dim> *previous = nullptr;
 

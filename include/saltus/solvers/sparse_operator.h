@@ -238,7 +238,7 @@ namespace saltus
   }
 
   /**
-   * For solvers that run on one rank only.
+   * Wraps a whole @p matrix, for solvers that run on one rank only.
    */
   SparsePointer
   on_one_rank(CsrMatrix matrix);

@@ -30,7 +30,7 @@ namespace saltus
       Variant variant = Variant::conjugate_gradient;
 
       /**
-       * For the plain variant; it converges below 2 / |b|^2.
+       * The step of the plain variant, which converges below 2 / |b|^2.
        */
       double step = 1;
 

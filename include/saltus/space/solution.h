@@ -58,7 +58,7 @@ namespace saltus
     VectorField<dim> gradient;
 
     /**
-     * Its approximation of -K grad u.
+     * The method's approximation of -K grad u.
      */
     VectorField<dim> flux;
 

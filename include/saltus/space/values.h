@@ -111,7 +111,8 @@ namespace saltus
     }
 
     /**
-     * With FlatMesh::weight() in it.
+     * Returns the quadrature weight, which includes the factor 2 pi x of axial
+     * symmetry.
      */
     double
     JxW(const unsigned int q) const

@@ -284,7 +284,7 @@ namespace saltus::internal
       const unsigned int                 n_columns;
 
       /**
-       * By column.
+       * The active blocks of each column.
        */
       std::vector<std::vector<unsigned int>> active_blocks;
 
@@ -295,7 +295,7 @@ namespace saltus::internal
       std::vector<unsigned int>        first_vertices;
 
       /**
-       * Of each block's top and base.
+       * The vertices at the centres of each block's top and base.
        */
       std::vector<std::array<unsigned int, 2>> centres;
       std::vector<Piece>                       pieces;

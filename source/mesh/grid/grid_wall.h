@@ -14,7 +14,7 @@ namespace saltus::internal
   {
   public:
     /**
-     * Its vertices on the two pillars.
+     * A line is given by its vertices on the two pillars.
      */
     using Line     = std::array<long long, 2>;
     using Triangle = std::array<unsigned int, 3>;

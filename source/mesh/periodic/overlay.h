@@ -76,7 +76,7 @@ namespace saltus::internal
     split_edges(const Ring &first, const Ring &second);
 
     /**
-     * From one end to the other, with the points between.
+     * Returns the points of an edge, from one end to the other.
      */
     Ring
     chain(unsigned int side, unsigned int from, unsigned int to) const;

@@ -171,7 +171,7 @@ namespace saltus
       }
 
       /**
-       * Of the parallelepiped at a cell's first corner.
+       * Returns the volume of the parallelepiped at a cell's first corner.
        */
       double
       signed_volume(const unsigned int cell) const

@@ -19,7 +19,8 @@ namespace saltus::internal
     coordinate(unsigned int axis, const Coordinates &x) const;
 
     /**
-     * From the first side across @p axis to the second, along the other sides.
+     * Returns the vector from the first side across @p axis to the second,
+     * along the other sides.
      */
     Coordinates
     period(unsigned int axis) const;
@@ -30,7 +31,7 @@ namespace saltus::internal
     std::array<std::vector<unsigned int>, 6> faces;
 
     /**
-     * From the first side towards the second, of unit length.
+     * The unit normal of each pair of sides, from the first towards the second.
      */
     std::array<Coordinates, 3> normals = {{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
 

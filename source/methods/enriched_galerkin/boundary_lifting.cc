@@ -18,7 +18,7 @@ namespace saltus::internal
     struct BoundaryCell
     {
       /**
-       * Its boundary term, and what it conducts to those faces itself.
+       * The cell's boundary term, and what it conducts to those faces itself.
        */
       double leak = 0, conductance = 0;
 
@@ -48,13 +48,13 @@ namespace saltus::internal
       for (const HeldFace &face : held_faces(problem))
         if (leaks[face.cell] > 0)
           {
-            BoundaryCell &own = boundary_cells[face.cell];
-            own.leak          = leaks[face.cell];
-            own.conductance   = conductances[face.cell];
+            BoundaryCell &terms = boundary_cells[face.cell];
+            terms.leak          = leaks[face.cell];
+            terms.conductance   = conductances[face.cell];
             for (unsigned int i = 0;
                  i < n_face_vertices(dim, mesh.kind(face.cell));
                  ++i)
-              own.nodes.insert(nodes[face.cell][face_vertex(
+              terms.nodes.insert(nodes[face.cell][face_vertex(
                 dim, mesh.kind(face.cell), face.number, i)]);
           }
       return boundary_cells;
@@ -72,11 +72,11 @@ namespace saltus::internal
     {
       const FlatMesh<dim> &mesh   = problem.mesh();
       double               excess = 0;
-      for (const auto &[cell, own] : boundary_cells)
+      for (const auto &[cell, terms] : boundary_cells)
         if (cell < mesh.n_owned_cells())
           excess +=
-            (own.conductance > 10 * conductance_range(problem, cell)[0] ? 1 :
-                                                                          0) -
+            (terms.conductance > 10 * conductance_range(problem, cell)[0] ? 1 :
+                                                                            0) -
             0.2;
       return dealii::Utilities::MPI::sum(excess, mesh.communicator()) > 0;
     }
@@ -92,17 +92,17 @@ namespace saltus::internal
                const unsigned int   n_nodes)
     {
       std::vector<double> totals(n_nodes);
-      for (const auto &[cell, own] : boundary_cells)
-        for (const unsigned int node : own.nodes)
-          totals[node] += own.leak + own.conductance / 2;
+      for (const auto &[cell, terms] : boundary_cells)
+        for (const unsigned int node : terms.nodes)
+          totals[node] += terms.leak + terms.conductance / 2;
 
       CsrMatrix rows;
       rows.n_columns = n_nodes;
-      for (const auto &[cell, own] : boundary_cells)
+      for (const auto &[cell, terms] : boundary_cells)
         {
           rows.pattern.offsets.resize(cell + 1, rows.values.size());
-          for (const unsigned int node : own.nodes)
-            rows.push(node, own.leak / totals[node]);
+          for (const unsigned int node : terms.nodes)
+            rows.push(node, terms.leak / totals[node]);
         }
       rows.pattern.offsets.resize(n_cells + 1, rows.values.size());
       return rows;
@@ -120,9 +120,9 @@ namespace saltus::internal
     boundary_means(const BoundaryCells &boundary_cells)
     {
       BoundaryMeans means;
-      for (const auto &[cell, own] : boundary_cells)
-        for (const unsigned int node : own.nodes)
-          means[node][cell] = own.leak / own.nodes.size();
+      for (const auto &[cell, terms] : boundary_cells)
+        for (const unsigned int node : terms.nodes)
+          means[node][cell] = terms.leak / terms.nodes.size();
       for (auto &[node, weights] : means)
         {
           double total = 0;
@@ -276,15 +276,16 @@ namespace saltus::internal
       constexpr double share = 0.5;
       CsrMatrix        change;
       change.n_columns = n_cells;
-      for (const auto &[cell, own] : boundary_cells)
+      for (const auto &[cell, terms] : boundary_cells)
         {
           if (cell >= n_owned)
             break;
           change.pattern.offsets.resize(cell + 1, change.values.size());
-          change.push(cell, (share - 1) * own.leak);
-          for (const unsigned int node : own.nodes)
+          change.push(cell, (share - 1) * terms.leak);
+          for (const unsigned int node : terms.nodes)
             for (const auto &[other, weight] : means.at(node))
-              change.push(other, -share * own.leak / own.nodes.size() * weight);
+              change.push(other,
+                          -share * terms.leak / terms.nodes.size() * weight);
           change.end_row();
         }
       change.pattern.offsets.resize(n_cells + 1, change.values.size());
@@ -338,9 +339,10 @@ namespace saltus::internal
     else
       {
         rows = lift_layer(boundary_cells, mesh.n_cells(), nodes.n_local());
-        for (const auto &[cell, own] : boundary_cells)
+        for (const auto &[cell, terms] : boundary_cells)
           if (cell < mesh.n_owned_cells())
-            relief[cell] = own.leak * (own.leak / (own.leak + own.conductance));
+            relief[cell] =
+              terms.leak * (terms.leak / (terms.leak + terms.conductance));
       }
     transposed = distribute(std::move(rows),
                             cells,

@@ -107,8 +107,8 @@ namespace saltus
       }
 
       /**
-       * In one block, with one constant of each part pinned to remove the
-       * kernel.
+       * Factorises the matrix in one block, with one constant of each part
+       * pinned to remove the kernel.
        */
       std::vector<double>
       factorise()
