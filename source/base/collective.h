@@ -4,6 +4,8 @@
 
 #include <deal.II/base/mpi.h>
 
+#include <cstring>
+
 namespace saltus::internal
 {
   /**
@@ -38,6 +40,29 @@ namespace saltus::internal
     if (fault)
       std::rethrow_exception(fault);
     throw InputError("", message);
+  }
+
+
+  /**
+   * Returns the @p items of all ranks, in the order of the ranks. They are sent
+   * as bytes.
+   */
+  template <typename Container>
+  std::vector<typename Container::value_type>
+  gather_from_ranks(const Container &items, const MPI_Comm communicator)
+  {
+    using Item = typename Container::value_type;
+    static_assert(std::is_trivially_copyable_v<Item>);
+    std::vector<char> bytes;
+    for (const Item &item : items)
+      std::memcpy(
+        &*bytes.insert(bytes.end(), sizeof item, 0), &item, sizeof item);
+    std::vector<Item> all;
+    for (const std::vector<char> &of_rank :
+         dealii::Utilities::MPI::all_gather(communicator, bytes))
+      for (std::size_t i = 0; i < of_rank.size(); i += sizeof(Item))
+        std::memcpy(&all.emplace_back(), &of_rank[i], sizeof(Item));
+    return all;
   }
 
 

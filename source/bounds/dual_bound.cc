@@ -1,8 +1,5 @@
-#include "bounds/dual_bound.h"
-
-#include <saltus/flux/balance.h>
-
-#include "bounds/energies.h"
+#include "base/instantiate.h"
+#include "bounds/total_flow.h"
 #include "space/samples.h"
 
 namespace saltus::internal
@@ -31,264 +28,179 @@ namespace saltus::internal
 
 
     /**
-     * A cell's share of the integrals in the bound.
+     * A cell's share of the middle of the bounds, and the sum of the sizes of
+     * what makes that up.
      */
-    enum Term : unsigned int
+    struct Centre
     {
-      /// The middle of the bounds.
-      centre,
-      /// The sum of the sizes of what makes it up.
-      sizes,
-      /// |d|^2.
-      misfit,
-      /// |d'|^2.
-      dual_misfit,
-      /// Its square.
-      oscillation,
-      /// The same of the dual flux.
-      dual_oscillation,
-      n_terms
+      void
+      add(const double amount)
+      {
+        value += amount;
+        size += std::abs(amount);
+      }
+
+      double value = 0, size = 0;
     };
-    using Terms = std::vector<std::array<double, n_terms>>;
-
-    void
-    add_to_centre(std::array<double, n_terms> &terms, const double amount)
-    {
-      terms[centre] += amount;
-      terms[sizes] += std::abs(amount);
-    }
 
 
-    template <int dim>
-    void
-    add_energies(const BestPair<dim> &primal,
-                 const BestPair<dim> &dual,
-                 Terms               &terms)
-    {
-      const Problem<dim>                     &problem  = primal.problem;
-      const std::array<VectorSampler<dim>, 4> samplers = {
-        primal.potential.gradient()(primal.rules),
-        primal.flux.field()(primal.rules),
-        dual.potential.gradient()(primal.rules),
-        dual.flux.field()(primal.rules)};
-      for_pieces(
-        terms.size(),
-        2048,
-        [&](const unsigned int begin, const unsigned int end) {
-          CellValues<dim> values(problem.mesh(), primal.rules);
-          std::array<std::vector<Tensor<1, dim>>, 4> samples;
-          const auto &[grad_s, q, grad_t, r] = samples;
-          for (unsigned int cell = begin; cell < end; ++cell)
-            {
-              values.reinit(cell);
-              for (unsigned int i = 0; i < samplers.size(); ++i)
-                samplers[i](values, samples[i]);
-              for (unsigned int p = 0; p < values.size(); ++p)
-                {
-                  const SymmetricTensor<2, dim> K = problem.coefficient(
-                                                  cell, values.point(p)),
-                                                inverse = resistivity(K);
-                  const Tensor<1, dim> d      = inverse * q[p] + grad_s[p],
-                                       dual_d = inverse * r[p] + grad_t[p];
-                  add_to_centre(terms[cell],
-                                values.JxW(p) * (d * (K * dual_d) / 2 -
-                                                 grad_s[p] * (K * grad_t[p])));
-                  terms[cell][misfit] += values.JxW(p) * (d * (K * d));
-                  terms[cell][dual_misfit] +=
-                    values.JxW(p) * (dual_d * (K * dual_d));
-                }
-            }
-        });
-    }
-
-
+    /**
+     * Adds (f, t).
+     */
     template <int dim>
     void
     add_sources(const Problem<dim>  &problem,
-                const BestPair<dim> &dual,
-                Terms               &terms)
+                const Pair<dim>     &dual,
+                std::vector<Centre> &centres)
     {
-      const BrokenField<dim> t = dual.potential.field();
+      const BrokenField<dim> t = dual.potential->field();
       const Rules<dim> rules   = make_rules<dim>(2 * degree_of(t.elements) + 4);
       const auto       tables  = tabulate(t.elements, rules);
-      for_pieces(terms.size(),
-                 2048,
-                 [&](const unsigned int begin, const unsigned int end) {
-                   CellValues<dim>    values(problem.mesh(), rules);
-                   SourceSamples<dim> sources(problem, rules);
-                   for (unsigned int cell = begin; cell < end; ++cell)
-                     {
-                       const auto   well = problem.well_rates().find(cell);
-                       const double density =
-                         well == problem.well_rates().end() ?
-                           0 :
-                           well->second / problem.mesh().measure(cell);
-                       if (density == 0 && problem.source(cell).is_constant() &&
-                           problem.source(cell)({}) == 0)
-                         continue;
-                       values.reinit(cell);
-                       const double *f = sources.at(cell),
-                                    datum =
-                                      dual.problem.datum(problem.part(cell));
-                       for (unsigned int p = 0; p < values.size(); ++p)
-                         add_to_centre(terms[cell],
-                                       values.JxW(p) * (f[p] + density) *
-                                         (datum + tables[values.kind()].value(
-                                                    p, t.coefficients[cell])));
-                     }
-                 });
-    }
-
-
-    template <int dim>
-    void
-    add_boundary(const BestPair<dim> &primal,
-                 const BestPair<dim> &dual,
-                 Terms               &terms)
-    {
-      const std::vector<BoundaryPoint> points =
-                                         primal.potential.boundary_points(
-                                           false),
-                                       dual_points =
-                                         dual.potential.boundary_points(false);
-      for (std::size_t i = 0; i < points.size(); ++i)
-        {
-          const BoundaryPoint &s = points[i], &t = dual_points[i];
-          if (s.type == BoundaryType::neumann)
-            add_to_centre(
-              terms[s.cell],
-              -s.weight * s.given *
-                (t.potential + dual.problem.datum(dual.problem.part(t.cell))));
-          // What s misses of the Dirichlet values between its nodes.
-          if (s.type == BoundaryType::dirichlet)
-            add_to_centre(terms[s.cell],
-                          s.weight * (s.given - s.potential) * t.outflow);
-          if (s.beta > 0)
-            {
-              const double d      = s.outflow / s.beta - s.robin_drop(),
-                           dual_d = t.outflow / s.beta - t.robin_drop(),
-                           weight = s.weight * s.beta;
-              add_to_centre(
-                terms[s.cell],
-                weight * (d * dual_d / 2 - s.robin_drop() * t.robin_drop()));
-              terms[s.cell][misfit] += weight * d * d;
-              terms[s.cell][dual_misfit] += weight * dual_d * dual_d;
-            }
-        }
+      const auto visit = [&](const unsigned int begin, const unsigned int end) {
+        CellValues<dim>    values(problem.mesh(), rules);
+        SourceSamples<dim> sources(problem, rules);
+        for (unsigned int cell = begin; cell < end; ++cell)
+          {
+            const auto   well = problem.well_rates().find(cell);
+            const double density =
+              well == problem.well_rates().end() ?
+                0 :
+                well->second / problem.mesh().measure(cell);
+            if (density == 0 && problem.source(cell).is_constant() &&
+                problem.source(cell)({}) == 0)
+              continue;
+            values.reinit(cell);
+            const double *f    = sources.at(cell),
+                         datum = dual.problem.datum(problem.part(cell));
+            for (unsigned int p = 0; p < values.size(); ++p)
+              centres[cell].add(
+                values.JxW(p) * (f[p] + density) *
+                (datum + tables[values.kind()].value(p, t.coefficients[cell])));
+          }
+      };
+      for_pieces(centres.size(), 2048, visit);
     }
 
 
     /**
-     * A reaction counts as a thin layer over the whole domain, with 0 beyond
-     * it.
+     * Adds -<g_N, t>, and what s misses of the Dirichlet values between its
+     * nodes.
      */
     template <int dim>
     void
-    add_reaction(const BestPair<dim> &primal,
-                 const BestPair<dim> &dual,
-                 Terms               &terms)
+    add_boundary(const Pair<dim>     &primal,
+                 const Pair<dim>     &dual,
+                 std::vector<Centre> &centres)
     {
-      const BrokenField<dim> s = primal.potential.field(),
-                             t = dual.potential.field();
-      for_reacting_points<4>(
-        primal.problem,
-        {&s,
-         &t,
-         primal.solution.exchange.potential.get(),
-         dual.solution.exchange.potential.get()},
-        [&](const unsigned int           cell,
-            const double                 weight,
-            const std::array<double, 4> &u) {
-          const unsigned int part = primal.problem.part(cell);
-          const double       own  = u[0] + primal.problem.datum(part),
-                       other = u[1] + dual.problem.datum(part), d = u[2] - own,
-                       dual_d = u[3] - other;
-          add_to_centre(terms[cell], weight * (d * dual_d / 2 - own * other));
-          terms[cell][misfit] += weight * d * d;
-          terms[cell][dual_misfit] += weight * dual_d * dual_d;
-        });
+      const auto points      = primal.potential->boundary_points(false);
+      const auto dual_points = dual.potential->boundary_points(false);
+      for (std::size_t i = 0; i < points.size(); ++i)
+        if (const BoundaryPoint &s = points[i], &t = dual_points[i];
+            s.type == BoundaryType::neumann)
+          centres[s.cell].add(
+            -s.weight * s.given *
+            (t.potential + dual.problem.datum(dual.problem.part(t.cell))));
+        else if (s.type == BoundaryType::dirichlet)
+          centres[s.cell].add(s.weight * (s.given - s.potential) * t.outflow);
     }
+
 
     template <int dim>
     double
-    total_imbalance(const BestPair<dim> &pair)
+    total_imbalance(const Pair<dim> &pair)
     {
-      const FlatMesh<dim> &mesh = pair.problem.mesh();
-      double               sum  = 0;
-      for (const double residual :
-           Balance(mesh, pair.solution.face_fluxes, pair.solution.cell_sources)
-             .residuals)
-        sum += std::abs(residual);
-      return dealii::Utilities::MPI::sum(sum, mesh.communicator());
+      const std::vector<double> imbalances = pair.imbalances();
+      return sum_over_cells(pair.problem.mesh(), [&](const unsigned int cell) {
+        return std::abs(imbalances[cell]);
+      });
     }
   } // namespace
 
 
   template <int dim>
-  DualBound::DualBound(const BestPair<dim>    &primal,
-                       const BoundaryIds      &ids,
-                       const SolverParameters &solver)
+  FlowEnclosure
+  dual_bound(const Pair<dim>          &primal,
+             const BoundaryIds        &ids,
+             const SolverParameters   &solver,
+             std::vector<std::string> &caveats)
   {
-    const FlatMesh<dim> &mesh = primal.problem.mesh();
-    const Problem<dim>   dual_problem(
-      primal.problem, dual_forcing(primal.problem.forcing(), ids));
-    const BestPair<dim> dual(dual_problem, primal.flux.index + 1, solver);
+    const Problem<dim>  &problem = primal.problem;
+    const FlatMesh<dim> &mesh    = problem.mesh();
+    const Problem<dim>   dual_problem(problem,
+                                    dual_forcing(problem.forcing(), ids));
+    const Solution<dim>  best =
+      solve_best_pair(dual_problem, primal.flux.index + 1, solver);
+    const Pair<dim> dual(dual_problem, best, &best);
 
-    Terms terms(mesh.n_owned_cells());
-    add_energies(primal, dual, terms);
-    add_sources(primal.problem, dual, terms);
-    add_boundary(primal, dual, terms);
-    if (primal.problem.has_reaction())
-      add_reaction(primal, dual, terms);
+    // By Cauchy and Schwarz, the two norms bound the sizes within a product.
+    const std::vector<Products<2>> of_cells =
+      products<dim, 2>({&primal, &dual});
+    const auto size_of = [](const SymmetricTensor<2, 2> &product) {
+      return std::sqrt(std::abs(product[0][0])) *
+             std::sqrt(std::abs(product[1][1]));
+    };
+    std::vector<Centre> centres;
+    centres.reserve(of_cells.size());
+    for (const auto &[potentials, fluxes, misfits] : of_cells)
+      centres.push_back({misfits[0][1] / 2 - potentials[0][1],
+                         size_of(misfits) / 2 + size_of(potentials)});
+    add_sources(problem, dual, centres);
+    add_boundary(primal, dual, centres);
+
+    // The squares of the misfit and the oscillation of the primal pair, which
+    // has the index 0, and of the dual pair.
     const std::vector<double> liftings =
-      primal.potential.lifting_squares(caveats);
-    for (unsigned int cell = 0; cell < terms.size(); ++cell)
+      primal.potential->lifting_squares(caveats);
+    const auto misfit = [&](const unsigned int cell, const unsigned int i) {
+      return of_cells[cell].misfits[i][i];
+    };
+    const auto oscillation = [&](const unsigned int cell,
+                                 const unsigned int i) {
+      return i == 0 ? 2 * (std::pow(primal.flux.oscillations[cell], 2) +
+                           liftings[cell]) :
+                      std::pow(dual.flux.oscillations[cell], 2);
+    };
+    std::array<double, 2> misfits{}, oscillations{};
+    for (unsigned int i = 0; i < 2; ++i)
       {
-        terms[cell][oscillation] =
-          2 * (std::pow(primal.flux.oscillations[cell], 2) + liftings[cell]);
-        terms[cell][dual_oscillation] =
-          std::pow(dual.flux.oscillations[cell], 2);
+        misfits[i] = sum_over_cells(
+          mesh, [&](const unsigned int cell) { return misfit(cell, i); });
+        oscillations[i] = sum_over_cells(
+          mesh, [&](const unsigned int cell) { return oscillation(cell, i); });
       }
-    const std::array<double, n_terms> total =
-      total_energies(terms, mesh.communicator());
+    const double radius =
+      (std::sqrt(misfits[0]) / 2 + std::sqrt(oscillations[0])) *
+        std::sqrt(misfits[1]) +
+      (std::sqrt(misfits[0]) + std::sqrt(oscillations[0])) *
+        std::sqrt(oscillations[1]);
 
     // An imbalance acts on the error of the other problem's potential, which is
     // taken to be less than that potential's range.
     double level = 0;
-    for (const double value : primal.potential.field().coefficients.values)
+    for (const double value : primal.potential->field().coefficients.values)
       level = std::max(level, std::abs(value));
     level = dealii::Utilities::MPI::max(level, mesh.communicator());
-    const double round_off =
-      1e-11 * total[sizes] + 2 * primal.flux.quadrature_error +
-      total_imbalance(primal) + 2 * level * total_imbalance(dual);
-
-    const double radius =
-      (std::sqrt(total[misfit]) / 2 + std::sqrt(total[oscillation])) *
-        std::sqrt(total[dual_misfit]) +
-      (std::sqrt(total[misfit]) + std::sqrt(total[oscillation])) *
-        std::sqrt(total[dual_oscillation]);
-    lower = total[centre] - radius - round_off;
-    upper = total[centre] + radius + round_off;
+    const double centre = sum_over_cells(
+      mesh, [&](const unsigned int cell) { return centres[cell].value; });
+    const double size = sum_over_cells(
+      mesh, [&](const unsigned int cell) { return centres[cell].size; });
+    const double round_off = 1e-11 * size + 2 * primal.flux.quadrature_error +
+                             total_imbalance(primal) +
+                             2 * level * total_imbalance(dual);
 
     // The product of two norms is half the sum of their squares, weighted so
     // that these are equal.
-    const auto share = [](const double part, const double whole) {
-      return whole > 0 ? part / whole : 0;
-    };
-    cell_gaps.reserve(terms.size());
-    for (const std::array<double, n_terms> &own : terms)
-      cell_gaps.push_back(
-        radius * (share(own[misfit] + 4 * own[oscillation],
-                        total[misfit] + 4 * total[oscillation]) +
-                  share(own[dual_misfit] + 4 * own[dual_oscillation],
-                        total[dual_misfit] + 4 * total[dual_oscillation])));
+    std::vector<double> gaps(centres.size());
+    for (unsigned int i = 0; i < 2; ++i)
+      if (const double whole = misfits[i] + 4 * oscillations[i]; whole > 0)
+        for (unsigned int cell = 0; cell < gaps.size(); ++cell)
+          gaps[cell] +=
+            radius * ((misfit(cell, i) + 4 * oscillation(cell, i)) / whole);
+    return {{centre - radius - round_off, centre + radius + round_off},
+            std::move(gaps),
+            {}};
   }
 
 
-  template DualBound::DualBound(const BestPair<2> &,
-                                const BoundaryIds &,
-                                const SolverParameters &);
-  template DualBound::DualBound(const BestPair<3> &,
-                                const BoundaryIds &,
-                                const SolverParameters &);
+  SALTUS_INSTANTIATE(dual_bound);
 } // namespace saltus::internal

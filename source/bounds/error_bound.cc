@@ -1,7 +1,8 @@
 #include <saltus/bounds/error_estimate.h>
 #include <saltus/flux/balance.h>
 
-#include "bounds/energies.h"
+#include "base/instantiate.h"
+#include "bounds/fixed_boundaries.h"
 #include "bounds/total_flow.h"
 #include "problem/data_survey.h"
 
@@ -16,92 +17,127 @@ namespace saltus
        * faces.
        */
       double dirichlet_share = 0;
+
+      /**
+       * Whether the terms that depend on s outweigh the others.
+       */
+      bool potential_dominates = false;
     };
 
 
     /**
-     * The bound on the error of @p solution from the flux of @p balanced.
+     * A cell's squares of u_h - s, of the misfit of u_h and q, and of u_h, in
+     * the energy norm.
+     */
+    struct ErrorTerms
+    {
+      double potential = 0, flux = 0, solution = 0;
+    };
+
+    template <int dim>
+    std::vector<ErrorTerms>
+    error_terms(const Solution<dim> &solution, const internal::Pair<dim> &pair)
+    {
+      const Problem<dim>     &problem = pair.problem;
+      std::vector<ErrorTerms> terms(problem.mesh().n_owned_cells());
+      internal::for_cell_points<3>(
+        problem,
+        pair.rules,
+        {solution.gradient, pair.potential->gradient(), pair.flux.field()},
+        [&](const unsigned int                   cell,
+            const double                         JxW,
+            const Tensor<2, dim>                &K,
+            const Tensor<2, dim>                &inverse,
+            const std::array<Tensor<1, dim>, 3> &vectors) {
+          const auto &[grad_u, grad_s, q] = vectors;
+          const auto square               = [&](const Tensor<1, dim> &v) {
+            return JxW * (v * (K * v));
+          };
+          terms[cell].potential += square(grad_u - grad_s);
+          terms[cell].flux += square(grad_u + inverse * q);
+          terms[cell].solution += square(grad_u);
+        });
+      const BrokenField<dim> s =
+        problem.has_reaction() ? pair.potential->field() : BrokenField<dim>();
+      internal::for_reacting_points<3>(
+        problem,
+        {solution.potential.get(), &s, pair.balanced.exchange.potential.get()},
+        [&](const unsigned int           cell,
+            const double                 weight,
+            const std::array<double, 3> &u) {
+          terms[cell].potential +=
+            weight *
+            std::pow(u[0] - u[1] - problem.datum(problem.part(cell)), 2);
+          terms[cell].flux += weight * std::pow(u[0] - u[2], 2);
+          terms[cell].solution += weight * u[0] * u[0];
+        });
+      return terms;
+    }
+
+
+    /**
+     * Returns the Prager-Synge bound for this @p pair, without round-off.
      */
     template <int dim>
     SplitBound
-    bound_with_flux(const Problem<dim>    &problem,
-                    const Solution<dim>   &solution,
-                    const Solution<dim>   &balanced,
-                    const internal::Drive &drive,
-                    const Multigrid        library)
+    prager_synge(const Solution<dim> &solution, const internal::Pair<dim> &pair)
     {
-      const FlatMesh<dim>        &mesh = problem.mesh();
-      const EquilibratedFlux<dim> flux(problem, balanced);
-      const Rules<dim>            rules = energy_rules(
-        problem,
-        mesh.has(hypercube) ? ConformingPotential<dim>::degree_for(solution) :
-                                         flux.index + 1);
-      ConformingPotential<dim> potential(problem, solution, flux, rules);
-
-      std::set<unsigned int> boundary_layer;
-      for (const unsigned int f : problem.faces_with(BoundaryType::dirichlet))
-        boundary_layer.insert(mesh.face(f).cells[0]);
-
-      SplitBound estimate;
-      // Returns whether the terms that depend on s outweigh the others.
-      const auto evaluate = [&] {
-        estimate.caveats.clear();
-        const std::vector<double> liftings =
-                                    potential.lifting_squares(estimate.caveats),
-                                  robin =
-                                    potential.robin_squares(estimate.caveats);
-        using Vector  = Tensor<1, dim>;
-        auto energies = cell_energies<3>(
-          problem,
-          rules,
-          solution.gradient,
-          potential.gradient(),
-          flux.field(),
-          [](const Vector &own,
-             const Vector &conforming,
-             const Vector &of_flux) {
-            return std::array<Vector, 3>{own - conforming, own + of_flux, own};
-          });
-        const BrokenField<dim> conforming =
-          problem.has_reaction() ? potential.field() : BrokenField<dim>();
-        for_reacting_points<3>(
-          problem,
-          {solution.potential.get(),
-           &conforming,
-           balanced.exchange.potential.get()},
-          [&](const unsigned int           cell,
-              const double                 weight,
-              const std::array<double, 3> &u) {
-            energies[cell][0] +=
-              weight *
-              std::pow(u[0] - u[1] - problem.datum(problem.part(cell)), 2);
-            energies[cell][1] += weight * std::pow(u[0] - u[2], 2);
-            energies[cell][2] += weight * u[0] * u[0];
-          });
-        estimate.cell_squares.resize(energies.size());
-        for (unsigned int cell = 0; cell < energies.size(); ++cell)
-          {
-            auto &[of_potential, of_flux, norm] = energies[cell];
-            of_potential =
-              std::pow(std::sqrt(of_potential) + std::sqrt(liftings[cell]), 2) +
-              robin[cell];
-            of_flux = std::pow(std::sqrt(of_flux) + flux.oscillations[cell], 2);
-            estimate.cell_squares[cell] = of_potential + of_flux;
-          }
-        const auto [of_potential, of_flux, norm] =
-          total_energies(energies, mesh.communicator());
-        estimate.value = std::sqrt(of_potential + of_flux);
-
-        estimate.solution_norm = std::sqrt(norm);
-
-        double at_dirichlet = 0;
-        for (const unsigned int cell : boundary_layer)
-          at_dirichlet += energies[cell][1];
-        estimate.dirichlet_share =
-          dealii::Utilities::MPI::sum(at_dirichlet, mesh.communicator()) /
-          (of_potential + of_flux);
-        return of_potential > 2 * of_flux;
+      const FlatMesh<dim> &mesh = pair.problem.mesh();
+      SplitBound           estimate;
+      const auto liftings = pair.potential->lifting_squares(estimate.caveats);
+      const auto robin    = pair.potential->robin_squares(estimate.caveats);
+      std::vector<ErrorTerms> terms = error_terms(solution, pair);
+      estimate.cell_squares.resize(terms.size());
+      for (unsigned int cell = 0; cell < terms.size(); ++cell)
+        {
+          auto &[of_potential, of_flux, norm] = terms[cell];
+          of_potential =
+            std::pow(std::sqrt(of_potential) + std::sqrt(liftings[cell]), 2) +
+            robin[cell];
+          of_flux =
+            std::pow(std::sqrt(of_flux) + pair.flux.oscillations[cell], 2);
+          estimate.cell_squares[cell] = of_potential + of_flux;
+        }
+      const auto total = [&](double ErrorTerms::*term) {
+        return internal::sum_over_cells(
+          mesh, [&](const unsigned int cell) { return terms[cell].*term; });
       };
+      const double of_potential    = total(&ErrorTerms::potential),
+                   of_flux         = total(&ErrorTerms::flux);
+      estimate.value               = std::sqrt(of_potential + of_flux);
+      estimate.solution_norm       = std::sqrt(total(&ErrorTerms::solution));
+      estimate.potential_dominates = of_potential > 2 * of_flux;
+
+      std::vector<bool> is_at_dirichlet(terms.size());
+      for (const unsigned int f :
+           pair.problem.faces_with(BoundaryType::dirichlet))
+        is_at_dirichlet[mesh.face(f).cells[0]] = true;
+      estimate.dirichlet_share =
+        internal::sum_over_cells(mesh,
+                                 [&](const unsigned int cell) {
+                                   return is_at_dirichlet[cell] ?
+                                            terms[cell].flux :
+                                            0;
+                                 }) /
+        (of_potential + of_flux);
+      return estimate;
+    }
+
+
+    /**
+     * Returns the bound on the error of @p solution from the flux of @p
+     * balanced.
+     */
+    template <int dim>
+    SplitBound
+    bound_with_flux(const Problem<dim>              &problem,
+                    const Solution<dim>             &solution,
+                    const Solution<dim>             &balanced,
+                    const internal::FixedBoundaries &fixed,
+                    const Multigrid                  library)
+    {
+      const FlatMesh<dim> &mesh = problem.mesh();
+      internal::Pair<dim>  pair(problem, balanced, &solution);
 
       // The cells balance to round-off only.
       const Balance balance(mesh, balanced.face_fluxes, balanced.cell_sources);
@@ -115,16 +151,18 @@ namespace saltus
 
       const double round_off =
         1e-10 + balance.relative() + std::min(missed, 1e-6);
-      if (evaluate() && estimate.relative() > round_off)
+      SplitBound estimate = prager_synge(solution, pair);
+      if (estimate.potential_dominates && estimate.relative() > round_off)
         {
-          potential.minimize_distance(library);
-          evaluate();
+          pair.potential->minimize_distance(library);
+          estimate = prager_synge(solution, pair);
         }
       estimate.value += round_off * estimate.solution_norm;
       if (missed > 1e-6)
         estimate.caveats.emplace_back(
           "the flux of the bound misses the total of a uniform boundary");
-      if (flux.quadrature_mismatch > 0.01 * std::min(estimate.relative(), 1.))
+      if (pair.flux.quadrature_mismatch >
+          0.01 * std::min(estimate.relative(), 1.))
         estimate.caveats.emplace_back("the source or the Neumann values change "
                                       "too fast for the quadrature");
       for (const std::string &caveat : internal::range_caveats(
@@ -132,27 +170,20 @@ namespace saltus
              balance.inflow > 0))
         estimate.caveats.push_back(caveat);
 
-      estimate.quadrature_error = flux.quadrature_error;
-      if (drive.has_two_levels())
-        estimate.total_flow = internal::TotalFlow(
-          problem,
-          potential.gradient(),
-          balanced,
-          flux,
-          rules,
-          potential.boundary_points(true),
-          drive.levels.begin()->second,
-          drive.levels.rbegin()->first - drive.levels.begin()->first);
+      estimate.quadrature_error = pair.flux.quadrature_error;
+      if (fixed.has_two_levels())
+        estimate.total_flow =
+          internal::total_flow(pair, fixed.outlet(), fixed.drop());
       return estimate;
     }
 
 
     template <int dim>
     ErrorEstimate
-    bound_with_best_flux(const Problem<dim>    &problem,
-                         const Solution<dim>   &solution,
-                         const internal::Drive &drive,
-                         const Multigrid        library)
+    bound_with_best_flux(const Problem<dim>              &problem,
+                         const Solution<dim>             &solution,
+                         const internal::FixedBoundaries &fixed,
+                         const Multigrid                  library)
     {
       SolverParameters solver;
       solver.multigrid = library;
@@ -161,17 +192,17 @@ namespace saltus
           Solution<dim> with_flux     = solution;
           with_flux.conservative_flux = solution.corrected_flux;
           if (solution.corrected_flux)
-            return bound_with_best_flux(problem, with_flux, drive, library);
+            return bound_with_best_flux(problem, with_flux, fixed, library);
 
           const Solution<dim> mixed = internal::solve_mixed(
             problem,
             std::clamp(degree_of(solution.potential->elements), 1U, 3U) - 1,
             solver);
           with_flux.conservative_flux = mixed.conservative_flux;
-          return bound_with_flux(problem, with_flux, mixed, drive, library);
+          return bound_with_flux(problem, with_flux, mixed, fixed, library);
         }
-      SplitBound own =
-        bound_with_flux(problem, solution, solution, drive, library);
+      SplitBound first =
+        bound_with_flux(problem, solution, solution, fixed, library);
 
       // A penalty's flux oscillates along Dirichlet faces. Where that counts,
       // as on coarse meshes, the mixed method is asked for the best flux of the
@@ -179,9 +210,9 @@ namespace saltus
       const unsigned int index = solution.conservative_flux->index;
       const bool         is_mixed =
         ConformingPotential<dim>::degree_for(solution) > index + 1;
-      if (is_mixed || index > 1 || !(own.dirichlet_share > 0.2) ||
-          own.relative() < 1e-8 || !problem.uniform_boundaries().empty())
-        return own;
+      if (is_mixed || index > 1 || !(first.dirichlet_share > 0.2) ||
+          first.relative() < 1e-8 || !problem.uniform_boundaries().empty())
+        return first;
       try
         {
           solver.max_iterations = 100;
@@ -189,16 +220,16 @@ namespace saltus
             bound_with_flux(problem,
                             solution,
                             internal::solve_mixed(problem, index, solver),
-                            drive,
+                            fixed,
                             library);
-          return best.value < own.value &&
-                     best.caveats.size() <= own.caveats.size() ?
+          return best.value < first.value &&
+                     best.caveats.size() <= first.caveats.size() ?
                    best :
-                   own;
+                   first;
         }
       catch (const SolverError &)
         {
-          return own;
+          return first;
         }
     }
   } // namespace
@@ -213,7 +244,7 @@ namespace saltus
     const auto frozen = internal::with_exchange_as_source(given, solution);
     const Problem<dim> &problem  = frozen ? *frozen : given;
     ErrorEstimate       estimate = bound_with_best_flux(
-      problem, solution, internal::Drive(problem), library);
+      problem, solution, internal::FixedBoundaries(problem), library);
     internal::DataSurvey survey(problem);
     estimate.caveats.insert(
       estimate.caveats.begin(), survey.caveats.begin(), survey.caveats.end());
@@ -240,8 +271,5 @@ namespace saltus
   }
 
 
-  template ErrorEstimate
-  error_bound(const Problem<2> &, const Solution<2> &, Multigrid);
-  template ErrorEstimate
-  error_bound(const Problem<3> &, const Solution<3> &, Multigrid);
+  SALTUS_INSTANTIATE(error_bound);
 } // namespace saltus

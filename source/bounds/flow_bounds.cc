@@ -1,8 +1,9 @@
 #include <saltus/bounds/flow_bounds.h>
 #include <saltus/flux/balance.h>
 
-#include "bounds/dual_bound.h"
+#include "bounds/fixed_boundaries.h"
 #include "bounds/flow_round_off.h"
+#include "bounds/total_flow.h"
 
 namespace saltus
 {
@@ -17,8 +18,21 @@ namespace saltus
     }
 
 
+    BoundaryIds
+    common_ids(const BoundaryIds &first, const BoundaryIds &second)
+    {
+      BoundaryIds common;
+      std::set_intersection(first.begin(),
+                            first.end(),
+                            second.begin(),
+                            second.end(),
+                            std::inserter(common, common.end()));
+      return common;
+    }
+
+
     /**
-     * What the errors of a flow with bounds are relative to.
+     * Returns what the errors of a flow with bounds are relative to.
      */
     double
     reference_flow(const BoundaryFlow &flow)
@@ -35,6 +49,7 @@ namespace saltus
     {
     public:
       FlowBounder(const Problem<dim>               &problem,
+                  const internal::FixedBoundaries  &fixed,
                   const Solution<dim>              &solution,
                   const ErrorEstimate              &estimate,
                   const std::vector<BoundaryIds>   &boundaries,
@@ -45,9 +60,9 @@ namespace saltus
         , estimate(estimate)
         , boundaries(boundaries)
         , data(data)
-        , drive(problem)
+        , fixed(fixed)
         , n_cells(mesh.cell_partitioner()->size())
-        , own_degree(internal::degree_of_pair(solution))
+        , solution_degree(internal::degree_of_pair(solution))
       {
         result.caveats = estimate.caveats;
         sum_flows();
@@ -55,15 +70,15 @@ namespace saltus
         if (data.goal == Goal::flow)
           set_sharp_bounds();
         else if (estimate.total_flow)
-          narrow_if_in_doubt();
+          narrow_if_loose();
 
         // The bounds of a flow between two fixed values would show its
         // round-off.
         bool is_vouched_for = true;
         for (std::size_t i = 0; i < boundaries.size(); ++i)
           is_vouched_for =
-            is_vouched_for && (held_parts[i].empty() ||
-                               drive.levels.size() == 1 || direction(i) != 0);
+            is_vouched_for && (fixed_parts[i].empty() ||
+                               fixed.levels.size() == 1 || direction(i) != 0);
         if (!is_vouched_for)
           internal::estimate_round_off(
             problem, solution, boundaries, data.solver.multigrid, result.flows);
@@ -79,36 +94,38 @@ namespace saltus
       void
       sum_flows()
       {
-        enum Sum : unsigned int
-        {
-          net,
-          gross,
-          given,
-          given_error,
-          n_sums
-        };
-        std::map<dealii::types::boundary_id, std::array<double, n_sums>> by_id;
-        const FaceRule<dim> rule(mesh, 11);
-        FaceValues<dim>     values;
+        // The last set is the whole boundary.
+        std::vector<BoundaryIds> sets = boundaries;
+        sets.emplace_back();
+        std::map<unsigned int, std::array<double, 2>> neumann_flows;
+        const FaceRule<dim>                           rule(mesh, 11);
+        FaceValues<dim>                               values;
         for (const unsigned int f : mesh.boundary_faces())
           {
             const Face  &face = mesh.face(f);
             const double flux = solution.face_fluxes[f];
-            auto        &own  = by_id[face.boundary_id];
-            own[net] += flux;
-            own[gross] += std::abs(flux);
+            sets.back().insert(face.boundary_id);
             const BoundaryCondition<dim> &condition = problem.condition(face);
             if (condition.type != BoundaryType::neumann ||
                 (condition.value.is_constant() && flux == 0))
               continue;
             values.reinit(rule, face);
-            double integral = 0;
+            auto &[integral, error] = neumann_flows[f];
             for (unsigned int q = 0; q < values.size(); ++q)
               integral += values.weights[q] * condition.value(values.point(q));
-            own[given] += integral;
-            own[given_error] +=
-              std::abs(integral - flux) + 1e-12 * std::abs(flux);
+            error = std::abs(integral - flux) + 1e-12 * std::abs(flux);
           }
+        const auto neumann_sums = [&](const unsigned int which) {
+          return boundary_sums(mesh, sets, [&](const unsigned int f) {
+            const auto found = neumann_flows.find(f);
+            return found == neumann_flows.end() ? 0 : found->second[which];
+          });
+        };
+        const auto given = neumann_sums(0), given_errors = neumann_sums(1);
+        const auto net   = boundary_flows(mesh, sets, solution.face_fluxes);
+        const auto gross = boundary_sums(mesh, sets, [&](const unsigned int f) {
+          return std::abs(solution.face_fluxes[f]);
+        });
 
         const Balance balance(
           mesh, solution.face_fluxes, solution.cell_sources);
@@ -119,59 +136,43 @@ namespace saltus
             0;
         const double negligible =
           0.01 * std::min(balance.inflow, problem.least_conductance() * range);
-        const auto sums_over = [&](const BoundaryIds &ids) {
-          std::vector<double> sums(n_sums);
-          for (const dealii::types::boundary_id id : ids)
-            if (const auto own = by_id.find(id); own != by_id.end())
-              for (unsigned int i = 0; i < n_sums; ++i)
-                sums[i] += own->second[i];
-          dealii::Utilities::MPI::sum(sums, mesh.communicator(), sums);
-          return sums;
-        };
-        for (const BoundaryIds &ids : boundaries)
+        for (std::size_t i = 0; i < boundaries.size(); ++i)
           {
-            const std::vector<double> sums = sums_over(ids);
-            BoundaryIds              &held = held_parts.emplace_back();
-            for (const dealii::types::boundary_id id : ids)
-              if (drive.held.count(id) > 0)
-                held.insert(id);
-            given_flows.push_back(around(sums[given], sums[given_error]));
-            result.flows.push_back({sums[net],
+            fixed_parts.push_back(common_ids(boundaries[i], fixed.ids));
+            given_flows.push_back(around(given[i], given_errors[i]));
+            result.flows.push_back({net[i],
                                     {},
-                                    std::max(sums[gross], negligible),
+                                    std::max(gross[i], negligible),
                                     0,
-                                    !held.empty()});
+                                    !fixed_parts[i].empty()});
           }
-
-        BoundaryIds own_ids;
-        for (const auto &entry : by_id)
-          own_ids.insert(entry.first);
-        const std::vector<double> all     = sums_over(own_ids);
-        const double              sources = dealii::Utilities::MPI::sum(
-          static_cast<double>(std::accumulate(
-            solution.cell_sources.begin(), solution.cell_sources.end(), 0.L)),
-          mesh.communicator());
-        net_source = around(sources - all[given],
-                            all[given_error] + 2 * estimate.quadrature_error +
-                              1e-11 * balance.inflow);
+        const double sources =
+          internal::sum_over_cells(mesh, [this](const unsigned int cell) {
+            return solution.cell_sources[cell];
+          });
+        net_source =
+          around(sources - given.back(),
+                 given_errors.back() + 2 * estimate.quadrature_error +
+                   1e-11 * balance.inflow);
       }
 
       /**
-       * 1 if boundary @p i is the whole outlet of a flow between two fixed
-       * values, -1 if it is the whole inlet, and else 0.
+       * Returns 1 if boundary @p i is the whole outlet of a flow between two
+       * fixed values, -1 if it is the whole inlet, and else 0.
        */
       int
       direction(const std::size_t i) const
       {
         if (!estimate.total_flow)
           return 0;
-        return held_parts[i] == drive.levels.begin()->second ?
+        return fixed_parts[i] == fixed.outlet() ?
                  1 :
-                 (held_parts[i] == drive.levels.rbegin()->second ? -1 : 0);
+                 (fixed_parts[i] == fixed.inlet() ? -1 : 0);
       }
 
       /**
-       * Takes in further bounds on what passes the held faces of boundary @p i.
+       * Takes in further bounds on what passes the Dirichlet and Robin faces of
+       * boundary @p i.
        */
       void
       narrow(const std::size_t i, Enclosure more)
@@ -208,25 +209,21 @@ namespace saltus
       set_free_bounds()
       {
         for (std::size_t i = 0; i < boundaries.size(); ++i)
-          if (held_parts[i].empty() || drive.levels.size() == 1)
+          if (fixed_parts[i].empty() || fixed.levels.size() == 1)
             narrow(i, {});
-          else if (held_parts[i] == drive.held && !problem.has_reaction())
+          else if (fixed_parts[i] == fixed.ids && !problem.has_reaction())
             narrow(i, net_source);
         if (estimate.total_flow)
           narrow_total(*estimate.total_flow);
       }
 
-      internal::TotalFlow
-      total_flow(const internal::BestPair<dim> &pair) const
+      void
+      narrow_total_by_best_pair(const unsigned int degree)
       {
-        return {problem,
-                pair.potential.gradient(),
-                pair.solution,
-                pair.flux,
-                pair.rules,
-                pair.potential.boundary_points(true),
-                drive.levels.begin()->second,
-                drive.levels.rbegin()->first - drive.levels.begin()->first};
+        const Solution<dim> best =
+          internal::solve_best_pair(problem, degree, data.solver);
+        narrow_total(internal::total_flow<dim>(
+          {problem, best, &best}, fixed.outlet(), fixed.drop()));
       }
 
       bool
@@ -240,12 +237,12 @@ namespace saltus
        * good flow, which would then be warned of for nothing.
        */
       void
-      narrow_if_in_doubt()
+      narrow_if_loose()
       {
-        const auto any_flow = [this](const auto &is_in_doubt) {
+        const auto any_flow = [this](const auto &is_loose) {
           for (std::size_t i = 0; i < boundaries.size(); ++i)
             if (direction(i) != 0 && result.flows[i].bounds &&
-                is_in_doubt(result.flows[i]))
+                is_loose(result.flows[i]))
               return true;
           return false;
         };
@@ -264,10 +261,10 @@ namespace saltus
             if (n_cells <= 300000 &&
                 (solution.conservative_flux ? any_flow(may_be_far_off) :
                                               any_flow(is_no_energy)))
-              narrow_total(total_flow({problem, own_degree, data.solver}));
-            if (own_degree == 1 && affords_degree_2() &&
+              narrow_total_by_best_pair(solution_degree);
+            if (solution_degree == 1 && affords_degree_2() &&
                 any_flow(may_be_far_off))
-              narrow_total(total_flow({problem, 2, data.solver}));
+              narrow_total_by_best_pair(2);
           }
         catch (const SolverError &)
           {
@@ -291,27 +288,35 @@ namespace saltus
             result.cell_errors[cell] += gaps[cell] / size;
         };
 
-        std::optional<internal::BestPair<dim>> pair;
-        std::optional<internal::TotalFlow>     total;
+        Solution<dim>                          best;
+        std::optional<internal::Pair<dim>>     pair;
+        std::optional<internal::FlowEnclosure> total;
         for (std::size_t i = 0; i < boundaries.size(); ++i)
           {
             if ((result.flows[i].bounds && direction(i) == 0) ||
-                drive.touches_others(held_parts[i]))
+                fixed.touches_others(fixed_parts[i]))
               continue;
             if (!pair)
-              pair.emplace(
-                problem,
-                data.degree.value_or(affords_degree_2() ? 2 : own_degree),
-                data.solver);
+              {
+                best = internal::solve_best_pair(
+                  problem,
+                  data.degree.value_or(affords_degree_2() ? 2 :
+                                                            solution_degree),
+                  data.solver);
+                pair.emplace(problem, best, &best);
+              }
             if (direction(i) != 0)
               {
                 if (!total)
-                  narrow_total(total.emplace(total_flow(*pair)));
+                  narrow_total(total.emplace(
+                    internal::total_flow(*pair, fixed.outlet(), fixed.drop())));
                 count_gaps(i, total->cell_gaps);
                 continue;
               }
-            const internal::DualBound bound(*pair, held_parts[i], data.solver);
-            for (const std::string &caveat : bound.caveats)
+            std::vector<std::string>      caveats;
+            const internal::FlowEnclosure bound =
+              internal::dual_bound(*pair, fixed_parts[i], data.solver, caveats);
+            for (const std::string &caveat : caveats)
               if (std::count(
                     result.caveats.begin(), result.caveats.end(), caveat) == 0)
                 result.caveats.push_back(caveat);
@@ -326,15 +331,15 @@ namespace saltus
       const ErrorEstimate              &estimate;
       const std::vector<BoundaryIds>   &boundaries;
       const FlowBounds::AdditionalData &data;
-      const internal::Drive             drive;
+      const internal::FixedBoundaries  &fixed;
       const std::size_t                 n_cells;
-      const unsigned int                own_degree;
+      const unsigned int                solution_degree;
 
       /**
        * For each boundary, its Dirichlet and Robin ids, and the flow through
        * its other faces.
        */
-      std::vector<BoundaryIds> held_parts;
+      std::vector<BoundaryIds> fixed_parts;
       std::vector<Enclosure>   given_flows;
 
       /**
@@ -344,50 +349,48 @@ namespace saltus
     };
 
     /**
-     * The bounds are found with u held at the computed levels, where the flow
+     * The bounds are found with u fixed at the computed levels, where the flow
      * through a uniform boundary misses its total a little. By the maximum
      * principle, a share from 0 to 1 of that passes any other boundary instead.
      */
     template <int dim>
     FlowBounds
     bounds_beside_totals(const Problem<dim>               &problem,
+                         const internal::FixedBoundaries  &fixed,
                          const Solution<dim>              &solution,
                          const ErrorEstimate              &estimate,
                          const std::vector<BoundaryIds>   &boundaries,
                          const FlowBounds::AdditionalData &data)
     {
       const std::vector<BoundaryIds> &uniform = problem.uniform_boundaries();
-      const BoundaryIds               held    = internal::Drive(problem).held;
       const auto count_in = [](const BoundaryIds &ids, const BoundaryIds &set) {
-        return static_cast<std::size_t>(
-          std::count_if(ids.begin(), ids.end(), [&set](const auto id) {
-            return set.count(id) > 0;
-          }));
+        return common_ids(ids, set).size();
       };
       BoundaryIds all_uniform;
       for (const BoundaryIds &ids : uniform)
         all_uniform.insert(ids.begin(), ids.end());
 
-      // A boundary with all other held faces takes exactly what the totals
-      // leave.
+      // A boundary with all other Dirichlet and Robin faces takes exactly what
+      // the totals leave.
       std::vector<BoundaryIds> asked;
       std::vector<bool>        takes_rest;
       bool                     needs_uniform = false;
       for (const BoundaryIds &ids : boundaries)
         {
-          BoundaryIds &own = asked.emplace_back();
+          BoundaryIds &rest = asked.emplace_back();
           std::set_difference(ids.begin(),
                               ids.end(),
                               all_uniform.begin(),
                               all_uniform.end(),
-                              std::inserter(own, own.end()));
-          const std::size_t n_held = count_in(own, held);
-          takes_rest.push_back(
-            n_held > 0 && n_held + count_in(all_uniform, held) == held.size() &&
-            !problem.has_reaction());
-          needs_uniform = needs_uniform || (n_held > 0 && !takes_rest.back());
+                              std::inserter(rest, rest.end()));
+          const std::size_t n_fixed = count_in(rest, fixed.ids);
+          takes_rest.push_back(n_fixed > 0 &&
+                               n_fixed + count_in(all_uniform, fixed.ids) ==
+                                 fixed.ids.size() &&
+                               !problem.has_reaction());
+          needs_uniform = needs_uniform || (n_fixed > 0 && !takes_rest.back());
           if (takes_rest.back())
-            own.insert(all_uniform.begin(), all_uniform.end());
+            rest.insert(all_uniform.begin(), all_uniform.end());
         }
       if (needs_uniform)
         asked.insert(asked.end(), uniform.begin(), uniform.end());
@@ -395,7 +398,8 @@ namespace saltus
       FlowBounds::AdditionalData options = data;
       options.tolerance                  = needs_uniform ? 0 : data.tolerance;
       FlowBounds result                  = std::move(
-        FlowBounder<dim>(problem, solution, estimate, asked, options).result);
+        FlowBounder<dim>(problem, fixed, solution, estimate, asked, options)
+          .result);
 
       const std::vector<double> values =
         boundary_flows(problem.mesh(), boundaries, solution.face_fluxes);
@@ -415,7 +419,7 @@ namespace saltus
               if (flow.is_held && !takes_rest[i])
                 missed = result.flows[boundaries.size() + j].bounds;
               if (!missed ||
-                  (n_shared > 0 && n_shared < count_in(uniform[j], held)))
+                  (n_shared > 0 && n_shared < count_in(uniform[j], fixed.ids)))
                 flow.bounds.reset();
               else
                 flow.bounds = Enclosure{flow.bounds->lower + shift +
@@ -465,11 +469,13 @@ namespace saltus
           internal::with_exchange_as_source(problem, solution))
       return boundary_flux_bounds(
         *frozen, solution, estimate, boundaries, data);
+    const internal::FixedBoundaries fixed(problem);
     if (!problem.uniform_boundaries().empty())
       return bounds_beside_totals(
-        problem, solution, estimate, boundaries, data);
+        problem, fixed, solution, estimate, boundaries, data);
     return std::move(
-      FlowBounder<dim>(problem, solution, estimate, boundaries, data).result);
+      FlowBounder<dim>(problem, fixed, solution, estimate, boundaries, data)
+        .result);
   }
 
 

@@ -1,7 +1,6 @@
 #include "bounds/tensor_energies.h"
 
-#include <deal.II/base/mpi.h>
-
+#include "base/collective.h"
 #include "base/dense.h"
 #include "mesh/vector_algebra.h"
 
@@ -38,25 +37,22 @@ namespace saltus::internal
                                  const MPI_Comm        communicator)
     : roots(n_clusters, no_index)
   {
-    std::vector<double> own;
+    std::vector<std::array<double, 5>> rows;
     for (const auto &[first, second, shift] : links)
-      own.insert(own.end(),
-                 {1. * first, 1. * second, shift[0], shift[1], shift[2]});
+      rows.push_back({1. * first, 1. * second, shift[0], shift[1], shift[2]});
     std::multimap<unsigned int, std::pair<unsigned int, Coordinates>>
            neighbours;
     double shortest = HUGE_VAL;
-    for (const std::vector<double> &all :
-         dealii::Utilities::MPI::all_gather(communicator, own))
-      for (std::size_t i = 0; i < all.size(); i += 5)
-        {
-          const Coordinates shift = {all[i + 2], all[i + 3], all[i + 4]};
-          neighbours.emplace(all[i], std::pair(all[i + 1], shift));
-          neighbours.emplace(
-            all[i + 1], std::pair(all[i], to_coordinates(-as_vector(shift))));
-          shortest = shift == Coordinates{} ?
-                       shortest :
-                       std::min(shortest, as_vector(shift).norm());
-        }
+    for (const auto &[first, second, x, y, z] :
+         gather_from_ranks(rows, communicator))
+      {
+        const Coordinates shift = {x, y, z};
+        neighbours.emplace(first, std::pair(second, shift));
+        neighbours.emplace(second,
+                           std::pair(first, to_coordinates(-as_vector(shift))));
+        if (shift != Coordinates{})
+          shortest = std::min(shortest, as_vector(shift).norm());
+      }
 
     // Lay the clusters side by side. One that is reached twice, in two places,
     // repeats by their distance.

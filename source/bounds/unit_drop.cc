@@ -2,6 +2,7 @@
 #include <saltus/bounds/unit_drop.h>
 
 #include "base/instantiate.h"
+#include "bounds/fixed_boundaries.h"
 #include "bounds/total_flow.h"
 #include "problem/data_survey.h"
 
@@ -20,6 +21,41 @@ namespace saltus
       for (const dealii::types::boundary_id id : ends.outlet)
         forcing.boundaries[id] = {BoundaryType::dirichlet, 0.};
       return forcing;
+    }
+
+    /**
+     * Returns the @p groups, with no_index for the parts that do not connect
+     * the two ends. Sets the volume of the rest of each group.
+     */
+    template <int dim>
+    CellGroups
+    connecting_cells(const Problem<dim>                 &problem,
+                     const typename UnitDrop<dim>::Ends &ends,
+                     const CellGroups                   &groups,
+                     std::vector<double>                &connected_volumes)
+    {
+      const FlatMesh<dim>      &mesh = problem.mesh();
+      std::vector<unsigned int> touches(2 * problem.n_parts());
+      for (const unsigned int f : mesh.boundary_faces())
+        {
+          const Face &face = mesh.face(f);
+          touches[2 * problem.part(face.cells[0])] |=
+            ends.inlet.count(face.boundary_id);
+          touches[2 * problem.part(face.cells[0]) + 1] |=
+            ends.outlet.count(face.boundary_id);
+        }
+      dealii::Utilities::MPI::max(touches, mesh.communicator(), touches);
+
+      CellGroups result{groups.count,
+                        std::vector(mesh.n_owned_cells(), no_index)};
+      for (unsigned int cell = 0; cell < mesh.n_owned_cells(); ++cell)
+        if (const std::size_t part = problem.part(cell);
+            touches[2 * part] + touches[2 * part + 1] == 2)
+          connected_volumes[result.of_cells[cell] = groups[cell]] +=
+            mesh.measure(cell);
+      dealii::Utilities::MPI::sum(
+        connected_volumes, mesh.communicator(), connected_volumes);
+      return result;
     }
   } // namespace
 
@@ -66,75 +102,34 @@ namespace saltus
   {
     Stopwatch            stopwatch;
     internal::DataSurvey survey(problem);
-    caveats                   = std::move(survey.caveats);
-    sampled                   = std::move(survey.sampled);
-    warnings                  = std::move(survey.warnings);
-    const CellGroups carriers = connecting(ends, groups);
+    caveats  = std::move(survey.caveats);
+    sampled  = std::move(survey.sampled);
+    warnings = std::move(survey.warnings);
+    const CellGroups carriers =
+      connecting_cells(problem, ends, groups, connected_volumes);
     if (*std::max_element(connected_volumes.begin(), connected_volumes.end()) >
         0)
-      enclose(ends, carriers);
-    solution.statistics.times.bound = stopwatch.lap();
-  }
-
-
-  template <int dim>
-  CellGroups
-  UnitDrop<dim>::connecting(const Ends &ends, const CellGroups &groups)
-  {
-    const FlatMesh<dim>      &mesh = problem.mesh();
-    std::vector<unsigned int> touches(2 * problem.n_parts());
-    for (const unsigned int f : mesh.boundary_faces())
       {
-        const Face &face = mesh.face(f);
-        touches[2 * problem.part(face.cells[0])] |=
-          ends.inlet.count(face.boundary_id);
-        touches[2 * problem.part(face.cells[0]) + 1] |=
-          ends.outlet.count(face.boundary_id);
+        internal::FlowEnclosure flow = internal::total_flow<dim>(
+          {problem, solution}, ends.outlet, 1, carriers);
+        group_flows = std::move(flow.of_groups);
+        lower       = flow.lower;
+        upper       = flow.upper;
+        cell_gaps   = std::move(flow.cell_gaps);
+        if (std::any_of(
+              group_flows.begin(),
+              group_flows.end(),
+              [](const Enclosure &group) { return group.lower > group.upper; }))
+          caveats.emplace_back(
+            "the bounds cross, through quadrature or round-off");
+        if (internal::FixedBoundaries(problem).touches_others(ends.outlet))
+          caveats.emplace_back(
+            "the inlet touches the outlet, so the flow is infinite");
+        for (const std::string &caveat :
+             internal::range_caveats({lower, upper}, true))
+          caveats.push_back(caveat);
       }
-    dealii::Utilities::MPI::max(touches, mesh.communicator(), touches);
-
-    CellGroups result{groups.count,
-                      std::vector(mesh.n_owned_cells(), no_index)};
-    for (unsigned int cell = 0; cell < mesh.n_owned_cells(); ++cell)
-      if (const std::size_t part = problem.part(cell);
-          touches[2 * part] + touches[2 * part + 1] == 2)
-        connected_volumes[result.of_cells[cell] = groups[cell]] +=
-          mesh.measure(cell);
-    dealii::Utilities::MPI::sum(
-      connected_volumes, mesh.communicator(), connected_volumes);
-    return result;
-  }
-
-
-  template <int dim>
-  void
-  UnitDrop<dim>::enclose(const Ends &ends, const CellGroups &groups)
-  {
-    const EquilibratedFlux<dim> flux(problem, solution);
-    internal::TotalFlow         flow(
-      problem,
-      solution.gradient,
-      solution,
-      flux,
-      energy_rules(problem, flux.index + 1),
-      interface_points(problem, *solution.potential, flux),
-      ends.outlet,
-      1,
-      groups);
-    group_flows = std::move(flow.of_groups);
-    lower       = flow.lower;
-    upper       = flow.upper;
-    cell_gaps   = std::move(flow.cell_gaps);
-    if (std::any_of(group_flows.begin(),
-                    group_flows.end(),
-                    [](const Enclosure &own) { return own.lower > own.upper; }))
-      caveats.emplace_back("the bounds cross, through quadrature or round-off");
-    if (internal::Drive(problem).touches_others(ends.outlet))
-      caveats.emplace_back(
-        "the inlet touches the outlet, so the flow is infinite");
-    for (const std::string &caveat :
-         internal::range_caveats({lower, upper}, true))
-      caveats.push_back(caveat);
+    solution.statistics.times.bound = stopwatch.lap();
   }
 
 

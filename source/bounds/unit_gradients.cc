@@ -1,12 +1,11 @@
 #include "bounds/unit_gradients.h"
 
 #include <saltus/base/internal/stopwatch.h>
-#include <saltus/flux/balance.h>
 
+#include "base/collective.h"
 #include "base/dense.h"
-#include "base/threads.h"
+#include "bounds/pair.h"
 #include "bounds/tensor_energies.h"
-#include "bounds/total_flow.h"
 #include "mesh/vector_algebra.h"
 #include "problem/data_survey.h"
 
@@ -50,12 +49,12 @@ namespace saltus
             std::max(face.cells[0], face.cells[1]) < n &&
             !mesh.is_periodic(face))
           sets.unite(face.cells[0], face.cells[1]);
-      std::vector<double> clusters(mesh.n_cells()), own_parts;
+      std::vector<double> clusters(mesh.n_cells()), cluster_parts;
       for (unsigned int cell = 0; cell < n; ++cell)
         if (sets.find(cell) == cell)
-          own_parts.push_back(problem.part(cell));
+          cluster_parts.push_back(problem.part(cell));
       const dealii::IndexSet range =
-        owned_range(own_parts.size(), mesh.communicator());
+        owned_range(cluster_parts.size(), mesh.communicator());
       for (unsigned int cell = 0, next = 0; cell < n; ++cell)
         clusters[cell] = sets.find(cell) == cell ?
                            range.nth_index_in_set(next++) :
@@ -84,10 +83,8 @@ namespace saltus
                                                    *known);
           }
 
-      std::vector<double> parts;
-      for (const std::vector<double> &more :
-           dealii::Utilities::MPI::all_gather(mesh.communicator(), own_parts))
-        parts.insert(parts.end(), more.begin(), more.end());
+      const std::vector<double> parts =
+        internal::gather_from_ranks(cluster_parts, mesh.communicator());
       for (const auto &[root, span] :
            internal::JoinedClusters(parts.size(), links, mesh.communicator())
              .windings)
@@ -95,11 +92,11 @@ namespace saltus
     }
 
     /**
-     * Adds to each part the vectors between the points where it is held.
+     * Adds to each part the vectors between the points of its Dirichlet faces.
      */
     template <int dim>
     void
-    add_held_points(const Problem<dim> &problem, std::vector<Span> &spans)
+    add_dirichlet_points(const Problem<dim> &problem, std::vector<Span> &spans)
     {
       const FlatMesh<dim>                &mesh = problem.mesh();
       std::map<unsigned int, Coordinates> firsts;
@@ -123,180 +120,78 @@ namespace saltus
                   cell)[mesh.embedding(mesh.face(f), 0).vertices[i]]));
               add(problem.part(cell), x))
             telling.insert({1. * problem.part(cell), x[0], x[1], x[2]});
-      std::vector<double> own;
-      for (const std::array<double, 4> &point : telling)
-        own.insert(own.end(), point.begin(), point.end());
       spans = earlier;
       firsts.clear();
-      for (const std::vector<double> &all :
-           dealii::Utilities::MPI::all_gather(mesh.communicator(), own))
-        for (std::size_t i = 0; i < all.size(); i += 4)
-          add(static_cast<unsigned int>(all[i]),
-              {all[i + 1], all[i + 2], all[i + 3]});
+      for (const auto &[part, x, y, z] :
+           internal::gather_from_ranks(telling, mesh.communicator()))
+        add(static_cast<unsigned int>(part), {x, y, z});
     }
 
     /**
-     * A cell's terms of TensorEnergies, and the products of the misfits
-     * K^-1 q_i + grad s_i.
-     */
-    template <int dim>
-    struct CellProducts
-    {
-      SymmetricTensor<2, dim> of_potentials, of_fluxes, of_misfits;
-      Tensor<2, dim>          flux_integrals;
-
-      /**
-       * @p product(a, b) is that of the energy.
-       */
-      template <typename Value, typename Product>
-      void
-      add(const std::array<Value, dim> &gradients,
-          const std::array<Value, dim> &drops,
-          const Product                &product)
-      {
-        for (unsigned int i = 0; i < dim; ++i)
-          for (unsigned int j = i; j < dim; ++j)
-            {
-              of_potentials[i][j] += product(gradients[i], gradients[j]);
-              of_fluxes[i][j] += product(drops[i], drops[j]);
-              of_misfits[i][j] +=
-                product(gradients[i] + drops[i], gradients[j] + drops[j]);
-            }
-      }
-    };
-
-    template <int dim>
-    std::vector<CellProducts<dim>>
-    cell_products(const Problem<dim>                   &problem,
-                  const std::array<Solution<dim>, dim> &solutions)
-    {
-      std::vector<EquilibratedFlux<dim>> fluxes;
-      fluxes.reserve(dim);
-      for (const Solution<dim> &solution : solutions)
-        fluxes.emplace_back(problem, solution);
-      const Rules<dim> rules = energy_rules(problem, fluxes[0].index + 1);
-      std::vector<VectorSampler<dim>>             samplers;
-      std::array<std::vector<BoundaryPoint>, dim> interfaces;
-      for (unsigned int d = 0; d < dim; ++d)
-        {
-          samplers.push_back(solutions[d].gradient(rules));
-          samplers.push_back(fluxes[d].field()(rules));
-          interfaces[d] =
-            interface_points(problem, *solutions[d].potential, fluxes[d]);
-        }
-
-      std::vector<CellProducts<dim>> products(problem.mesh().n_owned_cells());
-      for_pieces(
-        products.size(),
-        1024,
-        [&](const unsigned int begin, const unsigned int end) {
-          CellValues<dim> values(problem.mesh(), rules);
-          std::vector<std::vector<Tensor<1, dim>>> samples(samplers.size());
-          Tensor<2, dim>                           K, inverse;
-          for (unsigned int cell = begin; cell < end; ++cell)
-            {
-              values.reinit(cell);
-              for (std::size_t i = 0; i < samplers.size(); ++i)
-                samplers[i](values, samples[i]);
-              for (unsigned int p = 0; p < values.size(); ++p)
-                {
-                  if (p == 0 || problem.coefficient_varies(cell))
-                    {
-                      const SymmetricTensor<2, dim> here =
-                        problem.coefficient(cell, values.point(p));
-                      K       = here;
-                      inverse = resistivity(here);
-                    }
-                  std::array<Tensor<1, dim>, dim> gradients, drops;
-                  for (std::size_t d = 0; d < dim; ++d)
-                    {
-                      gradients[d] = samples[2 * d][p];
-                      drops[d]     = inverse * samples[2 * d + 1][p];
-                      products[cell].flux_integrals[d] +=
-                        values.JxW(p) * samples[2 * d + 1][p];
-                    }
-                  products[cell].add(
-                    gradients,
-                    drops,
-                    [&](const Tensor<1, dim> &a, const Tensor<1, dim> &b) {
-                      return values.JxW(p) * (a * (K * b));
-                    });
-                }
-            }
-        });
-
-      for (std::size_t p = 0; p < interfaces[0].size(); ++p)
-        {
-          const BoundaryPoint    &point = interfaces[0][p];
-          std::array<double, dim> gradients{}, drops{};
-          for (unsigned int d = 0; d < dim; ++d)
-            {
-              gradients[d] = -interfaces[d][p].robin_drop();
-              drops[d]     = interfaces[d][p].outflow / point.beta;
-            }
-          products[point.cell].add(
-            gradients, drops, [&point](const double a, const double b) {
-              return point.weight * point.beta * a * b;
-            });
-        }
-      return products;
-    }
-
-    /**
-     * The sums over each group and all ranks.
+     * Returns the sums over each group and all ranks for the pairs of these
+     * @p solutions, and sets the @p products of each cell.
      */
     template <int dim>
     std::vector<TensorEnergies>
-    sum_products(const FlatMesh<dim>                  &mesh,
-                 const std::array<Solution<dim>, dim> &solutions,
-                 const std::vector<CellProducts<dim>> &products,
-                 const CellGroups                     &groups)
+    group_energies(const Problem<dim>                   &problem,
+                   const std::array<Solution<dim>, dim> &solutions,
+                   const CellGroups                     &groups,
+                   std::vector<internal::Products<dim>> &products)
     {
-      // The three matrices, and the imbalances.
-      constexpr std::size_t    stride = 30;
-      std::vector<long double> own(stride * groups.count);
-      std::vector<double>      largest(3 * std::size_t(groups.count));
-      for (std::size_t i = 0; i < dim; ++i)
+      std::deque<internal::Pair<dim>>              storage;
+      std::array<const internal::Pair<dim> *, dim> pairs{};
+      for (unsigned int i = 0; i < dim; ++i)
+        pairs[i] = &storage.emplace_back(problem, solutions[i]);
+      std::vector<std::array<Tensor<1, dim>, dim>> flux_integrals;
+      products = internal::products<dim, dim>(pairs, &flux_integrals);
+
+      const MPI_Comm              communicator = problem.mesh().communicator();
+      std::vector<TensorEnergies> energies(groups.count);
+      for (unsigned int i = 0; i < dim; ++i)
         {
-          const Balance balance(
-            mesh, solutions[i].face_fluxes, solutions[i].cell_sources);
-          const Rows &potentials = solutions[i].potential->coefficients;
+          // Each group has a row of each matrix, and an imbalance.
+          const std::size_t        n = groups.count;
+          std::vector<long double> potentials(n * dim), fluxes(n * dim),
+            integrals(n * dim), imbalances(n);
+          std::vector<double>       largest(n);
+          const std::vector<double> of_cells = pairs[i]->imbalances();
+          const Rows &values = solutions[i].potential->coefficients;
           for (unsigned int cell = 0; cell < products.size(); ++cell)
             if (const std::size_t group = groups[cell]; group != no_index)
               {
-                long double *sums = &own[stride * group];
                 for (unsigned int j = 0; j < dim; ++j)
                   {
-                    sums[3 * i + j] += products[cell].of_potentials[i][j];
-                    sums[9 + 3 * i + j] += products[cell].of_fluxes[i][j];
-                    sums[18 + 3 * i + j] += products[cell].flux_integrals[i][j];
+                    potentials[group * dim + j] +=
+                      products[cell].potentials[i][j];
+                    fluxes[group * dim + j] += products[cell].fluxes[i][j];
+                    integrals[group * dim + j] += flux_integrals[cell][i][j];
                   }
-                sums[27 + i] += std::abs(balance.residuals[cell]);
-                for (unsigned int k = 0; k < potentials.stride; ++k)
-                  largest[3 * group + i] = std::max(
-                    largest[3 * group + i], std::abs(potentials[cell][k]));
+                imbalances[group] += std::abs(of_cells[cell]);
+                for (unsigned int k = 0; k < values.stride; ++k)
+                  largest[group] =
+                    std::max(largest[group], std::abs(values[cell][k]));
               }
+          for (std::vector<long double> *sums :
+               {&potentials, &fluxes, &integrals, &imbalances})
+            dealii::Utilities::MPI::sum(*sums, communicator, *sums);
+          dealii::Utilities::MPI::max(largest, communicator, largest);
+          for (std::size_t group = 0; group < n; ++group)
+            {
+              TensorEnergies &sums = energies[group];
+              std::copy_n(
+                &potentials[group * dim], dim, sums.of_potentials[i].begin());
+              std::copy_n(&fluxes[group * dim], dim, sums.of_fluxes[i].begin());
+              std::copy_n(
+                &integrals[group * dim], dim, sums.flux_integrals[i].begin());
+              sums.imbalances[i] = static_cast<double>(imbalances[group]);
+              sums.amplitudes[i] = 2 * largest[group];
+            }
         }
-      std::vector<double> sums(own.begin(), own.end());
-      dealii::Utilities::MPI::sum(sums, mesh.communicator(), sums);
-      dealii::Utilities::MPI::max(largest, mesh.communicator(), largest);
-
-      std::vector<TensorEnergies> energies(groups.count);
-      for (std::size_t group = 0; group < groups.count; ++group)
-        for (std::size_t i = 0; i < 3; ++i)
-          {
-            const double *row = &sums[stride * group + 3 * i];
-            std::copy_n(row, 3, energies[group].of_potentials[i].begin());
-            std::copy_n(row + 9, 3, energies[group].of_fluxes[i].begin());
-            std::copy_n(row + 18, 3, energies[group].flux_integrals[i].begin());
-            energies[group].imbalances[i] = sums[stride * group + 27 + i];
-            energies[group].amplitudes[i] = 2 * largest[3 * group + i];
-          }
       return energies;
     }
 
     /**
-     * The inverse of the upper bound, where that conducts.
+     * Returns the inverse of the upper bound, where that conducts.
      */
     template <int dim>
     SymmetricTensor<2, dim>
@@ -347,11 +242,11 @@ namespace saltus
   UnitGradients<dim>::UnitGradients(
     const FlatMesh<dim>                        &given,
     const ProblemData<dim>                     &medium,
-    const std::set<dealii::types::boundary_id> &held,
+    const std::set<dealii::types::boundary_id> &dirichlet_ids,
     const unsigned int                          degree,
     const SolverParameters                     &solver,
     const CellGroups                           &groups)
-    : problem(conducting_medium(given, medium), zero_on<dim>(held))
+    : problem(conducting_medium(given, medium), zero_on<dim>(dirichlet_ids))
     , connected_volumes(groups.count)
   {
     const FlatMesh<dim> &mesh = problem.mesh();
@@ -368,7 +263,7 @@ namespace saltus
     std::vector<Span> of_parts(problem.n_parts()), of_groups(groups.count);
     if (mesh.has_periodic_faces())
       add_windings(problem, of_parts);
-    add_held_points(problem, of_parts);
+    add_dirichlet_points(problem, of_parts);
     CellGroups                carriers{groups.count,
                         std::vector(mesh.n_owned_cells(), no_index)};
     std::vector<unsigned int> part_groups(problem.n_parts());
@@ -392,12 +287,11 @@ namespace saltus
             connected_volumes[part_groups[part]][d] += volumes[part];
       }
 
-    const std::vector<CellProducts<dim>> products =
-      cell_products<dim>(problem, solutions);
+    std::vector<internal::Products<dim>> products;
     std::vector<SymmetricTensor<2, dim>> weights;
     bool                                 do_cross = false;
     for (const TensorEnergies &sums :
-         sum_products<dim>(mesh, solutions, products, carriers))
+         group_energies<dim>(problem, solutions, carriers, products))
       {
         const TensorEnclosure &energy = energies.emplace_back(sums.enclose(
           of_groups[weights.size()], problem.data().model_tolerance));
@@ -417,7 +311,7 @@ namespace saltus
     for (unsigned int cell = 0; cell < cell_gaps.size(); ++cell)
       if (carriers[cell] != no_index)
         cell_gaps[cell] =
-          std::max(weights[carriers[cell]] * products[cell].of_misfits, 0.);
+          std::max(weights[carriers[cell]] * products[cell].misfits, 0.);
 
     for (unsigned int d = 0; d < dim; ++d)
       subtract_coordinate(mesh, d, *solutions[d].potential);

@@ -8,20 +8,22 @@ namespace saltus
    * The energy of the flow under any mean gradient g, which is g . K g times
    * the volume for the effective tensor K, between two guaranteed bounds.
    *
-   * u - g . x is zero on the held boundaries, and takes the same values on both
-   * sides of a periodic face. No flow crosses the other boundaries. The bounds
-   * come from the methods of UnitDrop, with one solve of each for each axis.
+   * u - g . x is zero on the Dirichlet boundaries, and takes the same values on
+   * both sides of a periodic face. No flow crosses the other boundaries. The
+   * bounds come from the methods of UnitDrop, with one solve of each for each
+   * axis.
    */
   template <int dim>
   class UnitGradients
   {
   public:
     /**
-     * Collective. Of @p medium only K and the resistances count.
+     * Solves on the conducting_medium() of @p medium. Collective. Throws as
+     * UnitDrop does.
      */
     UnitGradients(const FlatMesh<dim>                        &mesh,
                   const ProblemData<dim>                     &medium,
-                  const std::set<dealii::types::boundary_id> &held,
+                  const std::set<dealii::types::boundary_id> &dirichlet_ids,
                   unsigned int                                degree = 2,
                   const SolverParameters                     &solver = {},
                   const CellGroups                           &groups = {});

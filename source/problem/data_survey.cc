@@ -2,6 +2,7 @@
 
 #include <mutex>
 
+#include "base/collective.h"
 #include "base/text.h"
 #include "base/threads.h"
 #include "formula/formula_search.h"
@@ -239,16 +240,9 @@ namespace saltus::internal
                 worst = survey.worst.outranks(worst) ? survey.worst : worst;
               });
 
-        const std::vector<double> own = {static_cast<double>(worst.kind),
-                                         worst.position[0],
-                                         worst.position[1],
-                                         worst.position[2]};
-        for (const std::vector<double> &other :
-             MPI::all_gather(mesh.communicator(), own))
-          if (const Finding found{
-                static_cast<Irregularity>(static_cast<int>(other[0])),
-                {other[1], other[2], other[3]}};
-              found.outranks(worst))
+        for (const Finding &found :
+             gather_from_ranks(std::array{worst}, mesh.communicator()))
+          if (found.outranks(worst))
             worst = found;
         return worst;
       }

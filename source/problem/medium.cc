@@ -12,7 +12,7 @@ namespace saltus
   namespace
   {
     /**
-     * For each cell, the number of its part, the same on all ranks.
+     * Returns the number of each cell's part, which is the same on all ranks.
      */
     template <int dim>
     std::vector<unsigned int>
@@ -42,13 +42,11 @@ namespace saltus
                                 before.begin());
         }
 
-      std::vector<double> own_names, names;
+      std::vector<double> names;
       for (unsigned int c = 0; c < mesh.n_owned_cells(); ++c)
         if (least[c] == partitioner.local_to_global(c))
-          own_names.push_back(least[c]);
-      for (const std::vector<double> &more :
-           dealii::Utilities::MPI::all_gather(mesh.communicator(), own_names))
-        names.insert(names.end(), more.begin(), more.end());
+          names.push_back(least[c]);
+      names = internal::gather_from_ranks(names, mesh.communicator());
 
       n_parts = names.size();
       std::vector<unsigned int> parts(mesh.n_cells());

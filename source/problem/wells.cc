@@ -2,6 +2,7 @@
 
 #include <saltus/base/errors.h>
 
+#include "base/collective.h"
 #include "base/instantiate.h"
 
 namespace saltus
@@ -82,18 +83,14 @@ namespace saltus
       const std::function<unsigned int(unsigned int)> &block_by_origin)
     {
       // Triples: a place on the well, a block, and 1 or -1 to enter or leave.
-      std::vector<double> own;
+      std::vector<std::array<double, 3>> events;
       for (const auto &[cell, passage] : passages_of(mesh, well))
         {
           const double block = block_by_origin(mesh.origin(cell));
-          own.insert(own.end(),
-                     {passage.first, block, 1, passage.last, block, -1});
+          events.push_back({passage.first, block, 1});
+          events.push_back({passage.last, block, -1});
         }
-      std::vector<std::array<double, 3>> events;
-      for (const std::vector<double> &all :
-           dealii::Utilities::MPI::all_gather(mesh.communicator(), own))
-        for (std::size_t i = 0; i < all.size(); i += 3)
-          events.push_back({all[i], all[i + 1], all[i + 2]});
+      events = internal::gather_from_ranks(events, mesh.communicator());
       std::sort(events.begin(), events.end());
 
       std::map<unsigned int, double> shares, open;

@@ -112,16 +112,6 @@ namespace saltus
      */
     std::vector<Enclosure> group_flows;
     std::vector<double>    connected_volumes;
-
-  private:
-    /**
-     * The @p groups without the parts that carry no flow, which get no_index.
-     */
-    CellGroups
-    connecting(const Ends &ends, const CellGroups &groups);
-
-    void
-    enclose(const Ends &ends, const CellGroups &groups);
   };
 
   /**

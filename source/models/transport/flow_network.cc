@@ -2,6 +2,9 @@
 
 #include <saltus/solvers/krylov.h>
 
+#include <boost/graph/compressed_sparse_row_graph.hpp>
+#include <boost/graph/strong_components.hpp>
+
 #include "postprocess/interpolation.h"
 
 namespace saltus::internal
@@ -9,45 +12,34 @@ namespace saltus::internal
   namespace
   {
     /**
-     * Tarjan's strongly connected components among the first @p n nodes, each
-     * after those that it lists.
+     * Returns the strongly connected components among the first @p n nodes.
+     * Tarjan's algorithm numbers each after those that it lists.
      */
     Graph
     components_in_order(const Graph &graph, const unsigned int n)
     {
-      Graph                     components;
-      std::vector<unsigned int> numbers(n, no_index), lowest(n), open;
-      std::vector<bool>         is_done(n);
-      std::vector<std::pair<unsigned int, unsigned int>> path;
-      unsigned int                                       count = 0;
-      const auto enter = [&](const unsigned int node) {
-        numbers[node] = lowest[node] = count++;
-        open.push_back(node);
-        path.emplace_back(node, 0);
-      };
-      for (unsigned int root = 0; root < n; ++root)
-        for (numbers[root] == no_index ? enter(root) : void(); !path.empty();)
-          if (const unsigned int node = path.back().first;
-              path.back().second < graph[node].size())
-            {
-              const unsigned int next = graph[node][path.back().second++];
-              if (next < n && numbers[next] == no_index)
-                enter(next);
-              else if (next < n && !is_done[next])
-                lowest[node] = std::min(lowest[node], numbers[next]);
-            }
-          else
-            {
-              path.pop_back();
-              if (!path.empty())
-                lowest[path.back().first] =
-                  std::min(lowest[path.back().first], lowest[node]);
-              if (lowest[node] != numbers[node])
-                continue;
-              for (; !is_done[node]; open.pop_back())
-                is_done[components.entries.emplace_back(open.back())] = true;
-              components.end_row();
-            }
+      std::vector<std::pair<unsigned int, unsigned int>> edges;
+      for (unsigned int node = 0; node < n; ++node)
+        for (const unsigned int other : graph[node])
+          if (other < n)
+            edges.emplace_back(node, other);
+      const boost::compressed_sparse_row_graph<> directed(
+        boost::edges_are_sorted, edges.begin(), edges.end(), n);
+      std::vector<unsigned int> numbers(n);
+      const std::size_t         count = boost::strong_components(
+        directed,
+        boost::make_iterator_property_map(numbers.begin(),
+                                          get(boost::vertex_index, directed)));
+
+      Graph components{std::vector<std::size_t>(count + 1),
+                       std::vector<unsigned int>(n)};
+      for (const unsigned int number : numbers)
+        ++components.offsets[number];
+      std::partial_sum(components.offsets.begin(),
+                       components.offsets.end(),
+                       components.offsets.begin());
+      for (unsigned int node = 0; node < n; ++node)
+        components.entries[--components.offsets[numbers[node]]] = node;
       return components;
     }
   } // namespace

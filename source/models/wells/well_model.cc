@@ -5,6 +5,7 @@
 
 #include <deal.II/base/quadrature_lib.h>
 
+#include "base/collective.h"
 #include "base/instantiate.h"
 #include "base/text.h"
 #include "models/wells/well_field.h"
@@ -15,22 +16,15 @@ namespace saltus::internal
   namespace
   {
     /**
-     * Each rank's rows of @p n numbers, in an order that does not depend on the
-     * ranks.
+     * Returns each rank's rows of @p n numbers, in an order that does not
+     * depend on the ranks.
      */
     template <std::size_t n>
     std::vector<std::array<double, n>>
     gather_rows(const std::vector<std::array<double, n>> &of_this_rank,
                 const MPI_Comm                            communicator)
     {
-      std::vector<double> flat;
-      for (const std::array<double, n> &row : of_this_rank)
-        flat.insert(flat.end(), row.begin(), row.end());
-      std::vector<std::array<double, n>> rows;
-      for (const std::vector<double> &of_rank :
-           dealii::Utilities::MPI::all_gather(communicator, flat))
-        for (std::size_t i = 0; i < of_rank.size(); i += n)
-          std::copy_n(&of_rank[i], n, rows.emplace_back().begin());
+      auto rows = gather_from_ranks(of_this_rank, communicator);
       std::sort(rows.begin(), rows.end());
       return rows;
     }
