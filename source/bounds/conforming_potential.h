@@ -36,8 +36,8 @@ namespace saltus
 
 
   /**
-   * Those of the faces with a resistance, for a @p potential that jumps only
-   * across parted faces. Collective.
+   * Returns the points of the faces with a resistance, for a @p potential that
+   * jumps only across parted faces. Collective.
    */
   template <int dim>
   std::vector<BoundaryPoint>
@@ -55,9 +55,10 @@ namespace saltus
   {
   public:
     /**
-     * That of the solution's potential. Where its gradient is a Raviart-Thomas
-     * field of its own, that is two degrees more: such a gradient can be far
-     * more accurate than any of a potential of the same order.
+     * Returns the degree of s, which is that of the solution's potential. Where
+     * its gradient is a Raviart-Thomas field of its own, that is two degrees
+     * more: such a gradient can be far more accurate than any of a potential of
+     * the same order.
      */
     static unsigned int
     degree_for(const Solution<dim> &solution)
@@ -98,21 +99,21 @@ namespace saltus
     }
 
     /**
-     * Those of all boundary faces, or of the Robin faces alone; and those of
-     * the interfaces. Collective.
+     * Returns the points of the interfaces, and then those of all boundary
+     * faces or of the Robin faces alone. Collective.
      */
     std::vector<BoundaryPoint>
     boundary_points(bool robin_only) const;
 
     /**
-     * The Robin term of each owned cell: half the integral of
+     * Returns the Robin term of each owned cell: half the integral of
      * (q.n - beta (s - g))^2 / beta.
      */
     std::vector<double>
     robin_squares(std::vector<std::string> &caveats) const;
 
     /**
-     * For each owned cell, the energy of a function that makes up the
+     * Returns for each owned cell the energy of a function that makes up the
      * difference between s and the Dirichlet values between the nodes.
      */
     std::vector<double>

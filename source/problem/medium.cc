@@ -136,11 +136,12 @@ namespace saltus
   void
   Medium<dim>::revolve_mesh(const Medium *earlier)
   {
-    tables->revolved_mesh = earlier != nullptr && earlier->is_revolved() ?
-                              earlier->tables->revolved_mesh :
-                              std::make_shared<const FlatMesh<dim>>(
-                                mesh().revolved(tables->data.symmetry.place));
-    tables->mesh          = tables->revolved_mesh.get();
+    tables->revolved_mesh =
+      earlier != nullptr && earlier->tables->revolved_mesh ?
+        earlier->tables->revolved_mesh :
+        std::make_shared<const FlatMesh<dim>>(
+          mesh().revolved(tables->data.symmetry.place));
+    tables->mesh = tables->revolved_mesh.get();
     for (const Well<dim> &well : tables->data.wells)
       if (well.radius != 0)
         throw InputError(

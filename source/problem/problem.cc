@@ -116,7 +116,7 @@ namespace saltus
   Problem<dim>::Problem(const Medium<dim> &medium, Forcing<dim> forcing)
     : Medium<dim>(medium)
     , given_forcing(std::move(forcing))
-    , description(this->medium_data())
+    , description(this->tables->data)
   {
     forcing_members(description) = forcing_members(given_forcing);
     internal::on_all_or_none(mesh().communicator(),
@@ -312,7 +312,7 @@ namespace saltus
   void
   Problem<dim>::find_weakest_link()
   {
-    weakest_link = this->least_inner_conductance();
+    weakest_link = this->tables->least_conductance;
     std::map<dealii::types::boundary_id, double> transfers;
     for (const unsigned int f : mesh().boundary_faces())
       if (const Face &face = mesh().face(f);

@@ -129,8 +129,8 @@ namespace saltus
         check_total(given, given_forcing.levels.count(id) > 0);
         const bool acts = given.type != BoundaryType::neumann ||
                           !given.value.is_constant() || given.value({}) != 0;
-        if (given.total || (this->is_revolved() && acts &&
-                            !this->medium_data().exact_solution))
+        if (given.total || (this->tables->revolved_mesh && acts &&
+                            !this->tables->data.exact_solution))
           groups[given.name.empty() ? formatted("#{}", id) : given.name].insert(
             id);
       }

@@ -8,11 +8,15 @@
 namespace saltus
 {
   /**
-   * Of the broken L2 norm of K^(1/2) grad(u - u_h), together with that of
-   * c^(1/2) (u - u_h).
+   * A bound on the error in the energy norm, or an estimate of it. That is the
+   * broken L2 norm of K^(1/2) grad(u - u_h), together with that of c^(1/2) (u -
+   * u_h).
    */
   struct ErrorEstimate
   {
+    /**
+     * Returns the value divided by the norm of the solution.
+     */
     double
     relative() const
     {
@@ -44,8 +48,8 @@ namespace saltus
     std::vector<std::string> sampled = {};
 
     /**
-     * Of data that the mesh does not follow. The solution itself may then be
-     * far off, by more than the estimate.
+     * These name data that the mesh does not follow. The solution itself may
+     * then be far off, by more than the estimate.
      */
     Warnings warnings = {};
 
@@ -59,7 +63,7 @@ namespace saltus
   };
 
   /**
-   * The Prager-Synge bound; collective.
+   * Returns the Prager-Synge bound on the error of @p solution. Collective.
    * For any conforming s with the Dirichlet values and any q in H(div) that
    * balances the cells, the squared error is at most the sum over the cells of
    *
@@ -68,7 +72,9 @@ namespace saltus
    *
    * with the cell's own Poincare and trace constants, and a term for Robin
    * faces. It holds whatever the solver's tolerance. For a solution whose flux
-   * does not balance the cells, q costs a solve with the mixed method.
+   * does not balance the cells, q costs a solve with the mixed method, which
+   * throws a SolverError if it does not converge. The flows of wells with a
+   * radius, and those into storage, are taken as computed.
    */
   template <int dim>
   ErrorEstimate
@@ -77,9 +83,9 @@ namespace saltus
               Multigrid            library = Multigrid::automatic);
 
   /**
-   * For any solution: the residuals of its potential in the cells, and the
-   * jumps of u_h and of K grad u_h . n. It follows the error up to an unknown
-   * factor.
+   * Returns an estimate for any solution, from the residuals of its potential
+   * in the cells and the jumps of u_h and of K grad u_h . n. It follows the
+   * error up to an unknown factor. Collective.
    */
   template <int dim>
   ErrorEstimate

@@ -25,24 +25,26 @@ namespace saltus
   struct BoundaryFlow
   {
     /**
-     * The distance between the bounds, relative to the flow.
+     * Returns the distance between the bounds, relative to the flow. Throws
+     * std::bad_optional_access if there are no bounds.
      */
     double
     gap() const;
 
     /**
-     * The most by which `value` may be off, relative to the exact flow.
+     * Returns the most by which `value` may be off, relative to the exact flow.
+     * It throws as gap() does.
      */
     double
     possible_error() const;
 
     /**
-     * The solution's own flux.
+     * The flux that the solution has.
      */
     double value = 0;
 
     /**
-     * On the exact flux.
+     * The bounds on the exact flux, if there are any.
      */
     std::optional<Enclosure> bounds;
 
@@ -65,6 +67,9 @@ namespace saltus
   };
 
 
+  /**
+   * The flows through several boundaries, with their bounds.
+   */
   struct FlowBounds
   {
     struct AdditionalData
@@ -72,8 +77,8 @@ namespace saltus
       Goal goal = Goal::energy;
 
       /**
-       * Of the potentials that the bounds come from, 1 or 2. By default 2, or
-       * on a large mesh that of the solution.
+       * The degree of the potentials that the bounds come from, 1 or 2. By
+       * default it is 2, or on a large mesh that of the solution.
        */
       std::optional<unsigned int> degree = {};
 
@@ -83,13 +88,13 @@ namespace saltus
       double tolerance = 0;
 
       /**
-       * For the further solves.
+       * The further solves take these parameters.
        */
       SolverParameters solver = {};
     };
 
     /**
-     * In the order of the boundaries.
+     * The flows, in the order of the boundaries.
      */
     std::vector<BoundaryFlow> flows;
 
@@ -107,9 +112,10 @@ namespace saltus
 
 
   /**
-   * Bounds on the flux through each of the @p boundaries, which are sets of
-   * ids, for the solution of any method and its error_bound(), @p estimate.
-   * Collective.
+   * Returns bounds on the flux through each of the @p boundaries, which are
+   * sets of ids, for the solution of any method and its error_bound(), @p
+   * estimate. Collective. With Goal::flow it throws a SolverError if a further
+   * solve does not converge.
    *
    * With Goal::energy, these have bounds: a Neumann boundary; the only outlet
    * of a domain; and the two sides of a flow between two fixed values without a
@@ -127,8 +133,8 @@ namespace saltus
     const FlowBounds::AdditionalData                        &data = {});
 
   /**
-   * The same for one boundary. Empty where there are no bounds, or they are not
-   * guaranteed.
+   * Does the same for one boundary. Returns nothing where there are no bounds,
+   * or they are not guaranteed.
    */
   template <int dim>
   std::optional<Enclosure>

@@ -12,6 +12,9 @@ namespace saltus
    */
   struct CellGroups
   {
+    /**
+     * Returns the group of an owned cell.
+     */
     unsigned int
     operator[](const unsigned int cell) const
     {
@@ -21,7 +24,7 @@ namespace saltus
     unsigned int count = 1;
 
     /**
-     * For each owned cell; empty if all are in the one group.
+     * The group of each owned cell. It is empty if there is one group.
      */
     std::vector<unsigned int> of_cells = {};
   };
@@ -51,6 +54,9 @@ namespace saltus
   class UnitDrop
   {
   public:
+    /**
+     * The ids of the boundaries at which u is 1 and 0.
+     */
     struct Ends
     {
       std::set<dealii::types::boundary_id> inlet, outlet;
@@ -88,6 +94,9 @@ namespace saltus
      */
     Solution<dim> solution;
 
+    /**
+     * The bounds on the flow. Both are zero if no part connects the ends.
+     */
     double lower = 0, upper = 0;
 
     /**
@@ -101,7 +110,7 @@ namespace saltus
     std::vector<std::string> caveats;
 
     /**
-     * See ErrorEstimate.
+     * These mean the same as in ErrorEstimate.
      */
     std::vector<std::string> sampled;
     Warnings                 warnings;
@@ -115,7 +124,7 @@ namespace saltus
   };
 
   /**
-   * For several solves on one mesh: adds the times, and keeps the largest
+   * Adds the times of one @p more solve on the same mesh, and keeps the largest
    * system, iteration count and residual.
    */
   void

@@ -12,8 +12,10 @@ namespace saltus
    * @code
    * data.porosity                    = 0.25;
    * data.boundaries[0].concentration = 1.;
-   * const saltus::Result<2> flow = saltus::DiffusionSolver<2>(mesh,
-   * data).solve(); saltus::Tracer<2> tracer(flow); tracer.advance_to(0.4);
+   * saltus::DiffusionSolver<2> solver(triangulation, data);
+   * const saltus::Result<2>    flow = solver.solve();
+   * saltus::Tracer<2>          tracer(flow);
+   * tracer.advance_to(0.4);
    * std::cout << tracer.outflows({flow.boundary_ids(1)})[0].concentration;
    * @endcode
    *
@@ -31,6 +33,9 @@ namespace saltus
        */
       std::function<ProblemData<dim>(double time)> data_at = {};
 
+      /**
+       * This is called after each step.
+       */
       std::function<void(const Tracer &)> on_step = {};
     };
 
@@ -40,17 +45,22 @@ namespace saltus
     struct Outflow
     {
       /**
-       * The volume per time; and the means over that of the concentration and
-       * of the time of flight, which are 0 if it is.
+       * The volume per time, and the means over that volume of the
+       * concentration and of the time of flight. Both means are 0 if nothing
+       * leaves.
        */
       double rate = 0, concentration = 0, travel_time = 0;
     };
 
     /**
-     * Of tracer, since the start.
+     * The amounts of tracer that have moved since the start.
      */
     struct Amounts
     {
+      /**
+       * Returns what entered less what left and is stored, relative to those
+       * amounts.
+       */
       double
       imbalance() const
       {
@@ -66,7 +76,8 @@ namespace saltus
 
     /**
      * Finds the times of flight. Throws an InputError if the method's cells do
-     * not balance, or a porosity is negative.
+     * not balance, or a porosity is negative or zero everywhere. Throws a
+     * SolverError if the flux runs in circles that the tracer cannot leave.
      */
     explicit Tracer(Result<dim> flow, AdditionalData options = {});
 
@@ -78,48 +89,67 @@ namespace saltus
     ~Tracer();
 
     /**
-     * The last step lands on this @p time, which must lie ahead.
+     * Steps to this @p time. Throws an InputError if it does not lie ahead, and
+     * a SolverError as the constructor does.
      */
     void
     advance_to(double time);
 
+    /**
+     * Returns the time of the last step.
+     */
     double
     time() const;
 
+    /**
+     * Returns the number of steps since the start.
+     */
     unsigned int
     n_steps() const;
 
     /**
-     * For each of these sets of Result::boundary_ids(), and then for each well.
+     * Returns what leaves now through each of these sets of
+     * Result::boundary_ids(), and then through each well.
      */
     std::vector<Outflow>
     outflows(const std::vector<std::set<dealii::types::boundary_id>>
                &boundaries) const;
 
+    /**
+     * Returns the amounts up to time(), over all ranks.
+     */
     Amounts
     amounts() const;
 
     /**
-     * The least and the greatest concentration of a cell.
+     * Returns the least and the greatest concentration of a cell.
      */
     std::array<double, 2>
     range() const;
 
     /**
-     * For each cell, as Result::cell_means().
+     * Returns the concentration in each cell, numbered as in
+     * Result::cell_means(). Throws an InputError if the triangulation has
+     * changed.
      */
     dealii::Vector<double>
     cell_concentrations() const;
 
+    /**
+     * Returns the time of flight to each cell in the same way.
+     */
     dealii::Vector<double>
     cell_travel_times() const;
 
     /**
-     * The same for the owned cells of Result::mesh().
+     * Returns the concentration in each owned cell of Result::mesh().
      */
     std::vector<double>
     concentrations() const;
 
+    /**
+     * Returns the time of flight to each owned cell of Result::mesh().
+     */
     const std::vector<double> &
     travel_times() const;
 
@@ -129,8 +159,8 @@ namespace saltus
   };
 
   /**
-   * The volume of the pores of each owned cell. Throws an InputError where the
-   * porosity is negative or not set. Collective.
+   * Returns the volume of the pores of each owned cell. Throws an InputError
+   * where the porosity is negative or not set. Collective.
    */
   template <int dim>
   std::vector<double>

@@ -23,23 +23,25 @@ namespace saltus
   {
   public:
     /**
-     * Volumes since the start. What was stored is what the others leave.
+     * The volumes that have moved since the start. What was stored is what the
+     * others leave.
      */
     struct Volumes
     {
       /**
-       * Outward, by the boundary ids of the flat mesh.
+       * What has left through each boundary, by the ids of the flat mesh.
        */
       std::map<dealii::types::boundary_id, double> boundaries;
 
       /**
-       * Inward.
+       * What has entered through each well, and from the source.
        */
       std::vector<double> wells;
       double              source = 0;
 
       /**
-       * Outward; and the integral of s times the change of u.
+       * What the reaction has taken, and the integral of s times the change of
+       * u.
        */
       double reacted = 0, stored = 0;
 
@@ -49,7 +51,8 @@ namespace saltus
       double turnover = 0;
 
       /**
-       * What the others leave less what was stored, over all that has moved.
+       * Returns what the others leave less what was stored, relative to all
+       * that has moved.
        */
       double
       imbalance() const;
@@ -81,15 +84,18 @@ namespace saltus
       double longest_step = std::numeric_limits<double>::infinity();
 
       /**
-       * Gets each step. Between the times that are asked for, the result has u
-       * and the flows of boundaries and wells, but no flux field and no bounds.
+       * This is called after each step. Between the times that are asked for,
+       * the result has u and the flows of boundaries and wells, but no flux
+       * field and no bounds.
        */
       std::function<void(double time, const Result<dim> &, const Volumes &)>
         on_step = {};
     };
 
     /**
-     * Throws an InputError if the storage is negative, or zero everywhere.
+     * Takes over the @p solver, and finds u at t = 0. Throws an InputError if
+     * the storage is negative or zero everywhere, if an option is out of range,
+     * or if the start is to be steady and there is no single steady state.
      */
     explicit Transient(DiffusionSolver<dim> solver,
                        AdditionalData       options = {});
@@ -102,24 +108,37 @@ namespace saltus
     ~Transient();
 
     /**
-     * The last step lands on this @p time, which must lie ahead. The statistics
-     * are those of all steps since the last call.
+     * Steps to this @p time, and returns the result there. Its statistics are
+     * those of all steps since the last call.
+     *
+     * Throws an InputError if the time does not lie ahead, if the method takes
+     * no time steps, or if AdditionalData::data_at moves a well or changes the
+     * active cells. Throws a SolverError if a step does not converge.
      */
     Result<dim>
     advance_to(double time);
 
+    /**
+     * Returns the time of the last step that was kept.
+     */
     double
     time() const;
 
+    /**
+     * Returns the volumes up to time().
+     */
     const Volumes &
     volumes() const;
 
     /**
-     * Since the start: the steps that were kept, and all that were tried.
+     * Returns the number of steps that were kept since the start.
      */
     unsigned int
     n_steps() const;
 
+    /**
+     * Returns the number of steps that were tried, whether kept or not.
+     */
     unsigned int
     n_solves() const;
 

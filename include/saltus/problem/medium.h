@@ -222,34 +222,6 @@ namespace saltus
 
   protected:
     /**
-     * Returns the data that this medium was made from.
-     */
-    const ProblemData<dim> &
-    medium_data() const
-    {
-      return tables->data;
-    }
-
-    /**
-     * Returns whether mesh() is a revolved copy of the mesh that was given.
-     */
-    bool
-    is_revolved() const
-    {
-      return tables->revolved_mesh != nullptr;
-    }
-
-    /**
-     * Returns the order of the flow that a unit drop drives through the
-     * tightest rock or interface.
-     */
-    double
-    least_inner_conductance() const
-    {
-      return tables->least_conductance;
-    }
-
-    /**
      * Returns s at a point. Throws an InputError if it is negative or infinite.
      */
     double
@@ -262,6 +234,39 @@ namespace saltus
      */
     const std::vector<Uptake> &
     cell_uptakes(bool with_storage) const;
+
+    struct Tables
+    {
+      ProblemData<dim>                     data;
+      const FlatMesh<dim>                 *given_mesh, *mesh;
+      std::shared_ptr<const FlatMesh<dim>> revolved_mesh, parted_mesh;
+
+      /**
+       * These two go by the faces of the given mesh.
+       */
+      std::vector<Parting>                    partings;
+      std::vector<dealii::types::boundary_id> inner_ids;
+
+      std::vector<double>       resistances;
+      std::vector<unsigned int> interface_faces;
+
+      std::vector<SymmetricTensor<2, dim>>     coefficients;
+      std::vector<const TensorFunction<dim> *> coefficient_functions;
+      std::vector<char>                        is_varying;
+      bool                                     is_cellwise_uniform;
+
+      /**
+       * The order of the flow that a unit drop causes through the tightest rock
+       * or interface.
+       */
+      double least_conductance;
+
+      std::optional<std::vector<Uptake>> steady_uptakes, transient_uptakes;
+
+      unsigned int              n_parts;
+      std::vector<unsigned int> parts, representatives;
+    };
+    std::shared_ptr<Tables> tables;
 
   private:
     static SymmetricTensor<2, dim>
@@ -292,33 +297,5 @@ namespace saltus
 
     void
     choose_representatives();
-
-    struct Tables
-    {
-      ProblemData<dim>                     data;
-      const FlatMesh<dim>                 *given_mesh, *mesh;
-      std::shared_ptr<const FlatMesh<dim>> revolved_mesh, parted_mesh;
-
-      /**
-       * These two go by the faces of the given mesh.
-       */
-      std::vector<Parting>                    partings;
-      std::vector<dealii::types::boundary_id> inner_ids;
-
-      std::vector<double>       resistances;
-      std::vector<unsigned int> interface_faces;
-
-      std::vector<SymmetricTensor<2, dim>>     coefficients;
-      std::vector<const TensorFunction<dim> *> coefficient_functions;
-      std::vector<char>                        is_varying;
-      bool                                     is_cellwise_uniform;
-      double                                   least_conductance;
-
-      std::optional<std::vector<Uptake>> steady_uptakes, transient_uptakes;
-
-      unsigned int              n_parts;
-      std::vector<unsigned int> parts, representatives;
-    };
-    std::shared_ptr<Tables> tables;
   };
 } // namespace saltus

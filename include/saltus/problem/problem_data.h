@@ -41,7 +41,7 @@ namespace saltus
     ScalarFunction<dim> transfer_coefficient = 0.;
 
     /**
-     * Of a tracer in what enters.
+     * The tracer's concentration in the fluid that enters here.
      */
     ScalarFunction<dim> concentration = 0.;
 
@@ -167,7 +167,7 @@ namespace saltus
     std::optional<double> value = {};
 
     /**
-     * Of a tracer in what enters.
+     * The tracer's concentration in the fluid that enters here.
      */
     double concentration = 0;
 

@@ -23,19 +23,19 @@ namespace saltus
           values.reinit(cell);
           for (unsigned int q = 0; q < values.size(); ++q)
             {
-              const double own = porosity.in_cell(
+              const double value = porosity.in_cell(
                 mesh.material_id(cell), mesh.origin(cell), values.point(q));
               if (const ScalarFunction<dim> *function =
                     porosity.function_in(mesh.material_id(cell));
-                  !(own >= 0 && own < HUGE_VAL))
+                  !(value >= 0 && value < HUGE_VAL))
                 throw InputError(
                   function == nullptr ? "" : function->place,
                   formatted(
                     "the porosity is {} at {}; it must be set, and not "
                     "negative.",
-                    own,
+                    value,
                     point_text(internal::entries_of(values.point(q)), dim)));
-              volumes[cell] += values.JxW(q) * own;
+              volumes[cell] += values.JxW(q) * value;
             }
         }
     });
@@ -173,34 +173,35 @@ namespace saltus
   void
   Tracer<dim>::advance_to(const double end)
   {
-    State &own = *state;
-    if (!(end > own.time && end < HUGE_VAL))
+    if (!(end > state->time && end < HUGE_VAL))
       throw InputError("",
                        formatted("the times must increase, but {} follows {}.",
                                  end,
-                                 own.time));
-    if (!own.advection)
-      own.advection.emplace(own.network, own.volumes);
-    const double start = own.time;
+                                 state->time));
+    if (!state->advection)
+      state->advection.emplace(state->network, state->volumes);
+    const double start = state->time;
     const auto   count = static_cast<unsigned int>(
-      std::max(std::ceil((end - start) / own.longest_step(end) - 1e-6), 1.));
-    const double        length   = (end - start) / count;
-    std::vector<double> entering = own.inlet_values(own.flow.problem().data());
+      std::max(std::ceil((end - start) / state->longest_step(end) - 1e-6), 1.));
+    const double        length = (end - start) / count;
+    std::vector<double> entering =
+      state->inlet_values(state->flow.problem().data());
     for (unsigned int i = 1; i <= count; ++i)
       {
-        if (own.options.data_at)
-          entering =
-            own.inlet_values(own.options.data_at(own.time + length / 2));
+        if (state->options.data_at)
+          entering = state->inlet_values(
+            state->options.data_at(state->time + length / 2));
         const std::vector<double> leaving =
-          own.advection->step(length, entering);
+          state->advection->step(length, entering);
         for (std::size_t k = 0; k < entering.size(); ++k)
-          own.entered += length * own.network.inlets[k].flow * entering[k];
+          state->entered +=
+            length * state->network.inlets[k].flow * entering[k];
         for (std::size_t k = 0; k < leaving.size(); ++k)
-          own.left += length * own.network.outlets[k].flow * leaving[k];
-        own.time = i == count ? end : start + i * length;
-        ++own.n_steps;
-        if (own.options.on_step)
-          own.options.on_step(*this);
+          state->left += length * state->network.outlets[k].flow * leaving[k];
+        state->time = i == count ? end : start + i * length;
+        ++state->n_steps;
+        if (state->options.on_step)
+          state->options.on_step(*this);
       }
   }
 
