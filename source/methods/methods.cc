@@ -48,64 +48,6 @@ namespace saltus
   } // namespace
 
 
-  /**
-   * A method's scheme, or its plain solve, with the checks and the advice that
-   * all methods share.
-   */
-  template <int dim>
-  class Methods::GuardedScheme : public Scheme<dim>
-  {
-  public:
-    GuardedScheme(const Methods &methods, const bool keeps_setup)
-      : methods(methods)
-    {
-      if (const auto &make =
-            std::get<dim - 2>(methods.chosen_entry().make_scheme);
-          make && keeps_setup)
-        scheme = make();
-    }
-
-    Solution<dim>
-    solve(const Task<dim> &task, const Reuse reuse) override
-    {
-      methods.check(task.solver);
-      const Entry &entry = methods.chosen_entry();
-      try
-        {
-          return solve_or_factorise(
-            [&](const Task<dim> &own) {
-              return scheme && &own == &task ?
-                       scheme->solve(own, reuse) :
-                       std::get<dim - 2>(entry.solve)(own);
-            },
-            task);
-        }
-      catch (const IndefiniteError &error)
-        {
-          std::vector<std::string> others;
-          if (task.discretization.published())
-            others.emplace_back("Method/Convention = robust");
-          if (task.solver.preconditioner.value != "auto")
-            others.emplace_back("Solver/Preconditioner = auto");
-          if (task.solver.krylov != Krylov::direct)
-            others.emplace_back("Solver/Krylov method = direct");
-          throw SolverError(formatted(
-            "the solver cannot converge: {}\n{}{}{}",
-            error.what(),
-            entry.cure_for_indefiniteness,
-            entry.cure_for_indefiniteness.empty() || others.empty() ? "" : " ",
-            others.empty() ?
-              "" :
-              "You may also try " + join(others, ", or ") + "."));
-        }
-    }
-
-  private:
-    const Methods                methods;
-    std::unique_ptr<Scheme<dim>> scheme;
-  };
-
-
   void
   Methods::add_entry(Entry entry)
   {
@@ -220,15 +162,46 @@ namespace saltus
   std::unique_ptr<Scheme<dim>>
   Methods::make_scheme() const
   {
-    return std::make_unique<GuardedScheme<dim>>(*this, true);
+    const auto &make = std::get<dim - 2>(chosen_entry().make_scheme);
+    return make ? make() : nullptr;
   }
 
 
   template <int dim>
   Solution<dim>
-  Methods::solve(const Task<dim> &task) const
+  Methods::solve(const Task<dim> &task,
+                 Scheme<dim>     *scheme,
+                 const Reuse      reuse) const
   {
-    return GuardedScheme<dim>(*this, false).solve(task, Reuse::nothing);
+    check(task.solver);
+    const Entry &entry = chosen_entry();
+    try
+      {
+        return solve_or_factorise(
+          [&](const Task<dim> &own) {
+            return scheme != nullptr && &own == &task ?
+                     scheme->solve(own, reuse) :
+                     std::get<dim - 2>(entry.solve)(own);
+          },
+          task);
+      }
+    catch (const IndefiniteError &error)
+      {
+        std::vector<std::string> others;
+        if (task.discretization.published())
+          others.emplace_back("Method/Convention = robust");
+        if (task.solver.preconditioner.value != "auto")
+          others.emplace_back("Solver/Preconditioner = auto");
+        if (task.solver.krylov != Krylov::direct)
+          others.emplace_back("Solver/Krylov method = direct");
+        throw SolverError(formatted(
+          "the solver cannot converge: {}\n{}{}{}",
+          error.what(),
+          entry.cure_for_indefiniteness,
+          entry.cure_for_indefiniteness.empty() || others.empty() ? "" : " ",
+          others.empty() ? "" :
+                           "You may also try " + join(others, ", or ") + "."));
+      }
   }
 
 
@@ -237,7 +210,7 @@ namespace saltus
   template std::unique_ptr<Scheme<3>>
   Methods::make_scheme() const;
   template Solution<2>
-  Methods::solve(const Task<2> &) const;
+  Methods::solve(const Task<2> &, Scheme<2> *, Reuse) const;
   template Solution<3>
-  Methods::solve(const Task<3> &) const;
+  Methods::solve(const Task<3> &, Scheme<3> *, Reuse) const;
 } // namespace saltus

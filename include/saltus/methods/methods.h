@@ -56,8 +56,7 @@ namespace saltus
     check(const SolverParameters &solver) const;
 
     /**
-     * Returns a scheme of the chosen method. It keeps nothing if the method has
-     * no scheme.
+     * Returns a scheme of the chosen method, or null if that has none.
      */
     template <int dim>
     std::unique_ptr<Scheme<dim>>
@@ -78,9 +77,16 @@ namespace saltus
     double
     bytes_per_cell(unsigned int dimension, CellKind kind) const;
 
+    /**
+     * Returns the solution of the chosen method, which keeps its set-up in @p
+     * scheme if that is given. Collective. Throws as check() does, and a
+     * SolverError with advice if the iteration cannot converge.
+     */
     template <int dim>
     Solution<dim>
-    solve(const Task<dim> &task) const;
+    solve(const Task<dim> &task,
+          Scheme<dim>     *scheme = nullptr,
+          Reuse            reuse  = Reuse::nothing) const;
 
     Setting<std::string> name;
     Discretization       discretization;
@@ -102,8 +108,6 @@ namespace saltus
       double (*matrix_entries)(const CellCounts &);
     };
 
-    template <int dim>
-    class GuardedScheme;
 
     template <int dim, typename Method>
     static auto

@@ -77,8 +77,7 @@ namespace saltus::internal
     task.balances_cells = effort.balances_cells;
     if (!effort.finds_eigenvalues)
       task.solver.eigenvalues = 0;
-    Solution<dim> solution =
-      scheme ? scheme->solve(task, reuse) : methods.solve(task);
+    Solution<dim> solution = methods.solve(task, scheme.get(), reuse);
 
     // A method from outside may know nothing of the storage.
     if (problem->forcing().storage_rate > 0 &&
