@@ -29,6 +29,23 @@ namespace saltus
   }
 
   /**
+   * Returns K, as a dealii::SymmetricTensor, from the components that a user
+   * gives.
+   */
+  template <typename Symmetric>
+  Symmetric
+  to_tensor(const double *components, const std::size_t count)
+  {
+    const Matrix3 entries =
+      expand_components(components, count, Symmetric::dimension);
+    Symmetric K;
+    for (unsigned int i = 0; i < Symmetric::dimension; ++i)
+      for (unsigned int j = i; j < Symmetric::dimension; ++j)
+        K[i][j] = entries[i][j];
+    return K;
+  }
+
+  /**
    * Sylvester's criterion, in ratios so that it cannot underflow.
    */
   template <typename Matrix>

@@ -294,7 +294,7 @@ namespace saltus
          group_energies<dim>(problem, solutions, carriers, products))
       {
         const TensorEnclosure &energy = energies.emplace_back(sums.enclose(
-          of_groups[weights.size()], problem.data().model_tolerance));
+          of_groups[weights.size()], problem.data().from_mesh.model_tolerance));
         weights.push_back(weights_of_misfits<dim>(energy));
         for (unsigned int d = 0; d < dim; ++d)
           {

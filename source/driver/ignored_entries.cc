@@ -7,7 +7,8 @@ namespace saltus
   namespace
   {
     /**
-     * Why the entry with this path has no effect; empty if it has one.
+     * Returns why the entry with this path has no effect, or nothing if it has
+     * one.
      */
     std::string
     reason_to_ignore(const std::string &path, const Input &input)
@@ -43,9 +44,9 @@ namespace saltus
       if (is({"Mesh/Diagonal"}) &&
           (mesh.cell_type != simplex || input.dimension != 2U))
         return "the box has no triangles";
-      if (is({"Mesh/Grading ratio"}) && !mesh.grading_point.given())
+      if (is({"Mesh/Grading ratio"}) && !mesh.options.grading_point.given())
         return "Mesh/Grading point is not set";
-      if (is({"Mesh/Grading point"}) && mesh.refinements == 0U &&
+      if (is({"Mesh/Grading point"}) && mesh.options.refinements == 0U &&
           (study.type != Type::convergence || study.cycles == 1U))
         return "the mesh is not refined by Mesh/Refinements or a convergence "
                "study";
@@ -87,10 +88,73 @@ namespace saltus
   void
   warn_of_ignored_entries(const Input &input, Warnings &warnings)
   {
+    const StudyParameters &study = input.study;
+    if (study.cycles > study.n_meshes())
+      warnings.push_back(study.cycles.place +
+                         (study.is_in_time() ?
+                            ": a study in time has one mesh, and a cycle for "
+                            "each of Study/Times." :
+                            ": one mesh is solved, since Study/Type is solve. "
+                            "Set it to convergence or adaptive for several."));
     for (const auto &[path, place] : input.parameters.changed_entries())
       if (const std::string reason = reason_to_ignore(path, input);
           !reason.empty())
         warnings.push_back(
           formatted("{}: {} has no effect, since {}.", place, path, reason));
+    if (study.type == StudyParameters::Type::adaptive &&
+        !study.cycles.given() && study.tolerance == 0)
+      warnings.push_back(study.type.place +
+                         ": nothing is refined, since Study/Cycles is 1.");
+  }
+
+
+  ProblemParameters
+  medium_of(const Input &input, Warnings &warnings)
+  {
+    ProblemParameters medium = input.problem;
+    const auto        is_set = [](const Setting<std::string> &entry) {
+      return entry.given() && parse_number(entry.value) != 0.;
+    };
+    bool       has_sources = false, has_totals = false, reacts = false;
+    const auto clear = [&](const Setting<std::string> &source,
+                           PropertyParameters         &properties) {
+      has_sources = has_sources || is_set(source);
+      has_totals  = has_totals || is_set(properties.total_source);
+      reacts      = reacts || is_set(properties.reaction);
+      properties  = {properties.porosity};
+    };
+    clear(medium.source, medium.properties);
+    for (MaterialParameters &material : medium.materials)
+      clear(material.source, material.properties);
+
+    std::vector<std::string> unused;
+    for (const auto &[is_given, what] :
+         {std::pair(!medium.boundaries.empty(), "Boundary subsections"),
+          {!medium.wells.empty(), "wells"},
+          {has_sources, "sources"},
+          {!medium.probes.empty(), "probes"},
+          {!medium.sections.empty(), "sections"},
+          {has_totals, "total sources"},
+          {reacts, "reaction"},
+          {medium.exact_solution.given(), "exact solution"},
+          {input.methods.name.value != Methods().name.value, "Method/Name"},
+          {input.solver.preconditioner.value != "auto",
+           "Solver/Preconditioner"},
+          {input.mesh.options.agglomerates > 0, "agglomerates"}})
+      if (is_given)
+        unused.emplace_back(what);
+    if (!unused.empty())
+      warnings.push_back(
+        formatted("{}: the effective coefficient has its own boundary values "
+                  "and methods, so it does not use the {}.",
+                  input.study.type.place,
+                  join(unused, ", ")));
+
+    medium.boundaries.clear();
+    medium.wells.clear();
+    medium.probes.clear();
+    medium.sections.clear();
+    medium.exact_solution = medium.exact_gradient = {};
+    return medium;
   }
 } // namespace saltus

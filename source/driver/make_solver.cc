@@ -1,5 +1,7 @@
-#include "driver/layout.h"
-#include "driver/mesh_sequence.h"
+#include "base/instantiate.h"
+#include "driver/cures.h"
+#include "driver/mesh_source.h"
+#include "driver/problem_data.h"
 
 namespace saltus
 {
@@ -9,29 +11,23 @@ namespace saltus
               Warnings      &warnings,
               const MPI_Comm communicator)
   {
-    if (input.mesh.agglomerates > 0)
-      throw InputError(input.mesh.agglomerates.place,
-                       "make_solver() takes no agglomerates. Remove this "
-                       "entry, or use saltus::run().");
-    // Each rank makes the whole mesh.
-    const Layout layout(
-      std::move(
-        MeshSequence(input, 1, warnings, MPI_COMM_SELF).levels(0).back()),
-      input.problem,
-      warnings);
-    typename DiffusionSolver<dim>::AdditionalData options{
-      input.methods.discretization, input.solver};
-    options.cuts_warped_hexahedra = input.mesh.cuts_hexahedra;
-    return {layout.mesh,
-            communicator,
-            layout.problem_data<dim>(),
-            input.methods,
-            options};
+    return with_cures(input, [&] {
+      MeshSource           meshes(input, false, warnings, communicator);
+      MeshData             mesh = meshes.take_mesh(0);
+      ProblemData<dim>     data = problem_data<dim>(input.problem, mesh);
+      DiffusionSolver<dim> solver(
+        std::move(mesh),
+        communicator,
+        std::move(data),
+        input.methods,
+        solver_options<dim>(input, meshes.options(0)));
+      for (std::string &warning :
+           worded_warnings(solver.domain().notes(), input))
+        warnings.push_back(std::move(warning));
+      return solver;
+    });
   }
 
 
-  template DiffusionSolver<2>
-  make_solver(const Input &, Warnings &, MPI_Comm);
-  template DiffusionSolver<3>
-  make_solver(const Input &, Warnings &, MPI_Comm);
+  SALTUS_INSTANTIATE(make_solver);
 } // namespace saltus

@@ -78,31 +78,31 @@ namespace saltus
       "How the squares of the box are cut into triangles: from lower right to "
       "upper left, the other way, or towards the centre of the box.");
     section.add("Refinements",
-                refinements,
+                options.refinements,
                 "How often to cut every cell. Children inherit their parent's "
                 "material and cell data.");
     section.add(
       "Grading point",
-      grading_point,
+      options.grading_point,
       "A vertex of the mesh towards which refinement is graded. Empty: none.");
     section.add("Grading ratio",
-                grading_ratio,
+                options.grading_ratio,
                 "An edge at the grading point is cut so that the piece at the "
                 "point is this many times as long as the other.",
                 {1e-3, 1});
     section.add("Agglomerates",
-                agglomerates,
+                options.agglomerates,
                 "For the reconstructed method: group the cells into this many "
                 "connected polytopes of one material each. 0: none.");
     section.add(
       "Merge nodes",
-      merge_nodes,
+      options.merges_nodes,
       "Join coincident nodes of a mesh file, and refuse parts that touch "
       "without matching. A crack with a Boundary subsection stays open. Set "
       "false to keep all such cuts as cracks.");
     section.add(
       "Cut hexahedra",
-      cuts_hexahedra,
+      options.cuts_warped_hexahedra,
       "Cut the hexahedra of a mesh file into tetrahedra if any is no "
       "parallelepiped. False is cheaper, but leaves the bounds wide.");
   }
@@ -111,11 +111,11 @@ namespace saltus
   MeshFileOptions
   MeshParameters::file_options() const
   {
-    MeshFileOptions options = arrays;
+    MeshFileOptions result = arrays;
     if (subdivisions.given() &&
         subdivisions.value != MeshParameters().subdivisions.value)
-      options.raw_shape = subdivisions;
-    return options;
+      result.raw_shape = subdivisions;
+    return result;
   }
 
 
@@ -168,28 +168,4 @@ namespace saltus
   }
 
 
-  Grading
-  MeshParameters::grading(const MeshData &mesh) const
-  {
-    if (grading_point.value.empty())
-      return {};
-    const Coordinates point = point_entry(grading_point, mesh.dimension, 0);
-    const auto distance     = [](const Coordinates &a, const Coordinates &b) {
-      return std::hypot(a[0] - b[0], a[1] - b[1], a[2] - b[2]);
-    };
-    unsigned int nearest = 0;
-    for (unsigned int v = 0; v < mesh.vertices.size(); ++v)
-      if (distance(mesh.vertices[v], point) <
-          distance(mesh.vertices[nearest], point))
-        nearest = v;
-
-    const auto [lower, upper] = mesh.bounding_box();
-    if (distance(mesh.vertices[nearest], point) > 1e-6 * distance(lower, upper))
-      throw InputError(
-        grading_point.place,
-        "this point is no vertex of the unrefined mesh. The nearest vertex "
-        "is " +
-          point_text(mesh.vertices[nearest].data(), mesh.dimension) + ".");
-    return {nearest, grading_ratio};
-  }
 } // namespace saltus

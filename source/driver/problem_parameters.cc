@@ -328,33 +328,6 @@ namespace saltus
 
 
   bool
-  ProblemParameters::reacts() const
-  {
-    const auto is_set = [](const PropertyParameters &own) {
-      return !own.reaction.value.empty() &&
-             parse_number(own.reaction.value) != 0.;
-    };
-    return is_set(properties) ||
-           std::any_of(materials.begin(),
-                       materials.end(),
-                       [&](const MaterialParameters &material) {
-                         return is_set(material.properties);
-                       });
-  }
-
-
-  bool
-  ProblemParameters::holds_inside() const
-  {
-    return time || reacts() ||
-           std::any_of(
-             wells.begin(), wells.end(), [](const WellParameters &well) {
-               return !well.value.value.empty();
-             });
-  }
-
-
-  bool
   ProblemParameters::starts_steady() const
   {
     return canonical_name(properties.initial_value.value) == "steady";

@@ -5,6 +5,7 @@
 #include <deal.II/base/utilities.h>
 
 #include "base/text.h"
+#include "driver/cures.h"
 #include "driver/earlier_output.h"
 #include "report/report.h"
 #include "report/table.h"
@@ -98,11 +99,11 @@ namespace saltus
 
   void
   Results::start(
-    const Layout                                           &layout,
-    const std::vector<std::pair<std::string, std::string>> &boundary_conditions)
+    const Provenance                                       &provenance,
+    const std::vector<std::pair<std::string, std::string>> &boundary_conditions,
+    const Notes                                            &notes)
   {
-    if (files)
-      return;
+    pending_times.mesh = since_construction.lap();
     files.emplace(input.output.directory,
                   input.output.directory.given() ?
                     input.output.directory.place :
@@ -122,8 +123,7 @@ namespace saltus
         << (summary.is_axial ? ", axial" : "")
         << (summary.ranks > 1 ? formatted(", {} ranks", summary.ranks) : "")
         << '\n';
-    summary.coefficient_sources = layout.sources;
-    summary.unused              = layout.unused;
+    static_cast<Provenance &>(summary) = provenance;
     print_section(log, "Coefficient", describe_coefficients(summary));
     constexpr std::size_t most_unused = 20;
     for (std::size_t i = 0; i < std::min(summary.unused.size(), most_unused);
@@ -143,13 +143,15 @@ namespace saltus
     if (!resistances.empty())
       print_section(log, "Resistances", resistances);
     log << std::endl;
-    report_warnings();
+    report(notes);
   }
 
 
   void
-  Results::report_warnings()
+  Results::report(const Notes &notes)
   {
+    for (std::string &warning : worded_warnings(notes, input))
+      new_warnings.push_back(std::move(warning));
     for (const std::string &warning : std::exchange(new_warnings, {}))
       if (reported.insert(warning).second)
         {
@@ -161,37 +163,59 @@ namespace saltus
 
 
   void
-  Results::write_fields(const VtuPiece &piece, const bool is_one_of_several)
+  Results::time_output(const std::function<void()> &work)
   {
-    const std::string stem = stem_of_cycle(is_one_of_several);
-    const std::string name =
-      write_vtu_pieces(*files, stem, piece, rank, summary.ranks);
-    summary.files.push_back(name);
-    for (unsigned int r = 0; r < summary.ranks && summary.ranks > 1; ++r)
-      summary.files.push_back(formatted("{}.{}.vtu", stem, r));
-    if (is_one_of_several)
-      field_files.push_back(name);
+    ProgressLine::set_phase("writing the results");
+    Stopwatch stopwatch;
+    work();
+    pending_times.output += stopwatch.lap();
   }
 
 
   void
-  Results::write_fields(const ImagePiece &piece, const bool is_one_of_several)
+  Results::write_fields(const VtuPiece &piece)
   {
-    const std::string stem = stem_of_cycle(is_one_of_several),
-                      name = write_image_pieces(*files, stem, piece, rank);
-    summary.files.push_back(name);
+    list_fields(
+      write_vtu_pieces(*files, stem_of_cycle(), piece, rank, summary.ranks));
+    for (unsigned int r = 0; r < summary.ranks && summary.ranks > 1; ++r)
+      summary.files.push_back(formatted("{}.{}.vtu", stem_of_cycle(), r));
+  }
+
+
+  void
+  Results::write_fields(const ImagePiece &piece)
+  {
+    list_fields(write_image_pieces(*files, stem_of_cycle(), piece, rank));
     for (unsigned int r = 0; r < summary.ranks && summary.ranks > 1; ++r)
       if (piece.layer_starts[r + 1] > piece.layer_starts[r])
-        summary.files.push_back(formatted("{}.{}.vti", stem, r));
-    if (is_one_of_several)
+        summary.files.push_back(formatted("{}.{}.vti", stem_of_cycle(), r));
+  }
+
+
+  void
+  Results::list_fields(const std::string &name)
+  {
+    summary.files.push_back(name);
+    if (stem_of_cycle() != field_stem)
       field_files.push_back(name);
   }
 
 
-  std::string
-  Results::stem_of_cycle(const bool is_one_of_several) const
+  std::size_t
+  Results::most_cycles() const
   {
-    return is_one_of_several ?
+    const StudyParameters &study = input.study;
+    if (study.type == StudyParameters::Type::effective_coefficient &&
+        !study.coarse_grid.value.empty())
+      return 1;
+    return study.is_in_time() ? study.times.value.size() : study.n_meshes();
+  }
+
+
+  std::string
+  Results::stem_of_cycle() const
+  {
+    return most_cycles() > 1 || input.study.is_in_time() ?
              formatted("{}-{}", field_stem, summary.cycles.size()) :
              field_stem;
   }
@@ -223,19 +247,32 @@ namespace saltus
 
 
   void
-  Results::add_cycle(const CycleSummary &cycle,
-                     const Warnings     &doubts,
-                     const bool          may_follow)
+  Results::add_cycle(const Assessment &assessment)
   {
-    report_warnings();
-    summary.cycles.push_back(cycle);
-    last_doubts = doubts;
+    report({});
+    last_notes          = assessment.notes;
+    CycleSummary &cycle = summary.cycles.emplace_back(
+      CycleSummary{assessment.figures,
+                   last_notes.messages(Note::Level::caveat),
+                   last_notes.messages(Note::Level::sampled),
+                   last_notes.messages(Note::Level::assumption)});
+    cycle.times.mesh += pending_times.mesh;
+    cycle.times.output += pending_times.output;
+    pending_times = {};
     // Saving all of many cycles after each would cost more than they do.
-    if (may_follow &&
+    if (summary.cycles.size() < most_cycles() &&
         summary.cycles.size() % (summary.cycles.size() / 200 + 1) == 0)
       save_unfinished();
     ProgressLine::erase();
     print_table_row(log, summary);
+  }
+
+
+  void
+  Results::conclude(const Stop stop, const Notes &notes)
+  {
+    summary.tolerance_met = stop == Stop::met;
+    last_notes            = notes;
   }
 
 
@@ -298,8 +335,9 @@ namespace saltus
     so_far.warnings.push_back(
       formatted("the study was interrupted or failed after cycle {}.",
                 summary.cycles.size()));
-    so_far.warnings.insert(
-      so_far.warnings.end(), last_doubts.begin(), last_doubts.end());
+    for (std::string &warning : worded_warnings(last_notes, input))
+      if (reported.count(warning) == 0)
+        so_far.warnings.push_back(std::move(warning));
     write_summary(saved, so_far);
     saved.commit();
   }
@@ -318,9 +356,7 @@ namespace saltus
   void
   Results::finish()
   {
-    new_warnings.insert(
-      new_warnings.begin(), last_doubts.begin(), last_doubts.end());
-    report_warnings();
+    report(last_notes);
     dealii::Utilities::System::MemoryStats memory{};
     dealii::Utilities::System::get_memory_stats(memory);
     summary.peak_memory_mb = std::round(dealii::Utilities::MPI::sum(

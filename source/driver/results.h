@@ -1,5 +1,6 @@
 #pragma once
 
+#include <saltus/base/internal/stopwatch.h>
 #include <saltus/driver/input.h>
 #include <saltus/driver/run.h>
 #include <saltus/io/vtu.h>
@@ -8,8 +9,7 @@
 
 #include "base/files.h"
 #include "base/progress.h"
-#include "driver/layout.h"
-#include "report/picture.h"
+#include "report/picture_sampling.h"
 
 namespace saltus
 {
@@ -23,27 +23,35 @@ namespace saltus
     Results(const RunRequest &request, const Input &input);
 
     /**
-     * Opens the directory and prints the heading. Later calls do nothing.
+     * Opens the directory, and prints the heading and the warnings so far.
      */
     void
-    start(const Layout &layout,
+    start(const Provenance &provenance,
           const std::vector<std::pair<std::string, std::string>>
-            &boundary_conditions);
+                      &boundary_conditions,
+          const Notes &notes);
 
     /**
-     * Prints those of `new_warnings` that are really new.
+     * Prints those warnings that are new, of `new_warnings` and of the @p
+     * notes.
      */
     void
-    report_warnings();
+    report(const Notes &notes);
 
     /**
-     * The fields of the cycle that add_cycle() will get next.
+     * Does the @p work, and counts its time as output of the next cycle.
      */
     void
-    write_fields(const VtuPiece &piece, bool is_one_of_several);
+    time_output(const std::function<void()> &work);
+
+    /**
+     * These write the fields of the cycle that add_cycle() will get next.
+     */
+    void
+    write_fields(const VtuPiece &piece);
 
     void
-    write_fields(const ImagePiece &piece, bool is_one_of_several);
+    write_fields(const ImagePiece &piece);
 
     /**
      * The first rank writes a further file, whose stem grows if an input has
@@ -55,14 +63,18 @@ namespace saltus
                const std::function<void(std::ostream &)> &writer);
 
     /**
-     * The @p doubts become warnings unless another cycle follows. If one
-     * @p may_follow, the study so far is saved in a directory of its own, where
-     * it outlasts a failure or an interruption.
+     * Prints the row of a cycle. Its warnings are printed unless another cycle
+     * follows. If one may, the study so far is saved in a directory of its own,
+     * where it outlasts a failure or an interruption.
      */
     void
-    add_cycle(const CycleSummary &cycle,
-              const Warnings     &doubts,
-              bool                may_follow);
+    add_cycle(const Assessment &assessment);
+
+    /**
+     * Takes the reason why the refinement has stopped, and its warnings.
+     */
+    void
+    conclude(Stop stop, const Notes &notes);
 
     /**
      * Tells the user of that directory, if there is one.
@@ -83,7 +95,7 @@ namespace saltus
     Warnings new_warnings;
 
     /**
-     * For the report; those of the last cycle.
+     * The report shows these pictures of the last cycle.
      */
     std::vector<Picture> pictures;
 
@@ -113,16 +125,26 @@ namespace saltus
     };
 
     /**
-     * @p stem, or a longer one if an input in the output directory has it.
+     * Returns @p stem, or a longer one if an input in the output directory has
+     * it.
      */
     std::string
     free_stem(std::string stem) const;
 
+    /**
+     * Returns the most cycles that the study may have.
+     */
+    std::size_t
+    most_cycles() const;
+
     std::string
-    stem_of_cycle(bool is_one_of_several) const;
+    stem_of_cycle() const;
+
+    void
+    list_fields(const std::string &name);
 
     /**
-     * The name in the output directory that no input has.
+     * Returns the name in the output directory that no input has.
      */
     std::string
     free_name(const std::string &stem, const std::string &ending);
@@ -145,10 +167,17 @@ namespace saltus
     ProgressLine               progress;
     std::optional<OutputFiles> files;
     std::vector<std::string>   field_files;
-    Warnings                   last_doubts;
+    Notes                      last_notes;
     std::set<std::string>      reported;
     InputFiles                 input_files;
     std::string                field_stem, parameter_stem, history_name;
+
+    /**
+     * The time until start() went into the mesh. These times go to the next
+     * cycle.
+     */
+    Stopwatch since_construction;
+    Times     pending_times;
 
     /**
      * The directory of the cycles so far.

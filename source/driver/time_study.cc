@@ -1,21 +1,18 @@
 // The transient and the tracer study.
 
-#include <saltus/base/internal/stopwatch.h>
-#include <saltus/models/tracer.h>
 #include <saltus/models/transient.h>
 
 #include "base/instantiate.h"
-#include "base/text.h"
-#include "driver/cycles.h"
-#include "driver/gauges.h"
+#include "driver/problem_data.h"
+#include "driver/studies.h"
 
 namespace saltus
 {
   namespace
   {
     /**
-     * Whether any data of the study use t. Throws an InputError for those that
-     * must not.
+     * Returns whether any data of the study use t. Throws an InputError for
+     * those that must not.
      */
     bool
     data_change(const Input &input)
@@ -77,195 +74,77 @@ namespace saltus
 
 
     template <int dim>
-    std::function<ProblemData<dim>(double)>
-    data_in_time(const Cycle<dim> &cycle)
-    {
-      if (!data_change(cycle.input))
-        return {};
-      return [&layout = cycle.layout](const double time) {
-        return layout.template problem_data<dim>(time);
-      };
-    }
-
-
-    /**
-     * Every step has the same figures.
-     */
     void
-    add_row(History &history, const CycleSummary &step)
+    follow_flow(const Study                            &study,
+                DiffusionSolver<dim>                    solver,
+                std::function<ProblemData<dim>(double)> data_at)
     {
-      std::vector<double> &row = history.rows.emplace_back();
-      const auto           add = [&](const double value, const auto &...name) {
-        row.push_back(value);
-        if (history.rows.size() == 1)
-          history.columns.push_back((std::string() + ... + name));
-      };
-      add(step.time.value_or(0), "time");
-      for (const auto &[key, figures] :
-           {std::pair("totals.", &step.totals),
-            {"concentration.", &step.concentration},
-            {"boundary_flux.", &step.boundary_flux},
-            {"section_flux.", &step.section_flux},
-            {"boundary_volume.", &step.boundary_volume},
-            {"well_volume.", &step.well_volume}})
-        for (const auto &[name, value] : *figures)
-          add(value, key, name);
-      for (const auto &[name, well] : step.wells)
-        {
-          add(well.rate, "wells.", name, ".rate");
-          add(well.u, "wells.", name, ".u");
-        }
-      for (const auto &[name, probe] : step.probes)
-        add(probe.u, "probes.", name, ".u");
-      for (const auto &[name, value] : step.probe_concentration)
-        add(value, "probes.", name, ".concentration");
-    }
-
-
-    template <int dim>
-    void
-    follow_flow(Cycle<dim>          &cycle,
-                DiffusionSolver<dim> solver,
-                const Gauges<dim>   &gauges)
-    {
-      const std::vector<double> &times = cycle.input.study.times;
-      const NamedBoundaries boundaries = cycle.layout.reported_boundaries();
-      CycleSummary          step;
-      const auto            on_step =
+      const std::vector<double> &times = study.input.study.times;
+      const auto                 on_step =
         [&](const double                            time,
             const Result<dim>                      &result,
             const typename Transient<dim>::Volumes &volumes) {
-          step.time = time;
-          gauges.read(result, step);
-          const std::vector<double> fluxes =
-            result.boundary_fluxes(ids_of(boundaries));
-          auto flux = fluxes.begin();
-          for (const auto &[name, ids] : boundaries)
-            {
-              step.boundary_flux[name] = *flux++;
-              double &volume = step.boundary_volume[name] = 0;
-              for (const dealii::types::boundary_id id : ids)
-                if (const auto own = volumes.boundaries.find(id);
-                    own != volumes.boundaries.end())
-                  volume += own->second;
-            }
-          for (std::size_t i = 0; i < volumes.wells.size(); ++i)
-            step.well_volume[gauges.well_names[i]] = volumes.wells[i];
-          step.totals = {{"stored", volumes.stored},
-                         {"source", volumes.source},
-                         {"reacted", volumes.reacted},
-                         {"imbalance", volumes.imbalance()}};
-          add_row(cycle.results.summary.history, step);
+          SolutionFigures step = result.readings();
+          step.time            = time;
+          volumes.add_to(step, result);
+          study.results.summary.history.add_row(step);
           ProgressLine::set_time(time, times.back());
         };
       Transient<dim> transient(std::move(solver),
-                               {cycle.input.study.time_tolerance,
-                                cycle.input.problem.starts_steady(),
-                                data_in_time(cycle),
+                               {study.input.study.time_tolerance,
+                                study.input.problem.starts_steady(),
+                                std::move(data_at),
                                 HUGE_VAL,
                                 on_step});
-      cycle.results.start(cycle.layout, cycle.layout.describe_boundaries());
-
+      start_results(study, transient.solver());
       for (const double time : times)
         {
           const Result<dim> result = transient.advance_to(time);
-          cycle.record(result, gauges);
-          CycleSummary &summary   = cycle.summary;
-          summary.time            = time;
-          summary.n_steps         = transient.n_steps();
-          summary.boundary_volume = step.boundary_volume;
-          summary.well_volume     = step.well_volume;
-          summary.totals          = step.totals;
-          summary.assumptions.push_back(
-            formatted("The error of the time steps is estimated, and held near "
-                      "{} of the change of u.",
-                      cycle.input.study.time_tolerance));
-          cycle.write(result, time == times.back());
-          cycle.submit(time != times.back());
+          study.results.report(result.notes());
+          const Assessment assessment = transient.assess(result);
+          write_result(study, result, time == times.back());
+          study.results.add_cycle(assessment);
         }
     }
 
-
-    /**
-     * Sets the figures of the tracer. Through a boundary or a well that lets
-     * nothing out there are none.
-     */
     template <int dim>
     void
-    read_tracer(const Tracer<dim>     &tracer,
-                const NamedBoundaries &boundaries,
-                const Gauges<dim>     &gauges,
-                CycleSummary          &summary)
+    follow_tracer(const Study                                   &study,
+                  DiffusionSolver<dim>                           solver,
+                  const std::function<ProblemData<dim>(double)> &data_at)
     {
-      std::vector<std::string> names;
-      for (const auto &named : boundaries)
-        names.push_back(named.first);
-      for (const std::string &name : gauges.well_names)
-        names.push_back(boundaries.count(name) > 0 ? "well " + name : name);
-      const auto outflows = tracer.outflows(ids_of(boundaries));
-      double     total    = 0;
-      for (const auto &outflow : outflows)
-        total += outflow.rate;
-      for (std::size_t i = 0; i < names.size(); ++i)
-        if (outflows[i].rate > 1e-12 * total)
-          {
-            summary.concentration[names[i]] = outflows[i].concentration;
-            summary.travel_time[names[i]]   = outflows[i].travel_time;
-          }
-      const auto                  amounts = tracer.amounts();
-      const std::array<double, 2> range   = tracer.range();
-      summary.totals                      = {{"entered", amounts.entered},
-                                             {"left", amounts.left},
-                                             {"stored", amounts.stored},
-                                             {"imbalance", amounts.imbalance()},
-                                             {"least", range[0]},
-                                             {"greatest", range[1]}};
-      summary.probe_concentration = gauges.read(tracer.concentrations());
-      summary.time                = tracer.time();
-      summary.n_steps             = tracer.n_steps();
-    }
-
-
-    template <int dim>
-    void
-    follow_tracer(Cycle<dim>          &cycle,
-                  DiffusionSolver<dim> solver,
-                  const Gauges<dim>   &gauges)
-    {
-      const std::vector<double> &times = cycle.input.study.times;
-      const NamedBoundaries boundaries = cycle.layout.reported_boundaries();
-      const auto            data_at    = data_in_time(cycle);
+      const std::vector<double> &times = study.input.study.times;
+      // A bad porosity is refused before the solve.
       pore_volumes(solver.problem());
-      cycle.results.start(cycle.layout, cycle.layout.describe_boundaries());
-      const Result<dim> flow = solve_or_explain(solver);
+      start_results(study, solver);
+      const Result<dim> flow = solver.solve();
+      study.results.report(flow.notes());
 
+      typename Tracer<dim>::AdditionalData options;
+      if (data_at)
+        options.data_at = [&](const double time) {
+          return flow.domain().fit(data_at(time));
+        };
+      options.on_step = [&](const Tracer<dim> &tracer) {
+        SolutionFigures step;
+        tracer.add_to(step);
+        study.results.summary.history.add_row(step);
+        ProgressLine::set_time(tracer.time(), times.back());
+      };
       Stopwatch    stopwatch;
-      Tracer<dim>  tracer(flow, {data_at, [&](const Tracer<dim> &own) {
-                                  CycleSummary step;
-                                  read_tracer(own, boundaries, gauges, step);
-                                  add_row(cycle.results.summary.history, step);
-                                  ProgressLine::set_time(own.time(),
-                                                         times.back());
-                                }});
-      const double flight_time = stopwatch.lap();
-      cycle.record(flow, gauges);
-      cycle.summary.times.flux += flight_time;
-      cycle.summary.assumptions.emplace_back(
-        "The bounds are those of the steady flow. They do not cover the "
-        "tracer.");
+      Tracer<dim>  tracer(flow, options);
+      const double time_of_sweep = stopwatch.lap();
+      Assessment   of_flow       = flow.assess(study.input.study.accuracy());
+      of_flow.figures.times.flux += time_of_sweep;
       for (const double time : times)
         {
           stopwatch.lap();
           ProgressLine::set_phase("carrying the tracer");
           tracer.advance_to(time);
-          cycle.summary.times.solve += stopwatch.lap();
-          read_tracer(tracer, boundaries, gauges, cycle.summary);
-          cycle.write(flow, time == times.back(), &tracer);
-          if (time == times.back() && tracer.amounts().entered == 0)
-            cycle.doubts.emplace_back(
-              "no tracer has entered. Give a Concentration to a boundary or a "
-              "well through which the flow enters.");
-          cycle.submit(time != times.back());
+          of_flow.figures.times.solve += stopwatch.lap();
+          write_result(study, flow, time == times.back(), &tracer);
+          study.results.add_cycle(tracer.assess(of_flow));
+          of_flow.figures.times = {};
         }
     }
   } // namespace
@@ -273,20 +152,20 @@ namespace saltus
 
   template <int dim>
   void
-  follow_in_time(Cycle<dim> &cycle)
+  run_time_study(const Study &study)
   {
-    cycle.is_one_of_several     = true;
-    DiffusionSolver<dim> solver = cycle.make_solver();
-    const Gauges<dim>    gauges(cycle.input.problem,
-                             cycle.layout.mesh,
-                             solver.problem(),
-                             cycle.results.new_warnings);
-    if (cycle.input.study.type == StudyParameters::Type::tracer)
-      follow_tracer(cycle, std::move(solver), gauges);
+    DiffusionSolver<dim> solver = solver_of_cycle<dim>(study, 0);
+    std::function<ProblemData<dim>(double)> data_at;
+    if (data_change(study.input))
+      data_at = [&study, domain = solver.domain()](const double time) {
+        return problem_data<dim>(study.input.problem, *domain.arrays(), time);
+      };
+    if (study.input.study.type == StudyParameters::Type::tracer)
+      follow_tracer(study, std::move(solver), data_at);
     else
-      follow_flow(cycle, std::move(solver), gauges);
+      follow_flow(study, std::move(solver), data_at);
   }
 
 
-  SALTUS_INSTANTIATE(follow_in_time);
+  SALTUS_INSTANTIATE(run_time_study);
 } // namespace saltus

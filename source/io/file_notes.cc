@@ -35,20 +35,6 @@ namespace saltus
 
 
   void
-  accept_axisymmetric_elements(std::vector<std::string> &caveats,
-                               Warnings                 &warnings)
-  {
-    for (std::vector<std::string> *notes : {&caveats, &warnings})
-      notes->erase(std::remove_if(notes->begin(),
-                                  notes->end(),
-                                  [](const std::string &note) {
-                                    return note.find("axisymmetric elements") !=
-                                           std::string::npos;
-                                  }),
-                   notes->end());
-  }
-
-  void
   leave_out(const std::string        &place,
             const std::string        &fact,
             Warnings                 &warnings,

@@ -35,10 +35,4 @@ namespace saltus
   std::string
   bare_name(std::string_view name);
 
-  /**
-   * Takes back the notes on such elements, for a problem with axial symmetry.
-   */
-  void
-  accept_axisymmetric_elements(std::vector<std::string> &caveats,
-                               Warnings                 &warnings);
 } // namespace saltus

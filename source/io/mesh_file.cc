@@ -1,6 +1,5 @@
 #include <saltus/io/image_file.h>
 #include <saltus/io/mesh_file.h>
-#include <saltus/mesh/curved_shape.h>
 #include <saltus/mesh/orientation.h>
 
 #include "base/text.h"
@@ -147,8 +146,7 @@ namespace saltus
       flatten(mesh);
     orient_cells(mesh);
     mesh.scale(options.scale);
-    if (mesh.shape)
-      ShapeMisfit(mesh).state_in(mesh.caveats);
+
     return mesh;
   }
 } // namespace saltus

@@ -1,6 +1,8 @@
 #include <saltus/mesh/box.h>
 #include <saltus/mesh/image.h>
 
+#include <numeric>
+
 namespace saltus
 {
   Image
@@ -58,10 +60,11 @@ namespace saltus
     Box box{dimension, hypercube, lower_corner, lower_corner, shape};
     for (unsigned int d = 0; d < dimension; ++d)
       box.upper[d] += shape[d] * voxel_size[d];
-    MeshData result = make_box(box);
-    result.origin   = origin;
-    result.unused   = unused;
-    result.is_image = true;
+    MeshData result     = make_box(box);
+    result.origin       = origin;
+    result.unused       = unused;
+    result.is_image     = true;
+    result.coefficients = coefficients;
     std::vector<unsigned int> of_materials;
     of_materials.reserve(materials.size());
     for (const long long number : materials)
@@ -70,5 +73,34 @@ namespace saltus
     for (std::size_t voxel = 0; voxel < labels.size(); ++voxel)
       result.cell_labels[voxel] = of_materials[labels[voxel]];
     return result;
+  }
+
+
+  MeshData
+  Image::palette() const
+  {
+    Image row{dimension,
+              {static_cast<unsigned int>(materials.size()), 1, 1},
+              {1, 1, 1},
+              {},
+              materials,
+              {},
+              0,
+              origin,
+              unused,
+              coefficients};
+    row.labels.resize(materials.size());
+    std::iota(row.labels.begin(), row.labels.end(), 0);
+    return row.mesh();
+  }
+
+
+  std::vector<double>
+  Image::count_labels() const
+  {
+    std::vector<double> counts(materials.size());
+    for (const std::uint16_t label : labels)
+      ++counts[label];
+    return counts;
   }
 } // namespace saltus

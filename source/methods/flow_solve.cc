@@ -12,7 +12,7 @@ namespace saltus::internal
     , solver(solver)
     , communicator(task.mesh.communicator())
     , least_conductance(task.problem.least_conductance())
-    , has_pieces(task.problem.data().block_by_origin && task.mesh.has(simplex))
+    , has_pieces(task.problem.data().from_mesh.block && task.mesh.has(simplex))
   {
     std::map<dealii::types::boundary_id, unsigned int> numbers;
     for (const auto &[id, condition] : task.problem.data().boundaries)

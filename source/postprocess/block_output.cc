@@ -252,7 +252,7 @@ namespace saltus
     const FlatMesh<dim>      &flat = problem.mesh();
     std::vector<unsigned int> blocks(flat.n_owned_cells());
     for (unsigned int cell = 0; cell < blocks.size(); ++cell)
-      blocks[cell] = problem.data().block_by_origin(flat.origin(cell));
+      blocks[cell] = problem.data().from_mesh.block(flat.origin(cell));
     add_block_numbers(mesh, blocks, piece);
     if (!mesh.is_cut || mesh.is_refined ||
         flat.cell_partitioner()->size() != mesh.n_cells())

@@ -5,7 +5,7 @@
 #include "base/text.h"
 #include "flux/balancing.h"
 #include "mesh/crossings.h"
-#include "problem/active_cells.h"
+#include "problem/labelled_data.h"
 
 namespace saltus
 {

@@ -3,11 +3,11 @@
 #include <saltus/mesh/corner_point.h>
 
 #include "base/instantiate.h"
+#include "base/tensor_components.h"
 #include "base/text.h"
 #include "mesh/topology.h"
 #include "mesh/vector_algebra.h"
-#include "problem/active_cells.h"
-#include "problem/to_tensor.h"
+#include "problem/labelled_data.h"
 
 namespace saltus::internal
 {
@@ -97,6 +97,60 @@ namespace saltus::internal
         const Joint *joint = mesh.joint(a, b);
         return joint != nullptr && holds(*joint);
       };
+    }
+
+    /**
+     * Returns the line from face to face through the middle of a row of blocks.
+     */
+    std::array<Point<3>, 2>
+    axis_of_row(const std::vector<unsigned int> &blocks,
+                const CornerPointGrid           &grid,
+                const std::string               &place)
+    {
+      const auto point = [](const Coordinates &x) {
+        return Point<3>(x[0], x[1], x[2]);
+      };
+      const auto centre = [&](const unsigned int block) {
+        Point<3> sum;
+        for (const Coordinates &corner : grid.corners(block))
+          sum += point(corner) / 8;
+        return sum;
+      };
+      unsigned int along = 2, n_directions = 0;
+      for (unsigned int d = 0; d < 3; ++d)
+        if (grid.indices(blocks.front())[d] != grid.indices(blocks.back())[d])
+          {
+            along = d;
+            ++n_directions;
+          }
+      const Point<3> start(centre(blocks.front()) -
+                           point(grid.spans(blocks.front())[along]) / 2),
+        end =
+          centre(blocks.back()) + point(grid.spans(blocks.back())[along]) / 2;
+
+      bool is_straight = n_directions < 2;
+      for (const unsigned int block : blocks)
+        if (const auto spans = grid.spans(block);
+            (grid.is_active.empty() || grid.is_active[block]) &&
+            grid.volume(block) > 0)
+          {
+            // Where the line meets the middle plane of the block, in its own
+            // coordinates.
+            Tensor<2, 3> frame;
+            for (unsigned int d = 0; d < 3; ++d)
+              frame[d] =
+                d == along ? end - start : Tensor<1, 3>(point(spans[d]));
+            const Tensor<1, 3> offset = (start - centre(block)) * invert(frame);
+            for (unsigned int d = 0; d < 3; ++d)
+              is_straight =
+                is_straight && (d == along || std::abs(offset[d]) < 0.5);
+          }
+      if (!is_straight)
+        throw InputError(
+          place,
+          "a well with a Radius is straight, but no straight line runs through "
+          "all these blocks. Give its two ends as its Position.");
+      return {start, end};
     }
   } // namespace
 
@@ -247,7 +301,7 @@ namespace saltus::internal
 
 
   template <int dim>
-  SymmetricTensor<2, dim>
+  std::optional<SymmetricTensor<2, dim>>
   coefficient_in_space(const MeshData &mesh, const unsigned int cell)
   {
     const double *values = mesh.coefficient(cell);
@@ -255,7 +309,8 @@ namespace saltus::internal
       return {};
     if (!mesh.grid || mesh.coefficients.n_components != 3 ||
         (values[0] == values[1] && values[1] == values[2]))
-      return to_tensor<dim>(values, mesh.coefficients.n_components);
+      return to_tensor<SymmetricTensor<2, dim>>(values,
+                                                mesh.coefficients.n_components);
 
     double least = HUGE_VAL;
     for (unsigned int d = 0; d < 3; ++d)
@@ -293,22 +348,32 @@ namespace saltus::internal
           find_joints(mesh, interface);
           names_blocks = true;
         }
+    if constexpr (dim == 3)
+      for (Well<dim> &well : data.wells)
+        if (mesh.grid && well.radius > 0 && !well.blocks.empty())
+          {
+            const auto ends = axis_of_row(well.blocks, *mesh.grid, well.place);
+            well.start      = ends[0];
+            well.end        = ends[1];
+            well.blocks.clear();
+          }
     for (const Well<dim> &well : data.wells)
       names_blocks = names_blocks || !well.blocks.empty();
 
-    data.block_resistance = nullptr;
+
     if (std::any_of(mesh.joints.begin(),
                     mesh.joints.end(),
                     [](const Joint &joint) { return joint.multiplier != 1; }))
-      data.block_resistance = [&mesh](const auto &blocks, const auto &K) {
+      data.from_mesh.block_resistance = [&mesh](const auto &blocks,
+                                                const auto &K) {
         return resistance_of_multiplier<dim>(mesh, blocks, K);
       };
-    data.block_by_origin = nullptr;
+
     if (mesh.grid || mesh.is_cut || names_blocks)
-      data.block_by_origin = [&mesh](const unsigned int cell) {
+      data.from_mesh.block = [&mesh](const unsigned int cell) {
         return mesh.sources[cell];
       };
-    data.wells_fill_blocks = mesh.is_cut;
+    data.from_mesh.wells_fill_blocks = mesh.is_cut;
     if (!mesh.porosities.empty() && data.porosity.is_constant() &&
         data.porosity({}) == 1 && data.porosity.place.empty())
       data.porosity.by_origin = [&mesh](const unsigned int cell) {
@@ -316,10 +381,34 @@ namespace saltus::internal
       };
 
     // A block may have a bridge above and one below.
-    data.model_tolerance = mesh.bridges.empty() ? 0 : 2 * bridge_share;
+    data.from_mesh.model_tolerance =
+      mesh.bridges.empty() ? 0 : 2 * bridge_share;
   }
 
 
+  template <int dim>
+  ProblemData<dim>
+  for_derived_cells(ProblemData<dim>                                 data,
+                    const std::function<unsigned int(unsigned int)> &earlier)
+  {
+    const auto redirect = [&earlier](auto &function) {
+      if (function)
+        function = [earlier, of_earlier = function](const unsigned int origin) {
+          return of_earlier(earlier(origin));
+        };
+    };
+    redirect(data.from_mesh.coefficient);
+    redirect(data.from_mesh.source);
+    redirect(data.from_mesh.block);
+    for (Property<dim> *property : data.properties())
+      redirect(property->by_origin);
+    for (Well<dim> &well : data.wells)
+      redirect(well.density_by_origin);
+    return data;
+  }
+
+
+  SALTUS_INSTANTIATE(for_derived_cells);
   SALTUS_INSTANTIATE(coefficient_in_space);
   SALTUS_INSTANTIATE(add_inner_boundaries);
   SALTUS_INSTANTIATE(lay_on_blocks);

@@ -30,23 +30,34 @@ namespace saltus::internal
     const std::function<bool(unsigned int)> &takes_own_coefficient);
 
   /**
-   * The mesh's own K in a cell, in the axes of space. Along an impermeable axis
-   * the block's least other value stands in, or along the layer 1e-9 of it.
+   * Returns the mesh's own K in a cell, if it has one, in the axes of space.
+   * Along an impermeable axis the block's least other value stands in, or along
+   * the layer 1e-9 of it.
    */
   template <int dim>
-  SymmetricTensor<2, dim>
+  std::optional<SymmetricTensor<2, dim>>
   coefficient_in_space(const MeshData &mesh, unsigned int cell);
 
   /**
    * Gives @p data the blocks and multipliers of @p mesh, to which they then
-   * refer, and puts their interfaces' names in its terms.
+   * refer, and puts their interfaces' names and their wells' blocks in its
+   * terms.
    */
   template <int dim>
   void
   lay_on_blocks(const MeshData &mesh, ProblemData<dim> &data);
 
   /**
-   * The labels that hold the material with this @p name.
+   * Returns the fitted @p data for cells that were made from theirs. @p earlier
+   * leads from an origin in the new mesh to one in the old.
+   */
+  template <int dim>
+  ProblemData<dim>
+  for_derived_cells(ProblemData<dim>                                 data,
+                    const std::function<unsigned int(unsigned int)> &earlier);
+
+  /**
+   * Returns the labels that hold the material with this @p name.
    */
   std::set<dealii::types::material_id>
   labels_of_material(const Labels      &materials,

@@ -2,8 +2,8 @@
 
 #include <deal.II/lac/vector.h>
 
+#include "base/tensor_components.h"
 #include "base/text.h"
-#include "problem/to_tensor.h"
 
 namespace saltus::internal
 {
@@ -67,7 +67,8 @@ namespace saltus::internal
                  x,
                  is_component_count(function.n_components, dim),
                  "those of k, of the diagonal of K, or of its upper triangle");
-    value = to_tensor<dim>(values.data(), function.n_components);
+    value =
+      to_tensor<SymmetricTensor<2, dim>>(values.data(), function.n_components);
   }
 
 

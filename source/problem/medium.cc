@@ -180,8 +180,8 @@ namespace saltus
       auto value = data.cell_coefficient ?
                      internal::value_in_cell(data.cell_coefficient, mesh(), c) :
                      std::nullopt;
-      if (!value && data.coefficient_by_origin)
-        value = data.coefficient_by_origin(mesh().origin(c));
+      if (!value && data.from_mesh.coefficient)
+        value = data.from_mesh.coefficient(mesh().origin(c));
       return value;
     };
     const Rules<dim> probes = make_rules<dim>(5);

@@ -39,6 +39,7 @@ namespace saltus
         !data.initial_value.named.empty())
       internal::refuse_names();
     forcing_members(*this) = forcing_members(data);
+    source_by_origin       = data.from_mesh.source;
   }
 
 
@@ -201,7 +202,9 @@ namespace saltus
   {
     sources.assign(mesh().n_owned_cells(), &description.source);
     internal::check_table(description.cell_source, mesh(), "cell_source");
-    if (description.material_sources.empty() && !description.cell_source)
+    const auto &by_origin = given_forcing.source_by_origin;
+    if (description.material_sources.empty() && !description.cell_source &&
+        !by_origin)
       return;
     for (unsigned int c = 0; c < mesh().n_owned_cells(); ++c)
       if (const auto found =
@@ -211,7 +214,8 @@ namespace saltus
       else if (const auto value =
                  description.cell_source ?
                    internal::value_in_cell(description.cell_source, mesh(), c) :
-                   std::nullopt)
+                 by_origin ? std::optional(by_origin(mesh().origin(c))) :
+                             std::nullopt)
         {
           if (cell_sources.empty() || cell_sources.back()({}) != *value)
             cell_sources.emplace_back(*value);

@@ -35,9 +35,10 @@ namespace saltus
         throw InputError(
           interface.place,
           "only the faces of a triangulation have manifold ids.");
-      if (interface.parts_blocks && !data.block_by_origin)
-        throw InputError(interface.place,
-                         "an interface between blocks needs block_by_origin.");
+      if (interface.parts_blocks && !data.from_mesh.block)
+        throw InputError(
+          interface.place,
+          "an interface between blocks needs a MeshData with blocks.");
     }
 
 
@@ -47,10 +48,10 @@ namespace saltus
               const FlatMesh<dim>    &mesh,
               const Face             &face)
     {
-      if (!data.block_by_origin)
+      if (!data.from_mesh.block)
         return {};
-      return {data.block_by_origin(mesh.origin(face.cells[0])),
-              data.block_by_origin(mesh.origin(face.cells[1]))};
+      return {data.from_mesh.block(mesh.origin(face.cells[0])),
+              data.from_mesh.block(mesh.origin(face.cells[1]))};
     }
 
     template <int dim>
@@ -156,8 +157,8 @@ namespace saltus
     const auto visit = [&](const unsigned int f, const Face &face) {
       const std::array<unsigned int, 2> blocks = blocks_at(data, mesh(), face);
       double                           &resistance = tables->resistances[f];
-      if (blocks[0] != blocks[1] && data.block_resistance)
-        resistance = data.block_resistance(
+      if (blocks[0] != blocks[1] && data.from_mesh.block_resistance)
+        resistance = data.from_mesh.block_resistance(
           blocks, {coefficient(face.cells[0]), coefficient(face.cells[1])});
       auto       met   = is_met.begin();
       const auto meets = [&](const Interface &faces) {

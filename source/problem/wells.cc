@@ -120,7 +120,8 @@ namespace saltus
       const std::function<unsigned int(unsigned int)> &block_by_origin)
     {
       if (!block_by_origin)
-        throw InputError(well.place, "a well in blocks needs block_by_origin.");
+        throw InputError(well.place,
+                         "a well in blocks needs a MeshData with blocks.");
       std::map<unsigned int, double> of_blocks, shares;
       if (well.blocks.empty())
         of_blocks = shares_of_blocks(mesh, well, block_by_origin);
@@ -161,8 +162,8 @@ namespace saltus
               shares[c] = density * mesh.measure(c);
           return shares;
         }
-      if (data.wells_fill_blocks || !well.blocks.empty())
-        shares = weights_in_blocks(mesh, well, data.block_by_origin);
+      if (data.from_mesh.wells_fill_blocks || !well.blocks.empty())
+        shares = weights_in_blocks(mesh, well, data.from_mesh.block);
       else
         for (const auto &[cell, passage] : passages_of(mesh, well))
           shares[cell] = passage.share;

@@ -6,8 +6,8 @@
 
 #include <iostream>
 
+#include "base/environment.h"
 #include "base/text.h"
-#include "driver/environment.h"
 #include "program/memory_guard.h"
 
 namespace

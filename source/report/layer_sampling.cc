@@ -102,7 +102,7 @@ namespace saltus
       unsigned int
       block_of(const unsigned int cell) const
       {
-        return problem.data().block_by_origin(problem.mesh().origin(cell));
+        return problem.data().from_mesh.block(problem.mesh().origin(cell));
       }
 
       /**

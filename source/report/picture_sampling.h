@@ -1,6 +1,7 @@
 #pragma once
 
 #include <saltus/io/vtu.h>
+#include <saltus/problem/domain.h>
 #include <saltus/space/solution.h>
 
 #include "report/picture.h"
@@ -8,9 +9,10 @@
 namespace saltus
 {
   /**
-   * One picture in 2D; in 3D, the three planes through the middle of the
-   * bounding box. All ranks must call this, and only the first gets pictures.
-   * The @p concentrations are those of the owned cells, if there is a tracer.
+   * Returns one picture in 2D, and in 3D the three planes through the middle of
+   * the bounding box. All ranks must call this, and only the first gets
+   * pictures. The @p concentrations are those of the owned cells, if there is a
+   * tracer.
    */
   template <int dim>
   std::vector<Picture>
@@ -26,6 +28,23 @@ namespace saltus
                 const Solution<3>         &solution,
                 const CornerPointGrid     &grid,
                 const std::vector<double> &concentrations = {});
+
+  /**
+   * Returns whichever of those two suits the @p domain.
+   */
+  template <int dim>
+  std::vector<Picture>
+  pictures_of(const Domain<dim>         &domain,
+              const Problem<dim>        &problem,
+              const Solution<dim>       &solution,
+              const std::vector<double> &concentrations = {})
+  {
+    if constexpr (dim == 3)
+      if (domain.arrays() != nullptr && domain.arrays()->grid)
+        return sample_layers(
+          problem, solution, *domain.arrays()->grid, concentrations);
+    return sample_pictures(problem, solution, concentrations);
+  }
 
   /**
    * The same for the fields of a VoxelUpscaling, with the diagonal of K for

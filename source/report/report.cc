@@ -5,7 +5,7 @@
 #include <ostream>
 
 #include "base/text.h"
-#include "report/figure_tables.h"
+#include "report/figure_sets.h"
 #include "report/html.h"
 #include "report/numbers.h"
 #include "report/sections.h"
@@ -87,7 +87,7 @@ namespace saltus::report
     figure_sections(const Summary &summary)
     {
       std::string markup;
-      for (FigureTable &own : figure_tables(summary))
+      for (FigureSet &own : figure_tables(summary))
         {
           for (TableRow &row : own.rows)
             for (std::string &text : row)

@@ -6,6 +6,7 @@
 #include <ostream>
 
 #include "base/text.h"
+#include "report/figure_sets.h"
 
 namespace saltus
 {
@@ -14,181 +15,58 @@ namespace saltus
     using Json = nlohmann::ordered_json;
 
     Json
-    spectrum_json(const Spectrum &spectrum)
+    cycle_json(const CycleSummary &cycle, const unsigned int dimension)
     {
-      std::vector<double> effective;
-      for (unsigned int m = 1; m < spectrum.smallest.size(); ++m)
-        effective.push_back(spectrum.effective_condition(m));
-      return {{"condition", spectrum.effective_condition(0)},
-              {"effective_condition", effective},
-              {"smallest", spectrum.smallest},
-              {"largest", spectrum.largest},
-              {"converged", spectrum.converged}};
-    }
-
-    Json
-    enclosure_json(const Enclosure &bounds)
-    {
-      return {{"value", bounds.value()},
-              {"lower", bounds.lower},
-              {"upper", bounds.upper}};
-    }
-
-    Json
-    tensor_json(const CycleSummary &cycle)
-    {
-      const std::size_t n    = cycle.effective_coefficient.size();
-      const auto        rows = [n](const TensorEnclosure::Matrix &matrix) {
-        std::vector<std::vector<double>> result(n);
-        for (std::size_t i = 0; i < n; ++i)
-          result[i].assign(matrix[i].data(), matrix[i].data() + n);
-        return result;
-      };
-      const TensorEnclosure &K    = cycle.effective_tensor.value();
-      Json                   json = {{"value", rows(K.value())},
-                                     {"lower", rows(K.lower)},
-                                     {"upper", rows(K.upper)},
-                                     {"gap", K.gap()}};
-      if (cycle.tensor_axes)
-        json["axes"] = rows(*cycle.tensor_axes);
-      return json;
-    }
-
-    /**
-     * What upscaling gives beside the coefficients.
-     */
-    void
-    add_medium(Json &json, const CycleSummary &cycle)
-    {
-      if (cycle.effective_tensor)
-        json["effective_tensor"] = tensor_json(cycle);
-      for (const auto &[key, figures] :
-           {std::pair("volume_fraction", &cycle.volume_fraction),
-            {"connected_share", &cycle.connected_share}})
-        if (!figures->empty())
-          json[key] = *figures;
-      for (const auto &[axis, bounds] : cycle.tortuosity)
-        json["tortuosity"][axis] = enclosure_json(bounds);
-      if (const std::optional<CoarseSummary> &coarse = cycle.coarse_grid)
-        json["coarse_grid"] = {{"shape", coarse->shape},
-                               {"active", coarse->n_active},
-                               {"pore_volume", coarse->pore_volume},
-                               {"largest_gap", coarse->largest_gap},
-                               {"median_gap", coarse->median_gap},
-                               {"ranges", coarse->ranges}};
-      if (!cycle.assumptions.empty())
-        json["assumptions"] = cycle.assumptions;
-    }
-
-    Json
-    effective_coefficient_json(const CycleSummary &cycle)
-    {
+      // An ordered object searches all its keys for each new one, so only the
+      // outermost keys keep their order.
+      std::vector<std::string> keys;
+      nlohmann::json           sorted;
+      for (report::FigureSet &set : report::figure_sets(cycle, dimension))
+        for (auto &[key, value] : set.figures)
+          {
+            if (!sorted.contains(key[0]))
+              keys.push_back(key[0]);
+            nlohmann::json *place = &sorted;
+            for (const std::string &part : key)
+              place = &(*place)[part];
+            *place = std::move(value);
+          }
       Json json;
-      for (const auto &[axis, k] : cycle.effective_coefficient)
-        json[axis] = enclosure_json(k);
-      for (const auto &[axis, specimen] : cycle.specimens)
-        {
-          json[axis]["length"]        = specimen.length;
-          json[axis]["cross_section"] = specimen.cross_section;
-        }
-      return json;
-    }
-
-
-    void
-    add_readings(Json &json, const CycleSummary &cycle)
-    {
-      std::map<std::string, std::map<std::string, Json>> groups;
-      for (const auto &[name, u] : cycle.boundary_values)
-        groups["boundary_values"][name] = {
-          {"least", u.least}, {"greatest", u.greatest}, {"mean", u.mean}};
-      for (const auto &[name, probe] : cycle.probes)
-        groups["probes"][name] = {{"u", probe.u}, {"flux", probe.flux}};
-      for (const auto &[name, value] : cycle.probe_concentration)
-        groups["probes"][name]["concentration"] = value;
-      for (const auto &[name, well] : cycle.wells)
-        groups["wells"][name] = {{"rate", well.rate}, {"u", well.u}};
-      for (const auto &[name, own] : cycle.materials)
-        groups["materials"][name] = {
-          {"volume", own.volume}, {"source", own.source}, {"mean", own.mean}};
-      if (cycle.budget)
-        for (const auto &[name, entry] : cycle.budget->entries())
-          groups["budget"][name] = {{"in", entry.in}, {"out", entry.out}};
-      for (const auto &[key, group] : groups)
-        json[key] = group;
-      if (cycle.time)
-        {
-          json["time"]  = *cycle.time;
-          json["steps"] = cycle.n_steps;
-        }
-      for (const auto &[key, figures] :
-           {std::pair("boundary_volume", &cycle.boundary_volume),
-            {"well_volume", &cycle.well_volume},
-            {"section_flux", &cycle.section_flux},
-            {"totals", &cycle.totals},
-            {"concentration", &cycle.concentration},
-            {"travel_time", &cycle.travel_time}})
-        if (!figures->empty())
-          json[key] = *figures;
-    }
-
-
-    Json
-    cycle_json(const CycleSummary &cycle)
-    {
-      Json json = {{"cells", cycle.n_cells},
-                   {"dofs", cycle.n_dofs},
-                   {"iterations", cycle.iterations},
-                   {"residual", cycle.residual}};
-      if (cycle.n_pieces)
-        json["pieces"] = *cycle.n_pieces;
-      if (!cycle.errors.empty())
-        json["errors"] = cycle.errors;
-      json["boundary_flux"] = cycle.boundary_flux;
-      // An ordered object would search all its keys for each new one.
-      std::map<std::string, Json> all_bounds;
-      for (const auto &[name, bounds] : cycle.boundary_flux_bounds)
-        all_bounds[name] = {{"lower", bounds.lower}, {"upper", bounds.upper}};
-      if (!all_bounds.empty())
-        json["boundary_flux_bounds"] = all_bounds;
-      json["boundary_size"] = cycle.boundary_size;
-      json["mass_balance"]  = cycle.mass_balance;
-      add_readings(json, cycle);
-      for (const auto &[key, figure] :
-           {std::pair("error_bound", cycle.error_bound),
-            {"error_indicator", cycle.error_indicator},
-            {"relative_error", cycle.relative_error},
-            {"flow_gap", cycle.flow_gap},
-            {"missed_volume", cycle.missed_volume},
-            {"shape_error", cycle.shape_error}})
-        if (figure)
-          json[key] = *figure;
-      if (!cycle.effective_coefficient.empty())
-        json["effective_coefficient"] = effective_coefficient_json(cycle);
-      add_medium(json, cycle);
-      if (cycle.error_bound || cycle.coarse_grid ||
-          !cycle.effective_coefficient.empty())
-        {
-          json["bound_guaranteed"] = cycle.bound_caveats.empty();
-          json["sampled"]          = cycle.sampled;
-        }
-      if (!cycle.bound_caveats.empty())
-        json["bound_caveats"] = cycle.bound_caveats;
-      for (const auto &[key, spectrum] : cycle.spectra)
-        json[key] = spectrum_json(spectrum);
-      for (const auto &[key, figures] : cycle.details)
-        json[key] = figures;
-      const Times &times = cycle.times;
-      json["times"]      = {{"mesh", times.mesh},
-                            {"assembly", times.assembly},
-                            {"setup", times.setup},
-                            {"solve", times.solve},
-                            {"flux", times.flux},
-                            {"bound", times.bound},
-                            {"output", times.output}};
+      for (const std::string &key : keys)
+        json[key] = sorted[key];
       return json;
     }
   } // namespace
+
+
+  void
+  History::add_row(const SolutionFigures &step)
+  {
+    // The first and the last part of the keys, in the order of the columns.
+    constexpr std::array<std::pair<std::string_view, std::string_view>, 10>
+                                        kinds = {{{"time", ""},
+                                                  {"totals", ""},
+                                                  {"concentration", ""},
+                                                  {"boundary_flux", ""},
+                                                  {"section_flux", ""},
+                                                  {"boundary_volume", ""},
+                                                  {"well_volume", ""},
+                                                  {"wells", ""},
+                                                  {"probes", "u"},
+                                                  {"probes", "concentration"}}};
+    const std::deque<report::FigureSet> sets  = report::figure_sets({step}, 0);
+    std::vector<double>                &row   = rows.emplace_back();
+    for (const auto &[first, last] : kinds)
+      for (const report::FigureSet &set : sets)
+        for (const auto &[key, value] : set.figures)
+          if (key.front() == first && (last.empty() || key.back() == last) &&
+              value.is_number())
+            {
+              row.push_back(value.get<double>());
+              if (rows.size() == 1)
+                columns.push_back(join(key, "."));
+            }
+  }
 
 
   void
@@ -223,13 +101,16 @@ namespace saltus
                  {"study", summary.study},
                  {"cycles", Json::array()}};
     for (const CycleSummary &cycle : summary.cycles)
-      json["cycles"].push_back(cycle_json(cycle));
-    if (!summary.cycles.empty() &&
-        !summary.cycles.back().effective_coefficient.empty())
-      json["effective_coefficient"] =
-        effective_coefficient_json(summary.cycles.back());
-    if (!summary.cycles.empty())
-      add_medium(json, summary.cycles.back());
+      json["cycles"].push_back(cycle_json(cycle, summary.dimension));
+    for (const char *key : {"effective_coefficient",
+                            "effective_tensor",
+                            "volume_fraction",
+                            "connected_share",
+                            "tortuosity",
+                            "coarse_grid",
+                            "assumptions"})
+      if (!summary.cycles.empty() && json["cycles"].back().contains(key))
+        json[key] = Json(json["cycles"].back()[key]);
     if (summary.is_axial)
       json["symmetry"] = "axial";
     if (summary.unfinished)

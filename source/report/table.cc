@@ -6,7 +6,7 @@
 #include <ostream>
 
 #include "base/text.h"
-#include "report/figure_tables.h"
+#include "report/figure_sets.h"
 #include "report/numbers.h"
 
 namespace saltus
@@ -129,7 +129,7 @@ namespace saltus
 
 
     void
-    print_table(std::ostream &out, const report::FigureTable &table)
+    print_table(std::ostream &out, const report::FigureSet &table)
     {
       std::vector<std::size_t> widths(table.headings.size());
       std::vector<bool>        is_used(widths.size());
@@ -342,7 +342,7 @@ namespace saltus
       out << "\nAt t = " << *cycle.time << ":\n";
     print_effective_coefficient(out, cycle);
     print_flows(out, summary);
-    for (const report::FigureTable &table : report::figure_tables(summary))
+    for (const report::FigureSet &table : report::figure_tables(summary))
       print_table(out, table);
     for (const auto &[key, spectrum] : cycle.spectra)
       {

@@ -4,12 +4,11 @@
 
 #include <saltus/bounds/error_estimate.h>
 #include <saltus/flux/balance.h>
-#include <saltus/mesh/adaptive_mesh.h>
 #include <saltus/postprocess/error_norms.h>
 
 #include "base/parameter_file.h"
-#include "driver/layout.h"
-#include "driver/mesh_sequence.h"
+#include "driver/mesh_source.h"
+#include "driver/problem_data.h"
 #include "problems.h"
 
 namespace saltus::testing
@@ -74,13 +73,14 @@ namespace saltus::testing
                   "Study/Type=adaptive"} +
            settings)
       apply_override(assignment, "hanging.prm", input.parameters);
-    const Layout      layout(MeshSequence(input, 2, warnings).levels(0).back(),
-                        input.problem,
-                        warnings);
-    AdaptiveMesh<dim> adaptive(layout.mesh, MPI_COMM_WORLD, layout.sealed_id());
+    MeshData box =
+      MeshSource(input, false, warnings, MPI_COMM_WORLD).take_mesh(0);
+    ProblemData<dim> data = problem_data<dim>(input.problem, box);
+    Domain<dim>      domain(
+      std::move(box), data, MPI_COMM_WORLD, input.mesh.options);
     for (unsigned int step = 0; step < n_steps; ++step)
       {
-        const FlatMesh<dim> &mesh = adaptive.flat();
+        const FlatMesh<dim> &mesh = domain.mesh();
         std::vector<double>  errors(mesh.n_owned_cells());
         for (unsigned int cell = 0; cell < errors.size(); ++cell)
           {
@@ -90,14 +90,14 @@ namespace saltus::testing
               std::exp(3 * std::sin(23 * x[0] + 9 * std::sin(17 * x[1]) +
                                     13 * x[dim - 1] + step));
           }
-        adaptive.refine(errors, 0.5);
+        domain = domain.refined(errors, 0.5).value();
       }
 
-    const FlatMesh<dim> &mesh = adaptive.flat();
+    const FlatMesh<dim> &mesh = domain.mesh();
     expect(mesh.has_hanging_faces() == (n_steps > 0), "hanging faces");
-    ProblemData<dim> data = layout.problem_data<dim>();
-    data.subtract_datum   = true;
-    const Problem<dim> problem(mesh, data);
+
+    data.subtract_datum = true;
+    const Problem<dim> problem(mesh, domain.fit(data));
     Task<dim>          task(problem);
     task.discretization          = input.methods.discretization;
     task.solver                  = input.solver;

@@ -3,7 +3,7 @@
 //   PROGRAM [TEST [CASE]]    runs the cases of TEST.cc, or one of them
 //   PROGRAM --serve FOLDER   takes runs from a script
 
-#include "driver/environment.h"
+#include "base/environment.h"
 #include "server.h"
 #include "testing.h"
 

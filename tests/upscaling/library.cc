@@ -66,7 +66,7 @@ namespace
     expect_both_bounds({K.lower[0][0], K.upper[0][0]}, 3.2, "kxx");
     expect_both_bounds({K.lower[0][1], K.upper[1][0]}, 0.4, "kxy");
     expect_both_bounds({K.lower[1][1], K.upper[1][1]}, 1.55, "kyy");
-    expect(medium.caveats.empty(), "a guarantee");
+    expect(medium.notes.messages(Note::Level::caveat).empty(), "a guarantee");
   }
 
   UpscalingOptions

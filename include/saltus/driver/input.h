@@ -35,7 +35,8 @@ namespace saltus
     add_to(Parameters &section);
 
     /**
-     * Whether the study refines where the error is, and stops on its tolerance.
+     * Returns whether the study refines where the error is, and stops on its
+     * tolerance.
      */
     bool
     is_adaptive() const
@@ -47,6 +48,25 @@ namespace saltus
     is_in_time() const
     {
       return type == Type::transient || type == Type::tracer;
+    }
+
+    /**
+     * Returns the most meshes that the study solves on.
+     */
+    unsigned int
+    n_meshes() const
+    {
+      return type == Type::solve || is_in_time() ? 1 : cycles.value;
+    }
+
+    /**
+     * Returns the entries that steer the refinement.
+     */
+    Accuracy
+    accuracy() const
+    {
+      return {
+        is_adaptive() ? tolerance : 0, n_meshes(), refinement_fraction, goal};
     }
 
     /**
@@ -121,8 +141,10 @@ namespace saltus
 
 
   /**
-   * The solver for the first mesh of a parameter file. It needs @p input no
-   * longer. Collective. The sections Study and Output are not used.
+   * Returns the solver for the first mesh of a parameter file, and appends the
+   * @p warnings of its files. It needs @p input no longer, and does not use the
+   * sections Study and Output. Throws an InputError as the program would.
+   * Collective.
    */
   template <int dim>
   DiffusionSolver<dim>

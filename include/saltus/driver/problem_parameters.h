@@ -143,15 +143,6 @@ namespace saltus
     bool
     starts_steady() const;
 
-    bool
-    reacts() const;
-
-    /**
-     * Whether something other than a boundary may fix the level of u.
-     */
-    bool
-    holds_inside() const;
-
     Setting<std::string> coefficient = std::string("1");
     Setting<std::string> coefficient_file;
     Setting<std::string> source = std::string("0");

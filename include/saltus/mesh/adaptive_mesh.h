@@ -6,6 +6,19 @@
 namespace saltus
 {
   /**
+   * Returns the flat view of a @p triangulation, which it keeps alive.
+   */
+  template <int dim>
+  std::shared_ptr<const FlatMesh<dim>>
+  owning_view(
+    const std::shared_ptr<const dealii::Triangulation<dim>> &triangulation)
+  {
+    return {new FlatMesh<dim>(*triangulation),
+            [triangulation](const FlatMesh<dim> *view) { delete view; }};
+  }
+
+
+  /**
    * A mesh that is refined where the error is. Quadrilaterals and hexahedra go
    * on p4est and get hanging nodes. Simplices are bisected; for that every rank
    * keeps the whole mesh as plain arrays. A mesh with a curved shape is refined
@@ -33,6 +46,16 @@ namespace saltus
     flat() const
     {
       return *current;
+    }
+
+    /**
+     * Returns the same with shared ownership. After the next refine() it keeps
+     * its arrays, but its iterators are invalid.
+     */
+    const std::shared_ptr<const FlatMesh<dim>> &
+    shared_flat() const
+    {
+      return current;
     }
 
     /**
@@ -98,7 +121,7 @@ namespace saltus
 
     std::optional<MeshData>                     simplices;
     std::vector<unsigned int>                   ancestors, periodic_parents;
-    std::unique_ptr<dealii::Triangulation<dim>> triangulation;
-    std::unique_ptr<FlatMesh<dim>>              current;
+    std::shared_ptr<dealii::Triangulation<dim>> triangulation;
+    std::shared_ptr<const FlatMesh<dim>>        current;
   };
 } // namespace saltus

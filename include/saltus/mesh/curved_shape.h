@@ -72,10 +72,10 @@ namespace saltus
     explicit ShapeMisfit(const MeshData &mesh, bool is_axial = false);
 
     /**
-     * Puts the caveat with this share in the place of an earlier one.
+     * Returns the caveat with this share, or none if it is round-off.
      */
-    void
-    state_in(std::vector<std::string> &caveats) const;
+    std::vector<std::string>
+    caveats() const;
 
     /**
      * The volume between each cell's faces and the shape.

@@ -46,6 +46,19 @@ namespace saltus
     MeshData
     mesh() const;
 
+    /**
+     * Returns a row with one voxel of each material, on which data can be
+     * matched as on any mesh.
+     */
+    MeshData
+    palette() const;
+
+    /**
+     * Returns how many of this rank's voxels have each label.
+     */
+    std::vector<double>
+    count_labels() const;
+
     unsigned int dimension  = 3;
     Index        shape      = {1, 1, 1};
     Coordinates  voxel_size = {1, 1, 1}, lower_corner = {};
@@ -67,5 +80,10 @@ namespace saltus
      */
     std::string             origin;
     std::vector<UnusedData> unused = {};
+
+    /**
+     * K for each material, from a table that was read for palette().
+     */
+    CellCoefficients coefficients = {};
   };
 } // namespace saltus

@@ -215,9 +215,174 @@ namespace saltus
   };
 
   /**
+   * The vertices, the cells and the faces of a MeshData, with their labels.
+   */
+  struct MeshGeometry
+  {
+    unsigned int dimension = 2;
+
+    /**
+     * The file, for messages.
+     */
+    std::string origin;
+
+    std::vector<Coordinates>  vertices;
+    Graph                     cells;
+    std::vector<unsigned int> cell_labels;
+    Labels                    materials;
+
+    /**
+     * The faces that carry a label.
+     */
+    Graph                     faces;
+    std::vector<unsigned int> face_labels;
+    Labels                    boundaries;
+
+    /**
+     * Whether label_boundary() has run, so that the faces without a label are
+     * those that inactive cells have left behind.
+     */
+    bool has_whole_boundary = false;
+
+    /**
+     * For a section at a constant x or y: that axis, which holds the file's z.
+     */
+    std::optional<unsigned int> axis_of_z = {};
+
+    /**
+     * Whether the boundary faces without a number get the number 0.
+     */
+    bool has_default_boundary_id = false;
+
+    /**
+     * These ascend. label_boundary() adds the labelled faces inside the domain.
+     */
+    std::vector<Joint> joints = {};
+
+
+    /**
+     * From make_periodic(). Refinement drops them.
+     */
+    std::vector<PeriodicFace> periodic_faces = {};
+
+    /**
+     * The file's cells of second order, if any is curved; refinement puts new
+     * vertices on them. If it has, this is where each vertex would lie in the
+     * straight ones.
+     */
+    std::shared_ptr<const CurvedShape> shape             = {};
+    std::vector<Coordinates>           straight_vertices = {};
+
+    /**
+     * The groups of the file that hold only points, or in 3D lines.
+     */
+    Labels thin_groups = {};
+  };
+
+
+  /**
+   * What the cells of a MeshData were made from.
+   */
+  struct MeshAncestry
+  {
+    /**
+     * For each cell, the element of the file or the block of the grid that it
+     * lies in. It indexes `coefficients` and `source_numbers`.
+     */
+    std::vector<unsigned int> sources;
+    std::vector<long long>    source_numbers;
+
+    /**
+     * Whether the cells with the same source number make up a polygon.
+     */
+    bool has_polygons = false;
+
+    /**
+     * The blocks in each direction if the sources form a grid, else zeros.
+     */
+    std::array<unsigned int, 3> grid_shape = {};
+
+    /**
+     * For each cell, its cell in the mesh that was refined to give this one.
+     */
+    std::vector<unsigned int> parents;
+
+    /**
+     * Whether the cells are tetrahedra into which the sources were cut. Data
+     * and results then go by the sources.
+     */
+    bool                                 is_cut = false;
+    std::shared_ptr<const UncutElements> uncut  = {};
+
+    /**
+     * Whether refinement has made these cells.
+     */
+    bool is_refined = false;
+
+    /**
+     * Whether the sources are the voxels of an image, in which clusters that
+     * touch nothing are common.
+     */
+    bool is_image = false;
+  };
+
+
+  /**
+   * What a reservoir deck says of its blocks, which are the sources of a
+   * MeshData.
+   */
+  struct DeckBlocks
+  {
+    /**
+     * Sources that the file switches off; empty if there are none.
+     */
+    std::vector<bool> inactive_sources;
+
+    /**
+     * A deck's NTG for each source; empty if it has none.
+     */
+    std::vector<double> net_to_gross = {};
+
+    /**
+     * The grid whose blocks the sources are, if any. A diagonal K of
+     * `coefficients` then holds in each block's own axes.
+     */
+    std::shared_ptr<const CornerPointGrid> grid = {};
+
+    /**
+     * A deck's pore volume over the volume of each source, NTG included; empty
+     * if it has no PORO or PORV. And whether its lengths are in feet.
+     */
+    std::vector<double> porosities = {};
+    bool                is_in_feet = false;
+
+    /**
+     * These ascend by their blocks.
+     */
+    std::vector<Bridge> bridges = {};
+  };
+
+
+  /**
+   * Where a MeshData lies in a larger mesh.
+   */
+  struct RankPart
+  {
+    /**
+     * If this is one rank's part of a mesh: the rank that owns each cell, a
+     * number by which all ranks know the cell, and the box around the whole. A
+     * part has every cell that shares a vertex with one of its rank.
+     */
+    std::vector<unsigned int>                 owners;
+    std::vector<std::uint64_t>                global_numbers;
+    std::optional<std::array<Coordinates, 2>> whole_box;
+  };
+
+
+  /**
    * A mesh as plain arrays, from a file or a generator.
    */
-  struct MeshData
+  struct MeshData : MeshGeometry, MeshAncestry, DeckBlocks, RankPart
   {
     unsigned int
     n_cells() const
@@ -325,67 +490,7 @@ namespace saltus
     void
     scale(double factor);
 
-    unsigned int dimension = 2;
-
-    /**
-     * The file, for messages.
-     */
-    std::string origin;
-
-    std::vector<Coordinates>  vertices;
-    Graph                     cells;
-    std::vector<unsigned int> cell_labels;
-    Labels                    materials;
-
-    /**
-     * For each cell, the element of the file or the block of the grid that it
-     * lies in. It indexes `coefficients` and `source_numbers`.
-     */
-    std::vector<unsigned int> sources;
-    CellCoefficients          coefficients;
-    std::vector<long long>    source_numbers;
-
-    /**
-     * Sources that the file switches off; empty if there are none.
-     */
-    std::vector<bool> inactive_sources;
-
-    /**
-     * Whether the cells with the same source number make up a polygon.
-     */
-    bool has_polygons = false;
-
-    /**
-     * The blocks in each direction if the sources form a grid, else zeros.
-     */
-    std::array<unsigned int, 3> grid_shape = {};
-
-    /**
-     * For each cell, its cell in the mesh that was refined to give this one.
-     */
-    std::vector<unsigned int> parents;
-
-    /**
-     * If this is one rank's part of a mesh: the rank that owns each cell, a
-     * number by which all ranks know the cell, and the box around the whole. A
-     * part has every cell that shares a vertex with one of its rank.
-     */
-    std::vector<unsigned int>                 owners;
-    std::vector<std::uint64_t>                global_numbers;
-    std::optional<std::array<Coordinates, 2>> whole_box;
-
-    /**
-     * The faces that carry a label.
-     */
-    Graph                     faces;
-    std::vector<unsigned int> face_labels;
-    Labels                    boundaries;
-
-    /**
-     * Whether label_boundary() has run, so that the faces without a label are
-     * those that inactive cells have left behind.
-     */
-    bool has_whole_boundary = false;
+    CellCoefficients coefficients;
 
     /**
      * Why the mesh may not be the problem that was meant, so that no bound on
@@ -395,77 +500,11 @@ namespace saltus
 
     std::vector<UnusedData> unused = {};
 
-    /**
-     * A deck's NTG for each source; empty if it has none.
-     */
-    std::vector<double> net_to_gross = {};
 
     /**
-     * For a section at a constant x or y: that axis, which holds the file's z.
+     * The place in the file of its first axisymmetric element, if it has one.
      */
-    std::optional<unsigned int> axis_of_z = {};
-
-    /**
-     * Whether the boundary faces without a number get the number 0.
-     */
-    bool has_default_boundary_id = false;
-
-    /**
-     * Whether the cells are tetrahedra into which the sources were cut. Data
-     * and results then go by the sources.
-     */
-    bool is_cut = false;
-
-    /**
-     * Whether refinement has made these cells.
-     */
-    bool is_refined = false;
-
-    /**
-     * The grid whose blocks the sources are, if any. A diagonal K of
-     * `coefficients` then holds in each block's own axes.
-     */
-    std::shared_ptr<const CornerPointGrid> grid = {};
-
-    std::shared_ptr<const UncutElements> uncut = {};
-
-    /**
-     * Both ascend. label_boundary() adds the labelled faces inside the domain
-     * to the joints.
-     */
-    std::vector<Joint>  joints  = {};
-    std::vector<Bridge> bridges = {};
-
-    /**
-     * From make_periodic(). Refinement drops them.
-     */
-    std::vector<PeriodicFace> periodic_faces = {};
-
-    /**
-     * A deck's pore volume over the volume of each source, NTG included; empty
-     * if it has no PORO or PORV. And whether its lengths are in feet.
-     */
-    std::vector<double> porosities = {};
-    bool                is_in_feet = false;
-
-    /**
-     * Whether the sources are the voxels of an image, in which clusters that
-     * touch nothing are common.
-     */
-    bool is_image = false;
-
-    /**
-     * The file's cells of second order, if any is curved; refinement puts new
-     * vertices on them. If it has, this is where each vertex would lie in the
-     * straight ones.
-     */
-    std::shared_ptr<const CurvedShape> shape             = {};
-    std::vector<Coordinates>           straight_vertices = {};
-
-    /**
-     * The groups of the file that hold only points, or in 3D lines.
-     */
-    Labels thin_groups = {};
+    std::string axisymmetric_elements = {};
   };
 
 

@@ -47,7 +47,7 @@ namespace saltus
    * outlive the solver and its results.
    */
   template <int dim>
-  class DiffusionSolver
+  class DiffusionSolver : public Refinable
   {
   public:
     struct AdditionalData
@@ -62,25 +62,9 @@ namespace saltus
       bool keeps_setup = true;
 
       /**
-       * See Task; for a solver on a FlatMesh. The levels must outlive it.
+       * How a MeshData is prepared.
        */
-      std::vector<unsigned int>     groups = {};
-      std::vector<const MeshData *> levels = {};
-
-      /**
-       * Whether those groups are polygons, to be written as such.
-       */
-      bool groups_are_polygons = false;
-
-      /**
-       * Reasons to withhold the guarantee of every bound.
-       */
-      std::vector<std::string> caveats = {};
-
-      /**
-       * False keeps the hexahedra of a MeshData that are no parallelepipeds.
-       */
-      bool cuts_warped_hexahedra = true;
+      MeshOptions mesh = {};
     };
 
     /**
@@ -95,8 +79,7 @@ namespace saltus
                     AdditionalData                    options = {})
       : DiffusionSolver(as_list(std::move(method)), std::move(options))
     {
-      set_mesh(triangulation);
-      update(std::move(data));
+      start(Domain<dim>(triangulation), std::move(data));
     }
 
     template <typename... Others>
@@ -105,28 +88,27 @@ namespace saltus
                     const Others &...) = delete;
 
     /**
-     * On a mesh from read_mesh_file() or make_box(), which is copied. As in the
-     * program, its own K holds where no material and no cell_coefficient gives
-     * one, cells that are switched off or have K = 0 are left out, and polygons
-     * go to the method as groups. Ids are the mesh's labels;
-     * ProblemData::named_boundaries is simpler. Warped hexahedra are cut into
-     * tetrahedra. Values for each cell, in and out, go by the blocks of a mesh
-     * that came cut.
+     * Solves on the Domain of a mesh from read_mesh_file() or make_box(), as
+     * the program does. Move the mesh in to save a copy. Its own K holds where
+     * no material and no cell_coefficient gives one, and cells that are
+     * switched off or have K = 0 are left out. Ids are the mesh's labels;
+     * ProblemData::named_boundaries is simpler. Values for each cell, in and
+     * out, go by the blocks of a mesh that came cut.
      */
     template <typename Method = EnrichedGalerkin>
-    DiffusionSolver(const MeshData  &mesh,
+    DiffusionSolver(MeshData         mesh,
                     MPI_Comm         communicator,
                     ProblemData<dim> data,
                     Method           method  = {},
                     AdditionalData   options = {})
       : DiffusionSolver(as_list(std::move(method)), std::move(options))
     {
-      set_mesh(mesh, communicator, data);
-      update(std::move(data));
+      start(std::move(mesh), communicator, std::move(data));
     }
 
     /**
-     * On a flat mesh as it is, which must outlive the solver and its results.
+     * Solves on a flat mesh as it is, which must outlive the solver and its
+     * results.
      */
     template <typename Method = EnrichedGalerkin>
     DiffusionSolver(const FlatMesh<dim> &mesh,
@@ -135,8 +117,7 @@ namespace saltus
                     AdditionalData       options = {})
       : DiffusionSolver(as_list(std::move(method)), std::move(options))
     {
-      set_mesh(mesh);
-      update(std::move(data));
+      start(Domain<dim>(mesh), std::move(data));
     }
 
     template <typename... Others>
@@ -149,19 +130,21 @@ namespace saltus
     DiffusionSolver &
     operator=(DiffusionSolver &&) noexcept;
 
-    ~DiffusionSolver();
+    ~DiffusionSolver() override;
 
     /**
-     * Takes new data. Reuse::matrix is refused if K, c, a transfer coefficient,
-     * a resistance, a well with a radius or the type of a boundary differs. A
-     * solver that has thrown keeps its earlier data.
+     * Takes new data. It throws an InputError as the constructors do, and for
+     * Reuse::matrix if K, c, a transfer coefficient, a resistance, a well with
+     * a radius or the type of a boundary differs. A solver that has thrown
+     * keeps its earlier data.
      */
     void
     update(ProblemData<dim> data, Reuse reuse = Reuse::nothing);
 
     /**
-     * The first three methods start from the last solution.
-     * Throws a SolverError if the iteration does not converge.
+     * Returns the solution on the present mesh. Enriched Galerkin and interior
+     * penalty start from the last one. Throws a SolverError if the iteration
+     * does not converge, and an InputError if the method cannot take the data.
      */
     Result<dim>
     solve();
@@ -177,7 +160,8 @@ namespace saltus
 
     /**
      * Returns the forcing of @p data in the terms of problem(). Throws an
-     * InputError if the data need another mesh, or other active cells.
+     * InputError for an id or a name that the mesh lacks, or if the
+     * triangulation has changed.
      */
     Forcing<dim>
     forcing_of(ProblemData<dim> data) const;
@@ -189,10 +173,28 @@ namespace saltus
     problem() const;
 
     /**
-     * Returns the ids that the boundaries have in the mesh of problem().
+     * Returns the mesh that is solved on, with its names and its notes.
      */
-    std::set<dealii::types::boundary_id>
-    boundary_ids() const;
+    const Domain<dim> &
+    domain() const;
+
+    /**
+     * These two serve refine_until(), on a whole MeshData. The first solves and
+     * keeps the result. The second throws an InputError on any other mesh. A
+     * well without a radius keeps the cells that it has on the first mesh.
+     */
+    Assessment
+    assess(const Accuracy &accuracy) override;
+
+    std::optional<Obstacle>
+    refine(const Assessment &last, const Accuracy &accuracy) override;
+
+    /**
+     * Returns the result of the last assess(). Throws an InputError if there is
+     * none on the present mesh.
+     */
+    const Result<dim> &
+    last_result() const;
 
     /**
      * Returns the options that the constructor got.
@@ -214,15 +216,10 @@ namespace saltus
     }
 
     void
-    set_mesh(const dealii::Triangulation<dim> &triangulation);
+    start(const Domain<dim> &first, ProblemData<dim> data);
 
     void
-    set_mesh(const MeshData         &mesh,
-             MPI_Comm                communicator,
-             const ProblemData<dim> &data);
-
-    void
-    set_mesh(const FlatMesh<dim> &mesh);
+    start(MeshData mesh, MPI_Comm communicator, ProblemData<dim> data);
 
     struct State;
     std::unique_ptr<State> state;

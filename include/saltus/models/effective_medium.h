@@ -1,8 +1,8 @@
 #pragma once
 
-#include <saltus/base/enclosure.h>
-#include <saltus/base/statistics.h>
+#include <saltus/io/vtu.h>
 #include <saltus/mesh/corner_point.h>
+#include <saltus/models/accuracy.h>
 #include <saltus/solvers/solver_parameters.h>
 
 namespace saltus
@@ -20,29 +20,31 @@ namespace saltus
     linear
   };
 
-  struct UpscalingOptions
+  /**
+   * The mesh is refined until EffectiveMedium::gap() is within the tolerance.
+   */
+  struct UpscalingOptions : Accuracy
   {
     Conditions conditions = Conditions::fixed;
 
     /**
-     * For fixed conditions. Empty takes all that the specimen has sides for.
+     * The axes under fixed conditions. Empty takes all that the specimen has
+     * sides for.
      */
     std::vector<unsigned int> axes = {};
 
     /**
-     * Of the potential, 1 or 2. By default 2, unless the mesh is large.
+     * The degree of the potential, 1 or 2. By default it is 2, unless the mesh
+     * is large.
      */
     std::optional<unsigned int> degree = {};
 
-    /**
-     * The mesh is refined until EffectiveMedium::gap() is below the tolerance,
-     * or so many meshes have been solved on.
-     */
-    double       tolerance           = 0;
-    unsigned int max_cycles          = 1;
-    double       refinement_fraction = 0.7;
-
     SolverParameters solver = {};
+
+    /**
+     * Where the axes or the coarse grid were asked for, for messages.
+     */
+    std::string place = {};
   };
 
   /**
@@ -52,7 +54,7 @@ namespace saltus
   struct EffectiveMedium
   {
     /**
-     * The largest (upper - lower) / lower in any direction.
+     * Returns the largest (upper - lower) / lower in any direction.
      */
     double
     gap() const;
@@ -64,8 +66,9 @@ namespace saltus
     set_tensor(const TensorEnclosure &bounds, unsigned int dimension);
 
     /**
-     * e k / K along an @p axis, for one phase with the coefficient @p k and the
-     * volume fraction e. Nothing if that carries no flow.
+     * Returns e k / K along an @p axis, for one phase with the coefficient @p k
+     * and the volume fraction e, or nothing if that carries no flow. Throws
+     * std::out_of_range for an axis that was not solved for.
      */
     std::optional<Enclosure>
     tortuosity(unsigned int axis, double k) const;
@@ -91,11 +94,14 @@ namespace saltus
     std::map<unsigned int, double> connected_shares;
 
     /**
-     * Why the bounds are only estimates; empty if they are guaranteed. For the
-     * others see ErrorEstimate and make_periodic().
+     * The bounds are guaranteed unless one of these is a caveat.
      */
-    std::vector<std::string> caveats, sampled, assumptions;
-    Warnings                 warnings;
+    Notes notes;
+
+    /**
+     * Why the refinement has stopped.
+     */
+    Stop stop = Stop::met;
 
     std::size_t     n_cells = 0;
     unsigned int    degree  = 1;
@@ -123,29 +129,43 @@ namespace saltus
     };
 
     /**
-     * Whether a simulator is to use the block.
+     * Returns whether a simulator is to use the block.
      */
     bool
     is_active(unsigned int block) const;
 
     /**
-     * That which keeps the pore volume.
+     * Returns the porosity that keeps the pore volume.
      */
     double
     porosity(unsigned int block) const;
 
     /**
-     * A row for each block: i, j[, k] from 1, then each coefficient and its
-     * bounds.
+     * Writes a row for each block: i, j[, k] from 1, then each coefficient and
+     * its bounds.
      */
     void
     write_csv(std::ostream &out) const;
 
     /**
-     * An Eclipse grid with PERMX, PERMY, PERMZ, ACTNUM and PORO.
+     * Writes an Eclipse grid with PERMX, PERMY, PERMZ, ACTNUM and PORO.
      */
     void
     write_grdecl(std::ostream &out) const;
+
+    /**
+     * Returns the active blocks as hexahedra, with their coefficients. Unless
+     * it is to have the cells, the piece has only the names of its arrays.
+     */
+    VtuPiece
+    vtu_piece(bool with_cells = true) const;
+
+    /**
+     * Returns the figures of the whole model, with the largest gap as its
+     * error.
+     */
+    Assessment
+    assessment() const;
 
     unsigned int dimension   = 3;
     bool         has_tensors = false, is_in_feet = false;
@@ -157,7 +177,8 @@ namespace saltus
     std::vector<Block> blocks;
 
     /**
-     * Of all blocks together; it has no coefficients.
+     * The notes and the statistics of all blocks together. It has no
+     * coefficients.
      */
     EffectiveMedium record;
   };

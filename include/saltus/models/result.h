@@ -1,8 +1,9 @@
 #pragma once
 
-#include <saltus/bounds/flow_bounds.h>
 #include <saltus/io/vtu.h>
+#include <saltus/models/accuracy.h>
 #include <saltus/postprocess/probes.h>
+#include <saltus/problem/domain.h>
 
 #include <deal.II/dofs/dof_handler.h>
 #include <deal.II/lac/vector.h>
@@ -12,153 +13,164 @@ namespace saltus
   namespace internal
   {
     template <int dim>
-    struct PosedProblem;
+    struct ProbesAndSections;
   } // namespace internal
 
 
   /**
    * Answers questions about one solution of a DiffusionSolver. It shares
    * ownership of its mesh and problem, so it stays valid when the solver is
-   * updated or destroyed. Once the triangulation has changed, the functions
-   * that need it throw.
+   * updated or destroyed.
    *
    * @code
    * const saltus::Result<2> result = solver.solve();
    * const double flow = result.boundary_flux(1);
-   * dealii::GridRefinement::refine_and_coarsen_fixed_number(triangulation,
-   * result.cell_errors(), 0.3, 0.03);
+   * const dealii::Vector<double> errors = result.cell_errors();
    * @endcode
    *
-   * All ranks must call a function that is marked as collective.
+   * All ranks must call a function that is marked as collective. One that takes
+   * a Key throws an InputError if the mesh has no such boundary or material.
+   * Those that need the triangulation throw one once that has changed.
    */
   template <int dim>
   class Result
   {
   public:
     /**
-     * The outward flux through the faces with this id. Collective. Throws an
-     * InputError if there are none.
+     * Returns the outward flux through a boundary. Collective.
      */
     double
-    boundary_flux(dealii::types::boundary_id id) const;
+    boundary_flux(const Key &boundary) const;
 
     /**
-     * On a MeshData, that through a boundary such as "inlet" or "xmin".
-     */
-    double
-    boundary_flux(const std::string &name) const;
-
-    /**
-     * Bounds on the exact flux; see saltus::boundary_flux_bounds(). Empty where
-     * there are none, or they are not guaranteed. Collective.
+     * Returns bounds on the exact flux, or nothing where there are none or they
+     * are not guaranteed; see saltus::boundary_flux_bounds(). Throws a
+     * SolverError if a solve that they need does not converge. Collective.
      */
     std::optional<Enclosure>
-    boundary_flux_bounds(dealii::types::boundary_id id,
-                         Goal                       goal = Goal::energy) const;
-
-    std::optional<Enclosure>
-    boundary_flux_bounds(const std::string &name,
-                         Goal               goal = Goal::energy) const;
+    boundary_flux_bounds(const Key &boundary, Goal goal = Goal::energy) const;
 
     /**
-     * The flux through each of several sets of the ids of mesh(), and its
-     * bounds, guaranteed or not. Collective.
+     * Returns the flux through each of several sets of the ids of mesh().
+     * Collective.
      */
     std::vector<double>
-    boundary_fluxes(const std::vector<std::set<dealii::types::boundary_id>>
-                      &boundaries) const;
-
-    FlowBounds
-    flow_bounds(
-      const std::vector<std::set<dealii::types::boundary_id>> &boundaries,
-      Goal                                                     goal,
-      std::optional<unsigned int>                              degree = {},
-      double tolerance = 0) const;
+    boundary_fluxes(const std::vector<Ids> &boundaries) const;
 
     /**
-     * u and the flux at a point; see Probe. Collective.
+     * Returns their bounds, guaranteed or not. The last two arguments are those
+     * of FlowBounds::AdditionalData. It throws as boundary_flux_bounds() does.
+     * Collective.
+     */
+    FlowBounds
+    flow_bounds(const std::vector<Ids>     &boundaries,
+                Goal                        goal,
+                std::optional<unsigned int> degree    = {},
+                double                      tolerance = 0) const;
+
+    /**
+     * Returns u and the flux at a point; see Probe. Throws an InputError if the
+     * point lies in no cell. Collective.
      */
     PointReading
     probe(const Point<dim> &x) const;
 
     /**
-     * The least, the greatest and the mean u on a boundary. Collective.
+     * Returns the least, the greatest and the mean u on a boundary. They are
+     * NaN if all its cells are inactive. Collective.
      */
     BoundaryReading
-    boundary_values(dealii::types::boundary_id id) const;
-
-    BoundaryReading
-    boundary_values(const std::string &name) const;
+    boundary_values(const Key &boundary) const;
 
     /**
-     * For each of ProblemData::wells. Collective.
+     * Returns the rate and u of each of ProblemData::wells. Collective.
      */
     std::vector<WellReading>
     wells() const;
 
     /**
-     * The flow towards the @p normal through the plane at @p position; see
-     * Section. Collective.
+     * Returns the flow towards the @p normal through the plane at @p position;
+     * see Section. Throws an InputError if the plane misses the mesh.
+     * Collective.
      */
     double
     section_flux(const Point<dim>     &position,
                  const Tensor<1, dim> &normal) const;
 
     /**
-     * On a MeshData, that through a group of inner faces.
+     * Does the same for a group of inner faces of a MeshData.
      */
     double
     section_flux(const std::string &name, const Tensor<1, dim> &normal) const;
 
     /**
-     * All that enters and leaves. Collective.
+     * Returns all that enters and leaves. Collective.
      */
     Budget
     budget() const;
 
     /**
-     * The volume, the source and the mean u of a material. Collective.
+     * Returns the volume, the source and the mean u of a material. Collective.
      */
     MaterialReading
-    material(dealii::types::material_id id) const;
-
-    MaterialReading
-    material(const std::string &name) const;
+    material(const Key &material) const;
 
     /**
-     * The ids of mesh() that stand for a boundary.
+     * Returns the ids of mesh() that stand for a boundary.
      */
-    std::set<dealii::types::boundary_id>
-    boundary_ids(dealii::types::boundary_id id) const;
-
-    std::set<dealii::types::boundary_id>
-    boundary_ids(const std::string &name) const;
+    Ids
+    boundary_ids(const Key &boundary) const;
 
     /**
-     * On the error in the energy norm. With wells that have a radius, and in a
-     * time step, it takes their flows and the storage as computed. Collective;
-     * it is computed once.
+     * Returns Domain::boundaries(), and the inner boundaries of a
+     * triangulation.
+     */
+    NamedIds
+    boundaries() const;
+
+    /**
+     * Returns the bound on the error in the energy norm, which is computed
+     * once. With wells that have a radius, and in a time step, it takes their
+     * flows and the storage as computed. Throws a SolverError if the solve that
+     * it may need does not converge. Collective.
      */
     ErrorEstimate
     error_bound() const;
 
     /**
-     * The norms of the error, by their keys in summary.json. Collective; it
-     * needs ProblemData::exact_solution.
+     * Returns the norms of the error, by their keys in summary.json. Throws an
+     * InputError without ProblemData::exact_solution. Collective.
      */
     Figures
     errors() const;
 
     /**
-     * The mean of u in each cell, for DataOut: by active_cell_index(), or by
-     * the cells of the MeshData. Cells that this rank does not own have zero.
+     * Returns the figures that are cheap to read: the flows of the boundaries,
+     * and those of the data's wells, probes and sections. Collective.
+     */
+    SolutionFigures
+    readings() const;
+
+    /**
+     * Returns all the figures that the program reports of a solution, with
+     * their bounds and its warnings. If they are meant @p for_refinement, the
+     * bounds keep to the degree of the solution. Throws a SolverError if the
+     * flux is not finite. Collective.
+     */
+    Assessment
+    assess(const Accuracy &accuracy = {}, bool for_refinement = false) const;
+
+    /**
+     * Returns the mean of u in each cell, for DataOut: by active_cell_index(),
+     * or by the cells of the MeshData. Cells that this rank does not own have
+     * zero.
      */
     dealii::Vector<double>
     cell_means() const;
 
     /**
-     * Likewise each cell's share of error_bound(), for GridRefinement. Their
-     * squares sum to its square. Collective.
+     * Likewise returns each cell's share of error_bound(), for GridRefinement.
+     * Their squares sum to its square. Collective.
      */
     dealii::Vector<double>
     cell_errors() const;
@@ -168,7 +180,7 @@ namespace saltus
      * writable. That has a scalar element, on the solver's triangulation. This
      * is exact if the element holds the method's space; otherwise a node gets
      * the mean of its cells' values, and hanging nodes are left to the caller's
-     * constraints. Collective.
+     * constraints. Throws an InputError for another triangulation. Collective.
      */
     template <typename VectorType>
     void
@@ -189,22 +201,47 @@ namespace saltus
     /**
      * Writes u, the flux and K for ParaView, and each cell's error if
      * error_bound() has been called. On several ranks each writes a piece, and
-     * the file to open ends in ".pvtu". Collective.
+     * the file to open ends in ".pvtu". Throws an InputError if a file cannot
+     * be written. Collective.
      */
     void
     write_vtu(const std::string &path) const;
 
     /**
-     * This rank's part of that file. Collective. If given, @p material_numbers
-     * has the number to write for each material id. The arrays of @p cell_data
-     * have values for the owned cells of mesh().
+     * Returns this rank's part of that file. The further @p cell_data have
+     * values for the owned cells of mesh(). Collective.
      */
     VtuPiece
-    vtu_piece(const std::vector<double>          &material_numbers = {},
-              const std::vector<VtuPiece::Array> &cell_data        = {}) const;
+    vtu_piece(const std::vector<VtuPiece::Array> &cell_data = {}) const;
 
+    /**
+     * These return the fields and the face fluxes, and what they are defined
+     * on.
+     */
     const Solution<dim> &
     solution() const;
+
+    const Problem<dim> &
+    problem() const;
+
+    const FlatMesh<dim> &
+    mesh() const;
+
+    const Domain<dim> &
+    domain() const;
+
+    /**
+     * Returns the notes of the mesh and of the solve. Those of the bounds come
+     * with assess().
+     */
+    Notes
+    notes() const;
+
+    /**
+     * Returns the messages of the warnings among those.
+     */
+    const Warnings &
+    warnings() const;
 
     /**
      * Replaces the statistics of solution(), for a result that took several
@@ -213,44 +250,24 @@ namespace saltus
     void
     set_statistics(const SolveStatistics &statistics);
 
-    const Problem<dim> &
-    problem() const;
-
-    const FlatMesh<dim> &
-    mesh() const;
-
-    /**
-     * Those of the mesh and of the solve. error_bound() has its own.
-     */
-    const Warnings &
-    warnings() const;
-
   private:
     template <int>
     friend class DiffusionSolver;
     template <int>
     friend class Tracer;
 
-    Result(std::shared_ptr<const internal::PosedProblem<dim>> posed,
-           Solution<dim>                                      solution,
-           Warnings                                           warnings,
-           const SolverParameters                            &solver);
+    Result(const Domain<dim>                                      &domain,
+           std::shared_ptr<const Problem<dim>>                     problem,
+           std::shared_ptr<const internal::ProbesAndSections<dim>> probes,
+           Solution<dim>                                           solution,
+           Notes                                                   notes,
+           const SolverParameters                                 &solver);
 
     const ErrorEstimate &
     estimate() const;
 
-    std::optional<Enclosure>
-    guaranteed_bounds(const std::set<dealii::types::boundary_id> &ids,
-                      Goal                                        goal) const;
-
-    /**
-     * The means over the user's cells of values in the owned ones.
-     */
-    dealii::Vector<double>
-    user_means(std::vector<double> of_owned_cells) const;
-
-    dealii::Vector<double>
-    by_user_cells(const std::vector<double> &of_owned_cells) const;
+    const internal::ProbesAndSections<dim> &
+    probes_and_sections() const;
 
     std::vector<double>
     owned_values(const dealii::DoFHandler<dim> &dof_handler) const;
@@ -258,4 +275,18 @@ namespace saltus
     struct State;
     std::shared_ptr<State> state;
   };
+
+
+  /**
+   * Returns this rank's part of the fields of a @p solution, in terms of the
+   * user's cells. The further @p cell_data and the @p squared_errors, which may
+   * be empty, go by the owned cells. Collective.
+   */
+  template <int dim>
+  VtuPiece
+  vtu_piece(const Domain<dim>                  &domain,
+            const Problem<dim>                 &problem,
+            const Solution<dim>                &solution,
+            const std::vector<VtuPiece::Array> &cell_data      = {},
+            const std::vector<double>          *squared_errors = nullptr);
 } // namespace saltus

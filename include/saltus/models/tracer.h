@@ -128,6 +128,21 @@ namespace saltus
     range() const;
 
     /**
+     * Puts the time, the amounts, and the concentrations at the outlets and at
+     * the data's probes in the @p figures. A boundary or a well that lets
+     * nothing out has none.
+     */
+    void
+    add_to(SolutionFigures &figures) const;
+
+    /**
+     * Returns the assessment @p of_flow with those figures, and with a warning
+     * if no tracer has entered.
+     */
+    Assessment
+    assess(Assessment of_flow) const;
+
+    /**
      * Returns the concentration in each cell, numbered as in
      * Result::cell_means(). Throws an InputError if the triangulation has
      * changed.

@@ -56,6 +56,12 @@ namespace saltus
        */
       double
       imbalance() const;
+
+      /**
+       * Puts these volumes in the @p figures, by the names of a @p result.
+       */
+      void
+      add_to(SolutionFigures &figures, const Result<dim> &result) const;
     };
 
     struct AdditionalData
@@ -117,6 +123,19 @@ namespace saltus
      */
     Result<dim>
     advance_to(double time);
+
+    /**
+     * Returns Result::assess() of the latest @p result, with the time and the
+     * volumes since the start.
+     */
+    Assessment
+    assess(const Result<dim> &result) const;
+
+    /**
+     * Returns the solver that takes the steps.
+     */
+    const DiffusionSolver<dim> &
+    solver() const;
 
     /**
      * Returns the time of the last step that was kept.

@@ -21,7 +21,7 @@ namespace saltus
    *
    * All functions are collective.
    */
-  class VoxelUpscaling
+  class VoxelUpscaling : public Refinable
   {
   public:
     /**
@@ -53,10 +53,17 @@ namespace saltus
 
     /**
      * Halves the voxels until the options' tolerance is met, or memory runs
-     * short.
+     * short, and returns the last medium. The observer gets the assessment of
+     * each solve. Throws an InputError if the first would not fit in memory.
      */
     EffectiveMedium
-    solve();
+    solve(const std::function<void(const Assessment &)> &observe = nullptr);
+
+    Assessment
+    assess(const Accuracy &accuracy) override;
+
+    std::optional<Obstacle>
+    refine(const Assessment &last, const Accuracy &accuracy) override;
 
     /**
      * Halves the voxels once. Returns false, and leaves them, if the next solve
@@ -66,9 +73,10 @@ namespace saltus
     refine();
 
     /**
-     * The coarse model of a whole image, which each of the @p ranks has. The
-     * pore volume is that of the materials times their @p porosities, or else
-     * that of the voxels that conduct.
+     * Returns the coarse model of a whole image, which each of the @p ranks
+     * has, and throws an InputError for one in layers. The pore volume is that
+     * of the materials times their @p porosities, or else that of the voxels
+     * that conduct.
      */
     CoarseModel
     coarsen(const Image::Index                &shape,
@@ -76,7 +84,7 @@ namespace saltus
             const std::map<long long, double> &porosities = {}) const;
 
     /**
-     * By material, over all ranks.
+     * Returns the share of each material in the whole image.
      */
     std::map<long long, double>
     volume_fractions() const;
@@ -88,23 +96,25 @@ namespace saltus
     }
 
     /**
+     * Returns the diagonal of K for each label of the image.
+     */
+    const std::vector<Coordinates> &
+    coefficients() const
+    {
+      return by_label;
+    }
+
+    /**
      * If set, solve() leaves `fields`: u and the flux of each own voxel for the
      * first axis, then u_y, flux_y and so on. u is NaN where nothing flows.
      */
     bool                           keeps_fields = false;
     std::vector<ImagePiece::Array> fields;
 
-    /**
-     * After solve(): the largest imbalance of a voxel over the flow, and how
-     * many clusters conduct.
-     */
-    double      mass_balance = 0;
-    std::size_t n_clusters   = 0;
-
   private:
     template <int dim>
     EffectiveMedium
-    solve_once();
+    solve_once(double &mass_balance);
 
     /**
      * Whether a solve on @p factor times the voxels fits.
@@ -116,5 +126,10 @@ namespace saltus
     MPI_Comm                 communicator;
     std::vector<Coordinates> by_label;
     UpscalingOptions         options;
+
+    /**
+     * The medium of the last assess().
+     */
+    EffectiveMedium last_medium;
   };
 } // namespace saltus

@@ -190,6 +190,17 @@ namespace saltus
     {
     }
 
+    /**
+     * Returns a constant that is marked as no choice of the user's.
+     */
+    static Field
+    by_default(const double value)
+    {
+      Field field(value);
+      field.is_default = true;
+      return field;
+    }
+
     bool
     is_constant() const
     {
@@ -232,6 +243,8 @@ namespace saltus
      * these for jumps; any other function is only sampled.
      */
     std::vector<Expression> formulas;
+
+    bool is_default = false;
 
   private:
     template <typename Function>

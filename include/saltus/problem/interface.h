@@ -75,7 +75,7 @@ namespace saltus
     std::vector<std::string>                            names     = {};
 
     /**
-     * Whether it lies between two blocks; see ProblemData::block_by_origin.
+     * Whether it lies between two blocks; see MeshProperties::block.
      */
     std::function<bool(unsigned int, unsigned int)> parts_blocks = {};
 

@@ -176,7 +176,7 @@ namespace saltus
     has_interfaces() const
     {
       const ProblemData<dim> &data = tables->data;
-      return !data.interfaces.empty() || data.block_resistance ||
+      return !data.interfaces.empty() || data.from_mesh.block_resistance ||
              !data.inner_boundaries.empty();
     }
 

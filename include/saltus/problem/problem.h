@@ -78,6 +78,11 @@ namespace saltus
     /** @} */
 
     /**
+     * See MeshProperties::source.
+     */
+    decltype(MeshProperties<dim>::source) source_by_origin;
+
+    /**
      * The value of u on each uniform boundary, which a DiffusionSolver finds.
      */
     std::map<dealii::types::boundary_id, double> levels;

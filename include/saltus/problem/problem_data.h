@@ -124,7 +124,10 @@ namespace saltus
       return is_it(*this) && !by_origin &&
              std::all_of(materials.begin(),
                          materials.end(),
-                         [&](const auto &own) { return is_it(own.second); });
+                         [&](const auto &own) { return is_it(own.second); }) &&
+             std::all_of(named.begin(), named.end(), [&](const auto &own) {
+               return is_it(own.second);
+             });
     }
 
     std::map<dealii::types::material_id, ScalarFunction<dim>> materials;
@@ -155,7 +158,7 @@ namespace saltus
 
     /**
      * In place of the two points: the blocks that share the rate by their
-     * volumes. See ProblemData::block_by_origin.
+     * volumes. With a radius, they must lie in a straight row.
      */
     std::vector<unsigned int> blocks = {};
 
@@ -167,7 +170,7 @@ namespace saltus
     std::optional<double> value = {};
 
     /**
-     * The tracer's concentration in the fluid that enters here.
+     * The tracer's concentration in the fluid that the well brings in.
      */
     double concentration = 0;
 
@@ -176,6 +179,11 @@ namespace saltus
      * FlatMesh::origin(). It lets a well keep its cells under refinement.
      */
     std::function<double(unsigned int origin)> density_by_origin = {};
+
+    /**
+     * The name of its figures; by default its number, from 1.
+     */
+    std::string name = {};
   };
 
   /**
@@ -201,29 +209,124 @@ namespace saltus
 
 
   /**
+   * A surface whose flow is reported. It counts towards the `normal`.
+   */
+  template <int dim>
+  struct SectionData
+  {
+    Tensor<1, dim> normal;
+
+    /**
+     * A point of a plane. Without it, the name of the section is that of a
+     * group of inner faces.
+     */
+    std::optional<Point<dim>> position = {};
+    std::string               place    = {};
+  };
+
+
+  /**
+   * What a MeshData adds to the user's data, as functions of
+   * FlatMesh::origin(). Domain::fit() sets it.
+   */
+  template <int dim>
+  struct MeshProperties
+  {
+    /**
+     * K and f from the file or from per_cell(), where there are any.
+     */
+    std::function<std::optional<SymmetricTensor<2, dim>>(unsigned int origin)>
+                                               coefficient = {};
+    std::function<double(unsigned int origin)> source      = {};
+
+    /**
+     * The block of a cell, and the resistance between two blocks with these K.
+     * That adds to the resistances of the interfaces.
+     */
+    std::function<unsigned int(unsigned int origin)> block = {};
+    std::function<double(const std::array<unsigned int, 2> &,
+                         const std::array<SymmetricTensor<2, dim>, 2> &)>
+      block_resistance = {};
+
+    /**
+     * Whether a well is a source in the whole of each block that it touches.
+     */
+    bool wells_fill_blocks = false;
+
+    /**
+     * The share of a flow by which the problem may differ from the model that
+     * it stands for. The bounds on a flow between two fixed values widen by it.
+     */
+    double model_tolerance = 0;
+  };
+
+
+  /**
    * The data of s du/dt - div(K grad u) + c u = f, with the flux q = -K grad u.
    */
   template <int dim>
   struct ProblemData
   {
     /**
+     * Returns whether `coefficient` has been given.
+     */
+    bool
+    has_coefficient() const
+    {
+      return !coefficient.is_default;
+    }
+
+    /**
+     * Returns K at a point @p x of a cell of a MeshData that these data were
+     * fitted to.
+     */
+    SymmetricTensor<2, dim>
+    coefficient_in(dealii::types::material_id material,
+                   unsigned int               origin,
+                   const Point<dim>          &x) const;
+
+    /**
+     * Returns whether something other than a boundary may fix the level of u.
+     */
+    bool
+    fixes_level_inside() const;
+
+    /**
+     * Returns `materials`, and then the other names that any entry uses.
+     */
+    std::vector<Setting<std::string>>
+    material_names() const;
+
+    /**
+     * Returns the name of the well with this @p number, from 0.
+     */
+    std::string
+    well_name(std::size_t number) const;
+
+    std::array<Property<dim> *, 4>
+    properties()
+    {
+      return {&porosity, &reaction, &storage, &initial_value};
+    }
+
+    /**
      * K comes from the first of these that has it: the cell's material, the
-     * cell itself, the FlatMesh::origin() of the cell, the whole domain. See
-     * per_cell().
+     * cell itself, the mesh file, the whole domain. See per_cell().
      */
     std::map<dealii::types::material_id, TensorFunction<dim>>
       material_coefficients;
     std::function<std::optional<SymmetricTensor<2, dim>>(
       const typename dealii::Triangulation<dim>::active_cell_iterator &)>
                         cell_coefficient;
-    TensorFunction<dim> coefficient = dealii::unit_symmetric_tensor<dim>();
+    TensorFunction<dim> coefficient = TensorFunction<dim>::by_default(1);
 
     std::map<dealii::types::material_id, ScalarFunction<dim>> material_sources;
     ScalarFunction<dim>                                       source = 0.;
     std::vector<Well<dim>>                                    wells;
 
     /**
-     * A boundary that is not listed has no flow.
+     * A boundary that is not listed takes `default_boundary`, or else has no
+     * flow.
      */
     std::map<dealii::types::boundary_id, BoundaryCondition<dim>> boundaries;
 
@@ -235,9 +338,6 @@ namespace saltus
      * pressure keeps its digits.
      */
     bool subtract_datum = false;
-
-    std::function<SymmetricTensor<2, dim>(unsigned int origin)>
-      coefficient_by_origin;
 
     /**
      * f comes from the first of these that has it: the cell's material, the
@@ -257,28 +357,6 @@ namespace saltus
     std::map<std::string, ScalarFunction<dim>>    named_sources      = {};
 
     std::vector<Interface> interfaces = {};
-
-    /**
-     * The block of each FlatMesh::origin(), and the resistance between two
-     * blocks with these K; it adds to those of the interfaces. A
-     * DiffusionSolver on a MeshData sets these, with the sources for blocks.
-     */
-    std::function<unsigned int(unsigned int origin)> block_by_origin = {};
-    std::function<double(const std::array<unsigned int, 2> &,
-                         const std::array<SymmetricTensor<2, dim>, 2> &)>
-      block_resistance = {};
-
-    /**
-     * Whether a well is a source in the whole of each block that it touches.
-     */
-    bool wells_fill_blocks = false;
-
-
-    /**
-     * The share of a flow by which the problem may differ from the model that
-     * it stands for. The bounds on a flow between two fixed values widen by it.
-     */
-    double model_tolerance = 0;
 
     /**
      * The share of the volume that holds fluid. While it is 1, a deck's own
@@ -306,5 +384,25 @@ namespace saltus
      * @endcode
      */
     std::map<dealii::types::boundary_id, Interface> inner_boundaries = {};
+
+    /**
+     * For a DiffusionSolver: the condition of all other boundaries. On a
+     * MeshData the name "default" stands for it too.
+     */
+    std::optional<BoundaryCondition<dim>> default_boundary = {};
+
+    /**
+     * The points and the surfaces that Result::assess() reads, by their names.
+     */
+    std::map<std::string, Setting<Point<dim>>> probes   = {};
+    std::map<std::string, SectionData<dim>>    sections = {};
+
+    /**
+     * Materials that a MeshData must have. Messages give their places, and
+     * lists follow their order.
+     */
+    std::vector<Setting<std::string>> materials = {};
+
+    MeshProperties<dim> from_mesh = {};
   };
 } // namespace saltus

@@ -79,6 +79,7 @@ namespace saltus
         MeshData result      = mesh.finish(warnings);
         result.coefficients  = material_coefficients(
           result, tensors, of_sources, "*Conductivity", lack);
+        result.axisymmetric_elements = model.axisymmetric_elements;
         return result;
       }
 

@@ -172,12 +172,9 @@ namespace saltus
           card.fail("the element type " + in_quotes(card["type"]) +
                     " is not supported. " + use_known_cells);
         // meshio gives every quadrilateral such a type.
-        if (type->is_axisymmetric && !is_from_meshio)
-          leave_out(card.place(),
-                    "the axisymmetric elements " + in_quotes(card["type"]) +
-                      " were taken as plane; set Problem/Symmetry = axial",
-                    warnings,
-                    model.caveats);
+        if (type->is_axisymmetric && !is_from_meshio &&
+            model.axisymmetric_elements.empty())
+          model.axisymmetric_elements = card.place();
         const std::size_t first    = part->elements.size();
         bool              is_whole = true;
         card.for_lines([&](const AbaqusCard::Fields &fields) {

@@ -91,5 +91,10 @@ namespace saltus
     AbaqusPart                      top;
     std::map<std::string, Material> materials;
     std::vector<std::string>        caveats;
+
+    /**
+     * See MeshData.
+     */
+    std::string axisymmetric_elements;
   };
 } // namespace saltus

@@ -207,7 +207,6 @@ namespace saltus
             }
       }
     hold_back(fine, before);
-    ShapeMisfit(fine).state_in(fine.caveats);
   }
 
   ShapeMisfit::ShapeMisfit(const MeshData &mesh, const bool is_axial)
@@ -241,19 +240,13 @@ namespace saltus
     share /= volume;
   }
 
-  void
-  ShapeMisfit::state_in(std::vector<std::string> &caveats) const
+  std::vector<std::string>
+  ShapeMisfit::caveats() const
   {
-    const std::string start = "the bounds are for the straight-sided mesh, "
-                              "which misses the curved shape by ";
-    caveats.erase(std::remove_if(caveats.begin(),
-                                 caveats.end(),
-                                 [&start](const std::string &own) {
-                                   return own.rfind(start, 0) == 0;
-                                 }),
-                  caveats.end());
-    if (share > 1e-10)
-      caveats.push_back(
-        formatted("{}{:.2g} % of the volume", start, 100 * share));
+    if (!(share > 1e-10))
+      return {};
+    return {formatted("the bounds are for the straight-sided mesh, which "
+                      "misses the curved shape by {:.2g} % of the volume",
+                      100 * share)};
   }
 } // namespace saltus

@@ -81,16 +81,16 @@ namespace saltus
         joined.caveats.clear();
         assumptions = make_periodic(joined);
         caveats     = joined.caveats;
-        current =
-          std::make_unique<FlatMesh<dim>>(joined, communicator, unlabelled_id);
+        current     = std::make_shared<const FlatMesh<dim>>(
+          joined, communicator, unlabelled_id);
         periodic_parents = std::move(joined.parents);
         return;
       }
     if (simplices && with_triangulation)
       triangulation =
         make_triangulation<dim>(*simplices, communicator, unlabelled_id);
-    current = triangulation ? std::make_unique<FlatMesh<dim>>(*triangulation) :
-                              std::make_unique<FlatMesh<dim>>(
+    current = triangulation ? owning_view<dim>(triangulation) :
+                              std::make_shared<const FlatMesh<dim>>(
                                 *simplices, communicator, unlabelled_id);
   }
 

@@ -1,8 +1,119 @@
+#include <saltus/models/diffusion_solver.h>
+
 #include "base/collective.h"
-#include "models/steady/solver_state.h"
+#include "base/text.h"
+#include "models/accuracy/refine_domain.h"
+#include "models/steady/problem_notes.h"
+#include "models/steady/steady_solver.h"
+#include "problem/data_survey.h"
 
 namespace saltus
 {
+  namespace
+  {
+    /**
+     * A well without a radius in ever smaller cells would be a new problem in
+     * each cycle, with no limit of finite energy. So this spreads each such
+     * well of the @p data over the cells that it has in the @p problem.
+     */
+    template <int dim>
+    void
+    keep_cells_of_wells(const Domain<dim>  &domain,
+                        const Problem<dim> &problem,
+                        ProblemData<dim>   &data)
+    {
+      const FlatMesh<dim>                        &mesh = problem.mesh();
+      std::vector<std::map<unsigned int, double>> of_this_rank(
+        data.wells.size());
+      for (const WellConnection<dim> &connection : problem.connections())
+        of_this_rank[connection.well]
+                    [domain.first_cell(mesh.origin(connection.cell))] =
+                      connection.share / mesh.measure(connection.cell);
+
+      for (std::size_t i = 0; i < data.wells.size(); ++i)
+        if (Well<dim> &well = data.wells[i];
+            well.radius == 0 && !well.density_by_origin)
+          {
+            std::map<unsigned int, double> densities;
+            for (const auto &of_rank : dealii::Utilities::MPI::all_gather(
+                   mesh.communicator(), of_this_rank[i]))
+              densities.insert(of_rank.begin(), of_rank.end());
+            well.density_by_origin = [densities](const unsigned int cell) {
+              const auto found = densities.find(cell);
+              return found == densities.end() ? 0 : found->second;
+            };
+          }
+    }
+
+    /**
+     * The cells of a well with a radius must stay wider than the well, so this
+     * clears the @p errors of those that are nearly too small.
+     */
+    template <int dim>
+    void
+    spare_cells_of_wells(const Domain<dim>   &domain,
+                         const Problem<dim>  &problem,
+                         std::vector<double> &errors)
+    {
+      for (const WellConnection<dim> &connection : problem.connections())
+        {
+          const Well<dim> &well = problem.data().wells[connection.well];
+          const double     least_width =
+            20 * well.radius * std::exp(std::max(-well.skin, 0.));
+          if (domain.mesh().measure(connection.cell) <
+                std::pow(least_width, dim) &&
+              !errors.empty())
+            errors[connection.cell] = 0;
+        }
+    }
+  } // namespace
+
+
+  template <int dim>
+  struct DiffusionSolver<dim>::State
+  {
+    /**
+     * Poses the user's data on a @p domain, or throws and changes nothing.
+     */
+    void
+    pose(const Domain<dim> &domain, ProblemData<dim> given, const Reuse reuse)
+    {
+      steady.pose(domain, domain.fit(given), reuse);
+      data = std::move(given);
+    }
+
+    Result<dim>
+    result_of(internal::Solved<dim> solved) const
+    {
+      const Domain<dim> &domain = steady.domain();
+      Notes notes = internal::notes_of_problem(domain, *solved.problem);
+      notes.add(steady.probes_and_sections()->notes);
+      notes.add(Note::Level::warning, solved.warnings);
+      if (!solved.solution.on_groups &&
+          dealii::Utilities::MPI::logical_or(!domain.groups().empty(),
+                                             domain.mesh().communicator()))
+        notes.warn(formatted("only the reconstructed method takes polygons and "
+                             "agglomerates; {} runs on {}.",
+                             steady.methods().name.value,
+                             domain.groups_are_polygons() ?
+                               "their triangulation" :
+                               "the cells of the mesh"));
+      return {domain,
+              std::move(solved.problem),
+              steady.probes_and_sections(),
+              std::move(solved.solution),
+              std::move(notes),
+              steady.options().solver};
+    }
+
+    internal::SteadySolver<dim> steady;
+
+    /**
+     * The data in the user's terms, for a mesh that changes.
+     */
+    ProblemData<dim>           data        = {};
+    std::optional<Result<dim>> last_result = {};
+  };
 
 
   template <int dim>
@@ -27,42 +138,29 @@ namespace saltus
 
   template <int dim>
   void
-  DiffusionSolver<dim>::set_mesh(
-    const dealii::Triangulation<dim> &triangulation)
+  DiffusionSolver<dim>::start(const Domain<dim> &first, ProblemData<dim> data)
   {
-    if (triangulation.n_levels() == 0)
-      throw InputError(
-        "", "the triangulation is empty. Make the mesh before the solver.");
-    state->triangulation = &triangulation;
+    first.share_cell_values(data);
+    state->pose(first, std::move(data), Reuse::nothing);
   }
 
 
   template <int dim>
   void
-  DiffusionSolver<dim>::set_mesh(const MeshData         &mesh,
-                                 const MPI_Comm          communicator,
-                                 const ProblemData<dim> &data)
+  DiffusionSolver<dim>::start(MeshData         mesh,
+                              const MPI_Comm   communicator,
+                              ProblemData<dim> data)
   {
-    MeshData copy = mesh;
-    copy.caveats.insert(copy.caveats.end(),
-                        mesh.coefficients.caveats.begin(),
-                        mesh.coefficients.caveats.end());
-    copy.caveats.insert(
-      copy.caveats.end(), options().caveats.begin(), options().caveats.end());
-    state->arrays.emplace(std::move(copy),
-                          data,
-                          communicator,
-                          options().discretization.assembly ==
-                            Assembly::mesh_loop,
-                          options().cuts_warped_hexahedra);
-  }
-
-
-  template <int dim>
-  void
-  DiffusionSolver<dim>::set_mesh(const FlatMesh<dim> &mesh)
-  {
-    state->fixed = state->domain_of({std::shared_ptr<void>(), &mesh});
+    MeshOptions mesh_options = options().mesh;
+    mesh_options.needs_triangulation =
+      options().discretization.assembly == Assembly::mesh_loop;
+    mesh_options.bytes_per_cell =
+      [methods = state->steady.methods()](const unsigned int dimension,
+                                          const CellKind     kind) {
+        return methods.bytes_per_cell(dimension, kind);
+      };
+    const Domain<dim> first(std::move(mesh), data, communicator, mesh_options);
+    start(first, std::move(data));
   }
 
 
@@ -70,9 +168,9 @@ namespace saltus
   void
   DiffusionSolver<dim>::update(ProblemData<dim> data, const Reuse reuse)
   {
-    auto domain = state->fit(data);
-    state->steady.pose(*domain->flat, domain->groups, std::move(data), reuse);
-    state->current = std::move(domain);
+    domain().share_cell_values(data);
+    const Domain<dim> next = domain().updated(data);
+    state->pose(next, std::move(data), reuse);
   }
 
 
@@ -80,9 +178,21 @@ namespace saltus
   Result<dim>
   DiffusionSolver<dim>::solve()
   {
-    if (state->is_out_of_date())
-      update(problem().data());
-    return state->result_of(state->steady.solve());
+    if (domain().is_out_of_date())
+      update(state->data);
+    try
+      {
+        return state->result_of(state->steady.solve());
+      }
+    catch (const SolverError &error)
+      {
+        // Data that the mesh does not follow are the likeliest cause.
+        const Warnings causes = internal::DataSurvey(problem()).warnings;
+        if (causes.empty())
+          throw;
+        throw SolverError(formatted(
+          "{}\nThe cause may be that {}", error.what(), causes.front()));
+      }
   }
 
 
@@ -101,10 +211,9 @@ namespace saltus
   Forcing<dim>
   DiffusionSolver<dim>::forcing_of(ProblemData<dim> data) const
   {
-    if (state->fit(data) != state->current)
-      throw InputError(
-        "", "the mesh and its active cells must not change in time.");
-    Forcing<dim> forcing(data);
+    if (domain().is_out_of_date())
+      throw InputError("", "the mesh must not change in time.");
+    Forcing<dim> forcing(domain().fit(std::move(data)));
     forcing.subtract_datum = problem().forcing().subtract_datum;
     forcing.levels         = problem().forcing().levels;
     return forcing;
@@ -112,15 +221,51 @@ namespace saltus
 
 
   template <int dim>
-  std::set<dealii::types::boundary_id>
-  DiffusionSolver<dim>::boundary_ids() const
+  Assessment
+  DiffusionSolver<dim>::assess(const Accuracy &accuracy)
   {
-    std::set<dealii::types::boundary_id> ids;
-    for (const auto &entry : state->current->boundaries)
-      ids.insert(entry.second.begin(), entry.second.end());
-    for (const auto &entry : problem().data().inner_boundaries)
-      ids.insert(entry.first);
-    return ids;
+    state->last_result.reset();
+    return state->last_result.emplace(solve()).assess(accuracy, true);
+  }
+
+
+  template <int dim>
+  std::optional<Obstacle>
+  DiffusionSolver<dim>::refine(const Assessment &last, const Accuracy &accuracy)
+  {
+    Assessment marks{
+      {}, last.error, last.cell_errors, last.shares_are_squares, {}};
+    spare_cells_of_wells(domain(), problem(), marks.cell_errors);
+    Domain<dim> finer = domain();
+    if (std::optional<Obstacle> obstacle =
+          internal::refine_domain(finer, marks, accuracy))
+      return obstacle;
+    ProblemData<dim> data = state->data;
+    keep_cells_of_wells(domain(), problem(), data);
+    state->pose(finer, std::move(data), Reuse::nothing);
+    state->last_result.reset();
+    return {};
+  }
+
+
+  template <int dim>
+  const Result<dim> &
+  DiffusionSolver<dim>::last_result() const
+  {
+    if (!state->last_result)
+      throw InputError(
+        "", "there is no result of assess() on this mesh. Call solve().");
+    return *state->last_result;
+  }
+
+
+  template <int dim>
+  const Domain<dim> &
+  DiffusionSolver<dim>::domain() const
+  {
+    Assert(state != nullptr,
+           dealii::ExcMessage("This solver has been moved from."));
+    return state->steady.domain();
   }
 
 

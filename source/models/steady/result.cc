@@ -4,61 +4,70 @@
 #include <saltus/postprocess/error_norms.h>
 #include <saltus/postprocess/field_output.h>
 #include <saltus/postprocess/polygon_output.h>
-#include <saltus/postprocess/section.h>
-
-#include <deal.II/grid/tria_accessor.h>
-#include <deal.II/grid/tria_iterator.h>
-
-#include <filesystem>
 
 #include "base/collective.h"
 #include "base/files.h"
-#include "base/text.h"
-#include "models/steady/posed_problem.h"
+#include "base/instantiate.h"
+#include "models/accuracy/assessment.h"
+#include "models/steady/probes_and_sections.h"
 #include "models/wells/well_levels.h"
 #include "postprocess/block_output.h"
 #include "postprocess/budget.h"
 #include "postprocess/interpolation.h"
-#include "problem/block_rules.h"
 
 namespace saltus
 {
   template <int dim>
   struct Result<dim>::State
   {
-    std::shared_ptr<const internal::PosedProblem<dim>> posed;
-    Solution<dim>                                      solution;
-    Warnings                                           warnings;
+    Domain<dim>                                             domain;
+    std::shared_ptr<const Problem<dim>>                     problem;
+    std::shared_ptr<const internal::ProbesAndSections<dim>> probes;
+    Solution<dim>                                           solution;
+    Notes                                                   notes_of_solve;
+    unsigned int                                            max_iterations;
 
     /**
      * For the solves of the bounds, which have their own methods, and need no
      * more than the default tolerance.
      */
-    SolverParameters             solver   = {};
-    std::optional<ErrorEstimate> estimate = {};
+    SolverParameters solver = {};
+
+    std::optional<ErrorEstimate>          estimate   = {};
+    std::optional<Warnings>               warnings   = {};
+    std::optional<dealii::Vector<double>> cell_means = {};
   };
 
 
   template <int dim>
-  Result<dim>::Result(std::shared_ptr<const internal::PosedProblem<dim>> posed,
-                      Solution<dim>           solution,
-                      Warnings                warnings,
-                      const SolverParameters &solver)
-    : state(
-        new State{std::move(posed), std::move(solution), std::move(warnings)})
+  Result<dim>::Result(
+    const Domain<dim>                                      &domain,
+    std::shared_ptr<const Problem<dim>>                     problem,
+    std::shared_ptr<const internal::ProbesAndSections<dim>> probes,
+    Solution<dim>                                           solution,
+    Notes                                                   notes,
+    const SolverParameters                                 &solver)
+    : state(new State{domain,
+                      std::move(problem),
+                      std::move(probes),
+                      std::move(solution),
+                      std::move(notes),
+                      solver.max_iterations})
   {
     state->solver.multigrid      = solver.multigrid;
     state->solver.max_iterations = std::max<unsigned int>(
       state->solver.max_iterations, solver.max_iterations);
     if (solver.krylov == Krylov::direct)
       state->solver.krylov = solver.krylov;
+    // These need all ranks here, but one rank alone may ask for them later.
+    if (domain.splits_user_cells())
+      state->cell_means = cell_means();
   }
 
 
   template <int dim>
   std::vector<double>
-  Result<dim>::boundary_fluxes(
-    const std::vector<internal::BoundaryIds> &boundaries) const
+  Result<dim>::boundary_fluxes(const std::vector<Ids> &boundaries) const
   {
     return boundary_flows(mesh(), boundaries, solution().face_fluxes);
   }
@@ -66,26 +75,18 @@ namespace saltus
 
   template <int dim>
   double
-  Result<dim>::boundary_flux(const dealii::types::boundary_id id) const
+  Result<dim>::boundary_flux(const Key &boundary) const
   {
-    return boundary_fluxes({boundary_ids(id)})[0];
-  }
-
-
-  template <int dim>
-  double
-  Result<dim>::boundary_flux(const std::string &name) const
-  {
-    return boundary_fluxes({state->posed->domain->ids_of(name)})[0];
+    return boundary_fluxes({boundary_ids(boundary)})[0];
   }
 
 
   template <int dim>
   FlowBounds
-  Result<dim>::flow_bounds(const std::vector<internal::BoundaryIds> &boundaries,
-                           const Goal                                goal,
-                           const std::optional<unsigned int>         degree,
-                           const double tolerance) const
+  Result<dim>::flow_bounds(const std::vector<Ids>           &boundaries,
+                           const Goal                        goal,
+                           const std::optional<unsigned int> degree,
+                           const double                      tolerance) const
   {
     return saltus::boundary_flux_bounds(
       problem(),
@@ -98,29 +99,10 @@ namespace saltus
 
   template <int dim>
   std::optional<Enclosure>
-  Result<dim>::guaranteed_bounds(const internal::BoundaryIds &ids,
-                                 const Goal                   goal) const
+  Result<dim>::boundary_flux_bounds(const Key &boundary, const Goal goal) const
   {
-    const FlowBounds bounds = flow_bounds({ids}, goal);
+    const FlowBounds bounds = flow_bounds({boundary_ids(boundary)}, goal);
     return bounds.caveats.empty() ? bounds.flows[0].bounds : std::nullopt;
-  }
-
-
-  template <int dim>
-  std::optional<Enclosure>
-  Result<dim>::boundary_flux_bounds(const dealii::types::boundary_id id,
-                                    const Goal                       goal) const
-  {
-    return guaranteed_bounds(boundary_ids(id), goal);
-  }
-
-
-  template <int dim>
-  std::optional<Enclosure>
-  Result<dim>::boundary_flux_bounds(const std::string &name,
-                                    const Goal         goal) const
-  {
-    return guaranteed_bounds(state->posed->domain->ids_of(name), goal);
   }
 
 
@@ -130,11 +112,11 @@ namespace saltus
   {
     if (!state->estimate)
       {
-        const std::vector<std::string> &caveats = state->posed->domain->caveats;
-        state->estimate =
-          saltus::error_bound(problem(), solution(), state->solver.multigrid);
-        state->estimate->caveats.insert(
-          state->estimate->caveats.end(), caveats.begin(), caveats.end());
+        ErrorEstimate &bound = state->estimate.emplace(
+          saltus::error_bound(problem(), solution(), state->solver.multigrid));
+        for (std::string &caveat :
+             domain().notes().messages(Note::Level::caveat))
+          bound.caveats.push_back(std::move(caveat));
       }
     return *state->estimate;
   }
@@ -149,38 +131,33 @@ namespace saltus
 
 
   template <int dim>
-  internal::BoundaryIds
-  Result<dim>::boundary_ids(const dealii::types::boundary_id id) const
+  Ids
+  Result<dim>::boundary_ids(const Key &boundary) const
   {
-    if (!state->posed->domain->arrays &&
-        problem().data().inner_boundaries.count(id) > 0)
-      return {id};
-    return state->posed->domain->ids_of(id);
+    if (domain().arrays() == nullptr && boundary.id &&
+        problem().data().inner_boundaries.count(*boundary.id) > 0)
+      return {*boundary.id};
+    return domain().boundary(boundary);
   }
 
 
   template <int dim>
-  internal::BoundaryIds
-  Result<dim>::boundary_ids(const std::string &name) const
+  NamedIds
+  Result<dim>::boundaries() const
   {
-    return state->posed->domain->ids_of(name);
-  }
-
-
-  template <int dim>
-  BoundaryReading
-  Result<dim>::boundary_values(const dealii::types::boundary_id id) const
-  {
-    return boundary_readings(problem(), solution(), {boundary_ids(id)})[0]
-      .value();
+    NamedIds named = domain().boundaries();
+    if (domain().arrays() == nullptr)
+      for (const auto &inner : problem().data().inner_boundaries)
+        named[std::to_string(inner.first)] = {inner.first};
+    return named;
   }
 
 
   template <int dim>
   BoundaryReading
-  Result<dim>::boundary_values(const std::string &name) const
+  Result<dim>::boundary_values(const Key &boundary) const
   {
-    return boundary_readings(problem(), solution(), {boundary_ids(name)})[0]
+    return boundary_readings(problem(), solution(), {boundary_ids(boundary)})[0]
       .value_or(BoundaryReading{NAN, NAN, NAN});
   }
 
@@ -196,13 +173,15 @@ namespace saltus
     std::vector<double>     levels(given.size());
     for (std::size_t k = 0; k < problem().connections().size(); ++k)
       {
-        const WellConnection<dim> &own = problem().connections()[k];
-        levels[own.well] +=
-          own.share * own.level.value_or(
-                        means.weighted_mean(k, *solution().potential) +
-                        (own.conductance > 0 ?
-                           own.share * given[own.well].rate / own.conductance :
-                           0));
+        const WellConnection<dim> &connection = problem().connections()[k];
+        levels[connection.well] +=
+          connection.share *
+          connection.level.value_or(
+            means.weighted_mean(k, *solution().potential) +
+            (connection.conductance > 0 ?
+               connection.share * given[connection.well].rate /
+                 connection.conductance :
+               0));
       }
     dealii::Utilities::MPI::sum(levels, mesh().communicator(), levels);
     std::vector<WellReading> readings;
@@ -227,22 +206,10 @@ namespace saltus
   Result<dim>::section_flux(const std::string    &name,
                             const Tensor<1, dim> &normal) const
   {
-    const std::optional<MeshData> &arrays = state->posed->domain->arrays;
-    if (!arrays)
-      throw InputError("",
-                       "only a MeshData has names for its faces, such as " +
-                         in_quotes(name) +
-                         ". Give a point and a normal, or use a Section.");
-    return Section<dim>(
-             problem(),
-             *arrays,
-             [&arrays](const unsigned int cell) {
-               return arrays->sources[cell];
-             },
-             name,
-             normal)
+    return internal::named_section(domain(), problem(), name, normal, "")
       .flux(problem(), solution());
   }
+
 
   template <int dim>
   Budget
@@ -253,31 +220,13 @@ namespace saltus
 
   template <int dim>
   MaterialReading
-  Result<dim>::material(const dealii::types::material_id id) const
+  Result<dim>::material(const Key &material) const
   {
-    if (const auto reading =
-          material_readings(problem(), solution(), {{id}})[0])
-      return *reading;
-    throw InputError("",
-                     formatted("no active cell has the material id {}.", id));
+    return material_readings(
+             problem(), solution(), {domain().material(material)})[0]
+      .value();
   }
 
-  template <int dim>
-  MaterialReading
-  Result<dim>::material(const std::string &name) const
-  {
-    const std::optional<MeshData> &arrays = state->posed->domain->arrays;
-    if (!arrays)
-      throw InputError("",
-                       "only a MeshData has names for its materials, such as " +
-                         in_quotes(name) + ". Use an id.");
-    if (const auto reading = material_readings(
-          problem(),
-          solution(),
-          {internal::labels_of_material(arrays->materials, name, "")})[0])
-      return *reading;
-    throw InputError("", "no active cell lies in " + in_quotes(name) + ".");
-  }
 
   template <int dim>
   ErrorEstimate
@@ -300,21 +249,32 @@ namespace saltus
 
 
   template <int dim>
-  dealii::Vector<double>
-  Result<dim>::by_user_cells(const std::vector<double> &of_owned_cells) const
+  SolutionFigures
+  Result<dim>::readings() const
   {
-    const internal::Domain<dim> &domain = *state->posed->domain;
-    domain.require_current();
-    const bool by_iterators = !domain.arrays && mesh().has_triangulation();
-    dealii::Vector<double> result(
-      domain.arrays ? domain.n_user_cells :
-      by_iterators  ? mesh().triangulation().n_active_cells() :
-                      mesh().cell_partitioner()->size());
-    for (unsigned int cell = 0; cell < mesh().n_owned_cells(); ++cell)
-      result(domain.arrays ? domain.user_cells[mesh().origin(cell)] :
-             by_iterators  ? mesh().iterator(cell)->active_cell_index() :
-                             mesh().origin(cell)) += of_owned_cells[cell];
-    return result;
+    SolutionFigures           figures;
+    const NamedIds            named = boundaries();
+    const std::vector<double> flows = boundary_fluxes(ids_of(named));
+    auto                      flow  = flows.begin();
+    for (const auto &entry : named)
+      figures.boundary_flux[entry.first] = *flow++;
+    for (const auto &[name, probe] : state->probes->probes)
+      figures.probes[name] = probe.read(solution());
+    for (const auto &[name, section] : state->probes->sections)
+      figures.section_flux[name] = section.flux(problem(), solution());
+    const std::vector<WellReading> of_wells = wells();
+    for (std::size_t i = 0; i < of_wells.size(); ++i)
+      figures.wells[problem().data().well_name(i)] = of_wells[i];
+    return figures;
+  }
+
+
+  template <int dim>
+  Assessment
+  Result<dim>::assess(const Accuracy &accuracy, const bool for_refinement) const
+  {
+    return internal::assess_result(
+      *this, accuracy, for_refinement, state->max_iterations);
   }
 
 
@@ -322,22 +282,9 @@ namespace saltus
   dealii::Vector<double>
   Result<dim>::cell_means() const
   {
-    return user_means(internal::cell_means(mesh(), *solution().potential));
-  }
-
-
-  template <int dim>
-  dealii::Vector<double>
-  Result<dim>::user_means(std::vector<double> integrals) const
-  {
-    std::vector<double> volumes(integrals.size());
-    for (unsigned int cell = 0; cell < volumes.size(); ++cell)
-      integrals[cell] *= volumes[cell] = mesh().measure(cell);
-    dealii::Vector<double>       means  = by_user_cells(integrals);
-    const dealii::Vector<double> totals = by_user_cells(volumes);
-    for (unsigned int i = 0; i < means.size(); ++i)
-      means[i] = totals[i] > 0 ? means[i] / totals[i] : 0;
-    return means;
+    return state->cell_means ? *state->cell_means :
+                               domain().user_means(internal::cell_means(
+                                 mesh(), *solution().potential));
   }
 
 
@@ -345,7 +292,7 @@ namespace saltus
   dealii::Vector<double>
   Result<dim>::cell_errors() const
   {
-    dealii::Vector<double> errors = by_user_cells(estimate().cell_squares);
+    dealii::Vector<double> errors = domain().user_sums(estimate().cell_squares);
     for (double &error : errors)
       error = std::sqrt(error);
     return errors;
@@ -356,7 +303,7 @@ namespace saltus
   std::vector<double>
   Result<dim>::owned_values(const dealii::DoFHandler<dim> &dof_handler) const
   {
-    state->posed->domain->require_current();
+    domain().require_current();
     if (!mesh().has_triangulation() ||
         &dof_handler.get_triangulation() != &mesh().triangulation())
       throw InputError(
@@ -367,38 +314,53 @@ namespace saltus
 
   template <int dim>
   VtuPiece
-  Result<dim>::vtu_piece(const std::vector<double>          &material_numbers,
-                         const std::vector<VtuPiece::Array> &cell_data) const
+  vtu_piece(const Domain<dim>                  &domain,
+            const Problem<dim>                 &problem,
+            const Solution<dim>                &solution,
+            const std::vector<VtuPiece::Array> &cell_data,
+            const std::vector<double>          *squared_errors)
   {
-    const internal::Domain<dim> &domain = *state->posed->domain;
-    const bool as_polygons = solution().on_groups && domain.groups_are_polygons;
+    const FlatMesh<dim>             &mesh   = problem.mesh();
+    const std::vector<unsigned int> &groups = domain.groups();
+    const bool as_polygons = solution.on_groups && domain.groups_are_polygons();
     VtuPiece   piece       = sample_fields(
-      problem(),
-      solution(),
-      Balance(mesh(), solution().face_fluxes, solution().cell_sources)
-        .residuals,
-      material_numbers,
+      problem,
+      solution,
+      Balance(mesh, solution.face_fluxes, solution.cell_sources).residuals,
+      domain.material_numbers(),
       as_polygons);
     piece.cell_data.insert(
       piece.cell_data.end(), cell_data.begin(), cell_data.end());
     if (as_polygons)
-      return join_into_polygons(piece, mesh(), domain.groups);
-    if (solution().on_groups)
+      return join_into_polygons(piece, mesh, groups);
+    if (solution.on_groups)
       piece.cell_data.push_back(
         {"agglomerate",
          1,
-         {domain.groups.begin(),
-          domain.groups.begin() + mesh().n_owned_cells()},
+         {groups.begin(), groups.begin() + mesh.n_owned_cells()},
          true});
-    if (state->estimate)
-      for (double &error : piece.cell_data
-                             .emplace_back(VtuPiece::Array{
-                               "error", 1, state->estimate->cell_squares})
-                             .values)
-        error = std::sqrt(error);
-    if (domain.arrays)
-      return in_terms_of_blocks(std::move(piece), problem(), *domain.arrays);
-    return piece;
+    if (squared_errors != nullptr)
+      {
+        piece.cell_data.push_back({"error", 1, *squared_errors});
+        for (double &error : piece.cell_data.back().values)
+          error = std::sqrt(error);
+      }
+    if (domain.arrays() == nullptr)
+      return piece;
+    return in_terms_of_blocks(std::move(piece), problem, *domain.arrays());
+  }
+
+
+  template <int dim>
+  VtuPiece
+  Result<dim>::vtu_piece(const std::vector<VtuPiece::Array> &cell_data) const
+  {
+    return saltus::vtu_piece(domain(),
+                             problem(),
+                             solution(),
+                             cell_data,
+                             state->estimate ? &state->estimate->cell_squares :
+                                               nullptr);
   }
 
 
@@ -426,6 +388,14 @@ namespace saltus
 
 
   template <int dim>
+  void
+  Result<dim>::set_statistics(const SolveStatistics &statistics)
+  {
+    state->solution.statistics = statistics;
+  }
+
+
+  template <int dim>
   const Solution<dim> &
   Result<dim>::solution() const
   {
@@ -436,20 +406,12 @@ namespace saltus
 
 
   template <int dim>
-  void
-  Result<dim>::set_statistics(const SolveStatistics &statistics)
-  {
-    state->solution.statistics = statistics;
-  }
-
-
-  template <int dim>
   const Problem<dim> &
   Result<dim>::problem() const
   {
     Assert(state != nullptr,
            dealii::ExcMessage("This result has been moved from."));
-    return *state->posed->problem;
+    return *state->problem;
   }
 
 
@@ -462,13 +424,42 @@ namespace saltus
 
 
   template <int dim>
-  const Warnings &
-  Result<dim>::warnings() const
+  const Domain<dim> &
+  Result<dim>::domain() const
   {
-    return state->warnings;
+    return state->domain;
   }
 
 
+  template <int dim>
+  const internal::ProbesAndSections<dim> &
+  Result<dim>::probes_and_sections() const
+  {
+    return *state->probes;
+  }
+
+
+  template <int dim>
+  Notes
+  Result<dim>::notes() const
+  {
+    Notes all = domain().notes();
+    all.add(state->notes_of_solve);
+    return all;
+  }
+
+
+  template <int dim>
+  const Warnings &
+  Result<dim>::warnings() const
+  {
+    if (!state->warnings)
+      state->warnings = notes().messages(Note::Level::warning);
+    return *state->warnings;
+  }
+
+
+  SALTUS_INSTANTIATE(vtu_piece);
   template class Result<2>;
   template class Result<3>;
 } // namespace saltus

@@ -71,8 +71,8 @@ namespace saltus::internal
     task.solver.tolerance = effort.tolerance.value_or(task.solver.tolerance);
 
     task.warnings       = &warnings;
-    task.levels         = options.levels;
-    task.groups         = *groups;
+    task.levels         = domain.value().levels();
+    task.groups         = domain.value().groups();
     task.previous       = problem->forcing().previous.get();
     task.balances_cells = effort.balances_cells;
     if (!effort.finds_eigenvalues)
@@ -134,11 +134,11 @@ namespace saltus::internal
 
   template <int dim>
   void
-  SteadySolver<dim>::pose(const FlatMesh<dim>             &mesh,
-                          const std::vector<unsigned int> &groups,
-                          ProblemData<dim>                 data,
-                          Reuse                            allowed)
+  SteadySolver<dim>::pose(const Domain<dim> &domain,
+                          ProblemData<dim>   data,
+                          Reuse              allowed)
   {
+    const FlatMesh<dim> &mesh = domain.mesh();
     check_wells(data);
     Forcing<dim> forcing(data);
     forcing.subtract_datum =
@@ -162,6 +162,8 @@ namespace saltus::internal
     auto next =
       std::make_shared<const Problem<dim>>(medium, std::move(forcing));
 
+    auto next_probes =
+      std::make_shared<const ProbesAndSections<dim>>(domain, *next);
     std::optional<MatrixHashes> hashes;
     if (options().keeps_setup)
       on_all_or_none(mesh.communicator(), [&] { hashes.emplace(*next); });
@@ -171,8 +173,9 @@ namespace saltus::internal
 
     if (!same_mesh)
       method.scheme.reset();
-    method.groups = &groups;
     posed         = std::move(next);
+    probes        = std::move(next_probes);
+    method.domain = domain;
     posed_hashes  = hashes;
     reuse         = std::min(reuse, allowed);
   }

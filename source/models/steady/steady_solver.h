@@ -1,5 +1,6 @@
 #pragma once
 
+#include "models/steady/probes_and_sections.h"
 #include "models/wells/well_levels.h"
 
 namespace saltus::internal
@@ -32,10 +33,7 @@ namespace saltus::internal
     Methods                                       methods;
     typename DiffusionSolver<dim>::AdditionalData options;
 
-    /**
-     * See Task::groups.
-     */
-    const std::vector<unsigned int> *groups = nullptr;
+    std::optional<Domain<dim>> domain;
 
     /**
      * What the method keeps between solves. Without it each starts afresh.
@@ -45,10 +43,9 @@ namespace saltus::internal
 
 
   /**
-   * The part of a DiffusionSolver that knows nothing of the user's mesh. It
-   * poses problems on a FlatMesh, and solves them with as much of the earlier
-   * set-up as their changes allow. All functions but the accessors are
-   * collective.
+   * The part of a DiffusionSolver that poses problems on a Domain, and solves
+   * them with as much of the earlier set-up as their changes allow. All
+   * functions but the accessors are collective.
    */
   template <int dim>
   class SteadySolver
@@ -66,19 +63,14 @@ namespace saltus::internal
     operator=(const SteadySolver &) = delete;
 
     /**
-     * Poses @p data, which must be in the terms of @p mesh. The mesh and its
-     * @p groups of cells must stay until the next call has returned, and the
-     * mesh must outlive the problem.
+     * Poses @p data, which the @p domain has fitted.
      *
      * Throws an InputError if the data are refused, or if the matrix has
      * changed although @p allowed is Reuse::matrix. The earlier problem then
      * stays.
      */
     void
-    pose(const FlatMesh<dim>             &mesh,
-         const std::vector<unsigned int> &groups,
-         ProblemData<dim>                 data,
-         Reuse                            allowed);
+    pose(const Domain<dim> &domain, ProblemData<dim> data, Reuse allowed);
 
     /**
      * Returns the solution of the last problem.
@@ -99,6 +91,21 @@ namespace saltus::internal
     problem() const
     {
       return posed;
+    }
+
+    /**
+     * Returns the domain of the last problem.
+     */
+    const Domain<dim> &
+    domain() const
+    {
+      return method.domain.value();
+    }
+
+    const std::shared_ptr<const ProbesAndSections<dim>> &
+    probes_and_sections() const
+    {
+      return probes;
     }
 
     const Methods &
@@ -127,8 +134,9 @@ namespace saltus::internal
     MethodSolver<dim> method;
     WellLevels<dim>   levels;
 
-    std::shared_ptr<const Problem<dim>> posed;
-    std::optional<MatrixHashes>         posed_hashes;
+    std::shared_ptr<const Problem<dim>>           posed;
+    std::optional<MatrixHashes>                   posed_hashes;
+    std::shared_ptr<const ProbesAndSections<dim>> probes;
 
     /**
      * What all changes since the last solve allow.

@@ -38,7 +38,12 @@ namespace saltus
       require_storage();
       initial = options.starts_steady ? steady_state() :
                                         fields.of(forcing.initial_value);
-      for (const dealii::types::boundary_id id : solver.boundary_ids())
+      Ids all;
+      for (const auto &named : solver.domain().boundaries())
+        all.insert(named.second.begin(), named.second.end());
+      for (const auto &inner : solver.problem().data().inner_boundaries)
+        all.insert(inner.first);
+      for (const dealii::types::boundary_id id : all)
         ids.push_back({id});
       history.levels.push_back(
         {0,
@@ -110,8 +115,10 @@ namespace saltus
       return history.levels.back().time;
     }
 
-    Volumes      volumes;
-    unsigned int n_steps = 0, n_solves = 0;
+    DiffusionSolver<dim> solver;
+    AdditionalData       options;
+    Volumes              volumes;
+    unsigned int         n_steps = 0, n_solves = 0;
 
   private:
     using Level = typename internal::TimeHistory<dim>::Level;
@@ -397,9 +404,7 @@ namespace saltus
         fields.mesh.communicator());
     }
 
-    DiffusionSolver<dim> solver;
 
-    AdditionalData                     options;
     internal::NodalFields<dim>         fields;
     const Forcing<dim>                 forcing;
     internal::TimeHistory<dim>         history;
@@ -433,6 +438,50 @@ namespace saltus
         moved += std::abs(volume);
       }
     return left == 0 ? 0 : std::abs(left) / std::max(moved / 2, turnover);
+  }
+
+
+  template <int dim>
+  void
+  Transient<dim>::Volumes::add_to(SolutionFigures   &figures,
+                                  const Result<dim> &result) const
+  {
+    for (const auto &[name, ids] : result.boundaries())
+      {
+        double &volume = figures.boundary_volume[name] = 0;
+        for (const unsigned int id : ids)
+          volume += boundaries.at(id);
+      }
+    for (std::size_t i = 0; i < wells.size(); ++i)
+      figures.well_volume[result.problem().data().well_name(i)] = wells[i];
+    figures.totals = {{"stored", stored},
+                      {"source", source},
+                      {"reacted", reacted},
+                      {"imbalance", imbalance()}};
+  }
+
+
+  template <int dim>
+  Assessment
+  Transient<dim>::assess(const Result<dim> &result) const
+  {
+    Assessment assessment      = result.assess();
+    assessment.figures.time    = time();
+    assessment.figures.n_steps = n_steps();
+    volumes().add_to(assessment.figures, result);
+    assessment.notes.add(Note::Level::assumption,
+                         {formatted("The error of the time steps is estimated, "
+                                    "and held near {} of the change of u.",
+                                    stepper->options.tolerance)});
+    return assessment;
+  }
+
+
+  template <int dim>
+  const DiffusionSolver<dim> &
+  Transient<dim>::solver() const
+  {
+    return stepper->solver;
   }
 
 

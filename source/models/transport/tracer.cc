@@ -5,6 +5,7 @@
 #include "base/instantiate.h"
 #include "base/progress.h"
 #include "base/text.h"
+#include "models/steady/probes_and_sections.h"
 #include "models/transport/advection.h"
 
 namespace saltus
@@ -312,7 +313,7 @@ namespace saltus
   dealii::Vector<double>
   Tracer<dim>::cell_concentrations() const
   {
-    return state->flow.user_means(concentrations());
+    return state->flow.domain().user_means(concentrations());
   }
 
 
@@ -320,7 +321,72 @@ namespace saltus
   dealii::Vector<double>
   Tracer<dim>::cell_travel_times() const
   {
-    return state->flow.user_means(travel_times());
+    return state->flow.domain().user_means(travel_times());
+  }
+
+
+  template <int dim>
+  void
+  Tracer<dim>::add_to(SolutionFigures &figures) const
+  {
+    const Result<dim>       &flow       = state->flow;
+    const NamedIds           boundaries = flow.boundaries();
+    std::vector<std::string> names;
+    for (const auto &named : boundaries)
+      names.push_back(named.first);
+    for (std::size_t i = 0; i < flow.problem().data().wells.size(); ++i)
+      {
+        const std::string name = flow.problem().data().well_name(i);
+        names.push_back(boundaries.count(name) > 0 ? "well " + name : name);
+      }
+    const std::vector<Outflow> leaving    = outflows(ids_of(boundaries));
+    double                     total_rate = 0;
+    for (const Outflow &outflow : leaving)
+      total_rate += outflow.rate;
+    for (std::size_t i = 0; i < names.size(); ++i)
+      if (leaving[i].rate > 1e-12 * total_rate)
+        {
+          figures.concentration[names[i]] = leaving[i].concentration;
+          figures.travel_time[names[i]]   = leaving[i].travel_time;
+        }
+
+    const Amounts totals         = amounts();
+    const auto [least, greatest] = range();
+    figures.totals               = {{"entered", totals.entered},
+                                    {"left", totals.left},
+                                    {"stored", totals.stored},
+                                    {"imbalance", totals.imbalance()},
+                                    {"least", least},
+                                    {"greatest", greatest}};
+    figures.time                 = time();
+    figures.n_steps              = n_steps();
+
+    // A probe reads the mean over the cells that hold it.
+    for (const auto &[name, probe] : flow.probes_and_sections().probes)
+      {
+        std::vector<double> sums = {0, static_cast<double>(probe.cells.size())};
+        for (const auto &holder : probe.cells)
+          sums[0] += state->advection ?
+                       state->advection->concentrations[holder.first] :
+                       0;
+        dealii::Utilities::MPI::sum(sums, flow.mesh().communicator(), sums);
+        figures.probe_concentration[name] = sums[0] / sums[1];
+      }
+  }
+
+
+  template <int dim>
+  Assessment
+  Tracer<dim>::assess(Assessment of_flow) const
+  {
+    add_to(of_flow.figures);
+    of_flow.notes.add(Note::Level::assumption,
+                      {"The bounds are those of the steady flow. They do not "
+                       "cover the tracer."});
+    if (of_flow.figures.totals.at("entered") == 0)
+      of_flow.notes.warn("no tracer has entered. Give a Concentration to a "
+                         "boundary or a well through which the flow enters.");
+    return of_flow;
   }
 
 

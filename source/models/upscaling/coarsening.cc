@@ -11,8 +11,10 @@
 #include "base/threads.h"
 #include "bounds/tensor_energies.h"
 #include "mesh/cell_measure.h"
+#include "models/accuracy/far_off.h"
 #include "models/upscaling/coarse_pieces.h"
-#include "problem/origins.h"
+#include "problem/active_mesh.h"
+#include "problem/block_rules.h"
 
 namespace saltus::internal
 {
@@ -47,10 +49,11 @@ namespace saltus::internal
               (batch.*rows).entries.push_back(first_vertex + v);
             (batch.*rows).end_row();
           }
-      for (const auto list : {&MeshData::cell_labels,
-                              &MeshData::face_labels,
-                              &MeshData::sources,
-                              &MeshData::parents})
+      using List = std::vector<unsigned int> MeshData::*;
+      for (const List list : std::array<List, 4>{&MeshData::cell_labels,
+                                                 &MeshData::face_labels,
+                                                 &MeshData::sources,
+                                                 &MeshData::parents})
         (batch.*list)
           .insert(
             (batch.*list).end(), (piece.*list).begin(), (piece.*list).end());
@@ -70,10 +73,12 @@ namespace saltus::internal
       for (unsigned int f = 0; f < piece.faces.n_rows(); ++f)
         for (const unsigned int v : piece.faces[f])
           sides[v] |= 1U << piece.face_labels[f] >> 1U;
-      return std::any_of(
-        sides.begin(), sides.end(), [](const unsigned int own) {
-          return (own & own >> 1U & 0x15U) != 0;
-        });
+      // The bits 2 d and 2 d + 1 stand for the two sides across the axis d.
+      const auto touches_opposite_sides = [](const unsigned int bits) {
+        constexpr unsigned int lower_sides = 0b010101;
+        return (bits & (bits >> 1U) & lower_sides) != 0;
+      };
+      return std::any_of(sides.begin(), sides.end(), touches_opposite_sides);
     }
 
     template <int dim>
@@ -161,18 +166,22 @@ namespace saltus::internal
             append_piece(batch, own);
             groups.of_cells.resize(batch.n_cells(), shapes.size());
             shapes.emplace_back(own, box);
-            add_new(model.record.caveats, own.caveats);
+            model.record.notes.add(Note::Level::caveat, own.caveats);
           }
         const FlatMesh<dim> flat(batch, MPI_COMM_SELF);
-        Sample<dim>         sample{
-          flat, {}, {1, 2, 3, 4, 5, 6}, std::move(shapes), std::move(groups)};
+        Sample<dim> sample{flat, {}, std::move(shapes), std::move(groups)};
+        sample.sides.all = {1, 2, 3, 4, 5, 6};
         for (unsigned int d = 0; d < dim; ++d)
-          sample.ends[d] = {{2 * d + 1}, {2 * d + 2}};
+          sample.sides.ends[d] = {Ids{2 * d + 1}, Ids{2 * d + 2}};
         UpscalingOptions direct = options;
         direct.solver.krylov    = Krylov::direct;
         std::vector<double>                errors;
-        const std::vector<EffectiveMedium> media =
-          sample.upscale(data_of(batch), direct, errors);
+        const std::vector<EffectiveMedium> media = sample.upscale(
+          for_derived_cells<dim>(
+            data,
+            [&batch](const unsigned int cell) { return batch.parents[cell]; }),
+          direct,
+          errors);
         add_record(model.record, media[0]);
         for (std::size_t i = 0; i < blocks.size(); ++i)
           if (media[i].gap() > options.tolerance && options.max_cycles > 1)
@@ -192,28 +201,29 @@ namespace saltus::internal
           });
       }
 
-      ProblemData<dim>
-      data_of(const MeshData &part) const
-      {
-        return on_derived_mesh<dim>(data, [&part](const unsigned int cell) {
-          return part.parents[cell];
-        });
-      }
-
       void
       solve_alone(const unsigned int block)
       {
-        const auto [own, box]   = piece(block);
+        auto [own, box]         = piece(block);
         UpscalingOptions chosen = options;
         if (options.conditions == Conditions::fixed && pinches_out(own))
           {
             chosen.conditions = Conditions::linear;
             pinched.push_back(block);
           }
-        const EffectiveMedium medium =
-          upscale_mesh(own, box, data_of(own), chosen, MPI_COMM_SELF);
-        add_record(model.record, medium);
-        set_block(model.blocks[block], medium);
+        model.record.notes.add(Note::Level::caveat, own.caveats);
+        SampleSides sides(own, MPI_COMM_SELF, chosen, model.record.notes);
+        MeshUpscaling<dim> subject(
+          Domain<dim>::of_piece(std::move(own),
+                                chosen.conditions == Conditions::periodic),
+          box,
+          std::move(sides),
+          data,
+          chosen);
+        refine_until(subject, chosen);
+        subject.medium.statistics = subject.statistics;
+        add_record(model.record, subject.medium);
+        set_block(model.blocks[block], subject.medium);
       }
 
       const MeshData         &mesh;
@@ -230,12 +240,10 @@ namespace saltus::internal
     template <int dim>
     void
     measure_blocks(const MeshData         &mesh,
-                   const ProblemData<dim> &given,
+                   const ProblemData<dim> &data,
                    const CoarsePieces     &pieces,
                    CoarseModel            &model)
     {
-      const ProblemData<dim> data = on_derived_mesh<dim>(
-        given, [](const unsigned int cell) { return cell; });
       std::vector<bool> is_counted(mesh.grid ? mesh.grid->n_blocks() : 0);
       for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
         {
@@ -256,14 +264,10 @@ namespace saltus::internal
           model.blocks[number].pore_volume += volume * porosity;
           if (mesh.grid)
             is_counted[source] = true;
-          else if (const auto own = data.material_coefficients.find(label);
-                   dim == 2)
+          else if (dim == 2)
             model.blocks[number].across_plane +=
               volume / model.grid.volume(number) / dim *
-              trace(
-                own != data.material_coefficients.end() ? own->second(x) :
-                data.coefficient_by_origin ? data.coefficient_by_origin(cell) :
-                                             data.coefficient(x));
+              trace(data.coefficient_in(label, cell, x));
         }
 
       // A deck's block may have pores and no permeability.
@@ -293,19 +297,20 @@ namespace saltus::internal
           lost += model.is_active(block) ? 0 : model.blocks[block].pore_volume;
         }
       if (lost > 0)
-        model.record.warnings.push_back(
+        model.record.notes.warn(
           formatted("{:.2g} % of the pore volume lies in coarse blocks without "
                     "thickness at their four pillars, and is left out of the "
                     "coarse grid. Use more blocks along x and y.",
                     100 * lost / all));
       if (most > 1 + 1e-6)
-        model.record.warnings.push_back(formatted(
-          "to keep the pore volume, the coarse porosity reaches {:.4g}.{}",
-          most,
-          data.porosity.equals(1) ?
-            " The fine model has none: set Problem/Porosity." :
-            ""));
-      if (data.interfaces.empty() && !data.block_resistance)
+        model.record.notes.warn(
+          formatted(
+            "to keep the pore volume, the coarse porosity reaches {:.4g}.{}",
+            most,
+            data.porosity.equals(1) ? " The fine model has none." : ""),
+          data.porosity.equals(1) ? Note::Kind::missing_porosity :
+                                    Note::Kind::other);
+      if (data.interfaces.empty() && !data.from_mesh.block_resistance)
         return;
 
       const FlatMesh<dim> flat(mesh, MPI_COMM_SELF);
@@ -321,7 +326,7 @@ namespace saltus::internal
             count += own.at_boundary() || own.is_parted() ? 1 : 0;
           }
       if (count > 0)
-        model.record.warnings.push_back(formatted(
+        model.record.notes.warn(formatted(
           "{}{} between two coarse blocks, and so in neither. The coarse model "
           "lacks them: add them there as faults or as MULTX, MULTY and MULTZ.",
           count,
@@ -343,6 +348,7 @@ namespace saltus::internal
 
   void
   solve_and_share(CoarseModel                 &model,
+                  const double                 tolerance,
                   const MPI_Comm               communicator,
                   const std::function<void()> &work)
   {
@@ -371,12 +377,36 @@ namespace saltus::internal
     auto next = numbers.begin();
     for_numbers([&next](double &number) { number = *next++; });
 
-    EffectiveMedium &record = model.record;
-    for (std::vector<std::string> *texts :
-         {&record.caveats, &record.sampled, &record.warnings})
-      for (const std::vector<std::string> &of_rank :
-           MPI::all_gather(communicator, std::exchange(*texts, {})))
-        add_new(*texts, of_rank);
+    EffectiveMedium         &record       = model.record;
+    const Notes              of_this_rank = std::exchange(record.notes, {});
+    std::vector<std::string> texts;
+    std::vector<int>         kinds;
+    for (const Note &note : of_this_rank.all())
+      {
+        texts.push_back(note.message());
+        kinds.insert(
+          kinds.end(),
+          {static_cast<int>(note.level), static_cast<int>(note.kind)});
+      }
+    for (const auto &[messages, numbers] :
+         MPI::all_gather(communicator, std::pair(texts, kinds)))
+      for (std::size_t i = 0; i < messages.size(); ++i)
+        record.notes.add({static_cast<Note::Level>(numbers[2 * i]),
+                          static_cast<Note::Kind>(numbers[2 * i + 1]),
+                          messages[i]});
+
+    warn_of_coarse_blocks(model, record.notes);
+    if (std::any_of(model.blocks.begin(),
+                    model.blocks.end(),
+                    [tolerance](const CoarseModel::Block &block) {
+                      return !(block.gap <= tolerance);
+                    }))
+      record.stop = Stop::cycles;
+    if (record.stop != Stop::met && tolerance > 0)
+      record.notes.warn(
+        formatted("the tolerance of {} was not met in every coarse block.",
+                  tolerance),
+        Note::Kind::too_few_cycles);
     record.statistics.n_dofs = MPI::max(record.statistics.n_dofs, communicator);
     record.statistics.iterations =
       MPI::max(record.statistics.iterations, communicator);
@@ -385,28 +415,25 @@ namespace saltus::internal
 
   template <int dim>
   CoarseModel
-  coarsen_mesh(const MeshData                   &mesh,
-               const std::array<Coordinates, 2> &box,
-               const ProblemData<dim>           &data,
-               const Image::Index               &shape,
-               const UpscalingOptions           &given,
-               const MPI_Comm                    communicator,
-               const std::string                &place,
-               const unsigned int                n_refinements)
+  coarsen_mesh(const ActiveMesh       &active,
+               const ProblemData<dim> &data,
+               const Image::Index     &shape,
+               const UpscalingOptions &given,
+               const MPI_Comm          communicator)
   {
-    const CoarsePieces pieces(mesh, box, shape, place);
-    UpscalingOptions   options = given;
+    const MeshData    &mesh = active.mesh();
+    const CoarsePieces pieces(
+      mesh, active.kept->bounding_box, shape, given.place);
+    UpscalingOptions options = given;
     options.axes.clear();
-    options.degree = given.degree.value_or(
-      degree_for_upscaling(mesh.n_cells(), dim, mesh.is_cut));
     CoarseModel model{dim,
                       options.conditions != Conditions::fixed,
                       mesh.is_in_feet,
                       pieces.grid,
                       std::vector<CoarseModel::Block>(pieces.grid.n_blocks()),
                       {}};
-    model.record.caveats = mesh.caveats;
-    model.record.n_cells = mesh.n_cells();
+    model.record.notes.add(Note::Level::caveat, ShapeMisfit(mesh).caveats());
+    model.record.n_cells = mesh.n_blocks();
     model.record.degree  = *options.degree;
     measure_blocks(mesh, data, pieces, model);
     warn_of_losses(mesh, data, pieces, model);
@@ -428,8 +455,8 @@ namespace saltus::internal
         }
 
     Coarsening<dim> coarsening(
-      mesh, data, pieces, options, n_refinements, model);
-    solve_and_share(model, communicator, [&] {
+      mesh, data, pieces, options, active.options.refinements, model);
+    solve_and_share(model, options.tolerance, communicator, [&] {
       for (std::size_t i =
              dealii::Utilities::MPI::this_mpi_process(communicator);
            i < batches.size();
@@ -441,7 +468,7 @@ namespace saltus::internal
          dealii::Utilities::MPI::all_gather(communicator, coarsening.pinched))
       pinched.insert(of_rank.begin(), of_rank.end());
     if (!pinched.empty())
-      model.record.warnings.push_back(formatted(
+      model.record.notes.warn(formatted(
         "{} of the coarse blocks, from {} on, pinch out. A drop between two "
         "sides that meet has no finite flow, so those got linear conditions.",
         pinched.size(),

@@ -1,6 +1,7 @@
 #include <saltus/models/effective_medium.h>
 
 #include "base/text.h"
+#include "models/upscaling/medium_figures.h"
 
 namespace saltus
 {
@@ -31,6 +32,36 @@ namespace saltus
         }
       out << line << " /\n";
     }
+
+    CoarseSummary
+    summary_of(const CoarseModel &model)
+    {
+      CoarseSummary       summary{model.grid.shape};
+      std::vector<double> gaps = {0};
+      for (unsigned int block = 0; block < model.blocks.size(); ++block)
+        {
+          const CoarseModel::Block &figures = model.blocks[block];
+          summary.largest_gap = std::max(summary.largest_gap, figures.gap);
+          if (!model.is_active(block))
+            continue;
+          gaps.resize(++summary.n_active);
+          gaps.back() = figures.gap;
+          summary.pore_volume += figures.pore_volume;
+          for (unsigned int d = 0; d < model.dimension; ++d)
+            {
+              const double           k = figures.coefficients[d].value();
+              std::array<double, 2> &range =
+                summary.ranges
+                  .try_emplace(std::string{"xyz"[d]}, std::array{k, k})
+                  .first->second;
+              range = {std::min(range[0], k), std::max(range[1], k)};
+            }
+        }
+      std::sort(gaps.begin(), gaps.end());
+      summary.median_gap = gaps[gaps.size() / 2];
+      return summary;
+    }
+
   } // namespace
 
 
@@ -145,5 +176,79 @@ namespace saltus
                                      blocks[block].across_plane;
             });
     write("PORO", [this](const unsigned int block) { return porosity(block); });
+  }
+
+
+  VtuPiece
+  CoarseModel::vtu_piece(const bool with_cells) const
+  {
+    VtuPiece piece;
+    piece.cell_data = {{"coefficient", 3, {}},
+                       {"coefficient_lower", 3, {}},
+                       {"coefficient_upper", 3, {}},
+                       {"porosity", 1, {}}};
+    for (unsigned int block = 0; block < blocks.size() && with_cells; ++block)
+      if (is_active(block))
+        {
+          const std::array<Coordinates, 8> corners = grid.corners(block);
+          for (const unsigned int c : {0, 1, 3, 2, 4, 5, 7, 6})
+            piece.points.insert(
+              piece.points.end(), corners[c].begin(), corners[c].end());
+          piece.cell_ends.push_back(
+            static_cast<std::int64_t>(piece.points.size() / 3));
+          piece.cell_types.push_back(12);
+          for (const Enclosure &k : blocks[block].coefficients)
+            {
+              piece.cell_data[0].values.push_back(k.value());
+              piece.cell_data[1].values.push_back(k.lower);
+              piece.cell_data[2].values.push_back(k.upper);
+            }
+          piece.cell_data[3].values.push_back(porosity(block));
+        }
+    return piece;
+  }
+
+
+  Assessment
+  CoarseModel::assessment() const
+  {
+    Assessment result;
+    internal::add_medium(record, {}, result.figures);
+    result.error =
+      result.figures.coarse_grid.emplace(summary_of(*this)).largest_gap;
+    result.notes = record.notes;
+    return result;
+  }
+
+
+  void
+  internal::add_medium(const EffectiveMedium            &medium,
+                       const std::optional<Coordinates> &phase,
+                       SolutionFigures                  &figures,
+                       const std::array<std::string, 6> &sides)
+  {
+    static_cast<SolveStatistics &>(figures) = medium.statistics;
+    figures.n_cells                         = medium.n_cells;
+    figures.effective_tensor                = medium.tensor;
+    figures.tensor_axes                     = medium.tensor_axes;
+    for (const auto &[axis, k] : medium.coefficients)
+      {
+        figures.effective_coefficient[{"xyz"[axis]}] = k;
+        if (const auto tortuosity =
+              phase ? medium.tortuosity(axis, (*phase)[axis]) : std::nullopt)
+          figures.tortuosity[{"xyz"[axis]}] = *tortuosity;
+      }
+    for (const auto &[axis, share] : medium.connected_shares)
+      figures.connected_share[{"xyz"[axis]}] = share;
+    for (const auto &[axis, specimen] : medium.specimens)
+      {
+        figures.specimens[{"xyz"[axis]}] = specimen;
+        const Enclosure &k               = medium.coefficients.at(axis);
+        const double     factor = specimen.cross_section / specimen.length;
+        figures.boundary_flux_bounds[sides[2 * axis]] = {0 - factor * k.upper,
+                                                         0 - factor * k.lower};
+        figures.boundary_flux_bounds[sides[2 * axis + 1]] = {factor * k.lower,
+                                                             factor * k.upper};
+      }
   }
 } // namespace saltus

@@ -1,16 +1,13 @@
 #include "models/upscaling/sample.h"
 
-#include <saltus/base/internal/stopwatch.h>
 #include <saltus/flux/balance.h>
-#include <saltus/mesh/adaptive_mesh.h>
 
-#include "base/instantiate.h"
 #include "base/text.h"
 #include "bounds/unit_gradients.h"
 #include "mesh/boundary.h"
 #include "mesh/periodic/side_planes.h"
 #include "mesh/vector_algebra.h"
-#include "problem/origins.h"
+#include "models/accuracy/refine_domain.h"
 
 namespace saltus::internal
 {
@@ -22,13 +19,13 @@ namespace saltus::internal
      */
     template <int dim>
     std::optional<Specimen>
-    oblique_specimen(const FlatMesh<dim>                &mesh,
-                     const typename UnitDrop<dim>::Ends &ends,
-                     const unsigned int                  d)
+    oblique_specimen(const FlatMesh<dim>      &mesh,
+                     const std::array<Ids, 2> &ends,
+                     const unsigned int        d)
     {
       const auto sums = [&](const auto &of_face) {
         return boundary_sums(
-          mesh, {ends.inlet, ends.outlet}, [&](const unsigned int f) {
+          mesh, {ends[0], ends[1]}, [&](const unsigned int f) {
             return of_face(mesh.face(f));
           });
       };
@@ -87,7 +84,7 @@ namespace saltus::internal
       UnitGradients<dim> flows(sample.flat,
                                data,
                                options.conditions == Conditions::linear ?
-                                 sample.held :
+                                 sample.sides.all :
                                  std::set<dealii::types::boundary_id>(),
                                media[0].degree,
                                options.solver,
@@ -108,9 +105,9 @@ namespace saltus::internal
             medium.connected_shares[d] = flows.connected_volumes[group][d];
         }
       cell_errors = std::move(flows.cell_gaps);
-      add_new(media[0].caveats, flows.caveats);
-      media[0].sampled  = flows.sampled;
-      media[0].warnings = flows.warnings;
+      media[0].notes.add(Note::Level::caveat, flows.caveats);
+      media[0].notes.add(Note::Level::sampled, flows.sampled);
+      media[0].notes.add(Note::Level::warning, flows.warnings);
       for (unsigned int d = 0; d < dim; ++d)
         {
           add_statistics(media[0].statistics, flows.solutions[d].statistics);
@@ -130,10 +127,13 @@ namespace saltus::internal
     {
       cell_errors.assign(sample.flat.n_owned_cells(), 0.);
       const Medium<dim> medium = conducting_medium(sample.flat, data);
-      for (const auto &[axis, ends] : sample.ends)
+      for (const auto &[axis, ends] : sample.sides.ends)
         {
-          const UnitDrop<dim> drop(
-            medium, ends, media[0].degree, options.solver, sample.groups);
+          const UnitDrop<dim> drop(medium,
+                                   {ends[0], ends[1]},
+                                   media[0].degree,
+                                   options.solver,
+                                   sample.groups);
           for (std::size_t group = 0; group < media.size(); ++group)
             {
               const Extents &extents  = sample.shapes[group].extents;
@@ -151,9 +151,9 @@ namespace saltus::internal
                 flow.gap() > options.tolerance)
               cell_errors[cell] += drop.cell_gaps[cell] / flow.upper;
           add_statistics(media[0].statistics, drop.solution.statistics);
-          add_new(media[0].caveats, drop.caveats);
-          add_new(media[0].sampled, drop.sampled);
-          add_new(media[0].warnings, drop.warnings);
+          media[0].notes.add(Note::Level::caveat, drop.caveats);
+          media[0].notes.add(Note::Level::sampled, drop.sampled);
+          media[0].notes.add(Note::Level::warning, drop.warnings);
           if (observe)
             observe(axis, drop.problem, drop.solution);
         }
@@ -162,20 +162,11 @@ namespace saltus::internal
 
 
   void
-  add_new(std::vector<std::string> &texts, const std::vector<std::string> &more)
-  {
-    for (const std::string &text : more)
-      if (std::count(texts.begin(), texts.end(), text) == 0)
-        texts.push_back(text);
-  }
-
-
-  void
   add_record(EffectiveMedium &record, const EffectiveMedium &more)
   {
-    add_new(record.caveats, more.caveats);
-    add_new(record.sampled, more.sampled);
-    add_new(record.warnings, more.warnings);
+    for (const Note &note : more.notes.all())
+      if (note.level != Note::Level::assumption)
+        record.notes.add(note);
     add_statistics(record.statistics, more.statistics);
   }
 
@@ -194,85 +185,58 @@ namespace saltus::internal
   }
 
 
-  template <int dim>
-  Sample<dim>
-  Sample<dim>::of_mesh(const MeshData                   &mesh,
-                       const std::array<Coordinates, 2> &box,
-                       const FlatMesh<dim>              &flat,
-                       const UpscalingOptions           &options,
-                       const std::string                &place,
-                       Warnings                         &warnings)
+  SampleSides::SampleSides(const MeshData         &mesh,
+                           const MPI_Comm          sharers,
+                           const UpscalingOptions &options,
+                           Notes                  &notes)
   {
     const Labels             &labels = mesh.boundaries;
-    std::vector<unsigned int> has_faces(labels.n_labels() + 1);
+    std::vector<unsigned int> has_faces(labels.n_labels());
     for (const unsigned int label : mesh.face_labels)
       has_faces[label] = 1;
-    dealii::Utilities::MPI::max(has_faces, flat.communicator(), has_faces);
+    dealii::Utilities::MPI::max(has_faces, sharers, has_faces);
 
-    Sample     sample{flat, {}, {}, {{mesh, box}}, {}};
     const bool is_fixed  = options.conditions == Conditions::fixed,
                is_chosen = is_fixed && !options.axes.empty();
-    for (unsigned int d = 0; d < dim; ++d)
+    for (unsigned int d = 0; d < mesh.dimension; ++d)
       {
         if (is_chosen &&
             std::count(options.axes.begin(), options.axes.end(), d) == 0)
           continue;
-        typename UnitDrop<dim>::Ends ends;
-        for (unsigned int side = 2 * d; side < 2 * d + 2; ++side)
-          for (unsigned int label = 0,
-                            group = labels.find(side_names[side]).value();
-               label < labels.n_labels();
-               ++label)
-            if (has_faces[label] != 0 && labels.holds(label, group))
-              {
-                (side == 2 * d ? ends.inlet : ends.outlet).insert(label);
-                sample.held.insert(label);
-              }
+        std::array<Ids, 2> pair;
+        for (unsigned int end = 0; end < 2; ++end)
+          {
+            const unsigned int group =
+              labels.find(side_names[2 * d + end]).value();
+            for (unsigned int label = 0; label < labels.n_labels(); ++label)
+              if (has_faces[label] != 0 && labels.holds(label, group))
+                pair[end].insert(label);
+            all.insert(pair[end].begin(), pair[end].end());
+          }
 
         // A grid has all its sides, though their cells may be inactive.
-        if (mesh.grid_shape[0] > 0 ||
-            (!ends.inlet.empty() && !ends.outlet.empty()))
+        if (mesh.grid_shape[0] > 0 || (!pair[0].empty() && !pair[1].empty()))
           {
-            sample.ends[d] = ends;
+            ends[d] = pair;
             continue;
           }
         const std::string fault =
           formatted("no face of an active cell lies on the side {} of the "
                     "bounding box, so {}{}.",
-                    side_names[2 * d + (ends.inlet.empty() ? 0 : 1)],
+                    side_names[2 * d + (pair[0].empty() ? 0 : 1)],
                     is_fixed ? "there is no effective coefficient along " :
                                "the conditions do not hold there, across ",
                     "xyz"[d]);
         if (is_chosen)
-          throw InputError(place, fault);
-        warnings.push_back(fault);
+          throw InputError(options.place, fault);
+        notes.warn(fault);
       }
-    if (sample.ends.empty())
-      throw InputError(
-        place,
+    if (ends.empty())
+      throw CurableError(
+        Note::Kind::no_opposite_sides,
+        options.place,
         "the effective coefficient needs a mesh with faces on two opposite "
-        "sides of its bounding box, and this one has none.\nSet Study/Type = "
-        "adaptive, with a drop between two of its boundaries.");
-
-    // Named sides of a mesh need not be those of its bounding box. A periodic
-    // mesh has no boundary there, and repeats by its own sides.
-    Extents &extents = sample.shapes[0].extents;
-    for (const auto &[d, ends] : sample.ends)
-      if (mesh.grid_shape[0] == 0 && !flat.has_periodic_faces())
-        if (const std::optional<Specimen> own = oblique_specimen(flat, ends, d))
-          {
-            extents.lengths[d] = own->length;
-            extents.volume     = own->length * own->cross_section;
-          }
-    if (flat.has_periodic_faces() && mesh.grid_shape[0] == 0 &&
-        sample.ends.size() == dim)
-      {
-        const SidePlanes planes(mesh);
-        extents.volume =
-          6 * std::abs(tetrahedron_volume(
-                {}, planes.period(0), planes.period(1), planes.period(2)));
-      }
-    return sample;
+        "sides of its bounding box, and this one has none.");
   }
 
 
@@ -285,8 +249,7 @@ namespace saltus::internal
   {
     std::vector<EffectiveMedium> media(groups.count);
     media[0].n_cells = flat.cell_partitioner()->size();
-    media[0].degree  = options.degree.value_or(
-      degree_for_upscaling(static_cast<double>(media[0].n_cells), dim, false));
+    media[0].degree  = options.degree.value();
     (options.conditions == Conditions::fixed ?
        add_coefficients<dim> :
        add_tensors<dim>)(*this, data, options, observe, media, cell_errors);
@@ -307,58 +270,83 @@ namespace saltus::internal
 
 
   template <int dim>
-  EffectiveMedium
-  upscale_mesh(const MeshData                   &mesh,
-               const std::array<Coordinates, 2> &box,
-               const ProblemData<dim>           &data,
-               UpscalingOptions                  options,
-               const MPI_Comm                    communicator)
+  MeshUpscaling<dim>::MeshUpscaling(Domain<dim>                       domain,
+                                    const std::array<Coordinates, 2> &box,
+                                    SampleSides                       sides,
+                                    const ProblemData<dim>           &data,
+                                    const UpscalingOptions           &options)
+    : domain(std::move(domain))
+    , sides(std::move(sides))
+    , options(options)
+    , box(box)
+    , data(data)
   {
-    const bool is_periodic = options.conditions == Conditions::periodic;
-    std::optional<AdaptiveMesh<dim>> adaptive;
-    std::optional<FlatMesh<dim>>     plain;
-    if (is_periodic || options.max_cycles > 1)
-      adaptive.emplace(
-        mesh, communicator, mesh.boundaries.n_labels(), false, is_periodic);
-    else
-      plain.emplace(mesh, communicator, mesh.boundaries.n_labels());
-    const ProblemData<dim> own =
-      on_derived_mesh<dim>(data, [&](const unsigned int origin) {
-        return adaptive ? adaptive->first_cell(origin) : origin;
-      });
+  }
 
-    SolveStatistics earlier;
-    for (unsigned int cycle = 1;; ++cycle)
+
+  template <int dim>
+  SampleShape
+  MeshUpscaling<dim>::shape() const
+  {
+    MeshData no_mesh;
+    no_mesh.dimension         = dim;
+    const MeshData      *mesh = domain.arrays();
+    const FlatMesh<dim> &flat = domain.mesh();
+    SampleShape          result(mesh != nullptr ? *mesh : no_mesh, box);
+    if (mesh == nullptr || mesh->grid_shape[0] > 0)
+      return result;
+
+    // Named sides of a mesh need not be those of its bounding box. A periodic
+    // mesh has no boundary there, and repeats by its own sides.
+    if (!flat.has_periodic_faces())
       {
-        const FlatMesh<dim> &flat = adaptive ? adaptive->flat() : *plain;
-        options.degree = options.degree.value_or(degree_for_upscaling(
-          flat.cell_partitioner()->size(), dim, mesh.is_cut));
-        Warnings            warnings;
-        std::vector<double> errors;
-        EffectiveMedium     medium =
-          Sample<dim>::of_mesh(mesh, box, flat, options, "", warnings)
-            .upscale(own, options, errors)[0];
-        add_statistics(medium.statistics, earlier);
-        earlier = medium.statistics;
-        add_new(medium.warnings, warnings);
-        add_new(medium.caveats, mesh.caveats);
-        if (adaptive)
-          {
-            add_new(medium.caveats, adaptive->caveats);
-            medium.assumptions = adaptive->assumptions;
-          }
-        if (cycle >= options.max_cycles || medium.gap() <= options.tolerance ||
-            !adaptive->refine(std::move(errors), options.refinement_fraction))
-          return medium;
-        check_mesh_size(adaptive->flat().cell_partitioner()->size(),
-                        dim,
-                        "Study/Tolerance",
-                        5000);
+        for (const auto &[d, ends] : sides.ends)
+          if (const std::optional<Specimen> oblique =
+                oblique_specimen(flat, ends, d))
+            {
+              result.extents.lengths[d] = oblique->length;
+              result.extents.volume = oblique->length * oblique->cross_section;
+            }
       }
+    else if (sides.ends.size() == dim)
+      {
+        const SidePlanes planes(*mesh);
+        result.extents.volume =
+          6 * std::abs(tetrahedron_volume(
+                {}, planes.period(0), planes.period(1), planes.period(2)));
+      }
+    return result;
+  }
+
+
+  template <int dim>
+  Assessment
+  MeshUpscaling<dim>::assess(const Accuracy &accuracy)
+  {
+    UpscalingOptions now = options;
+    now.tolerance        = accuracy.tolerance;
+    Assessment assessment;
+    medium = Sample<dim>{domain.mesh(), sides, {shape()}, {}}.upscale(
+      domain.fit(data), now, assessment.cell_errors, observe)[0];
+    Notes notes = domain.notes();
+    notes.add(medium.notes);
+    medium.notes = std::move(notes);
+    add_statistics(statistics, medium.statistics);
+    assessment.error = medium.gap();
+    return assessment;
+  }
+
+
+  template <int dim>
+  std::optional<Obstacle>
+  MeshUpscaling<dim>::refine(const Assessment &last, const Accuracy &accuracy)
+  {
+    return refine_domain(domain, last, accuracy);
   }
 
 
   template struct Sample<2>;
   template struct Sample<3>;
-  SALTUS_INSTANTIATE(upscale_mesh);
+  template class MeshUpscaling<2>;
+  template class MeshUpscaling<3>;
 } // namespace saltus::internal

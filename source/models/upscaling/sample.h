@@ -3,6 +3,7 @@
 
 #include <saltus/bounds/unit_drop.h>
 #include <saltus/models/effective_medium.h>
+#include <saltus/problem/domain.h>
 
 namespace saltus::internal
 {
@@ -21,24 +22,40 @@ namespace saltus::internal
   };
 
   /**
+   * The boundaries of a specimen that the conditions act on.
+   */
+  struct SampleSides
+  {
+    SampleSides() = default;
+
+    /**
+     * Finds the groups xmin, ..., zmax of a @p mesh, whose other parts the @p
+     * sharers have. Warns of an axis that lacks them, or throws an InputError
+     * if the options ask for that axis, or if no axis has them.
+     */
+    SampleSides(const MeshData         &mesh,
+                MPI_Comm                sharers,
+                const UpscalingOptions &options,
+                Notes                  &notes);
+
+    /**
+     * By axis, the inlet and the outlet.
+     */
+    std::map<unsigned int, std::array<Ids, 2>> ends = {};
+
+    /**
+     * The boundaries on which linear conditions hold.
+     */
+    Ids all = {};
+  };
+
+
+  /**
    * One or more specimens in a flat mesh.
    */
   template <int dim>
   struct Sample
   {
-    /**
-     * One specimen, whose sides are the groups xmin, ..., zmax of @p mesh.
-     * Under fixed conditions it warns of an axis that lacks them, or throws an
-     * InputError at @p place if the options ask for that axis.
-     */
-    static Sample
-    of_mesh(const MeshData                   &mesh,
-            const std::array<Coordinates, 2> &box,
-            const FlatMesh<dim>              &flat,
-            const UpscalingOptions           &options,
-            const std::string                &place,
-            Warnings                         &warnings);
-
     /**
      * Gets the solution for each axis in turn.
      */
@@ -46,9 +63,9 @@ namespace saltus::internal
       unsigned int axis, const Problem<dim> &, const Solution<dim> &)>;
 
     /**
-     * The medium of each specimen; the first has the record of the solves. Sets
-     * each owned cell's share of the gaps that exceed the tolerance.
-     * Collective.
+     * Returns the medium of each specimen; the first has the record of the
+     * solves. Sets each owned cell's share of the gaps that exceed the
+     * tolerance. Collective.
      */
     std::vector<EffectiveMedium>
     upscale(const ProblemData<dim> &data,
@@ -58,48 +75,63 @@ namespace saltus::internal
 
     const FlatMesh<dim> &flat;
 
-    /**
-     * By axis; and the boundaries that linear conditions hold.
-     */
-    std::map<unsigned int, typename UnitDrop<dim>::Ends> ends;
-    std::set<dealii::types::boundary_id>                 held;
-
+    SampleSides              sides;
     std::vector<SampleShape> shapes;
     CellGroups               groups;
   };
 
   /**
-   * Degree 2 closes the bounds with far fewer unknowns, but is costly on a mesh
-   * that is large from the start.
-   */
-  inline unsigned int
-  degree_for_upscaling(const double       n_cells,
-                       const unsigned int dimension,
-                       const bool         is_cut)
-  {
-    return n_cells <= (dimension == 2 ? 5e5 : (is_cut ? 1e5 : 3e4)) ? 2 : 1;
-  }
-
-  /**
-   * The same for a whole @p mesh, refined to the tolerance. Collective.
+   * Upscales one specimen on one mesh after another.
    */
   template <int dim>
-  EffectiveMedium
-  upscale_mesh(const MeshData                   &mesh,
-               const std::array<Coordinates, 2> &box,
-               const ProblemData<dim>           &data,
-               UpscalingOptions                  options,
-               MPI_Comm                          communicator);
+  class MeshUpscaling : public Refinable
+  {
+  public:
+    /**
+     * The @p box holds the inactive cells too. The @p options have a degree.
+     */
+    MeshUpscaling(Domain<dim>                       domain,
+                  const std::array<Coordinates, 2> &box,
+                  SampleSides                       sides,
+                  const ProblemData<dim>           &data,
+                  const UpscalingOptions           &options);
+
+    /**
+     * Sets the `medium`. The assessment has only its errors.
+     */
+    Assessment
+    assess(const Accuracy &accuracy) override;
+
+    std::optional<Obstacle>
+    refine(const Assessment &last, const Accuracy &accuracy) override;
+
+    Domain<dim> domain;
+
+    /**
+     * The medium of the last mesh, and the statistics of all meshes.
+     */
+    EffectiveMedium medium;
+    SolveStatistics statistics;
+
+  protected:
+    /**
+     * Returns the shape of the specimen on the present mesh.
+     */
+    SampleShape
+    shape() const;
+
+    typename Sample<dim>::Observer observe;
+    const SampleSides              sides;
+    const UpscalingOptions        &options;
+
+  private:
+    const std::array<Coordinates, 2> box;
+    const ProblemData<dim>          &data;
+  };
+
 
   /**
-   * Appends those of @p more that @p texts lacks.
-   */
-  void
-  add_new(std::vector<std::string>       &texts,
-          const std::vector<std::string> &more);
-
-  /**
-   * Adds the caveats, the warnings and the statistics of @p more.
+   * Adds the statistics and the notes of @p more, but for its assumptions.
    */
   void
   add_record(EffectiveMedium &record, const EffectiveMedium &more);

@@ -2,62 +2,78 @@
 
 #include "base/collective.h"
 #include "base/text.h"
-#include "bounds/tensor_energies.h"
-#include "models/steady/array_mesh.h"
 #include "models/upscaling/coarsening.h"
+#include "models/upscaling/whole_specimen.h"
+#include "problem/active_mesh.h"
 
 namespace saltus
 {
   namespace
   {
-    void
-    check_options(const UpscalingOptions &options, const unsigned int dimension)
+    /**
+     * Degree 2 closes the bounds with far fewer unknowns, but is costly on a
+     * mesh that is large from the start.
+     */
+    unsigned int
+    usual_degree(const double       n_cells,
+                 const unsigned int dimension,
+                 const bool         is_cut)
     {
-      internal::require_mpi();
-      if (options.degree.value_or(1) < 1 || options.degree.value_or(1) > 2)
-        throw InputError("",
-                         "the degree of an effective coefficient is 1 or 2.");
-      for (const unsigned int axis : options.axes)
-        if (axis >= dimension)
-          throw InputError(
-            "",
-            formatted("there is no axis {} in {}D. They count from 0.",
-                      axis,
-                      dimension));
+      return n_cells <= (dimension == 2 ? 5e5 : (is_cut ? 1e5 : 3e4)) ? 2 : 1;
+    }
+
+    /**
+     * Returns what counts of the @p data.
+     */
+    template <int dim>
+    ProblemData<dim>
+    medium_alone(ProblemData<dim> data)
+    {
+      if (data.symmetry == Symmetry::axial)
+        throw InputError(data.symmetry.place,
+                         "the effective coefficient is that of a box, which "
+                         "has no axial symmetry.\nFor a conductance, give two "
+                         "boundaries their values, and take the flow.");
+      data.boundaries.clear();
+      data.named_boundaries.clear();
+      data.inner_boundaries.clear();
+      data.wells.clear();
+      data.total_sources.clear();
+      data.reaction = data.storage = 0.;
+      // With this condition, only parts that touch no side are said to float.
+      data.default_boundary = {BoundaryType::dirichlet};
+      return data;
     }
 
     template <int dim>
-    EffectiveMedium
-    upscale_triangulation(const dealii::Triangulation<dim> &triangulation,
-                          const ProblemData<dim>           &data,
-                          const UpscalingOptions           &options)
+    bool
+    has_constant_coefficients(const ProblemData<dim> &data)
     {
-      const auto domain = internal::make_domain<dim>(
-        std::make_shared<const FlatMesh<dim>>(triangulation));
-      const FlatMesh<dim> &flat = *domain->flat;
-      if (flat.has_periodic_faces() !=
-          (options.conditions == Conditions::periodic))
-        throw InputError(
-          "",
-          flat.has_periodic_faces() ?
-            "the triangulation has periodic faces, so the conditions must be "
-            "periodic." :
-            "periodic conditions need a triangulation with add_periodicity().");
-      MeshData frame;
-      frame.dimension                = dim;
-      std::array<Coordinates, 2> box = {};
-      std::copy_n(&flat.extent()[0], dim, box[1].begin());
-      internal::Sample<dim> sample{flat, {}, {}, {{frame, box}}, {}};
-      for (const auto &entry : domain->boundaries)
-        sample.held.insert(entry.first);
-      for (unsigned int d = 0;
-           d < dim && options.conditions == Conditions::fixed;
-           ++d)
-        if (options.axes.empty() ||
-            std::count(options.axes.begin(), options.axes.end(), d) > 0)
-          sample.ends[d] = {domain->ids_of(2 * d), domain->ids_of(2 * d + 1)};
-      std::vector<double> errors;
-      return sample.upscale(data, options, errors)[0];
+      const auto all_constant = [](const auto &entries) {
+        return std::all_of(
+          entries.begin(), entries.end(), [](const auto &entry) {
+            return entry.second.is_constant();
+          });
+      };
+      return data.coefficient.is_constant() && !data.cell_coefficient &&
+             !data.cell_source && all_constant(data.named_coefficients) &&
+             all_constant(data.material_coefficients);
+    }
+
+    /**
+     * Returns the whole of an @p image of which each rank has some layers.
+     */
+    Image
+    gather_layers(Image image, const MPI_Comm communicator)
+    {
+      if (dealii::Utilities::MPI::n_mpi_processes(communicator) == 1)
+        return image;
+      for (const std::vector<std::uint16_t> &layers :
+           dealii::Utilities::MPI::all_gather(communicator,
+                                              std::exchange(image.labels, {})))
+        image.labels.insert(image.labels.end(), layers.begin(), layers.end());
+      image.first_layer = 0;
+      return image;
     }
   } // namespace
 
@@ -65,42 +81,210 @@ namespace saltus
   template <int dim>
   struct Upscaling<dim>::State
   {
-    ProblemData<dim>                  data;
-    UpscalingOptions                  options;
+    State(ProblemData<dim> medium,
+          UpscalingOptions options_,
+          const MPI_Comm   communicator)
+      : data(medium_alone(std::move(medium)))
+      , options(std::move(options_))
+      , communicator(communicator)
+    {
+      internal::require_mpi();
+      if (options.degree.value_or(1) < 1 || options.degree.value_or(1) > 2)
+        throw InputError("",
+                         "the degree of an effective coefficient is 1 or 2.");
+      for (const unsigned int axis : options.axes)
+        if (axis >= dim)
+          throw InputError(
+            "",
+            formatted(
+              "there is no axis {} in {}D. They count from 0.", axis, dim));
+    }
+
+    void
+    take_mesh(MeshData mesh, MeshOptions mesh_options)
+    {
+      mesh_options.is_periodic  = options.conditions == Conditions::periodic;
+      mesh_options.agglomerates = 0;
+      mesh_options.needs_triangulation  = false;
+      mesh_options.keeps_inactive_cells = false;
+      active = std::make_shared<const internal::ActiveMesh>(
+        std::move(mesh), data, communicator, std::move(mesh_options));
+      options.degree = options.degree.value_or(usual_degree(
+        active->kept->n_cells_of_all_parts(), dim, active->mesh().is_cut));
+    }
+
+    /**
+     * Finds the K and the porosity of each material of an @p image, by matching
+     * the data with one voxel of each. Returns false if voxels cannot hold
+     * them.
+     */
+    bool
+    match_materials(const Image &image)
+    {
+      if (!data.interfaces.empty() || !has_constant_coefficients(data))
+        return false;
+      active = std::make_shared<const internal::ActiveMesh>(
+        image.palette(), data, MPI_COMM_SELF, MeshOptions());
+      const ProblemData<dim> fitted = active->fit(data);
+      for (const long long material : image.materials)
+        coefficients[material] = 0;
+      for (unsigned int cell = 0; cell < active->mesh().n_cells(); ++cell)
+        {
+          const unsigned int label = active->mesh().cell_labels[cell];
+          const SymmetricTensor<2, dim> K =
+            fitted.coefficient_in(label, cell, {});
+          if (K[0][1] != 0 || K[0][dim - 1] != 0 || K[dim - 2][dim - 1] != 0 ||
+              !fitted.porosity.function_in(label)->is_constant())
+            return false;
+          const long long material =
+            image.materials[active->mesh().sources[cell]];
+          coefficients[material] = {K[0][0], K[1][1], K[dim - 1][dim - 1]};
+          porosities[material]   = fitted.porosity.in_cell(label, cell, {});
+        }
+      return active->notes.messages(Note::Level::caveat).empty();
+    }
+
+    /**
+     * Returns how many voxels of an @p image conduct, on all ranks.
+     */
+    double
+    count_conductors(const Image &image) const
+    {
+      const std::vector<double> counts = image.count_labels();
+      double                    sum    = 0;
+      for (std::size_t label = 0; label < counts.size(); ++label)
+        sum += coefficients.at(image.materials[label]).diagonal[0] > 0 ?
+                 counts[label] :
+                 0;
+      return dealii::Utilities::MPI::sum(sum, communicator);
+    }
+
+    /**
+     * Returns the plan along all axes.
+     */
+    UpscalingPlan
+    plan() const
+    {
+      UpscalingPlan result{voxels.has_value(),
+                           options.degree.value_or(1),
+                           std::vector<unsigned int>(dim)};
+      std::iota(result.axes.begin(), result.axes.end(), 0U);
+      if (active)
+        {
+          result.provenance = active->provenance;
+          result.notes      = active->notes;
+        }
+      return result;
+    }
+
+    EffectiveMedium
+    solve_on_voxels(const Observer &observer) const
+    {
+      UpscalingPlan start = plan();
+      if (!options.axes.empty() && options.conditions == Conditions::fixed)
+        start.axes = options.axes;
+      if (observer.on_start)
+        observer.on_start(start);
+      VoxelUpscaling subject = voxels.value();
+      subject.keeps_fields   = observer.on_voxels != nullptr;
+      EffectiveMedium medium = subject.solve([&](const Assessment &assessment) {
+        if (observer.on_voxels)
+          observer.on_voxels(subject);
+        if (observer.on_cycle)
+          observer.on_cycle(assessment);
+      });
+      start.notes.add(medium.notes);
+      medium.notes = std::move(start.notes);
+      return medium;
+    }
+
+    /**
+     * Returns the sides of a triangulation's @p domain.
+     */
+    internal::SampleSides
+    sides_by_ids(const Domain<dim> &domain) const
+    {
+      if (const bool is_periodic = domain.mesh().has_periodic_faces();
+          is_periodic != (options.conditions == Conditions::periodic))
+        throw InputError(
+          "",
+          is_periodic ?
+            "the triangulation has periodic faces, so the conditions must be "
+            "periodic." :
+            "periodic conditions need a triangulation with add_periodicity().");
+      internal::SampleSides sides;
+      for (const auto &named : domain.boundaries())
+        sides.all.insert(named.second.begin(), named.second.end());
+      for (unsigned int d = 0;
+           d < dim && options.conditions == Conditions::fixed;
+           ++d)
+        if (options.axes.empty() ||
+            std::count(options.axes.begin(), options.axes.end(), d) > 0)
+          sides.ends[d] = {domain.boundary(2 * d), domain.boundary(2 * d + 1)};
+      return sides;
+    }
+
+    ProblemData<dim> data;
+    UpscalingOptions options;
+    MPI_Comm         communicator;
+
     const dealii::Triangulation<dim> *triangulation = nullptr;
 
     /**
-     * For a MeshData.
+     * The mesh; or with `voxels`, one voxel of each material.
      */
-    std::shared_ptr<const internal::Domain<dim>> domain       = {};
-    std::array<Coordinates, 2>                   box          = {};
-    MPI_Comm                                     communicator = MPI_COMM_SELF;
+    std::shared_ptr<const internal::ActiveMesh> active;
+
+    std::optional<VoxelUpscaling>                    voxels;
+    std::map<long long, VoxelUpscaling::Coefficient> coefficients;
+    std::map<long long, double>                      porosities;
   };
 
 
   template <int dim>
-  Upscaling<dim>::Upscaling(const MeshData  &mesh,
+  Upscaling<dim>::Upscaling(MeshData         mesh,
                             const MPI_Comm   communicator,
                             ProblemData<dim> medium,
-                            UpscalingOptions options)
+                            UpscalingOptions options,
+                            MeshOptions      mesh_options)
   {
-    check_options(options, dim);
-    medium.named_boundaries.clear();
-    medium.boundaries.clear();
-    medium.wells.clear();
-    MeshData copy = mesh;
-    internal::add_new(copy.caveats, mesh.coefficients.caveats);
-    // As in an image, parts that carry no flow are no cause for a warning.
-    copy.is_image = true;
-    auto domain   = internal::ArrayMesh<dim>(
-                    std::move(copy), medium, communicator, false, true)
-                    .fit(medium, nullptr);
-    state.reset(new State{std::move(medium),
-                          std::move(options),
-                          nullptr,
-                          std::move(domain),
-                          mesh.bounding_box(),
-                          communicator});
+    const auto made = std::make_shared<State>(
+      std::move(medium), std::move(options), communicator);
+    made->take_mesh(std::move(mesh), std::move(mesh_options));
+    state = made;
+  }
+
+
+  template <int dim>
+  Upscaling<dim>::Upscaling(Image            image,
+                            const MPI_Comm   communicator,
+                            ProblemData<dim> medium,
+                            UpscalingOptions options,
+                            MeshOptions      mesh_options)
+  {
+    const auto made = std::make_shared<State>(
+      std::move(medium), std::move(options), communicator);
+    state                                         = made;
+    const std::optional<unsigned int> degree      = made->options.degree;
+    const Setting<unsigned int>      &refinements = mesh_options.refinements;
+    if (degree == 2U || !mesh_options.grading_point.value.empty() ||
+        !made->match_materials(image) ||
+        (!degree &&
+         usual_degree(std::ldexp(made->count_conductors(image),
+                                 dim * std::min(refinements.value, 30U)),
+                      dim,
+                      false) == 2))
+      {
+        made->take_mesh(gather_layers(std::move(image), communicator).mesh(),
+                        std::move(mesh_options));
+        return;
+      }
+    made->voxels.emplace(
+      std::move(image), communicator, made->coefficients, made->options);
+    for (unsigned int i = 0; i < refinements; ++i)
+      if (!made->voxels->refine())
+        throw InputError(refinements.place,
+                         "the refined image would not fit in memory.");
   }
 
 
@@ -108,44 +292,105 @@ namespace saltus
   Upscaling<dim>::Upscaling(const dealii::Triangulation<dim> &triangulation,
                             ProblemData<dim>                  medium,
                             UpscalingOptions                  options)
-    : state(new State{std::move(medium), std::move(options), &triangulation})
   {
-    check_options(state->options, dim);
+    options.max_cycles = 1;
+    const auto made =
+      std::make_shared<State>(std::move(medium),
+                              std::move(options),
+                              internal::communicator_of(triangulation));
+    made->triangulation = &triangulation;
+    state               = made;
   }
 
 
   template <int dim>
   EffectiveMedium
-  Upscaling<dim>::solve() const
+  Upscaling<dim>::solve(const Observer &observer) const
   {
-    if (state->triangulation != nullptr)
-      return upscale_triangulation(
-        *state->triangulation, state->data, state->options);
-    EffectiveMedium medium = internal::upscale_mesh(*state->domain->arrays,
-                                                    state->box,
-                                                    state->data,
-                                                    state->options,
-                                                    state->communicator);
-    internal::add_new(medium.warnings, state->domain->warnings);
+    if (state->voxels)
+      return state->solve_on_voxels(observer);
+
+    const internal::ActiveMesh *active  = state->active.get();
+    Domain<dim>                 domain  = active != nullptr ?
+                                            Domain<dim>(state->active, state->communicator) :
+                                            Domain<dim>(*state->triangulation);
+    UpscalingOptions            options = state->options;
+    UpscalingPlan               plan    = state->plan();
+    plan.degree = options.degree.emplace(options.degree.value_or(
+      usual_degree(domain.mesh().cell_partitioner()->size(), dim, false)));
+
+    std::array<Coordinates, 2> box = {};
+    internal::SampleSides      sides;
+    if (active != nullptr)
+      {
+        box   = active->kept->bounding_box;
+        sides = {active->mesh(), active->kept->sharers, options, plan.notes};
+        for (const auto &entry : sides.ends)
+          for (const unsigned int side : {2 * entry.first, 2 * entry.first + 1})
+            active->kept->warn_of_partial_side(
+              active->mesh().boundaries.find(side_names[side]).value(),
+              plan.notes);
+      }
+    else
+      {
+        std::copy_n(&domain.mesh().extent()[0], dim, box[1].begin());
+        sides = state->sides_by_ids(domain);
+      }
+    plan.axes.clear();
+    for (const auto &entry : sides.ends)
+      plan.axes.push_back(entry.first);
+    if (observer.on_start)
+      observer.on_start(plan);
+
+    ProblemData<dim> data = state->data;
+    domain.share_cell_values(data);
+    internal::WholeSpecimen<dim> subject(
+      std::move(domain), box, std::move(sides), data, options);
+    subject.on_axis = observer.on_axis;
+    if (active != nullptr)
+      subject.inactive_volumes = active->kept->inactive_volumes;
+    const Outcome outcome = refine_until(subject, options, observer.on_cycle);
+
+    EffectiveMedium medium = std::move(subject.medium);
+    medium.statistics      = subject.statistics;
+    medium.stop            = outcome.stop;
+    medium.notes           = std::move(plan.notes);
+    medium.notes.add(outcome.last.notes);
     return medium;
   }
 
 
   template <int dim>
   CoarseModel
-  Upscaling<dim>::coarsen(const std::array<unsigned int, dim> &shape) const
+  Upscaling<dim>::coarsen(const std::array<unsigned int, dim> &shape,
+                          const Observer                      &observer) const
   {
-    if (state->triangulation != nullptr)
+    if (!state->active || state->active->mesh().is_part())
       throw InputError("",
-                       "a coarse grid needs a MeshData, as from make_box() or "
-                       "read_mesh_file().");
-    return internal::coarsen_mesh(
-      *state->domain->arrays,
-      state->box,
-      state->data,
-      {shape[0], shape[1], dim == 3 ? shape[dim - 1] : 1},
-      state->options,
-      state->communicator);
+                       "a coarse grid needs a whole MeshData, as from "
+                       "make_box() or read_mesh_file().");
+    UpscalingPlan plan = state->plan();
+    if (observer.on_start)
+      observer.on_start(plan);
+
+    const Image::Index counts = {
+      shape[0], shape[1], dim == 3 ? shape[dim - 1] : 1};
+    CoarseModel model =
+      state->voxels ?
+        VoxelUpscaling(
+          gather_layers(state->voxels->image(), state->communicator),
+          MPI_COMM_SELF,
+          state->coefficients,
+          state->options)
+          .coarsen(counts, state->communicator, state->porosities) :
+        internal::coarsen_mesh(*state->active,
+                               state->active->fit(state->data),
+                               counts,
+                               state->options,
+                               state->communicator);
+    plan.notes.add(model.record.notes);
+    model.record.notes = std::move(plan.notes);
+    return model;
   }
 
 

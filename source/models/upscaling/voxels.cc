@@ -4,8 +4,10 @@
 #include "base/collective.h"
 #include "base/text.h"
 #include "bounds/total_flow.h"
+#include "models/accuracy/far_off.h"
 #include "models/upscaling/coarse_pieces.h"
 #include "models/upscaling/coarsening.h"
+#include "models/upscaling/medium_figures.h"
 #include "models/upscaling/voxel_flux.h"
 #include "models/upscaling/voxel_potential.h"
 
@@ -13,20 +15,11 @@ namespace saltus
 {
   namespace
   {
-    std::vector<double>
-    count_labels(const Image &image)
-    {
-      std::vector<double> counts(image.materials.size());
-      for (const std::uint16_t label : image.labels)
-        ++counts[label];
-      return counts;
-    }
-
     double
     count_conductors(const Image                    &image,
                      const std::vector<Coordinates> &by_label)
     {
-      const std::vector<double> counts = count_labels(image);
+      const std::vector<double> counts = image.count_labels();
       double                    sum    = 0;
       for (std::size_t label = 0; label < counts.size(); ++label)
         sum += by_label[label][0] > 0 ? counts[label] : 0;
@@ -109,7 +102,7 @@ namespace saltus
   std::map<long long, double>
   VoxelUpscaling::volume_fractions() const
   {
-    std::vector<double> counts = count_labels(voxels);
+    std::vector<double> counts = voxels.count_labels();
     dealii::Utilities::MPI::sum(counts, communicator, counts);
     std::map<long long, double> fractions;
     for (std::size_t label = 0; label < counts.size(); ++label)
@@ -157,7 +150,7 @@ namespace saltus
 
   template <int dim>
   EffectiveMedium
-  VoxelUpscaling::solve_once()
+  VoxelUpscaling::solve_once(double &mass_balance)
   {
     const Coordinates &h = voxels.voxel_size;
     const double       n_voxels =
@@ -170,7 +163,7 @@ namespace saltus
     medium.n_cells             = static_cast<std::size_t>(n_conductors);
     medium.conducting_fraction = n_conductors / n_voxels;
     fields.clear();
-    mass_balance = 0;
+
 
     // Under fixed conditions each axis has its own matrices.
     for (std::size_t turn = 0; turn < (is_fixed ? options.axes.size() : 1);
@@ -181,7 +174,7 @@ namespace saltus
           is_fixed ? std::vector{options.axes[turn]} : options.axes;
         const internal::VoxelGrid<dim> grid(
           voxels, by_label, options.conditions, wanted[0], communicator);
-        n_clusters = grid.n_clusters;
+
         std::vector<unsigned int> axes;
         std::copy_if(
           wanted.begin(),
@@ -234,42 +227,92 @@ namespace saltus
             if (is_fixed)
               medium.specimens[d] = {voxels.shape[d] * h[d],
                                      volume / (voxels.shape[d] * h[d])};
-            internal::add_new(
-              medium.caveats,
+            medium.notes.add(
+              Note::Level::caveat,
               internal::range_caveats({k.lower * volume, k.upper * volume},
                                       grid.n_connected[d] > 0));
             if (k.lower > k.upper)
-              internal::add_new(medium.caveats,
-                                {"the bounds cross, through round-off"});
+              medium.notes.add(Note::Level::caveat,
+                               {"the bounds cross, through round-off"});
           }
         if (!is_fixed)
           medium.set_tensor(bounds, dim);
       }
     if (options.conditions == Conditions::periodic)
-      medium.assumptions = {"The image repeats along every axis. Voxels on "
-                            "opposite sides touch, whatever their materials."};
+      medium.notes.add(Note::Level::assumption,
+                       {"The image repeats along every axis. Voxels on "
+                        "opposite sides touch, whatever their materials."});
     return medium;
   }
 
 
-  EffectiveMedium
-  VoxelUpscaling::solve()
+  Assessment
+  VoxelUpscaling::assess(const Accuracy &)
   {
     if (!fits_in_memory(1))
-      throw InputError(
+      throw CurableError(
+        Note::Kind::large_image,
         voxels.origin,
-        formatted(
-          "the image is too large: a solve on its {} x {} x {} voxels needs "
-          "more memory than there is. Set Mesh/Crop, or use more machines.",
-          voxels.shape[0],
-          voxels.shape[1],
-          voxels.shape[2]));
-    for (unsigned int cycle = 1;; ++cycle)
-      if (EffectiveMedium medium =
-            voxels.dimension == 2 ? solve_once<2>() : solve_once<3>();
-          cycle >= options.max_cycles || medium.gap() <= options.tolerance ||
-          !refine())
-        return medium;
+        formatted("the image is too large: a solve on its {} x {} x {} voxels "
+                  "needs more memory than there is.",
+                  voxels.shape[0],
+                  voxels.shape[1],
+                  voxels.shape[2]));
+    Stopwatch        stopwatch;
+    Assessment       assessment;
+    SolutionFigures &figures = assessment.figures;
+    last_medium = voxels.dimension == 2 ? solve_once<2>(figures.mass_balance) :
+                                          solve_once<3>(figures.mass_balance);
+
+    std::set<Coordinates> conductors;
+    std::copy_if(by_label.begin(),
+                 by_label.end(),
+                 std::inserter(conductors, conductors.end()),
+                 [](const Coordinates &k) { return k[0] > 0; });
+    internal::add_medium(last_medium,
+                         conductors.size() == 1 ?
+                           std::optional(*conductors.begin()) :
+                           std::nullopt,
+                         figures);
+    for (const auto &[axis, specimen] : last_medium.specimens)
+      {
+        const double flow = last_medium.coefficients.at(axis).value() *
+                            specimen.cross_section / specimen.length;
+        figures.boundary_flux[side_names[2 * axis]]     = 0 - flow;
+        figures.boundary_flux[side_names[2 * axis + 1]] = flow;
+      }
+    for (const auto &[material, fraction] : volume_fractions())
+      figures.volume_fraction[std::to_string(material)] = fraction;
+    figures.times.mesh += stopwatch.lap() - figures.times.total();
+
+    assessment.error = last_medium.gap();
+    assessment.notes = last_medium.notes;
+    internal::warn_of_effective_coefficient(assessment);
+    return assessment;
+  }
+
+
+  std::optional<Obstacle>
+  VoxelUpscaling::refine(const Assessment &, const Accuracy &)
+  {
+    if (refine())
+      return {};
+    return Obstacle{Stop::memory,
+                    {Note::Level::warning,
+                     Note::Kind::large_image,
+                     "the study ends early: voxels of half the size would not "
+                     "fit in memory."}};
+  }
+
+
+  EffectiveMedium
+  VoxelUpscaling::solve(const std::function<void(const Assessment &)> &observe)
+  {
+    Outcome         outcome = refine_until(*this, options, observe);
+    EffectiveMedium medium  = last_medium;
+    medium.stop             = outcome.stop;
+    medium.notes            = std::move(outcome.last.notes);
+    return medium;
   }
 
 
@@ -287,7 +330,7 @@ namespace saltus
     for (unsigned int d = 0; d < 3; ++d)
       for (const unsigned int start :
            starts[d] = internal::coarse_starts(
-             voxels.shape[d], shape[d], d, "Study/Coarse grid"))
+             voxels.shape[d], shape[d], d, options.place))
         planes[d].push_back(d < voxels.dimension ?
                               voxels.lower_corner[d] +
                                 start * voxels.voxel_size[d] :
@@ -306,7 +349,7 @@ namespace saltus
     part.keeps_fields = false;
     part.options.axes = {0, 1, 2};
     part.options.axes.resize(voxels.dimension);
-    internal::solve_and_share(model, ranks, [&] {
+    internal::solve_and_share(model, options.tolerance, ranks, [&] {
       for (unsigned int number = 0; number < model.blocks.size(); ++number)
         {
           const auto [i, j, k] = model.grid.indices(number);
@@ -314,7 +357,7 @@ namespace saltus
             {starts[0][i], starts[1][j], starts[2][k]},
             {starts[0][i + 1], starts[1][j + 1], starts[2][k + 1]});
           CoarseModel::Block       &block  = model.blocks[number];
-          const std::vector<double> counts = count_labels(part.voxels);
+          const std::vector<double> counts = part.voxels.count_labels();
           for (std::size_t label = 0; label < counts.size(); ++label)
             {
               const double share =
@@ -330,9 +373,9 @@ namespace saltus
           if (number % dealii::Utilities::MPI::n_mpi_processes(ranks) !=
               dealii::Utilities::MPI::this_mpi_process(ranks))
             continue;
-          const EffectiveMedium medium = part.solve();
-          internal::set_block(block, medium);
-          internal::add_record(model.record, medium);
+          refine_until(part, options);
+          internal::set_block(block, part.last_medium);
+          internal::add_record(model.record, part.last_medium);
         }
     });
     return model;

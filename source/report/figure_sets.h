@@ -1,0 +1,65 @@
+#pragma once
+
+#include <saltus/report/summary.h>
+
+#include <nlohmann/json.hpp>
+
+#include <deque>
+
+namespace saltus::report
+{
+  /**
+   * Figures that belong together. Each is declared once, with its key in
+   * summary.json and history.csv, and with its cell in the table that the
+   * terminal and the report show. All is plain text.
+   */
+  struct FigureSet
+  {
+    using Key = std::vector<std::string>;
+
+    /**
+     * Adds a figure that no table shows.
+     */
+    void
+    add(Key key, nlohmann::json value);
+
+    /**
+     * Adds a figure, and shows it in this @p row under this @p heading. A value
+     * no larger than the @p round_off is shown as zero.
+     */
+    void
+    add(Key                key,
+        double             value,
+        const std::string &row,
+        const std::string &heading,
+        double             round_off = 0);
+
+    /**
+     * Sets a cell of the table. The first column has the names of the rows.
+     */
+    void
+    show(const std::string &row, const std::string &heading, std::string text);
+
+    std::string                           title    = {};
+    std::vector<std::string>              headings = {};
+    std::vector<std::vector<std::string>> rows     = {};
+    std::string                           remark   = {};
+
+    std::vector<std::pair<Key, nlohmann::json>> figures     = {};
+    std::map<std::string, std::size_t>          row_numbers = {};
+  };
+
+  /**
+   * Returns all the figures of a @p cycle. This is the one place that lists
+   * them.
+   */
+  std::deque<FigureSet>
+  figure_sets(const CycleSummary &cycle, unsigned int dimension);
+
+  /**
+   * Returns those sets of the last cycle that have a table, cut to a length
+   * that suits a page.
+   */
+  std::vector<FigureSet>
+  figure_tables(const Summary &summary);
+} // namespace saltus::report
