@@ -61,6 +61,9 @@ namespace saltus
 
       const icu::LocalUConverterPointer from(ucnv_open(encoding, &status)),
         to(ucnv_open("UTF-8", &status));
+      // DOS's copy and "echo >>" append a single byte.
+      bytes.resize(bytes.size() -
+                   bytes.size() % ucnv_getMinCharSize(from.getAlias()));
       std::array<UChar, 1024> pivot{};
       UChar      *pivot_start = pivot.data(), *pivot_end = pivot.data();
       std::string text, piece(4 * piece_size, '\0');

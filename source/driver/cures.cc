@@ -52,8 +52,8 @@ namespace saltus
           return " Name cell data that hold K in Mesh/Coefficient array, or "
                  "set Problem/Coefficient.";
         case Kind::missing_coefficient:
-          return "\nGive it one in a Material subsection, or set "
-                 "Problem/Coefficient.";
+          return "\nGive each material a Material subsection with its "
+                 "Coefficient, or set Problem/Coefficient.";
         case Kind::grey_image:
           return " If they are all materials, give each its K in a table, in "
                  "Problem/Coefficient file.";

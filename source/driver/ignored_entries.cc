@@ -150,10 +150,11 @@ namespace saltus
                   input.study.type.place,
                   join(unused, ", ")));
 
-    medium.boundaries.clear();
+    // The name of a boundary still keeps a crack open.
+    for (BoundaryParameters &boundary : medium.boundaries)
+      boundary = {static_cast<const NamedSection &>(boundary)};
     medium.wells.clear();
     medium.probes.clear();
-    medium.sections.clear();
     medium.exact_solution = medium.exact_gradient = {};
     return medium;
   }

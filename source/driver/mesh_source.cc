@@ -7,51 +7,6 @@
 
 namespace saltus
 {
-  namespace
-  {
-    void
-    number_materials(MeshData          &mesh,
-                     const Expression  &material,
-                     const std::string &place,
-                     const MPI_Comm     communicator)
-    {
-      std::vector<long long>            numbers(mesh.n_cells());
-      std::map<long long, unsigned int> labels;
-      for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
-        {
-          const double value = material(mesh.centre(cell).data());
-          if (std::abs(value - std::round(value)) > 1e-9 ||
-              std::abs(value) > 1e15)
-            throw InputError(
-              place,
-              formatted("a material number is a whole number, but {} gets {}.",
-                        mesh.describe(cell),
-                        value));
-          labels[numbers[cell] = std::llround(value)];
-        }
-
-      if (mesh.is_part())
-        {
-          std::vector<long long> own;
-          own.reserve(labels.size());
-          for (const auto &entry : labels)
-            own.push_back(entry.first);
-          for (const std::vector<long long> &of_rank :
-               dealii::Utilities::MPI::all_gather(communicator, own))
-            for (const long long number : of_rank)
-              labels[number];
-        }
-      for (auto &[number, label] : labels)
-        label =
-          mesh.materials.with_group(0, mesh.materials.group_with_tag(number));
-      for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
-        mesh.cell_labels[cell] = labels[numbers[cell]];
-    }
-
-
-  } // namespace
-
-
   MeshSource::MeshSource(const Input   &input,
                          const bool     is_for_study,
                          Warnings      &warnings,
@@ -66,8 +21,7 @@ namespace saltus
     const bool upscales =
       is_for_study &&
       study.type == StudyParameters::Type::effective_coefficient;
-    const bool adapts =
-      is_for_study && study.is_adaptive() && study.n_meshes() > 1;
+    adapts      = is_for_study && study.is_adaptive() && study.n_meshes() > 1;
     n_doublings = is_for_study && !adapts ? study.n_meshes() - 1 : 0;
     in_parts    = is_for_study &&
                dealii::Utilities::MPI::n_mpi_processes(communicator) > 1 &&
@@ -119,22 +73,10 @@ namespace saltus
                                &table = input.problem.coefficient_file;
     image                             = read_image_file(
       file, file.place, input.mesh.file_options(), communicator);
-    if (!image || !table.given())
-      return;
-    try
-      {
-        MeshData palette   = image->palette();
-        palette.grid_shape = {};
-        Warnings of_table;
-        image->coefficients =
-          read_coefficient_file(table, table.place, palette, of_table);
-        warnings.insert(warnings.end(), of_table.begin(), of_table.end());
-      }
-    catch (const InputError &)
-      {
-        // A K for each voxel needs the mesh.
-        image.reset();
-      }
+    // A K for each voxel needs the mesh.
+    if (image && table.given() &&
+        !read_coefficients_of_materials(table, table.place, *image, warnings))
+      image.reset();
   }
 
 
@@ -169,6 +111,12 @@ namespace saltus
       std::min(std::ldexp(result.agglomerates.value, cycle * dimension), 4e9));
     result.cuts_warped_hexahedra =
       result.cuts_warped_hexahedra && input.mesh.file.given();
+    result.keeps_polygons = !adapts;
+    result.bytes_per_cell = [methods =
+                               input.methods](const unsigned int dimension,
+                                              const CellKind     kind) {
+      return methods.bytes_per_cell(dimension, kind);
+    };
     return result;
   }
 
@@ -187,10 +135,12 @@ namespace saltus
         make_box(whole);
     if (const Setting<std::string> &material = input.problem.material;
         material.given())
-      number_materials(mesh,
-                       input.problem.expression(material, dimension),
-                       material.place,
-                       communicator);
+      number_materials(
+        mesh,
+        [number = input.problem.expression(material, dimension)](
+          const Coordinates &x) { return number(x.data()); },
+        material.place,
+        communicator);
     if (first.coefficients.n_components == 0)
       return mesh;
 

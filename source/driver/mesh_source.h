@@ -56,7 +56,7 @@ namespace saltus
     const Input &input;
     MPI_Comm     communicator;
     unsigned int n_doublings = 0;
-    bool         in_parts    = false;
+    bool         in_parts = false, adapts = false;
     MeshData     first;
   };
 } // namespace saltus

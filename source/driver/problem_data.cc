@@ -235,13 +235,14 @@ namespace saltus
           throw InputError(transfer.place,
                            "only a Robin boundary has a transfer coefficient. "
                            "Set Type = robin, or remove it.");
-        data.named_boundaries[section.name] = {section.type,
-                                               scalar(section.value),
-                                               scalar(transfer),
-                                               scalar(section.concentration),
-                                               total(section.total),
-                                               section.name,
-                                               section.place};
+        data.named_boundaries[section.name] = {
+          section.type,
+          scalar(section.value),
+          scalar(transfer),
+          scalar(section.concentration),
+          total(section.total),
+          section.name,
+          is_set(section.total) ? section.total.place : section.place};
       }
 
       void

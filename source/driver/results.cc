@@ -6,7 +6,7 @@
 
 #include "base/text.h"
 #include "driver/cures.h"
-#include "driver/earlier_output.h"
+#include "report/earlier_output.h"
 #include "report/report.h"
 #include "report/table.h"
 

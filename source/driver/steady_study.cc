@@ -130,8 +130,13 @@ namespace saltus
                     conditions.count(id) > 0 ?
                       descriptions.at(conditions.at(id).name) :
                       "no flow");
-    study.results.start(
-      domain.provenance(), {lines.begin(), lines.end()}, domain.notes());
+    // Storage changes which parts float, and what drives a flow.
+    study.results.start(domain.provenance(),
+                        {lines.begin(), lines.end()},
+                        study.input.study.type ==
+                            StudyParameters::Type::transient ?
+                          domain.notes() :
+                          solver.notes());
   }
 
 

@@ -121,10 +121,7 @@ namespace saltus
       study.results.report(flow.notes());
 
       typename Tracer<dim>::AdditionalData options;
-      if (data_at)
-        options.data_at = [&](const double time) {
-          return flow.domain().fit(data_at(time));
-        };
+      options.data_at = data_at;
       options.on_step = [&](const Tracer<dim> &tracer) {
         SolutionFigures step;
         tracer.add_to(step);

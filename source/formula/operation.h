@@ -155,7 +155,7 @@ namespace saltus::internal
         case Operation::sign:
           return (a > 0 ? 1. : 0.) - (a < 0 ? 1. : 0.);
         case Operation::rounds_to_true:
-          return std::abs(a) >= 0.5 ? 1. : 0.;
+          return std::abs(a) < 0.5 ? 0. : 1.;
         case Operation::sum:
           return a + b;
         case Operation::difference:

@@ -29,18 +29,8 @@ namespace saltus
   } // namespace
 
 
-  std::vector<bool>
+  std::map<unsigned int, double>
   label_boundary(MeshData &mesh, const Topology &topology)
-  {
-    std::map<unsigned int, double> unused;
-    return label_boundary(mesh, topology, unused);
-  }
-
-
-  std::vector<bool>
-  label_boundary(MeshData                       &mesh,
-                 const Topology                 &topology,
-                 std::map<unsigned int, double> &missed_shares)
   {
     Labels                         &boundaries = mesh.boundaries;
     const std::vector<unsigned int> labels = topology.slot_labels(boundaries);
@@ -68,7 +58,6 @@ namespace saltus
     const unsigned int zero =
       mesh.has_default_boundary_id ? add_group_zero(boundaries) : no_index;
 
-    std::vector<bool>  inside(boundaries.groups.size());
     std::vector<Joint> joints;
     for (unsigned int slot = 0; slot < labels.size(); ++slot)
       if (labels[slot] != no_index && topology.opposite(slot) != no_index)
@@ -79,13 +68,11 @@ namespace saltus
           joints.push_back({{first, second}, labels[slot]});
         }
     mesh.add_joints(joints);
-    for (const Joint &joint : mesh.joints)
-      for (const unsigned int group : boundaries.groups_of(joint.label))
-        inside[group] = true;
 
     const auto                                box   = mesh.bounding_box();
     const std::vector<unsigned int>           slots = topology.boundary_slots();
     std::map<unsigned int, std::vector<bool>> in_side;
+    std::map<unsigned int, double>            missed_shares;
     for (unsigned int number = 0; number < side_groups.size(); ++number)
       if (const unsigned int group = side_groups[number]; group != no_index)
         {
@@ -119,6 +106,6 @@ namespace saltus
         if (label != 0 || !mesh.is_part())
           mesh.add_face(topology.vertices(slots[i]), label);
       }
-    return inside;
+    return missed_shares;
   }
 } // namespace saltus

@@ -105,11 +105,15 @@ namespace saltus::internal
   ActiveMesh::ActiveMesh(MeshData                given,
                          const ProblemData<dim> &data,
                          const MPI_Comm          communicator,
-                         MeshOptions             options_)
+                         MeshOptions             options_,
+                         const ProblemData<dim> *naming)
     : options(std::move(options_))
   {
     set_bridge_coefficients(given);
-    PreparedMesh prepared(std::move(given), data, communicator, options);
+    PreparedMesh            prepared(std::move(given),
+                          naming != nullptr ? *naming : data,
+                          communicator,
+                          options);
     const LabelledData<dim> labelled(data, prepared);
     CoefficientSurvey       survey(prepared, labelled, communicator);
 
@@ -322,6 +326,11 @@ namespace saltus::internal
   ProblemData<dim>
   ActiveMesh::fit(ProblemData<dim> given) const
   {
+    if (given.from_mesh.is_fitted)
+      throw InputError(
+        "",
+        "these are the data of a Problem, whose ids are not those of the "
+        "MeshData. Start from DiffusionSolver::data().");
     for (const auto &entry : given.boundaries)
       boundary(entry.first);
     std::map<std::string, std::string> unmet_totals;
@@ -361,6 +370,7 @@ namespace saltus::internal
 
     const std::vector<unsigned int> &user_cells = kept->user_cells;
     data.from_mesh                              = {};
+    data.from_mesh.is_fitted                    = true;
     if (!data.has_coefficient())
       data.coefficient = ProblemData<dim>().coefficient;
     if (const auto table =
@@ -398,11 +408,13 @@ namespace saltus::internal
   template ActiveMesh::ActiveMesh(MeshData,
                                   const ProblemData<2> &,
                                   MPI_Comm,
-                                  MeshOptions);
+                                  MeshOptions,
+                                  const ProblemData<2> *);
   template ActiveMesh::ActiveMesh(MeshData,
                                   const ProblemData<3> &,
                                   MPI_Comm,
-                                  MeshOptions);
+                                  MeshOptions,
+                                  const ProblemData<3> *);
   template ActiveMesh::ActiveMesh(const ActiveMesh &,
                                   const ProblemData<2> &,
                                   MPI_Comm);

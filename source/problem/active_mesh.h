@@ -12,11 +12,16 @@ namespace saltus::internal
   class ActiveMesh
   {
   public:
+    /**
+     * The boundaries and sections of @p naming, if that is given, decide in
+     * place of those of the @p data which cracks stay open.
+     */
     template <int dim>
     ActiveMesh(MeshData                mesh,
                const ProblemData<dim> &data,
                MPI_Comm                communicator,
-               MeshOptions             options);
+               MeshOptions             options,
+               const ProblemData<dim> *naming = nullptr);
 
     /**
      * Takes other @p data, and shares the `kept` cells of an @p earlier object

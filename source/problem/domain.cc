@@ -116,7 +116,7 @@ namespace saltus
       if (options.agglomerates > 0)
         groups =
           agglomerate(arrays, options.agglomerates, options.agglomerates.place);
-      else if (arrays.has_polygons)
+      else if (arrays.has_polygons && options.keeps_polygons)
         for (const unsigned int source : arrays.sources)
           groups.push_back(arrays.source_numbers[source]);
 
@@ -694,7 +694,8 @@ namespace saltus
     all.add(cells->notes);
     if (cells->misfit)
       all.add(Note::Level::caveat, cells->misfit->caveats());
-    if (active && arrays()->has_polygons && cells->adaptive &&
+    if (active && arrays()->has_polygons &&
+        (cells->adaptive || !active->options.keeps_polygons) &&
         !active->options.is_periodic)
       all.warn("polygons cannot be refined; a refined mesh consists of their "
                "triangles.",

@@ -195,7 +195,7 @@ namespace saltus::internal
     Labels           &labels        = mesh.boundaries;
     const std::size_t n_user_groups = labels.groups.size();
     if (!mesh.has_whole_boundary)
-      label_boundary(mesh, Topology(mesh), missed_shares);
+      missed_shares = label_boundary(mesh, Topology(mesh));
     for (unsigned int label = 0; label < labels.n_labels(); ++label)
       {
         std::vector<unsigned int> groups = labels.groups_of(label);

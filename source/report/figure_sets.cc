@@ -1,7 +1,5 @@
 #include "report/figure_sets.h"
 
-#include <iomanip>
-
 #include "base/text.h"
 #include "report/numbers.h"
 

@@ -2,8 +2,6 @@
 
 #include <saltus/base/errors.h>
 
-#include <iomanip>
-
 #include "base/instantiate.h"
 #include "base/text.h"
 #include "postprocess/cell_interpolant.h"

@@ -57,6 +57,7 @@ TEST_CASE(text_is_decoded_to_utf8_with_line_feeds)
       narrow += "a\U0001d705";
     }
   expect(decode_text(wide, "") == narrow, "a long text in UTF-16");
+  expect(decode_text(wide + '\x1a', "") == narrow, "the same after DOS's copy");
 
   for (const std::string &unmarked : {"k\0\n\0"s, "\0k\0\n"s})
     expect_input_error([&] { decode_text(unmarked, "k.csv"); },

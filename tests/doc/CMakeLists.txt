@@ -17,7 +17,9 @@ saltus_add_script_test(doc/parameters ../../doc/parameters.py --check $<TARGET_F
 foreach(name examples parameter_files small_examples)
   saltus_add_script_test(doc/${name} ${name}.py)
 endforeach()
-saltus_move_to_full_tier(doc/small_examples)
+saltus_add_script_test(doc/benchmarks examples.py benchmark)
+set_tests_properties(doc/benchmarks PROPERTIES TIMEOUT 7200)
+saltus_move_to_full_tier(doc/small_examples doc/benchmarks)
 
 if(DOXYGEN_EXECUTABLE)
   saltus_add_test(doc/doxygen ${DOXYGEN_EXECUTABLE} ${PROJECT_BINARY_DIR}/doc/doxygen/Doxyfile)

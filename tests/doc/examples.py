@@ -3,7 +3,7 @@
 Usage: examples.py [CHECK...]
 
 Arguments pick checks by their names, as in `examples.py roof iterations/3`, or by their tier. The tier `benchmark`
-holds the figures of the largest runs. It is no part of the tests; `tests/performance/run figures` checks it.
+holds the figures of the largest runs, and is a test of its own in the full tier.
 """
 import sys
 

@@ -395,10 +395,10 @@ TEST_CASE(a_well_in_time_and_a_tracer)
     solve_all(settings + Settings{"Study/Type=transient", "Problem/Storage=2"}),
     {Note::Kind::other});
 
-  data.named_boundaries["xmin"].concentration = 1.;
   const Result<2> flow =
     DiffusionSolver<2>(squares(8), MPI_COMM_WORLD, data).solve();
-  Tracer<2> tracer(flow);
+  data.named_boundaries["xmin"].concentration = 1.;
+  Tracer<2> tracer(flow, {[&data](double) { return data; }});
   tracer.advance_to(0.3);
   expect_as_program(
     tracer.assess(flow.assess()),
@@ -424,10 +424,8 @@ TEST_CASE(a_round_body_with_totals_and_a_section)
       squares(4), MPI_COMM_WORLD, data, EnrichedGalerkin(), options)
       .solve()
       .assess();
-  expect_close(assessment.figures.budget.value().boundaries.out,
-               35,
-               1e-9,
-               "all that enters");
+  const auto &sides = assessment.figures.budget.value().boundaries;
+  expect_close(sides.out - sides.in, 30, 1e-9, "the source leaves");
   expect_as_program(
     assessment,
     solve_all(square_settings(4) +
@@ -440,7 +438,8 @@ TEST_CASE(a_round_body_with_totals_and_a_section)
                        "Boundary default/Value=20",
                        "Boundary default/Transfer coefficient=8",
                        "Section waist/Normal=0, 1",
-                       "Section waist/Position=0, 0.5"}));
+                       "Section waist/Position=0, 0.5"}),
+    {Note::Kind::uncertain_flow});
 }
 
 
@@ -459,4 +458,55 @@ TEST_CASE(new_data_switch_cells_off_and_on)
                    1e-6,
                    "the flow through the open part");
     }
+}
+
+
+TEST_CASE(a_solver_takes_its_own_data_again)
+{
+  DiffusionSolver<2> solver(squares(4), MPI_COMM_WORLD, named_drop<2>());
+  ProblemData<2>     data = solver.data();
+  data.coefficient        = 3.;
+  solver.update(data);
+  expect_close(solver.solve().boundary_flux("xmax"), 3, 1e-6, "the flow");
+  expect_input_error([&] { solver.update(solver.problem().data()); },
+                     {"DiffusionSolver::data()"});
+}
+
+
+TEST_CASE(upscaling_keeps_a_named_crack_open)
+{
+  // Two squares lie side by side, with double nodes between them.
+  const std::string file =
+    write_file("cracked.inp",
+               "*Node\n1,0,0\n2,1,0\n3,1,1\n4,0,1\n5,1,0\n6,2,0\n7,2,1\n8,1,1\n"
+               "*Element,type=DC2D4\n1,1,2,3,4\n2,5,6,7,8\n*Surface,name="
+               "crack\n1,S2\n2,S4\n");
+  const Summary program =
+    solve_all(upscaled + Settings{"Mesh/File=" + file,
+                                  "Boundary crack/Type=neumann",
+                                  "Study/Axes=x"});
+  expect(program.cycles.back().effective_coefficient.at("x").upper < 1e-12,
+         "no flow crosses the crack");
+  ProblemData<2> data;
+  data.named_boundaries["crack"] = {BoundaryType::neumann};
+  const EffectiveMedium medium =
+    Upscaling<2>(read_quietly(file), MPI_COMM_WORLD, data).solve();
+  expect(medium.coefficients.at(0).upper < 1e-12, "nor does it in C++");
+}
+
+
+TEST_CASE(a_row_for_each_voxel_is_no_row_for_each_material)
+{
+  const std::string image = write_file("rows_2x2.raw", "\1\2\1\2"),
+                    table =
+                      write_file("rows.csv", "id,k\n1,1\n2,1\n3,100\n4,100\n");
+  for (const char *degree : {"Method/Degree=1", "Method/Degree=2"})
+    expect_close(solve(upscaled + Settings{"Mesh/File=" + image,
+                                           "Problem/Coefficient file=" + table,
+                                           degree})
+                   .effective_coefficient.at("x")
+                   .value(),
+                 50.5,
+                 1e-6,
+                 "the mean of two layers");
 }

@@ -151,7 +151,7 @@ TEST_CASE(groups_go_by_name_or_number_and_may_overlap)
     "the outflow");
   expect_input_error(
     [] { solve(strip("two_groups") + Settings{"Boundary ends/Value=2"}); },
-    {"\"ends\" and \"inlet\"", "share faces"});
+    {"\"inlet\" overlaps \"ends\"", "share faces"});
   expect_warning(solve_all(strip("island")), {"26 cells floats"});
   expect_close(
     solve(strip("interior_line") + Settings{"Boundary contact/Value=1"})

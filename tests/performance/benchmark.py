@@ -1,8 +1,5 @@
 """Times saltus beside its peers and its baselines, and prints Markdown tables."""
 import argparse
-import os
-import subprocess
-import sys
 from collections.abc import Callable
 
 import engineering
@@ -13,15 +10,6 @@ import real_meshes
 import spe10
 import speed
 import upscaling
-from programs import ROOT
-
-
-def quoted_figures(_: int) -> None:
-    """Checks the unknowns, iterations and errors that the manual quotes from the benchmarks."""
-    environment = {**os.environ, "SALTUS": str(ROOT / "build/saltus"), "MPIEXEC": "mpirun",
-                   "PYTHONPATH": str(ROOT / "tests/support"),
-                   "OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1"}
-    subprocess.run([sys.executable, "-B", ROOT / "tests/doc/examples.py", "benchmark"], env=environment, check=True)
 
 
 BENCHMARKS: dict[str, Callable[[int], None]] = {
@@ -30,8 +18,7 @@ BENCHMARKS: dict[str, Callable[[int], None]] = {
     "reconstructed": methods.reconstructed, "smoothers": methods.smoothers, "least-squares": methods.least_squares,
     "spe10": spe10.spe10, "reuse": speed.reuse, "readers": readers.readers, "grids": readers.grids,
     "upscaling": upscaling.upscaling, "engineering": engineering.engineering, "build": last_release.build,
-    "release": last_release.release, "unstructured": real_meshes.unstructured, "reservoirs": real_meshes.reservoirs,
-    "figures": quoted_figures}
+    "release": last_release.release, "unstructured": real_meshes.unstructured, "reservoirs": real_meshes.reservoirs}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <saltus/base/errors.h>
-#include <saltus/mesh/mesh_data.h>
+#include <saltus/mesh/image.h>
 
 namespace saltus
 {
@@ -17,4 +17,14 @@ namespace saltus
                         const std::string &asked_by,
                         const MeshData    &mesh,
                         Warnings          &warnings);
+
+  /**
+   * Gives an @p image the K of a table with a row for each material. Returns
+   * false for any other file, which needs the image's mesh.
+   */
+  bool
+  read_coefficients_of_materials(const std::string &path,
+                                 const std::string &asked_by,
+                                 Image             &image,
+                                 Warnings          &warnings);
 } // namespace saltus

@@ -105,7 +105,8 @@ namespace saltus
 
     /**
      * Refines where the @p last assessment has its errors. If that cannot be
-     * done, the mesh stays, and this returns why.
+     * done, the last solution stays, and this returns why. No further
+     * refinement is possible then.
      */
     virtual std::optional<Obstacle>
     refine(const Assessment &last, const Accuracy &accuracy) = 0;

@@ -167,6 +167,20 @@ namespace saltus
     forcing_of(ProblemData<dim> data) const;
 
     /**
+     * Returns the data of the constructor or of the last update(), in the
+     * user's terms.
+     */
+    const ProblemData<dim> &
+    data() const;
+
+    /**
+     * Returns what can be said of the mesh and the data before a solve. Each
+     * Result has these notes too.
+     */
+    Notes
+    notes() const;
+
+    /**
      * Returns the problem that the last update() or solve() posed.
      */
     const Problem<dim> &
@@ -181,7 +195,8 @@ namespace saltus
     /**
      * These two serve refine_until(), on a whole MeshData. The first solves and
      * keeps the result. The second throws an InputError on any other mesh. A
-     * well without a radius keeps the cells that it has on the first mesh.
+     * well without a radius keeps the cells that it has on the first mesh. An
+     * update() that makes other cells active goes back to that mesh.
      */
     Assessment
     assess(const Accuracy &accuracy) override;

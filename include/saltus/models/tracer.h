@@ -28,7 +28,7 @@ namespace saltus
     struct AdditionalData
     {
       /**
-       * If set, the data at a time, in the terms of Result::problem(). Only
+       * If set, the data at a time, as the solver of the flow took them. Only
        * their concentrations count.
        */
       std::function<ProblemData<dim>(double time)> data_at = {};

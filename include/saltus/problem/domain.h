@@ -95,6 +95,12 @@ namespace saltus
     bool is_periodic = false;
 
     /**
+     * Polygons cannot be refined, so a mesh that is going to be refined
+     * adaptively starts from their triangles.
+     */
+    bool keeps_polygons = true;
+
+    /**
      * Assembly::mesh_loop needs this.
      */
     bool needs_triangulation = false;

@@ -258,6 +258,11 @@ namespace saltus
      * it stands for. The bounds on a flow between two fixed values widen by it.
      */
     double model_tolerance = 0;
+
+    /**
+     * Whether the ids are those of a Domain, and no longer the user's.
+     */
+    bool is_fitted = false;
   };
 
 

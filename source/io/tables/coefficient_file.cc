@@ -163,4 +163,31 @@ namespace saltus
       target,
       warnings);
   }
+
+
+  bool
+  read_coefficients_of_materials(const std::string &path,
+                                 const std::string &asked_by,
+                                 Image             &image,
+                                 Warnings          &warnings)
+  {
+    MeshData palette   = image.palette();
+    palette.grid_shape = image.shape;
+    try
+      {
+        Warnings         own;
+        CellCoefficients K =
+          read_coefficient_file(path, asked_by, palette, own);
+        if (!K.by_label)
+          return false;
+        image.coefficients = std::move(K);
+        warnings.insert(warnings.end(), own.begin(), own.end());
+        return true;
+      }
+    catch (const InputError &)
+      {
+        // The mesh has the true coordinates, and gives the better message.
+        return false;
+      }
+  }
 } // namespace saltus

@@ -347,7 +347,9 @@ namespace saltus
                      const std::vector<double> &levels)
       {
         const MeshData *mesh = target.mesh;
-        if (mesh == nullptr)
+        // The palette of an image has one cell for each material.
+        if (mesh == nullptr ||
+            (mesh->is_image && mesh->n_cells() != target.n_blocks()))
           return false;
         const auto [lower, upper] = mesh->bounding_box();
         const double extent = upper[d] - lower[d], n = target.shape[d];

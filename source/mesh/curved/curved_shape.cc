@@ -1,7 +1,5 @@
 #include <saltus/mesh/curved_shape.h>
 
-#include <iomanip>
-
 #include "base/text.h"
 #include "mesh/cell_measure.h"
 #include "mesh/curved/linear_element.h"

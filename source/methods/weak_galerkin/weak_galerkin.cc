@@ -300,7 +300,7 @@ namespace saltus
         const SparsePointer matrix =
           distribute(system.matrix, *dofs.partitioner);
         this->end_assembly();
-        if (task.solver.eigenvalues > 0)
+        if (is_of_paper(task) || task.solver.eigenvalues > 0)
           operators.matrix = matrix;
 
         if (solver.is_direct())

@@ -1,7 +1,5 @@
 #include "models/accuracy/far_off.h"
 
-#include <iomanip>
-
 #include "base/text.h"
 
 namespace saltus::internal

@@ -1,4 +1,3 @@
-#include <iomanip>
 
 #include "base/instantiate.h"
 #include "base/text.h"

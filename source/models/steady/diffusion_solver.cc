@@ -169,6 +169,12 @@ namespace saltus
   DiffusionSolver<dim>::update(ProblemData<dim> data, const Reuse reuse)
   {
     domain().share_cell_values(data);
+    for (Well<dim> &well : data.wells)
+      for (const Well<dim> &earlier : state->data.wells)
+        if (well.radius == 0 && well.start == earlier.start &&
+            well.end == earlier.end && well.blocks == earlier.blocks &&
+            earlier.density_by_origin)
+          well.density_by_origin = earlier.density_by_origin;
     const Domain<dim> next = domain().updated(data);
     state->pose(next, std::move(data), reuse);
   }
@@ -256,6 +262,25 @@ namespace saltus
       throw InputError(
         "", "there is no result of assess() on this mesh. Call solve().");
     return *state->last_result;
+  }
+
+
+  template <int dim>
+  const ProblemData<dim> &
+  DiffusionSolver<dim>::data() const
+  {
+    return state->data;
+  }
+
+
+  template <int dim>
+  Notes
+  DiffusionSolver<dim>::notes() const
+  {
+    Notes all = domain().notes();
+    all.add(internal::notes_of_problem(domain(), problem()));
+    all.add(state->steady.probes_and_sections()->notes);
+    return all;
   }
 
 

@@ -52,11 +52,9 @@ namespace saltus::internal
               well = std::min(well, connection.well);
         well = dealii::Utilities::MPI::min(well, problem.mesh().communicator());
         if (well != no_index)
-          notes.warn(formatted("{} lies in a cell of the well {}, where u "
-                               "depends on the mesh. {}",
-                               position.given() ?
-                                 "this probe" :
-                                 "the probe " + in_quotes(name),
+          notes.warn(formatted("the probe {} lies in a cell of the well {}, "
+                               "where u depends on the mesh. {}",
+                               in_quotes(name),
                                in_quotes(data.well_name(well)),
                                data.wells[well].radius > 0 ?
                                  "Take u in the well from the well's own "

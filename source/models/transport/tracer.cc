@@ -190,8 +190,8 @@ namespace saltus
     for (unsigned int i = 1; i <= count; ++i)
       {
         if (state->options.data_at)
-          entering = state->inlet_values(
-            state->options.data_at(state->time + length / 2));
+          entering = state->inlet_values(state->flow.domain().fit(
+            state->options.data_at(state->time + length / 2)));
         const std::vector<double> leaving =
           state->advection->step(length, entering);
         for (std::size_t k = 0; k < entering.size(); ++k)

@@ -84,7 +84,8 @@ namespace saltus
     State(ProblemData<dim> medium,
           UpscalingOptions options_,
           const MPI_Comm   communicator)
-      : data(medium_alone(std::move(medium)))
+      : given(std::move(medium))
+      , data(medium_alone(given))
       , options(std::move(options_))
       , communicator(communicator)
     {
@@ -108,7 +109,7 @@ namespace saltus
       mesh_options.needs_triangulation  = false;
       mesh_options.keeps_inactive_cells = false;
       active = std::make_shared<const internal::ActiveMesh>(
-        std::move(mesh), data, communicator, std::move(mesh_options));
+        std::move(mesh), data, communicator, std::move(mesh_options), &given);
       options.degree = options.degree.value_or(usual_degree(
         active->kept->n_cells_of_all_parts(), dim, active->mesh().is_cut));
     }
@@ -224,7 +225,7 @@ namespace saltus
       return sides;
     }
 
-    ProblemData<dim> data;
+    ProblemData<dim> given, data;
     UpscalingOptions options;
     MPI_Comm         communicator;
 

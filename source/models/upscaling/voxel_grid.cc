@@ -225,7 +225,6 @@ namespace saltus::internal
     is_pinned.resize(n);
     for (unsigned int cluster = 0; cluster < range.size(); ++cluster)
       {
-        n_clusters += sizes[cluster] > 0 ? 1 : 0;
         Span own;
         if (const auto winding = joined.windings.find(cluster);
             winding != joined.windings.end())

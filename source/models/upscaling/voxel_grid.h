@@ -156,11 +156,10 @@ namespace saltus::internal
     std::vector<unsigned int> pinned;
 
     /**
-     * Over all ranks: the directions that conduct, the clusters, and the voxels
+     * Over all ranks: the directions that conduct, and the voxels
      * that carry a flow under a gradient along each axis.
      */
     Span        span;
-    std::size_t n_clusters  = 0;
     Coordinates n_connected = {};
 
   private:

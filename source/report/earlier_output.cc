@@ -1,4 +1,4 @@
-#include "driver/earlier_output.h"
+#include "report/earlier_output.h"
 
 #include <nlohmann/json.hpp>
 
