@@ -4,7 +4,7 @@
 build_packages=(g++ make cmake ccache libdeal.ii-dev libhypre-dev libmetis-dev
   libeigen3-dev nlohmann-json3-dev libcli11-dev libicu-dev libssl-dev libpugixml-dev zlib1g-dev
   libfmt-dev liblz4-dev liblzma-dev libnetcdf-dev libisal-dev libtiff-dev openmpi-bin)
-test_packages=(chromium doxygen dpkg-dev file git gmsh man-db python3
+test_packages=(chromium doxygen dpkg-dev file git gmsh libopm-simulators-bin man-db python3
   python3-meshio python3-netcdf4 python3-opm-common python3-scipy python3-tifffile)
 
 install_packages() {

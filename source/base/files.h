@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <functional>
 #include <iosfwd>
+#include <map>
 #include <set>
 #include <string>
 #include <utility>
@@ -139,6 +140,11 @@ namespace saltus
 
     void
     commit();
+
+    /**
+     * The checksum of each file that has been written, by its name.
+     */
+    std::map<std::string, std::string> checksums;
 
     /**
      * Removes the temporary files of this process, and needs no memory for it.

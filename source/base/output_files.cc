@@ -11,6 +11,7 @@
 #include <mutex>
 #include <utility>
 
+#include "base/checksum.h"
 #include "base/files.h"
 #include "base/text.h"
 
@@ -129,6 +130,8 @@ namespace saltus
     write("probe", [](std::ostream &) {});
     fs::remove(pending.back().first, error);
     pending.clear();
+    checksums.clear();
+
     for (fs::directory_iterator entry(directory, error);
          !error && entry != fs::directory_iterator();
          entry.increment(error))
@@ -191,6 +194,7 @@ namespace saltus
       throw InputError(asked_by,
                        "cannot write " + in_quotes(pending.back().second) +
                          ": a directory has that name.");
+    checksums[name] = checksum_of_file(pending.back().first);
   }
 
 

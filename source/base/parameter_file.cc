@@ -19,25 +19,40 @@ namespace saltus
                          path);
     }
 
+    /**
+     * Returns a @p line up to its comment, and sets where that starts. A number
+     * sign in double quotes or after a backslash starts none.
+     */
     std::string
-    without_comment(const std::string &line)
+    without_comment(const std::string &line, std::size_t &comment)
     {
       std::string result;
-      for (const char c : line)
-        if (c != '#')
-          result += c;
-        else if (!result.empty() && result.back() == '\\')
-          result.back() = '#';
-        else
-          break;
+      std::size_t closing = 0;
+      for (comment = 0; comment < line.size(); ++comment)
+        {
+          const char c = line[comment];
+          if (c == '"' && comment > closing &&
+              std::string_view(" \t=,").find(line[comment - 1]) !=
+                std::string_view::npos)
+            closing = line.find('"', comment + 1) == std::string::npos ?
+                        closing :
+                        line.find('"', comment + 1);
+          if (c == '#' && !result.empty() && result.back() == '\\')
+            result.back() = '#';
+          else if (c != '#' || comment < closing)
+            result += c;
+          else
+            break;
+        }
       return std::string(trim(result));
     }
 
     class ParameterReader
     {
     public:
-      explicit ParameterReader(Warnings &warnings)
-        : warnings(warnings)
+      ParameterReader(Parameters &outermost, Warnings &warnings)
+        : outermost(outermost)
+        , warnings(warnings)
       {
       }
 
@@ -53,7 +68,11 @@ namespace saltus
             ++number;
             if (statement.empty())
               place = formatted("{}:{}", path, number);
-            statement += without_comment(line);
+            std::size_t comment = 0;
+            statement += without_comment(line, comment);
+            if (comment < line.size() && !statement.empty())
+              outermost.note_comment(
+                {line.substr(0, comment), line.substr(comment), place});
             if (!statement.empty() && statement.back() == '\\' &&
                 lines.peek() != EOF)
               {
@@ -140,6 +159,7 @@ namespace saltus
         earlier->second = {place, value};
       }
 
+      Parameters  &outermost;
       Warnings    &warnings;
       unsigned int n_includes = 0;
 
@@ -169,7 +189,7 @@ namespace saltus
                       Parameters        &parameters,
                       Warnings          &warnings)
   {
-    ParameterReader(warnings).read(text, path, parameters);
+    ParameterReader(parameters, warnings).read(text, path, parameters);
   }
 
 

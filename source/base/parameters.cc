@@ -270,7 +270,8 @@ namespace saltus
     const std::string_view text = trim(name);
     const std::size_t      first_word =
       std::min(text.find_first_of(" \t"), text.size());
-    std::string_view item_name = trim(text.substr(first_word));
+    const std::string_view item_name =
+      trim(unquoted(trim(text.substr(first_word))));
     for (const Family &family : families)
       {
         known.push_back(family.prefix);
@@ -312,6 +313,39 @@ namespace saltus
 
 
   void
+  Parameters::note_comment(Comment comment)
+  {
+    comments.push_back(std::move(comment));
+  }
+
+
+  void
+  Parameters::refuse_cut_names(const std::vector<std::string> &names) const
+  {
+    for (const std::string &name : names)
+      if (const std::size_t sign = name.find('#'); sign != std::string::npos)
+        for (const auto &[statement, text, place] : comments)
+          {
+            const std::string head   = canonical_name(name.substr(0, sign)),
+                              tail   = canonical_name(name.substr(sign)),
+                              before = canonical_name(statement),
+                              after  = canonical_name(text) + ' ';
+            if (before.size() > head.size() &&
+                before.compare(
+                  before.size() - head.size(), head.size(), head) == 0 &&
+                (after.rfind(tail + ' ', 0) == 0 ||
+                 after.rfind(tail + ',', 0) == 0))
+              throw InputError(
+                place,
+                formatted("the # starts a comment here, but the mesh has a "
+                          "group {0}. Write that name in double quotes, as "
+                          "{0}, or remove the comment.",
+                          in_quotes(name)));
+          }
+  }
+
+
+  void
   Parameters::find_entries(const std::string        &name,
                            std::vector<std::string> &paths) const
   {
@@ -335,10 +369,7 @@ namespace saltus
         known.push_back(entry.name);
         if (canonical_name(entry.name) != canonical_name(name))
           continue;
-        std::string value = text;
-        if (entry.is_path && value.size() > 1 && value.front() == '"' &&
-            value.back() == '"')
-          value = value.substr(1, value.size() - 2);
+        std::string value(entry.is_path ? unquoted(text) : text);
         if (entry.is_path && !value.empty())
           value = relative_to_file(value, file);
         if (entry.place.empty())

@@ -114,6 +114,43 @@ namespace saltus
   }
 
 
+  std::vector<std::string>
+  split_names(const std::string_view text)
+  {
+    std::vector<std::string> names;
+    for (std::string_view rest = trim(text); !rest.empty();)
+      {
+        const std::size_t closing =
+          rest[0] == '"' ? rest.find('"', 1) : std::string_view::npos;
+        std::size_t end = closing == std::string_view::npos ? 0 : closing;
+        for (int depth = 0;
+             end < rest.size() && (rest[end] != ',' || depth > 0);
+             ++end)
+          depth += rest[end] == '(' ? 1 : (rest[end] == ')' ? -1 : 0);
+        names.emplace_back(unquoted(trim(rest.substr(0, end))));
+        rest = trim(rest.substr(std::min(end + 1, rest.size())));
+      }
+    return names;
+  }
+
+
+  std::string_view
+  unquoted(const std::string_view name)
+  {
+    return name.size() > 1 && name.front() == '"' && name.back() == '"' ?
+             name.substr(1, name.size() - 2) :
+             name;
+  }
+
+
+  std::string
+  quoted_if_needed(const std::string &name)
+  {
+    return name.find_first_of(",#(") == std::string::npos ? name :
+                                                            '"' + name + '"';
+  }
+
+
   std::string_view
   take_line(std::string_view &text)
   {

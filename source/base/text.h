@@ -38,6 +38,25 @@ namespace saltus
   split(std::string_view text, char separator);
 
   /**
+   * Returns the names in a list that commas part. A name in double quotes may
+   * hold commas, and loses its quotes.
+   */
+  std::vector<std::string>
+  split_names(std::string_view text);
+
+  /**
+   * Returns a @p name without the double quotes around it, if it has any.
+   */
+  std::string_view
+  unquoted(std::string_view name);
+
+  /**
+   * Returns a @p name as a list of names in a parameter file needs it.
+   */
+  std::string
+  quoted_if_needed(const std::string &name);
+
+  /**
    * Removes the first line from @p text, and gives it without its end.
    */
   std::string_view

@@ -38,6 +38,7 @@ namespace saltus::internal
     : roots(n_clusters, no_index)
   {
     std::vector<std::array<double, 5>> rows;
+    rows.reserve(links.size());
     for (const auto &[first, second, shift] : links)
       rows.push_back({1. * first, 1. * second, shift[0], shift[1], shift[2]});
     std::multimap<unsigned int, std::pair<unsigned int, Coordinates>>

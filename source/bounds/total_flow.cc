@@ -47,7 +47,7 @@ namespace saltus::internal
     // The best multiple of each group's flux has this factor.
     std::vector<double> factors;
     FlowEnclosure       result;
-    const double        margin = 1e-11 + pair.problem.data().from_mesh.model_tolerance;
+    const double margin = 1e-11 + pair.problem.data().from_mesh.model_tolerance;
     for (unsigned int group = 0; group < groups.count; ++group)
       {
         const double flow = std::max(static_cast<double>(flows[group]), 0.);

@@ -48,9 +48,6 @@ namespace saltus
     using Kind = Note::Kind;
     switch (kind)
       {
-        case Kind::default_coefficient:
-          return " Name cell data that hold K in Mesh/Coefficient array, or "
-                 "set Problem/Coefficient.";
         case Kind::missing_coefficient:
           return "\nGive each material a Material subsection with its "
                  "Coefficient, or set Problem/Coefficient.";
@@ -60,8 +57,6 @@ namespace saltus
         case Kind::no_groups:
           return " Use physical groups in a mesh file, or Problem/Material on "
                  "a box.";
-        case Kind::axisymmetric_elements:
-          return " Set Problem/Symmetry = axial.";
         case Kind::no_flow:
           return " Give a source, a well, or Boundary subsections with "
                  "different values.";
@@ -94,7 +89,6 @@ namespace saltus
           return input.study.cycles < StudyParameters::max_cycles ?
                    " Raise Study/Cycles." :
                    " Start from a finer mesh.";
-        case Kind::partial_side:
         case Kind::other:
           break;
       }

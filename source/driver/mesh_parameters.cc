@@ -51,6 +51,11 @@ namespace saltus
                 arrays.coefficient_array,
                 "The cell data of the file that holds K: one name, or one for "
                 "each axis. Empty: coefficient or permeability.");
+    section.add(
+      "Leave out",
+      arrays.leave_out,
+      "Keywords or groups of the file that would be refused, and that are to "
+      "be dropped on purpose, as in \"CARFIN, fractures\".");
     section.add("Voxel size",
                 arrays.voxel_size,
                 "Of an image: one number, or one for each direction. Empty: "

@@ -46,6 +46,14 @@ namespace saltus
                 read_mesh_file(
                   file, file.place, warnings, input.mesh.file_options()) :
                 box(input.dimension, 0);
+    std::vector<std::string> names;
+    for (const Labels *labels : {&first.materials, &first.boundaries})
+      for (const Labels::Group &group : labels->groups)
+        names.push_back(group.name);
+    for (const UnusedData &array : first.unused)
+      names.push_back(array.name);
+    input.parameters.refuse_cut_names(names);
+
     dimension = image ? image->dimension : first.dimension;
     if (input.dimension.given() && input.dimension != dimension)
       throw InputError(

@@ -67,13 +67,15 @@ namespace saltus
                          canonical_name(entry.value) == "sealed" ?
                            Interface::sealed :
                            parameters.number(entry, entry.place));
+      interface.title = section.name;
       interface.place = interface.resistance >= 0 ? section.place : entry.place;
       if (section.between.given())
         {
-          interface.names = split(section.between.value, ',');
+          interface.names = split_names(section.between.value);
           if (interface.names.size() != 2)
             throw InputError(section.between.place,
-                             "expected two materials, parted by a comma.");
+                             "expected two materials, parted by a comma. Put a "
+                             "name that holds a comma in double quotes.");
         }
       return interface;
     }

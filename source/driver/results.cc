@@ -4,6 +4,7 @@
 
 #include <deal.II/base/utilities.h>
 
+#include "base/checksum.h"
 #include "base/text.h"
 #include "driver/cures.h"
 #include "report/earlier_output.h"
@@ -16,17 +17,12 @@ namespace saltus
   namespace
   {
     void
-    print_section(std::ostream                                           &out,
-                  const char                                             *title,
-                  const std::vector<std::pair<std::string, std::string>> &lines)
+    write_summary(OutputFiles &target, Summary &content)
     {
-      std::size_t width = 0;
-      for (const auto &line : lines)
-        width = std::max(width, line.first.size());
-      out << '\n' << title << '\n';
-      for (const auto &[name, text] : lines)
-        out << "  " << name << std::string(width - name.size() + 3, ' ') << text
-            << '\n';
+      content.checksums.insert(target.checksums.begin(),
+                               target.checksums.end());
+      target.write("summary.json",
+                   [&content](std::ostream &out) { write_json(out, content); });
     }
   } // namespace
 
@@ -139,7 +135,8 @@ namespace saltus
                                interface.resistance.value +
                                  (interface.between.value.empty() ?
                                     "" :
-                                    " between " + interface.between.value));
+                                    " between " + interface.between.value) +
+                                 describe_area(summary, interface.name));
     if (!resistances.empty())
       print_section(log, "Resistances", resistances);
     log << std::endl;
@@ -276,8 +273,8 @@ namespace saltus
   }
 
 
-  std::vector<std::string>
-  Results::write_summary(OutputFiles &target, Summary content) const
+  void
+  Results::write_lists(OutputFiles &target, Summary &content) const
   {
     if (!field_files.empty())
       target.write(content.files.emplace_back(field_stem + ".pvd"),
@@ -302,9 +299,8 @@ namespace saltus
       target.write(
         content.files.emplace_back(parameter_stem + ".prm"),
         [&parameters](std::ostream &out) { out << parameters.str(); });
-    target.write("summary.json",
-                 [&content](std::ostream &out) { write_json(out, content); });
-    return content.files;
+    else
+      content.checksums["parameters.prm"] = checksum_of_text(parameters.str());
   }
 
 
@@ -326,7 +322,7 @@ namespace saltus
       }
     OutputFiles saved(unfinished, "Output/Directory");
     files->store_in(unfinished);
-    MPI_Barrier(communicator);
+    summary.checksums = checksums_of_all_ranks(*files, communicator);
     if (rank != 0)
       return;
 
@@ -338,8 +334,9 @@ namespace saltus
     for (std::string &warning : worded_warnings(last_notes, input))
       if (reported.count(warning) == 0)
         so_far.warnings.push_back(std::move(warning));
+    write_lists(saved, so_far);
     write_summary(saved, so_far);
-    saved.commit();
+    EarlierOutput().replace_by(saved, MPI_COMM_SELF);
   }
 
 
@@ -361,31 +358,33 @@ namespace saltus
     dealii::Utilities::System::get_memory_stats(memory);
     summary.peak_memory_mb = std::round(dealii::Utilities::MPI::sum(
       static_cast<double>(memory.VmHWM) / 1024, communicator));
-    const std::filesystem::path directory = input.output.directory.value;
-    std::set<std::string>       stale;
+    summary.checksums      = checksums_of_all_ranks(*files, communicator);
     if (input.output.report)
       summary.files.emplace_back("report.html");
+    EarlierOutput earlier;
     if (rank == 0)
       {
-        stale = earlier_output(directory);
-        for (const std::string &name : write_summary(*files, summary))
-          stale.erase(name);
+        write_lists(*files, summary);
+        std::vector<std::string> names = summary.files;
+        names.emplace_back("summary.json");
+        earlier      = {input.output.directory.value, names};
+        new_warnings = earlier.warnings();
+        report({});
         if (input.output.report)
           files->write("report.html", [this](std::ostream &out) {
             write_report(out, summary, pictures, title);
           });
+        write_summary(*files, summary);
+      }
+    earlier.replace_by(*files, communicator);
+
+    if (rank == 0 && !unfinished.empty())
+      {
+        std::error_code if_not_empty;
+        EarlierOutput(unfinished, {}).remove_stale_files();
+        std::filesystem::remove(unfinished, if_not_empty);
       }
 
-    // No rank replaces a file until all have written theirs.
-    MPI_Barrier(communicator);
-    files->commit();
-    MPI_Barrier(communicator);
-    std::error_code ignored;
-    for (const std::string &name : stale)
-      if (!InputFiles::holds(directory / name))
-        std::filesystem::remove(directory / name, ignored);
-    if (rank == 0 && !unfinished.empty())
-      std::filesystem::remove_all(unfinished, ignored);
     ProgressLine::erase();
     print_results(log, summary);
     log << "\nResults are in " << input.output.directory.value << std::endl;

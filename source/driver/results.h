@@ -150,10 +150,11 @@ namespace saltus
     free_name(const std::string &stem, const std::string &ending);
 
     /**
-     * Returns the names of all the run's files.
+     * Writes the files that describe the whole study, and adds them to its @p
+     * content.
      */
-    std::vector<std::string>
-    write_summary(OutputFiles &target, Summary content) const;
+    void
+    write_lists(OutputFiles &target, Summary &content) const;
 
     void
     save_unfinished();

@@ -44,7 +44,7 @@ namespace saltus
       summary.method     = input.methods.name;
       summary.degree     = input.methods.discretization.degree;
       summary.dimension = input.dimension.value = meshes.dimension;
-      summary.is_axial  = input.problem.symmetry == Symmetry::axial;
+
       summary.study     = StudyParameters::type_names[static_cast<std::size_t>(
         input.study.type.value)];
       summary.tolerance = input.study.accuracy().tolerance;

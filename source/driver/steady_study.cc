@@ -130,6 +130,8 @@ namespace saltus
                     conditions.count(id) > 0 ?
                       descriptions.at(conditions.at(id).name) :
                       "no flow");
+    study.results.summary.is_axial =
+      solver.problem().data().symmetry == Symmetry::axial;
     // Storage changes which parts float, and what drives a flow.
     study.results.start(domain.provenance(),
                         {lines.begin(), lines.end()},

@@ -104,8 +104,8 @@ namespace saltus
               add_cell(cell, dimension, n_corners, std::move(nodes), label);
             if (coefficients.empty() ? source != nullptr && !marks :
                                        coefficients[cell * n_components] > 0)
-              elements.lists[dimension].possible_conductors.push_back(
-                of_cells[cell].index);
+              elements.lists[dimension].conductors.push_back(
+                {of_cells[cell].index, !coefficients.empty(), true});
           }
         if (kind == "gmshphysical")
           name_physical_groups();
@@ -170,6 +170,8 @@ namespace saltus
             best = &array;
         if (best != nullptr)
           return *best;
+        if (unquoted(name).size() < name.size())
+          return require(std::string(unquoted(name)), place);
         for (const ArrayGrid::Array &array : grid.arrays)
           if (canonical_name(array.name) == canonical_name(name))
             throw InputError(
@@ -246,7 +248,7 @@ namespace saltus
                       });
         for (const std::string &name : is_one_name && !entry.value.empty() ?
                                          std::vector{entry.value} :
-                                         split(entry.value, ','))
+                                         split_names(entry.value))
           sources.push_back(&require(name, entry.place));
         if (const auto *usual = find_usual({"coefficient", "permeability"});
             sources.empty() && usual != nullptr)

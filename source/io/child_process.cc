@@ -45,14 +45,14 @@ namespace saltus
       try
         {
           limit_child(file_size);
+          // The count comes first. It tells the parent that all has arrived,
+          // since no status comes back where SIGCHLD is ignored.
           const std::vector<double> numbers = work();
+          const std::size_t         count   = numbers.size();
           FILE                     *out     = fdopen(ends[1], "wb");
-          _exit(
-            std::fwrite(numbers.data(), sizeof(double), numbers.size(), out) ==
-                  numbers.size() &&
-                std::fflush(out) == 0 ?
-              0 :
-              1);
+          std::fwrite(&count, sizeof(count), 1, out);
+          std::fwrite(numbers.data(), sizeof(double), count, out);
+          _exit(std::fflush(out));
         }
       catch (...)
         {
@@ -61,12 +61,13 @@ namespace saltus
 
     close(ends[1]);
     std::vector<double> numbers;
-    FILE               *in = fdopen(ends[0], "rb");
-    for (double number = 0; std::fread(&number, sizeof(number), 1, in) == 1;)
-      numbers.push_back(number);
+    FILE               *in    = fdopen(ends[0], "rb");
+    std::size_t         count = 0;
+    if (std::fread(&count, sizeof(count), 1, in) == 1)
+      for (double number = 0; std::fread(&number, sizeof(number), 1, in) == 1;)
+        numbers.push_back(number);
     std::fclose(in);
-    int status = 1;
-    waitpid(child, &status, 0);
-    return status == 0 ? numbers : std::vector<double>();
+    waitpid(child, nullptr, 0);
+    return numbers.size() == count ? numbers : std::vector<double>();
   }
 } // namespace saltus

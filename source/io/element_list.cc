@@ -341,39 +341,64 @@ namespace saltus
 
 
   void
-  MeshElements::warn_of_conductors(MeshData    &mesh,
-                                   const Graph &boundary,
-                                   Warnings    &warnings) const
+  MeshElements::account_for_conductors(MeshData    &mesh,
+                                       const Graph &boundary,
+                                       Warnings    &warnings)
   {
     std::set<std::vector<unsigned int>> outer;
     for (unsigned int f = 0; f < boundary.n_rows(); ++f)
       outer.insert(ascending(boundary[f]));
+
     for (unsigned int dim = 1; dim < mesh.dimension; ++dim)
       {
-        const ElementList        &list  = lists[dim];
-        std::vector<unsigned int> found = list.conductors;
-        for (const unsigned int e : list.possible_conductors)
-          if (dim + 1 < mesh.dimension ||
+        const ElementList &list      = lists[dim];
+        const bool         are_faces = dim + 1 == mesh.dimension;
+        const Labels      &labels = are_faces ? mesh.boundaries : list.labels;
+        std::map<unsigned int, std::vector<unsigned int>> by_label;
+        std::vector<unsigned int>                         without_coefficient;
+        for (const auto &[e, has_coefficient, may_be_marker] : list.conductors)
+          if (!may_be_marker || !are_faces ||
               outer.count(ascending(list.vertices[e])) == 0)
-            found.push_back(e);
-        if (!found.empty())
-          leave_out(
-            file_name,
-            formatted(
-              "{} {} {}, from element {} on, would carry flow, as fractures, "
-              "pipes or sheets do; only cells of the full dimension are used",
-              found.size(),
-              dim == 1 ? "line" : "surface",
-              found.size() == 1 ? "element" : "elements",
-              list.numbers[found[0]]),
-            warnings,
-            mesh.caveats);
+            (has_coefficient ? by_label[list.element_labels[e]] :
+                               without_coefficient)
+              .push_back(e);
+
+        const auto described = [&](const std::vector<unsigned int> &found) {
+          return formatted("{} {} {}, from element {} on",
+                           found.size(),
+                           dim == 1 ? "line" : "surface",
+                           found.size() == 1 ? "element" : "elements",
+                           list.numbers[found[0]]);
+        };
+        for (const auto &[label, found] : by_label)
+          {
+            std::vector<std::string> names;
+            for (const unsigned int group : labels.groups_of(label))
+              if (!labels.groups[group].name.empty())
+                names.push_back(labels.groups[group].name);
+            names.emplace_back("fractures");
+            for (const unsigned int group : labels.groups_of(label))
+              names.push_back(labels.groups[group].title());
+            omissions.push_back(
+              {names,
+               file_name,
+               "the file gives a K to " + described(found) +
+                 ". They would carry flow, as fractures, pipes or shells do, "
+                 "but only cells of the full dimension can"});
+          }
+        if (!without_coefficient.empty())
+          doubt(file_name,
+                described(without_coefficient) +
+                  ", may stand for fractures, pipes or shells. They have no K "
+                  "here, and carry no flow",
+                warnings,
+                mesh.caveats);
       }
   }
 
 
   void
-  MeshElements::add_shape(MeshData &mesh, Warnings &warnings)
+  MeshElements::add_shape(MeshData &mesh)
   {
     ElementList &cells  = lists[mesh.dimension];
     const auto   points = [&mesh](const Indices nodes) {
@@ -394,12 +419,12 @@ namespace saltus
     if (!shape.elements.empty())
       mesh.shape = std::make_shared<const CurvedShape>(std::move(shape));
     if (cells.n_straightened > 0)
-      leave_out(file_name,
-                formatted("{} curved cells were straightened, since only plain "
-                          "cells of second order give a shape",
-                          cells.n_straightened),
-                warnings,
-                mesh.caveats);
+      omissions.push_back(
+        {{"curves"},
+         file_name,
+         formatted("{} curved cells would be straightened, since only plain "
+                   "cells of second order give a shape",
+                   cells.n_straightened)});
   }
 
   MeshData
@@ -422,6 +447,8 @@ namespace saltus
 
     label_by_sets(mesh.dimension);
     label_by_sets(mesh.dimension - 1);
+    if (mesh.dimension == 3 && !lists[1].conductors.empty())
+      label_by_sets(1);
 
     const std::vector<unsigned int> first =
       first_listings(cells.vertices, mesh.vertices.size());
@@ -449,7 +476,7 @@ namespace saltus
 
 
     Graph boundary;
-    if (!node_sets.empty() || !faces.possible_conductors.empty())
+    if (!node_sets.empty() || !faces.conductors.empty())
       boundary = cuts ? outer_faces(mesh, by_cell) : faces_on_boundary(mesh);
     add_node_sets(mesh, boundary);
     for (unsigned int dim = 0; dim + 1 < mesh.dimension; ++dim)
@@ -458,16 +485,24 @@ namespace saltus
     for (const Set<unsigned int> &set : node_sets)
       if (!mesh.boundaries.find(set.name))
         mesh.thin_groups.groups.push_back({std::nullopt, set.name});
-    warn_of_conductors(mesh, boundary, warnings);
+    account_for_conductors(mesh, boundary, warnings);
     if (mesh.dimension == 2)
       turn_section(mesh, warnings);
-    add_shape(mesh, warnings);
+    add_shape(mesh);
+    if (mesh.dimension == 2)
+      mesh.axisymmetric_elements = axisymmetric_elements;
+    if (!axisymmetric_elements.empty() && mesh.axis_of_z == 0U)
+      omissions.push_back(
+        {{"symmetry"},
+         axisymmetric_elements,
+         "the radius of axisymmetric elements must lie along x"});
     if (add_coefficients)
       add_coefficients(mesh);
     if (cuts)
       cut_into_tetrahedra(mesh, by_cell);
     mesh.caveats.insert(mesh.caveats.end(), caveats.begin(), caveats.end());
-    mesh.unused = std::move(unused);
+    mesh.unused    = std::move(unused);
+    mesh.omissions = std::move(omissions);
     mesh.parents.clear();
     mesh.keep_cells(std::vector<bool>(mesh.n_cells(), true));
     return mesh;

@@ -25,10 +25,19 @@ namespace saltus
     std::size_t                                       n_straightened = 0;
 
     /**
-     * The elements to which the file gives a K of their own, and those that may
-     * have one. On the boundary the latter are taken for markers.
+     * An element that would carry flow if it were a cell.
      */
-    std::vector<unsigned int> conductors, possible_conductors;
+    struct Conductor
+    {
+      unsigned int index;
+
+      /**
+       * Whether the file gives it a K, and whether it only marks its face if
+       * that lies on the boundary.
+       */
+      bool has_coefficient, may_be_marker;
+    };
+    std::vector<Conductor> conductors;
   };
 
 
@@ -138,25 +147,27 @@ namespace saltus
     bool has_default_ids = false;
 
     /**
-     * What the reader has left out, and has not used.
+     * See MeshData.
      */
+    std::vector<Omission>    omissions;
     std::vector<std::string> caveats;
     std::vector<UnusedData>  unused;
+    std::string              axisymmetric_elements;
 
   private:
     void
     label_by_sets(unsigned int dimension);
 
     void
-    add_shape(MeshData &mesh, Warnings &warnings);
+    add_shape(MeshData &mesh);
 
     void
     add_node_sets(MeshData &mesh, const Graph &boundary) const;
 
     void
-    warn_of_conductors(MeshData    &mesh,
-                       const Graph &boundary,
-                       Warnings    &warnings) const;
+    account_for_conductors(MeshData    &mesh,
+                           const Graph &boundary,
+                           Warnings    &warnings);
 
     /**
      * By element.

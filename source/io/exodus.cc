@@ -55,8 +55,8 @@ namespace saltus
             set.members.assign(cells.begin() + block_starts[b],
                                cells.begin() + block_starts[b + 1]);
             for (const MeshElements::Element &element : set.members)
-              mesh.lists[element.dimension].possible_conductors.push_back(
-                element.index);
+              mesh.lists[element.dimension].conductors.push_back(
+                {element.index, false, true});
             if (!set.members.empty() &&
                 taken.count({set.members[0].dimension, *set.tag}) > 0)
               set = {set.name.empty() ? formatted("block {}", *set.tag) :

@@ -35,18 +35,19 @@ namespace saltus
 
 
   void
-  leave_out(const std::string        &place,
-            const std::string        &fact,
-            Warnings                 &warnings,
-            std::vector<std::string> &caveats)
+  doubt(const std::string        &place,
+        const std::string        &fact,
+        Warnings                 &warnings,
+        std::vector<std::string> &caveats)
   {
     // A file may have any number of unknown keywords.
     constexpr std::size_t most = 40;
     if (caveats.size() > most ||
         std::find(caveats.begin(), caveats.end(), fact) != caveats.end())
       return;
-    caveats.push_back(
-      caveats.size() < most ? fact : "more was left out, which is not listed");
+    caveats.push_back(caveats.size() < most ?
+                        fact :
+                        "more was passed over, which is not listed");
     warnings.push_back(place + ": " + caveats.back() + ".");
   }
 
@@ -56,8 +57,9 @@ namespace saltus
               const std::string_view   name,
               std::vector<UnusedData> &unused)
   {
-    unused.push_back(
-      {kind + ' ' + in_quotes(name), looks_like_coefficient(name)});
+    unused.push_back({kind + ' ' + in_quotes(name),
+                      looks_like_coefficient(name),
+                      std::string(name)});
   }
 
 

@@ -1,8 +1,9 @@
 #pragma once
 
-// The rule of all readers. What could change the answer is honoured, or
-// refused, or goes through leave_out(). Arrays and columns that are not used go
-// through note_unused(). All else is passed over in silence.
+// The rule of all readers. What is known to change the answer is honoured, or
+// becomes an Omission. What may change it goes through doubt(). Arrays and
+// columns that are not used go through note_unused(). All else is passed over
+// in silence.
 
 #include <saltus/base/errors.h>
 #include <saltus/mesh/mesh_data.h>
@@ -15,10 +16,10 @@ namespace saltus
    * Warns of a @p fact, a clause without a stop, and withdraws the guarantee.
    */
   void
-  leave_out(const std::string        &place,
-            const std::string        &fact,
-            Warnings                 &warnings,
-            std::vector<std::string> &caveats);
+  doubt(const std::string        &place,
+        const std::string        &fact,
+        Warnings                 &warnings,
+        std::vector<std::string> &caveats);
 
   /**
    * @p kind is as in "the cell data".

@@ -2,6 +2,8 @@
 #include <saltus/io/mesh_file.h>
 #include <saltus/mesh/orientation.h>
 
+#include <utility>
+
 #include "base/text.h"
 #include "io/mesh_formats.h"
 
@@ -141,7 +143,11 @@ namespace saltus
                          "UCD or Tecplot file, and " +
                            in_quotes(path) + " is none.");
 
-    MeshData mesh = format.read(std::move(input));
+    MeshData mesh  = format.read(std::move(input));
+    mesh.leave_out = split_names(options.leave_out.value);
+    for (UnusedData &dropped :
+         require_left_out(std::exchange(mesh.omissions, {}), mesh.leave_out))
+      mesh.unused.push_back(std::move(dropped));
     if (mesh.dimension == 2)
       flatten(mesh);
     orient_cells(mesh);

@@ -42,7 +42,22 @@ namespace saltus
         else if (name == "mat4" || name == "mat5")
           read_material(card);
         else if (name == "matt4" || name == "matt5")
-          varying.insert(card.has(1) ? card.integer(0) : -1);
+          {
+            for (std::size_t i = 1; i <= (name == "matt4" ? 1U : 6U); ++i)
+              if (card.integer(i) != 0)
+                varying.insert(card.integer(0));
+          }
+        else if (is_listed(name,
+                           "mpc rbe1 rbe2 rbar rrod rspline rtrplt bgset "
+                           "bctset bconect celas1 celas2 celas3 celas4 cweld "
+                           "cgap conrod cshear pcomp pcompg"))
+          mesh.omissions.push_back(
+            {{upper_case(name),
+              is_listed(name, "conrod cshear pcomp pcompg") ? name : "ties"},
+             card.place(),
+             "the entry " + upper_case(name) +
+               " joins nodes or conducts in a way that saltus does not "
+               "support"});
         else if (name == "hmname")
           names[parse_integer(card.fields[0]).value_or(0)] = card.fields[1];
         else if (is_listed(name, "ctriax ctriax6 cquadx"))
@@ -60,12 +75,12 @@ namespace saltus
                    "conm1 conm2 cmass1 cmass2 cbush pbush rbe3 "
                    "plotel spoint cord1r cord1c cord1s chbdye chbdyg chbdyp "
                    "phbdy bdyor pconv radm"))
-          leave_out(card.place(),
-                    "the entry " + in_quotes(name) +
-                      " was passed over: conditions and sources come from the "
-                      "parameter file",
-                    warnings,
-                    mesh.caveats);
+          doubt(card.place(),
+                "the entry " + in_quotes(name) +
+                  " was passed over: conditions and sources come from the "
+                  "parameter file",
+                warnings,
+                mesh.caveats);
       }
 
       MeshData
@@ -78,7 +93,7 @@ namespace saltus
             check_coordinates(mesh.vertices.back(), mesh.file_name);
           }
         std::array<std::vector<unsigned int>, 4> tensor_indices;
-        std::set<double>                         thicknesses;
+        std::vector<double>                      thicknesses;
         for (const Element &element : elements)
           {
             const unsigned int          dim = element.shape.dimension;
@@ -89,24 +104,32 @@ namespace saltus
                        element.number,
                        mesh.label_of_tag(dim, element.property));
             tensor_indices[dim].push_back(tensor_of(element.property));
-            if (tensor_indices[dim].back() != no_index)
-              mesh.lists[dim].conductors.push_back(added.index);
-            if (const auto property = properties.find(element.property);
-                property != properties.end() &&
-                property->second.name == "pshell")
-              thicknesses.insert(property->second.number(2));
+            if (const NastranCard *property = property_of(element.property);
+                property != nullptr &&
+                materials.count(property->integer(1)) > 0)
+              {
+                used_materials.insert(property->integer(1));
+                mesh.lists[dim].conductors.push_back(
+                  {added.index, true, false});
+              }
+            if (dim == 2)
+              thicknesses.push_back(thickness_of(element));
           }
         for (ElementList &list : mesh.lists)
           for (Labels::Group &group : list.labels.groups)
             group.name = names[*group.tag];
-        if (mesh.dimension() == 2 && thicknesses.size() > 1)
-          leave_out(mesh.file_name,
-                    "the shells differ in thickness, and were all given the "
-                    "thickness 1",
-                    warnings,
-                    mesh.caveats);
+        for (const auto &entry : materials)
+          if (used_materials.count(entry.first) == 0)
+            mesh.unused.push_back(
+              {formatted(
+                 "the conductivity of material {}, which no element has,",
+                 entry.first),
+               true,
+               "conductivity"});
 
         MeshData result = mesh.finish(warnings);
+        if (result.dimension == 2)
+          result.thicknesses = std::move(thicknesses);
         result.coefficients =
           material_coefficients(result,
                                 tensors,
@@ -133,6 +156,13 @@ namespace saltus
         Shape                  shape;
         long long              number, property;
         std::vector<long long> nodes;
+
+        /**
+         * Those of a shell's corners; 0 stands for the property's. They may be
+         * shares of that.
+         */
+        std::vector<double> thicknesses = {};
+        bool                has_shares  = false;
       };
 
       void
@@ -150,10 +180,56 @@ namespace saltus
       void
       read_element(const NastranCard &card, const Shape &shape)
       {
-        elements.push_back({shape, card.integer(0), card.integer(1), {}});
+        // Without a property, an element has that of its own number.
+        Element element{
+          shape, card.integer(0), card.integer(card.has(1) ? 1 : 0), {}};
         for (unsigned int i = 0; i < shape.n_nodes; ++i)
           if (i < shape.n_corners || card.integer(2 + i) != 0)
-            elements.back().nodes.push_back(card.integer(2 + i));
+            element.nodes.push_back(card.integer(2 + i));
+
+        constexpr std::size_t first_thickness = 10;
+        if (shape.dimension == 2 && shape.n_nodes < 9 &&
+            card.fields.size() > first_thickness)
+          {
+            for (unsigned int i = 0; i < shape.n_corners; ++i)
+              element.thicknesses.push_back(card.number(first_thickness + i));
+            element.has_shares =
+              card.integer(
+                shape.n_nodes == 8 ? 16 : (shape.n_nodes == 6 ? 13 : 9)) == 1;
+          }
+        elements.push_back(std::move(element));
+      }
+
+      const NastranCard *
+      property_of(const long long number) const
+      {
+        const auto found = properties.find(number);
+        return found == properties.end() ? nullptr : &found->second;
+      }
+
+      /**
+       * Returns the mean thickness of a shell.
+       */
+      double
+      thickness_of(const Element &element) const
+      {
+        const NastranCard *property = property_of(element.property);
+        const double       usual    = property != nullptr &&
+                                 property->name == "pshell" &&
+                                 property->number(2) != 0 ?
+                                        property->number(2) :
+                                        1;
+        double             sum      = 0;
+        for (const double own : element.thicknesses)
+          sum += own == 0 ? usual : own * (element.has_shares ? usual : 1);
+        const double mean =
+          sum == 0 ? usual :
+                     sum / static_cast<double>(element.thicknesses.size());
+        if (mean < 0)
+          throw InputError(
+            mesh.file_name,
+            formatted("element {} has a negative thickness.", element.number));
+        return mean;
       }
 
       std::vector<unsigned int>
@@ -181,7 +257,7 @@ namespace saltus
         for (std::size_t i = 0; i < values.size(); ++i)
           values[i] = card.number(1 + i);
         // Without a K, it only gives a coefficient of convection.
-        if (!card.has(1))
+        if (values == std::vector(values.size(), 0.) && !card.has(1))
           return;
         materials[card.integer(0)] = tensors.size();
         tensors.push_back(expand_components(values.data(), values.size(), 3));
@@ -190,11 +266,10 @@ namespace saltus
       unsigned int
       tensor_of(const long long property_number)
       {
-        const auto property = properties.find(property_number);
-        if (property == properties.end() ||
-            materials.count(property->second.integer(1)) == 0)
+        const NastranCard *property = property_of(property_number);
+        if (property == nullptr || materials.count(property->integer(1)) == 0)
           return no_index;
-        const NastranCard &card  = property->second;
+        const NastranCard &card  = *property;
         const unsigned int index = materials.at(card.integer(1));
         const bool         is_turned =
           tensors[index] != expand_components(tensors[index][0].data(), 1, 3) &&
@@ -279,7 +354,7 @@ namespace saltus
       std::map<long long, NastranCard>  systems, properties;
       std::map<long long, Frame>        frames;
       std::map<long long, std::string>  names;
-      std::set<long long>               varying;
+      std::set<long long>               varying, used_materials;
     };
   } // namespace
 

@@ -61,14 +61,6 @@ namespace saltus
                          "datasetauxdata varauxdata customlabels");
       }
 
-      static std::string_view
-      unquoted(const std::string_view word)
-      {
-        return word.size() >= 2 && word[0] == '"' ?
-                 word.substr(1, word.size() - 2) :
-                 word;
-      }
-
       /**
        * A word, or what stands in quotes or in parentheses, with these.
        */
@@ -131,12 +123,23 @@ namespace saltus
       }
 
       /**
-       * As in ([1-3]=NODAL, [4,5]=CELLCENTERED).
+       * As in ([1-3]=NODAL, [4,5]=CELLCENTERED), or with a word for each
+       * variable.
        */
       std::vector<bool>
       centred_variables(const std::string &list) const
       {
         std::vector<bool> centred(names.size());
+        if (list.size() > 2 && list.find('[') == std::string::npos)
+          {
+            std::string words = list.substr(1, list.size() - 2);
+            std::replace(words.begin(), words.end(), ',', ' ');
+            const std::vector<std::string> places =
+              split(canonical_name(words), ' ');
+            for (std::size_t v = 0; v < std::min(places.size(), centred.size());
+                 ++v)
+              centred[v] = places[v].rfind("cell", 0) == 0;
+          }
         for (std::size_t open = list.find('['), close = 0;
              open != std::string::npos;
              open = list.find('[', close))
@@ -185,6 +188,14 @@ namespace saltus
               fail(
                 "a zone with " + in_quotes(key) +
                 " is not supported. Save the mesh alone, with all its values.");
+            if (synonyms.count(key) == 0 &&
+                !is_listed(
+                  key,
+                  "t i j k nodes elements zonetype datapacking varlocation dt "
+                  "c strandid solutiontime parentzone auxdata faceneighbormode "
+                  "faces totalnumfacenodes numconnectedboundaryfaces "
+                  "totalnumboundaryconnections"))
+              fail("a zone has no parameter " + in_quotes(key) + ".");
             header[synonyms.count(key) > 0 ? synonyms.at(key) : key] =
               lower_case(token());
           }
@@ -217,12 +228,21 @@ namespace saltus
           fail("the file is too short for the size of this zone.");
 
         const std::size_t first = grid.points.size() / 3;
-        read_values(
-          static_cast<std::size_t>(n_points),
-          static_cast<std::size_t>(n_cells),
-          centred_variables(header["varlocation"]),
-          header["datapacking"].find("block") != std::string::npos ||
-            (header["datapacking"].empty() && !header["zonetype"].empty()));
+        // Data of cells come only in blocks.
+        const std::vector<bool> centred =
+          centred_variables(header["varlocation"]);
+        const bool has_cell_data =
+                     std::count(centred.begin(), centred.end(), true) > 0,
+                   in_blocks =
+                     header["datapacking"].empty() ?
+                       has_cell_data || !header["zonetype"].empty() :
+                       header["datapacking"].find("block") != std::string::npos;
+        if (has_cell_data && !in_blocks)
+          fail("a zone with cell-centred variables needs DATAPACKING=BLOCK.");
+        read_values(static_cast<std::size_t>(n_points),
+                    static_cast<std::size_t>(n_cells),
+                    centred,
+                    in_blocks);
         if (is_ordered)
           grid.add_block_cells(shape, file_name);
         else

@@ -73,6 +73,11 @@ namespace saltus
             in.rest_of_line();
             read_dataset(code);
           }
+        if (has_plane_elements && !mesh.axisymmetric_elements.empty())
+          mesh.omissions.push_back(
+            {{"symmetry"},
+             mesh.axisymmetric_elements,
+             "the file has both plane and axisymmetric elements"});
         label_by_properties();
         mesh.has_default_ids = true;
         return mesh.finish(warnings);
@@ -109,7 +114,8 @@ namespace saltus
       skip_dataset(const std::string &code)
       {
         if (is_listed(code, "773 1710 1714 1716"))
-          mesh.unused.push_back({"the materials of " + in.section, true});
+          mesh.unused.push_back(
+            {"the materials of " + in.section, true, "materials"});
         else if (code == "2414")
           {
             in.rest_of_line();
@@ -122,10 +128,10 @@ namespace saltus
         else if (!is_listed(code,
                             "151 164 18 2400 2420 776 789 2437 2448 2470 82 "
                             "2431 55 56 57 58"))
-          leave_out(in.place(),
-                    "the " + in.section + " is unknown and was passed over",
-                    warnings,
-                    mesh.caveats);
+          doubt(in.place(),
+                "the " + in.section + " is unknown and was passed over",
+                warnings,
+                mesh.caveats);
         // Data may hold a -1 too, but in wider columns.
         for (std::string_view line; trim(line) != "-1" || line.find('-') > 4;
              line = in.rest_of_line())
@@ -178,12 +184,10 @@ namespace saltus
                             type,
                             listed.size(),
                             use_known_cells));
-        if (type > 80 && type < 90 && !std::exchange(is_axisymmetric, true))
-          leave_out(in.place(),
-                    "axisymmetric elements were taken as plane; set "
-                    "Problem/Symmetry = axial",
-                    warnings,
-                    mesh.caveats);
+        if (type > 80 && type < 90 && mesh.axisymmetric_elements.empty())
+          mesh.axisymmetric_elements = in.place();
+        has_plane_elements = has_plane_elements || (shape->dimension == 2 &&
+                                                    (type < 80 || type > 90));
         for (unsigned int i = 0; i < shape->corners.size(); ++i)
           std::swap(listed[i], listed[shape->corners[i]]);
         const MeshElements::Element element = mesh.add(
@@ -243,11 +247,10 @@ namespace saltus
               {std::to_string(key.second), {}, std::move(members)});
       }
 
-      Scanner      in;
-      MeshElements mesh;
-      Warnings    &warnings;
-      bool         is_axisymmetric = false;
-
+      Scanner                                    in;
+      MeshElements                               mesh;
+      Warnings                                  &warnings;
+      bool                                       has_plane_elements = false;
       std::map<long long, unsigned int>          nodes;
       std::map<long long, MeshElements::Element> elements;
       std::map<std::pair<unsigned int, long long>,

@@ -63,7 +63,7 @@ namespace saltus
     MeshData result     = make_box(box);
     result.origin       = origin;
     result.unused       = unused;
-    result.is_image     = true;
+    result.image        = std::make_shared<const Image>(*this);
     result.coefficients = coefficients;
     std::vector<unsigned int> of_materials;
     of_materials.reserve(materials.size());

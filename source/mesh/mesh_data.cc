@@ -287,7 +287,9 @@ namespace saltus
     });
     for (Bridge &bridge : bridges)
       bridge.resistance *= factor;
-    is_in_feet = false;
+    for (double &thickness : thicknesses)
+      thickness *= factor;
+    map_frame = {};
   }
 
   void

@@ -27,7 +27,8 @@ namespace saltus
   {
     const FlatMesh<dim> &mesh = problem.mesh();
     const std::map<Feature, std::pair<bool, const char *>> refusals = {
-      {Feature::time_steps, {problem.forcing().storage_rate > 0, "no time steps"}},
+      {Feature::time_steps,
+       {problem.forcing().storage_rate > 0, "no time steps"}},
       {Feature::well_with_radius,
        {static_cast<bool>(problem.forcing().connections),
         "no well with a radius"}},

@@ -109,6 +109,13 @@ namespace saltus::internal
                          const ProblemData<dim> *naming)
     : options(std::move(options_))
   {
+    if (given.leaves_out("symmetry"))
+      given.axisymmetric_elements.clear();
+    if (given.leaves_out("thickness") || !given.axisymmetric_elements.empty() ||
+        std::all_of(given.thicknesses.begin(),
+                    given.thicknesses.end(),
+                    [](const double thickness) { return thickness == 1; }))
+      given.thicknesses.clear();
     set_bridge_coefficients(given);
     PreparedMesh            prepared(std::move(given),
                           naming != nullptr ? *naming : data,
@@ -195,7 +202,7 @@ namespace saltus::internal
                 data.default_boundary &&
                   data.default_boundary->type != BoundaryType::neumann);
     };
-    if (!is_full_box && !arrays.is_part() && !arrays.is_image)
+    if (!is_full_box && !arrays.is_part() && !arrays.image)
       warn_of_loose_parts(arrays, holds, result->of_parts);
 
     result->has_active_cells =
@@ -207,6 +214,8 @@ namespace saltus::internal
         if (const Joint *joint = arrays.joint(first, second);
             joint != nullptr && labelled.inner_labels.count(joint->label) > 0)
           result->has_active_faces[joint->label] = true;
+    if (!arrays.thicknesses.empty())
+      result->thicknesses.emplace(arrays);
     kept = result;
   }
 
@@ -216,21 +225,28 @@ namespace saltus::internal
   ActiveMesh::describe(const LabelledData<dim> &labelled,
                        CoefficientSurvey        survey)
   {
-    is_axial   = labelled.data.symmetry == Symmetry::axial;
+    is_axial = labelled.data.symmetry == Symmetry::axial ||
+               !mesh().axisymmetric_elements.empty();
     provenance = std::move(survey.provenance);
-    notes      = kept->notes;
+    if (mesh().image)
+      provenance.interface_areas = areas_of_interfaces(
+        *mesh().image, labelled.data.interfaces, options.is_periodic);
+    notes = kept->notes;
     notes.add(Note::Level::caveat, mesh().caveats);
-    if (const std::string &place = mesh().axisymmetric_elements;
-        !place.empty() && !is_axial)
+    if (const std::vector<double> &all = mesh().thicknesses;
+        !all.empty() && !is_axial)
       {
-        const std::string fact =
-          "the axisymmetric elements were taken as plane";
-        notes.add(
-          {Note::Level::caveat, Note::Kind::axisymmetric_elements, fact});
-        notes.warn(fact + ".", Note::Kind::axisymmetric_elements, place);
+        const auto [least, greatest] =
+          std::minmax_element(all.begin(), all.end());
+        notes.add(Note::Level::assumption,
+                  {formatted("The elements have the thickness {}. The flux at "
+                             "a point is the integral over it.",
+                             *least == *greatest ?
+                               formatted("{}", *least) :
+                               formatted("{} to {}", *least, *greatest))});
       }
     for (const unsigned int group : labelled.named_groups)
-      kept->warn_of_partial_side(group, notes);
+      kept->require_whole_side(group);
     notes.add(Note::Level::warning, kept->of_parts);
     notes.add(survey.notes);
     name_boundaries(labelled.named_groups);
@@ -373,6 +389,7 @@ namespace saltus::internal
     data.from_mesh.is_fitted                    = true;
     if (!data.has_coefficient())
       data.coefficient = ProblemData<dim>().coefficient;
+    const bool has_own_table = data.cell_coefficient != nullptr;
     if (const auto table =
           table_of(std::exchange(data.cell_coefficient, nullptr)))
       data.from_mesh.coefficient = [table,
@@ -389,6 +406,13 @@ namespace saltus::internal
       };
     add_inner_boundaries(mesh(), kept->inner_labels, data);
     lay_on_blocks(mesh(), data);
+    if (!mesh().axisymmetric_elements.empty())
+      (data.symmetry = Symmetry::axial).place = mesh().axisymmetric_elements;
+    if (kept->thicknesses)
+      kept->thicknesses->scale(data);
+    if (!mesh().net_to_gross.empty() && !mesh().leaves_out("NTG"))
+      apply_net_to_gross(
+        mesh(), has_own_table || mesh().coefficients.by_label, data);
     return data;
   }
 

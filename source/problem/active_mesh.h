@@ -1,6 +1,7 @@
 #pragma once
 
 #include "problem/coefficient_survey.h"
+#include "problem/scaled_data.h"
 
 namespace saltus::internal
 {
@@ -81,6 +82,8 @@ namespace saltus::internal
        * The warnings of parts that are cut off.
        */
       Warnings of_parts;
+
+      std::optional<Thicknesses> thicknesses;
     };
 
     MeshOptions                 options;

@@ -7,6 +7,7 @@
 #include "base/text.h"
 #include "mesh/topology.h"
 #include "mesh/vector_algebra.h"
+#include "mesh/voxel_surface.h"
 #include "problem/labelled_data.h"
 
 namespace saltus::internal
@@ -60,6 +61,20 @@ namespace saltus::internal
       return (1 / joint->multiplier - 1) * sum;
     }
 
+
+    /**
+     * Two voxels that are far apart in the @p image touch across its periodic
+     * sides.
+     */
+    double
+    share_between(const Image &image, const std::array<unsigned int, 2> &voxels)
+    {
+      const Image::Index low  = voxel_at(image, std::min(voxels[0], voxels[1])),
+                         high = voxel_at(image, std::max(voxels[0], voxels[1]));
+      const unsigned int d =
+        low[0] != high[0] ? 0 : (low[1] != high[1] ? 1 : 2);
+      return area_share(image, high[d] - low[d] == 1 ? low : high, d);
+    }
 
     void
     find_materials(const Labels &materials, Interface &interface)
@@ -369,6 +384,14 @@ namespace saltus::internal
         return resistance_of_multiplier<dim>(mesh, blocks, K);
       };
 
+    if (mesh.image && !data.interfaces.empty())
+      {
+        data.from_mesh.area_share =
+          [&image = *mesh.image](const std::array<unsigned int, 2> &voxels) {
+            return share_between(image, voxels);
+          };
+        names_blocks = true;
+      }
     if (mesh.grid || mesh.is_cut || names_blocks)
       data.from_mesh.block = [&mesh](const unsigned int cell) {
         return mesh.sources[cell];
@@ -405,6 +428,28 @@ namespace saltus::internal
     for (Well<dim> &well : data.wells)
       redirect(well.density_by_origin);
     return data;
+  }
+
+
+  std::map<std::string, ContactArea>
+  areas_of_interfaces(const Image                  &image,
+                      const std::vector<Interface> &interfaces,
+                      const bool                    is_periodic)
+  {
+    std::map<std::string, ContactArea> areas;
+    for (const Interface &interface : interfaces)
+      if (interface.names.size() == 2)
+        if (const auto first = parse_integer(interface.names[0]),
+            second           = parse_integer(interface.names[1]);
+            first && second)
+          {
+            const auto [smooth, of_steps] =
+              contact_areas(image, {*first, *second}, is_periodic);
+            areas[interface.title.empty() ? join(interface.names, ", ") :
+                                            interface.title] = {smooth,
+                                                                of_steps};
+          }
+    return areas;
   }
 
 

@@ -2,6 +2,7 @@
 
 // What the blocks of a mesh from a file mean for a problem on it.
 
+#include <saltus/base/readings.h>
 #include <saltus/mesh/mesh_data.h>
 #include <saltus/problem/problem_data.h>
 
@@ -82,4 +83,13 @@ namespace saltus::internal
   label_rims(MeshData                     &mesh,
              const std::set<unsigned int> &labels,
              const std::vector<bool>      &is_active);
+
+  /**
+   * Returns the areas of those @p interfaces that lie between two named
+   * materials of a whole @p image.
+   */
+  std::map<std::string, ContactArea>
+  areas_of_interfaces(const Image                  &image,
+                      const std::vector<Interface> &interfaces,
+                      bool                          is_periodic);
 } // namespace saltus::internal

@@ -309,12 +309,25 @@ namespace saltus::internal
       void
       account_for_files() const
       {
-        std::vector<std::string> &unused = survey.provenance.unused, suspects;
-        const auto                list   = [&](const UnusedData  &array,
+        std::vector<std::string> &unused = survey.provenance.unused;
+        std::vector<Omission>     suspects;
+        std::vector<std::string>  idle = mesh.leave_out;
+        const auto                list = [&](const UnusedData  &array,
                               const std::string &origin) {
           unused.push_back(array.description + " of " + origin);
-          if (array.looks_like_coefficient && suspects.size() < 10)
-            suspects.push_back(array.description);
+          if (array.looks_like_coefficient)
+            suspects.push_back(
+              {{array.name.empty() ? "coefficient" : array.name},
+               origin,
+               "nothing gives K, but " + array.description +
+                 " may be meant as K. Name cell data in Mesh/Coefficient "
+                                "array, or set Problem/Coefficient"});
+          idle.erase(std::remove_if(idle.begin(),
+                                    idle.end(),
+                                    [&array](const std::string &name) {
+                                      return are_same_keyword(name, array.name);
+                                    }),
+                     idle.end());
         };
         for (const UnusedData &array : mesh.unused)
           list(array, mesh.origin);
@@ -325,23 +338,21 @@ namespace saltus::internal
         if (!is_used(sources[of_file]) && file.n_components > 0)
           unused.push_back(sources[of_file].origin);
 
-        Notes     &notes    = survey.notes;
-        const auto withdraw = [&](const std::string &fact,
-                                  const std::string &cure,
-                                  const Note::Kind   kind) {
-          notes.add({Note::Level::caveat, kind, fact});
-          notes.warn(fact + "." + cure, kind, mesh.origin);
-        };
+        Notes &notes = survey.notes;
         notes.add(Note::Level::caveat, file.caveats);
         const bool uses_default =
           is_used(sources[of_problem]) && !data.has_coefficient();
         if (uses_default && mesh.grid)
           notes.warn(
             "the grid has no PERMX, so K = 1.", Note::Kind::other, mesh.origin);
-        if (uses_default && !suspects.empty())
-          withdraw("K = 1 is used, and not " + join(suspects, " or "),
-                   "",
-                   Note::Kind::default_coefficient);
+        if (uses_default)
+          require_left_out(suspects, mesh.leave_out);
+        if (uses_default &&
+            std::any_of(sources.begin() + of_table + 1, sources.end(), is_used))
+          notes.warn("some materials have a K of their own, and the others "
+                     "take the default K = 1.",
+                     Note::Kind::missing_coefficient,
+                     mesh.origin);
         if (!is_used(sources[of_problem]) && is_used(sources[of_file]) &&
             data.has_coefficient())
           notes.warn(
@@ -350,13 +361,17 @@ namespace saltus::internal
             Note::Kind::other,
             data.coefficient.place.empty() ? "ProblemData::coefficient" :
                                              data.coefficient.place);
-        if (!mesh.net_to_gross.empty() &&
-            (file.by_label ||
-             std::any_of(sources.begin() + 1, sources.end(), is_used)))
-          withdraw(
-            "NTG was not applied to this K",
-            " Give K for each block, in the deck or in a coefficient file.",
-            Note::Kind::other);
+        for (const std::string &name : idle)
+          if (is_listed(lower_case(name), "thickness symmetry ntg fractures") ||
+              mesh.boundaries.find(name) || mesh.thin_groups.find(name))
+            unused.push_back(
+              formatted("the left-out {} of {}", in_quotes(name), mesh.origin));
+          else
+            notes.warn("Mesh/Leave out names " + in_quotes(name) +
+                         ", but nothing of that name would be refused. It has "
+                         "no effect.",
+                       Note::Kind::other,
+                       mesh.origin);
       }
 
       /**
@@ -424,7 +439,7 @@ namespace saltus::internal
   {
     namespace MPI = dealii::Utilities::MPI;
     CoefficientSurveyor<dim> surveyor(prepared, labelled, *this);
-    if (prepared.mesh.is_image)
+    if (prepared.mesh.image)
       surveyor.check_image();
     bool hides_conductor = false;
     on_all_or_none(communicator,

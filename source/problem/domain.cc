@@ -107,7 +107,7 @@ namespace saltus
       const MeshData    &arrays    = *first;
       const unsigned int sealed_id = arrays.boundaries.n_labels();
       if (options.is_periodic)
-        return of_adaptive(std::move(first),
+        return of_adaptive(first,
                            std::make_shared<AdaptiveMesh<dim>>(
                              arrays, communicator, sealed_id, false, true),
                            is_axial);
@@ -145,9 +145,9 @@ namespace saltus
      * Takes the cells that @p adaptive has now.
      */
     static std::shared_ptr<const Cells>
-    of_adaptive(std::shared_ptr<const MeshData>    first,
-                std::shared_ptr<AdaptiveMesh<dim>> adaptive,
-                const bool                         is_axial)
+    of_adaptive(const std::shared_ptr<const MeshData> &first,
+                std::shared_ptr<AdaptiveMesh<dim>>     adaptive,
+                const bool                             is_axial)
     {
       const auto cells = std::make_shared<Cells>(adaptive->shared_flat());
       std::vector<unsigned int> &first_cells = cells->first_cells;
@@ -161,7 +161,7 @@ namespace saltus
       cells->notes.add(Note::Level::caveat, adaptive->caveats);
       cells->notes.add(Note::Level::assumption, adaptive->assumptions);
       cells->misfit   = adaptive->shape_misfit(is_axial);
-      cells->arrays   = std::move(first);
+      cells->arrays   = first;
       cells->adaptive = std::move(adaptive);
       return cells;
     }

@@ -145,10 +145,19 @@ namespace saltus::internal
   void
   LabelledData<dim>::match_materials(const PreparedMesh &prepared)
   {
-    for (const Setting<std::string> &name : material_names)
-      if (!prepared.material_index->find(name))
-        find_group(
-          prepared.mesh.materials, name, name.place, "material", "materials");
+    const MeshData &mesh = prepared.mesh;
+    for (const Setting<std::string> &name : std::exchange(material_names, {}))
+      if (prepared.material_index->find(name))
+        material_names.push_back(name);
+      else if (data.named_coefficients.count(name) > 0 &&
+               !parse_integer(name.value) &&
+               (prepared.boundary_index->find(name) ||
+                mesh.thin_groups.find(name)))
+        require_left_out({lower_group_with_coefficient(name, name.place)},
+                         mesh.leave_out);
+      else
+        find_group(mesh.materials, name, name.place, "material", "materials");
+
     for (const auto &[label, name] : give_to_labels(prepared,
                                                     material_names,
                                                     data.named_coefficients,

@@ -12,6 +12,30 @@ namespace saltus::internal
 {
   namespace
   {
+    /**
+     * Puts each boundary face in a group of its cell's thickness, so that the
+     * data of a label can be scaled by one number.
+     */
+    void
+    label_by_thickness(MeshData &mesh)
+    {
+      const Topology                 topology(mesh);
+      Labels                        &labels = mesh.boundaries;
+      std::map<double, unsigned int> groups;
+      for (unsigned int f = 0; f < mesh.faces.n_rows(); ++f)
+        {
+          const double thickness = mesh.thicknesses[mesh.sources[topology.cell(
+            topology.find(mesh.faces[f]))]];
+          const auto [group, is_new] =
+            groups.try_emplace(thickness, labels.groups.size());
+          if (is_new)
+            labels.groups.push_back(
+              {std::nullopt, "thickness " + exact_text(thickness)});
+          mesh.face_labels[f] =
+            labels.with_group(mesh.face_labels[f], group->second);
+        }
+    }
+
     Grading
     find_grading(const MeshData &mesh, const MeshOptions &options)
     {
@@ -106,7 +130,7 @@ namespace saltus::internal
     // A crop of an image may lack a phase that the whole has.
     for (const Setting<std::string> &name : data.material_names())
       if (const auto number = parse_integer(name.value);
-          mesh.is_image && number && !mesh.materials.find(name))
+          mesh.image && number && !mesh.materials.find(name))
         {
           mesh.materials.group_with_tag(*number);
           notes.warn(formatted("no voxel has the value {}.", name.value),
@@ -196,6 +220,10 @@ namespace saltus::internal
     const std::size_t n_user_groups = labels.groups.size();
     if (!mesh.has_whole_boundary)
       missed_shares = label_boundary(mesh, Topology(mesh));
+    if (std::adjacent_find(mesh.thicknesses.begin(),
+                           mesh.thicknesses.end(),
+                           std::not_equal_to<>()) != mesh.thicknesses.end())
+      label_by_thickness(mesh);
     for (unsigned int label = 0; label < labels.n_labels(); ++label)
       {
         std::vector<unsigned int> groups = labels.groups_of(label);
@@ -225,19 +253,22 @@ namespace saltus::internal
 
 
   void
-  PreparedMesh::warn_of_partial_side(const unsigned int group,
-                                     Notes             &to_warn) const
+  PreparedMesh::require_whole_side(const unsigned int group) const
   {
-    if (const auto missed = missed_shares.find(group);
-        missed != missed_shares.end() && missed->second > 0.01)
-      to_warn.warn(
+    const auto missed = missed_shares.find(group);
+    if (missed == missed_shares.end() || missed->second <= 0.01)
+      return;
+    const std::string side = mesh.boundaries.groups[group].title();
+    require_left_out(
+      {{{side},
+        mesh.origin,
         formatted(
           "the side {} is only partly taken: {} % of it is set back from the "
           "bounding box, or leans by more than 1e-3. Straighten it, or give "
-          "the faces that you mean a physical name.",
-          mesh.boundaries.groups[group].title(),
-          std::ceil(100 * missed->second)),
-        Note::Kind::partial_side);
+          "the faces that you mean a physical name",
+          side,
+          std::ceil(100 * missed->second))}},
+      mesh.leave_out);
   }
 
 

@@ -35,11 +35,11 @@ namespace saltus::internal
     n_cells_of_all_parts() const;
 
     /**
-     * Warns if @p group is a side such as xmin that lacks faces which seem to
-     * belong to it.
+     * Throws an InputError if @p group is a side such as xmin that lacks faces
+     * which seem to belong to it, unless the user leaves those out.
      */
     void
-    warn_of_partial_side(unsigned int group, Notes &to_warn) const;
+    require_whole_side(unsigned int group) const;
 
     MeshData mesh;
 

@@ -168,7 +168,9 @@ namespace saltus
       };
       for (const Interface &interface : data.interfaces)
         if (meets(interface))
-          resistance += interface.resistance;
+          resistance +=
+            interface.resistance /
+            (data.from_mesh.area_share ? data.from_mesh.area_share(blocks) : 1);
       for (const auto &[id, faces] : data.inner_boundaries)
         if (with_inner_boundaries && meets(faces))
           {

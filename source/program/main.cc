@@ -4,6 +4,7 @@
 #include <CLI/CLI.hpp>
 #include <unistd.h>
 
+#include <csignal>
 #include <iostream>
 
 #include "base/environment.h"
@@ -109,6 +110,8 @@ try
         saltus::print_parameters(std::cout);
         return 0;
       }
+    // A reader of the terminal's output that has gone does not end the run.
+    std::signal(SIGPIPE, SIG_IGN);
     request.log         = quiet ? nullptr : &std::cout;
     request.warning_log = &std::cerr;
     request.progress =

@@ -6,6 +6,7 @@
 #include <ostream>
 
 #include "base/text.h"
+#include "report/earlier_output.h"
 #include "report/figure_sets.h"
 
 namespace saltus
@@ -122,10 +123,16 @@ namespace saltus
       json["coefficient_sources"].push_back({{"origin", source.origin},
                                              {"least", source.least},
                                              {"greatest", source.greatest}});
-    json["unused"]         = summary.unused;
-    json["files"]          = summary.files;
-    json["warnings"]       = summary.warnings;
-    json["peak_memory_mb"] = summary.peak_memory_mb;
-    out << json.dump(2, ' ', false, Json::error_handler_t::replace) << '\n';
+    for (const auto &[name, area] : summary.interface_areas)
+      json["interface_area"][name] = {{"area", area.smooth},
+                                      {"area_of_voxel_faces", area.of_steps}};
+    json["unused"]           = summary.unused;
+    json["files"]            = summary.files;
+    json["checksums"]        = nlohmann::json(summary.checksums);
+    json["warnings"]         = summary.warnings;
+    json["peak_memory_mb"]   = summary.peak_memory_mb;
+    json["summary_checksum"] = "";
+    out << with_own_checksum(
+      json.dump(2, ' ', false, Json::error_handler_t::replace) + '\n');
   }
 } // namespace saltus

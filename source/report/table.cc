@@ -365,4 +365,31 @@ namespace saltus
       print_figures(out, title_of(key), figures);
     print_error(out, summary);
   }
+
+
+  std::string
+  describe_area(const Summary &summary, const std::string &interface)
+  {
+    const auto found = summary.interface_areas.find(interface);
+    return found == summary.interface_areas.end() ?
+             "" :
+             formatted(", on the area {:.4g}; the voxels' faces have {:.4g}",
+                       found->second.smooth,
+                       found->second.of_steps);
+  }
+
+
+  void
+  print_section(std::ostream                                           &out,
+                const char                                             *title,
+                const std::vector<std::pair<std::string, std::string>> &lines)
+  {
+    std::size_t width = 0;
+    for (const auto &line : lines)
+      width = std::max(width, line.first.size());
+    out << '\n' << title << '\n';
+    for (const auto &[name, text] : lines)
+      out << "  " << name << std::string(width - name.size() + 3, ' ') << text
+          << '\n';
+  }
 } // namespace saltus

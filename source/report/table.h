@@ -21,4 +21,19 @@ namespace saltus
    */
   void
   print_results(std::ostream &out, const Summary &summary);
+
+  /**
+   * Returns the end of a line that tells the area of an @p interface in an
+   * image, or nothing for any other.
+   */
+  std::string
+  describe_area(const Summary &summary, const std::string &interface);
+
+  /**
+   * Prints a @p title, and under it two columns.
+   */
+  void
+  print_section(std::ostream                                           &out,
+                const char                                             *title,
+                const std::vector<std::pair<std::string, std::string>> &lines);
 } // namespace saltus

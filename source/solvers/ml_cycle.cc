@@ -1,4 +1,4 @@
-#include <saltus/solvers/direct.h>
+
 
 #include <Epetra_Vector.h>
 #include <Teuchos_ParameterList.hpp>
@@ -42,6 +42,9 @@ namespace saltus
         options.set("aggregation: threshold", threshold);
         options.set("smoother: type", "ML symmetric Gauss-Seidel");
         options.set("smoother: sweeps", 2);
+        // With a single level, a rank without rows would otherwise skip an
+        // exchange that the others wait for.
+        options.set("smoother: split communicator", false);
         options.set("coarse: type", "Amesos-KLU");
         options.set("coarse: max size", static_cast<int>(most_direct_rows));
         hierarchy = std::make_unique<ML_Epetra::MultiLevelPreconditioner>(
@@ -71,11 +74,6 @@ namespace saltus
   make_ml_cycle(const SparseOperator                        &matrix,
                 const PreconditionMultigrid::AdditionalData &data)
   {
-    // ML would factorise it too, but its ranks may then wait for each other for
-    // ever.
-    if (matrix.n_global_rows() <= most_direct_rows &&
-        dealii::Utilities::MPI::n_mpi_processes(matrix.communicator()) > 1)
-      return direct_inverse(matrix);
     return std::make_shared<MlCycle>(matrix, data.aggregation_threshold);
   }
 } // namespace saltus

@@ -14,13 +14,13 @@ using namespace saltus::testing;
 
 namespace
 {
-  struct Outcome
+  struct Call
   {
     int         status;
     std::string out, error;
   };
 
-  Outcome
+  Call
   call(const std::string &arguments, const std::string &launcher = "")
   {
     // The test's own MPI settings must not reach the child.
@@ -61,7 +61,7 @@ namespace
 
 TEST_CASE(the_aquifer_example_balances_and_reruns)
 {
-  const Outcome first = call(aquifer("first"));
+  const Call first = call(aquifer("first"));
   expect(first.status == 0 && first.error.empty() &&
            holds(first.out, "u = 118"),
          "a clean run: " + first.error);
@@ -80,7 +80,7 @@ TEST_CASE(the_aquifer_example_balances_and_reruns)
                  formatted("Name=\"{}\"", name)),
            formatted("the field {}", name));
 
-  const Outcome again = call(
+  const Call again = call(
     "first/parameters.prm --quiet --threads 2 --set Output/Directory=again");
   expect(again.status == 0 && again.out.empty() && again.error.empty(),
          "a quiet rerun: " + again.error);
@@ -97,11 +97,10 @@ TEST_CASE(a_failed_run_leaves_the_earlier_output)
   expect(call(arguments).status == 0, "the first run");
   const std::string earlier = read_bytes("kept/summary.json", "");
 
-  const Outcome stopped =
-    call(arguments + " --set 'Solver/Maximum iterations=2'");
+  const Call stopped = call(arguments + " --set 'Solver/Maximum iterations=2'");
   expect(stopped.status == 1 && holds(stopped.error, "did not converge"),
          "exit 1: " + stopped.error);
-  const Outcome misspelt = call(arguments + " --set 'Boundary rivr/Value=1'");
+  const Call misspelt = call(arguments + " --set 'Boundary rivr/Value=1'");
   expect(misspelt.status == 2 &&
            holds(misspelt.error, "Did you mean \"river\""),
          "exit 2: " + misspelt.error);
@@ -150,11 +149,11 @@ TEST_CASE(a_study_that_ends_early_keeps_its_finished_cycles)
   const std::string box =
     "late.prm --set Output/Directory=late --set Study/Type=convergence --set "
     "'Boundary xmin/Value=1' --set Study/Cycles=";
-  const Outcome failed = call(box + "6 --set 'Problem/Source=sqrt(x-1e-3)'");
+  const Call failed = call(box + "6 --set 'Problem/Source=sqrt(x-1e-3)'");
   expect(failed.status == 2 && holds(failed.error, "late/unfinished"),
          "the failure: " + failed.error);
 
-  const Outcome stopped =
+  const Call stopped =
     call(box + "7 --set Problem/Source=1 --quiet & until [ -e "
                "late/unfinished-2/summary.json ]; do "
                "sleep 0.01; done; kill $!; wait $!");
@@ -217,7 +216,7 @@ TEST_CASE(several_ranks_print_once_and_write_an_index)
     expect(std::filesystem::exists(formatted("ranks/{}", name)), name);
 
   // The source is not finite on one of the ranks only.
-  const Outcome failed =
+  const Call failed =
     call(aquifer("ranks") + " --set 'Problem/Source=sqrt(990-x)'", mpirun);
   expect(failed.status == 2 && holds(failed.error, "not finite") &&
            failed.error.find("Error:") == failed.error.rfind("Error:"),

@@ -62,11 +62,10 @@ Run("includes", {"a.inp": "*Include, input=parts/b.inp\n" + WOOD, "parts/n.txt":
 STEP = "*Step\n*Static\n*Boundary\n1, 1, 3\n*Cload\n7, 3, 1.\n*Node Output\nU,\n*End Step\n"
 mesh_run("mechanics", "a.inp", CUBE + STEP).flow(1).quiet()
 for text, cause in (("*Boundary\n1, 11, 11, 20.\n", "Boundary"), ("*Dflux\nall, BF, 5\n", "Dflux"),
-                    ("*Tie, name=t\na, b\n", "Tie"), ("*Novelty\n1\n", "Novelty.*unknown"),
+                    ("*Novelty\n1\n", "Novelty.*unknown"),
                     ("*Element, type=DS4, elset=foil\n2,1,2,3,4\n*Shell Section, elset=foil, material=m\n0.1\n",
-                     "carry flow")):
+                     "carry no flow")):
     mesh_run(cause, "a.inp", CUBE + text).flow(1).withdraws(cause)
-mesh_run("axisymmetric", "a.inp", NODES + "*Element, type=DCAX4\n1,1,2,3,4\n").withdraws("axisymmetric")
 for text, cause in (("*Elgen\n1, 3\n", "a.inp:14.*Elgen"), ("*Element, type=U17\n2,1,2,3,5,6,7\n", "U17"),
                     ("*Element, type=C3D8\n2,1,2,3\n", "too few nodes"), ("*Elset, elset=a\nb\n", 'set named "b"'),
                     ("*Element, type=C3D4\n2,1,2,3,9\n", "node 9"), ("*Include, input=a.inp\n", "include itself")):

@@ -27,7 +27,8 @@ for text, flow in (
     deck(text).flow(flow).quiet()
 
 LOCAL = "CARFIN\n'L' 1 1 1 1 1 1 3 3 3 /\nPORO\n27*0 /\nEQUALS\nPERMX 500 /\n/\nENDFIN\n"
-deck(LOCAL + "MULTIPLY\nPERMX 2 /\n/\n").flow(40).withdraws("CARFIN")
+deck(LOCAL).refuses("a.data:23.*CARFIN")
+deck(LOCAL + "MULTIPLY\nPERMX 2 /\n/\n", "Mesh/Leave out=CARFIN").flow(40).quiet()
 deck("PERMXS\n8*3 /\nNTG\n8*0.5 /\n").flow(10).withdraws("a.data:23.*PERMXS.*unknown")
 deck("NEWTHING\nPERMX 3 /\n/\n").flow(20).withdraws("NEWTHING")
 deck("EQUALS\nPREMX 3 /\n/\n").flow(20).withdraws("PREMX")
@@ -42,5 +43,5 @@ for content in (PERM, "8*10", PERM + "NTG\n8*0.5 /\n", "k,note\n" + "10,a\n" * 8
     settings = ["Mesh/File=a.data", "Problem/Coefficient file=k.inc"]
     Run(content, files, *settings, *drop()).flow(10).quiet()
     Run(content, files, *settings, *drop("zmin", "zmax")).flow(20, "zmax")
-mesh_run("NTG and a formula", "a.data", NET, "Problem/Coefficient=10").withdraws("NTG")
+mesh_run("NTG and a constant", "a.data", NET, "Problem/Coefficient=10").flow(10).quiet()
 sys.exit(exit_status())

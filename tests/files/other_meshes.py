@@ -1,5 +1,6 @@
 """Nastran, UNV, UCD, Tecplot and Exodus files, and those of other people where they are at hand."""
 import os
+import signal
 import struct
 import sys
 from pathlib import Path
@@ -22,7 +23,7 @@ mesh_run("bulk data", "a.bdf", BULK + "ENDDATA\nrest", *TWO, *drop("9")).flow(0.
 mesh_run("MAT4", "a.dat", BULK + PROPERTIES).flow(0.75).quiet()
 mesh_run("a name", "a.nas", BULK + PROPERTIES, "Material steel/Coefficient=1").flow(0.5)
 mesh_run("a load", "a.bdf", BULK + "QVOL,1,5.,,1\n").withdraws("qvol")
-mesh_run("a rod", "a.bdf", BULK + PROPERTIES + "PROD,9,11,1.\n").withdraws("carry flow")
+mesh_run("a rod", "a.bdf", BULK + PROPERTIES + "PROD,9,11,1.\n").refuses("carry flow")
 mesh_run("a flat prism", "a.bdf", BULK + "CPENTA,4,1,1,2,3,4,5,6\n").refuses("a.bdf.*element 4")
 
 
@@ -53,7 +54,7 @@ TECPLOT = 'TITLE = "a zone"\nVARIABLES = "X" "Y"\n"K"\nZONE T="1", {}, VARLOCATI
           "0 1 2 0 1 2\n3*0 3*1\n1 3\n"
 mesh_run("ordered", "a.dat", TECPLOT.format("I=3, J=2, F=BLOCK"), "Mesh/Coefficient array=K").flow(0.75).quiet()
 mesh_run("elements", "a.tec", TECPLOT.format("N=6, E=2, F=FEBLOCK, ET=QUADRILATERAL") +
-         "1 2 5 4\n2 3 6 5\n").withdraws('"K"')
+         "1 2 5 4\n2 3 6 5\n").refuses('"K"')
 
 
 def netcdf(variables: dict[str, tuple[list[int], list[float] | bytes, str]]) -> bytes:
@@ -89,6 +90,10 @@ EXODUS = netcdf({
 mesh_run("blocks and side sets", "a.exo", EXODUS, "Material brick/Coefficient=1", "Material 20/Coefficient=3",
          *drop("inside", "6")).flow(0.75, "6").quiet()
 mesh_run("a variable", "a.e", EXODUS, "Mesh/Coefficient array=kappa").flow(1.5).quiet()
+usual_handler = signal.signal(signal.SIGCHLD, signal.SIG_IGN)
+Run("a parent that ignores SIGCHLD", {"a.e": EXODUS}, "Mesh/File=a.e", "Mesh/Coefficient array=kappa", *drop(),
+    own_process=True).flow(1.5)
+signal.signal(signal.SIGCHLD, usual_handler)
 # The first cube is two wedges, and the second six pyramids around the point 13.
 BASES = ([3, 9, 12, 6], [2, 5, 11, 8], [2, 8, 9, 3], [5, 6, 12, 11], [2, 3, 6, 5], [8, 11, 12, 9])
 SOLIDS: list[tuple[float, float, float]] = [(x, y, z) for z in (0, 1) for x, y in POINTS] + [(1.5, 0.5, 0.5)]

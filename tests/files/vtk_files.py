@@ -68,13 +68,14 @@ for compressor, pack in PACKERS.items():
     mesh_run(compressor, "a.vtu", packed).flow(0.75)
 
 NAMED = GRID + DATA.replace("permeability", "hydraulic_conductivity") + "SCALARS ky int\n5 5\n"
-mesh_run("a K that is not used", "a.vtk", NAMED).flow(0.5).withdraws("K = 1 is used.*hydraulic_conductivity")
+mesh_run("a K that is not used", "a.vtk", NAMED).refuses("nothing gives K.*hydraulic_conductivity")
+mesh_run("on purpose", "a.vtk", NAMED, "Mesh/Leave out=hydraulic_conductivity, ky").flow(0.5).quiet()
 mesh_run("a K of the user's", "a.vtk", NAMED, "Problem/Coefficient=2").flow(1).quiet().prints("Not used\n.*hydraulic")
 mesh_run("two arrays", "a.vtk", NAMED, "Mesh/Coefficient array=hydraulic_conductivity, ky",
          *drop("ymin", "ymax")).flow(10, "ymax").quiet()
 mesh_run("a wrong name", "a.vtk", NAMED, "Mesh/Coefficient array=hydraulic").refuses("Did you mean")
 NODAL = GRID + "POINT_DATA 6\nSCALARS permeability float\n1 1 1 1 1 1\n"
-mesh_run("K at points", "a.vtk", NODAL).withdraws('point data "permeability"')
+mesh_run("K at points", "a.vtk", NODAL).refuses('point data "permeability"')
 mesh_run("K at points", "a.vtk", NODAL, "Mesh/Coefficient array=permeability").refuses("not given for each cell")
 mesh_run("mat_id", "a.vtk", GRID + DATA.replace("permeability", "mat_id"), "Material 1/Coefficient=1",
          "Material 3/Coefficient=3").flow(0.75).quiet()
@@ -92,6 +93,6 @@ mesh_run("tilted", "a.vtk", GRID.replace(POINTS, "0 0 0 1 0 1 2 0 2 0 1 0 1 1 1 
 
 for nodes, k in (("1 4", 9), ("1 4", 0), ("0 3", 9)):
     lined = GRID.replace("2 10", "3 13").replace("CELL_TYPES 2\n9 9", f"2 {nodes}\nCELL_TYPES 3\n9 9 3")
-    run = mesh_run(f"a line {nodes}", "a.vtk", lined + DATA.replace("2", "3").replace("1 3", f"1 3 {k}")).flow(0.75)
-    run.withdraws("1 line element.*carry flow") if (nodes, k) == ("1 4", 9) else run.quiet()
+    run = mesh_run(f"a line {nodes}", "a.vtk", lined + DATA.replace("2", "3").replace("1 3", f"1 3 {k}"))
+    run.refuses("1 line element.*carry flow") if (nodes, k) == ("1 4", 9) else run.flow(0.75).quiet()
 sys.exit(exit_status())

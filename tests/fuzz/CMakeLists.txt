@@ -23,14 +23,15 @@ find_sources(formula formula *)
 add_library(formulas STATIC ${formula} ${root}/source/base/text.cc formula.cc)
 target_link_libraries(formulas PUBLIC fmt)
 
-find_sources(base base files graph output_files parameter_file parameters)
+find_sources(base base checksum files graph output_files parameter_file parameters)
 find_sources(mesh mesh box box_tree conformity contacts corner_point corner_point_mesh curved_element
-  curved_shape grid_cut grid_depths grid_wall group_index image mesh_data orientation solids topology)
+  curved_shape grid_cut grid_depths grid_wall group_index image mesh_data omissions orientation solids topology)
 find_sources(io io *)
 list(FILTER io EXCLUDE REGEX "/(child_process|grid_in|image_file|mesh_file|netcdf_file|vtu)\\.cc$")
 add_library(parsers STATIC ${base} ${mesh} ${io} fuzz.cc one_thread.cc)
 set_target_properties(formulas parsers PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 30)
-target_link_libraries(parsers PUBLIC formulas crypto icuuc pugixml z lz4 lzma tiff)
+find_package(Eigen3 REQUIRED NO_MODULE)
+target_link_libraries(parsers PUBLIC formulas Eigen3::Eigen crypto icuuc pugixml z lz4 lzma tiff)
 
 foreach(parser gmsh vtk deck egrid coefficients parameters abaqus nastran unv ucd tecplot exodus
     npy raw vti tiff formula)

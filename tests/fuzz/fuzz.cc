@@ -112,7 +112,7 @@ fuzz_egrid(const std::string &bytes)
 {
   // The same bytes stand for the INIT file.
   Warnings warnings;
-  Deck     deck = read_egrid(bytes, "input", warnings);
+  Deck     deck = read_egrid(bytes, "input");
   read_init(bytes, "input", "SATNUM", deck);
   MeshData mesh = mesh_from_deck(deck, "input", warnings);
   orient_cells(mesh);

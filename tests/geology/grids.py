@@ -118,7 +118,7 @@ Run("another INIT", {"A.EGRID": EGRID, "A.INIT": binary(PERMX=K[1:])},
 mesh_run("connections at a fault", "A.EGRID", binary(**GEOMETRY, NNCHEAD=[1, 0], NNC1=[10], NNC2=[3]),
          "Problem/Coefficient=3").quiet()
 mesh_run("a far connection", "A.EGRID", binary(**GEOMETRY, NNCHEAD=[1, 0], NNC1=[1], NNC2=[4]),
-         "Problem/Coefficient=3").withdraws(r"NNC.*\(1,1,1\) and \(4,1,1\)")
+         "Problem/Coefficient=3").refuses(r"NNC.*\(1,1,1\) and \(4,1,1\)")
 mesh_run("a cut-off EGRID", "A.EGRID", EGRID[:1500]).refuses("ends early, at or after .ZCORN")
 mesh_run("text as EGRID", "A.EGRID", HALF.text()).refuses("no binary Eclipse file")
 sys.exit(exit_status())

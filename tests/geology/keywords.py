@@ -83,14 +83,15 @@ exact("ADDZCORN\n7 3 4 1 2 1 3 3 4 1 2 /\n/\n", "x", 0, grid=CORNERS)
 for text in ("ADDZCORN\n7 3 4 1 2 1 3 /\n/\n", "ADDZCORN\n7 0 2 1 2 1 3 /\n/\n"):
     exact(text, "y", 1200, grid=CORNERS)
 
-deck("EQUALS\nMULTX 2 2 2 /\n/\n").flow(300).withdraws(r"above 1.*6 pairs of blocks, from \(2,1,1\) and \(3,1,1\)")
-deck("NNC\n1 1 1 4 2 3 5 /\n/\n").flow(300).withdraws("NNC.*no meaning")
-deck("EDIT\n" + array("TRANX", [1] * 24)).flow(300).withdraws("TRANX.*no meaning")
-deck("MULTFLT\nNONE 0.1 /\n/\n").flow(300).withdraws("NONE")
+deck("EQUALS\nMULTX 2 2 2 /\n/\n").refuses(r"6 pairs of blocks, from \(2,1,1\) and \(3,1,1\).*above 1")
+deck("NNC\n1 1 1 4 2 3 5 /\n/\n").refuses("NNC.*do not touch")
+# Three couplings of 1 in a row, and two half blocks that conduct 400 each.
+deck("EDIT\n" + array("TRANX", [1] * 24)).flow(6 / (3 * 0.00852702 + 2 / 400)).quiet()
+deck("MULTFLT\nNONE 0.1 /\n/\n").refuses("NONE")
 deck("MULTX\n24*-1 /\n").refuses(r"MULTX is negative.*\(1,1,1\)")
 deck("FAULTS\nF 1 1 1 2 1 3 Q /\n/\n").refuses(r"a.data:\d+.*FAULTS")
 deck("OPERATE\nPERMX 6* CUBE PORO /\n/\n").refuses("no function .CUBE")
 deck("EQUALS\nMULTX 0.1 2 2 /\n/\n", "x", "Method/Name=least squares").refuses("least squares.*no resistance")
 Run("multipliers beside K", {"a.data": BOX, "k.inc": K + "MULTX\n24*0.1 /\n"}, "Mesh/File=a.data",
-    "Problem/Coefficient file=k.inc", *drop()).withdraws("k.inc.*MULTX")
+    "Problem/Coefficient file=k.inc", *drop()).refuses("k.inc.*MULTX")
 sys.exit(exit_status())

@@ -122,10 +122,12 @@ namespace
   }
 
   MeshData
-  read_quietly(const std::string &path)
+  read_quietly(const std::string &path, const std::string &leave_out = "")
   {
-    Warnings warnings;
-    MeshData mesh = read_mesh_file(path, "", warnings);
+    Warnings        warnings;
+    MeshFileOptions options;
+    options.leave_out = leave_out;
+    MeshData mesh     = read_mesh_file(path, "", warnings, options);
     expect(warnings.empty(), "no warning of the reader");
     return mesh;
   }
@@ -162,26 +164,31 @@ namespace
 } // namespace
 
 
-TEST_CASE(a_side_that_is_half_taken_gets_its_warning)
+TEST_CASE(a_side_that_is_half_taken_is_refused)
 {
   // The upper half of the left side leans by 2 %.
   MeshData box = make_box({2, simplex, {0, 0, 0}, {1, 1, 1}, {20, 20, 1}});
   for (Coordinates &x : box.vertices)
     x[0] += 0.02 * std::max(x[1] - 0.5, 0.) * (1 - x[0]);
-  const std::string file = write_triangles("lean.msh", box, all_cells(box));
-  const Summary     program =
-    solve_all(unit_drop() + Settings{"Mesh/File=" + file});
-  expect_warning(program, {"xmin is only partly taken: 51 %"});
-
-  const Result<2> result =
-    DiffusionSolver<2>(read_quietly(file), MPI_COMM_WORLD, named_drop<2>())
-      .solve();
-  expect(result.warnings() == program.warnings,
-         "the same warning, without a bound");
-  expect_as_program(result.assess(), program, {Note::Kind::partial_side});
-  expect_as_program(Upscaling<2>(read_quietly(file), MPI_COMM_WORLD, {}),
-                    solve_all(upscaled + Settings{"Mesh/File=" + file}),
-                    {Note::Kind::partial_side});
+  const std::string file    = write_triangles("lean.msh", box, all_cells(box));
+  const Settings    mesh    = {"Mesh/File=" + file},
+                 on_purpose = {"Mesh/Leave out=xmin"};
+  const std::vector<std::string> refusal = {"xmin is only partly taken: 51 %",
+                                            "Leave out = xmin"};
+  expect_input_error([&] { solve(unit_drop() + mesh); }, refusal);
+  expect_input_error([&] { solve(upscaled + mesh); }, refusal);
+  expect_input_error(
+    [&] {
+      DiffusionSolver<2>(read_quietly(file), MPI_COMM_WORLD, named_drop<2>())
+        .solve();
+    },
+    refusal);
+  expect_input_error(
+    [&] { Upscaling<2>(read_quietly(file), MPI_COMM_WORLD, {}).solve(); },
+    refusal);
+  expect_as_program(
+    Upscaling<2>(read_quietly(file, "xmin"), MPI_COMM_WORLD, {}),
+    solve_all(upscaled + mesh + on_purpose));
 }
 
 
@@ -274,16 +281,22 @@ TEST_CASE(a_file_with_an_array_that_looks_like_the_coefficient)
     "UNSTRUCTURED_GRID\nPOINTS 6 double\n0 0 0 1 0 0 2 0 0 0 1 0 1 1 0 2 1 0\n"
     "CELLS 2 10\n4 0 1 4 3\n4 1 2 5 4\nCELL_TYPES 2\n9 9\nCELL_DATA 2\nSCALARS "
     "conductivity_mean double\nLOOKUP_TABLE default\n3 5\n");
+  expect_input_error(
+    [&] {
+      DiffusionSolver<2>(read_quietly(file), MPI_COMM_WORLD, named_drop<2>())
+        .solve();
+    },
+    {"Leave out = conductivity_mean"});
   const Summary program =
-    solve_all(unit_drop() + Settings{"Mesh/File=" + file});
+    solve_all(unit_drop() + Settings{"Mesh/File=" + file,
+                                     "Mesh/Leave out=conductivity_mean"});
   const Result<2> result =
-    DiffusionSolver<2>(read_quietly(file), MPI_COMM_WORLD, named_drop<2>())
+    DiffusionSolver<2>(
+      read_quietly(file, "conductivity_mean"), MPI_COMM_WORLD, named_drop<2>())
       .solve();
-  expect_as_program(
-    result.assess(), program, {Note::Kind::default_coefficient});
+  expect_as_program(result.assess(), program);
   expect(result.domain().provenance().unused == program.unused,
          "the same unused data");
-  expect(!result.boundary_flux_bounds("xmax"), "no guarantee");
 
   ProblemData<2> data = named_drop<2>();
   data.coefficient    = 1.;
@@ -402,8 +415,8 @@ TEST_CASE(a_well_in_time_and_a_tracer)
   tracer.advance_to(0.3);
   expect_as_program(
     tracer.assess(flow.assess()),
-    solve_all(settings +
-              Settings{"Study/Type=tracer", "Boundary xmin/Concentration=1"}),
+    solve_all(settings + Settings{"Study/Type=tracer",
+                                  "Boundary xmin/Concentration=1+0*t"}),
     {Note::Kind::other});
 }
 

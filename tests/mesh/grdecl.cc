@@ -57,13 +57,12 @@ TEST_CASE(awkward_decks_give_the_exact_flux)
 }
 
 
-TEST_CASE(what_is_left_out_is_named)
+TEST_CASE(what_is_wrong_is_named)
 {
   expect_warning(solve_deck("actnum_island"), {"floats", "(3,4,1)", "(4,4,1)"});
   expect_warning(solve_deck("permx_twice"), {"no PERMY; PERMX stands in"});
-  expect_warning(
-    solve_deck(cube_deck("MULTFLT\n'F1' 0.1 /\n/\nEQUALS\nTRANX 0 /\n/\n")),
-    {"F1", "TRANX"});
+  expect_input_error([] { solve_deck(cube_deck("MULTFLT\n'F1' 0.1 /\n/\n")); },
+                     {"F1", "no FAULTS"});
   expect_input_error([] { solve_deck("short_array"); },
                      {"PERMX has 23 values; 24 are expected"});
   expect_input_error([] { solve_deck("missing_include"); },

@@ -41,7 +41,7 @@ run.check(not run.figure("bound_guaranteed"), "no guarantee for the curved shape
 Study("a coarse ring", FILE, *WALLS, files=RING).warns("coarse for its curved shape")
 Study("a ring in metres", FILE, *WALLS, "Mesh/Scale=1e-3", "Mesh/Refinements=3",
       files=RING).has("materials.ring.volume", 3e-6 * pi, 1e-3).has("boundary_flux.out", RING_FLOW, 2e-3)
-Study("a ring of third order", FILE, *WALLS, files=meshed(ring(), 2, 3)).withdraws("straightened")
+Study("a ring of third order", FILE, *WALLS, files=meshed(ring(), 2, 3)).refuses("straightened.*Leave out = curves")
 
 for method, more, goal, ranks in zip(BALANCING, ("", QUADRILATERALS, ""), ("flow", "flow", "energy"), (1, 2, 3)):
     run = Study("an adapted ring", FILE, *WALLS, method, "Method/Degree=2", "Study/Type=adaptive", "Study/Cycles=30",

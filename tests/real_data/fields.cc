@@ -7,7 +7,7 @@ using namespace saltus::testing;
 
 namespace
 {
-  struct Medium
+  struct Formation
   {
     Settings    settings;
     std::string outlet;
@@ -44,13 +44,13 @@ namespace
     }
   };
 
-  Medium
+  Formation
   model_1()
   {
     return {unit_drop() + spe10_model_1(), "xmax", 50, 129.432, 129.435};
   }
 
-  Medium
+  Formation
   layer_85()
   {
     return {unit_drop("ymin", "ymax") + spe10_layer("85"),
@@ -60,7 +60,7 @@ namespace
             109.55};
   }
 
-  std::vector<Medium>
+  std::vector<Formation>
   media_to_refine()
   {
     if (full_tests())
@@ -96,7 +96,7 @@ TEST_CASE(enriched_galerkin_on_spe10)
 
 TEST_CASE(interior_penalty_approaches_the_bounds_on_spe10)
 {
-  for (const Medium &field : media_to_refine())
+  for (const Formation &field : media_to_refine())
     for (const char *cells :
          {"Mesh/Cell type=hypercube", "Mesh/Cell type=simplex"})
       field.expect_approach({"Method/Name=interior penalty", cells}, 40);
@@ -105,7 +105,7 @@ TEST_CASE(interior_penalty_approaches_the_bounds_on_spe10)
 
 TEST_CASE(weak_galerkin_approaches_the_bounds_on_spe10)
 {
-  for (const Medium &field : media_to_refine())
+  for (const Formation &field : media_to_refine())
     for (const char *degree : {"Method/Degree=0", "Method/Degree=1"})
       field.expect_approach({"Method/Name=weak galerkin", degree}, 100);
 }
@@ -135,12 +135,12 @@ TEST_CASE(continuous_galerkin_on_spe10)
 
 TEST_CASE(spe11_with_an_impermeable_facies)
 {
-  const Medium field{unit_drop("Left_Boundary", "Right_Boundary") + spe11(),
-                     "Right_Boundary",
-                     7,
-                     4.144e-13,
-                     4.29e-13};
-  const double k = field.permeability({}, 40);
+  const Formation field{unit_drop("Left_Boundary", "Right_Boundary") + spe11(),
+                        "Right_Boundary",
+                        7,
+                        4.144e-13,
+                        4.29e-13};
+  const double    k = field.permeability({}, 40);
   expect_at_least(k, field.lower, "k");
   expect_at_most(k, field.upper, "k");
   expect_close(field.permeability({"Method/Name=continuous galerkin"}, 40),

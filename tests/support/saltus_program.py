@@ -1,5 +1,6 @@
 """Runs saltus for the tests that are scripts. CMake puts its path in SALTUS, and the launcher's in MPIEXEC."""
 import atexit
+import importlib
 import json
 import os
 import subprocess
@@ -18,6 +19,17 @@ FULL = "SALTUS_FULL_TESTS" in os.environ
 BAD_INPUT, NOT_CONVERGED = 2, 1
 failures: list[str] = []
 servers: dict[int, Server] = {}
+
+
+def debian_modules(*names: str) -> list[Any]:
+    """Returns these modules. Where this Python lacks them, Debian's runs the whole script, or it is skipped."""
+    try:
+        return [importlib.import_module(name) for name in names]
+    except ImportError as missing:
+        if sys.executable != "/usr/bin/python3" and os.path.exists("/usr/bin/python3"):
+            sys.exit(subprocess.run(["/usr/bin/python3", "-B", *sys.argv]).returncode)
+        print(f"Skipped: {missing}")
+        sys.exit(77)
 
 
 def launcher(ranks: int) -> list[str]:

@@ -73,14 +73,16 @@ TEST_CASE(a_leaning_side_with_a_gap_is_whole)
 }
 
 
-TEST_CASE(a_side_that_is_partly_taken_is_warned_of)
+TEST_CASE(a_side_that_is_partly_taken_is_refused)
 {
   const Settings bent = changed_cube(2, [](Coordinates &x) {
     x[0] += x[0] == 0 ? 0.02 * std::max(x[1] - 50, 0.) : 0;
   });
-  expect_warning(solve_all(bent + unit_drop()), {"xmin", "partly taken"});
-  expect_warning(solve_all(bent + Settings{"Study/Type=effective coefficient"}),
-                 {"xmin", "partly taken"});
+  expect_input_error([&] { solve(bent + unit_drop()); },
+                     {"xmin", "partly taken"});
+  expect_input_error(
+    [&] { solve(bent + Settings{"Study/Type=effective coefficient"}); },
+    {"xmin", "partly taken"});
   expect_quiet(solve_all(bent + unit_drop("ymin", "ymax")));
 
   // A ledge far behind the side is no part of it.

@@ -23,7 +23,7 @@ def expect_blocks(run: Upscaled, exact: list[Matrix]) -> None:
 def expect_same_rows(run: Upscaled, other: Upscaled) -> None:
     run.check(len(run.rows()) == len(other.rows()) and
               all(math.isclose(a[key], b[key], rel_tol=1e-5, abs_tol=1e-8) for a, b in zip(run.rows(), other.rows())
-                  for key in a), f"{run.rows()} are {other.rows()}")
+                  for key in a if key != "multx"), f"{run.rows()} are {other.rows()}")
 
 
 # Layers across x. The 7 x 5 cells part into 2, 2, 3 by 2, 3.
@@ -88,12 +88,14 @@ expect_same_rows(again, run)
 Upscaled("NTG", {"a.grdecl": FAULTED + array("NTG", NTG)}, "Study/Coarse grid=1").has(
     "coarse_grid.pore_volume", 200 * sum(map(math.prod, zip(PORO, NTG, ACTIVE.at.values()))))
 
-# One coarse block is the whole model, with its fault.
+# One coarse block is the whole model, with its fault. Along y, where that has no part, it has the same flow.
 whole = Upscaled("the whole", {"a.grdecl": FAULTED}, "Method/Degree=1")
 run = Upscaled("one block", {"a.grdecl": FAULTED}, "Method/Degree=1", "Study/Coarse grid=1")
 for row in run.rows():
-    run.check(all(map(are_close, (tensor_of(row, "_lower"), tensor_of(row, "_upper")), whole.bounds())),
-              f"{row} is {whole.bounds()}")
+    lower, upper = whole.bounds()
+    run.check(math.isclose(row["ky"], lower[1][1], rel_tol=1e-6) and all(math.isclose(
+        row[f"k{axis}_upper"] / row[f"k{axis}_lower"], upper[d][d] / lower[d][d], rel_tol=1e-6)
+        for d, axis in enumerate("xyz")), f"{row} has the gaps of {whole.bounds()}")
 
 # The blocks' own axes count on a grid that is turned.
 TURNED = Grid((2, 2, 2), place=lambda x, y, z: (0.8 * x - 0.6 * y, 0.6 * x + 0.8 * y, z)).text()
@@ -121,8 +123,9 @@ run.check(run.summary and not any("porosity" in warning for warning in run.summa
 ROW = Grid((4, 1, 1)).text() + permeabilities(4, 100)
 expect_blocks(Upscaled("a multiplier within", {"a.grdecl": ROW + array("MULTX", (0.25, 1, 1, 1))},
                        "Study/Coarse grid=2, 1, 1"), [diagonal(40, 100, 100), diagonal(100, 100, 100)])
-Upscaled("a multiplier between", {"a.grdecl": ROW + array("MULTX", (1, 0.25, 1, 1))},
-         "Study/Coarse grid=2, 1, 1").warns("1 face with a resistance .* between two coarse blocks")
+# Between the coarse centres the rock has 20 / K.
+run = Upscaled("a multiplier between", {"a.grdecl": ROW + array("MULTX", (1, 0.25, 1, 1))}, "Study/Coarse grid=2, 1, 1")
+run.check(math.isclose(run.rows()[0]["multx"], 20 / (20 + 30), rel_tol=1e-6), f"MULTX in {run.rows()}")
 
 # The last coarse block is sheared by a fault and so cut into tetrahedra; the others stay hexahedra. The resistances in
 # series are those of the row above.

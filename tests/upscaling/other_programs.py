@@ -1,23 +1,14 @@
 """Images as NumPy and tifffile save them; and the output as OPM's parser reads it, and beside SciPy's clusters."""
-import importlib
 import math
-import os
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
-from saltus_program import ROOT, exit_status
+from saltus_program import ROOT, debian_modules, exit_status
 from specimens import VOXELS, Picture, Upscaled, materials, of_image
 
-try:
-    numpy, tifffile, ndimage, opm_parser, opm_state = map(importlib.import_module, (
-        "numpy", "tifffile", "scipy.ndimage", "opm.io.parser", "opm.io.ecl_state"))
-except ImportError as missing:
-    if sys.executable != "/usr/bin/python3" and os.path.exists("/usr/bin/python3"):
-        sys.exit(subprocess.run(["/usr/bin/python3", "-B", __file__]).returncode)
-    print(f"Skipped: {missing}")
-    sys.exit(77)
+numpy, tifffile, ndimage, opm_parser, opm_state = debian_modules(
+    "numpy", "tifffile", "scipy.ndimage", "opm.io.parser", "opm.io.ecl_state")
 
 PICTURE = Picture.random((19, 17, 5), (0, 1, 1), 1)
 LABELS = numpy.array(list(PICTURE.at.values()), "u1").reshape(5, 17, 19)
@@ -44,9 +35,9 @@ with tempfile.TemporaryDirectory() as folder:
     saved("a crop of tiles", numpy.pad(LABELS, ((1, 0), (15, 2), (14, 3))), "Mesh/Crop=14, 15, 1; 33, 32, 6",
           tile=(16, 16)).equals(REFERENCE)
     saved("colours", numpy.stack([LABELS, LABELS, 1 - LABELS], -1), photometric="rgb").refuses("colour image")
-    saved("channels", numpy.stack([LABELS] * 2, 1), imagej=True).refuses("several channels")
-    saved("times", numpy.stack([LABELS] * 2), ome=True, metadata={"axes": "TZYX"}).refuses("several channels or times")
-    saved("four axes", numpy.stack([LABELS] * 2)).refuses("several channels or times")
+    saved("channels", numpy.stack([LABELS] * 2, 1), imagej=True).refuses("2 channels")
+    saved("times", numpy.stack([LABELS] * 2), ome=True, metadata={"axes": "TZYX"}).refuses("2 times")
+    saved("four axes", numpy.stack([LABELS] * 2)).refuses("2 channels or times")
     for what, values in (("Fortran's order", numpy.asfortranarray(LABELS.astype(">i8"))), ("booleans", LABELS > 0)):
         numpy.save(Path(folder, "a.npy"), values)
         Upscaled(what, {"a.npy": Path(folder, "a.npy").read_bytes()}, *SETTINGS).equals(REFERENCE)

@@ -28,18 +28,12 @@ namespace saltus
     enum class Kind
     {
       other,
-      /// A side such as xmin lacks faces that seem to belong to it.
-      partial_side,
-      /// K = 1 is used although the mesh file has an array that looks like K.
-      default_coefficient,
       /// Nothing gives K in some cell.
       missing_coefficient,
       /// An image has too many values to be a segmented one.
       grey_image,
       /// The mesh has no group of cells or of faces at all.
       no_groups,
-      /// The elements of the file are axisymmetric, but the problem is plane.
-      axisymmetric_elements,
       /// No source and no difference of values drives a flow.
       no_flow,
       /// A coarse grid has no porosity of its fine model to start from.

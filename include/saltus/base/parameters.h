@@ -245,7 +245,27 @@ namespace saltus
     void
     parse_from(dealii::ParameterHandler &prm, const std::string &file = "");
 
+    /**
+     * A line of a file that has a comment after its statement.
+     */
+    struct Comment
+    {
+      std::string statement, text, place;
+    };
+
+    void
+    note_comment(Comment comment);
+
+    /**
+     * Throws an InputError if a comment starts at the number sign of one of
+     * these @p names, since the line may mean that name.
+     */
+    void
+    refuse_cut_names(const std::vector<std::string> &names) const;
+
   private:
+    std::vector<Comment> comments;
+
     static std::string
     choices_text(const std::vector<std::string> &choices);
 

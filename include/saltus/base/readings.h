@@ -224,6 +224,16 @@ namespace saltus
   };
 
   /**
+   * The area of the smooth surface between two materials of an image, and that
+   * of its voxels' steps.
+   */
+  struct ContactArea
+  {
+    double smooth = 0, of_steps = 0;
+  };
+
+
+  /**
    * What became of the data in the input files.
    */
   struct Provenance
@@ -234,5 +244,10 @@ namespace saltus
      * The arrays, columns and sets of the input files that were not used.
      */
     std::vector<std::string> unused = {};
+
+    /**
+     * By the title of each interface in an image.
+     */
+    std::map<std::string, ContactArea> interface_areas = {};
   };
 } // namespace saltus

@@ -37,13 +37,21 @@ namespace saltus
      * Multiplies the coordinates of the file, but not `voxel_size`.
      */
     double scale = 1;
+
+    /**
+     * Keywords or groups that would be refused, and that are to be dropped on
+     * purpose, parted by commas: "CARFIN, fractures". The mesh keeps the list
+     * for its coefficient file and its solvers.
+     */
+    Setting<std::string> leave_out = {};
   };
 
 
   /**
    * Returns the mesh of a file in any format that saltus knows, checked and
-   * with its cells oriented. Throws an InputError if it cannot be read. @p
-   * asked_by is the place that names the file.
+   * with its cells oriented. Throws an InputError if it cannot be read, or
+   * holds something that changes the flow and cannot be honoured. @p asked_by
+   * is the place that names the file.
    */
   MeshData
   read_mesh_file(const std::string     &path,

@@ -2,10 +2,6 @@
 
 #include <saltus/mesh/mesh_data.h>
 
-#include <mpi.h>
-
-#include <functional>
-
 namespace saltus
 {
   /**
@@ -45,16 +41,4 @@ namespace saltus
    */
   MeshData
   make_box_part(const Box &box, unsigned int rank, unsigned int n_ranks);
-
-  /**
-   * Gives each cell the material whose @p number belongs to its centre. Throws
-   * an InputError at @p place for one that is not whole. It is collective if
-   * the
-   * @p mesh is a rank's part.
-   */
-  void
-  number_materials(MeshData                                         &mesh,
-                   const std::function<double(const Coordinates &)> &number,
-                   const std::string                                &place,
-                   MPI_Comm communicator);
 } // namespace saltus

@@ -105,6 +105,69 @@ namespace saltus
      */
     std::string description;
     bool        looks_like_coefficient = false;
+
+    /**
+     * Its name in MeshData::leave_out.
+     */
+    std::string name = {};
+  };
+
+
+  /**
+   * Something in a file that changes the flow, and that saltus cannot honour.
+   * It is refused unless the user drops it on purpose.
+   */
+  struct Omission
+  {
+    /**
+     * The names by which the user may drop it. A message suggests the first.
+     */
+    std::vector<std::string> names;
+
+    /**
+     * Where it is, and a clause without a stop that says what is wrong.
+     */
+    std::string place, fact;
+
+    /**
+     * If the name stands for more than is dropped, this follows it in the list
+     * of what is not used.
+     */
+    std::string part = {};
+  };
+
+  /**
+   * Returns the omission for a K that is given to a group of faces or lines
+   * with this @p name.
+   */
+  Omission
+  lower_group_with_coefficient(const std::string &name,
+                               const std::string &place);
+
+  /**
+   * Returns whether two names are the same but for their letter case, blanks
+   * and stars.
+   */
+  bool
+  are_same_keyword(const std::string &first, const std::string &second);
+
+  /**
+   * Throws an InputError for those @p omissions that have no name in @p
+   * leave_out. Returns the others as data that are not used.
+   */
+  std::vector<UnusedData>
+  require_left_out(const std::vector<Omission>    &omissions,
+                   const std::vector<std::string> &leave_out);
+
+
+  /**
+   * How the coordinates of a deck lie on the map: GRIDUNIT, MAPUNITS and
+   * MAPAXES. Each is empty if the deck does not tell.
+   */
+  struct MapFrame
+  {
+    std::string         grid_unit = {}, map_unit = {};
+    std::vector<double> axes = {};
   };
 
 
@@ -152,6 +215,7 @@ namespace saltus
 
   struct CornerPointGrid;
   struct CurvedShape;
+  struct Image;
 
   /**
    * All the faces between two sources of a MeshData.
@@ -320,10 +384,9 @@ namespace saltus
     bool is_refined = false;
 
     /**
-     * Whether the sources are the voxels of an image, in which clusters that
-     * touch nothing are common.
+     * The image whose voxels the sources are, if any.
      */
-    bool is_image = false;
+    std::shared_ptr<const Image> image = {};
   };
 
 
@@ -351,10 +414,10 @@ namespace saltus
 
     /**
      * A deck's pore volume over the volume of each source, NTG included; empty
-     * if it has no PORO or PORV. And whether its lengths are in feet.
+     * if it has no PORO or PORV.
      */
     std::vector<double> porosities = {};
-    bool                is_in_feet = false;
+    MapFrame            map_frame  = {};
 
     /**
      * These ascend by their blocks.
@@ -503,8 +566,33 @@ namespace saltus
 
     /**
      * The place in the file of its first axisymmetric element, if it has one.
+     * The problem then has axial symmetry.
      */
     std::string axisymmetric_elements = {};
+
+    /**
+     * The thickness of each source of a plane mesh. It is empty if all have the
+     * thickness 1.
+     */
+    std::vector<double> thicknesses = {};
+
+    /**
+     * What the reader could not honour. read_mesh_file() refuses it, or moves
+     * it to `unused`.
+     */
+    std::vector<Omission> omissions = {};
+
+    /**
+     * The keywords and groups that the user drops on purpose; see
+     * MeshFileOptions.
+     */
+    std::vector<std::string> leave_out = {};
+
+    /**
+     * Returns whether `leave_out` has this @p name.
+     */
+    bool
+    leaves_out(const std::string &name) const;
   };
 
 

@@ -116,7 +116,9 @@ namespace saltus
     struct Block
     {
       /**
-       * Along I, J and K, and under periodic or linear conditions as a tensor.
+       * The K with which the block, in its own shape, conducts as the fine
+       * cells do. It is along the block's own axes, and under periodic or
+       * linear conditions a tensor.
        */
       std::array<Enclosure, 3> coefficients = {};
       TensorEnclosure          tensor       = {};
@@ -126,6 +128,12 @@ namespace saltus
        * In 2D, the mean of K over the block, which holds across the plane.
        */
       double across_plane = 0;
+
+      /**
+       * MULTX, MULTY and MULTZ, which stand for the resistances on its high
+       * sides.
+       */
+      Coordinates multipliers = {1, 1, 1};
     };
 
     /**
@@ -141,6 +149,12 @@ namespace saltus
     porosity(unsigned int block) const;
 
     /**
+     * Returns the axes along which some block has a multiplier other than 1.
+     */
+    std::vector<unsigned int>
+    axes_with_multipliers() const;
+
+    /**
      * Writes a row for each block: i, j[, k] from 1, then each coefficient and
      * its bounds.
      */
@@ -148,7 +162,8 @@ namespace saltus
     write_csv(std::ostream &out) const;
 
     /**
-     * Writes an Eclipse grid with PERMX, PERMY, PERMZ, ACTNUM and PORO.
+     * Writes an Eclipse grid with PERMX, PERMY, PERMZ, ACTNUM and PORO, and
+     * with those multipliers that are not all 1.
      */
     void
     write_grdecl(std::ostream &out) const;
@@ -168,7 +183,8 @@ namespace saltus
     assessment() const;
 
     unsigned int dimension   = 3;
-    bool         has_tensors = false, is_in_feet = false;
+    bool         has_tensors = false;
+    MapFrame     map_frame   = {};
 
     /**
      * In 2D it has one layer, of thickness 1.

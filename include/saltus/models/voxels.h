@@ -7,6 +7,11 @@
 
 namespace saltus
 {
+  namespace internal
+  {
+    class VoxelContacts;
+  }
+
   /**
    * The effective medium of a segmented image, between guaranteed bounds, with
    * no mesh. The lower bound comes from the seven-point flux, and the upper one
@@ -44,12 +49,16 @@ namespace saltus
 
     /**
      * Each rank gives its own layers. An InputError refuses a material that has
-     * voxels and no coefficient. The degree of the options is not used.
+     * voxels and no coefficient. The degree of the options is not used. The @p
+     * resistances lie between two materials each, and act on the true area of
+     * their surface.
      */
-    VoxelUpscaling(Image                                   image,
-                   MPI_Comm                                communicator,
-                   const std::map<long long, Coefficient> &coefficients,
-                   UpscalingOptions                        options = {});
+    VoxelUpscaling(
+      Image                                             image,
+      MPI_Comm                                          communicator,
+      const std::map<long long, Coefficient>           &coefficients,
+      UpscalingOptions                                  options     = {},
+      const std::map<std::array<long long, 2>, double> &resistances = {});
 
     /**
      * Halves the voxels until the options' tolerance is met, or memory runs
@@ -74,9 +83,9 @@ namespace saltus
 
     /**
      * Returns the coarse model of a whole image, which each of the @p ranks
-     * has, and throws an InputError for one in layers. The pore volume is that
-     * of the materials times their @p porosities, or else that of the voxels
-     * that conduct.
+     * has, and throws an InputError for one in layers or with resistances. The
+     * pore volume is that of the materials times their @p porosities, or else
+     * that of the voxels that conduct.
      */
     CoarseModel
     coarsen(const Image::Index                &shape,
@@ -122,10 +131,11 @@ namespace saltus
     bool
     fits_in_memory(double factor) const;
 
-    Image                    voxels;
-    MPI_Comm                 communicator;
-    std::vector<Coordinates> by_label;
-    UpscalingOptions         options;
+    Image                                          voxels;
+    MPI_Comm                                       communicator;
+    std::vector<Coordinates>                       by_label;
+    std::shared_ptr<const internal::VoxelContacts> contacts;
+    UpscalingOptions                               options;
 
     /**
      * The medium of the last assess().

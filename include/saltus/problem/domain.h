@@ -56,6 +56,19 @@ namespace saltus
 
 
   /**
+   * Gives each cell the material whose @p number belongs to its centre. Throws
+   * an InputError at @p place for one that is not whole. It is collective if
+   * the
+   * @p mesh is a rank's part.
+   */
+  void
+  number_materials(MeshData                                         &mesh,
+                   const std::function<double(const Coordinates &)> &number,
+                   const std::string                                &place,
+                   MPI_Comm communicator);
+
+
+  /**
    * How a Domain prepares a MeshData.
    */
   struct MeshOptions

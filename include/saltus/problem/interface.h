@@ -88,5 +88,10 @@ namespace saltus
      * Whether the mesh may lack its faces, as a piece of a larger one may.
      */
     bool may_be_absent = false;
+
+    /**
+     * Its name in a summary.
+     */
+    std::string title = {};
   };
 } // namespace saltus

@@ -249,6 +249,12 @@ namespace saltus
       block_resistance = {};
 
     /**
+     * The true area over that of the face between two blocks, where those are
+     * voxels or have a thickness. An interface acts on the true area.
+     */
+    std::function<double(const std::array<unsigned int, 2> &)> area_share = {};
+
+    /**
      * Whether a well is a source in the whole of each block that it touches.
      */
     bool wells_fill_blocks = false;

@@ -79,6 +79,11 @@ namespace saltus
     std::vector<std::string> files = {};
 
     /**
+     * The SHA-256 sum of each of those files.
+     */
+    std::map<std::string, std::string> checksums = {};
+
+    /**
      * For history.csv and the report.
      */
     History history = {};

@@ -72,14 +72,26 @@ namespace saltus
                                in_quotes(instance.name) + ".");
         add(scopes[""], {&model.top});
         name_groups();
-        const std::vector<unsigned int> of_sources = tensors_of_cells();
+        std::vector<double>             thicknesses;
+        const std::vector<unsigned int> of_sources =
+          tensors_of_cells(thicknesses);
+        mesh.has_default_ids       = true;
+        mesh.omissions             = model.omissions;
+        mesh.caveats               = model.caveats;
+        mesh.unused                = model.unused;
+        mesh.axisymmetric_elements = model.axisymmetric_elements;
+        for (const auto &[key, material] : model.materials)
+          if (gives_coefficient(key) && used_materials.count(key) == 0)
+            mesh.unused.push_back({"the *Conductivity of " +
+                                     in_quotes(material.name) +
+                                     ", which no section uses,",
+                                   true,
+                                   "Conductivity"});
 
-        mesh.has_default_ids = true;
-        mesh.caveats         = model.caveats;
-        MeshData result      = mesh.finish(warnings);
-        result.coefficients  = material_coefficients(
+        MeshData result     = mesh.finish(warnings);
+        result.coefficients = material_coefficients(
           result, tensors, of_sources, "*Conductivity", lack);
-        result.axisymmetric_elements = model.axisymmetric_elements;
+        result.thicknesses = std::move(thicknesses);
         return result;
       }
 
@@ -444,43 +456,43 @@ namespace saltus
                   const AbaqusPart::Section             &section)
       {
         const unsigned int tensor = tensor_of(scope, parts, section);
+        used_materials.insert(lower_case(section.material));
         sections.resize(elements.size());
         for (const unsigned int member : members(
                scope, &Scope::elements, section.element_set, section.place))
           sections[member] = {&section, tensor};
       }
 
+      bool
+      gives_coefficient(const std::string &name) const
+      {
+        const auto material = model.materials.find(lower_case(name));
+        return material != model.materials.end() &&
+               (material->second.K || !material->second.fault.empty());
+      }
+
       /**
-       * Lower elements with a section conduct, and plane ones have a thickness.
+       * Returns the index of each cell's K. Lower elements with a section
+       * conduct, and plane ones have @p thicknesses.
        */
       std::vector<unsigned int>
-      tensors_of_cells()
+      tensors_of_cells(std::vector<double> &thicknesses)
       {
         const unsigned int        dim = mesh.dimension();
         std::vector<unsigned int> of_sources(mesh.lists[dim].numbers.size(),
                                              no_index);
-        std::set<double>          thicknesses;
+        thicknesses.assign(dim == 2 ? of_sources.size() : 0, 1.);
         for (std::size_t e = 0; e < sections.size(); ++e)
           if (const auto [section, tensor] = sections[e];
               section != nullptr && elements[e].dimension == dim)
             {
               of_sources[elements[e].index] = tensor;
-              thicknesses.insert(section->thickness);
+              if (dim == 2)
+                thicknesses[elements[e].index] = section->thickness;
             }
           else if (section != nullptr)
             mesh.lists[elements[e].dimension].conductors.push_back(
-              elements[e].index);
-        if (dim == 2 && thicknesses.size() > 1)
-          leave_out(mesh.file_name,
-                    "the sections differ in thickness, and were all given the "
-                    "thickness 1",
-                    warnings,
-                    model.caveats);
-        else if (dim == 2 && !thicknesses.empty() && *thicknesses.begin() != 1)
-          warnings.push_back(formatted("{}: the sections have the thickness "
-                                       "{}. The flows are for the thickness 1.",
-                                       mesh.file_name,
-                                       *thicknesses.begin()));
+              {elements[e].index, gives_coefficient(section->material), false});
         return of_sources;
       }
 
@@ -585,9 +597,10 @@ namespace saltus
        * For each of `elements`, its section and the index of its K.
        */
       std::vector<std::pair<const AbaqusPart::Section *, unsigned int>>
-                           sections;
-      std::vector<Matrix3> tensors;
-      std::string          lack;
+                            sections;
+      std::vector<Matrix3>  tensors;
+      std::set<std::string> used_materials;
+      std::string           lack;
     };
   } // namespace
 

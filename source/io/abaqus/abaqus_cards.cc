@@ -36,6 +36,99 @@ namespace saltus
       return text;
     }
 
+    constexpr const char *joint_keywords =
+      "tie contactpair contact gapconductance gapradiation "
+      "gapheatgeneration equation mpc embeddedelement modelchange "
+      "cavitydefinition radiationviewfactor massflowrate";
+
+    /**
+     * The keywords that saltus reads, with all their parameters.
+     */
+    const std::map<std::string, std::string> parameters_of_keywords = {
+      {"include", "input password"},
+      {"part", "name"},
+      {"assembly", "name"},
+      {"instance", "name part"},
+      {"system", ""},
+      {"node", "input nset system"},
+      {"element", "type elset input"},
+      {"elset", "elset generate instance internal unsorted"},
+      {"nset", "nset elset generate instance internal unsorted"},
+      {"surface", "name type combine crop internal trim property"},
+      {"material", "name rtol sratefactor strainrateregularization"},
+      {"conductivity", "type dependencies"},
+      {"orientation", "name system definition localdirections"},
+      {"solidsection",
+       "elset material orientation composite controls refnode order "
+       "stackdirection symmetric layup"},
+      {"shellsection",
+       "elset material orientation composite controls offset nodalthickness "
+       "shellthickness sectionintegration temperature poisson density layup "
+       "stackdirection symmetric thicknessmodulus"},
+      {"shellgeneralsection",
+       "elset material orientation composite controls offset nodalthickness "
+       "shellthickness poisson density layup stackdirection symmetric "
+       "thicknessmodulus"},
+      {"membranesection",
+       "elset material orientation controls nodalthickness membranethickness "
+       "poisson density"},
+      {"beamsection",
+       "elset material section poisson temperature lumped rotaryinertia"}};
+
+    /**
+     * Abaqus takes any shortening that only one name begins with. Returns the
+     * @p names that @p word may stand for.
+     */
+    std::vector<std::string>
+    completions(const std::string &word, const std::vector<std::string> &names)
+    {
+      std::vector<std::string> found;
+      for (const std::string &name : names)
+        if (name == word)
+          return {name};
+        else if (name.rfind(word, 0) == 0)
+          found.push_back(name);
+      return found;
+    }
+
+    void
+    spell_out_keyword(AbaqusCard &card)
+    {
+      if (card.keyword.size() < 3 ||
+          parameters_of_keywords.count(card.keyword) > 0 ||
+          abaqus_keyword_kind(card.keyword) != AbaqusKeyword::unknown)
+        return;
+      std::vector<std::string> keywords = split(joint_keywords, ' ');
+      keywords.insert(keywords.end(),
+                      {"endpart", "endinstance", "endassembly"});
+      for (const auto &entry : parameters_of_keywords)
+        keywords.push_back(entry.first);
+      if (const auto found = completions(card.keyword, keywords);
+          found.size() == 1)
+        card.keyword = found[0];
+    }
+
+    void
+    spell_out_parameters(AbaqusCard &card)
+    {
+      const auto known = parameters_of_keywords.find(card.keyword);
+      if (known == parameters_of_keywords.end())
+        return;
+      for (const auto &[word, value] : std::exchange(card.parameters, {}))
+        if (const auto found = completions(word, split(known->second, ' '));
+            word.empty())
+          continue;
+        else if (found.size() == 1)
+          card.parameters[found[0]] = value;
+        else if (found.empty())
+          card.unknown_parameters.push_back(word);
+        else
+          card.fail(formatted("the parameter {} of {} may be {}. Spell it out.",
+                              in_quotes(word),
+                              in_quotes(card.title),
+                              join(found, " or ")));
+    }
+
     AbaqusCard
     keyword_card(const std::string &line)
     {
@@ -183,19 +276,25 @@ namespace saltus
           if (const std::string_view next = trim(take_line(ahead));
               next.substr(0, 1) != "*" &&
               (next.find('=') != std::string_view::npos ||
-               lower_case(next) == "generate"))
+               (next.size() > 2 &&
+                std::string_view("generate").rfind(lower_case(next), 0) == 0)))
             whole += next;
           else
             break;
         AbaqusCard card  = keyword_card(whole);
         card.file_name   = &file_name;
         card.line_number = first_number;
+        spell_out_keyword(card);
+        spell_out_parameters(card);
 
         const bool has_input =
           !card["input"].empty() &&
           (card.keyword == "node" || card.keyword == "element");
         if (card.keyword != "include")
           cards.push_back(card);
+        else if (!card.unknown_parameters.empty())
+          card.fail(in_quotes(card.title) + " has no parameter " +
+                    in_quotes(card.unknown_parameters[0]) + ".");
         if (card.keyword == "include" || has_input)
           {
             const auto &[path, content] = included.emplace_back(includes.open(
@@ -213,15 +312,16 @@ namespace saltus
                   "ngen nfill ncopy nmap elgen elcopy import parameter "
                   "symmetricmodelgeneration imperfection"))
       return AbaqusKeyword::refused;
+    if (is_listed(keyword,
+                  "film sfilm cfilm dflux dsflux cflux radiate sradiate "
+                  "cradiate heatgeneration flow sflow dflow dsflow"))
+      return AbaqusKeyword::load;
+    if (is_listed(keyword, joint_keywords))
+      return AbaqusKeyword::joint;
     if (is_listed(
           keyword,
-          "film sfilm cfilm dflux dsflux cflux radiate sradiate cradiate "
-          "cavitydefinition radiationviewfactor "
-          "heatgeneration massflowrate tie contactpair contact gapconductance "
-          "gapradiation gapheatgeneration "
-          "equation mpc embeddedelement modelchange usermaterial permeability "
-          "diffusivity electricalconductivity flow sflow dflow dsflow"))
-      return AbaqusKeyword::left_out;
+          "usermaterial permeability diffusivity electricalconductivity"))
+      return AbaqusKeyword::other_coefficient;
     // Control and output; then mechanics, and what only a transient needs.
     if (is_listed(keyword,
                   "heading preprint restart output nodeoutput elementoutput "

@@ -61,6 +61,11 @@ namespace saltus
     std::map<std::string, std::string> parameters;
 
     /**
+     * The parameters of a keyword that saltus reads which are none of its own.
+     */
+    std::vector<std::string> unknown_parameters;
+
+    /**
      * As the file spells the keyword.
      */
     std::string title;
@@ -105,8 +110,12 @@ namespace saltus
   {
     /// It cannot change a steady flow of heat.
     harmless,
-    /// A thermal load or a joint that saltus does not honour.
-    left_out,
+    /// The parameter file takes the place of such a load or condition.
+    load,
+    /// It joins parts, or changes how they conduct.
+    joint,
+    /// It gives the coefficient of another quantity than heat.
+    other_coefficient,
     /// The mesh cannot be built without it.
     refused,
     unknown

@@ -32,27 +32,54 @@ namespace saltus
       void
       read(const AbaqusCard &card)
       {
-        if (read_structure(card) || read_mesh(card) || read_property(card))
-          return;
-        const AbaqusKeyword kind =
-          card.keyword == "boundary" || card.keyword == "equation" ?
-            (holds_temperature(card) ? AbaqusKeyword::left_out :
-                                       AbaqusKeyword::harmless) :
-            abaqus_keyword_kind(card.keyword);
-        if (kind == AbaqusKeyword::refused)
-          card.fail(in_quotes(card.title) +
-                    " is not supported. Write the file with all its nodes and "
-                    "elements spelled out.");
-        if (kind != AbaqusKeyword::harmless)
-          leave_out(
+        for (const std::string &parameter : card.unknown_parameters)
+          doubt(
             card.place(),
-            "the keyword " + in_quotes(card.title) +
-              (kind == AbaqusKeyword::unknown ?
-                 " is unknown and was passed over" :
-                 " was left out: conditions and sources come from the "
-                 "parameter file, and parts are joined where they share nodes"),
+            formatted("the parameter {} of {} is unknown and was passed over",
+                      in_quotes(parameter),
+                      in_quotes(card.title)),
             warnings,
             model.caveats);
+        if (read_structure(card) || read_mesh(card) || read_property(card) ||
+            (is_listed(card.keyword, "boundary equation") &&
+             !holds_temperature(card)))
+          return;
+
+        const std::string name(trim(card.title.substr(1))),
+          keyword = "the keyword " + in_quotes(card.title);
+        switch (card.keyword == "boundary" ? AbaqusKeyword::load :
+                                             abaqus_keyword_kind(card.keyword))
+          {
+            case AbaqusKeyword::refused:
+              card.fail(in_quotes(card.title) +
+                        " is not supported. Write the file with all its nodes "
+                        "and elements spelled out.");
+            case AbaqusKeyword::joint:
+              model.omissions.push_back(
+                {{name, "ties"},
+                 card.place(),
+                 keyword + " changes the flow, but saltus joins parts only "
+                           "where they share nodes"});
+              break;
+            case AbaqusKeyword::other_coefficient:
+              model.unused.push_back({keyword, true, name});
+              break;
+            case AbaqusKeyword::load:
+              doubt(card.place(),
+                    keyword + " was passed over: conditions and sources come "
+                              "from the parameter file",
+                    warnings,
+                    model.caveats);
+              break;
+            case AbaqusKeyword::unknown:
+              doubt(card.place(),
+                    keyword + " is unknown and was passed over",
+                    warnings,
+                    model.caveats);
+              break;
+            case AbaqusKeyword::harmless:
+              break;
+          }
       }
 
     private:
@@ -175,6 +202,14 @@ namespace saltus
         if (type->is_axisymmetric && !is_from_meshio &&
             model.axisymmetric_elements.empty())
           model.axisymmetric_elements = card.place();
+        has_plane_elements = has_plane_elements ||
+                             (type->dimension == 2 && !type->is_axisymmetric);
+        if (has_plane_elements && !model.axisymmetric_elements.empty())
+          model.omissions.push_back(
+            {{"symmetry"},
+             card.place(),
+             "the file has both plane and axisymmetric elements"});
+
         const std::size_t first    = part->elements.size();
         bool              is_whole = true;
         card.for_lines([&](const AbaqusCard::Fields &fields) {
@@ -204,20 +239,28 @@ namespace saltus
       read_property(const AbaqusCard &card)
       {
         if (card.keyword == "material")
-          material = &model.materials[lower_case(card.require("name"))];
+          (material = &model.materials[lower_case(card.require("name"))])
+            ->name = card["name"];
         else if (card.keyword == "conductivity" && material != nullptr)
           read_conductivity(card);
         else if (card.keyword == "orientation")
           read_orientation(card);
-        else if (is_listed(
-                   card.keyword,
-                   "solidsection shellsection membranesection beamsection"))
+        else if (is_listed(card.keyword,
+                           "solidsection shellsection shellgeneralsection "
+                           "membranesection beamsection"))
           {
             if (card.parameters.count("composite") > 0)
-              leave_out(card.place(),
-                        "the layers of a composite section were left out",
-                        warnings,
-                        model.caveats);
+              model.omissions.push_back(
+                {{"composite"},
+                 card.place(),
+                 "the layers of a composite section are not supported"});
+            for (const char *parameter :
+                 {"nodalthickness", "shellthickness", "membranethickness"})
+              if (card.parameters.count(parameter) > 0)
+                model.omissions.push_back({{"thickness"},
+                                           card.place(),
+                                           "a thickness by nodes or by a "
+                                           "distribution is not supported"});
             AbaqusPart::Section   section{card.require("elset"),
                                         card["material"],
                                         lower_case(card["orientation"]),
@@ -228,6 +271,8 @@ namespace saltus
                 thickness ? thickness : parse_number(fields[0]).value_or(1);
             });
             section.thickness = thickness.value_or(0) == 0 ? 1 : *thickness;
+            if (section.thickness < 0)
+              card.fail("the thickness of this section is negative.");
             part->sections.push_back(section);
           }
         else
@@ -308,7 +353,7 @@ namespace saltus
       AbaqusPart            *part;
       AbaqusModel::Material *material = nullptr;
       Frame                  system;
-      bool                   is_from_meshio = false;
+      bool                   is_from_meshio = false, has_plane_elements = false;
     };
   } // namespace
 

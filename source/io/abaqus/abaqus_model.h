@@ -1,5 +1,7 @@
 #pragma once
 
+#include <saltus/mesh/mesh_data.h>
+
 #include <map>
 
 #include "io/abaqus/abaqus_cards.h"
@@ -75,6 +77,8 @@ namespace saltus
        * Why its *Conductivity cannot be used.
        */
       std::string fault;
+
+      std::string name;
     };
 
     /**
@@ -90,11 +94,12 @@ namespace saltus
      */
     AbaqusPart                      top;
     std::map<std::string, Material> materials;
-    std::vector<std::string>        caveats;
-
     /**
      * See MeshData.
      */
-    std::string axisymmetric_elements;
+    std::vector<Omission>    omissions;
+    std::vector<std::string> caveats;
+    std::vector<UnusedData>  unused;
+    std::string              axisymmetric_elements;
   };
 } // namespace saltus

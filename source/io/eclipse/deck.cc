@@ -44,15 +44,15 @@ namespace saltus
     private:
       /**
        * The data of a keyword that saltus passes over have no known end. A word
-       * alone on its line ends them; after a harmless keyword, any that is
-       * known.
+       * alone on its line ends them; after a harmless keyword, any word does.
        */
       void
       read_line(DeckLines &in, const unsigned int depth)
       {
         const bool        is_quoted = in.is_quoted();
-        const std::string keyword   = upper_case(in.item().substr(0, 120));
-        const bool        is_word =
+        const std::string keyword =
+          usual_keyword(upper_case(in.item().substr(0, 120)));
+        const bool is_word =
           !keyword.empty() && keyword[0] >= 'A' && keyword[0] <= 'Z';
         const DeckKeyword kind = !is_word ? DeckKeyword::unknown :
                                  is_block_array(keyword) ?
@@ -65,10 +65,19 @@ namespace saltus
           is_listed(keyword,
                     "INCLUDE ENDINC TITLE DIMENS SPECGRID "
                     "BOX PATHS COORD ZCORN DEPTHZ DXV DYV DZV");
-        if (passing && !(is_word && !is_quoted &&
-                         (in.line_is_spent() ||
-                          (is_known && *passing == DeckKeyword::harmless))))
+        if (passing && (!is_word || is_quoted))
           return;
+        if (passing == DeckKeyword::unknown && !in.line_is_spent() &&
+            !(is_block_array(keyword) && fills_box(keyword, in)))
+          {
+            if (is_known && !seeks_materials)
+              doubt(in.place(),
+                    "the line that starts with " + keyword +
+                      " was taken for data of the unknown keyword above",
+                    warnings,
+                    deck.caveats);
+            return;
+          }
         if (!is_word && !parse_number(keyword.substr(0, keyword.find('*'))))
           return;
 
@@ -79,11 +88,32 @@ namespace saltus
           has_left_file = true;
         else if (in_local_grid && kind != DeckKeyword::section_after_grid)
           {
+            if (keyword == "EDIT")
+              start_edits();
             in_local_grid = keyword != "ENDFIN" && keyword != "EDIT";
             passing       = DeckKeyword::harmless;
           }
         else if (!read_keyword(keyword, kind, in))
           pass_over(keyword, kind, in);
+      }
+
+      /**
+       * Returns whether the items that follow are the values of an array.
+       */
+      bool
+      fills_box(const std::string &keyword, DeckLines ahead) const
+      {
+        try
+          {
+            const std::size_t size = std::size_t(box[1] - box[0] + 1) *
+                                     (box[3] - box[2] + 1) *
+                                     (box[5] - box[4] + 1);
+            return !read_values(keyword, size, size, ahead).empty();
+          }
+        catch (const InputError &)
+          {
+            return false;
+          }
       }
 
       bool
@@ -93,10 +123,6 @@ namespace saltus
       {
         if (keyword == "EDIT")
           start_edits();
-        // Its pore volumes are in barrels.
-        if (keyword == "FIELD")
-          deck.pore_volume_unit = 9702. / 1728;
-
         if (kind == DeckKeyword::section_after_grid)
           {
             is_between_sections = keyword == "PROPS";
@@ -121,6 +147,8 @@ namespace saltus
         else if (const std::size_t size = geometry_size(keyword);
                  size != no_index)
           deck.arrays[keyword] = read_values(keyword, size, size, in);
+        else if (kind == DeckKeyword::units)
+          read_units(keyword, in);
         else if (kind == DeckKeyword::operation)
           operate(keyword, in);
         else if (kind == DeckKeyword::structure)
@@ -140,7 +168,7 @@ namespace saltus
                             "corner-point grid, as text or as an EGRID file.");
         warn_of(keyword, in.place());
         in_local_grid      = kind == DeckKeyword::local_grid;
-        const bool is_list = kind == DeckKeyword::left_out_list ||
+        const bool is_list = kind == DeckKeyword::unsupported_list ||
                              kind == DeckKeyword::harmless_list;
         if (!is_list && kind != DeckKeyword::harmless_record)
           passing = kind == DeckKeyword::unknown ? kind : DeckKeyword::harmless;
@@ -149,6 +177,33 @@ namespace saltus
                n_items             = is_list ? n_items : 0)
             for (n_items = 0; in.record_item(keyword) != "/";)
               ++n_items;
+      }
+
+      void
+      read_units(const std::string &keyword, DeckLines &in)
+      {
+        MapFrame &frame = deck.units.frame;
+        if (is_listed(keyword, "METRIC FIELD LAB PVT-M"))
+          {
+            deck.units.system = keyword;
+            return;
+          }
+        const DeckRecord record(keyword, in);
+        if (keyword == "MAPAXES")
+          {
+            frame.axes.clear();
+            for (std::size_t i = 0; i < 6 && !record.empty(); ++i)
+              frame.axes.push_back(record.number(i, 0));
+            return;
+          }
+        const std::optional<std::string> unit = length_unit(record.word(0));
+        if (keyword == "MAPUNITS")
+          frame.map_unit = unit.value_or(upper_case(bare_name(record.word(0))));
+        else if (unit)
+          frame.grid_unit = *unit;
+        else
+          record.fail("GRIDUNIT is METRES, FEET or CM, not " +
+                      in_quotes(record[0]) + ".");
       }
 
       void
@@ -194,15 +249,15 @@ namespace saltus
           return result;
         };
         if (deck.n_blocks() > 0 && long_sides(counts) != long_sides(deck.shape))
-          leave_out(in.place(),
-                    formatted("{} differs from the grid of {} x {} x {} "
-                              "blocks; the values were taken in their order",
-                              keyword,
-                              deck.shape[0],
-                              deck.shape[1],
-                              deck.shape[2]),
-                    warnings,
-                    deck.caveats);
+          deck.omissions.push_back(
+            {{keyword},
+             in.place(),
+             formatted("{} differs from the grid of {} x {} x {} blocks, so "
+                       "the values may be in another order",
+                       keyword,
+                       deck.shape[0],
+                       deck.shape[1],
+                       deck.shape[2])});
         if (deck.arrays.empty())
           std::transform(counts.begin(),
                          counts.end(),
@@ -228,7 +283,7 @@ namespace saltus
       }
 
       /**
-       * Either @p expected or @p short_count values; a defaulted one is NaN.
+       * From @p short_count to @p expected values; a defaulted one is NaN.
        */
       std::vector<double>
       read_values(const std::string &keyword,
@@ -257,8 +312,8 @@ namespace saltus
                 n_found <= static_cast<double>(expected))
               values.insert(values.end(), *count, *value);
           }
-        if (n_found != static_cast<double>(expected) &&
-            n_found != static_cast<double>(short_count))
+        if (n_found > static_cast<double>(expected) ||
+            n_found < static_cast<double>(short_count))
           in.fail(formatted("{} has {} values; {} are expected.",
                             keyword,
                             exact_text(n_found),
@@ -269,21 +324,41 @@ namespace saltus
       void
       read_block_array(const std::string &keyword, DeckLines &in)
       {
-        // The geometry may be given for the top layer alone.
+        // The geometry may be given for the top layers alone.
         const std::size_t layer = std::size_t(box[1] - box[0] + 1) *
                                   (box[3] - box[2] + 1),
                           size = layer * (box[5] - box[4] + 1);
-        const std::vector<double> values =
+        ArrayEdit edit{keyword};
+        edit.box = box;
+        edit.values =
           read_values(keyword,
                       size,
                       keyword[0] == 'D' || keyword == "TOPS" ? layer : size,
                       in);
-        std::vector<double> &target = array(keyword);
-        std::size_t          next   = 0;
-        for (const unsigned int block : deck.blocks_in(box))
-          if (const double value = next < values.size() ? values[next++] : NAN;
-              !std::isnan(value))
-            target[block] = value;
+        if (box[4] == 1 && is_listed(keyword, "PERMX PERMY PERMZ PORO"))
+          copy_top_layer_down(edit);
+        if (!seeks_materials || keyword == material_keyword)
+          perform(std::move(edit), in.place());
+      }
+
+      /**
+       * As in OPM, the blocks that have no value yet take that of the top
+       * layer.
+       */
+      void
+      copy_top_layer_down(const ArrayEdit &edit)
+      {
+        std::vector<double> &target = deck.array(edit.target);
+        const std::size_t    layer = std::size_t(deck.shape[0]) * deck.shape[1];
+        auto                 value = edit.values.begin();
+        for (const unsigned int top :
+             deck.blocks_in({box[0], box[1], box[2], box[3], 1, 1}))
+          {
+            for (std::size_t block = top; block < target.size(); block += layer)
+              if (std::isnan(target[block]))
+                target[block] = *value;
+            ++value;
+          }
       }
 
       Includes  includes;
@@ -311,54 +386,9 @@ namespace saltus
             if (const auto *volumes = deck.find("PORV");
                 (*values)[block] == 0 &&
                 (volumes == nullptr || !((*volumes)[block] > 0)))
-              deck.arrays.try_emplace("ACTNUM", deck.n_blocks(), 1)
-                .first->second[block] = 0;
+              deck.array("ACTNUM")[block] = 0;
     }
   } // namespace
-
-
-  std::string
-  Deck::describe(const std::size_t block) const
-  {
-    return formatted("({},{},{})",
-                     block % shape[0] + 1,
-                     block / shape[0] % shape[1] + 1,
-                     block / shape[0] / shape[1] + 1);
-  }
-
-
-  std::vector<unsigned int>
-  Deck::blocks_in(const IndexBox &box) const
-  {
-    std::vector<unsigned int> blocks;
-    for (unsigned int k = box[4] - 1; k < box[5]; ++k)
-      for (unsigned int j = box[2] - 1; j < box[3]; ++j)
-        for (unsigned int i = box[0] - 1; i < box[1]; ++i)
-          blocks.push_back(i + shape[0] * (j + shape[1] * k));
-    return blocks;
-  }
-
-
-  std::vector<std::string>
-  Deck::flow_keywords() const
-  {
-    std::vector<std::string> keywords;
-    for (const char *keyword : multiplier_keywords)
-      if (const auto *values = find(keyword);
-          values != nullptr &&
-          std::any_of(values->begin(), values->end(), [](const double m) {
-            return m != 1;
-          }))
-        keywords.emplace_back(keyword);
-    for (const auto &[keyword, is_given] :
-         {std::pair("MULTFLT", !fault_multipliers.empty()),
-          {"MULTREGT", !region_multipliers.empty()},
-          {"PINCH", pinch.has_value()},
-          {"MINPV", least_pore_volume > 0 || find("MINPVV") != nullptr}})
-      if (is_given)
-        keywords.emplace_back(keyword);
-    return keywords;
-  }
 
 
   Deck
@@ -377,7 +407,7 @@ namespace saltus
         file_name,
         "there is no DIMENS or SPECGRID, so this is no grid. A file of "
         "permeabilities alone belongs in Problem/Coefficient file.");
-    reader.finish();
+    reader.finish(file_name);
     switch_off_empty_blocks(reader.deck);
     return std::move(reader.deck);
   }

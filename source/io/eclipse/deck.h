@@ -1,8 +1,10 @@
 #pragma once
 
 #include <saltus/base/errors.h>
+#include <saltus/mesh/mesh_data.h>
 
 #include <array>
+#include <functional>
 #include <map>
 #include <optional>
 #include <set>
@@ -56,6 +58,73 @@ namespace saltus
 
 
   /**
+   * What an array or a record of an operation does to the blocks that it
+   * chooses.
+   */
+  struct ArrayEdit
+  {
+    /**
+     * No source is needed where it is empty.
+     */
+    std::string target, source = {};
+
+    /**
+     * Returns the new value from the old one and from that of the source.
+     */
+    std::function<double(double old, double x)> function   = {};
+    bool                                        is_scaling = false;
+
+    /**
+     * Without a function: a value for each block of the box. NaN keeps the old
+     * one.
+     */
+    std::vector<double> values = {};
+
+    IndexBox box = {};
+
+    /**
+     * If there is such a keyword, only the blocks with this number in it
+     * change.
+     */
+    std::string region_keyword = {};
+    double      region         = 0;
+  };
+
+  /**
+   * A record of NNC adds to the transmissibility between two blocks, one of
+   * EDITNNC multiplies it, and one of EDITNNCR replaces it.
+   */
+  struct ConnectionEdit
+  {
+    std::string keyword;
+    double      value;
+  };
+
+  /**
+   * The units of a deck's quantities, and that of its coordinates.
+   */
+  struct DeckUnits
+  {
+    /**
+     * These return the deck's unit in the units of the coordinates, with K in
+     * mD.
+     */
+    double
+    length() const;
+    double
+    pore_volume() const;
+    double
+    transmissibility() const;
+
+    /**
+     * METRIC, FIELD, LAB or PVT-M.
+     */
+    std::string system = "METRIC";
+    MapFrame    frame  = {};
+  };
+
+
+  /**
    * The grid section of an Eclipse deck, after its operations.
    */
   struct Deck
@@ -75,6 +144,16 @@ namespace saltus
       const auto found = arrays.find(keyword);
       return found == arrays.end() ? nullptr : &found->second;
     }
+
+    /**
+     * Returns the array of this keyword, with its default in each block if it
+     * is new.
+     */
+    std::vector<double> &
+    array(const std::string &keyword);
+
+    void
+    apply(const ArrayEdit &edit);
 
     /**
      * "(i,j,k)", from 1.
@@ -99,9 +178,10 @@ namespace saltus
     std::map<std::string, std::vector<double>> arrays;
 
     /**
-     * What would change the flow and was left out.
+     * See MeshData.
      */
-    std::vector<std::string> caveats = {};
+    std::vector<Omission>    omissions = {};
+    std::vector<std::string> caveats   = {};
 
     std::map<std::string, std::vector<FaultSegment>> faults             = {};
     std::map<std::string, double>                    fault_multipliers  = {};
@@ -109,21 +189,41 @@ namespace saltus
     std::optional<Pinch>                             pinch              = {};
 
     /**
-     * MINPV, and its unit in that of the lengths cubed.
+     * MINPV.
      */
-    double least_pore_volume = 0, pore_volume_unit = 1;
+    double least_pore_volume = 0;
+
+    DeckUnits units = {};
 
     /**
-     * The pairs of blocks that a simulator has joined beyond neighbours.
+     * These wait until the simulator's own TRANX, TRANY and TRANZ are known.
      */
-    std::set<std::array<unsigned int, 2>> connections = {};
+    std::vector<ArrayEdit> transmissibility_edits = {};
+
+    /**
+     * By the two blocks, the lesser first.
+     */
+    std::map<std::array<unsigned int, 2>, std::vector<ConnectionEdit>>
+      connection_edits = {};
+
+    /**
+     * The pairs of blocks that a simulator has joined beyond neighbours, and
+     * whether no other such pair is joined.
+     */
+    std::set<std::array<unsigned int, 2>> connections         = {};
+    bool                                  has_all_connections = false;
+
+    /**
+     * Those pairs in the order of an EGRID file, which its INIT file follows.
+     */
+    std::vector<std::array<unsigned int, 2>> listed_connections = {};
   };
 
   /**
    * Reads a GRDECL file or a whole deck. @p shape is that of the grid if it is
-   * known; the deck then needs no DIMENS. Each keyword that would change the
-   * flow and is not honoured gets a warning, as does each that is not known.
-   * Blocks without pores are switched off in ACTNUM. An array of the
+   * known; the deck then needs no DIMENS. Each keyword that changes the flow
+   * and is not honoured becomes an omission, and each that is not known gets a
+   * warning. Blocks without pores are switched off in ACTNUM. An array of the
    * @p material_keyword is kept too, also from the REGIONS section.
    */
   Deck

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <utility>
 
+#include "io/eclipse/deck_grid.h"
 #include "io/file_notes.h"
 
 namespace saltus
@@ -47,59 +48,69 @@ namespace saltus
 
 
     /**
-     * What a record does to each block that it chooses.
+     * Returns what a record does to each block, but not yet to which.
      */
-    struct ArrayOperation
+    ArrayEdit
+    edit_of(const DeckRecord &record)
     {
-      explicit ArrayOperation(const DeckRecord &record)
-        : target(record.word(0))
-        , source(target)
-      {
-        const std::string &keyword = record.keyword;
-        if (keyword.rfind("OPERATE", 0) == 0)
-          {
-            const std::size_t first = keyword == "OPERATE" ? 7 : 2;
-            source                  = record.word(first + 1);
-            function                = array_function(record.word(first),
-                                      record.number(first + 2, 0),
-                                      record.number(first + 3, 0));
-            if (!function)
-              record.fail(keyword + " has no function " +
-                          in_quotes(record.word(first)) + ".");
-          }
-        else if (keyword.rfind("COPY", 0) == 0)
-          {
-            target   = record.word(1);
-            function = array_function("COPY", 0, 0);
-          }
-        else if (keyword.rfind("EQUAL", 0) == 0)
-          {
-            source.clear();
-            function = [value = record.number(1)](double, double) {
-              return value;
-            };
-          }
-        else
-          {
-            is_scaling = keyword.rfind("MULT", 0) == 0;
-            if (keyword == "MULTREGP")
-              source = target = "MULTPV";
-            function = array_function(is_scaling            ? "MULTX" :
-                                      keyword == "MINVALUE" ? "MINLIM" :
-                                      keyword == "MAXVALUE" ? "MAXLIM" :
-                                                              "ADDX",
-                                      record.number(1),
-                                      0);
-          }
-      }
+      const std::string &keyword    = record.keyword;
+      const auto         array_name = [&record](const std::size_t i) {
+        return usual_keyword(record.word(i));
+      };
+      if (keyword.rfind("OPERATE", 0) == 0)
+        {
+          const std::size_t   first = keyword == "OPERATE" ? 7 : 2;
+          const ArrayFunction function =
+            array_function(record.word(first),
+                           record.number(first + 2, 0),
+                           record.number(first + 3, 0));
+          if (!function)
+            record.fail(keyword + " has no function " +
+                        in_quotes(record.word(first)) + ".");
+          return {array_name(0),
+                  array_name(first + 1),
+                  function,
+                  record.word(first) == "MULTIPLY"};
+        }
+      if (keyword.rfind("COPY", 0) == 0)
+        return {array_name(1), array_name(0), array_function("COPY", 0, 0)};
+      if (keyword.rfind("EQUAL", 0) == 0)
+        return {array_name(0), "", [value = record.number(1)](double, double) {
+                  return value;
+                }};
+      const bool is_scaling = keyword.rfind("MULT", 0) == 0;
+      return {array_name(0),
+              array_name(0),
+              array_function(is_scaling            ? "MULTX" :
+                             keyword == "MINVALUE" ? "MINLIM" :
+                             keyword == "MAXVALUE" ? "MAXLIM" :
+                                                     "ADDX",
+                             record.number(1),
+                             0),
+              is_scaling};
+    }
 
-      /**
-       * No source is needed where it is empty.
-       */
-      std::string   target, source;
-      ArrayFunction function;
-      bool          is_scaling = false;
-    };
+    /**
+     * Gives PORV the values that the geometry implies, where there is one.
+     */
+    void
+    set_pore_volumes(Deck &deck, const std::string &file_name)
+    {
+      std::vector<double> volumes(deck.n_blocks(), NAN);
+      if (deck.find("ZCORN") != nullptr || deck.find("DZ") != nullptr ||
+          deck.find("DZV") != nullptr)
+        {
+          // The mesh has its own turn to warn.
+          Warnings                 warnings;
+          std::vector<std::string> caveats;
+          const CornerPointGrid    grid =
+            grid_of_deck(deck, file_name, warnings, caveats);
+          for (unsigned int block = 0; block < volumes.size(); ++block)
+            volumes[block] =
+              pore_volume(deck, grid, block) / deck.units.pore_volume();
+        }
+      deck.arrays["PORV"] = std::move(volumes);
+    }
   } // namespace
 
 
@@ -178,15 +189,28 @@ namespace saltus
   }
 
 
-  std::vector<double> &
-  DeckEditor::array(const std::string &keyword)
+  void
+  DeckEditor::perform(ArrayEdit edit, const std::string &place)
   {
-    const bool defaults_to_one = keyword == "NTG" ||
-                                 keyword.rfind("MULT", 0) == 0 ||
-                                 keyword.find("NUM") != std::string::npos;
-    return deck.arrays
-      .try_emplace(keyword, deck.n_blocks(), defaults_to_one ? 1 : NAN)
-      .first->second;
+    const auto touches = [&edit](const std::set<std::string> &arrays) {
+      return arrays.count(edit.target) + arrays.count(edit.source) > 0;
+    };
+    if (touches(of_transmissibilities))
+      {
+        if (of_transmissibilities.insert(edit.target).second &&
+            edit.target.rfind("WORK", 0) != 0)
+          throw InputError(place,
+                           edit.target +
+                             " cannot be computed from a transmissibility.");
+        deck.transmissibility_edits.push_back(std::move(edit));
+      }
+    else if (touches(of_pore_volumes))
+      {
+        of_pore_volumes.insert(edit.target);
+        pore_volume_edits.push_back(std::move(edit));
+      }
+    else
+      deck.apply(edit);
   }
 
 
@@ -235,8 +259,7 @@ namespace saltus
     std::optional<std::array<std::size_t, 2>> region_items;
     if (keyword == "OPERATER")
       region_items = {1, 6};
-    else if (keyword == "MULTREGP")
-      region_items = {0, 2};
+
     else if (keyword.find("REG") != std::string::npos)
       region_items = {2, 3};
     else
@@ -252,53 +275,45 @@ namespace saltus
           record, first, record.has_any(first, 6) ? whole_box() : range);
       }
 
-    const ArrayOperation operation(record);
-    const auto &[target, source, function, is_scaling] = operation;
-    if (seeks_materials && target != material_keyword)
+    ArrayEdit edit = edit_of(record);
+    if (seeks_materials && edit.target != material_keyword)
       return;
-    if (!is_block_array(target))
-      return warn_of(target, record.place);
-    // Pore volumes follow from the geometry, wherever they are not given.
-    const bool is_known =
-      source.empty() || deck.find(source) != nullptr ||
-      (is_block_array(source) && !std::isnan(array(source)[0]));
-    if (!is_known && target != "PORV")
+    if (!is_block_array(edit.target))
+      return warn_of(edit.target, record.place);
+
+    if (const std::string &source = edit.source;
+        !source.empty() && deck.find(source) == nullptr &&
+        of_pore_volumes.count(source) + of_transmissibilities.count(source) ==
+          0 &&
+        (!is_block_array(source) || std::isnan(deck.array(source)[0])))
       record.fail(keyword + " needs " + in_quotes(source) +
                   ", which is not set before, or is not read by saltus.");
-    if (!is_known && !is_block_array(source))
-      return;
 
-    std::vector<double>       &values = array(target);
-    const std::vector<double> &from   = source.empty() ? values : array(source);
-    std::vector<double> *const factors =
-      target == "PORV" && is_scaling ? &array("MULTPV") : nullptr;
-    const std::vector<double> *const regions =
-      region_items ? &array(region_keyword(record, (*region_items)[1])) :
-                     nullptr;
-    const double region = region_items ? record.number((*region_items)[0]) : 0;
-    for (const unsigned int block :
-         deck.blocks_in(region_items ? whole_box() : range))
-      if (regions == nullptr || (*regions)[block] == region)
-        {
-          values[block] = operation.function(values[block], from[block]);
-          if (factors != nullptr)
-            (*factors)[block] = operation.function(0, (*factors)[block]);
-        }
+    edit.box = region_items ? whole_box() : range;
+    if (region_items)
+      {
+        edit.region_keyword = region_keyword(record, (*region_items)[1]);
+        edit.region         = record.number((*region_items)[0]);
+      }
+    perform(std::move(edit), record.place);
   }
 
 
   void
   DeckEditor::copy_box(const DeckRecord &record)
   {
-    const std::string target = record.word(0);
+    const std::string target = usual_keyword(record.word(0));
     if (!is_block_array(target))
       return warn_of(target, record.place);
+    if (of_pore_volumes.count(target) + of_transmissibilities.count(target) > 0)
+      return deck.omissions.push_back(
+        {{"COPYBOX"}, record.place, "COPYBOX is not supported for " + target});
     const IndexBox from = index_box(record, 1, box),
                    to   = index_box(record, 7, box);
     for (unsigned int i = 0; i < 6; i += 2)
       if (from[i + 1] - from[i] != to[i + 1] - to[i])
         record.fail("the two boxes of COPYBOX differ in size.");
-    std::vector<double> &values = array(target), copies;
+    std::vector<double> &values = deck.array(target), copies;
     for (const unsigned int block : deck.blocks_in(from))
       copies.push_back(values[block]);
     auto next = copies.begin();
@@ -316,24 +331,62 @@ namespace saltus
       std::exchange(deck.fault_multipliers, {});
     for (const char *keyword : multiplier_keywords)
       unedited->arrays.insert(deck.arrays.extract(keyword));
+    unedited->arrays.insert(deck.arrays.extract("MULTPV"));
   }
 
 
   void
-  DeckEditor::finish()
+  DeckEditor::finish(const std::string &file_name)
   {
     start_edits();
+    const auto multiply = [this](const std::string         &keyword,
+                                 const std::vector<double> &factors) {
+      std::vector<double> &values = deck.array(keyword);
+      std::transform(factors.begin(),
+                     factors.end(),
+                     values.begin(),
+                     values.begin(),
+                     std::multiplies<>());
+    };
+    const auto later_factors = deck.arrays.extract("MULTPV");
     for (const auto &[keyword, earlier] : unedited->arrays)
-      {
-        std::vector<double> &values = array(keyword);
-        std::transform(earlier.begin(),
-                       earlier.end(),
-                       values.begin(),
-                       values.begin(),
-                       std::multiplies<>());
-      }
+      multiply(keyword, earlier);
     for (const auto &[fault, earlier] : unedited->fault_multipliers)
       deck.fault_multipliers.try_emplace(fault, 1).first->second *= earlier;
+    for (const auto &[region, rule] : pore_volume_factors)
+      deck.apply({"MULTPV",
+                  "MULTPV",
+                  array_function("MULTX", rule.second, 0),
+                  true,
+                  {},
+                  whole_box(),
+                  rule.first,
+                  region});
+
+    if (!pore_volume_edits.empty())
+      set_pore_volumes(deck, file_name);
+    for (const ArrayEdit &edit : pore_volume_edits)
+      deck.apply(edit);
+    if (later_factors)
+      multiply(pore_volume_edits.empty() ? "MULTPV" : "PORV",
+               later_factors.mapped());
+    if (has_dual_porosity && deck.shape[2] % 2 == 0)
+      drop_fractures();
+  }
+
+
+  void
+  DeckEditor::drop_fractures()
+  {
+    deck.shape[2] /= 2;
+    for (auto &[keyword, values] : deck.arrays)
+      if (!is_listed(keyword, "COORD DEPTHZ DXV DYV"))
+        values.resize(values.size() / 2);
+    for (auto edit = deck.connection_edits.begin();
+         edit != deck.connection_edits.end();)
+      edit = edit->first[1] < deck.n_blocks() ?
+               std::next(edit) :
+               deck.connection_edits.erase(edit);
   }
 
 
@@ -341,30 +394,30 @@ namespace saltus
   DeckEditor::warn_of(const std::string &keyword, const std::string &place)
   {
     const DeckKeyword kind = deck_keyword_kind(keyword);
-    if (seeks_materials)
+    if (seeks_materials || kind == DeckKeyword::harmless ||
+        kind == DeckKeyword::harmless_record ||
+        kind == DeckKeyword::harmless_list)
       return;
-    if (kind == DeckKeyword::unknown)
-      leave_out(place,
-                (keyword[0] >= 'A' ? "the keyword " + in_quotes(keyword) +
-                                       " is unknown, and was" :
-                                     "data that follow no keyword, from " +
-                                       in_quotes(keyword) + " on, were") +
-                  std::string(" passed over"),
-                warnings,
-                deck.caveats);
-    else if ((kind == DeckKeyword::left_out ||
-              kind == DeckKeyword::left_out_list ||
-              kind == DeckKeyword::local_grid) &&
-             left_out.insert(keyword).second)
-      leave_out(
-        place,
-        keyword +
-          (is_listed(keyword, "TRANX TRANY TRANZ NNC EDITNNC EDITNNCR") ?
-             " sets the couplings of a two-point scheme, has no meaning "
-             "in a continuous problem," :
-             " is not supported") +
-          " and was left out; it would change the flow",
-        warnings,
-        deck.caveats);
+    if (kind == DeckKeyword::local_grid)
+      deck.omissions.push_back(
+        {{keyword, "CARFIN", "LGR"},
+         place,
+         keyword + " belongs to a local grid, and saltus solves on the global "
+                   "one alone"});
+    else if (kind == DeckKeyword::unsupported ||
+             kind == DeckKeyword::unsupported_list)
+      deck.omissions.push_back(
+        {{keyword},
+         place,
+         keyword + " changes the flow, and is not supported"});
+    else
+      doubt(place,
+            (keyword[0] >= 'A' ?
+               "the keyword " + in_quotes(keyword) + " is unknown, and was" :
+               "data that follow no keyword, from " + in_quotes(keyword) +
+                 " on, were") +
+              std::string(" passed over"),
+            warnings,
+            deck.caveats);
   }
 } // namespace saltus

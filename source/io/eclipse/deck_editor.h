@@ -73,15 +73,16 @@ namespace saltus
     bool
     is_block_array(const std::string &keyword) const
     {
-      return deck_keyword_kind(keyword) <= DeckKeyword::multiplier ||
+      return deck_keyword_kind(keyword) <= DeckKeyword::transmissibility ||
              (keyword == material_keyword && !keyword.empty());
     }
 
     /**
-     * With its default in each block, if it is new.
+     * Applies an @p edit, or keeps it for later if it depends on the pore
+     * volumes or the transmissibilities. Those follow from the geometry.
      */
-    std::vector<double> &
-    array(const std::string &keyword);
+    void
+    perform(ArrayEdit edit, const std::string &place);
 
     /**
      * Reads a keyword of the kind DeckKeyword::operation.
@@ -101,11 +102,15 @@ namespace saltus
     void
     start_edits();
 
+    /**
+     * Applies the edits and the multipliers that have waited.
+     */
     void
-    finish();
+    finish(const std::string &file_name);
 
     /**
-     * Says so if @p keyword is unknown or is left out.
+     * Warns if @p keyword is unknown, and notes an omission if it is not
+     * supported.
      */
     void
     warn_of(const std::string &keyword, const std::string &place);
@@ -145,10 +150,37 @@ namespace saltus
     add_region_multiplier(const DeckRecord &record);
 
     void
+    add_connection(const DeckRecord &record);
+
+    void
+    multiply_fault(const DeckRecord &record);
+
+    /**
+     * Keeps the upper half of the layers, which are the matrix of a
+     * dual-porosity model.
+     */
+    void
+    drop_fractures();
+
+    void
     shift_depths(const DeckRecord &record, std::array<double, 6> &range);
 
-    Warnings             &warnings;
-    std::set<std::string> left_out;
+    Warnings &warnings;
+    bool      has_dual_porosity = false;
+
+    /**
+     * The arrays that depend on the pore volumes or on the transmissibilities,
+     * and the edits of the former.
+     */
+    std::set<std::string> of_pore_volumes       = {"PORV"},
+                          of_transmissibilities = {"TRANX", "TRANY", "TRANZ"};
+    std::vector<ArrayEdit> pore_volume_edits;
+
+    /**
+     * The last record of MULTREGP for each number of a region: its set, and its
+     * factor.
+     */
+    std::map<double, std::pair<std::string, double>> pore_volume_factors;
 
     /**
      * The multipliers from before the EDIT section.

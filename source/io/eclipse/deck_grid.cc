@@ -234,11 +234,10 @@ namespace saltus
      * For each block, whether MINPV switches it off.
      */
     std::vector<bool>
-    too_few_pores(const Deck               &deck,
-                  const CornerPointGrid    &grid,
-                  const std::string        &file_name,
-                  Warnings                 &warnings,
-                  std::vector<std::string> &caveats)
+    too_few_pores(const Deck            &deck,
+                  const CornerPointGrid &grid,
+                  const std::string     &file_name,
+                  std::vector<Omission> &omissions)
     {
       std::vector<bool> result(grid.n_blocks());
       const auto       *limits = deck.find("MINPVV");
@@ -248,7 +247,7 @@ namespace saltus
       for (unsigned int block = 0; block < grid.n_blocks(); ++block)
         {
           const double volume =
-            pore_volume(deck, grid, block) / deck.pore_volume_unit;
+            pore_volume(deck, grid, block) / deck.units.pore_volume();
           is_unknown =
             is_unknown || (grid.is_active[block] && std::isnan(volume));
           result[block] =
@@ -258,10 +257,10 @@ namespace saltus
                         deck.least_pore_volume);
         }
       if (is_unknown)
-        leave_out(file_name,
-                  "MINPV was left out where there is no PORO",
-                  warnings,
-                  caveats);
+        omissions.push_back(
+          {{"MINPV", "MINPVV", "MINPORV"},
+           file_name,
+           "MINPV switches blocks off by their pores, but some have no PORO"});
       return result;
     }
 
@@ -290,7 +289,8 @@ namespace saltus
         return {};
       if (deck.connections.count({above, below}) > 0)
         return bridge;
-      if (!deck.pinch || gap > deck.pinch->largest_gap)
+      if (!deck.pinch || deck.has_all_connections ||
+          gap > deck.pinch->largest_gap * deck.units.length())
         return {};
 
       const auto *permeabilities = deck.find("PERMZ");
@@ -307,7 +307,7 @@ namespace saltus
             bridge.resistance += thickness / (*permeabilities)[block];
         }
       // The margin is for a thickness that equals the limit but for round-off.
-      if (counted > deck.pinch->thickness * (1 + 1e-6) ||
+      if (counted > deck.pinch->thickness * deck.units.length() * (1 + 1e-6) ||
           !(bridge.resistance < HUGE_VAL))
         return {};
       return bridge;
@@ -335,26 +335,25 @@ namespace saltus
       }
     else if (const auto block =
                BlockCentredGrid(deck, file_name, grid).misfit())
-      leave_out(file_name,
-                "TOPS or DZ has steps or gaps, as at block " +
-                  grid.describe(*block) +
-                  ". They were smoothed into continuous layers, since Eclipse "
-                  "joins each block to its I, J, K neighbours",
-                warnings,
-                caveats);
+      doubt(file_name,
+            "TOPS or DZ has steps or gaps, as at block " +
+              grid.describe(*block) +
+              ". They were smoothed into continuous layers, since Eclipse "
+              "joins each block to its I, J, K neighbours",
+            warnings,
+            caveats);
     return grid;
   }
 
 
   std::vector<Bridge>
-  pinch_out(const Deck               &deck,
-            const std::string        &file_name,
-            CornerPointGrid          &grid,
-            Warnings                 &warnings,
-            std::vector<std::string> &caveats)
+  pinch_out(const Deck            &deck,
+            const std::string     &file_name,
+            CornerPointGrid       &grid,
+            std::vector<Omission> &omissions)
   {
     const std::vector<bool> lacks_pores =
-      too_few_pores(deck, grid, file_name, warnings, caveats);
+      too_few_pores(deck, grid, file_name, omissions);
     const unsigned int        layer = grid.shape[0] * grid.shape[1];
     std::vector<unsigned int> last_active(layer, no_index);
     std::vector<Bridge>       bridges;
@@ -397,7 +396,7 @@ namespace saltus
   {
     if (const auto *given = deck.find("PORV");
         given != nullptr && !std::isnan((*given)[block]))
-      return (*given)[block] * deck.pore_volume_unit;
+      return (*given)[block] * deck.units.pore_volume();
     double volume = deck.find("PORO") == nullptr ? NAN : grid.volume(block);
     for (const auto *factor :
          {deck.find("PORO"), deck.find("NTG"), deck.find("MULTPV")})

@@ -21,17 +21,17 @@ namespace saltus
    * closes becomes active, and fills the gap.
    */
   std::vector<Bridge>
-  pinch_out(const Deck               &deck,
-            const std::string        &file_name,
-            CornerPointGrid          &grid,
-            Warnings                 &warnings,
-            std::vector<std::string> &caveats);
+  pinch_out(const Deck            &deck,
+            const std::string     &file_name,
+            CornerPointGrid       &grid,
+            std::vector<Omission> &omissions);
 
   /**
-   * Gives the mesh of a deck its faults and multipliers.
+   * Gives the mesh of a deck its faults, its multipliers and its
+   * transmissibilities.
    */
   void
-  add_deck_joints(const Deck &deck, MeshData &mesh, Warnings &warnings);
+  add_deck_joints(const Deck &deck, MeshData &mesh);
 
   /**
    * In the unit of the lengths cubed; NaN if the deck does not tell.

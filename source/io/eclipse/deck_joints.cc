@@ -6,7 +6,7 @@
 #include "base/text.h"
 #include "io/eclipse/deck_grid.h"
 #include "io/eclipse/deck_keywords.h"
-#include "io/file_notes.h"
+#include "io/eclipse/two_point_couplings.h"
 #include "mesh/topology.h"
 
 namespace saltus
@@ -23,6 +23,11 @@ namespace saltus
       {
         for (unsigned int side = 0; side < 6; ++side)
           multipliers[side] = deck.find(multiplier_keywords[side]);
+        for (const RegionMultiplier &rule : deck.region_multipliers)
+          if (const auto [entry, is_new] = regions.try_emplace(rule.keyword);
+              is_new)
+            entry->second.insert(deck.find(rule.keyword)->begin(),
+                                 deck.find(rule.keyword)->end());
         for (const auto &[name, segments] : deck.faults)
           {
             const unsigned int group = mesh.boundaries.groups.size();
@@ -30,7 +35,11 @@ namespace saltus
             const auto given = deck.fault_multipliers.find(name);
             for (const FaultSegment &segment : segments)
               for (const unsigned int block : deck.blocks_in(segment.box))
-                faults[{block, segment.side}][group] =
+                // As in OPM, a side that is listed twice has the multiplier
+                // twice.
+                faults[{block, segment.side}]
+                  .try_emplace(group, 1)
+                  .first->second *=
                   given == deck.fault_multipliers.end() ? 1 : given->second;
           }
       }
@@ -39,35 +48,21 @@ namespace saltus
       has_any() const
       {
         return !faults.empty() || !deck.region_multipliers.empty() ||
-               !deck.connections.empty() || !mesh.bridges.empty() ||
+               !mesh.bridges.empty() ||
                std::count(multipliers.begin(), multipliers.end(), nullptr) < 6;
       }
 
       /**
-       * For two blocks that touch. The multiplier may exceed 1.
+       * Returns the joint of two @p blocks that touch, as the multipliers of
+       * their @p contact make it. It may be above 1.
        */
       Joint
-      joint(const std::array<unsigned int, 2> &blocks)
+      joint(const std::array<unsigned int, 2> &blocks,
+            const BlockContact                &contact)
       {
-        const unsigned int d = grid.direction_between(blocks[0], blocks[1]);
-        auto [low, high]     = blocks;
-        if (grid.indices(low)[d] > grid.indices(high)[d])
-          std::swap(low, high);
-        // Both ends of a bridge take the multiplier of the blocks that it
-        // joins, each for its own half of the way.
-        for (const unsigned int block : blocks)
-          if (mesh.is_bridge(block) && d < 2)
-            return {blocks, 0, 0};
-          else if (mesh.is_bridge(block))
-            {
-              const Bridge &bridge = *std::partition_point(
-                mesh.bridges.begin(),
-                mesh.bridges.end(),
-                [block](const Bridge &own) { return own.block < block; });
-              low  = bridge.above;
-              high = bridge.below;
-            }
-
+        const unsigned int low = contact.low, high = contact.high,
+                           d = contact.direction;
+        raising_keyword.clear();
         Joint result{blocks, 0, 1};
         add_side(low, 2 * d + 1, result);
         const unsigned int layer = grid.shape[0] * grid.shape[1];
@@ -81,11 +76,24 @@ namespace saltus
             result.multiplier = std::min(result.multiplier, pinched.multiplier);
           }
         add_side(high, 2 * d, result);
-        result.multiplier *= between_regions(low, high, d);
+        multiply(result, between_regions(low, high, d), "MULTREGT");
         return result;
       }
 
+      /**
+       * The last keyword that had a factor above 1 for the last joint.
+       */
+      std::string raising_keyword;
+
     private:
+      void
+      multiply(Joint &joint, const double factor, const char *keyword)
+      {
+        joint.multiplier *= factor;
+        if (factor > 1)
+          raising_keyword = keyword;
+      }
+
       void
       add_side(const unsigned int block, const unsigned int side, Joint &joint)
       {
@@ -98,50 +106,68 @@ namespace saltus
                 formatted("{} is negative or not a number in block {}.",
                           multiplier_keywords[side],
                           grid.describe(block)));
-            joint.multiplier *= multiplier;
+            multiply(joint, multiplier, multiplier_keywords[side]);
           }
         if (const auto found = faults.find({block, side});
             found != faults.end())
           for (const auto &[group, multiplier] : found->second)
             {
               joint.label = mesh.boundaries.with_group(joint.label, group);
-              joint.multiplier *= multiplier;
+              multiply(joint, multiplier, "MULTFLT");
             }
       }
 
       /**
-       * In each set of regions the last rule for the pair holds, and the last
-       * for each of the two regions by itself.
+       * Returns the last record for these two numbers of regions, in whichever
+       * set. As in OPM, it replaces the earlier ones whole.
+       */
+      const RegionMultiplier *
+      last_rule(const double a, const double b) const
+      {
+        const auto [known, is_new] = last_rules.try_emplace({a, b}, nullptr);
+        for (auto rule = deck.region_multipliers.rbegin();
+             is_new && known->second == nullptr &&
+             rule != deck.region_multipliers.rend();
+             ++rule)
+          {
+            const auto [first, second] = rule->regions;
+            const auto is = [&](const double wanted, const double number) {
+              return wanted < 0 ?
+                       a != b && regions.at(rule->keyword).count(number) > 0 :
+                       wanted == number;
+            };
+            if ((is(first, a) && is(second, b)) ||
+                (is(first, b) && is(second, a)))
+              known->second = &*rule;
+          }
+        return known->second;
+      }
+
+      /**
+       * In each set of regions the rule for the pair acts, and that for each of
+       * the two regions by itself.
        */
       double
       between_regions(const unsigned int low,
                       const unsigned int high,
                       const unsigned int d) const
       {
-        const bool are_neighbours =
-          high - low ==
-          std::array{1U, grid.shape[0], grid.shape[0] * grid.shape[1]}[d];
-        std::map<std::pair<std::string_view, double>, double> factors;
-        for (const RegionMultiplier &rule : deck.region_multipliers)
-          {
-            const std::vector<double> &numbers = *deck.find(rule.keyword);
-            const double               a = numbers[low], b = numbers[high];
-            const auto [first, second] = rule.regions;
-            const auto is = [](const double wanted, const double number) {
-              return wanted < 0 || wanted == number;
-            };
-            const bool is_within = first == second && first >= 0;
-            if (is_within ? a == first || b == first :
-                            a != b && ((is(first, a) && is(second, b)) ||
-                                       (is(first, b) && is(second, a))))
-              if (rule.directions[d] &&
-                  (are_neighbours ? rule.on_neighbours : rule.on_others))
-                factors[{rule.keyword, is_within ? first : -1}] =
-                  rule.multiplier;
-          }
         double product = 1;
-        for (const auto &entry : factors)
-          product *= entry.second;
+        for (const auto &set : regions)
+          {
+            const std::vector<double> &numbers = *deck.find(set.first);
+            const double               a = numbers[low], b = numbers[high];
+            if (std::isnan(a + b))
+              continue;
+            for (const auto &[first, second] :
+                 std::set<std::array<double, 2>>{{a, b}, {a, a}, {b, b}})
+              if (const RegionMultiplier *rule = last_rule(first, second);
+                  rule != nullptr && rule->keyword == set.first &&
+                  rule->directions[d] &&
+                  (are_neighbours(grid, low, high) ? rule->on_neighbours :
+                                                     rule->on_others))
+                product *= rule->multiplier;
+          }
         return product;
       }
 
@@ -149,6 +175,13 @@ namespace saltus
       MeshData                                  &mesh;
       const CornerPointGrid                     &grid;
       std::array<const std::vector<double> *, 6> multipliers{};
+
+      /**
+       * The numbers in each set of regions that MULTREGT uses.
+       */
+      std::map<std::string, std::set<double>> regions;
+      mutable std::map<std::array<double, 2>, const RegionMultiplier *>
+        last_rules;
 
       /**
        * By block and side: the multiplier of each fault, by its group.
@@ -160,52 +193,59 @@ namespace saltus
 
 
   void
-  add_deck_joints(const Deck &deck, MeshData &mesh, Warnings &warnings)
+  add_deck_joints(const Deck &deck, MeshData &mesh)
   {
     JointRules rules(deck, mesh);
-    if (!rules.has_any())
+    const bool sets_couplings =
+      !deck.transmissibility_edits.empty() || !deck.connection_edits.empty() ||
+      !deck.connections.empty() || deck.has_all_connections;
+    if (!rules.has_any() && !sets_couplings)
       return;
-    const CornerPointGrid &grid = *mesh.grid;
-    const auto             name = [&grid](const std::size_t                  count,
-                              const std::array<unsigned int, 2> &first) {
-      return formatted("{} {} of blocks, from {} and {} on",
-                       count,
-                       count == 1 ? "pair" : "pairs",
-                       grid.describe(first[0]),
-                       grid.describe(first[1]));
-    };
 
-    std::vector<Joint>                       joints;
-    std::vector<std::array<unsigned int, 2>> raised;
-    auto                                     apart = deck.connections;
-    for (const std::array<unsigned int, 2> &blocks : touching_sources(mesh))
-      if (apart.erase(blocks);
-          grid.is_active[blocks[0]] && grid.is_active[blocks[1]])
+    // Both ends of a bridge take the multiplier of the blocks that it joins,
+    // each for its own half of the way.
+    std::vector<Joint> joints;
+
+    std::vector<Coupling> couplings;
+    for (const auto &[blocks, contact] : block_contacts(mesh))
+      if (contact.direction < 2 &&
+          (mesh.is_bridge(blocks[0]) || mesh.is_bridge(blocks[1])))
+        mesh.joints.push_back({blocks, 0, 0});
+      else
         {
-          Joint joint = rules.joint(blocks);
-          if (joint.multiplier > 1 + 1e-6)
-            raised.push_back(blocks);
-          joint.multiplier = std::min(joint.multiplier, 1.);
-          if (joint.label != 0 || joint.multiplier < 1)
-            joints.push_back(joint);
+          joints.push_back(rules.joint(blocks, contact));
+          couplings.push_back(
+            {contact, joints.back().multiplier, rules.raising_keyword});
         }
-    mesh.add_joints(joints);
-    if (!raised.empty())
-      leave_out(mesh.origin,
-                "a multiplier above 1 has no meaning in a continuous problem, "
-                "and was taken as 1 between " +
-                  name(raised.size(), raised[0]),
-                warnings,
-                mesh.caveats);
+    if (sets_couplings)
+      edit_couplings(deck, mesh, couplings);
 
-    for (const Bridge &bridge : mesh.bridges)
-      apart.erase({bridge.above, bridge.below});
-    if (!apart.empty())
-      leave_out(mesh.origin,
-                "an NNC between blocks that do not touch has no meaning in a "
-                "continuous problem, and was left out for " +
-                  name(apart.size(), *apart.begin()),
-                warnings,
-                mesh.caveats);
+    std::map<std::string, std::vector<const BlockContact *>> raised;
+    for (std::size_t i = 0; i < joints.size(); ++i)
+      {
+        if (couplings[i].multiplier > 1 + unchanged_share)
+          raised[couplings[i].keyword].push_back(&couplings[i].contact);
+        joints[i].multiplier = std::min(couplings[i].multiplier, 1.);
+      }
+    joints.erase(std::remove_if(joints.begin(),
+                                joints.end(),
+                                [](const Joint &joint) {
+                                  return joint.label == 0 &&
+                                         joint.multiplier == 1;
+                                }),
+                 joints.end());
+    mesh.add_joints(joints);
+    for (const auto &[keyword, contacts] : raised)
+      mesh.omissions.push_back(
+        {{keyword},
+         mesh.origin,
+         formatted("{} makes {} conduct better than their rock does, as a "
+                   "multiplier above 1. A continuous problem cannot hold that; "
+                   "raise the permeability instead",
+                   keyword,
+                   describe_pairs(*mesh.grid,
+                                  contacts.size(),
+                                  {contacts[0]->low, contacts[0]->high})),
+         " (only its excess over the rock)"});
   }
 } // namespace saltus

@@ -1,5 +1,7 @@
 #include "io/eclipse/deck_keywords.h"
 
+#include <map>
+
 #include "base/text.h"
 
 namespace saltus
@@ -12,48 +14,53 @@ namespace saltus
          std::initializer_list<std::pair<Kind, const char *>>{
            {Kind::block_array,
             "DX DY DZ TOPS PERMX PERMY PERMZ ACTNUM NTG PORO PORV MULTPV "
-            "MINPVV MULTNUM FLUXNUM OPERNUM"},
+            "MINPVV MULTNUM FLUXNUM OPERNUM PERMXY PERMYZ PERMZX"},
            {Kind::multiplier, "MULTX MULTY MULTZ MULTX- MULTY- MULTZ-"},
+           {Kind::transmissibility, "TRANX TRANY TRANZ"},
            {Kind::operation,
             "EQUALS COPY MULTIPLY ADD MINVALUE MAXVALUE COPYBOX OPERATE "
-            "OPERATER EQUALREG COPYREG MULTIREG ADDREG MULTREGP"},
+            "OPERATER EQUALREG COPYREG MULTIREG ADDREG"},
            {Kind::structure,
             "FAULTS MULTFLT MULTREGT ADDZCORN PINCH PINCHOUT MINPV MINPORV "
-            "GRIDOPTS"},
+            "GRIDOPTS MULTREGP NNC EDITNNC EDITNNCR NONNC DUALPORO DUALPERM"},
            {Kind::local_grid, "CARFIN RADFIN RADFIN4 REFINE"},
            {Kind::section_after_grid,
             "PROPS REGIONS SOLUTION SUMMARY SCHEDULE END"},
-           {Kind::left_out,
-            "TRANX TRANY TRANZ PERMXY PERMYZ PERMZX PERMXX PERMYY PERMZZ "
-            "PINCHXY MINPVFIL DUALPORO DUALPERM IMPORT DZNET MINNNCT MPFA "
-            "NINEPOIN PERMAVE"},
-           {Kind::left_out_list,
-            "NNC EDITNNC EDITNNCR AQUNUM AQUCON THPRESFT EQLZCORN COARSEN "
-            "PINCHREG"},
+           {Kind::units, "METRIC FIELD LAB PVT-M GRIDUNIT MAPUNITS MAPAXES"},
+           {Kind::unsupported,
+            "PINCHXY MINPVFIL IMPORT DZNET MINNNCT PERMAVE ISOLNUM MULTR "
+            "MULTTHT AUTOCOAR"},
+           {Kind::unsupported_list,
+            "AQUNUM AQUCON AQUNNC THPRESFT EQLZCORN COARSEN PINCHREG"},
            {Kind::refused, "RADIAL SPIDER GDFILE"},
            {Kind::harmless_record,
-            "GRIDUNIT MAPUNITS FILEUNIT GDORIENT SATOPTS EQLOPTS "
+            "PETOPTS EOS MULTREAL FILEUNIT GDORIENT SATOPTS EQLOPTS "
             "ROCKCOMP ENDSCALE JFUNC"},
-           {Kind::harmless_list, "AMALGAM"},
+           {Kind::harmless_list, "AMALGAM LICENSES"},
            // Sections, units, phases and options; then output; then other
            // properties.
            {Kind::harmless,
-            "RUNSPEC GRID EDIT METRIC FIELD LAB PVT-M OIL WATER GAS DISGAS "
+            "RUNSPEC GRID EDIT MPFA NINEPOIN OIL WATER GAS DISGAS "
             "VAPOIL VAPWAT DISGASW BRINE POLYMER FOAM SOLVENT "
             "MISCIBLE SURFACT TEMP THERMAL BLACKOIL CO2STORE H2STORE CO2SOL "
-            "API DIFFUSE COMPS EOS TRACERS START NUMRES "
-            "NSTACK MEMORY OPTIONS CPR IMPES IMPLICIT FULLIMP AIM NOSIM NONNC "
+            "API DIFFUSE COMPS TRACERS START NUMRES "
+            "NSTACK MEMORY OPTIONS CPR IMPES IMPLICIT FULLIMP AIM NOSIM "
             "NEWTRAN OLDTRAN CART PARALLEL "
-            "NUPCOL LICENSES MULTREAL NETWORK UDQPARAM FAULTDIM LGR LGRCOPY "
+            "NUPCOL NETWORK UDQPARAM FAULTDIM LGR LGRCOPY "
             "NOCASC NOINSPEC NORSSPEC GRAVDR "
             "ECHO NOECHO INIT NOGGF GRIDFILE UNIFIN UNIFOUT UNIFOUTS FMTIN "
             "FMTOUT MULTIN MULTOUT MULTOUTS MESSAGES MSGFILE "
             "MONITOR NOMONITO WARN NOWARN DEBUG SAVE INSPEC RSSPEC EXTRAPMS "
-            "PETOPTS COLUMNS ENDSKIP ENDFIN ENDBOX "
-            "MAPAXES COORDSYS DEPTH SWAT SGAS SOIL SWATINIT SWL SWU SWCR SGL "
+            "COLUMNS ENDSKIP ENDFIN ENDBOX "
+            "COORDSYS DEPTH SWAT SGAS SOIL SWATINIT SWL SWU SWCR SGL "
             "SGU SGCR SOWCR SOGCR PRESSURE RS RV "
             "THCONR THCONSF THCROCK THCOIL THCGAS THCWATER HEATCR HEATCRT "
-            "FACIES ZONES"}})
+            "FACIES ZONES "
+            "ACTDIMS AQUDIMS DISPDIMS DYNRDIMS EQLDIMS HMDIMS PEDIMS PIMTDIMS "
+            "REGDIMS RIVRDIMS SCDPDIMS SMRYDIMS TABDIMS UDADIMS UDQDIMS "
+            "UDTDIMS VFPIDIMS VFPPDIMS WELLDIMS WSEGDIMS "
+            "COALNUM ENDNUM EOSNUM EQLNUM IMBNUM KRNUM MISCNUM PINCHNUM "
+            "PLMIXNUM PVTNUM ROCKNUM SATNUM SURFNUM"}})
       if (is_listed(keyword, keywords))
         return kind;
     if (keyword.rfind("WORK", 0) == 0 && parse_integer(keyword.substr(4)))
@@ -63,16 +70,32 @@ namespace saltus
                Kind::harmless :
                Kind::harmless_record;
 
-    // Sizes of tables, and numbers of regions, but no misspelt ACTNUM.
-    const auto ends_with = [&keyword](const std::string &end) {
-      return keyword.size() > end.size() &&
-             keyword.compare(keyword.size() - end.size(), end.size(), end) == 0;
-    };
-    return ends_with("DIMS") ||
-               (ends_with("NUM") && keyword[0] != 'A' &&
-                keyword != "ISOLNUM") ||
-               keyword.rfind("FIP", 0) == 0 ?
-             Kind::harmless :
-             Kind::unknown;
+    return keyword.rfind("FIP", 0) == 0 ? Kind::harmless : Kind::unknown;
+  }
+
+
+  std::string
+  usual_keyword(const std::string &keyword)
+  {
+    static const std::map<std::string, std::string> synonyms = {
+      {"PERMXX", "PERMX"},
+      {"PERMYY", "PERMY"},
+      {"PERMZZ", "PERMZ"},
+      {"PERMYX", "PERMXY"},
+      {"PERMZY", "PERMYZ"},
+      {"PERMXZ", "PERMZX"}};
+    const auto found = synonyms.find(keyword);
+    return found == synonyms.end() ? keyword : found->second;
+  }
+
+
+  std::optional<std::string>
+  length_unit(const std::string &word)
+  {
+    if (word.empty() || is_listed(word, "METRES METERS METRE METER M"))
+      return "METRES";
+    if (is_listed(word, "FEET FT"))
+      return "FEET";
+    return word == "CM" ? std::optional(word) : std::nullopt;
   }
 } // namespace saltus

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <optional>
 #include <string>
 
 namespace saltus
@@ -14,15 +15,20 @@ namespace saltus
     block_array,
     /// The same, for a factor on the flow through one side of each block.
     multiplier,
+    /// The same, for the couplings of the simulator's two-point scheme.
+    transmissibility,
     operation,
     /// It moves blocks, or joins or parts them.
     structure,
     /// It starts the data of a local grid.
     local_grid,
     section_after_grid,
-    /// These two would change the flow. The second has a list of records.
-    left_out,
-    left_out_list,
+    /// It tells the units, or the place on the map.
+    units,
+    /// These two change the flow, and are refused unless the user drops them.
+    /// The second has a list of records.
+    unsupported,
+    unsupported_list,
     refused,
     /// These cannot change the flow. The last two have words in their one
     /// record, or in their list of records.
@@ -43,4 +49,17 @@ namespace saltus
    */
   DeckKeyword
   deck_keyword_kind(const std::string &keyword);
+
+  /**
+   * Returns the one name that saltus uses for a @p keyword that has two.
+   */
+  std::string
+  usual_keyword(const std::string &keyword);
+
+  /**
+   * Returns METRES, FEET or CM for a @p word of GRIDUNIT or MAPUNITS, or
+   * nothing if it is none of those.
+   */
+  std::optional<std::string>
+  length_unit(const std::string &word);
 } // namespace saltus

@@ -19,14 +19,14 @@ namespace saltus
     }
 
     /**
-     * A pattern may end with a star.
+     * A pattern may end with a star. A simulator keeps eight letters of a name.
      */
     bool
     matches_fault(const std::string &pattern, const std::string &name)
     {
-      const std::size_t star = pattern.find('*');
+      const std::size_t length = std::min<std::size_t>(pattern.find('*'), 8);
       return pattern.empty() ||
-             pattern.substr(0, star) == upper_case(name).substr(0, star);
+             pattern.substr(0, length) == name.substr(0, length);
     }
   } // namespace
 
@@ -35,10 +35,20 @@ namespace saltus
   DeckEditor::read_structure(const std::string &keyword, DeckLines &in)
   {
     if (keyword == "PINCHOUT")
+      deck.pinch.emplace();
+    if (keyword == "NONNC")
+      deck.has_all_connections = true;
+    if (is_listed(keyword, "DUALPORO DUALPERM"))
       {
-        deck.pinch.emplace();
-        return;
+        has_dual_porosity = true;
+        deck.omissions.push_back(
+          {{keyword, "DUALPORO", "fractures"},
+           in.place(),
+           keyword + " gives the model dual porosity, and saltus solves for "
+                     "the matrix alone"});
       }
+    if (is_listed(keyword, "PINCHOUT NONNC DUALPORO DUALPERM"))
+      return;
     DeckRecord record(keyword, in);
     if (keyword == "PINCH")
       {
@@ -70,22 +80,64 @@ namespace saltus
         add_region_multiplier(record);
       else if (keyword == "ADDZCORN")
         shift_depths(record, range);
-      else
+      else if (keyword == "MULTFLT")
+        multiply_fault(record);
+      else if (keyword != "MULTREGP")
+        add_connection(record);
+      // As in OPM, only the last record for the number of a region counts.
+      else if (record.number(0) > 0)
+        pore_volume_factors[record.number(0)] = {
+          record.has_any(2, 1) ? region_keyword(record, 2) : "MULTNUM",
+          multiplier_in(record, 1)};
+  }
+
+
+  void
+  DeckEditor::multiply_fault(const DeckRecord &record)
+  {
+    bool is_known = false;
+    // The letter case counts where it tells faults apart.
+    for (const bool is_exact : {true, false})
+      if (!is_known)
+        for (const auto &fault : deck.faults)
+          if (is_exact ? matches_fault(record[0], fault.first) :
+                         matches_fault(record.word(0), upper_case(fault.first)))
+            {
+              deck.fault_multipliers[fault.first] = multiplier_in(record, 1);
+              is_known                            = true;
+            }
+    if (!is_known && record.word(0).find('*') == std::string::npos)
+      deck.omissions.push_back({{record[0], "MULTFLT"},
+                                record.place,
+                                "MULTFLT names the fault " +
+                                  in_quotes(record[0]) +
+                                  ", which no FAULTS has before"});
+  }
+
+
+  void
+  DeckEditor::add_connection(const DeckRecord &record)
+  {
+    std::array<unsigned int, 2> blocks = {};
+    for (unsigned int end = 0; end < 2; ++end)
+      for (unsigned int d = 3; d-- > 0;)
         {
-          bool is_known = false;
-          for (const auto &fault : deck.faults)
-            if (matches_fault(record.word(0), fault.first))
-              {
-                deck.fault_multipliers[fault.first] = multiplier_in(record, 1);
-                is_known                            = true;
-              }
-          if (!is_known)
-            leave_out(record.place,
-                      "MULTFLT names the fault " + in_quotes(record[0]) +
-                        ", which no FAULTS has before, and was left out",
-                      warnings,
-                      deck.caveats);
+          const long long index =
+            parse_integer(record.word(3 * end + d)).value_or(0);
+          if (index < 1 || index > deck.shape[d])
+            record.fail(formatted("a record of {} starts with I, J, K of two "
+                                  "blocks in the grid of {} x {} x {}.",
+                                  record.keyword,
+                                  deck.shape[0],
+                                  deck.shape[1],
+                                  deck.shape[2]));
+          blocks[end] = blocks[end] * deck.shape[d] + (index - 1);
         }
+    const double value = record.number(6, record.keyword == "EDITNNC" ? 1 : 0);
+    if (value < 0)
+      record.fail("a value of " + record.keyword + " is negative.");
+    std::sort(blocks.begin(), blocks.end());
+    deck.connection_edits[blocks].push_back({record.keyword, value});
   }
 
 
@@ -127,7 +179,7 @@ namespace saltus
                           kind != "NONNC"};
     for (unsigned int d = 0; d < 3; ++d)
       rule.directions[d] = directions.find("XYZ"[d]) != std::string::npos;
-    array(rule.keyword);
+    deck.array(rule.keyword);
     deck.region_multipliers.push_back(rule);
   }
 

@@ -8,7 +8,8 @@
 #include "base/text.h"
 #include "io/binary.h"
 #include "io/eclipse/deck_keywords.h"
-#include "io/file_notes.h"
+#include "io/eclipse/two_point_couplings.h"
+
 
 namespace saltus
 {
@@ -75,6 +76,15 @@ namespace saltus
         return result;
       }
 
+      /**
+       * Returns the first word of the present array.
+       */
+      std::string
+      word() const
+      {
+        return upper_case(trim(std::string_view(data).substr(0, 8)));
+      }
+
       std::string name;
 
     private:
@@ -131,13 +141,116 @@ namespace saltus
       for (unsigned int d = 0; d < 3; ++d)
         deck.shape[d] = static_cast<unsigned int>(head[1 + d]);
     }
+
+    Omission
+    dual_porosity(const std::string &file_name)
+    {
+      return {
+        {"DUALPORO", "DUALPERM", "fractures"},
+        file_name,
+        "the model has dual porosity, and saltus solves for the matrix alone"};
+    }
+
+    /**
+     * Returns the arrays of an INIT file's global grid that saltus uses.
+     */
+    std::map<std::string, std::vector<double>>
+    init_arrays(const std::string_view bytes,
+                const std::string     &file_name,
+                const std::string     &material_keyword)
+    {
+      std::map<std::string, std::vector<double>> arrays;
+      bool                                       is_global = true;
+      for (EclipseArrays in(bytes, file_name); in.next();)
+        if (in.name == "LGR" || in.name == "LGRSGONE")
+          is_global = in.name != "LGR";
+        else if (const std::string keyword = usual_keyword(in.name);
+                 is_global &&
+                 (is_listed(keyword,
+                            "INTEHEAD PORV PERMX PERMY PERMZ PERMXY PERMYZ "
+                            "PERMZX NTG PORO TRANX TRANY TRANZ TRANNNC") ||
+                  keyword == material_keyword ||
+                  deck_keyword_kind(keyword) == DeckKeyword::multiplier))
+          arrays.emplace(keyword, in.values());
+      return arrays;
+    }
+
+    /**
+     * The simulator's transmissibilities hold all its multipliers, so they take
+     * the place of any others.
+     */
+    void
+    take_transmissibilities(
+      const std::optional<std::vector<double>> &of_connections,
+      const std::string                        &file_name,
+      Deck                                     &deck)
+    {
+      // OPM lists a connection across inactive layers in TRANZ.
+      const std::size_t layer = std::size_t(deck.shape[0]) * deck.shape[1];
+      const std::vector<double> &flags = deck.array("ACTNUM");
+      if (const auto *values = deck.find("TRANZ"))
+        for (unsigned int block = 0; block < flags.size(); ++block)
+          {
+            std::size_t below = block + layer;
+            while (flags[block] != 0 && below < flags.size() &&
+                   flags[below] == 0)
+              below += layer;
+            if (below > block + layer && below < flags.size() &&
+                (*values)[block] > 0)
+              deck.connections.insert(
+                {block, static_cast<unsigned int>(below)});
+          }
+
+      // It goes by the difference of the numbers, so TRANX at the end of a row
+      // is an NNC to the start of the next.
+      for (unsigned int d = 0, stride = 1; d < 2; stride *= deck.shape[d++])
+        if (const auto *values = deck.find(d == 0 ? "TRANX" : "TRANY"))
+          for (unsigned int block = 0; block + stride < flags.size(); ++block)
+            if ((block / stride + 1) % deck.shape[d] == 0 &&
+                (*values)[block] > 0)
+              {
+                deck.connections.insert({block, block + stride});
+                deck.connection_edits[{block, block + stride}].push_back(
+                  {"TRANNNC", (*values)[block]});
+              }
+
+      for (const char *keyword : {"TRANX", "TRANY", "TRANZ"})
+        if (auto values = deck.arrays.extract(keyword))
+          deck.transmissibility_edits.push_back(
+            {keyword,
+             "",
+             {},
+             false,
+             std::move(values.mapped()),
+             {1, deck.shape[0], 1, deck.shape[1], 1, deck.shape[2]}});
+      deck.has_all_connections = deck.transmissibility_edits.size() == 3;
+      if (!of_connections)
+        return;
+      if (of_connections->size() != deck.listed_connections.size())
+        throw InputError(file_name,
+                         formatted("TRANNNC has {} values, but the grid has {} "
+                                   "NNCs. Does this file belong to it?",
+                                   of_connections->size(),
+                                   deck.listed_connections.size()));
+      std::map<std::array<unsigned int, 2>, double> sums;
+      for (std::size_t i = 0; i < of_connections->size(); ++i)
+        sums[deck.listed_connections[i]] += (*of_connections)[i];
+      for (const auto &[blocks, sum] : sums)
+        if (blocks[1] < deck.n_blocks())
+          {
+            // Between neighbours an NNC adds to the transmissibility in the
+            // arrays.
+            const bool adds =
+              are_neighbours({deck.shape, {}, {}}, blocks[0], blocks[1]);
+            deck.connection_edits[blocks].push_back(
+              {adds ? "NNC" : "TRANNNC", sum});
+          }
+    }
   } // namespace
 
 
   Deck
-  read_egrid(const std::string_view bytes,
-             const std::string     &file_name,
-             Warnings              &warnings)
+  read_egrid(const std::string_view bytes, const std::string &file_name)
   {
     Deck                               deck;
     EclipseArrays                      in(bytes, file_name);
@@ -154,18 +267,24 @@ namespace saltus
         continue;
       else if (in.name == "GRIDHEAD")
         read_grid_head(in.values(), file_name, deck);
-      else if (is_listed(in.name, "COORD ZCORN ACTNUM"))
+      else if (is_listed(in.name, "COORD ZCORN ACTNUM CORSNUM"))
         deck.arrays[in.name] = in.values();
       else if (in.name == "NNC1" || in.name == "NNC2")
         ends[in.name[3] - '1'] = in.values();
-      else if (const std::vector<double> head = in.values();
-               in.name == "FILEHEAD" && head.size() > 5 && head[5] != 0)
-        leave_out(file_name,
-                  "the grid has dual porosity, whose fractures were left out",
-                  warnings,
-                  deck.caveats);
+      else if (in.name == "GRIDUNIT" || in.name == "MAPUNITS")
+        (in.name == "GRIDUNIT" ? deck.units.frame.grid_unit :
+                                 deck.units.frame.map_unit) =
+          length_unit(in.word()).value_or("");
+      else if (const std::vector<double> values = in.values();
+               in.name == "MAPAXES" && values.size() == 6)
+        deck.units.frame.axes = values;
+      else if (in.name == "FILEHEAD" && values.size() > 5 && values[5] != 0)
+        deck.omissions.push_back(dual_porosity(file_name));
     if (has_local_grids)
-      leave_out(file_name, "local grids were left out", warnings, deck.caveats);
+      deck.omissions.push_back({{"CARFIN", "LGR"},
+                                file_name,
+                                "the grid has local grids, and saltus solves "
+                                "on the global one alone"});
 
     for (const auto &[keyword, size] :
          {std::pair("COORD",
@@ -180,11 +299,22 @@ namespace saltus
           formatted(
             "{} is missing, or does not have the size that GRIDHEAD asks for.",
             keyword));
+    // In a model of dual porosity, 2 marks a block that has fractures alone.
+    if (deck.find("ACTNUM") != nullptr && !deck.omissions.empty() &&
+        deck.omissions[0].names[0] == "DUALPORO")
+      std::replace(
+        deck.array("ACTNUM").begin(), deck.array("ACTNUM").end(), 2., 0.);
     for (std::size_t i = 0; i < std::min(ends[0].size(), ends[1].size()); ++i)
-      if (const auto [low, high] = std::minmax(ends[0][i], ends[1][i]);
-          low >= 1 && high <= static_cast<double>(deck.n_blocks()))
-        deck.connections.insert({static_cast<unsigned int>(low) - 1,
-                                 static_cast<unsigned int>(high) - 1});
+      {
+        const auto [low, high] = std::minmax(ends[0][i], ends[1][i]);
+        const bool is_inside =
+          low >= 1 && high <= static_cast<double>(deck.n_blocks());
+        deck.listed_connections.push_back(
+          {is_inside ? static_cast<unsigned int>(low) - 1 : no_index,
+           is_inside ? static_cast<unsigned int>(high) - 1 : no_index});
+        if (is_inside)
+          deck.connections.insert(deck.listed_connections.back());
+      }
     return deck;
   }
 
@@ -195,37 +325,74 @@ namespace saltus
             const std::string     &material_keyword,
             Deck                  &deck)
   {
-    std::map<std::string, std::vector<double>> arrays;
-    for (EclipseArrays in(bytes, file_name); in.next() && in.name != "LGR";)
-      if (is_listed(in.name, "PORV PERMX PERMY PERMZ NTG PORO") ||
-          in.name == material_keyword ||
-          deck_keyword_kind(in.name) == DeckKeyword::multiplier)
-        arrays.emplace(in.name, in.values());
+    if (const auto *groups = deck.find("CORSNUM");
+        groups != nullptr &&
+        std::any_of(groups->begin(), groups->end(), [](const double group) {
+          return group != 0;
+        }))
+      throw InputError(file_name,
+                       "the grid is coarsened by COARSEN, so this file has the "
+                       "values of the coarse cells alone. Give the deck "
+                       "itself, or write the file without COARSEN.");
+    std::map<std::string, std::vector<double>> arrays =
+      init_arrays(bytes, file_name, material_keyword);
+    if (const auto head = arrays.extract("INTEHEAD");
+        head && head.mapped().size() > 2 && head.mapped()[2] >= 1 &&
+        head.mapped()[2] <= 4)
+      deck.units.system =
+        std::array{"METRIC",
+                   "FIELD",
+                   "LAB",
+                   "PVT-M"}[static_cast<std::size_t>(head.mapped()[2]) - 1];
+    std::optional<std::vector<double>> of_connections;
+    if (auto values = arrays.extract("TRANNNC"))
+      of_connections = std::move(values.mapped());
 
-    // All but PORV have values for the active blocks only.
-    std::vector<double> &flags =
-      deck.arrays.try_emplace("ACTNUM", deck.n_blocks(), 1).first->second;
-    if (const auto volumes = arrays.extract("PORV");
-        volumes && volumes.mapped().size() == flags.size())
-      for (std::size_t block = 0; block < flags.size(); ++block)
-        flags[block] = volumes.mapped()[block] > 0 ? 1 : 0;
+    // All but PORV have values for the active blocks only. The fractures of a
+    // dual-porosity model come after the matrix.
+    std::vector<double> &flags = deck.array("ACTNUM");
+    if (const auto volumes = arrays.find("PORV"); volumes != arrays.end())
+      {
+        if (volumes->second.size() == 2 * flags.size())
+          {
+            deck.omissions.push_back(dual_porosity(file_name));
+            volumes->second.resize(flags.size());
+          }
+        for (std::size_t block = 0;
+             block < flags.size() && volumes->second.size() == flags.size();
+             ++block)
+          flags[block] = volumes->second[block] > 0 ? 1 : 0;
+      }
+    const bool is_dual = std::any_of(
+      deck.omissions.begin(),
+      deck.omissions.end(),
+      [](const Omission &omission) { return omission.names[0] == "DUALPORO"; });
     const std::size_t n_active =
       flags.size() - std::count(flags.begin(), flags.end(), 0.);
     for (const auto &[keyword, values] : arrays)
       {
-        if (values.size() != n_active && values.size() != flags.size())
+        const bool has_all =
+          values.size() == flags.size() && (!is_dual || keyword == "PORV");
+        if (!has_all &&
+            (is_dual ? values.size() < n_active : values.size() != n_active))
           throw InputError(
             file_name,
-            formatted("{} has {} values, but the grid has {} active blocks. "
-                      "Does this file belong to it?",
-                      keyword,
-                      values.size(),
-                      n_active));
-        std::vector<double> &all  = deck.arrays[keyword];
-        auto                 next = values.begin();
+            formatted(
+              "{} has {} values, but the grid has {} active blocks. Does this "
+              "file belong to it, and is the grid not coarsened?",
+              keyword,
+              values.size(),
+              n_active));
+        std::vector<double> &all = deck.arrays[keyword];
+        const double         of_inactive =
+          keyword.rfind("TRAN", 0) == 0 ||
+              is_listed(keyword, "PERMXY PERMYZ PERMZX") ?
+                    0 :
+                    1;
+        auto next = values.begin();
         for (const double flag : flags)
-          all.push_back(flag != 0 || values.size() == flags.size() ? *next++ :
-                                                                     1);
+          all.push_back(flag != 0 || has_all ? *next++ : of_inactive);
       }
+    take_transmissibilities(of_connections, file_name, deck);
   }
 } // namespace saltus

@@ -10,13 +10,11 @@ namespace saltus
    * The global grid of a binary EGRID file, and its connections.
    */
   Deck
-  read_egrid(std::string_view   bytes,
-             const std::string &file_name,
-             Warnings          &warnings);
+  read_egrid(std::string_view bytes, const std::string &file_name);
 
   /**
-   * Adds the permeabilities, the multipliers and the array of this keyword from
-   * the INIT file of the same run.
+   * Adds the permeabilities, the pores, the multipliers, the transmissibilities
+   * and the array of this keyword from the INIT file of the same run.
    */
   void
   read_init(std::string_view   bytes,

@@ -2,11 +2,13 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "base/text.h"
 #include "io/eclipse/deck_grid.h"
 #include "io/eclipse/egrid.h"
 #include "io/mesh_formats.h"
+#include "mesh/vector_algebra.h"
 
 namespace saltus
 {
@@ -16,6 +18,70 @@ namespace saltus
     is_active(const std::vector<double> *actnum, const std::size_t block)
     {
       return actnum == nullptr || (*actnum)[block] != 0;
+    }
+
+    /**
+     * Makes the diagonal @p K a full tensor, if PERMXY or its kin has a value
+     * other than 0. @p axes are the deck's directions that stand for those of
+     * the problem.
+     */
+    void
+    add_cross_terms(const Deck                        &deck,
+                    const std::array<unsigned int, 3> &axes,
+                    const CornerPointGrid             *grid,
+                    CellCoefficients                  &K)
+    {
+      const unsigned int dim = K.n_components;
+      const auto cross_term  = [&](const unsigned int i, const unsigned int j) {
+        const auto *values = deck.find(
+          std::array{"PERMXY", "PERMZX", "PERMYZ"}[axes[i] + axes[j] - 1]);
+        return values != nullptr &&
+                   std::any_of(values->begin(),
+                               values->end(),
+                               [](const double k) { return k != 0; }) ?
+                  values :
+                  nullptr;
+      };
+      std::map<std::array<unsigned int, 2>, const std::vector<double> *> terms;
+      for (unsigned int i = 0; i < dim; ++i)
+        for (unsigned int j = i + 1; j < dim; ++j)
+          if (const auto *values = cross_term(i, j))
+            terms[{i, j}] = values;
+      if (terms.empty())
+        return;
+
+      const auto *actnum                  = deck.find("ACTNUM"),
+                 *net_to_gross            = deck.find("NTG");
+      const std::vector<double> diagonals = std::exchange(K.values, {});
+      K.n_components                      = dim * (dim + 1) / 2;
+      K.description += ", and the terms off the diagonal";
+      for (unsigned int block = 0; block < deck.n_blocks(); ++block)
+        {
+          Eigen::Matrix3d tensor = Eigen::Matrix3d::Zero();
+          for (unsigned int d = 0; d < dim; ++d)
+            tensor(d, d) = diagonals[std::size_t(dim) * block + d];
+          const double factor =
+            net_to_gross == nullptr ? 1 : (*net_to_gross)[block];
+          for (const auto &[place, values] : terms)
+            if (is_active(actnum, block))
+              tensor(place[0], place[1]) = tensor(place[1], place[0]) =
+                (*values)[block] * (place[1] < 2 ? factor : std::sqrt(factor));
+          if (grid != nullptr && grid->is_active[block])
+            {
+              const std::array<Coordinates, 3> own   = grid->axes(block),
+                                               spans = grid->spans(block);
+              Eigen::Matrix3d turn;
+              for (unsigned int d = 0; d < 3; ++d)
+                turn.col(d) =
+                  std::copysign(1.,
+                                as_vector(own[d]).dot(as_vector(spans[d]))) *
+                  as_vector(own[d]);
+              tensor = turn * tensor * turn.transpose();
+            }
+          for (unsigned int i = 0; i < dim; ++i)
+            for (unsigned int j = i; j < dim; ++j)
+              K.values.push_back(tensor(i, j));
+        }
     }
 
     /**
@@ -59,10 +125,11 @@ namespace saltus
 
 
   CellCoefficients
-  deck_coefficients(const Deck        &deck,
-                    const unsigned int dimension,
-                    const std::string &file_name,
-                    Warnings          &warnings)
+  deck_coefficients(const Deck            &deck,
+                    const unsigned int     dimension,
+                    const std::string     &file_name,
+                    Warnings              &warnings,
+                    const CornerPointGrid *grid)
   {
     std::array<const std::vector<double> *, 3> K = {
       deck.find("PERMX"), deck.find("PERMY"), deck.find("PERMZ")};
@@ -109,6 +176,11 @@ namespace saltus
                         "XYZ"[d],
                         deck.describe(block)));
         }
+    add_cross_terms(
+      deck,
+      {0, dimension == 2 && K[1] == deck.find("PERMZ") ? 2U : 1U, 2},
+      grid,
+      result);
     return result;
   }
 
@@ -120,8 +192,9 @@ namespace saltus
   {
     std::vector<std::string> caveats = deck.caveats;
     CornerPointGrid grid = grid_of_deck(deck, file_name, warnings, caveats);
+    std::vector<Omission>     omissions = deck.omissions;
     const std::vector<Bridge> bridges =
-      pinch_out(deck, file_name, grid, warnings, caveats);
+      pinch_out(deck, file_name, grid, omissions);
     MeshData mesh =
       make_corner_point_mesh(std::move(grid), file_name, warnings);
     mesh.caveats.insert(mesh.caveats.begin(), caveats.begin(), caveats.end());
@@ -131,21 +204,27 @@ namespace saltus
                  [&mesh](const Bridge &bridge) {
                    return mesh.grid->is_active[bridge.block];
                  });
-    add_deck_joints(deck, mesh, warnings);
+    mesh.omissions = std::move(omissions);
+    add_deck_joints(deck, mesh);
     if (const auto *factors = deck.find("NTG");
         factors != nullptr &&
         std::any_of(factors->begin(), factors->end(), [](const double factor) {
           return factor != 1 && factor != 0;
         }))
       mesh.net_to_gross = *factors;
-    mesh.is_in_feet = deck.pore_volume_unit != 1;
+    mesh.map_frame = deck.units.frame;
+    if (const std::string &system = deck.units.system;
+        mesh.map_frame.grid_unit.empty() &&
+        (system == "FIELD" || system == "LAB"))
+      mesh.map_frame.grid_unit = system == "FIELD" ? "FEET" : "CM";
     if (deck.find("PORO") != nullptr || deck.find("PORV") != nullptr)
       for (unsigned int block = 0; block < deck.n_blocks(); ++block)
         mesh.porosities.push_back(
           mesh.grid->is_active[block] && !mesh.is_bridge(block) ?
             pore_volume(deck, *mesh.grid, block) / mesh.grid->volume(block) :
             0);
-    mesh.coefficients = deck_coefficients(deck, 3, file_name, warnings);
+    mesh.coefficients =
+      deck_coefficients(deck, 3, file_name, warnings, mesh.grid.get());
     return mesh;
   }
 
@@ -167,7 +246,7 @@ namespace saltus
   read_egrid_mesh(MeshInput &&input)
   {
     const std::string &path = input.file_name;
-    Deck               deck = read_egrid(input.content, path, input.warnings);
+    Deck               deck = read_egrid(input.content, path);
     const std::string  stem = path.substr(0, lower_case(path).rfind(".egrid"));
     for (const char *ending : {".INIT", ".init", ".INIT.gz", ".init.gz"})
       if (const std::string other = stem + ending; file_exists(other))

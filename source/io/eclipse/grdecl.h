@@ -17,11 +17,13 @@ namespace saltus
 
   /**
    * K from PERMX, PERMY, PERMZ and NTG, with zeros where ACTNUM is 0. It has no
-   * values if there is no PERMX.
+   * values if there is no PERMX. PERMXY and its kin give a full tensor, which
+   * is turned from the axes of the blocks of a @p grid to those of the map.
    */
   CellCoefficients
-  deck_coefficients(const Deck        &deck,
-                    unsigned int       dimension,
-                    const std::string &file_name,
-                    Warnings          &warnings);
+  deck_coefficients(const Deck            &deck,
+                    unsigned int           dimension,
+                    const std::string     &file_name,
+                    Warnings              &warnings,
+                    const CornerPointGrid *grid = nullptr);
 } // namespace saltus

@@ -107,8 +107,18 @@ namespace saltus
           image.voxel_size[d] =
             sizes.empty() ? raster.voxel_size[d] : sizes[d % sizes.size()];
           image.lower_corner[d] =
-            (raster.lower_corner[d] / raster.voxel_size[d] + begin[d]) *
+            ((raster.lower_corner[d] == 0 ?
+                0 :
+                raster.lower_corner[d] / raster.voxel_size[d]) +
+             begin[d]) *
             image.voxel_size[d];
+          if (std::isnan(image.voxel_size[d]))
+            throw InputError(
+              file_name,
+              formatted(
+                "the size of a voxel along {} is missing, or in a unit that "
+                "cannot be converted to that along x. Set Mesh/Voxel size.",
+                "xyz"[d]));
           if (!(image.voxel_size[d] > 1e-30 && image.voxel_size[d] < 1e30 &&
                 std::abs(image.lower_corner[d]) < 1e12 * image.voxel_size[d]))
             throw InputError(

@@ -5,6 +5,7 @@
 
 #include "base/text.h"
 #include "io/images/raster.h"
+#include "io/images/stack_description.h"
 
 #ifdef SALTUS_WITH_TIFF
 #include <tiffio.h>
@@ -16,19 +17,6 @@ namespace saltus
 #if defined(SALTUS_WITH_TIFF) && TIFFLIB_VERSION >= 20221213
   namespace
   {
-    /**
-     * The number that follows @p key in the description of an image.
-     */
-    std::optional<double>
-    described(const std::string &description, const std::string &key)
-    {
-      const std::size_t start = description.find(key);
-      if (start == std::string::npos)
-        return {};
-      const std::string rest = description.substr(start + key.size(), 40);
-      return parse_number(rest.substr(0, rest.find_first_of("\n\"")));
-    }
-
     class TiffStack
     {
     public:
@@ -38,20 +26,15 @@ namespace saltus
       {
         open();
         first            = page_layout();
-        const char *text = nullptr;
-        if (TIFFGetField(tiff.get(), TIFFTAG_IMAGEDESCRIPTION, &text) == 1)
-          description = text;
-        read_voxel_size();
-        if (described(description, "\nchannels=") > 1. ||
-            described(description, "SizeC=\"") > 1. || count_axes() > 3 ||
-            (described(description, "SizeT=\"") > 1. &&
-             described(description, "SizeZ=\"") > 1.) ||
-            (described(description, "\nframes=") > 1. &&
-             described(description, "\nslices=") > 1.))
-          throw InputError(file_name,
-                           "the stack has several channels or times. Save one "
-                           "of them, with one label for each voxel.");
-        list_pages();
+        const char *text = "";
+        TIFFGetField(tiff.get(), TIFFTAG_IMAGEDESCRIPTION, &text);
+        float across = 1, down = 1;
+        TIFFGetField(tiff.get(), TIFFTAG_XRESOLUTION, &across);
+        TIFFGetField(tiff.get(), TIFFTAG_YRESOLUTION, &down);
+        const StackDescription description(
+          text, {across, down}, first.samples, file_name);
+        voxel_size = description.voxel_size;
+        list_pages(description);
       }
 
       std::array<double, 3>
@@ -194,26 +177,6 @@ namespace saltus
         return own;
       }
 
-      /**
-       * Those of tifffile's array that are longer than 1, without the colours.
-       */
-      std::ptrdiff_t
-      count_axes() const
-      {
-        const std::string start = "{\"shape\": [";
-        if (description.rfind(start, 0) != 0)
-          return 0;
-        const std::vector<std::string> sizes =
-          split(description.substr(start.size(),
-                                   description.find(']') - start.size()),
-                ',');
-        return std::count_if(
-                 sizes.begin(),
-                 sizes.end(),
-                 [](const std::string &size) { return size != "1"; }) -
-               (first.samples > 1 ? 1 : 0);
-      }
-
       [[noreturn]] void
       refuse_colours() const
       {
@@ -224,33 +187,8 @@ namespace saltus
           "has 3 or 4 voxels.");
       }
 
-      /**
-       * A plain resolution is for printing, so only ImageJ's and OME's count.
-       */
       void
-      read_voxel_size()
-      {
-        const bool is_imagej = description.rfind("ImageJ=", 0) == 0 &&
-                               description.find("\nunit=") != std::string::npos;
-        for (unsigned int d = 0; d < 3; ++d)
-          {
-            std::optional<double> size =
-              described(description, formatted("PhysicalSize{}=\"", "XYZ"[d]));
-            if (float resolution = 0;
-                is_imagej && d < 2 &&
-                TIFFGetField(tiff.get(),
-                             d == 0 ? TIFFTAG_XRESOLUTION : TIFFTAG_YRESOLUTION,
-                             &resolution) == 1)
-              size = parse_number(
-                formatted("{:.7g}", 1 / static_cast<double>(resolution)));
-            else if (is_imagej && d == 2)
-              size = described(description, "\nspacing=");
-            voxel_size[d] = size > 0. ? *size : 1;
-          }
-      }
-
-      void
-      list_pages()
+      list_pages(const StackDescription &description)
       {
         first_strip = TIFFGetStrileOffset(tiff.get(), 0);
         for (bool has_more = true; has_more;)
@@ -281,16 +219,23 @@ namespace saltus
               fail();
           }
 
-        // ImageJ describes only the first page of a stack of over 4 GB.
-        n_pages       = std::max(static_cast<double>(offsets.size()),
-                           description.rfind("ImageJ=", 0) == 0 ?
-                                   described(description, "\nimages=").value_or(1) :
-                                   1);
-        is_contiguous = n_pages > static_cast<double>(offsets.size());
+        // ImageJ and tifffile may describe only the first page of a large
+        // stack.
+        n_pages = description.n_slices.value_or(offsets.size());
+        is_contiguous =
+          n_pages > 1 && offsets.size() == 1 && description.may_be_contiguous;
+        if (!is_contiguous && n_pages != static_cast<double>(offsets.size()))
+          throw InputError(
+            file_name,
+            formatted(
+              "the file describes a stack of {} slices, but has {} pages. It "
+              "is damaged, or holds several images or a part of one.",
+              n_pages,
+              offsets.size()));
         std::uint16_t compression = 0;
         TIFFGetFieldDefaulted(tiff.get(), TIFFTAG_COMPRESSION, &compression);
         if (is_contiguous &&
-            (offsets.size() > 1 || compression != COMPRESSION_NONE ||
+            (compression != COMPRESSION_NONE ||
              static_cast<double>(first_strip) +
                  n_pages * first.height * static_cast<double>(row_size()) >
                static_cast<double>(bytes.size())))
@@ -363,7 +308,7 @@ namespace saltus
       }
 
       std::vector<double>
-      values_of(const std::string_view packed, const bool is_big_endian) const
+      values_of(const std::string_view packed, const bool is_big_endian)
       {
         std::vector<double> values(first.bits < 8 ? first.width : 0);
         for (std::size_t x = 0; x < values.size(); ++x)
@@ -377,14 +322,23 @@ namespace saltus
                                 first.bits / 8U}
                      .decode(packed, is_big_endian);
 
-        // Grey may be saved as three equal colours; a last sample is the
-        // opacity.
+        // Grey may be saved as three equal colours; a last sample that is the
+        // same everywhere is the opacity.
         for (std::size_t x = 0, n = first.samples; x < first.width && n > 1;
              ++x)
           {
             if (n > 2 && (values[n * x + 1] != values[n * x] ||
                           values[n * x + 2] != values[n * x]))
               refuse_colours();
+            const double last = values[n * x + n - 1];
+            repeats_first     = repeats_first && last == values[n * x];
+            is_opacity =
+              is_opacity && last == opacity.emplace(opacity.value_or(last));
+            if (!repeats_first && !is_opacity)
+              throw InputError(
+                file_name,
+                "each pixel has a further sample or channel that varies. Save "
+                "the channel with the labels alone.");
             values[x] = values[n * x];
           }
         values.resize(first.width);
@@ -393,9 +347,14 @@ namespace saltus
 
       static constexpr tmsize_t most_bytes = tmsize_t(1) << 30U;
 
-      std::string_view                            bytes;
-      std::string                                 file_name, fault, description;
-      toff_t                                      position = 0;
+      std::string_view bytes;
+      std::string      file_name, fault;
+      /**
+       * What the last sample of each pixel has been so far.
+       */
+      bool                  repeats_first = true, is_opacity = true;
+      std::optional<double> opacity;
+      toff_t                position = 0;
       std::unique_ptr<TIFF, decltype(&TIFFClose)> tiff{nullptr, TIFFClose};
       Layout                                      first;
       std::vector<std::uint64_t>                  offsets;

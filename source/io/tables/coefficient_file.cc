@@ -28,7 +28,7 @@ namespace saltus
           const std::string word      = lower_case(line.substr(
             0, std::min<std::size_t>(line.find_first_of(" \t"), 9)));
           has_keyword =
-            has_keyword || is_listed(word, "permx permy permz equals");
+            has_keyword || is_listed(word, "permx permy permz permxx equals");
           const std::size_t slash = line.find('/');
           if (word == "include" ||
               (has_keyword && slash != std::string_view::npos &&
@@ -121,17 +121,26 @@ namespace saltus
       {
         const Deck deck =
           read_deck(bytes, file_name, load, target.shape, warnings);
-        result = deck_coefficients(deck, target.dimension, file_name, warnings);
+        result = deck_coefficients(
+          deck,
+          target.dimension,
+          file_name,
+          warnings,
+          target.mesh != nullptr ? target.mesh->grid.get() : nullptr);
         if (result->n_components == 0)
           throw InputError(file_name, "the file has no PERMX.");
-        result->caveats = deck.caveats;
-        if (const auto keywords = deck.flow_keywords(); !keywords.empty())
-          leave_out(file_name,
-                    join(keywords, ", ") +
-                      " was left out, since a coefficient file gives K only; "
-                      "it belongs in the deck of Mesh/File",
-                    warnings,
-                    result->caveats);
+        result->caveats                 = deck.caveats;
+        std::vector<Omission> omissions = deck.omissions;
+        for (const std::string &keyword : deck.flow_keywords())
+          omissions.push_back(
+            {{keyword},
+             file_name,
+             keyword + " belongs in the deck of Mesh/File, since a coefficient "
+                       "file gives K only"});
+        result->unused =
+          require_left_out(omissions,
+                           target.mesh != nullptr ? target.mesh->leave_out :
+                                                    std::vector<std::string>());
         has_own_factors = deck.find("NTG") != nullptr;
       }
     else if (!result)

@@ -18,6 +18,20 @@ namespace saltus
 {
   namespace
   {
+    /**
+     * A program may write the number 7 of a material as 7.0.
+     */
+    std::optional<unsigned int>
+    find_material(const internal::GroupIndex &index,
+                  const std::string_view      cell)
+    {
+      if (const auto group = index.find(std::string(cell)))
+        return group;
+      const std::optional<double> number = parse_number(cell);
+      return number ? index.find(exact_text(*number)) : std::nullopt;
+    }
+
+
     class ColumnTable
     {
     public:
@@ -261,7 +275,7 @@ namespace saltus
               if (const auto group =
                     are_distinct && !cell.empty() &&
                         (may_be_numbers || !is_number_cell(cell)) ?
-                      index.find(std::string(cell)) :
+                      find_material(index, cell) :
                       std::nullopt)
                 are_distinct = groups.insert(*group).second;
             if (are_distinct && groups.size() > most)
@@ -273,17 +287,27 @@ namespace saltus
       std::vector<std::size_t>
       rows_of_labels(const Column &key)
       {
-        const Labels                &labels = target.mesh->materials;
-        const internal::GroupIndex   index(labels);
+        const Labels              &labels = target.mesh->materials;
+        const internal::GroupIndex index(labels),
+          faces(target.mesh->boundaries), thin_groups(target.mesh->thin_groups);
         const std::set<unsigned int> in_use(target.mesh->cell_labels.begin(),
                                             target.mesh->cell_labels.end());
         std::vector<std::size_t>     rows(labels.n_labels(), no_index);
         for (std::size_t row = 0; row < n_rows; ++row)
           if (const auto group = key.cells[row].empty() ?
                                    std::nullopt :
-                                   index.find(std::string(key.cells[row]));
+                                   find_material(index, key.cells[row]);
               !group)
-            result.unused.push_back({"the row " + in_quotes(key.cells[row])});
+            {
+              const std::string name(key.cells[row]);
+              if (!name.empty() && !parse_number(name) &&
+                  (faces.find(name) || thin_groups.find(name)))
+                require_left_out(
+                  {lower_group_with_coefficient(name, table.place(row))},
+                  target.mesh->leave_out);
+              result.unused.push_back(
+                {"the row " + in_quotes(name), false, name});
+            }
           else
             for (const unsigned int label : index.labels_of(*group))
               if (const std::size_t earlier = std::exchange(rows[label], row);
@@ -349,7 +373,7 @@ namespace saltus
         const MeshData *mesh = target.mesh;
         // The palette of an image has one cell for each material.
         if (mesh == nullptr ||
-            (mesh->is_image && mesh->n_cells() != target.n_blocks()))
+            (mesh->image && mesh->n_cells() != target.n_blocks()))
           return false;
         const auto [lower, upper] = mesh->bounding_box();
         const double extent = upper[d] - lower[d], n = target.shape[d];
@@ -359,7 +383,7 @@ namespace saltus
             !(is_inside &&
               (!mesh->origin.empty() ||
                levels.back() - levels.front() >= 0.99 * extent * (n - 1) / n)))
-          leave_out(
+          doubt(
             table.file_name,
             formatted("the column {} runs from {} to {}, and the mesh from {} "
                       "to {}; it was used only to order the rows",

@@ -89,11 +89,12 @@ namespace saltus
             for (unsigned int d = 0; d < 3; ++d)
               for (lines[d].clear();
                    static_cast<double>(lines[d].size()) < shape[d];)
-                lines[d].push_back(spacing[d] *
-                                   static_cast<double>(lines[d].size()));
+                lines[d].push_back(
+                  spacing[d] *
+                  (first_index[d] + static_cast<double>(lines[d].size())));
           }
         if (data_set == "structured_points" || data_set == "rectilinear_grid")
-          grid.add_lattice(lines, file_name, origin);
+          grid.add_lattice(lines, file_name, origin, direction);
         return std::move(grid);
       }
 
@@ -295,6 +296,15 @@ namespace saltus
                                  shape :
                                  (keyword == "origin" ? origin : spacing))
             value = in.number();
+        else if (keyword == "extent")
+          for (unsigned int d = 0; d < 3; ++d)
+            {
+              first_index[d] = in.number();
+              shape[d]       = in.number() - first_index[d] + 1;
+            }
+        else if (keyword == "direction")
+          for (double &value : direction)
+            value = in.number();
         else if (keyword.substr(1) == "_coordinates" && keyword[0] >= 'x' &&
                  keyword[0] <= 'z')
           lines[keyword[0] - 'x'] = typed_numbers(count());
@@ -368,7 +378,9 @@ namespace saltus
       bool                binary   = false;
       ArrayGrid::Location location = ArrayGrid::Location::field;
       std::size_t         n_items = 0, n_components = 0;
-      Coordinates         shape = {}, origin = {}, spacing = {1, 1, 1};
+      Coordinates         shape = {}, first_index = {}, origin = {},
+                  spacing             = {1, 1, 1};
+      std::array<double, 9> direction = {1, 0, 0, 0, 1, 0, 0, 0, 1};
       std::array<std::vector<double>, 3> lines;
       std::map<std::string, CellList>    cell_lists;
     };

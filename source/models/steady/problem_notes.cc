@@ -79,7 +79,7 @@ namespace saltus::internal
     // parts. A seal is meant to part the domain, but not to leave u open.
     const MeshData *arrays = domain.arrays();
     const bool      is_untold =
-      arrays != nullptr && (arrays->is_part() || arrays->is_image);
+      arrays != nullptr && (arrays->is_part() || arrays->image);
     Notes notes;
     if (problem.n_parts() > 1 &&
         (is_untold ||

@@ -6,6 +6,7 @@
 #include "base/text.h"
 #include "mesh/boundary.h"
 #include "mesh/topology.h"
+#include "mesh/vector_algebra.h"
 #include "problem/block_rules.h"
 
 namespace saltus::internal
@@ -54,6 +55,68 @@ namespace saltus::internal
     {
       return std::upper_bound(ends.begin() + 1, ends.end() - 1, x) -
              ends.begin() - 1;
+    }
+
+    /**
+     * Layers without width get a little, so that each has a place of its own.
+     */
+    std::vector<double>
+    distances_of_planes(const CornerPointGrid &grid, const unsigned int d)
+    {
+      std::vector<double> widths(grid.shape[d]), counts(grid.shape[d]),
+        distances = {0};
+      for (unsigned int block = 0; block < grid.n_blocks(); ++block)
+        if (grid.is_active[block])
+          {
+            widths[grid.indices(block)[d]] +=
+              as_vector(grid.spans(block)[d]).norm();
+            ++counts[grid.indices(block)[d]];
+          }
+      const double mean = std::accumulate(widths.begin(), widths.end(), 0.) /
+                          std::accumulate(counts.begin(), counts.end(), 0.);
+      for (unsigned int i = 0; i < widths.size(); ++i)
+        distances.push_back(
+          distances.back() +
+          std::max(widths[i] / std::max(counts[i], 1.), 0.05 * mean));
+      return distances;
+    }
+
+    /**
+     * Returns the mesh of the active blocks of a @p part of a grid. @p parents
+     * has one for each block.
+     */
+    MeshData
+    mesh_of_part(CornerPointGrid                  part,
+                 const std::string               &origin,
+                 const std::vector<unsigned int> &parents)
+    {
+      // The whole grid has told of its flaws.
+      Warnings repeated;
+      MeshData own = make_corner_point_mesh(std::move(part), origin, repeated);
+      own.caveats.clear();
+      std::vector<bool> is_active(own.n_cells());
+      for (unsigned int cell = 0; cell < own.n_cells(); ++cell)
+        is_active[cell] = !own.is_switched_off(cell);
+      own.keep_cells(is_active);
+      own.parents.clear();
+      for (const unsigned int source : own.sources)
+        own.parents.push_back(parents[source]);
+      return own;
+    }
+
+    void
+    finish_piece(MeshData &own, const unsigned int n_refinements)
+    {
+      split_pinched_vertices(own);
+      own.has_whole_boundary = true;
+      for (unsigned int i = 0; i < n_refinements; ++i)
+        {
+          const std::vector<unsigned int> parents = own.parents;
+          own                                     = refine(own);
+          for (unsigned int &parent : own.parents)
+            parent = parents[parent];
+        }
+      orient_cells(own);
     }
   } // namespace
 
@@ -119,7 +182,10 @@ namespace saltus::internal
   {
     const CornerPointGrid &fine = *mesh.grid;
     for (unsigned int d = 0; d < 3; ++d)
-      starts[d] = coarse_starts(fine.shape[d], shape[d], d, place);
+      {
+        starts[d]    = coarse_starts(fine.shape[d], shape[d], d, place);
+        distances[d] = distances_of_planes(fine, d);
+      }
     grid.shape = shape;
     for (const std::size_t j : starts[1])
       for (const std::size_t i : starts[0])
@@ -204,56 +270,42 @@ namespace saltus::internal
   }
 
 
-  CoarsePieces::Piece
-  CoarsePieces::piece(
-    const unsigned int                       block,
-    const unsigned int                       n_refinements,
-    const std::function<bool(unsigned int)> &takes_own_coefficient) const
+  std::array<Image::Index, 2>
+  CoarsePieces::hull(const std::vector<unsigned int> &blocks) const
   {
-    Piece     result = mesh.grid ? piece_of_grid(block, takes_own_coefficient) :
-                                   piece_of_space(block);
-    MeshData &own    = result.mesh;
-    split_pinched_vertices(own);
-    own.has_whole_boundary = true;
-    for (unsigned int i = 0; i < n_refinements && mesh.grid; ++i)
-      {
-        const std::vector<unsigned int> parents = own.parents;
-        own                                     = refine(own);
-        for (unsigned int &parent : own.parents)
-          parent = parents[parent];
-      }
-    orient_cells(own);
-    return result;
+    std::array<Image::Index, 2> ends = {grid.shape, {}};
+    for (const unsigned int block : blocks)
+      for (unsigned int d = 0; d < 3; ++d)
+        {
+          ends[0][d] = std::min(ends[0][d], grid.indices(block)[d]);
+          ends[1][d] = std::max(ends[1][d], grid.indices(block)[d] + 1);
+        }
+    return ends;
   }
 
 
-  CoarsePieces::Piece
-  CoarsePieces::piece_of_grid(
-    const unsigned int                       block,
-    const std::function<bool(unsigned int)> &takes_own_coefficient) const
+  std::pair<CornerPointGrid, std::vector<unsigned int>>
+  CoarsePieces::fine_part(const std::vector<unsigned int> &blocks) const
   {
     const CornerPointGrid &fine = *mesh.grid;
-    CornerPointGrid        part;
-    Image::Index           first = grid.indices(block);
+    auto [first, end]           = hull(blocks);
+    CornerPointGrid part;
     for (unsigned int d = 0; d < 3; ++d)
       {
-        part.shape[d] = starts[d][first[d] + 1] - starts[d][first[d]];
         first[d]      = starts[d][first[d]];
+        part.shape[d] = starts[d][end[d]] - first[d];
       }
     part.pillars.resize(6 * std::size_t(part.shape[0] + 1) *
                         (part.shape[1] + 1));
     part.depths.resize(8 * std::size_t(part.n_blocks()));
-    CellCoefficients K{
-      mesh.coefficients.by_label ? 0 : mesh.coefficients.n_components,
-      {},
-      mesh.coefficients.origin};
-    std::vector<unsigned int> cells;
+
+    std::vector<unsigned int> sources;
     for (unsigned int own = 0; own < part.n_blocks(); ++own)
       {
-        const auto [i, j, k] = part.indices(own);
-        const unsigned int source =
+        const auto [i, j, k]      = part.indices(own);
+        const unsigned int source = sources.emplace_back(
           first[0] + i +
-          fine.shape[0] * (first[1] + j + fine.shape[1] * (first[2] + k));
+          fine.shape[0] * (first[1] + j + fine.shape[1] * (first[2] + k)));
         for (unsigned int c = 0; c < 8; ++c)
           {
             std::copy_n(&fine.pillars[6 * std::size_t(fine.pillar(source, c))],
@@ -262,33 +314,131 @@ namespace saltus::internal
             part.depths[part.depth_index(own, c)] =
               fine.depths[fine.depth_index(source, c)];
           }
-        part.is_active.push_back(cells.emplace_back(cells_of_sources[source]) !=
-                                 no_index);
-        for (std::size_t c = 0; c < K.n_components; ++c)
-          K.values.push_back(
-            mesh.coefficients.values[K.n_components * std::size_t(source) + c]);
+        part.is_active.push_back(std::count(blocks.begin(),
+                                            blocks.end(),
+                                            block_of_source(source)) > 0);
+      }
+    return {std::move(part), std::move(sources)};
+  }
+
+
+  std::pair<std::array<Coordinates, 3>, double>
+  CoarsePieces::fine_shape(const unsigned int block) const
+  {
+    const CornerPointGrid      part   = fine_part({block}).first;
+    std::array<Coordinates, 3> spans  = {};
+    double                     volume = 0;
+    for (unsigned int own = 0; own < part.n_blocks(); ++own)
+      {
+        volume += part.volume(own);
+        for (unsigned int d = 0; d < 3; ++d)
+          as_vector(spans[d]) += 1. * part.shape[d] / part.n_blocks() *
+                                 as_vector(part.spans(own)[d]);
+      }
+    return {spans, volume};
+  }
+
+
+  CoarsePieces::Piece
+  CoarsePieces::piece(
+    const std::vector<unsigned int>         &blocks,
+    const unsigned int                       n_refinements,
+    const std::function<bool(unsigned int)> &takes_own_coefficient) const
+  {
+    Piece result = mesh.grid ? piece_of_grid(blocks, takes_own_coefficient) :
+                               piece_of_space(blocks);
+    finish_piece(result.mesh, mesh.grid ? n_refinements : 0);
+    return result;
+  }
+
+
+  std::optional<CoarsePieces::Piece>
+  CoarsePieces::coarse_piece(const std::vector<unsigned int> &blocks,
+                             const unsigned int n_refinements) const
+  {
+    auto [part, parents]                    = fine_part(blocks);
+    const std::array<Coordinates, 8> first  = grid.corners(blocks[0]);
+    const std::array<double, 2>      levels = {
+           first[0][2], first[0][2] + grid.thickness(blocks[0])};
+    for (unsigned int own = 0; own < part.n_blocks(); ++own)
+      {
+        const Image::Index fine  = mesh.grid->indices(parents[own]);
+        const unsigned int block = parents[own] = block_of_source(parents[own]);
+        for (unsigned int c = 0; c < 8; ++c)
+          {
+            Coordinates shares = {};
+            for (unsigned int d = 0; d < 3; ++d)
+              {
+                const unsigned int index = grid.indices(block)[d];
+                const double       low   = distances[d][starts[d][index]],
+                             high        = distances[d][starts[d][index + 1]];
+                shares[d] =
+                  (distances[d][fine[d] + (c >> d & 1U)] - low) / (high - low);
+              }
+            const auto weight = [&shares](const unsigned int corner,
+                                          const unsigned int d) {
+              return (corner >> d & 1U) == 0 ? 1 - shares[d] : shares[d];
+            };
+
+            double &depth = part.depths[part.depth_index(own, c)] = 0;
+            Eigen::Map<Eigen::Matrix<double, 3, 2>> pillar(
+              &part.pillars[6 * std::size_t(part.pillar(own, c))]);
+            pillar.setZero();
+            for (unsigned int corner = 0; corner < 8; ++corner)
+              {
+                const double in_layer = weight(corner, 0) * weight(corner, 1);
+                depth += in_layer * weight(corner, 2) *
+                         grid.depths[grid.depth_index(block, corner)];
+                pillar.col(corner / 4) +=
+                  in_layer * as_vector(grid.on_pillar(
+                               grid.pillar(block, corner), levels[corner / 4]));
+              }
+          }
+        part.is_active[own] = part.is_active[own] && grid.thickness(block) > 0;
       }
 
-    // The whole grid has told of its flaws.
-    Warnings  repeated;
-    Piece     result{make_corner_point_mesh(
-      std::move(part),
-      formatted(
-        "{}, counted from block {}",
-        mesh.origin,
-        fine.describe(first[0] +
-                      fine.shape[0] * (first[1] + fine.shape[1] * first[2]))),
-      repeated)};
+    try
+      {
+        Piece result{mesh_of_part(std::move(part), mesh.origin, parents)};
+        finish_piece(result.mesh, n_refinements);
+        return result;
+      }
+    catch (const InputError &)
+      {
+        return {};
+      }
+  }
+
+
+  CoarsePieces::Piece
+  CoarsePieces::piece_of_grid(
+    const std::vector<unsigned int>         &blocks,
+    const std::function<bool(unsigned int)> &takes_own_coefficient) const
+  {
+    auto [part, sources] = fine_part(blocks);
+    CellCoefficients K{
+      mesh.coefficients.by_label ? 0 : mesh.coefficients.n_components,
+      {},
+      mesh.coefficients.origin};
+    std::vector<unsigned int> cells;
+    for (unsigned int own = 0; own < part.n_blocks(); ++own)
+      {
+        cells.push_back(cells_of_sources[sources[own]]);
+        part.is_active[own] = part.is_active[own] && cells.back() != no_index;
+        for (std::size_t c = 0; c < K.n_components; ++c)
+          K.values.push_back(
+            mesh.coefficients
+              .values[K.n_components * std::size_t(sources[own]) + c]);
+      }
+
+    Piece     result{mesh_of_part(std::move(part),
+                              formatted("{}, counted from block {}",
+                                        mesh.origin,
+                                        mesh.grid->describe(sources[0])),
+                              cells)};
     MeshData &own = result.mesh;
-    own.caveats.clear();
-    std::vector<bool> is_active(own.n_cells());
     for (unsigned int cell = 0; cell < own.n_cells(); ++cell)
-      is_active[cell] = !own.is_switched_off(cell);
-    own.keep_cells(is_active);
-    own.parents.clear();
-    for (unsigned int cell = 0; cell < own.n_cells(); ++cell)
-      own.cell_labels[cell] =
-        mesh.cell_labels[own.parents.emplace_back(cells[own.sources[cell]])];
+      own.cell_labels[cell] = mesh.cell_labels[own.parents[cell]];
     own.coefficients = std::move(K);
     seal_impermeable_sides(own, [&](const unsigned int cell) {
       return takes_own_coefficient(own.parents[cell]);
@@ -298,32 +448,33 @@ namespace saltus::internal
 
 
   CoarsePieces::Piece
-  CoarsePieces::piece_of_space(const unsigned int block) const
+  CoarsePieces::piece_of_space(const std::vector<unsigned int> &blocks) const
   {
     Piece     result;
     MeshData &own  = result.mesh;
     own.dimension  = mesh.dimension;
-    own.origin     = "the coarse block " + grid.describe(block);
+    own.origin     = "the coarse block " + grid.describe(blocks[0]);
     own.grid_shape = {1, 1, 1};
     std::unordered_map<unsigned int, unsigned int> numbers;
-    for (const unsigned int cell : cells_of_blocks[block])
-      {
-        std::vector<unsigned int> corners;
-        for (const unsigned int v : mesh.cells[cell])
-          if (corners.emplace_back(
-                numbers.try_emplace(v, own.vertices.size()).first->second) ==
-              own.vertices.size())
-            own.vertices.push_back(mesh.vertices[v]);
-        own.add_cell(corners, mesh.cell_labels[cell], 0);
-        own.parents.push_back(cell);
-      }
+    for (const unsigned int block : blocks)
+      for (const unsigned int cell : cells_of_blocks[block])
+        {
+          std::vector<unsigned int> corners;
+          for (const unsigned int v : mesh.cells[cell])
+            if (corners.emplace_back(
+                  numbers.try_emplace(v, own.vertices.size()).first->second) ==
+                own.vertices.size())
+              own.vertices.push_back(mesh.vertices[v]);
+          own.add_cell(corners, mesh.cell_labels[cell], 0);
+          own.parents.push_back(cell);
+        }
 
     for (unsigned int side = 0; side < 6; ++side)
       {
         own.boundaries.groups.push_back({std::nullopt, side_names[side]});
         own.boundaries.with_group(0, side);
         result.box[side % 2][side / 2] =
-          planes[side / 2][grid.indices(block)[side / 2] + side % 2];
+          planes[side / 2][hull(blocks)[side % 2][side / 2]];
       }
     std::vector<unsigned int> face;
     for (unsigned int cell = 0; cell < own.n_cells(); ++cell)

@@ -46,15 +46,32 @@ namespace saltus::internal
     };
 
     /**
-     * For a block with cells. On a corner-point grid its fine blocks are cut
-     * anew, and then refined @p n_refinements times. @p takes_own_coefficient
-     * is asked for cells of the whole mesh; see seal_impermeable_sides().
-     * Threads may share this.
+     * Returns the cells of these @p blocks, which stand side by side. On a
+     * corner-point grid its fine blocks are cut anew, and then refined @p
+     * n_refinements times. @p takes_own_coefficient is asked for cells of the
+     * whole mesh; see seal_impermeable_sides(). Threads may share this.
      */
     Piece
-    piece(unsigned int                             block,
+    piece(const std::vector<unsigned int>         &blocks,
           unsigned int                             n_refinements,
           const std::function<bool(unsigned int)> &takes_own_coefficient) const;
+
+    /**
+     * Returns these @p blocks of a corner-point grid in their coarse shape, or
+     * nothing if that is twisted. They are divided as the fine ones are, so
+     * that the errors of two solves cancel. The `parents` are the coarse
+     * blocks.
+     */
+    std::optional<Piece>
+    coarse_piece(const std::vector<unsigned int> &blocks,
+                 unsigned int                     n_refinements) const;
+
+    /**
+     * Returns the mean vectors between the opposite sides of the fine blocks in
+     * a @p block of a corner-point grid, and their volume.
+     */
+    std::pair<std::array<Coordinates, 3>, double>
+    fine_shape(unsigned int block) const;
 
     /**
      * The coarse block of a block of the corner-point grid.
@@ -78,13 +95,27 @@ namespace saltus::internal
                 const Image::Index               &shape,
                 const std::string                &place);
 
+    /**
+     * Returns the least indices of these coarse @p blocks, and one more than
+     * the greatest.
+     */
+    std::array<Image::Index, 2>
+    hull(const std::vector<unsigned int> &blocks) const;
+
+    /**
+     * Returns the fine blocks in that hull as a grid, with their numbers. Those
+     * of other coarse blocks are inactive.
+     */
+    std::pair<CornerPointGrid, std::vector<unsigned int>>
+    fine_part(const std::vector<unsigned int> &blocks) const;
+
     Piece
     piece_of_grid(
-      unsigned int                             block,
+      const std::vector<unsigned int>         &blocks,
       const std::function<bool(unsigned int)> &takes_own_coefficient) const;
 
     Piece
-    piece_of_space(unsigned int block) const;
+    piece_of_space(const std::vector<unsigned int> &blocks) const;
 
     const MeshData &mesh;
 
@@ -93,6 +124,12 @@ namespace saltus::internal
      */
     std::array<std::vector<unsigned int>, 3> starts;
     std::array<std::vector<double>, 3>       planes;
+
+    /**
+     * On a corner-point grid, the mean distance of each plane of fine blocks
+     * from the first.
+     */
+    std::array<std::vector<double>, 3> distances;
 
     /**
      * A cell of each source; no_index if it has none.

@@ -1,20 +1,15 @@
 #include "models/upscaling/coarsening.h"
 
-#include <saltus/mesh/periodic.h>
-
 #include <map>
 
 #include "base/collective.h"
 #include "base/instantiate.h"
-#include "base/progress.h"
 #include "base/text.h"
-#include "base/threads.h"
-#include "bounds/tensor_energies.h"
 #include "mesh/cell_measure.h"
 #include "models/accuracy/far_off.h"
-#include "models/upscaling/coarse_pieces.h"
+#include "models/upscaling/coarse_deck.h"
 #include "problem/active_mesh.h"
-#include "problem/block_rules.h"
+
 
 namespace saltus::internal
 {
@@ -25,214 +20,6 @@ namespace saltus::internal
      * the cache, and each by a factorisation of its own.
      */
     constexpr unsigned int cells_of_batch = 8000;
-
-    bool
-    is_small(const double       n_cells,
-             const unsigned int dimension,
-             const unsigned int degree)
-    {
-      return n_cells * std::pow(degree, dimension + 1) <=
-             (dimension == 2 ? 10000 : 2500);
-    }
-
-    void
-    append_piece(MeshData &batch, const MeshData &piece)
-    {
-      const unsigned int first_vertex = batch.vertices.size(),
-                         first_cell   = batch.n_cells();
-      batch.vertices.insert(
-        batch.vertices.end(), piece.vertices.begin(), piece.vertices.end());
-      for (const auto rows : {&MeshData::cells, &MeshData::faces})
-        for (unsigned int row = 0; row < (piece.*rows).n_rows(); ++row)
-          {
-            for (const unsigned int v : (piece.*rows)[row])
-              (batch.*rows).entries.push_back(first_vertex + v);
-            (batch.*rows).end_row();
-          }
-      using List = std::vector<unsigned int> MeshData::*;
-      for (const List list : std::array<List, 4>{&MeshData::cell_labels,
-                                                 &MeshData::face_labels,
-                                                 &MeshData::sources,
-                                                 &MeshData::parents})
-        (batch.*list)
-          .insert(
-            (batch.*list).end(), (piece.*list).begin(), (piece.*list).end());
-      for (const auto &[cells, corners] : piece.periodic_faces)
-        batch.periodic_faces.push_back(
-          {{first_cell + cells[0], first_cell + cells[1]}, corners});
-    }
-
-    /**
-     * Whether two opposite sides meet, so that a drop between them would drive
-     * an infinite flow.
-     */
-    bool
-    pinches_out(const MeshData &piece)
-    {
-      std::vector<unsigned char> sides(piece.vertices.size());
-      for (unsigned int f = 0; f < piece.faces.n_rows(); ++f)
-        for (const unsigned int v : piece.faces[f])
-          sides[v] |= 1U << piece.face_labels[f] >> 1U;
-      // The bits 2 d and 2 d + 1 stand for the two sides across the axis d.
-      const auto touches_opposite_sides = [](const unsigned int bits) {
-        constexpr unsigned int lower_sides = 0b010101;
-        return (bits & (bits >> 1U) & lower_sides) != 0;
-      };
-      return std::any_of(sides.begin(), sides.end(), touches_opposite_sides);
-    }
-
-    template <int dim>
-    class Coarsening
-    {
-    public:
-      Coarsening(const MeshData         &mesh,
-                 ProblemData<dim>        medium,
-                 const CoarsePieces     &pieces,
-                 const UpscalingOptions &options,
-                 const unsigned int      n_refinements,
-                 CoarseModel            &model)
-        : mesh(mesh)
-        , data(std::move(medium))
-        , pieces(pieces)
-        , options(options)
-        , n_refinements(n_refinements)
-        , model(model)
-      {
-        for (Interface &interface : data.interfaces)
-          interface.may_be_absent = true;
-      }
-
-      void
-      solve(std::vector<unsigned int> blocks)
-      {
-        if (blocks.size() == 1)
-          return solve_alone(blocks[0]);
-        std::vector<CoarsePieces::Piece> parts(blocks.size());
-        for_pieces(blocks.size(), 1, [&](const unsigned int i, unsigned int) {
-          MeshData &own = (parts[i] = piece(blocks[i])).mesh;
-          if (options.conditions != Conditions::periodic)
-            return;
-          const std::vector<unsigned int> parents = own.parents;
-          make_periodic(own);
-          for (unsigned int &parent : own.parents)
-            parent = parents[parent];
-        });
-
-        for (std::size_t i = parts.size();
-             i-- > 0 && options.conditions == Conditions::fixed;)
-          if (const auto place = static_cast<std::ptrdiff_t>(i);
-              pinches_out(parts[i].mesh))
-            {
-              solve_alone(blocks[i]);
-              parts.erase(parts.begin() + place);
-              blocks.erase(blocks.begin() + place);
-            }
-
-        // A solid mesh has one kind of cell, and only some pieces of a grid are
-        // cut.
-        std::map<CellKind,
-                 std::pair<std::vector<unsigned int>,
-                           std::vector<CoarsePieces::Piece>>>
-          by_kind;
-        for (std::size_t i = 0; i < parts.size(); ++i)
-          {
-            auto &[own_blocks, own_parts] =
-              by_kind[dim == 3 && parts[i].mesh.n_cells() > 0 ?
-                        parts[i].mesh.kind(0) :
-                        simplex];
-            own_blocks.push_back(blocks[i]);
-            own_parts.push_back(std::move(parts[i]));
-          }
-        for (const auto &[kind, own] : by_kind)
-          solve_together(own.first, own.second);
-      }
-
-      /**
-       * The blocks that got linear conditions in place of fixed ones.
-       */
-      std::vector<unsigned int> pinched;
-
-    private:
-      void
-      solve_together(const std::vector<unsigned int>        &blocks,
-                     const std::vector<CoarsePieces::Piece> &parts)
-      {
-        MeshData batch;
-        batch.dimension = dim;
-        std::vector<SampleShape> shapes;
-        CellGroups groups{static_cast<unsigned int>(blocks.size())};
-        for (const auto &[own, box] : parts)
-          {
-            append_piece(batch, own);
-            groups.of_cells.resize(batch.n_cells(), shapes.size());
-            shapes.emplace_back(own, box);
-            model.record.notes.add(Note::Level::caveat, own.caveats);
-          }
-        const FlatMesh<dim> flat(batch, MPI_COMM_SELF);
-        Sample<dim> sample{flat, {}, std::move(shapes), std::move(groups)};
-        sample.sides.all = {1, 2, 3, 4, 5, 6};
-        for (unsigned int d = 0; d < dim; ++d)
-          sample.sides.ends[d] = {Ids{2 * d + 1}, Ids{2 * d + 2}};
-        UpscalingOptions direct = options;
-        direct.solver.krylov    = Krylov::direct;
-        std::vector<double>                errors;
-        const std::vector<EffectiveMedium> media = sample.upscale(
-          for_derived_cells<dim>(
-            data,
-            [&batch](const unsigned int cell) { return batch.parents[cell]; }),
-          direct,
-          errors);
-        add_record(model.record, media[0]);
-        for (std::size_t i = 0; i < blocks.size(); ++i)
-          if (media[i].gap() > options.tolerance && options.max_cycles > 1)
-            solve_alone(blocks[i]);
-          else
-            set_block(model.blocks[blocks[i]], media[i]);
-      }
-
-
-      CoarsePieces::Piece
-      piece(const unsigned int block) const
-      {
-        return pieces.piece(
-          block, n_refinements, [this](const unsigned int cell) {
-            return data.material_coefficients.count(mesh.cell_labels[cell]) ==
-                   0;
-          });
-      }
-
-      void
-      solve_alone(const unsigned int block)
-      {
-        auto [own, box]         = piece(block);
-        UpscalingOptions chosen = options;
-        if (options.conditions == Conditions::fixed && pinches_out(own))
-          {
-            chosen.conditions = Conditions::linear;
-            pinched.push_back(block);
-          }
-        model.record.notes.add(Note::Level::caveat, own.caveats);
-        SampleSides sides(own, MPI_COMM_SELF, chosen, model.record.notes);
-        MeshUpscaling<dim> subject(
-          Domain<dim>::of_piece(std::move(own),
-                                chosen.conditions == Conditions::periodic),
-          box,
-          std::move(sides),
-          data,
-          chosen);
-        refine_until(subject, chosen);
-        subject.medium.statistics = subject.statistics;
-        add_record(model.record, subject.medium);
-        set_block(model.blocks[block], subject.medium);
-      }
-
-      const MeshData         &mesh;
-      ProblemData<dim>        data;
-      const CoarsePieces     &pieces;
-      const UpscalingOptions &options;
-      unsigned int            n_refinements;
-      CoarseModel            &model;
-    };
 
     /**
      * Sets the pore volumes, and in 2D the mean of K.
@@ -280,14 +67,11 @@ namespace saltus::internal
     }
 
     /**
-     * Of what a coarse grid with one K for each block cannot hold.
+     * Warns of pores that the coarse blocks lose, or cannot hold.
      */
     template <int dim>
     void
-    warn_of_losses(const MeshData         &mesh,
-                   const ProblemData<dim> &data,
-                   const CoarsePieces     &pieces,
-                   CoarseModel            &model)
+    warn_of_pores(const ProblemData<dim> &data, CoarseModel &model)
     {
       double lost = 0, all = 0, most = 0;
       for (unsigned int block = 0; block < model.blocks.size(); ++block)
@@ -310,28 +94,6 @@ namespace saltus::internal
             data.porosity.equals(1) ? " The fine model has none." : ""),
           data.porosity.equals(1) ? Note::Kind::missing_porosity :
                                     Note::Kind::other);
-      if (data.interfaces.empty() && !data.from_mesh.block_resistance)
-        return;
-
-      const FlatMesh<dim> flat(mesh, MPI_COMM_SELF);
-      const Medium<dim>   problem = conducting_medium(flat, data);
-      std::size_t         count   = 0;
-      for (unsigned int f = 0; f < flat.n_faces(); ++f)
-        if (const Face &face = flat.face(f);
-            !face.at_boundary() && pieces.blocks_of_cells[face.cells[0]][0] !=
-                                     pieces.blocks_of_cells[face.cells[1]][0])
-          {
-            const Face &own = problem.mesh().face(problem.mesh().faces_of(
-              face.cells[0])[flat.embedding(face, 0).face_number]);
-            count += own.at_boundary() || own.is_parted() ? 1 : 0;
-          }
-      if (count > 0)
-        model.record.notes.warn(formatted(
-          "{}{} between two coarse blocks, and so in neither. The coarse model "
-          "lacks them: add them there as faults or as MULTX, MULTY and MULTZ.",
-          count,
-          count == 1 ? " face with a resistance or a multiplier lies" :
-                       " faces with a resistance or a multiplier lie"));
     }
   } // namespace
 
@@ -428,7 +190,7 @@ namespace saltus::internal
     options.axes.clear();
     CoarseModel model{dim,
                       options.conditions != Conditions::fixed,
-                      mesh.is_in_feet,
+                      mesh.map_frame,
                       pieces.grid,
                       std::vector<CoarseModel::Block>(pieces.grid.n_blocks()),
                       {}};
@@ -436,7 +198,7 @@ namespace saltus::internal
     model.record.n_cells = mesh.n_blocks();
     model.record.degree  = *options.degree;
     measure_blocks(mesh, data, pieces, model);
-    warn_of_losses(mesh, data, pieces, model);
+    warn_of_pores(data, model);
 
     std::vector<std::vector<unsigned int>> batches;
     unsigned int                           room = 0;
@@ -454,25 +216,16 @@ namespace saltus::internal
           room -= size;
         }
 
-    Coarsening<dim> coarsening(
+    CoarseDeck<dim> deck(
       mesh, data, pieces, options, active.options.refinements, model);
     solve_and_share(model, options.tolerance, communicator, [&] {
       for (std::size_t i =
              dealii::Utilities::MPI::this_mpi_process(communicator);
            i < batches.size();
            i += dealii::Utilities::MPI::n_mpi_processes(communicator))
-        coarsening.solve(batches[i]);
+        deck.set_coefficients(batches[i]);
     });
-    std::set<unsigned int> pinched;
-    for (const std::vector<unsigned int> &of_rank :
-         dealii::Utilities::MPI::all_gather(communicator, coarsening.pinched))
-      pinched.insert(of_rank.begin(), of_rank.end());
-    if (!pinched.empty())
-      model.record.notes.warn(formatted(
-        "{} of the coarse blocks, from {} on, pinch out. A drop between two "
-        "sides that meet has no finite flow, so those got linear conditions.",
-        pinched.size(),
-        model.grid.describe(*pinched.begin())));
+    deck.set_multipliers(communicator);
     return model;
   }
 

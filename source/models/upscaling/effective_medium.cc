@@ -111,6 +111,19 @@ namespace saltus
   }
 
 
+  std::vector<unsigned int>
+  CoarseModel::axes_with_multipliers() const
+  {
+    std::vector<unsigned int> axes;
+    for (unsigned int d = 0; d < dimension; ++d)
+      if (std::any_of(blocks.begin(), blocks.end(), [d](const Block &block) {
+            return block.multipliers[d] != 1;
+          }))
+        axes.push_back(d);
+    return axes;
+  }
+
+
   void
   CoarseModel::write_csv(std::ostream &out) const
   {
@@ -127,7 +140,12 @@ namespace saltus
       for (const char *suffix : {"", "_lower", "_upper"})
         out << ",k"
             << "xyz"[couplings[c][0]] << "xyz"[couplings[c][1]] << suffix;
-    out << ",porosity\n";
+    out << ",porosity";
+    const std::vector<unsigned int> multiplied = axes_with_multipliers();
+    for (const unsigned int d : multiplied)
+      out << ",mult"
+          << "xyz"[d];
+    out << '\n';
 
     for (unsigned int block = 0; block < blocks.size(); ++block)
       {
@@ -145,7 +163,10 @@ namespace saltus
           for (const TensorEnclosure::Matrix &K :
                {value, own.tensor.lower, own.tensor.upper})
             out << exact_text(K[couplings[c][0]][couplings[c][1]]) << ',';
-        out << exact_text(porosity(block)) << '\n';
+        out << exact_text(porosity(block));
+        for (const unsigned int d : multiplied)
+          out << ',' << exact_text(own.multipliers[d]);
+        out << '\n';
       }
   }
 
@@ -156,8 +177,13 @@ namespace saltus
     out << "-- Upscaled by saltus. The units are those of the fine "
            "model.\n\nSPECGRID\n"
         << formatted(
-             " {} {} {} 1 F /\n", grid.shape[0], grid.shape[1], grid.shape[2])
-        << (is_in_feet ? "\nGRIDUNIT\n 'FEET' /\n" : "");
+             " {} {} {} 1 F /\n", grid.shape[0], grid.shape[1], grid.shape[2]);
+    if (!map_frame.map_unit.empty())
+      out << "\nMAPUNITS\n '" << map_frame.map_unit << "' /\n";
+    if (!map_frame.axes.empty())
+      write_keyword(out, "MAPAXES", map_frame.axes);
+    if (!map_frame.grid_unit.empty())
+      out << "\nGRIDUNIT\n '" << map_frame.grid_unit << "' /\n";
     write_keyword(out, "COORD", grid.pillars);
     write_keyword(out, "ZCORN", grid.depths);
     const auto write = [&](const char *keyword, const auto &of_block) {
@@ -176,6 +202,10 @@ namespace saltus
                                      blocks[block].across_plane;
             });
     write("PORO", [this](const unsigned int block) { return porosity(block); });
+    for (const unsigned int d : axes_with_multipliers())
+      write(
+        formatted("MULT{}", "XYZ"[d]).c_str(),
+        [&](const unsigned int block) { return blocks[block].multipliers[d]; });
   }
 
 

@@ -3,8 +3,10 @@
 #include "base/collective.h"
 #include "base/text.h"
 #include "models/upscaling/coarsening.h"
+#include "models/upscaling/voxel_contacts.h"
 #include "models/upscaling/whole_specimen.h"
 #include "problem/active_mesh.h"
+#include "problem/block_rules.h"
 
 namespace saltus
 {
@@ -60,21 +62,6 @@ namespace saltus
              all_constant(data.material_coefficients);
     }
 
-    /**
-     * Returns the whole of an @p image of which each rank has some layers.
-     */
-    Image
-    gather_layers(Image image, const MPI_Comm communicator)
-    {
-      if (dealii::Utilities::MPI::n_mpi_processes(communicator) == 1)
-        return image;
-      for (const std::vector<std::uint16_t> &layers :
-           dealii::Utilities::MPI::all_gather(communicator,
-                                              std::exchange(image.labels, {})))
-        image.labels.insert(image.labels.end(), layers.begin(), layers.end());
-      image.first_layer = 0;
-      return image;
-    }
   } // namespace
 
 
@@ -104,6 +91,24 @@ namespace saltus
     void
     take_mesh(MeshData mesh, MeshOptions mesh_options)
     {
+      std::vector<Omission> omissions;
+      if (!mesh.axisymmetric_elements.empty())
+        omissions.push_back({{"symmetry"},
+                             mesh.axisymmetric_elements,
+                             "these elements are axisymmetric, but the "
+                             "effective coefficient is that of a box"});
+      if (std::adjacent_find(mesh.thicknesses.begin(),
+                             mesh.thicknesses.end(),
+                             std::not_equal_to<>()) != mesh.thicknesses.end())
+        omissions.push_back({{"thickness"},
+                             mesh.origin,
+                             "the elements differ in thickness, but the "
+                             "effective coefficient is that of a box"});
+      require_left_out(omissions, mesh.leave_out);
+      is_plate = !mesh.leaves_out("thickness") && !mesh.thicknesses.empty() &&
+                 mesh.thicknesses[0] != 1;
+      mesh.thicknesses.clear();
+
       mesh_options.is_periodic  = options.conditions == Conditions::periodic;
       mesh_options.agglomerates = 0;
       mesh_options.needs_triangulation  = false;
@@ -122,8 +127,17 @@ namespace saltus
     bool
     match_materials(const Image &image)
     {
-      if (!data.interfaces.empty() || !has_constant_coefficients(data))
+      if (!has_constant_coefficients(data))
         return false;
+      for (const Interface &interface : data.interfaces)
+        if (const auto first = parse_integer(
+              interface.names.size() == 2 ? interface.names[0] : ""),
+            second = parse_integer(
+              interface.names.size() == 2 ? interface.names[1] : "");
+            first && second && interface.resistance >= 0)
+          resistances[{*first, *second}] += interface.resistance;
+        else
+          return false;
       active = std::make_shared<const internal::ActiveMesh>(
         image.palette(), data, MPI_COMM_SELF, MeshOptions());
       const ProblemData<dim> fitted = active->fit(data);
@@ -175,6 +189,15 @@ namespace saltus
           result.provenance = active->provenance;
           result.notes      = active->notes;
         }
+      if (is_plate)
+        result.notes.add(Note::Level::assumption,
+                         {"Flows and volumes are for the thickness 1, and not "
+                          "for that of the elements."});
+      if (voxels && whole_image)
+        result.provenance.interface_areas = internal::areas_of_interfaces(
+          *whole_image,
+          data.interfaces,
+          options.conditions == Conditions::periodic);
       return result;
     }
 
@@ -239,6 +262,15 @@ namespace saltus
     std::optional<VoxelUpscaling>                    voxels;
     std::map<long long, VoxelUpscaling::Coefficient> coefficients;
     std::map<long long, double>                      porosities;
+    std::map<std::array<long long, 2>, double>       resistances;
+
+    /**
+     * If the voxels have resistances, a coarse grid needs their mesh.
+     */
+    std::optional<Image> whole_image;
+    MeshOptions          options_of_mesh;
+
+    bool is_plate = false;
   };
 
 
@@ -276,12 +308,19 @@ namespace saltus
                       dim,
                       false) == 2))
       {
-        made->take_mesh(gather_layers(std::move(image), communicator).mesh(),
-                        std::move(mesh_options));
+        made->take_mesh(
+          internal::gather_layers(std::move(image), communicator).mesh(),
+          std::move(mesh_options));
         return;
       }
-    made->voxels.emplace(
-      std::move(image), communicator, made->coefficients, made->options);
+    if (!made->resistances.empty())
+      made->whole_image = internal::gather_layers(image, communicator);
+    made->options_of_mesh = mesh_options;
+    made->voxels.emplace(std::move(image),
+                         communicator,
+                         made->coefficients,
+                         made->options,
+                         made->resistances);
     for (unsigned int i = 0; i < refinements; ++i)
       if (!made->voxels->refine())
         throw InputError(refinements.place,
@@ -328,9 +367,8 @@ namespace saltus
         sides = {active->mesh(), active->kept->sharers, options, plan.notes};
         for (const auto &entry : sides.ends)
           for (const unsigned int side : {2 * entry.first, 2 * entry.first + 1})
-            active->kept->warn_of_partial_side(
-              active->mesh().boundaries.find(side_names[side]).value(),
-              plan.notes);
+            active->kept->require_whole_side(
+              active->mesh().boundaries.find(side_names[side]).value());
       }
     else
       {
@@ -370,6 +408,13 @@ namespace saltus
       throw InputError("",
                        "a coarse grid needs a whole MeshData, as from "
                        "make_box() or read_mesh_file().");
+    if (state->whole_image)
+      return Upscaling(state->whole_image->mesh(),
+                       state->communicator,
+                       state->given,
+                       state->options,
+                       state->options_of_mesh)
+        .coarsen(shape, observer);
     UpscalingPlan plan = state->plan();
     if (observer.on_start)
       observer.on_start(plan);
@@ -379,7 +424,7 @@ namespace saltus
     CoarseModel model =
       state->voxels ?
         VoxelUpscaling(
-          gather_layers(state->voxels->image(), state->communicator),
+          internal::gather_layers(state->voxels->image(), state->communicator),
           MPI_COMM_SELF,
           state->coefficients,
           state->options)

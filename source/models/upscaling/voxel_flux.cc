@@ -12,10 +12,12 @@ namespace saltus::internal
   inline double
   VoxelFluxes<dim>::conductance(const unsigned int voxel,
                                 const unsigned int other,
-                                const unsigned int d) const
+                                const unsigned int d,
+                                const double       contact) const
   {
     return 1 / (resistances[grid.labels[voxel]][d] +
-                (other == grid.held ? 0 : resistances[grid.labels[other]][d]));
+                (other == grid.held ? 0 : resistances[grid.labels[other]][d]) +
+                contact);
   }
 
 
@@ -23,7 +25,8 @@ namespace saltus::internal
   inline std::array<double, 2 * dim>
   VoxelFluxes<dim>::flows(const unsigned int axis,
                           const unsigned int voxel,
-                          const Neighbours  &around) const
+                          const Neighbours  &around,
+                          const std::size_t  place) const
   {
     // Both voxels of a face must get the same digits.
     std::array<double, 2 *dim> result = {};
@@ -38,7 +41,7 @@ namespace saltus::internal
                                    grid.image.voxel_size[d] * (is_held ? 0.5 : 1) :
                                    0;
           result[side] =
-            conductance(voxel, other, d) *
+            conductance(voxel, other, d, grid.resistance(place, side)) *
             ((step + sign * (w[voxel] - (is_held ? 0 : w[other]))) +
              sign * (rest[voxel] - (is_held ? 0 : rest[other])));
         }
@@ -61,14 +64,19 @@ namespace saltus::internal
     for (unsigned int layer = 0; layer < grid.n_layers; ++layer)
       grid.for_layer(
         layer,
-        [&](const unsigned int voxel, const Neighbours &around, std::size_t) {
+        [&](const unsigned int voxel,
+            const Neighbours  &around,
+            const std::size_t  place) {
           double     couplings = 0;
           const auto add       = [&](const unsigned int side) {
             if (const unsigned int other = around[side]; other == grid.held)
               leaks[voxel] += conductance(voxel, other, side / 2);
             else if (other != no_index && other != voxel)
               {
-                rows.push(other, -conductance(voxel, other, side / 2));
+                rows.push(
+                  other,
+                  -conductance(
+                    voxel, other, side / 2, grid.resistance(place, side)));
                 couplings -= rows.values.back();
               }
           };
@@ -93,17 +101,19 @@ namespace saltus::internal
   {
     return grid.template sum_layers<2>(
       [&](const unsigned int layer, std::array<double, 2> &sums) {
-        grid.for_layer(
-          layer,
-          [&](const unsigned int voxel, const Neighbours &around, std::size_t) {
-            const std::array<double, 2 *dim> q    = flows(axis, voxel, around);
-            double                           gain = 0;
-            for (unsigned int d = 0; d < dim; ++d)
-              gain += q[2 * d] - q[2 * d + 1];
-            sums[0] += std::abs(gains[voxel] = gain);
-            sums[1] +=
-              (q[2 * axis] + q[2 * axis + 1]) / 2 * grid.image.voxel_size[axis];
-          });
+        grid.for_layer(layer,
+                       [&](const unsigned int voxel,
+                           const Neighbours  &around,
+                           const std::size_t  place) {
+                         const std::array<double, 2 *dim> q =
+                           flows(axis, voxel, around, place);
+                         double gain = 0;
+                         for (unsigned int d = 0; d < dim; ++d)
+                           gain += q[2 * d] - q[2 * d + 1];
+                         sums[0] += std::abs(gains[voxel] = gain);
+                         sums[1] += (q[2 * axis] + q[2 * axis + 1]) / 2 *
+                                    grid.image.voxel_size[axis];
+                       });
       });
   }
 
@@ -197,10 +207,21 @@ namespace saltus::internal
       [&](const unsigned int layer, std::array<double, 18> &own) {
         grid.for_layer(
           layer,
-          [&](const unsigned int voxel, const Neighbours &around, std::size_t) {
+          [&](const unsigned int voxel,
+              const Neighbours  &around,
+              const std::size_t  place) {
             std::array<std::array<double, 2 * dim>, dim> q;
             for (const unsigned int i : axes)
-              q[i] = flows(i, voxel, around);
+              q[i] = flows(i, voxel, around, place);
+            // The two voxels of a contact share its energy.
+            for (unsigned int side = 0;
+                 side < 2 * dim && grid.contacts != nullptr;
+                 ++side)
+              if (around[side] != no_index)
+                for (const unsigned int i : axes)
+                  for (const unsigned int j : axes)
+                    own[3 * i + j] += grid.resistance(place, side) / 2 *
+                                      q[i][side] * q[j][side];
             // Each component of the flux is linear between its two faces.
             for (const unsigned int i : axes)
               for (unsigned int d = 0; d < dim; ++d)
@@ -248,7 +269,8 @@ namespace saltus::internal
           u.values[place] = static_cast<float>(
             level + scale * (potentials[axis][voxel] -
                              (static_cast<double>(index) + 0.5) * h[axis]));
-          const std::array<double, 2 *dim> q = flows(axis, voxel, around);
+          const std::array<double, 2 *dim> q =
+            flows(axis, voxel, around, place);
           for (unsigned int d = 0; d < dim; ++d)
             flux.values[3 * place + d] = static_cast<float>(
               scale * (q[2 * d] + q[2 * d + 1]) / 2 * h[d] / volume);

@@ -43,7 +43,10 @@ namespace saltus::internal
     using Neighbours = typename VoxelGrid<dim>::Neighbours;
 
     double
-    conductance(unsigned int voxel, unsigned int other, unsigned int d) const;
+    conductance(unsigned int voxel,
+                unsigned int other,
+                unsigned int d,
+                double       contact = 0) const;
 
     /**
      * The flows through a voxel's faces, in the direction of the axes of space.
@@ -51,7 +54,8 @@ namespace saltus::internal
     std::array<double, 2 * dim>
     flows(unsigned int      axis,
           unsigned int      voxel,
-          const Neighbours &around) const;
+          const Neighbours &around,
+          std::size_t       place) const;
 
     CsrMatrix
     matrix(std::vector<double> &leaks) const;

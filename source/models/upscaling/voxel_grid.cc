@@ -7,11 +7,13 @@ namespace saltus::internal
   template <int dim>
   VoxelGrid<dim>::VoxelGrid(const Image                    &image,
                             const std::vector<Coordinates> &coefficients,
+                            const VoxelContacts            *contacts,
                             const Conditions                conditions,
                             const unsigned int              axis,
                             const MPI_Comm                  communicator)
     : image(image)
     , coefficients(coefficients)
+    , contacts(contacts)
     , communicator(communicator)
     , layer_size(image.layer_size())
     , n_layers(image.n_own_layers())
@@ -33,6 +35,8 @@ namespace saltus::internal
       is_held[d] = conditions == Conditions::linear ||
                    (conditions == Conditions::fixed && d == axis);
 
+    if (contacts != nullptr)
+      resistances = contacts->of_sides(image, is_periodic);
     number([&](const std::size_t place) {
       return coefficients[image.labels[place]][0] > 0;
     });

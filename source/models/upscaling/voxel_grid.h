@@ -6,6 +6,7 @@
 
 #include "base/threads.h"
 #include "bounds/tensor_energies.h"
+#include "models/upscaling/voxel_contacts.h"
 
 namespace saltus::internal
 {
@@ -25,10 +26,12 @@ namespace saltus::internal
     using Neighbours                   = std::array<unsigned int, 2 * dim>;
 
     /**
-     * @p axis is that of the drop, under fixed conditions. Collective.
+     * @p axis is that of the drop, under fixed conditions. The @p contacts may
+     * be null. Collective.
      */
     VoxelGrid(const Image                    &image,
               const std::vector<Coordinates> &coefficients,
+              const VoxelContacts            *contacts,
               Conditions                      conditions,
               unsigned int                    axis,
               MPI_Comm                        communicator);
@@ -37,6 +40,16 @@ namespace saltus::internal
     n_owned() const
     {
       return partitioner->locally_owned_size();
+    }
+
+    /**
+     * Returns the contact resistance of a side of the voxel at this @p place
+     * among the image's labels.
+     */
+    double
+    resistance(const std::size_t place, const unsigned int side) const
+    {
+      return contacts == nullptr ? 0 : resistances[place * 2 * dim + side];
     }
 
     /**
@@ -79,6 +92,10 @@ namespace saltus::internal
                                            level + 1 < image.shape[dim - 1],
                                            place + layer_size,
                                            place + layer_size);
+              for (unsigned int side = 0; side < 2 * dim && contacts != nullptr;
+                   ++side)
+                if (resistance(place - layer_size, side) == HUGE_VAL)
+                  around[side] = no_index;
               use(numbers[place], around, place - layer_size);
             }
     }
@@ -128,6 +145,7 @@ namespace saltus::internal
 
     const Image                    &image;
     const std::vector<Coordinates> &coefficients;
+    const VoxelContacts *const      contacts;
     const MPI_Comm                  communicator;
     const std::size_t               layer_size;
     const unsigned int              n_layers;
@@ -175,6 +193,7 @@ namespace saltus::internal
                   unsigned int       axis,
                   std::vector<bool> &is_pinned);
 
-    int rank_below = MPI_PROC_NULL, rank_above = MPI_PROC_NULL;
+    std::vector<double> resistances;
+    int                 rank_below = MPI_PROC_NULL, rank_above = MPI_PROC_NULL;
   };
 } // namespace saltus::internal

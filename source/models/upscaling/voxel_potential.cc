@@ -11,28 +11,30 @@ namespace saltus::internal
   namespace
   {
     /**
-     * For each set of the voxels around a node, which of the sets that faces
-     * connect each voxel is in; and last, how many those are.
+     * For each voxel around a node, which of the sets that faces connect it is
+     * in; and last, how many those are.
      */
-    template <int dim>
-    std::vector<std::array<unsigned char, 9>>
-    sets_around_node()
+    using NodeSets = std::array<unsigned char, 9>;
+
+    /**
+     * The @p mask has a bit for each voxel that is there. Two that share a face
+     * are connected if they @p are_joined.
+     */
+    template <int dim, typename AreJoined>
+    NodeSets
+    sets_around_node(const unsigned int mask, const AreJoined &are_joined)
     {
-      constexpr unsigned int                    n = 1U << dim;
-      std::vector<std::array<unsigned char, 9>> table(1U << n);
-      for (unsigned int mask = 0; mask < table.size(); ++mask)
-        {
-          DisjointSets sets(n);
-          for (unsigned int k = 0; k < n * dim; ++k)
-            if (const unsigned int a = k / dim, b = a ^ 1U << k % dim;
-                (mask >> a & mask >> b & 1U) != 0)
-              sets.unite(a, b);
-          for (unsigned int a = 0; a < n; ++a)
-            if ((mask >> a & 1U) != 0)
-              table[mask][a] = sets.find(a) == a ? table[mask][8]++ :
-                                                   table[mask][sets.find(a)];
-        }
-      return table;
+      constexpr unsigned int n = 1U << dim;
+      DisjointSets           sets(n);
+      for (unsigned int k = 0; k < n * dim; ++k)
+        if (const unsigned int a = k / dim, b = a ^ 1U << k % dim;
+            (mask >> a & mask >> b & 1U) != 0 && are_joined(a, b))
+          sets.unite(a, b);
+      NodeSets numbers = {};
+      for (unsigned int a = 0; a < n; ++a)
+        if ((mask >> a & 1U) != 0)
+          numbers[a] = sets.find(a) == a ? numbers[8]++ : numbers[sets.find(a)];
+      return numbers;
     }
 
     /**
@@ -63,9 +65,12 @@ namespace saltus::internal
     const std::size_t nx = image.shape[0], ny = grid.layer_size / nx,
                       more = grid.is_periodic ? 0 : 1, mx = nx + more,
                       my = dim == 3 ? ny + more : 1, size = mx * my;
-    const auto                 table = sets_around_node<dim>();
+    std::vector<NodeSets> table;
+    for (unsigned int mask = 0; mask < 1U << n_corners; ++mask)
+      table.push_back(sets_around_node<dim>(
+        mask, [](unsigned int, unsigned int) { return true; }));
     std::vector<unsigned char> masks((grid.n_layers + 2) * size);
-    const auto for_corners = [&](const std::size_t layer, const auto &use) {
+    const auto for_corners = [&](const std::size_t layer, auto use) {
       for (std::size_t y = 0, place = layer * grid.layer_size; y < ny; ++y)
         for (std::size_t x = 0; x < nx; ++x, ++place)
           for (unsigned int c = 0;
@@ -75,12 +80,35 @@ namespace saltus::internal
                 i                       = x + (c & 1U),
                 j                       = dim == 3 ? y + (c >> 1U & 1U) : 0;
                 level < grid.n_layers + 2)
-              use(level * size + (j == my ? 0 : j) * mx + (i == mx ? 0 : i), c);
+              use(level * size + (j == my ? 0 : j) * mx + (i == mx ? 0 : i),
+                  c,
+                  place);
     };
+    std::vector<std::array<std::uint16_t, n_corners>> labels(
+      grid.contacts == nullptr ? 0 : masks.size());
     for (std::size_t layer = 0; layer < grid.n_layers + 2; ++layer)
-      for_corners(layer, [&](const std::size_t node, const unsigned int c) {
-        masks[node] |= 1U << c;
-      });
+      for_corners(layer,
+                  [&](const std::size_t  node,
+                      const unsigned int c,
+                      const std::size_t  place) {
+                    masks[node] |= 1U << c;
+                    if (grid.contacts != nullptr)
+                      labels[node][c] = grid.labels[grid.numbers[place]];
+                  });
+    std::vector<NodeSets> parted(labels.size());
+    for (std::size_t node = 0; node < parted.size(); ++node)
+      parted[node] =
+        std::count(labels[node].begin(), labels[node].end(), labels[node][0]) ==
+            n_corners ?
+          table[masks[node]] :
+          sets_around_node<dim>(
+            masks[node], [&](const unsigned int a, const unsigned int b) {
+              return grid.contacts->between(labels[node][a], labels[node][b]) ==
+                     0;
+            });
+    const auto sets_at = [&](const std::size_t node) -> const NodeSets & {
+      return parted.empty() ? table[masks[node]] : parted[node];
+    };
 
     std::vector<unsigned int> firsts(masks.size(), no_index);
     const unsigned int        end = image.first_layer + grid.n_layers,
@@ -97,7 +125,7 @@ namespace saltus::internal
               masks[node] != 0 && !(grid.is_held[0] && (i == 0 || i == nx)) &&
               !(dim == 3 && grid.is_held[1] && (j == 0 || j == ny)) &&
               !(grid.is_held[dim - 1] && (k == 0 || k == image.shape[dim - 1])))
-            firsts[node] = std::exchange(count, count + table[masks[node]][8]);
+            firsts[node] = std::exchange(count, count + sets_at(node)[8]);
     const dealii::IndexSet owned  = owned_range(count, grid.communicator);
     const unsigned int     offset = count > 0 ? owned.nth_index_in_set(0) : 0;
     for (unsigned int &first : firsts)
@@ -105,15 +133,75 @@ namespace saltus::internal
     grid.exchange_layers(firsts, size);
 
     corners.reserve(std::size_t(n_corners) * grid.n_owned());
+    std::vector<unsigned int> of_contacts;
     for (std::size_t layer = 1; layer <= grid.n_layers; ++layer)
-      for_corners(layer, [&](const std::size_t node, const unsigned int c) {
-        corners.push_back(firsts[node] == no_index ?
-                            no_index :
-                            firsts[node] + table[masks[node]][c]);
-      });
+      for_corners(
+        layer,
+        [&, nodes = std::array<std::size_t, n_corners>()](
+          const std::size_t  node,
+          const unsigned int c,
+          const std::size_t  place) mutable {
+          const auto number = [&](const std::size_t  at,
+                                  const unsigned int corner) {
+            return firsts[at] == no_index ? no_index :
+                                            firsts[at] + sets_at(at)[corner];
+          };
+          corners.push_back(number(nodes[c] = node, c));
+          // A voxel has the contacts on its high sides.
+          for (unsigned int d = 0; d < dim && c + 1 == n_corners; ++d)
+            if (const double resistance =
+                  grid.resistance(place - grid.layer_size, 2 * d + 1);
+                resistance > 0 && resistance < HUGE_VAL &&
+                (masks[node] >> (c ^ 1U << d) & 1U) != 0)
+              {
+                contacts.push_back({1 / resistance, {}});
+                for (unsigned int edge = 0; edge < n_corners / 2; ++edge)
+                  for (const unsigned int corner :
+                       {edge_start(d, edge) + (1U << d), edge_start(d, edge)})
+                    of_contacts.push_back(
+                      number(nodes[edge_start(d, edge) + (1U << d)], corner));
+              }
+        });
+
+    const std::size_t n_own_corners = corners.size();
+    corners.insert(corners.end(), of_contacts.begin(), of_contacts.end());
     partitioner = grid.localise(corners, owned);
     n_local     = count + partitioner->n_ghost_indices();
     std::replace(corners.begin(), corners.end(), no_index, n_local);
+    std::size_t next = n_own_corners;
+    for (Contact &contact : contacts)
+      for (std::array<unsigned int, 2> &pair : contact.nodes)
+        for (unsigned int &node : pair)
+          node = corners[next++];
+    corners.resize(n_own_corners);
+  }
+
+
+  template <int dim>
+  typename VoxelPotentials<dim>::Jumps
+  VoxelPotentials<dim>::jumps(const Contact &contact, const double *w)
+  {
+    Jumps result = {};
+    for (unsigned int i = 0; i < result.size(); ++i)
+      result[i] = w[contact.nodes[i][0]] - w[contact.nodes[i][1]];
+    return result;
+  }
+
+
+  template <int dim>
+  typename VoxelPotentials<dim>::Jumps
+  VoxelPotentials<dim>::contact_flows(const Contact &contact, const double *w)
+  {
+    // The mass matrix of a face halves with each direction in which two of its
+    // corners differ.
+    constexpr std::array<double, 4> masses = {1, 0.5, 0.5, 0.25};
+    const Jumps                     own    = jumps(contact, w);
+    Jumps                           flows  = {};
+    for (unsigned int i = 0; i < own.size(); ++i)
+      for (unsigned int j = 0; j < own.size(); ++j)
+        flows[i] +=
+          contact.conductance / (dim == 3 ? 9 : 3) * masses[i ^ j] * own[j];
+    return flows;
   }
 
 
@@ -243,6 +331,15 @@ namespace saltus::internal
     if (grid.n_layers > 0)
       add_layers(grid.n_layers - 1, grid.n_layers);
 
+    for (const Contact &contact : contacts)
+      {
+        const Jumps flows = contact_flows(contact, local_source.data());
+        for (unsigned int i = 0; i < flows.size(); ++i)
+          {
+            local_result[contact.nodes[i][0]] += flows[i];
+            local_result[contact.nodes[i][1]] -= flows[i];
+          }
+      }
     for (const unsigned int voxel : grid.pinned)
       {
         const unsigned int node = corners[std::size_t(n_corners) * voxel];
@@ -270,6 +367,17 @@ namespace saltus::internal
     for (unsigned int k = 0; k < corners.size(); ++k)
       places.entries[places.offsets[corners[k] + 1]++] = k;
 
+    // The contacts are lumped in their nodes: each link has a node, the node
+    // across, and a conductance.
+    std::vector<std::tuple<unsigned int, unsigned int, double>> links;
+    for (const Contact &contact : contacts)
+      for (const auto &[first, second] : contact.nodes)
+        if (first != second)
+          links.insert(links.end(),
+                       {{first, second, contact.conductance * 2 / n_corners},
+                        {second, first, contact.conductance * 2 / n_corners}});
+    std::sort(links.begin(), links.end());
+
     CsrMatrix matrix = build_by_rows(
       n_local,
       n_local,
@@ -286,6 +394,14 @@ namespace saltus::internal
             std::array<double, 2 *dim>        sums = {};
             others.fill(no_index);
             double diagonal = 0;
+            for (auto link = std::lower_bound(
+                   links.begin(), links.end(), std::tuple(node, 0U, 0.));
+                 link != links.end() && std::get<0>(*link) == node;
+                 ++link)
+              {
+                rows.push(std::get<1>(*link), -std::get<2>(*link));
+                diagonal += std::get<2>(*link);
+              }
             for (const unsigned int k : places[node])
               for (unsigned int d = 0; d < dim; ++d)
                 if (const unsigned int other = corners[k ^ 1U << d],
@@ -424,8 +540,19 @@ namespace saltus::internal
                 }
             }
       });
+    std::vector<double> of_contacts(9);
+    for (const Contact &contact : contacts)
+      for (const unsigned int i : axes)
+        for (const unsigned int j : axes)
+          {
+            const Jumps flows  = contact_flows(contact, values[i].data()),
+                        others = jumps(contact, values[j].data());
+            of_contacts[3 * i + j] += std::inner_product(
+              flows.begin(), flows.end(), others.begin(), 0.);
+          }
+    dealii::Utilities::MPI::sum(of_contacts, grid.communicator, of_contacts);
     for (unsigned int k = 0; k < 9; ++k)
-      energies.of_potentials[k / 3][k % 3] = sums[k];
+      energies.of_potentials[k / 3][k % 3] = sums[k] + of_contacts[k];
     statistics.times.bound += stopwatch.lap();
   }
 

@@ -6,7 +6,8 @@ namespace saltus::internal
 {
   /**
    * Multilinear elements under u = w - x_axis, whose energy bounds from above.
-   * Voxels that touch only along an edge or at a corner do not share its nodes.
+   * Voxels that touch only along an edge or at a corner do not share its nodes,
+   * and nor do those with a resistance between them.
    *
    * Only the matrix of the voxels' edges is stored. It has at most 3^(dim - 1)
    * times the energy, and never less, so its multigrid is the preconditioner.
@@ -38,6 +39,26 @@ namespace saltus::internal
      * For each direction, the drop of u along each edge of a voxel.
      */
     using Drops = std::array<std::array<double, n_corners / 2>, dim>;
+
+    /**
+     * A face with a resistance, and its nodes on both sides.
+     */
+    struct Contact
+    {
+      double                                                 conductance;
+      std::array<std::array<unsigned int, 2>, n_corners / 2> nodes;
+    };
+    using Jumps = std::array<double, n_corners / 2>;
+
+    /**
+     * These return the jumps of @p w across a contact, and the flows that they
+     * drive.
+     */
+    static Jumps
+    jumps(const Contact &contact, const double *w);
+
+    static Jumps
+    contact_flows(const Contact &contact, const double *w);
 
     /**
      * For @p w with its ghosts and a last zero, and this drop of -x along the
@@ -84,6 +105,8 @@ namespace saltus::internal
      */
     std::vector<unsigned int> corners;
     unsigned int              n_local = 0;
+
+    std::vector<Contact> contacts;
 
     /**
      * By label and direction, that of a whole voxel.

@@ -55,16 +55,20 @@ namespace saltus
 
 
   VoxelUpscaling::VoxelUpscaling(
-    Image                                   image,
-    const MPI_Comm                          communicator,
-    const std::map<long long, Coefficient> &coefficients,
-    UpscalingOptions                        options_)
+    Image                                             image,
+    const MPI_Comm                                    communicator,
+    const std::map<long long, Coefficient>           &coefficients,
+    UpscalingOptions                                  options_,
+    const std::map<std::array<long long, 2>, double> &resistances)
     : voxels(std::move(image))
     , communicator(communicator)
     , options(std::move(options_))
   {
     internal::require_mpi();
     check_layers(voxels, communicator);
+    if (!resistances.empty())
+      contacts = std::make_shared<const internal::VoxelContacts>(
+        voxels, resistances, communicator);
     for (const auto &[material, fraction] : volume_fractions())
       if (fraction > 0 && coefficients.count(material) == 0)
         throw InputError(
@@ -120,10 +124,10 @@ namespace saltus
                  n_all = factor * static_cast<double>(voxels.labels.size()),
                  bytes =
                    350 * n_conductors +
-                   n_all *
-                     (12 + (keeps_fields ?
-                              16. * static_cast<double>(options.axes.size()) :
-                              0));
+                   n_all * ((contacts ? 90 : 12) +
+                            (keeps_fields ?
+                               16. * static_cast<double>(options.axes.size()) :
+                               0));
     MPI_Comm machine = MPI_COMM_NULL;
     MPI_Comm_split_type(
       communicator, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
@@ -172,8 +176,12 @@ namespace saltus
         Stopwatch                       stopwatch;
         const std::vector<unsigned int> wanted =
           is_fixed ? std::vector{options.axes[turn]} : options.axes;
-        const internal::VoxelGrid<dim> grid(
-          voxels, by_label, options.conditions, wanted[0], communicator);
+        const internal::VoxelGrid<dim> grid(voxels,
+                                            by_label,
+                                            contacts.get(),
+                                            options.conditions,
+                                            wanted[0],
+                                            communicator);
 
         std::vector<unsigned int> axes;
         std::copy_if(
@@ -325,6 +333,10 @@ namespace saltus
       throw InputError(voxels.origin,
                        "for a coarse grid each rank needs the whole image. "
                        "Read it with MPI_COMM_SELF.");
+    if (contacts)
+      throw InputError(voxels.origin,
+                       "the multipliers of a coarse grid with resistances need "
+                       "a mesh. Use Upscaling::coarsen().");
     std::array<std::vector<unsigned int>, 3> starts;
     std::array<std::vector<double>, 3>       planes;
     for (unsigned int d = 0; d < 3; ++d)
@@ -337,7 +349,7 @@ namespace saltus
                               start);
     CoarseModel model{voxels.dimension,
                       options.conditions != Conditions::fixed,
-                      false,
+                      {},
                       internal::grid_between(planes),
                       {},
                       {}};

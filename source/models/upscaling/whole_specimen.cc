@@ -102,7 +102,7 @@ namespace saltus::internal
 
     // The rows of a grid wind, and a full box is no porous medium.
     if (arrays == nullptr ||
-        (!arrays->is_image &&
+        (!arrays->image &&
          (arrays->grid || medium.conducting_fraction > 1 - 1e-9)))
       phase.reset();
     add_medium(medium, phase, figures, titles);

@@ -1,7 +1,4 @@
-#include <saltus/base/errors.h>
-#include <saltus/mesh/box.h>
-
-#include <deal.II/base/mpi.h>
+#include <saltus/problem/domain.h>
 
 #include "base/text.h"
 
