@@ -8,6 +8,7 @@
 #include "bounds/tensor_energies.h"
 #include "mesh/vector_algebra.h"
 #include "models/upscaling/coarsening.h"
+#include "models/upscaling/medium_figures.h"
 
 namespace saltus::internal
 {

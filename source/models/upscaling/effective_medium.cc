@@ -251,6 +251,16 @@ namespace saltus
   }
 
 
+  double
+  internal::conductance_of(const EffectiveMedium &medium,
+                           const unsigned int     axis)
+  {
+    const Specimen &specimen = medium.specimens.at(axis);
+    return medium.coefficients.at(axis).value() * specimen.cross_section /
+           specimen.length;
+  }
+
+
   void
   internal::add_medium(const EffectiveMedium            &medium,
                        const std::optional<Coordinates> &phase,

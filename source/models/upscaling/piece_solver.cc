@@ -3,6 +3,7 @@
 #include <saltus/mesh/periodic.h>
 
 #include "base/threads.h"
+#include "models/upscaling/medium_figures.h"
 #include "problem/block_rules.h"
 
 namespace saltus::internal
@@ -62,15 +63,6 @@ namespace saltus::internal
       return (bits & (bits >> 1U) & lower_sides) != 0;
     };
     return std::any_of(sides.begin(), sides.end(), touches_opposite_sides);
-  }
-
-
-  double
-  conductance_of(const EffectiveMedium &medium, const unsigned int axis)
-  {
-    const Specimen &specimen = medium.specimens.at(axis);
-    return medium.coefficients.at(axis).value() * specimen.cross_section /
-           specimen.length;
   }
 
 

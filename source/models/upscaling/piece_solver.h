@@ -61,11 +61,4 @@ namespace saltus::internal
     ProblemData<dim> data;
     UpscalingOptions options;
   };
-
-  /**
-   * Returns the flow under a unit drop along an @p axis, of a @p medium under
-   * fixed conditions.
-   */
-  double
-  conductance_of(const EffectiveMedium &medium, unsigned int axis);
 } // namespace saltus::internal

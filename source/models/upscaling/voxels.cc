@@ -282,10 +282,10 @@ namespace saltus
                            std::optional(*conductors.begin()) :
                            std::nullopt,
                          figures);
-    for (const auto &[axis, specimen] : last_medium.specimens)
+    for (const auto &entry : last_medium.specimens)
       {
-        const double flow = last_medium.coefficients.at(axis).value() *
-                            specimen.cross_section / specimen.length;
+        const unsigned int axis = entry.first;
+        const double       flow = internal::conductance_of(last_medium, axis);
         figures.boundary_flux[side_names[2 * axis]]     = 0 - flow;
         figures.boundary_flux[side_names[2 * axis + 1]] = flow;
       }
