@@ -26,10 +26,12 @@ namespace saltus
 
 
   void
-  Notes::add(const Note::Level level, const std::vector<std::string> &texts)
+  Notes::add(const Note::Level               level,
+             const std::vector<std::string> &texts,
+             const Note::Kind                kind)
   {
     for (const std::string &text : texts)
-      add({level, Note::Kind::other, text});
+      add({level, kind, text});
   }
 
 

@@ -129,7 +129,7 @@ namespace saltus
       documentation,
       [&value, range](const std::string &text, const std::string &place) {
         value.reset();
-        if (lower_case(text) != "auto")
+        if (!is_auto(text))
           value = read_number(text, place, range);
       },
       [&value] { return value ? exact_text(*value) : "auto"; });
@@ -216,6 +216,13 @@ namespace saltus
                                      std::filesystem::absolute(value.value))
                                      .string();
     };
+  }
+
+
+  bool
+  Parameters::is_auto(const std::string &text)
+  {
+    return lower_case(text) == "auto";
   }
 
 

@@ -119,14 +119,15 @@ namespace saltus
     const Problem<dim>          &problem,
     const Solution<dim>         &solution,
     const EquilibratedFlux<dim> &flux,
-    const Rules<dim>            &rules)
+    const Rules<dim>            &rules,
+    const unsigned int           least_degree)
     : problem(problem)
     , mesh(problem.mesh())
     , solution(solution)
     , flux(flux)
     , rules(rules)
     , space(Space<dim>::continuous(mesh, degree_for(solution)))
-    , face_rule(mesh, 2 * space.degree() + 4)
+    , face_rule(mesh, 2 * std::max(space.degree(), least_degree) + 4)
     , face_shapes(face_rule.tabulate(space.elements()))
     , fixed(interpolate_dirichlet_data(problem, space))
     , values(space.n_local())

@@ -63,7 +63,9 @@ namespace saltus
     static unsigned int
     degree_for(const Solution<dim> &solution)
     {
-      const unsigned int index = solution.conservative_flux.value().index;
+      if (!solution.conservative_flux)
+        return degree_of(solution.potential->elements);
+      const unsigned int index = solution.conservative_flux->index;
       return degree_of(solution.potential->elements) > index ? index + 1 :
                                                                index + 2;
     }
@@ -71,15 +73,15 @@ namespace saltus
 
     /**
      * Averages the cells' own potentials at the nodes, weighted by K. @p rules
-     * come from energy_rules().
-     */
+     * come from energy_rules(). The boundary_points() are those of a potential
+     * of its own degree, or of the @p least_degree. */
     ConformingPotential(const Problem<dim>          &problem,
                         const Solution<dim>         &solution,
                         const EquilibratedFlux<dim> &flux,
-                        const Rules<dim>            &rules);
+                        const Rules<dim>            &rules,
+                        unsigned int                 least_degree = 0);
 
-    /**
-     * Moves s to where its distance from the solution is least. Averages are
+    /** Moves s to where its distance from the solution is least. Averages are
      * far from that where conductive cells touch at corners, on stretched
      * cells, and at a stiff Robin boundary.
      */
@@ -90,6 +92,12 @@ namespace saltus
     field() const
     {
       return space.field(values);
+    }
+
+    const Space<dim> &
+    nodes() const
+    {
+      return space;
     }
 
     VectorField<dim>

@@ -1,3 +1,5 @@
+#include <saltus/flux/balance.h>
+
 #include "base/instantiate.h"
 #include "bounds/total_flow.h"
 #include "space/samples.h"
@@ -6,27 +8,6 @@ namespace saltus::internal
 {
   namespace
   {
-    template <int dim>
-    Forcing<dim>
-    dual_forcing(const Forcing<dim> &primal, const BoundaryIds &ids)
-    {
-      Forcing<dim> dual = primal.homogeneous();
-      dual.remove_wells();
-      dual.subtract_datum = true;
-      for (auto &[id, condition] : dual.boundaries)
-        {
-          if (condition.type == BoundaryType::uniform)
-            {
-              condition.type = BoundaryType::dirichlet;
-              condition.total.reset();
-            }
-          if (condition.type != BoundaryType::neumann && ids.count(id) > 0)
-            condition.value = 1.;
-        }
-      return dual;
-    }
-
-
     /**
      * A cell's share of the middle of the bounds, and the sum of the sizes of
      * what makes that up.
@@ -44,9 +25,8 @@ namespace saltus::internal
     };
 
 
-    /**
-     * Adds (f, t).
-     */
+    /** Adds (f, t) for the source of a @p problem and the potential of the @p
+     * dual one. */
     template <int dim>
     void
     add_sources(const Problem<dim>  &problem,
@@ -82,10 +62,8 @@ namespace saltus::internal
     }
 
 
-    /**
-     * Adds -<g_N, t>, and what s misses of the Dirichlet values between its
-     * nodes.
-     */
+    /** Adds -<g_N, t> and -<g'_N, s>, and what s misses of the Dirichlet values
+     * between its nodes. */
     template <int dim>
     void
     add_boundary(const Pair<dim>     &primal,
@@ -97,40 +75,94 @@ namespace saltus::internal
       for (std::size_t i = 0; i < points.size(); ++i)
         if (const BoundaryPoint &s = points[i], &t = dual_points[i];
             s.type == BoundaryType::neumann)
-          centres[s.cell].add(
-            -s.weight * s.given *
-            (t.potential + dual.problem.datum(dual.problem.part(t.cell))));
+          {
+            const unsigned int part = primal.problem.part(s.cell);
+            centres[s.cell].add(-s.weight * s.given *
+                                (t.potential + dual.problem.datum(part)));
+            centres[s.cell].add(-s.weight * t.given *
+                                (s.potential + primal.problem.datum(part)));
+          }
         else if (s.type == BoundaryType::dirichlet)
           centres[s.cell].add(s.weight * (s.given - s.potential) * t.outflow);
     }
 
-
+    /** Returns the sum of the totals of one problem times the levels of the @p
+     * other, on the uniform boundaries of both. */
     template <int dim>
     double
-    total_imbalance(const Pair<dim> &pair)
+    totals_times_levels(const Problem<dim> &problem, const Problem<dim> &other)
     {
+      double sum = 0;
+      for (std::size_t i = 0; i < std::min(problem.uniform_boundaries().size(),
+                                           other.uniform_boundaries().size());
+           ++i)
+        {
+          const unsigned int id = *problem.uniform_boundaries()[i].begin();
+          sum +=
+            problem.condition(id).total.value() * other.condition(id).value({});
+        }
+      return sum;
+    }
+
+    /** Returns the largest size of a potential less its datum. */
+    template <int dim>
+    double
+    amplitude_of(const Pair<dim> &pair)
+    {
+      double largest = 0;
+      for (const double value : pair.potential->field().coefficients.values)
+        largest = std::max(largest, std::abs(value));
+      return dealii::Utilities::MPI::max(largest,
+                                         pair.problem.mesh().communicator());
+    }
+
+    /** Returns what the cells lack in balance, and if it @p counts_totals what
+     * the uniform boundaries do. */
+    template <int dim>
+    double
+    total_imbalance(const Pair<dim> &pair, const bool counts_totals)
+    {
+      const Problem<dim>       &problem    = pair.problem;
       const std::vector<double> imbalances = pair.imbalances();
-      return sum_over_cells(pair.problem.mesh(), [&](const unsigned int cell) {
+      double sum = sum_over_cells(problem.mesh(), [&](const unsigned int cell) {
         return std::abs(imbalances[cell]);
       });
+      auto   ids = problem.uniform_boundaries().begin();
+      if (counts_totals)
+        for (const double flow : boundary_flows(problem.mesh(),
+                                                problem.uniform_boundaries(),
+                                                pair.balanced.face_fluxes))
+          sum +=
+            std::abs(flow - problem.condition(*ids++->begin()).total.value());
+      return sum;
     }
   } // namespace
 
 
   template <int dim>
-  FlowEnclosure
-  dual_bound(const Pair<dim>          &primal,
-             const BoundaryIds        &ids,
-             const SolverParameters   &solver,
-             std::vector<std::string> &caveats)
+  Forcing<dim>
+  forcing_of_outflow(const Forcing<dim> &primal, const BoundaryIds &ids)
+  {
+    Forcing<dim> dual = primal.homogeneous();
+    dual.remove_wells();
+    dual.subtract_datum = true;
+    for (auto &[id, condition] : dual.boundaries)
+      if ((condition.type == BoundaryType::dirichlet ||
+           condition.type == BoundaryType::robin) &&
+          ids.count(id) > 0)
+        condition.value = 1.;
+    return dual;
+  }
+
+
+  template <int dim>
+  ReciprocalBound
+  reciprocal_bound(const Pair<dim>          &primal,
+                   const Pair<dim>          &dual,
+                   std::vector<std::string> &caveats)
   {
     const Problem<dim>  &problem = primal.problem;
     const FlatMesh<dim> &mesh    = problem.mesh();
-    const Problem<dim>   dual_problem(problem,
-                                    dual_forcing(problem.forcing(), ids));
-    const Solution<dim>  best =
-      solve_best_pair(dual_problem, primal.flux.index + 1, solver);
-    const Pair<dim> dual(dual_problem, best, &best);
 
     // By Cauchy and Schwarz, the two norms bound the sizes within a product.
     const std::vector<Products<2>> of_cells =
@@ -145,6 +177,7 @@ namespace saltus::internal
       centres.push_back({misfits[0][1] / 2 - potentials[0][1],
                          size_of(misfits) / 2 + size_of(potentials)});
     add_sources(problem, dual, centres);
+    add_sources(dual.problem, primal, centres);
     add_boundary(primal, dual, centres);
 
     // The squares of the misfit and the oscillation of the primal pair, which
@@ -176,17 +209,22 @@ namespace saltus::internal
 
     // An imbalance acts on the error of the other problem's potential, which is
     // taken to be less than that potential's range.
-    double level = 0;
-    for (const double value : primal.potential->field().coefficients.values)
-      level = std::max(level, std::abs(value));
-    level = dealii::Utilities::MPI::max(level, mesh.communicator());
-    const double centre = sum_over_cells(
-      mesh, [&](const unsigned int cell) { return centres[cell].value; });
+    const bool has_totals = !dual.problem.uniform_boundaries().empty();
+    double     dual_range = 2 * amplitude_of(dual);
+    for (unsigned int part = 0; part < problem.n_parts(); ++part)
+      dual_range = std::max(dual_range, 2 * std::abs(dual.problem.datum(part)));
+    const double centre =
+      sum_over_cells(
+        mesh, [&](const unsigned int cell) { return centres[cell].value; }) -
+      totals_times_levels(problem, dual.problem) -
+      totals_times_levels(dual.problem, problem);
     const double size = sum_over_cells(
       mesh, [&](const unsigned int cell) { return centres[cell].size; });
-    const double round_off = 1e-11 * size + 2 * primal.flux.quadrature_error +
-                             total_imbalance(primal) +
-                             2 * level * total_imbalance(dual);
+    const double round_off =
+      1e-11 * size +
+      dual_range * (2 * primal.flux.quadrature_error +
+                    total_imbalance(primal, has_totals)) +
+      2 * amplitude_of(primal) * total_imbalance(dual, has_totals);
 
     // The product of two norms is half the sum of their squares, weighted so
     // that these are equal.
@@ -196,11 +234,19 @@ namespace saltus::internal
         for (unsigned int cell = 0; cell < gaps.size(); ++cell)
           gaps[cell] +=
             radius * ((misfit(cell, i) + 4 * oscillation(cell, i)) / whole);
-    return {{centre - radius - round_off, centre + radius + round_off},
-            std::move(gaps),
-            {}};
+    std::vector<double> cell_products(centres.size());
+    for (unsigned int cell = 0; cell < gaps.size(); ++cell)
+      cell_products[cell] =
+        std::sqrt(std::abs(misfit(cell, 0)) + oscillation(cell, 0)) *
+        std::sqrt(std::abs(misfit(cell, 1)) + oscillation(cell, 1));
+    return {{{centre - radius - round_off, centre + radius + round_off},
+             std::move(gaps),
+             {}},
+            std::move(cell_products),
+            misfits};
   }
 
 
-  SALTUS_INSTANTIATE(dual_bound);
+  SALTUS_INSTANTIATE(forcing_of_outflow);
+  SALTUS_INSTANTIATE(reciprocal_bound);
 } // namespace saltus::internal

@@ -59,6 +59,20 @@ namespace saltus
         });
       const BrokenField<dim> s =
         problem.has_reaction() ? pair.potential->field() : BrokenField<dim>();
+      std::vector<double> means(2 * problem.n_parts());
+      internal::for_reacting_points<1>(problem,
+                                       {solution.potential.get()},
+                                       [&](const unsigned int           cell,
+                                           const double                 weight,
+                                           const std::array<double, 1> &u) {
+                                         means[2 * problem.part(cell)] +=
+                                           weight * u[0];
+                                         means[2 * problem.part(cell) + 1] +=
+                                           weight;
+                                       });
+      if (problem.has_reaction())
+        dealii::Utilities::MPI::sum(
+          means, problem.mesh().communicator(), means);
       internal::for_reacting_points<3>(
         problem,
         {solution.potential.get(), &s, pair.balanced.exchange.potential.get()},
@@ -69,7 +83,12 @@ namespace saltus
             weight *
             std::pow(u[0] - u[1] - problem.datum(problem.part(cell)), 2);
           terms[cell].flux += weight * std::pow(u[0] - u[2], 2);
-          terms[cell].solution += weight * u[0] * u[0];
+          // The last term keeps the round-off of a uniform u from looking
+          // large.
+          const double *sums = &means[2 * problem.part(cell)];
+          terms[cell].solution +=
+            weight *
+            (std::pow(u[0] - sums[0] / sums[1], 2) + 1e-12 * u[0] * u[0]);
         });
       return terms;
     }
@@ -125,19 +144,20 @@ namespace saltus
 
 
     /**
-     * Returns the bound on the error of @p solution from the flux of @p
-     * balanced.
+     * Returns the bound on the error of @p solution from a @p pair. Where the
+     * potential of that spoils it, @p improve_potential is called, if it is
+     * set.
      */
     template <int dim>
     SplitBound
-    bound_with_flux(const Problem<dim>              &problem,
+    bound_with_pair(const internal::Pair<dim>       &pair,
                     const Solution<dim>             &solution,
-                    const Solution<dim>             &balanced,
                     const internal::FixedBoundaries &fixed,
-                    const Multigrid                  library)
+                    const std::function<void()>     &improve_potential)
     {
-      const FlatMesh<dim> &mesh = problem.mesh();
-      internal::Pair<dim>  pair(problem, balanced, &solution);
+      const Problem<dim>  &problem  = pair.problem;
+      const Solution<dim> &balanced = pair.balanced;
+      const FlatMesh<dim> &mesh     = problem.mesh();
 
       // The cells balance to round-off only.
       const Balance balance(mesh, balanced.face_fluxes, balanced.cell_sources);
@@ -152,9 +172,10 @@ namespace saltus
       const double round_off =
         1e-10 + balance.relative() + std::min(missed, 1e-6);
       SplitBound estimate = prager_synge(solution, pair);
-      if (estimate.potential_dominates && estimate.relative() > round_off)
+      if (improve_potential && estimate.potential_dominates &&
+          estimate.relative() > round_off)
         {
-          pair.potential->minimize_distance(library);
+          improve_potential();
           estimate = prager_synge(solution, pair);
         }
       estimate.value += round_off * estimate.solution_norm;
@@ -177,6 +198,21 @@ namespace saltus
       return estimate;
     }
 
+
+    /** Does the same with the flux of @p balanced. */
+    template <int dim>
+    SplitBound
+    bound_with_flux(const Problem<dim>              &problem,
+                    const Solution<dim>             &solution,
+                    const Solution<dim>             &balanced,
+                    const internal::FixedBoundaries &fixed,
+                    const Multigrid                  library)
+    {
+      internal::Pair<dim> pair(problem, balanced, &solution);
+      return bound_with_pair(pair, solution, fixed, [&] {
+        pair.potential->minimize_distance(library);
+      });
+    }
 
     template <int dim>
     ErrorEstimate
@@ -232,6 +268,37 @@ namespace saltus
           return first;
         }
     }
+
+    /** Adds what the data of the @p given problem leave open to an @p estimate.
+     */
+    template <int dim>
+    ErrorEstimate
+    with_caveats(ErrorEstimate estimate, const Problem<dim> &given)
+    {
+      internal::DataSurvey survey(given);
+      estimate.caveats.insert(
+        estimate.caveats.begin(), survey.caveats.begin(), survey.caveats.end());
+      estimate.sampled  = std::move(survey.sampled);
+      estimate.warnings = std::move(survey.warnings);
+
+      const bool has_levels =
+        std::any_of(given.connections().begin(),
+                    given.connections().end(),
+                    [](const WellConnection<dim> &connection) {
+                      return connection.level.has_value();
+                    });
+      if (dealii::Utilities::MPI::logical_or(has_levels,
+                                             given.mesh().communicator()))
+        estimate.caveats.emplace_back(
+          "the flows from the wells into their cells are taken as computed, "
+          "so the error of the well model is not counted");
+      if (given.forcing().storage_rate > 0)
+        estimate.caveats.emplace_back(
+          "the bound covers the error of the mesh at this time, with the "
+          "flow into storage as computed. It covers neither the error of the "
+          "time steps, nor that which earlier steps have left");
+      return estimate;
+    }
   } // namespace
 
 
@@ -242,34 +309,26 @@ namespace saltus
               const Multigrid      library)
   {
     const auto frozen = internal::with_exchange_as_source(given, solution);
-    const Problem<dim> &problem  = frozen ? *frozen : given;
-    ErrorEstimate       estimate = bound_with_best_flux(
-      problem, solution, internal::FixedBoundaries(problem), library);
-    internal::DataSurvey survey(problem);
-    estimate.caveats.insert(
-      estimate.caveats.begin(), survey.caveats.begin(), survey.caveats.end());
-    estimate.sampled  = std::move(survey.sampled);
-    estimate.warnings = std::move(survey.warnings);
-
-    const bool has_levels =
-      std::any_of(given.connections().begin(),
-                  given.connections().end(),
-                  [](const WellConnection<dim> &connection) {
-                    return connection.level.has_value();
-                  });
-    if (dealii::Utilities::MPI::logical_or(has_levels,
-                                           given.mesh().communicator()))
-      estimate.caveats.emplace_back(
-        "the flows from the wells into their cells are taken as computed, "
-        "so the error of the well model is not counted");
-    if (given.forcing().storage_rate > 0)
-      estimate.caveats.emplace_back(
-        "the bound covers the error of the mesh at this time, with the "
-        "flow into storage as computed. It covers neither the error of the "
-        "time steps, nor that which earlier steps have left");
-    return estimate;
+    const Problem<dim> &problem = frozen ? *frozen : given;
+    return with_caveats(
+      bound_with_best_flux(
+        problem, solution, internal::FixedBoundaries(problem), library),
+      given);
   }
 
 
+  template <int dim>
+  ErrorEstimate
+  internal::error_bound_from(const Pair<dim>     &pair,
+                             const Problem<dim>  &problem,
+                             const Solution<dim> &solution)
+  {
+    return with_caveats(
+      bound_with_pair(pair, solution, FixedBoundaries(pair.problem), nullptr),
+      problem);
+  }
+
+
+  SALTUS_INSTANTIATE(internal::error_bound_from);
   SALTUS_INSTANTIATE(error_bound);
 } // namespace saltus

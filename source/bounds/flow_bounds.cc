@@ -67,6 +67,8 @@ namespace saltus
         result.caveats = estimate.caveats;
         sum_flows();
         set_free_bounds();
+        if (!data.solves_more)
+          return;
         if (data.goal == Goal::flow)
           set_sharp_bounds();
         else if (estimate.total_flow)
@@ -188,6 +190,7 @@ namespace saltus
         if (more.lower > more.upper)
           {
             std::swap(more.lower, more.upper);
+            result.do_cross = true;
             if (result.caveats.empty())
               result.caveats.emplace_back(
                 "the bounds on a flow cross, through quadrature or round-off");
@@ -273,6 +276,24 @@ namespace saltus
           }
       }
 
+      /** The uniform boundaries are held at their levels here. */
+      internal::FlowEnclosure
+      bound_outflow(const internal::Pair<dim> &primal,
+                    const BoundaryIds         &ids,
+                    std::vector<std::string>  &caveats) const
+      {
+        Forcing<dim> held = problem.forcing();
+        for (auto &[id, condition] : held.boundaries)
+          if (condition.type == BoundaryType::uniform)
+            condition = {BoundaryType::dirichlet};
+        const Problem<dim>  dual(problem,
+                                internal::forcing_of_outflow(held, ids));
+        const Solution<dim> best =
+          internal::solve_best_pair(dual, primal.flux.index + 1, data.solver);
+        return internal::reciprocal_bound<dim>(
+          primal, {dual, best, &best}, caveats);
+      }
+
       void
       set_sharp_bounds()
       {
@@ -315,7 +336,7 @@ namespace saltus
               }
             std::vector<std::string>      caveats;
             const internal::FlowEnclosure bound =
-              internal::dual_bound(*pair, fixed_parts[i], data.solver, caveats);
+              bound_outflow(*pair, fixed_parts[i], caveats);
             for (const std::string &caveat : caveats)
               if (std::count(
                     result.caveats.begin(), result.caveats.end(), caveat) == 0)

@@ -19,12 +19,13 @@ namespace saltus::internal
     /**
      * Takes q from @p balanced. If there is an @p approximation, s is made from
      * its potential. Otherwise the potential of @p balanced is s as it stands,
-     * which costs less, but does not go with Robin faces or a reaction.
-     * Collective.
-     */
+     * which costs less, but does not go with Robin faces or a reaction. A pair
+     * goes into products() with others of its own degree, or of the @p
+     * least_degree. Collective. */
     Pair(const Problem<dim>  &problem,
          const Solution<dim> &balanced,
-         const Solution<dim> *approximation = nullptr)
+         const Solution<dim> *approximation = nullptr,
+         const unsigned int   least_degree  = 0)
       : problem(problem)
       , balanced(balanced)
       , flux(problem, balanced)
@@ -35,7 +36,7 @@ namespace saltus::internal
             flux.index + 1))
     {
       if (approximation != nullptr)
-        potential.emplace(problem, *approximation, flux, rules);
+        potential.emplace(problem, *approximation, flux, rules, least_degree);
     }
 
     Pair(const Pair &) = delete;

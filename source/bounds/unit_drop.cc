@@ -2,6 +2,7 @@
 #include <saltus/bounds/unit_drop.h>
 
 #include "base/instantiate.h"
+#include "bounds/dirichlet_jumps.h"
 #include "bounds/fixed_boundaries.h"
 #include "bounds/total_flow.h"
 #include "problem/data_survey.h"
@@ -102,9 +103,10 @@ namespace saltus
   {
     Stopwatch            stopwatch;
     internal::DataSurvey survey(problem);
-    caveats  = std::move(survey.caveats);
-    sampled  = std::move(survey.sampled);
-    warnings = std::move(survey.warnings);
+    caveats     = std::move(survey.caveats);
+    sampled     = std::move(survey.sampled);
+    warnings    = std::move(survey.warnings);
+    bounds_hold = warnings.empty();
     const CellGroups carriers =
       connecting_cells(problem, ends, groups, connected_volumes);
     if (*std::max_element(connected_volumes.begin(), connected_volumes.end()) >
@@ -112,10 +114,11 @@ namespace saltus
       {
         internal::FlowEnclosure flow = internal::total_flow<dim>(
           {problem, solution}, ends.outlet, 1, carriers);
-        group_flows = std::move(flow.of_groups);
-        lower       = flow.lower;
-        upper       = flow.upper;
-        cell_gaps   = std::move(flow.cell_gaps);
+        group_flows                 = std::move(flow.of_groups);
+        lower                       = flow.lower;
+        upper                       = flow.upper;
+        cell_gaps                   = std::move(flow.cell_gaps);
+        const std::size_t n_caveats = caveats.size();
         if (std::any_of(
               group_flows.begin(),
               group_flows.end(),
@@ -123,11 +126,18 @@ namespace saltus
           caveats.emplace_back(
             "the bounds cross, through quadrature or round-off");
         if (internal::FixedBoundaries(problem).touches_others(ends.outlet))
-          caveats.emplace_back(
-            "the inlet touches the outlet, so the flow is infinite");
+          {
+            is_infinite =
+              internal::DirichletJumps(problem).make_infinite(ends.outlet);
+            caveats.emplace_back(
+              is_infinite ?
+                "the inlet touches the outlet, so the flow is infinite" :
+                "the inlet touches the outlet at a point");
+          }
         for (const std::string &caveat :
              internal::range_caveats({lower, upper}, true))
           caveats.push_back(caveat);
+        bounds_hold = bounds_hold && caveats.size() == n_caveats;
       }
     solution.statistics.times.bound = stopwatch.lap();
   }

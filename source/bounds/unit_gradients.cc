@@ -305,6 +305,7 @@ namespace saltus
                 energy.upper[d][d] != 0);
           }
       }
+    bounds_hold = warnings.empty() && !do_cross;
     if (do_cross)
       caveats.emplace_back("the bounds cross, through quadrature or round-off");
     cell_gaps.resize(mesh.n_owned_cells());

@@ -52,5 +52,6 @@ namespace saltus
      */
     std::vector<std::string> caveats, sampled;
     Warnings                 warnings;
+    bool                     bounds_hold = true;
   };
 } // namespace saltus

@@ -6,37 +6,22 @@ namespace saltus
 {
   namespace
   {
+    /** Returns the one cure of a figure that may be far off. */
     std::string
-    refinement_cure(const Input &input, const bool is_for_flow)
+    accuracy_cure(const Input &input)
     {
+      const StudyParameters &study = input.study;
       if (input.mesh.options.agglomerates > 0)
-        return " Raise Mesh/Agglomerates, or remove it";
-      std::vector<std::string> settings;
-      if (!input.study.is_adaptive())
-        settings.emplace_back("Study/Type = adaptive");
-      if (is_for_flow && input.study.goal != Goal::flow)
-        settings.emplace_back("Study/Goal = flow");
-      if (input.study.tolerance == 0 || input.study.tolerance > 0.1)
-        settings.emplace_back("Study/Tolerance = 0.02");
-      if (input.study.cycles < 20)
-        settings.emplace_back("Study/Cycles = 40");
-      return settings.empty() ?
-               " Start from a finer mesh" :
-               " To refine the mesh, set " + join(settings, ", ");
-    }
-
-    /**
-     * Returns the end of a sentence that names a more accurate method after the
-     * @p words, or nothing if there is none.
-     */
-    std::string
-    method_cure(const Input &input, const std::string &words)
-    {
-      const std::string &name = input.methods.name;
-      if (name != "weak galerkin" && name != "interior penalty")
-        return words + "Method/Name = weak galerkin.";
-      return input.methods.discretization.degree < 2 ?
-               words + "Method/Degree = 2." :
+        return " Raise Mesh/Agglomerates, or remove it.";
+      if (study.improves() || study.is_in_time())
+        return "";
+      if (study.is_adaptive() && !study.has_one_answer())
+        return study.tolerance == 0 || study.tolerance > 0.1 ||
+                   study.cycles < 20 ?
+                 " Set Study/Tolerance = 0.02 and Study/Cycles = 40." :
+                 " Start from a finer mesh.";
+      return study.has_one_answer() ?
+               " Leave Method and Study/Tolerance to saltus." :
                "";
     }
   } // namespace
@@ -63,25 +48,20 @@ namespace saltus
         case Kind::missing_porosity:
           return " Set Problem/Porosity.";
         case Kind::uncertain_flow:
-          {
-            const std::string other_method = method_cure(input, "; or try ");
-            return refinement_cure(input, true) +
-                   (other_method.empty() ? "." : other_method);
-          }
         case Kind::wrong_flow:
-          return method_cure(input, " Or try ");
         case Kind::uncertain_coefficient:
-          return refinement_cure(input, false) + ".";
+        case Kind::unresolved_data:
+        case Kind::coarse_shape:
+          return accuracy_cure(input);
         case Kind::round_off:
           return " Method/Name = continuous galerkin keeps more.";
         case Kind::unsettled_flow:
           return " Raise Solver/Maximum iterations.";
         case Kind::no_error_bound:
           return " Method/Name = interior penalty needs no such solve.";
-        case Kind::coarse_shape:
-          return " Raise Mesh/Refinements, or set Study/Type = adaptive.";
+
         case Kind::no_opposite_sides:
-          return "\nSet Study/Type = adaptive, with a drop between two of its "
+          return "\nSet Study/Type = solve, with a drop between two of its "
                  "boundaries.";
         case Kind::large_image:
           return " Set Mesh/Crop, or use more machines.";

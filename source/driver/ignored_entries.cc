@@ -51,8 +51,12 @@ namespace saltus
         return "the mesh is not refined by Mesh/Refinements or a convergence "
                "study";
       if (is({"Study/Tolerance", "Study/Refinement fraction"}) &&
-          !study.is_adaptive())
-        return "Study/Type is not adaptive or effective coefficient";
+          !study.is_adaptive() && !study.has_one_answer() &&
+          study.tolerance != 0)
+        return "the study neither adapts its mesh nor has one answer";
+      if (is({"Study/Maximum unknowns"}) &&
+          (!study.has_one_answer() || study.tolerance == 0))
+        return "the study does not improve its answer";
       if (is({"Study/Axes", "Study/Conditions", "Study/Coarse grid"}) &&
           study.type != Type::effective_coefficient)
         return "Study/Type is not effective coefficient";
@@ -102,7 +106,7 @@ namespace saltus
         warnings.push_back(
           formatted("{}: {} has no effect, since {}.", place, path, reason));
     if (study.type == StudyParameters::Type::adaptive &&
-        !study.cycles.given() && study.tolerance == 0)
+        !study.cycles.given() && study.tolerance.value_or(0) == 0)
       warnings.push_back(study.type.place +
                          ": nothing is refined, since Study/Cycles is 1.");
   }

@@ -29,13 +29,20 @@ namespace saltus
                 cycles,
                 "The number of meshes; with a tolerance, the most.",
                 {1, max_cycles});
-    section.add("Tolerance",
-                tolerance,
-                "An adaptive study stops when the error bound over the energy "
-                "norm of the solution is below this; with Goal = flow, and for "
-                "an effective coefficient, "
-                "when (upper - lower) / lower is.",
-                {0});
+    section.add(
+      "Tolerance",
+      tolerance,
+      "The share by which any figure may be off; 0 solves once on the given "
+      "mesh. auto: 0.01, but 0 if an entry of Method or Solver/Preconditioner "
+      "is set. With several Cycles it is the error bound over the energy norm "
+      "of the solution; with Goal = flow, and for an effective coefficient, "
+      "(upper - lower) / lower.",
+      {0});
+    section.add("Maximum unknowns",
+                max_unknowns,
+                "The budget for meeting the tolerance. auto: 1.5 million, or "
+                "3.5 times the faces of the mesh if that is more.",
+                {1});
     section.add("Refinement fraction",
                 refinement_fraction,
                 "Each cycle halves the fewest cells that hold this share of "
@@ -64,6 +71,21 @@ namespace saltus
                 "Of a transient study: about the error that the steps may "
                 "cause, over the change of u.",
                 {1e-9, 0.5});
+  }
+
+
+  Accuracy
+  StudyParameters::accuracy() const
+  {
+    Accuracy result =
+      improves() ?
+        Accuracy::of_every_figure(*tolerance) :
+        Accuracy{is_adaptive() ? tolerance.value_or(0) : 0, n_meshes()};
+    result.refinement_fraction = refinement_fraction;
+    result.goal                = goal;
+    result.max_unknowns        = max_unknowns;
+    result.keeps_method        = keeps_method;
+    return result;
   }
 
 
@@ -116,6 +138,20 @@ namespace saltus
     section.add_choice(
       "Fields", fields, {"vtu", "none"}, "Whether to write the solution.");
     section.add("Report", report, "Whether to write report.html.");
+  }
+
+
+  void
+  Input::settle_tolerance()
+  {
+    for (const auto &[path, place] : parameters.changed_entries())
+      study.keeps_method = study.keeps_method ||
+                           path.rfind("Method/", 0) == 0 ||
+                           path == "Solver/Preconditioner";
+    if (!study.tolerance)
+      study.tolerance = study.has_one_answer() && !study.keeps_method ?
+                          Accuracy::of_every_figure().tolerance :
+                          0;
   }
 
 

@@ -7,6 +7,18 @@
 
 namespace saltus
 {
+  namespace
+  {
+    double
+    count_cells(const Box &box)
+    {
+      return 1. * box.subdivisions[0] * box.subdivisions[1] *
+             (box.dimension == 3 ? box.subdivisions[2] : 1) *
+             (box.kind == hypercube ? 1 : box.dimension * (box.dimension - 1));
+    }
+  } // namespace
+
+
   MeshSource::MeshSource(const Input   &input,
                          const bool     is_for_study,
                          Warnings      &warnings,
@@ -23,10 +35,18 @@ namespace saltus
       study.type == StudyParameters::Type::effective_coefficient;
     adapts      = is_for_study && study.is_adaptive() && study.n_meshes() > 1;
     n_doublings = is_for_study && !adapts ? study.n_meshes() - 1 : 0;
-    in_parts    = is_for_study &&
+    // Refinement needs the whole mesh on each rank. A box that is too large for
+    // that is too large to be refined.
+    const bool may_be_refined =
+      study.improves() && !file.given() &&
+      count_cells(
+        input.mesh.box(input.dimension, 0, mesh_share(communicator, true))) *
+          std::pow(2., input.dimension * options.refinements) <
+        1e7;
+    in_parts = is_for_study &&
                dealii::Utilities::MPI::n_mpi_processes(communicator) > 1 &&
                !file.given() && !options.grading_point.given() &&
-               options.agglomerates == 0 && !adapts &&
+               options.agglomerates == 0 && !adapts && !may_be_refined &&
                study.conditions != Conditions::periodic &&
                study.coarse_grid.value.empty() &&
                input.methods.discretization.assembly == Assembly::tuned;
@@ -120,6 +140,7 @@ namespace saltus
     result.cuts_warped_hexahedra =
       result.cuts_warped_hexahedra && input.mesh.file.given();
     result.keeps_polygons = !adapts;
+    result.follows_planes = input.study.improves();
     result.bytes_per_cell = [methods =
                                input.methods](const unsigned int dimension,
                                               const CellKind     kind) {

@@ -158,6 +158,7 @@ namespace saltus
         for (const auto &[entry, property] :
              {std::pair(&entries.porosity, &data.porosity),
               {&entries.reaction, &data.reaction},
+              {&entries.reaction_level, &data.reaction_level},
               {&entries.storage, &data.storage},
               {&entries.initial_value, &data.initial_value}})
           if (is_set(*entry) &&

@@ -47,6 +47,10 @@ namespace saltus
         reaction,
         "c in s du/dt - div(K grad u) + c u = f, an expression that is not "
         "negative. Empty: 0.");
+    add("Reaction level",
+        reaction_level,
+        "The u that the reaction draws towards: its term is c (u - level). An "
+        "expression. Empty: 0.");
     add("Storage",
         storage,
         "s, for a transient study; an expression that is not negative. Empty: "

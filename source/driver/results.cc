@@ -114,8 +114,11 @@ namespace saltus
         "an input has the name of the solution, so that is written as " +
         field_stem + ".");
     ProgressLine::erase();
-    log << "saltus " << SALTUS_VERSION << ": " << summary.method << ", degree "
-        << summary.degree << ", " << summary.dimension << 'D'
+    log << "saltus " << SALTUS_VERSION << ": "
+        << (summary.improves ?
+              formatted("every figure to {:g} %", 100 * summary.tolerance) :
+              formatted("{}, degree {}", summary.method, summary.degree))
+        << ", " << summary.dimension << 'D'
         << (summary.is_axial ? ", axial" : "")
         << (summary.ranks > 1 ? formatted(", {} ranks", summary.ranks) : "")
         << '\n';
@@ -244,6 +247,14 @@ namespace saltus
 
 
   void
+  Results::show_step(const Assessment &step)
+  {
+    ProgressLine::erase();
+    print_step(log, step.figures.improvements);
+  }
+
+
+  void
   Results::add_cycle(const Assessment &assessment)
   {
     report({});
@@ -253,6 +264,9 @@ namespace saltus
                    last_notes.messages(Note::Level::caveat),
                    last_notes.messages(Note::Level::sampled),
                    last_notes.messages(Note::Level::assumption)});
+    if (!cycle.improvements.empty())
+      std::tie(summary.method, summary.degree) = std::tie(
+        cycle.improvements.back().method, cycle.improvements.back().degree);
     cycle.times.mesh += pending_times.mesh;
     cycle.times.output += pending_times.output;
     pending_times = {};

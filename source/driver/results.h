@@ -62,6 +62,10 @@ namespace saltus
                const std::string                         &ending,
                const std::function<void(std::ostream &)> &writer);
 
+    /** Prints the row of a step of an improving run. */
+    void
+    show_step(const Assessment &step);
+
     /**
      * Prints the row of a cycle. Its warnings are printed unless another cycle
      * follows. If one may, the study so far is saved in a directory of its own,

@@ -28,6 +28,7 @@ namespace saltus
           input.problem.time = 0;
         }
       warn_of_ignored_entries(input, warnings);
+      input.settle_tolerance();
     }
 
     void
@@ -47,7 +48,10 @@ namespace saltus
 
       summary.study     = StudyParameters::type_names[static_cast<std::size_t>(
         input.study.type.value)];
-      summary.tolerance = input.study.accuracy().tolerance;
+      summary.tolerance = input.study.has_one_answer() ?
+                            *input.study.tolerance :
+                            input.study.accuracy().tolerance;
+      summary.improves  = input.study.improves();
 
       const Study study{input, meshes, results, communicator};
       const bool  is_plane = meshes.dimension == 2;
@@ -58,9 +62,6 @@ namespace saltus
         (is_plane ? run_time_study<2> : run_time_study<3>)(study);
       else
         (is_plane ? run_steady_study<2> : run_steady_study<3>)(study);
-
-      // The saved parameters name the degree that upscaling chose.
-      input.methods.discretization.degree.value = summary.degree;
     }
   } // namespace
 

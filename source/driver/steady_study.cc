@@ -170,14 +170,21 @@ namespace saltus
   void
   run_steady_study(const Study &study)
   {
-    if (!study.input.study.is_adaptive())
+    if (!study.input.study.is_adaptive() && !study.input.study.improves())
       {
         FinerMeshes<dim> meshes(study);
         return run_cycles(study, meshes);
       }
     DiffusionSolver<dim> solver = solver_of_cycle<dim>(study, 0);
     start_results(study, solver);
-    run_cycles(study, solver);
+    if (!study.input.study.improves())
+      return run_cycles(study, solver);
+    const Result<dim> result = solver.improve(
+      study.input.study.accuracy(),
+      [&study](const Assessment &step) { study.results.show_step(step); });
+    write_result(study, result, true);
+    study.results.add_cycle(result.assess());
+    study.results.conclude(*result.stop(), result.notes());
   }
 
 

@@ -44,7 +44,10 @@ namespace saltus
                  &own.properties.reaction,
                  &own.properties.storage,
                  &own.properties.porosity});
-        look_at(!is_tracer, {&own.source, &own.properties.total_source});
+        look_at(!is_tracer,
+                {&own.source,
+                 &own.properties.total_source,
+                 &own.properties.reaction_level});
       };
       look_at_medium(problem);
       look_at(false, {&problem.material});

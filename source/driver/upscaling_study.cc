@@ -128,7 +128,14 @@ namespace saltus
                              const Solution<dim> &solution) {
         results.time_output([&] {
           if (writes_fields)
-            add_axis_fields(piece, vtu_piece(domain, problem, solution), axis);
+            add_axis_fields(piece,
+                            vtu_piece(domain,
+                                      problem,
+                                      solution,
+                                      study.input.study.improves() ?
+                                                             std::vector{user_cell_array(domain)} :
+                                                             std::vector<VtuPiece::Array>()),
+                            axis);
           if (reports && is_first_axis)
             results.pictures = pictures_of(domain, problem, solution);
         });
@@ -144,6 +151,9 @@ namespace saltus
         piece.reset();
         is_first_axis = true;
         results.add_cycle(assessment);
+      };
+      observer.on_step = [&results](const Assessment &step) {
+        results.show_step(step);
       };
       const EffectiveMedium medium = upscaling.solve(observer);
       results.conclude(medium.stop, medium.notes);

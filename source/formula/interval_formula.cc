@@ -1,5 +1,7 @@
 #include "formula/interval_formula.h"
 
+#include <Eigen/Geometry>
+
 #include <cmath>
 
 namespace saltus::internal
@@ -65,8 +67,8 @@ namespace saltus::internal
   }
 
 
-  Region
-  Region::without_rim(const double share) const
+  double
+  Region::rim_depth(const double share) const
   {
     const Position middle = centre();
     double         depth  = share;
@@ -79,7 +81,34 @@ namespace saltus::internal
           depth = std::max(depth,
                            std::min(1e-14 * std::abs(middle[d]) / reach, 1e-2));
       }
-    Region inner = *this;
+    // A thin cell that lies askew reaches far along every axis.
+    std::array<Eigen::Vector3d, 3> edges;
+    double                         longest = 0;
+    for (unsigned int e = 0; e < 3; ++e)
+      {
+        edges[e] =
+          Eigen::Vector3d(corners[e < n_directions ? 1U << e : 0].data()) -
+          Eigen::Vector3d(corners[0].data());
+        longest = std::max(longest, edges[e].norm());
+      }
+    const Eigen::Vector3d area   = edges[0].cross(edges[1]);
+    const double          height = n_directions == 3 ?
+                                     std::abs(area.dot(edges[2])) / longest / longest :
+                                     area.norm() / longest;
+    if (height > 0)
+      depth = std::max(
+        depth,
+        std::min(2e-15 * Eigen::Vector3d(middle.data()).norm() / height, 1e-2));
+    return depth;
+  }
+
+
+  Region
+  Region::without_rim(const double share) const
+  {
+    const Position middle = centre();
+    const double   depth  = rim_depth(share);
+    Region         inner  = *this;
     for (unsigned int i = 0; i < n_corners(); ++i)
       for (unsigned int d = 0; d < 3; ++d)
         inner.corners[i][d] += depth * (middle[d] - corners[i][d]);

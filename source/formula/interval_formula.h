@@ -62,9 +62,13 @@ namespace saltus::internal
     }
 
     /**
-     * Without a rim of this @p share of the way to the centre, and of at least
-     * the rounding of the coordinates.
+     * Returns this @p share of the way from the rim to the centre, or the share
+     * that the rounding of the coordinates takes, if that is more.
      */
+    double
+    rim_depth(double share) const;
+
+    /** Returns the region without a rim of that depth. */
     Region
     without_rim(double share) const;
 
@@ -92,27 +96,31 @@ namespace saltus::internal
     Interval
     operator()(const Region &region);
 
-  private:
-    /**
-     * What a node does in the region.
-     */
+    /** What a node does in the region. */
     struct NodeRange
     {
       Interval interval;
       bool     is_linear = false;
 
-      /**
-       * The values at the region's corners, if it is linear.
-       */
+      /** The values at the region's corners, if it is linear. */
       std::array<double, 8> at_corners = {};
     };
 
+    /** Returns what a @p node did in the last region. */
+    const NodeRange &
+    range(const NodeIndex node) const
+    {
+      return ranges[node];
+    }
+
+    const FormulaTree tree;
+
+  private:
     void
     enclose(const FormulaNode &node,
             unsigned int       n_corners,
             NodeRange         &result) const;
 
-    FormulaTree            tree;
     std::vector<NodeRange> ranges;
   };
 } // namespace saltus::internal

@@ -82,12 +82,20 @@ namespace saltus
     std::vector<std::string> names;
     for (const Entry &entry : entries)
       names.push_back(entry.name);
-    section.add_choice("Name", name, names, "The discretisation.");
-    section.add("Degree",
-                discretization.degree,
-                "The polynomial degree. When it is not set, an effective "
-                "coefficient study takes 2 unless the mesh is large.",
-                {0, 4});
+    section.add_choice(
+      "Name",
+      name,
+      names,
+      "The discretisation. auto: enriched and weak Galerkin, as the accuracy "
+      "needs; in one solve, enriched Galerkin.");
+    section.allow_auto(name);
+    section.add(
+      "Degree",
+      discretization.degree,
+      "The polynomial degree. auto: as the accuracy needs. In one solve that "
+      "is 1, or for an effective coefficient 2 unless the mesh is large.",
+      {0, 4});
+    section.allow_auto(discretization.degree);
     section.add_choice("Convention",
                        discretization.convention,
                        {"robust", "published"},

@@ -1,6 +1,7 @@
 #include "postprocess/budget.h"
 
 #include "base/instantiate.h"
+#include "postprocess/extremes.h"
 #include "postprocess/interpolation.h"
 
 namespace saltus
@@ -32,12 +33,13 @@ namespace saltus
       std::vector<double> sources = solution.cell_sources;
       for (std::size_t cell = 0; cell < solution.exchange.reacted.size();
            ++cell)
-        sources[cell] +=
-          solution.exchange.reacted[cell] + solution.exchange.stored[cell];
+        sources[cell] += solution.exchange.reacted[cell] +
+                         solution.exchange.stored[cell] -
+                         problem.level_inflow(cell);
       for (const auto &[cell, flow] : flows_of_wells(problem, solution))
         sources[cell] -= flow;
       for (unsigned int cell = 0; cell < sources.size(); ++cell)
-        if (const ScalarFunction<dim> &f = problem.source(cell);
+        if (const ScalarFunction<dim> &f = problem.given_source(cell);
             f.is_constant())
           sources[cell] = f({}) * problem.mesh().measure(cell);
       return sources;
@@ -67,8 +69,9 @@ namespace saltus
       count(sources, source);
     for (const auto &well : flows_of_wells(problem, solution))
       count(wells, well.second);
-    for (const double taken : solution.exchange.reacted)
-      count(reaction, -taken);
+    for (unsigned int cell = 0; cell < solution.exchange.reacted.size(); ++cell)
+      count(reaction,
+            problem.level_inflow(cell) - solution.exchange.reacted[cell]);
     for (const double taken : solution.exchange.stored)
       count(storage, -taken);
     dealii::Utilities::MPI::sum(sums, problem.mesh().communicator(), sums);
@@ -88,7 +91,8 @@ namespace saltus
   material_readings(
     const Problem<dim>                                      &problem,
     const Solution<dim>                                     &solution,
-    const std::vector<std::set<dealii::types::material_id>> &materials)
+    const std::vector<std::set<dealii::types::material_id>> &materials,
+    const bool                                               with_extremes)
   {
     const FlatMesh<dim>      &mesh = problem.mesh();
     const std::vector<double> means =
@@ -111,9 +115,19 @@ namespace saltus
     dealii::Utilities::MPI::sum(sums, mesh.communicator(), sums);
 
     std::vector<std::optional<MaterialReading>> readings(materials.size());
+    const auto                                  extremes =
+      with_extremes ?
+                                         internal::extremes_of(problem, *solution.potential, materials) :
+                                         std::vector<std::array<internal::Extreme, 2>>(materials.size());
     for (std::size_t i = 0; i < sums.size(); i += 3)
-      if (sums[i] > 0)
-        readings[i / 3] = {sums[i], sums[i + 1], sums[i + 2] / sums[i]};
+      if (const auto &[least, greatest] = extremes[i / 3]; sums[i] > 0)
+        readings[i / 3] = {sums[i],
+                           sums[i + 1],
+                           sums[i + 2] / sums[i],
+                           least.value,
+                           greatest.value,
+                           least.place,
+                           greatest.place};
     return readings;
   }
 

@@ -18,12 +18,14 @@ namespace saltus
 
   /**
    * For each of several sets of material ids; nothing for one without cells.
-   * Collective.
+   * The extremes leave out the wells, and are NaN unless it is to be @p
+   * with_extremes. Collective.
    */
   template <int dim>
   std::vector<std::optional<MaterialReading>>
   material_readings(
     const Problem<dim>                                      &problem,
     const Solution<dim>                                     &solution,
-    const std::vector<std::set<dealii::types::material_id>> &materials);
+    const std::vector<std::set<dealii::types::material_id>> &materials,
+    bool with_extremes = true);
 } // namespace saltus

@@ -116,14 +116,15 @@ namespace saltus
   boundary_readings(
     const Problem<dim>                                      &problem,
     const Solution<dim>                                     &solution,
-    const std::vector<std::set<dealii::types::boundary_id>> &boundaries)
+    const std::vector<std::set<dealii::types::boundary_id>> &boundaries,
+    const unsigned int                                       extra_degree)
   {
     // The ends lie at the corners, or for a higher degree near a lattice's
     // points.
     const FlatMesh<dim>    &mesh   = problem.mesh();
     const BrokenField<dim> &u      = *solution.potential;
     const unsigned int      degree = degree_of(u.elements);
-    const FaceRule<dim>     rule(mesh, degree + 2);
+    const FaceRule<dim>     rule(mesh, degree + 2 + extra_degree);
     FaceRule<dim>           lattice = rule;
     for (std::size_t e = 0; e < lattice.points.size(); ++e)
       {

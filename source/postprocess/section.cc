@@ -382,6 +382,17 @@ namespace saltus
     return dealii::Utilities::MPI::sum(sum, problem.mesh().communicator());
   }
 
+  template <int dim>
+  std::vector<unsigned int>
+  Section<dim>::cells(const FlatMesh<dim> &mesh) const
+  {
+    std::vector<unsigned int> result = cut_cells;
+    for (const auto &entry : faces)
+      result.push_back(mesh.face(entry.first).cells[0]);
+    return result;
+  }
+
+
   template class Section<2>;
   template class Section<3>;
 } // namespace saltus

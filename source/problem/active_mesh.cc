@@ -6,6 +6,7 @@
 #include "mesh/cell_measure.h"
 #include "mesh/topology.h"
 #include "problem/block_rules.h"
+#include "problem/mesh_breaks.h"
 
 namespace saltus::internal
 {
@@ -122,7 +123,9 @@ namespace saltus::internal
                           communicator,
                           options);
     const LabelledData<dim> labelled(data, prepared);
-    CoefficientSurvey       survey(prepared, labelled, communicator);
+    if (options.follows_planes)
+      prepared.follow_planes(labelled.data);
+    CoefficientSurvey survey(prepared, labelled, communicator);
 
     // Where no cell changes, the kept mesh serves as the whole one.
     const auto has = [](const std::vector<bool> &flags, const bool value) {
@@ -141,7 +144,8 @@ namespace saltus::internal
   template <int dim>
   ActiveMesh::ActiveMesh(const ActiveMesh       &earlier,
                          const ProblemData<dim> &data,
-                         const MPI_Comm          communicator)
+                         const MPI_Comm          communicator,
+                         const bool              follows_planes)
     : options(earlier.options)
     , kept(earlier.kept)
     , whole(earlier.whole)
@@ -149,8 +153,13 @@ namespace saltus::internal
     if (!whole)
       throw InputError("", "new data need MeshOptions::keeps_inactive_cells.");
     const LabelledData<dim> labelled(data, *whole);
-    CoefficientSurvey       survey(*whole, labelled, communicator);
-    if (dealii::Utilities::MPI::logical_or(
+    options.follows_planes = options.follows_planes || follows_planes;
+    if (options.follows_planes && !MeshBreaks(labelled.data).formulas.empty())
+      if (PreparedMesh pieces = *whole; pieces.follow_planes(labelled.data))
+        whole = std::make_shared<const PreparedMesh>(std::move(pieces));
+    CoefficientSurvey survey(*whole, labelled, communicator);
+    if (whole != earlier.whole ||
+        dealii::Utilities::MPI::logical_or(
           survey.is_active != kept->is_active ||
             survey.is_impermeable != kept->is_impermeable ||
             labelled.inner_labels != kept->inner_labels,
@@ -185,11 +194,15 @@ namespace saltus::internal
       {
         arrays.keep_cells(is_active);
         split_pinched_vertices(arrays);
-        std::size_t count = 0;
-        for (std::size_t cell = 0; cell < is_active.size(); ++cell)
-          if (is_active[cell])
-            result->user_cells[count++] = result->user_cells[cell];
-        result->user_cells.resize(count);
+        for (std::vector<unsigned int> *by_cell :
+             {&result->user_cells, &result->uncut_cells})
+          {
+            std::size_t count = 0;
+            for (std::size_t cell = 0; cell < by_cell->size(); ++cell)
+              if (is_active[cell])
+                (*by_cell)[count++] = (*by_cell)[cell];
+            by_cell->resize(count);
+          }
       }
 
     const bool is_held_inside =
@@ -303,6 +316,18 @@ namespace saltus::internal
       }
     if (kept->has_active_cells[0])
       materials[name_of_rest(materials)] = {0};
+  }
+
+
+  std::size_t
+  ActiveMesh::n_user_cells() const
+  {
+    if (mesh().is_cut)
+      return std::size_t(mesh().n_blocks())
+             << (mesh().dimension * options.refinements);
+    return kept->uncut_cells.empty() ?
+             mesh().n_cells() :
+             Ids(kept->uncut_cells.begin(), kept->uncut_cells.end()).size();
   }
 
 
@@ -441,10 +466,12 @@ namespace saltus::internal
                                   const ProblemData<3> *);
   template ActiveMesh::ActiveMesh(const ActiveMesh &,
                                   const ProblemData<2> &,
-                                  MPI_Comm);
+                                  MPI_Comm,
+                                  bool);
   template ActiveMesh::ActiveMesh(const ActiveMesh &,
                                   const ProblemData<3> &,
-                                  MPI_Comm);
+                                  MPI_Comm,
+                                  bool);
   template ProblemData<2> ActiveMesh::fit(ProblemData<2>) const;
   template ProblemData<3> ActiveMesh::fit(ProblemData<3>) const;
 } // namespace saltus::internal

@@ -26,18 +26,25 @@ namespace saltus::internal
 
     /**
      * Takes other @p data, and shares the `kept` cells of an @p earlier object
-     * if the same are active.
+     * if the same are active. It cuts along their planes if the earlier one
+     * did, or if it @p follows_planes.
      */
     template <int dim>
     ActiveMesh(const ActiveMesh       &earlier,
                const ProblemData<dim> &data,
-               MPI_Comm                communicator);
+               MPI_Comm                communicator,
+               bool                    follows_planes = false);
 
     const MeshData &
     mesh() const
     {
       return kept->mesh;
     }
+
+    /** See Domain::n_user_cells(). Of a part, it counts the cells of this rank.
+     */
+    std::size_t
+    n_user_cells() const;
 
     /**
      * See Domain::fit(). The origins are the cells of mesh().
@@ -116,8 +123,7 @@ namespace saltus::internal
     name_materials(
       const std::map<unsigned int, std::string> &coefficient_names);
 
-    /**
-     * The mesh with its inactive cells, unless the options drop those.
+    /** The mesh with its inactive cells, unless the options drop those.
      */
     std::shared_ptr<const PreparedMesh> whole;
   };

@@ -108,11 +108,13 @@ namespace saltus::internal
       FormulaSurvey(const FlatMesh<dim> &mesh,
                     const Expression    &expression,
                     const bool           of_faces,
-                    const double         scale)
+                    const double         scale,
+                    const bool           lists_cells)
         : mesh(mesh)
         , formula(expression)
         , of_faces(of_faces)
         , scale(scale)
+        , lists_cells(lists_cells)
       {
       }
 
@@ -134,7 +136,8 @@ namespace saltus::internal
           visit(first + i, std::min(step, count - i));
       }
 
-      Finding worst;
+      Finding                   worst;
+      std::vector<unsigned int> unresolved_cells;
 
     private:
       Region
@@ -157,7 +160,7 @@ namespace saltus::internal
         const Region region = of_faces ? face_region(mesh, mesh.face(item)) :
                                          cell_region(mesh, item);
         Finding      found{Irregularity::jump, region.centre()};
-        if (!found.outranks(worst))
+        if (!lists_cells && !found.outranks(worst))
           return;
         const Interval range = formula(region);
         if (range.is_smooth())
@@ -171,6 +174,9 @@ namespace saltus::internal
               item,
               found.kind == Irregularity::jump_at_rim ? 1e-6 : rim_share))
           found.kind = Irregularity::jump;
+        if (lists_cells && found.kind >= Irregularity::peak)
+          unresolved_cells.push_back(of_faces ? mesh.face(item).cells[0] :
+                                                item);
         if (found.outranks(worst))
           worst = found;
       }
@@ -179,6 +185,7 @@ namespace saltus::internal
       IntervalFormula      formula;
       bool                 of_faces;
       double               scale;
+      bool                 lists_cells;
     };
 
 
@@ -222,8 +229,10 @@ namespace saltus::internal
         return MPI::max(largest, mesh.communicator());
       }
 
+      /** Appends to the list of @p unresolved cells, if there is one. */
       Finding
-      search(const FlatMesh<dim> &mesh) const
+      search(const FlatMesh<dim>       &mesh,
+             std::vector<unsigned int> *unresolved) const
       {
         const double scale = is_coefficient ? 0 : size(mesh);
         Finding      worst;
@@ -234,10 +243,15 @@ namespace saltus::internal
               expression.is_constant() ? 0 : entry.second.size(),
               32768,
               [&](const unsigned int begin, const unsigned int end) {
-                FormulaSurvey<dim> survey(mesh, expression, of_faces, scale);
+                FormulaSurvey<dim> survey(
+                  mesh, expression, of_faces, scale, unresolved != nullptr);
                 survey.visit(&entry.second[begin], end - begin);
                 const std::lock_guard lock(mutex);
                 worst = survey.worst.outranks(worst) ? survey.worst : worst;
+                if (unresolved != nullptr)
+                  unresolved->insert(unresolved->end(),
+                                     survey.unresolved_cells.begin(),
+                                     survey.unresolved_cells.end());
               });
 
         for (const Finding &found :
@@ -275,23 +289,20 @@ namespace saltus::internal
                   point_text(found.position.data(), dim));
       survey.caveats.push_back(fact);
       if (found.kind >= Irregularity::peak)
-        survey.warnings.push_back(
-          fact +
-          ". Quadrature points may miss a part of it, so the flows may be off "
-          "by any amount. " +
-          (found.kind == Irregularity::jump ?
-             "Use a mesh that has faces where it jumps." :
-             "Use a finer mesh there."));
+        survey.warnings.push_back(fact +
+                                  ". Quadrature points may miss a part of it, "
+                                  "so the flows may be off by any amount.");
     }
   } // namespace
 
 
   template <int dim>
-  DataSurvey::DataSurvey(const Problem<dim> &problem)
+  DataSurvey::DataSurvey(const Problem<dim> &problem, const bool lists_cells)
   {
     const FlatMesh<dim> &mesh = problem.mesh();
     Datum<dim> K{"K", false, true}, reaction{"the reaction", false, false},
       source{"the source", false, false},
+      level{"the level of the reaction", false, false},
       dirichlet{"a Dirichlet value", true, false},
       neumann{"a Neumann value", true, false},
       ambient{"a Robin value", true, false},
@@ -303,20 +314,31 @@ namespace saltus::internal
         if (const TensorFunction<dim> *function =
               problem.coefficient_function(cell))
           K.add(*function, cell);
-        source.add(problem.source(cell), cell);
+        source.add(problem.given_source(cell), cell);
         if (const ScalarFunction<dim> *function =
-              problem.has_reaction() ?
-                problem.data().reaction.function_in(mesh.material_id(cell)) :
+              problem.has_reaction() &&
+                  !problem.anchor(cell, DataKind::source) ?
+                problem.data().reaction_level.function_in(
+                  mesh.material_id(cell)) :
                 nullptr)
+          level.add(*function, cell);
+        if (const ScalarFunction<dim> *function =
+              problem.anchor(cell, DataKind::reaction) ?
+                nullptr :
+                problem.data().reaction.function_in(mesh.material_id(cell)))
           {
             reaction.add(*function, cell);
-            reaction_varies = reaction_varies || problem.uptake(cell).varies;
+            reaction_varies = reaction_varies || (problem.has_reaction() &&
+                                                  problem.uptake(cell).varies);
           }
       }
     for (const unsigned int f : mesh.boundary_faces())
-      if (const BoundaryCondition<dim> &own = problem.condition(mesh.face(f));
-          own.type == BoundaryType::robin ||
-          problem.is_dirichlet_limit(mesh.face(f)))
+      if (problem.anchor(mesh.face(f).cells[0], DataKind::boundary))
+        continue;
+      else if (const BoundaryCondition<dim> &own =
+                 problem.condition(mesh.face(f));
+               own.type == BoundaryType::robin ||
+               problem.is_dirichlet_limit(mesh.face(f)))
         {
           ambient.add(own.value, f);
           transfer.add(own.transfer_coefficient, f);
@@ -331,16 +353,24 @@ namespace saltus::internal
     if (MPI::logical_or(reaction_varies, mesh.communicator()))
       caveats.emplace_back("the reaction varies within cells, and is known at "
                            "quadrature points only");
-    for (const Datum<dim> *datum :
-         {&K, &reaction, &source, &dirichlet, &neumann, &ambient, &transfer})
+    for (const Datum<dim> *datum : {&K,
+                                    &reaction,
+                                    &source,
+                                    &level,
+                                    &dirichlet,
+                                    &neumann,
+                                    &ambient,
+                                    &transfer})
       {
         if (MPI::logical_or(datum->is_sampled, mesh.communicator()))
           sampled.push_back(datum->name);
-        report(*datum, datum->search(mesh), *this);
+        report(*datum,
+               datum->search(mesh, lists_cells ? &unresolved_cells : nullptr),
+               *this);
       }
   }
 
 
-  template DataSurvey::DataSurvey(const Problem<2> &);
-  template DataSurvey::DataSurvey(const Problem<3> &);
+  template DataSurvey::DataSurvey(const Problem<2> &, bool);
+  template DataSurvey::DataSurvey(const Problem<3> &, bool);
 } // namespace saltus::internal

@@ -11,24 +11,27 @@ namespace saltus::internal
   struct DataSurvey
   {
     /**
-     * Collective. Searches each formula in each cell or face.
+     * Searches each formula in each cell or face. Only if it @p lists_cells
+     * does it go on to find all the cells at fault. Collective.
      */
     template <int dim>
-    explicit DataSurvey(const Problem<dim> &problem);
+    explicit DataSurvey(const Problem<dim> &problem, bool lists_cells = false);
 
     /**
      * Why a bound is only an estimate.
      */
     std::vector<std::string> caveats;
 
-    /**
-     * Those of them that may put the solution itself far off, with their cures.
-     */
+    /** Those of them that may put the solution itself far off. */
     Warnings warnings;
 
     /**
      * The data that are functions without a formula.
      */
     std::vector<std::string> sampled;
+
+    /** The owned cells in which a formula jumps, or has a peak that is too
+     * narrow. */
+    std::vector<unsigned int> unresolved_cells;
   };
 } // namespace saltus::internal

@@ -1,36 +1,15 @@
-#include <saltus/mesh/adaptive_mesh.h>
-#include <saltus/mesh/triangulation.h>
 #include <saltus/problem/domain.h>
 
 #include "base/collective.h"
 #include "base/text.h"
-#include "mesh/agglomerate.h"
 #include "problem/active_mesh.h"
 #include "problem/block_rules.h"
+#include "problem/domain_cells.h"
 
 namespace saltus
 {
   namespace
   {
-    Ids
-    ids_of_all_ranks(Ids ids, const MPI_Comm communicator)
-    {
-      for (const std::vector<unsigned int> &of_rank :
-           dealii::Utilities::MPI::all_gather(
-             communicator, std::vector<unsigned int>(ids.begin(), ids.end())))
-        ids.insert(of_rank.begin(), of_rank.end());
-      return ids;
-    }
-
-    NamedIds
-    named_by_numbers(const Ids &ids)
-    {
-      NamedIds named;
-      for (const unsigned int id : ids)
-        named[std::to_string(id)] = {id};
-      return named;
-    }
-
     [[noreturn]] void
     refuse_name(const Key &key, const char *plural)
     {
@@ -71,129 +50,6 @@ namespace saltus
       function = internal::CellTable<Value>{values};
     }
   } // namespace
-
-
-  /**
-   * The cells that are solved on, and where they come from.
-   */
-  template <int dim>
-  struct Domain<dim>::Cells
-  {
-    explicit Cells(std::shared_ptr<const FlatMesh<dim>> mesh)
-      : flat(std::move(mesh))
-    {
-      for (const unsigned int f : flat->boundary_faces())
-        boundary_ids.insert(flat->face(f).boundary_id);
-      for (unsigned int cell = 0; cell < flat->n_owned_cells(); ++cell)
-        if (cell == 0 || flat->material_id(cell) != flat->material_id(cell - 1))
-          material_ids.insert(flat->material_id(cell));
-      boundary_ids = ids_of_all_ranks(boundary_ids, flat->communicator());
-      material_ids = ids_of_all_ranks(material_ids, flat->communicator());
-      boundaries   = named_by_numbers(boundary_ids);
-      materials    = named_by_numbers(material_ids);
-    }
-
-    /**
-     * Makes the first cells of @p first.
-     */
-    static std::shared_ptr<const Cells>
-    of_arrays(std::shared_ptr<const MeshData> first,
-              const MPI_Comm                  communicator,
-              const MeshOptions              &options,
-              const bool                      is_axial,
-              const bool                      may_reorder)
-    {
-      // The faces that inactive cells have left behind get an id of their own.
-      const MeshData    &arrays    = *first;
-      const unsigned int sealed_id = arrays.boundaries.n_labels();
-      if (options.is_periodic)
-        return of_adaptive(first,
-                           std::make_shared<AdaptiveMesh<dim>>(
-                             arrays, communicator, sealed_id, false, true),
-                           is_axial);
-
-      std::vector<unsigned int> groups;
-      if (options.agglomerates > 0)
-        groups =
-          agglomerate(arrays, options.agglomerates, options.agglomerates.place);
-      else if (arrays.has_polygons && options.keeps_polygons)
-        for (const unsigned int source : arrays.sources)
-          groups.push_back(arrays.source_numbers[source]);
-
-      std::shared_ptr<const FlatMesh<dim>> flat;
-      if (options.needs_triangulation)
-        flat = owning_view<dim>(
-          make_triangulation<dim>(arrays, communicator, sealed_id, groups));
-      else if (groups.empty() && may_reorder)
-        flat = std::make_shared<const FlatMesh<dim>>(
-          FlatMesh<dim>::reordered(arrays, communicator, sealed_id));
-      else
-        flat = std::make_shared<const FlatMesh<dim>>(
-          arrays, communicator, sealed_id, groups);
-
-      const auto cells = std::make_shared<Cells>(flat);
-      for (unsigned int cell = 0; cell < flat->n_cells() && !groups.empty();
-           ++cell)
-        cells->groups.push_back(groups[flat->origin(cell)]);
-      if (arrays.shape)
-        cells->misfit.emplace(arrays, is_axial);
-      cells->arrays = std::move(first);
-      return cells;
-    }
-
-    /**
-     * Takes the cells that @p adaptive has now.
-     */
-    static std::shared_ptr<const Cells>
-    of_adaptive(const std::shared_ptr<const MeshData> &first,
-                std::shared_ptr<AdaptiveMesh<dim>>     adaptive,
-                const bool                             is_axial)
-    {
-      const auto cells = std::make_shared<Cells>(adaptive->shared_flat());
-      std::vector<unsigned int> &first_cells = cells->first_cells;
-      for (unsigned int cell = 0; cell < cells->flat->n_cells(); ++cell)
-        {
-          const unsigned int origin = cells->flat->origin(cell);
-          first_cells.resize(
-            std::max<std::size_t>(first_cells.size(), origin + 1));
-          first_cells[origin] = adaptive->first_cell(origin);
-        }
-      cells->notes.add(Note::Level::caveat, adaptive->caveats);
-      cells->notes.add(Note::Level::assumption, adaptive->assumptions);
-      cells->misfit   = adaptive->shape_misfit(is_axial);
-      cells->arrays   = first;
-      cells->adaptive = std::move(adaptive);
-      return cells;
-    }
-
-    std::shared_ptr<const FlatMesh<dim>> flat;
-
-    /**
-     * The ids that any rank has, and the same by their numbers as names.
-     */
-    Ids      boundary_ids, material_ids;
-    NamedIds boundaries, materials;
-
-    /**
-     * A user's triangulation, and whether it has signalled a change.
-     */
-    const dealii::Triangulation<dim>  *triangulation = nullptr;
-    bool                               has_changed   = false;
-    boost::signals2::scoped_connection listener;
-
-    std::shared_ptr<const MeshData> arrays;
-
-    /**
-     * Later domains go on refining this. So the cell of the `arrays` for each
-     * origin is copied.
-     */
-    std::shared_ptr<AdaptiveMesh<dim>> adaptive;
-    std::vector<unsigned int>          first_cells;
-
-    std::vector<unsigned int>  groups;
-    std::optional<ShapeMisfit> misfit;
-    Notes                      notes;
-  };
 
 
   std::vector<Ids>
@@ -309,12 +165,26 @@ namespace saltus
   ProblemData<dim>
   Domain<dim>::fit(ProblemData<dim> data) const
   {
+    const auto with_anchors = [this](ProblemData<dim> fitted) {
+      if (cells->jumps)
+        fitted.from_mesh.anchor =
+          [own = cells](const unsigned int origin,
+                        const DataKind     kind) -> std::optional<Point<dim>> {
+          const internal::CurvedJumps::Piece &piece =
+            own->jumps->pieces[own->jump_pieces[origin]];
+          if (!piece.has(kind))
+            return {};
+          Point<dim> x;
+          std::copy_n(piece.anchor.begin(), dim, &x[0]);
+          return x;
+        };
+      return fitted;
+    };
     if (!active && arrays() != nullptr)
-      return internal::for_derived_cells<dim>(
+      return with_anchors(internal::for_derived_cells<dim>(
         std::move(data), [domain = *this](const unsigned int origin) {
           return domain.arrays()->parents[domain.first_cell(origin)];
-        });
-
+        }));
     if (active)
       data = active->fit(std::move(data));
     else
@@ -337,13 +207,13 @@ namespace saltus
     for (const Property<dim> *property : data.properties())
       check_materials(property->materials);
 
-    if (!cells->adaptive)
+    if (!cells->is_derived)
       return data;
-    return internal::for_derived_cells<dim>(
+    return with_anchors(internal::for_derived_cells<dim>(
       std::move(data),
       [&first_cells = cells->first_cells](const unsigned int origin) {
         return first_cells[origin];
-      });
+      }));
   }
 
 
@@ -398,7 +268,8 @@ namespace saltus
       throw InputError(active->options.agglomerates.place,
                        "adaptive refinement halves cells, not agglomerates.");
     std::shared_ptr<AdaptiveMesh<dim>> adaptive = cells->adaptive;
-    if (adaptive && adaptive->shared_flat() != cells->flat)
+    if ((adaptive && adaptive->shared_flat() != cells->flat) ||
+        cells->background)
       throw InputError(
         "", "this domain has been refined already. Refine the finer one.");
     if (!adaptive)
@@ -553,7 +424,7 @@ namespace saltus
   unsigned int
   Domain<dim>::first_cell(const unsigned int origin) const
   {
-    return cells->adaptive ? cells->first_cells[origin] : origin;
+    return cells->is_derived ? cells->first_cells[origin] : origin;
   }
 
 
@@ -563,6 +434,8 @@ namespace saltus
   {
     if (active)
       return active->kept->user_cells[first_cell(mesh().origin(cell))];
+    if (cells->copied)
+      return cells->copied->global_indices[first_cell(mesh().origin(cell))];
     return mesh().has_triangulation() ?
              mesh().iterator(cell)->active_cell_index() :
              mesh().origin(cell);
@@ -574,6 +447,20 @@ namespace saltus
   Domain<dim>::user_sums(const std::vector<double> &values) const
   {
     require_current();
+    if (cells->copied)
+      {
+        std::vector<double> of_arrays(arrays()->n_cells());
+        for (unsigned int cell = 0; cell < mesh().n_owned_cells(); ++cell)
+          of_arrays[first_cell(mesh().origin(cell))] += values[cell];
+        dealii::Utilities::MPI::sum(
+          of_arrays, mesh().communicator(), of_arrays);
+        dealii::Vector<double> sums(cells->copied->n_active_cells);
+        for (unsigned int cell = 0; cell < of_arrays.size(); ++cell)
+          if (const unsigned int index = cells->copied->owned_indices[cell];
+              index != no_index)
+            sums(index) = of_arrays[cell];
+        return sums;
+      }
     dealii::Vector<double> sums(
       active                     ? active->kept->n_user_cells :
       mesh().has_triangulation() ? mesh().triangulation().n_active_cells() :
@@ -603,7 +490,7 @@ namespace saltus
     dealii::Vector<double>       means = user_sums(integrals);
     const dealii::Vector<double> owned = user_sums(measures);
     dealii::Vector<double>       whole = owned;
-    if (splits_user_cells())
+    if (splits_user_cells() && !cells->copied)
       for (dealii::Vector<double> *sums : {&means, &whole})
         MPI_Allreduce(MPI_IN_PLACE,
                       sums->data(),
@@ -621,9 +508,11 @@ namespace saltus
   bool
   Domain<dim>::splits_user_cells() const
   {
-    return active && !arrays()->is_part() &&
-           (cells->adaptive || active->options.refinements > 0 ||
-            (arrays()->is_cut && arrays()->is_refined)) &&
+    return (cells->copied ||
+            (active && !arrays()->is_part() &&
+             (cells->is_derived || active->options.refinements > 0 ||
+              !active->kept->uncut_cells.empty() ||
+              (arrays()->is_cut && arrays()->is_refined)))) &&
            dealii::Utilities::MPI::n_mpi_processes(mesh().communicator()) > 1;
   }
 
@@ -634,8 +523,29 @@ namespace saltus
   {
     if (!active || !arrays()->is_cut || active->options.agglomerates > 0)
       return {};
-    return std::size_t(arrays()->n_blocks())
-           << (dim * active->options.refinements);
+    return active->n_user_cells();
+  }
+
+
+  template <int dim>
+  std::size_t
+  Domain<dim>::n_user_cells() const
+  {
+    if (arrays() == nullptr || arrays()->is_part())
+      return mesh().cell_partitioner()->size();
+    return active ? active->n_user_cells() : arrays()->n_cells();
+  }
+
+
+  template <int dim>
+  std::vector<double>
+  Domain<dim>::jump_misfits() const
+  {
+    std::vector<double> misfits(cells->jumps ? mesh().n_owned_cells() : 0);
+    for (unsigned int cell = 0; cell < misfits.size(); ++cell)
+      misfits[cell] =
+        cells->jumps->pieces[cells->jump_pieces[mesh().origin(cell)]].misfit;
+    return misfits;
   }
 
 
@@ -661,7 +571,7 @@ namespace saltus
   Domain<dim>::levels() const
   {
     std::vector<const MeshData *> meshes;
-    if (!active || cells->adaptive)
+    if (!active || cells->is_derived)
       return meshes;
     for (const MeshData &level : active->kept->coarser)
       meshes.push_back(&level);

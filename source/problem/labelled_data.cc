@@ -172,6 +172,7 @@ namespace saltus::internal
     for (const auto &[property, what] :
          {std::pair(&data.porosity, "a porosity"),
           {&data.reaction, "a reaction"},
+          {&data.reaction_level, "a reaction level"},
           {&data.storage, "a storage"},
           {&data.initial_value, "an initial value"}})
       give_to_labels(

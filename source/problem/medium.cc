@@ -200,8 +200,11 @@ namespace saltus
           return;
         }
 
-      coefficients[c] = evaluate_checked(*function, centre);
-      if (function->is_constant())
+      const std::optional<Point<dim>> fixed_point =
+        anchor(c, DataKind::coefficient);
+      coefficients[c] =
+        evaluate_checked(*function, fixed_point.value_or(centre));
+      if (function->is_constant() || fixed_point)
         return;
       tables->coefficient_functions[c] = function;
       for (const Point<dim> &probe : probes[geometry.kind].get_points())
@@ -284,7 +287,11 @@ namespace saltus
   double
   Medium<dim>::reaction(const unsigned int cell, const Point<dim> &x) const
   {
-    return not_negative(tables->data.reaction, "the reaction", mesh(), cell, x);
+    return not_negative(tables->data.reaction,
+                        "the reaction",
+                        mesh(),
+                        cell,
+                        anchor(cell, DataKind::reaction).value_or(x));
   }
 
 

@@ -7,6 +7,8 @@
 #include "base/text.h"
 #include "mesh/boundary.h"
 #include "mesh/conformity.h"
+#include "mesh/refinement/edges.h"
+#include "problem/plane_cuts.h"
 
 namespace saltus::internal
 {
@@ -168,6 +170,23 @@ namespace saltus::internal
   }
 
 
+  template <int dim>
+  bool
+  PreparedMesh::follow_planes(const ProblemData<dim> &data)
+  {
+    MeshBreaks              breaks(data);
+    std::optional<MeshData> pieces = cut_along_planes(mesh, breaks);
+    if (!pieces)
+      return false;
+    mesh = std::move(*pieces);
+    coarser.clear();
+    follow_parents();
+    follow_ancestors(uncut_cells, mesh);
+    uncut_cells = mesh.parents;
+    return true;
+  }
+
+
   void
   PreparedMesh::follow_parents()
   {
@@ -272,6 +291,10 @@ namespace saltus::internal
   }
 
 
+  template bool
+  PreparedMesh::follow_planes(const ProblemData<2> &);
+  template bool
+  PreparedMesh::follow_planes(const ProblemData<3> &);
   template PreparedMesh::PreparedMesh(MeshData,
                                       const ProblemData<2> &,
                                       MPI_Comm,

@@ -22,6 +22,14 @@ namespace saltus::internal
                  const MeshOptions      &options);
 
     /**
+     * Cuts the cells along the planes on which the formulas of the labelled @p
+     * data break. Returns whether that has changed the mesh.
+     */
+    template <int dim>
+    bool
+    follow_planes(const ProblemData<dim> &data);
+
+    /**
      * Returns for each of the @p labels whether any rank has @p assigned it.
      */
     std::vector<bool>
@@ -63,6 +71,10 @@ namespace saltus::internal
      */
     std::vector<unsigned int> user_cells;
     unsigned int              n_user_cells = 0;
+
+    /** After follow_planes(), the cell that each piece was cut from. Otherwise
+     * it is empty. */
+    std::vector<unsigned int> uncut_cells;
 
     /**
      * For each boundary label, the one that its faces had before they got their

@@ -25,6 +25,7 @@ namespace saltus
                       data.wells,
                       data.boundaries,
                       data.initial_value,
+                      data.reaction_level,
                       data.exact_solution,
                       data.exact_gradient,
                       data.subtract_datum);
@@ -36,7 +37,7 @@ namespace saltus
   Forcing<dim>::Forcing(const ProblemData<dim> &data)
   {
     if (!data.named_boundaries.empty() || !data.named_sources.empty() ||
-        !data.initial_value.named.empty())
+        !data.initial_value.named.empty() || !data.reaction_level.named.empty())
       internal::refuse_names();
     forcing_members(*this) = forcing_members(data);
     source_by_origin       = data.from_mesh.source;
@@ -128,6 +129,8 @@ namespace saltus
                              [this] { find_dirichlet_limits(); });
     connect_wells();
     find_uptakes();
+    internal::on_all_or_none(mesh().communicator(),
+                             [this] { add_reaction_levels(); });
     find_datums();
     find_weakest_link();
   }
@@ -204,7 +207,7 @@ namespace saltus
     internal::check_table(description.cell_source, mesh(), "cell_source");
     const auto &by_origin = given_forcing.source_by_origin;
     if (description.material_sources.empty() && !description.cell_source &&
-        !by_origin)
+        !by_origin && !description.from_mesh.anchor)
       return;
     for (unsigned int c = 0; c < mesh().n_owned_cells(); ++c)
       if (const auto found =
@@ -221,6 +224,72 @@ namespace saltus
             cell_sources.emplace_back(*value);
           sources[c] = &cell_sources.back();
         }
+    for (unsigned int c = 0; c < mesh().n_owned_cells(); ++c)
+      if (const auto x = sources[c]->is_constant() ?
+                           std::nullopt :
+                           this->anchor(c, DataKind::source))
+        sources[c] = &cell_sources.emplace_back((*sources[c])(*x));
+  }
+
+
+  template <int dim>
+  double
+  Problem<dim>::reaction_level(const unsigned int cell,
+                               const Point<dim>  &x) const
+  {
+    return description.reaction_level.in_cell(
+      mesh().material_id(cell),
+      mesh().origin(cell),
+      this->anchor(cell, DataKind::source).value_or(x));
+  }
+
+
+  template <int dim>
+  void
+  Problem<dim>::add_reaction_levels()
+  {
+    if (!has_reaction() || description.reaction_level.equals(0))
+      return;
+    given_sources = sources;
+    level_inflows.resize(sources.size());
+    const Rules<dim> rules = this->uptake_rules(0);
+    for (unsigned int cell = 0; cell < sources.size(); ++cell)
+      {
+        if (uptake(cell).reaction == 0)
+          continue;
+        const auto inflow = [this, cell](const Point<dim> &x) {
+          return this->reaction(cell, x) * reaction_level(cell, x);
+        };
+        const CellGeometry<dim> geometry = mesh().geometry(cell);
+        const Point<dim>        centre =
+          geometry.point(geometry.reference_centre(geometry.kind));
+        const ScalarFunction<dim> *level =
+                                    description.reaction_level.function_in(
+                                      mesh().material_id(cell)),
+                                  &f = *sources[cell];
+        const bool is_constant =
+          !uptake(cell).varies && (level == nullptr || level->is_constant() ||
+                                   this->anchor(cell, DataKind::source));
+        const Quadrature<dim> &rule = rules[geometry.kind];
+        for (unsigned int q = 0; q < rule.size() && !is_constant; ++q)
+          {
+            const Point<dim> x = geometry.point(rule.point(q));
+            level_inflows[cell] +=
+              rule.weight(q) * mesh().weight(x) *
+              determinant(geometry.jacobian(rule.point(q))) * inflow(x);
+          }
+        if (is_constant)
+          level_inflows[cell] = inflow(centre) * mesh().measure(cell);
+
+        if (!is_constant || !f.is_constant())
+          cell_sources.emplace_back(
+            [&f, inflow](const Point<dim> &x) { return f(x) + inflow(x); });
+        else if (const double sum = f({}) + inflow(centre);
+                 cell_sources.empty() || !cell_sources.back().is_constant() ||
+                 cell_sources.back()({}) != sum)
+          cell_sources.emplace_back(sum);
+        sources[cell] = &cell_sources.back();
+      }
   }
 
 

@@ -42,7 +42,7 @@ namespace saltus
     add(named_coefficients);
     add(named_sources);
     for (const Property<dim> *property :
-         {&porosity, &reaction, &storage, &initial_value})
+         {&porosity, &reaction, &storage, &initial_value, &reaction_level})
       add(property->named);
     return names;
   }

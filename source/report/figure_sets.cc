@@ -10,7 +10,9 @@ namespace saltus::report
     std::string
     figure_text(const double value, const double round_off = 0)
     {
-      return formatted("{:.6g}", std::abs(value) <= round_off ? 0 : value);
+      return std::isinf(value) ?
+               "infinite" :
+               formatted("{:.6g}", std::abs(value) <= round_off ? 0 : value);
     }
 
     std::string
@@ -25,8 +27,13 @@ namespace saltus::report
     FigureSet &
     new_table(Sets &sets, std::string title, std::vector<std::string> headings)
     {
-      return sets.emplace_back(
-        FigureSet{std::move(title), std::move(headings)});
+      return sets.emplace_back(FigureSet{std::move(title),
+                                         std::move(headings),
+                                         {},
+                                         {},
+                                         {},
+                                         {},
+                                         sets.front().errors});
     }
 
     nlohmann::json
@@ -121,15 +128,22 @@ namespace saltus::report
       for (const auto &[name, probe] : cycle.probes)
         {
           probes.add({"probes", name, "u"}, probe.u, name, "u");
-          probes.add({"probes", name, "flux"}, probe.flux);
           double length = 0;
           for (const double component : probe.flux)
             length = std::hypot(length, component);
+          probes.add({"probes", name, "flux"},
+                     std::isinf(length) ? nlohmann::json() :
+                                          nlohmann::json(probe.flux));
           std::vector<std::string> components;
           components.reserve(probe.flux.size());
           for (const double component : probe.flux)
-            components.push_back(figure_text(component, 1e-7 * length));
-          probes.show(name, "flux", join(components, ", "));
+            components.push_back(
+              text_in_place(cycle.accuracy, {"probes", name, "flux"}, component)
+                .value_or(figure_text(component, 1e-7 * length)));
+          probes.show(name,
+                      "flux",
+                      std::isinf(length) ? components[0] :
+                                           join(components, ", "));
         }
       for (const auto &[name, value] : cycle.probe_concentration)
         probes.add(
@@ -187,15 +201,18 @@ namespace saltus::report
     void
     add_budget(Sets &sets, const CycleSummary &cycle)
     {
-      const Budget::Entry total     = cycle.budget.value_or(Budget()).total();
-      const double        round_off = 1e-13 * std::max(total.in, total.out);
+      const Budget::Entry total = cycle.budget.value_or(Budget()).total();
+      const double        round_off =
+        std::isinf(total.in) ? 0 : 1e-13 * std::max(total.in, total.out);
 
       FigureSet &sections = new_table(sets, "Sections", {"section", "flow"});
       for (const auto &[name, flow] : cycle.section_flux)
         sections.add({"section_flux", name}, flow, name, "flow", round_off);
 
       FigureSet &materials = new_table(
-        sets, "Materials", {"material", "volume", "source", "mean u"});
+        sets,
+        "Materials",
+        {"material", "volume", "source", "mean u", "least", "greatest"});
       for (const auto &[name, material] : cycle.materials)
         {
           materials.add(
@@ -207,6 +224,21 @@ namespace saltus::report
                         round_off);
           materials.add(
             {"materials", name, "mean"}, material.mean, name, "mean u");
+          for (const auto &[end, value, place] :
+               {std::tuple(
+                  std::string("least"), material.least, &material.least_at),
+                {"greatest", material.greatest, &material.greatest_at}})
+            {
+              materials.add({"materials", name, end},
+                            value,
+                            name,
+                            end,
+                            std::isinf(material.greatest - material.least) ?
+                              0 :
+                              1e-12 *
+                                std::max(-material.least, material.greatest));
+              materials.add({"materials", name, end + "_at"}, *place);
+            }
         }
 
       if (!cycle.budget)
@@ -243,7 +275,10 @@ namespace saltus::report
                                          {"upper", K.upper}})
         {
           set.add({"effective_tensor", name}, rows_of(matrix));
-          for (std::size_t i = 0; i < n; ++i)
+          const auto error = cycle.accuracy.find({"effective_tensor", name});
+          for (std::size_t i = 0; i < n && (error == cycle.accuracy.end() ||
+                                            error->second.meets_tolerance);
+               ++i)
             {
               set.rows.push_back({i == 0 ? name : "", set.headings[2 + i]});
               for (std::size_t j = 0; j < n; ++j)
@@ -315,7 +350,13 @@ namespace saltus::report
       for (const auto &[axis, bounds] : cycle.tortuosity)
         {
           set.add({"tortuosity", axis}, with_value(bounds));
-          set.show(axis, "tortuosity", figure_text(bounds.value()));
+          set.show(axis,
+                   "tortuosity",
+                   text_in_place(cycle.accuracy,
+                                 {"tortuosity", axis, "value"},
+                                 bounds.value(),
+                                 bounds)
+                     .value_or(figure_text(bounds.value())));
           set.show(axis,
                    "lower",
                    figure_text(rounded(bounds.lower, 6, Rounding::down)));
@@ -330,6 +371,66 @@ namespace saltus::report
       for (const auto &[material, fraction] : cycle.volume_fraction)
         fractions.add(
           {"volume_fraction", material}, fraction, material, "fraction");
+    }
+
+    /** The error of each figure, with the worst of each kind as a table, and
+     * the steps that led there. */
+    void
+    add_accuracy(Sets &sets, const CycleSummary &cycle)
+    {
+      FigureSet &set = new_table(sets, "Largest errors", {"of", "error", ""});
+      std::map<std::string, FigureError> worst;
+      for (const auto &[key, entry] : cycle.accuracy)
+        {
+          FigureKey path = key;
+          path.insert(path.begin(), "accuracy");
+          set.add(path,
+                  {{"error", entry.error}, {"guaranteed", entry.guaranteed}});
+          const bool is_flow =
+            key[0] == "boundary_flux" || key.back() == "rate";
+          const char *kind =
+            is_flow                                    ? "flows" :
+            key[0] == "section_flux"                   ? "sections" :
+            key.back() == "flux"                       ? "fluxes at probes" :
+            key.back() == "mean"                       ? "means of u" :
+            key[0] == "coarse_grid" && key.size() == 2 ? "pore volume" :
+            is_listed(key.back(), "least greatest u")  ? "u at points" :
+                                                         "coefficients";
+          if (std::isinf(entry.error) && entry.meets_tolerance)
+            continue;
+          FigureError &own = worst.try_emplace(kind, entry).first->second;
+          own              = {0,
+                              own.guaranteed && entry.guaranteed,
+                              std::max(own.relative, entry.relative)};
+        }
+      for (const auto &[kind, entry] : worst)
+        {
+          set.show(kind,
+                   "error",
+                   std::isinf(entry.relative) ?
+                     "unknown" :
+                   entry.relative < 1e-7 ?
+                     "none" :
+                     gap_text(rounded(entry.relative, 2, Rounding::up)));
+          set.show(kind,
+                   "",
+                   std::isinf(entry.relative) ? "" :
+                   entry.guaranteed           ? "guaranteed" :
+                                                "estimated");
+        }
+
+      nlohmann::json steps;
+      for (const Improvement &step : cycle.improvements)
+        steps.push_back({{"method", step.method},
+                         {"degree", step.degree},
+                         {"pieces", step.n_pieces},
+                         {"dofs", step.n_dofs},
+                         {"error", step.error},
+                         {"seconds", step.seconds}});
+      if (!steps.empty())
+        set.add({"improvements"}, steps);
+      if (cycle.needed_unknowns)
+        set.add({"needed_unknowns"}, *cycle.needed_unknowns);
     }
 
     /**
@@ -379,8 +480,11 @@ namespace saltus::report
                  const std::string &heading,
                  const double       round_off)
   {
+    show(row,
+         heading,
+         text_in_place(*errors, key, value)
+           .value_or(figure_text(value, round_off)));
     add(std::move(key), value);
-    show(row, heading, figure_text(value, round_off));
   }
 
 
@@ -398,11 +502,65 @@ namespace saltus::report
   }
 
 
+  std::optional<std::string>
+  text_in_place(const std::map<FigureKey, FigureError> &errors,
+                const FigureKey                        &key,
+                const double                            value,
+                const std::optional<Enclosure>         &bounds)
+  {
+    if (std::isinf(value))
+      return "infinite";
+    const auto found = errors.find(key);
+    if (found == errors.end() || found->second.meets_tolerance ||
+        std::isinf(found->second.error))
+      return {};
+    const auto [lower, upper] = bounds.value_or(
+      Enclosure{value - found->second.error, value + found->second.error});
+    return enclosure_text(lower, upper);
+  }
+
+
+  std::string
+  tolerance_text(const Summary &summary)
+  {
+    const CycleSummary &cycle = summary.cycles.back();
+    if (cycle.time)
+      return formatted(
+        "The tolerance of {:g} % is not checked in a study in time.",
+        100 * summary.tolerance);
+    const std::string verdict = formatted("The tolerance of {:g} % was {}met.",
+                                          100 * summary.tolerance,
+                                          summary.tolerance_met ? "" : "NOT ");
+    if (!cycle.needed_unknowns || cycle.improvements.empty())
+      return verdict;
+
+    // The time and the memory grow as the unknowns do.
+    const double unknowns = *cycle.needed_unknowns,
+                 growth   = unknowns / static_cast<double>(
+                                       cycle.coarse_grid ?
+                                           unknowns * summary.tolerance /
+                                           cycle.improvements.back().error :
+                                           cycle.n_dofs);
+    if (!(unknowns < 2e9))
+      return verdict + " No budget is likely to be enough for it.";
+    return formatted("{} It would take a Study/Maximum unknowns of about "
+                     "{:.2g}, and about {:.2g} times the time of this run{}.",
+                     verdict,
+                     rounded(unknowns, 2, Rounding::up),
+                     std::max(growth, 2.),
+                     cycle.coarse_grid ?
+                       "" :
+                       formatted(", with {:.2g} GB of memory",
+                                 std::max(0.1, 1.5e-6 * unknowns)));
+  }
+
+
   std::deque<FigureSet>
   figure_sets(const CycleSummary &cycle, const unsigned int dimension)
   {
     Sets sets;
-    add_headline(sets.emplace_back(), cycle);
+    sets.emplace_back().errors = &cycle.accuracy;
+    add_headline(sets.back(), cycle);
     add_errors(sets.back(), cycle);
     add_readings(sets, cycle);
     add_time(sets, cycle);
@@ -413,6 +571,7 @@ namespace saltus::report
       add_coarse_grid(
         sets, *cycle.coarse_grid, dimension, cycle.bound_caveats.empty());
     add_phases(sets, cycle);
+    add_accuracy(sets, cycle);
     add_statistics(sets.emplace_back(), cycle);
     return sets;
   }

@@ -15,7 +15,7 @@ namespace saltus::report
    */
   struct FigureSet
   {
-    using Key = std::vector<std::string>;
+    using Key = FigureKey;
 
     /**
      * Adds a figure that no table shows.
@@ -47,7 +47,29 @@ namespace saltus::report
 
     std::vector<std::pair<Key, nlohmann::json>> figures     = {};
     std::map<std::string, std::size_t>          row_numbers = {};
+
+    /** A figure that misses its tolerance by these errors is shown as an
+     * interval. */
+    const std::map<FigureKey, FigureError> *errors = nullptr;
   };
+
+  /**
+   * Returns what stands in place of the figure with this @p key and @p value:
+   * "infinite", or the interval of one that misses its tolerance. Returns
+   * nothing if the figure itself can be shown.
+   */
+  std::optional<std::string>
+  text_in_place(const std::map<FigureKey, FigureError> &errors,
+                const FigureKey                        &key,
+                double                                  value,
+                const std::optional<Enclosure>         &bounds = {});
+
+
+  /** Returns a sentence on whether the tolerance was met, and on what it would
+   * take if the budget ended first. */
+  std::string
+  tolerance_text(const Summary &summary);
+
 
   /**
    * Returns all the figures of a @p cycle. This is the one place that lists

@@ -1,6 +1,7 @@
 #include <algorithm>
 
 #include "base/text.h"
+#include "report/figure_sets.h"
 #include "report/html.h"
 #include "report/numbers.h"
 #include "report/sections.h"
@@ -23,20 +24,37 @@ namespace saltus::report
       return element("div", element("strong", heading) + content, "caution");
     }
 
+    /** Returns the bounds on the size of a flow, which may go @p inwards. */
+    std::optional<Enclosure>
+    bounds_of_size(const CycleSummary &cycle,
+                   const std::string  &name,
+                   const bool          inwards)
+    {
+      const auto found = cycle.boundary_flux_bounds.find(name);
+      if (found == cycle.boundary_flux_bounds.end())
+        return {};
+      return inwards ? Enclosure{-found->second.upper, -found->second.lower} :
+                       found->second;
+    }
+
     std::string
     interval_remark(const CycleSummary &cycle,
                     const std::string  &name,
                     const bool          inwards)
     {
-      const auto found = cycle.boundary_flux_bounds.find(name);
-      if (found == cycle.boundary_flux_bounds.end())
-        return cycle.boundary_volume.empty() ? "no bounds;<br>see Study/Goal" :
-                                               "at the last time";
-      const auto [lower, upper] = found->second;
-      return (cycle.bound_caveats.empty() ? "guaranteed within<br>" :
-                                            "estimated within<br>") +
-             (inwards ? enclosure_text(-upper, -lower) :
-                        enclosure_text(lower, upper));
+      if (const std::optional<Enclosure> bounds =
+            bounds_of_size(cycle, name, inwards);
+          bounds && std::isfinite(bounds->lower))
+        return (cycle.bound_caveats.empty() ? "guaranteed within<br>" :
+                                              "estimated within<br>") +
+               enclosure_text(bounds->lower, bounds->upper);
+      if (std::isinf(cycle.boundary_flux.at(name)))
+        return "two values of u meet";
+      if (const auto error = cycle.accuracy.find({"boundary_flux", name});
+          error != cycle.accuracy.end())
+        return "estimated to<br>" +
+               number_text(error->second.error, 2, Rounding::up);
+      return cycle.boundary_volume.empty() ? "no bounds" : "at the last time";
     }
 
     std::string
@@ -44,12 +62,19 @@ namespace saltus::report
     {
       std::string cards;
       for (const auto &[axis, k] : cycle.effective_coefficient)
-        cards += card(
-          "Effective coefficient along " + escape(axis),
-          number_text(k.value(), std::min(digits_to_tell(k.lower, k.upper), 7)),
-          (cycle.bound_caveats.empty() ? "guaranteed within<br>" :
-                                         "estimated within<br>") +
-            enclosure_text(k.lower, k.upper));
+        cards +=
+          card("Effective coefficient along " + escape(axis),
+               text_in_place(cycle.accuracy,
+                             {"effective_coefficient", axis, "value"},
+                             k.value(),
+                             k)
+                 .value_or(number_text(
+                   k.value(), std::min(digits_to_tell(k.lower, k.upper), 7))),
+               std::isinf(k.lower) ?
+                 "its sides touch" :
+                 (cycle.bound_caveats.empty() ? "guaranteed within<br>" :
+                                                "estimated within<br>") +
+                   enclosure_text(k.lower, k.upper));
       if (!cards.empty())
         return cards;
 
@@ -62,8 +87,11 @@ namespace saltus::report
                  "a well,<br>at u = " + number_text(well.u, 5));
       for (const auto &[name, probe] : cycle.probes)
         if (cycle.probes.size() < 5)
-          cards += card(
-            "u at " + escape(name, 60), number_text(probe.u, 5), "a probe");
+          cards +=
+            card("u at " + escape(name, 60),
+                 text_in_place(cycle.accuracy, {"probes", name, "u"}, probe.u)
+                   .value_or(number_text(probe.u, 5)),
+                 "a probe");
       for (const auto &[name, value] : cycle.concentration)
         if (cycle.concentration.size() < 5)
           cards += card("Tracer at " + escape(name, 60),
@@ -74,9 +102,14 @@ namespace saltus::report
         if (flux != 0)
           cards += card((flux < 0 ? "Flow in through " : "Flow out through ") +
                           escape(name, 60),
-                        number_text(std::abs(flux), 5),
+                        text_in_place(cycle.accuracy,
+                                      {"boundary_flux", name},
+                                      std::abs(flux),
+                                      bounds_of_size(cycle, name, flux < 0))
+                          .value_or(number_text(std::abs(flux), 5)),
                         interval_remark(cycle, name, flux < 0));
-      if (const auto bound = error_measure(cycle))
+      if (const auto bound = error_measure(cycle);
+          bound && cycle.accuracy.empty())
         cards += card("Error " + bound_word(cycle),
                       cycle.relative_error ?
                         percent_text(*cycle.relative_error, Rounding::up) :
@@ -116,7 +149,7 @@ namespace saltus::report
   {
     const CycleSummary &cycle = summary.cycles.back();
     std::string         cards = result_cards(cycle);
-    if (summary.tolerance > 0)
+    if (summary.tolerance > 0 && !cycle.time)
       cards += card("Tolerance",
                     summary.tolerance_met ? "met" : "not met",
                     percent_text(summary.tolerance) + " was asked for");
@@ -129,6 +162,8 @@ namespace saltus::report
                   count_text(cycle.n_dofs) + " unknowns");
 
     std::string markup = element("div", cards, "cards");
+    if (summary.tolerance > 0 && (cycle.needed_unknowns || cycle.time))
+      markup += note(escape(tolerance_text(summary), 1000));
     if (!cycle.bound_caveats.empty())
       markup += caution("The bounds are only estimates",
                         text_list(cycle.bound_caveats));

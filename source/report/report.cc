@@ -57,7 +57,13 @@ namespace saltus::report
           const auto size   = cycle.boundary_size.find(name);
           rows.push_back(
             {escape(name),
-             number_text(flux, 7),
+             text_in_place(cycle.accuracy,
+                           {"boundary_flux", name},
+                           flux,
+                           bounds == cycle.boundary_flux_bounds.end() ?
+                             std::nullopt :
+                             std::optional(bounds->second))
+               .value_or(number_text(flux, 7)),
              bounds == cycle.boundary_flux_bounds.end() ?
                "" :
                enclosure_text(bounds->second.lower, bounds->second.upper),

@@ -71,11 +71,25 @@ namespace saltus
       std::array<std::size_t, 4>              widths = {};
       for (const auto &[name, flux] : cycle.boundary_flux)
         {
-          auto &row = rows.emplace_back();
-          row[0]    = name;
-          row[1]    = formatted("{}{:.8g}", flux < 0 ? "" : " ", flux + 0.);
-          if (const auto bounds = cycle.boundary_flux_bounds.find(name);
-              bounds != cycle.boundary_flux_bounds.end())
+          auto &row         = rows.emplace_back();
+          row[0]            = name;
+          const auto bounds = cycle.boundary_flux_bounds.find(name);
+          const std::optional<std::string> other =
+            report::text_in_place(cycle.accuracy,
+                                  {"boundary_flux", name},
+                                  flux,
+                                  bounds == cycle.boundary_flux_bounds.end() ?
+                                    std::nullopt :
+                                    std::optional(bounds->second));
+          row[1] = other.value_or(
+            formatted("{}{:.8g}", flux < 0 ? "" : " ", flux + 0.));
+          if (const auto error = cycle.accuracy.find({"boundary_flux", name});
+              !other && bounds == cycle.boundary_flux_bounds.end() &&
+              error != cycle.accuracy.end() &&
+              std::isfinite(error->second.error))
+            row[2] = formatted("estimated to {:.2g}",
+                               rounded(error->second.error, 2, Rounding::up));
+          else if (!other && bounds != cycle.boundary_flux_bounds.end())
             row[2] = (cycle.bound_caveats.empty() || flux == 0) &&
                          bounds->second.gap() < 1e-9 &&
                          std::abs(bounds->second.value() - flux) <=
@@ -116,8 +130,13 @@ namespace saltus
             << ")\n";
       for (const auto &[axis, k] : cycle.effective_coefficient)
         {
-          out << "  " << axis << "   " << formatted("{:.6g}", k.value())
-              << "   " << between(k, 6);
+          out << "  " << axis << "   "
+              << report::text_in_place(cycle.accuracy,
+                                       {"effective_coefficient", axis, "value"},
+                                       k.value(),
+                                       k)
+                   .value_or(
+                     formatted("{:.6g}   {}", k.value(), between(k, 6)));
           if (const auto own = cycle.specimens.find(axis);
               own != cycle.specimens.end())
             out << formatted("   length {}, cross-section {}",
@@ -162,7 +181,7 @@ namespace saltus
     print_error(std::ostream &out, const Summary &summary)
     {
       const CycleSummary &cycle = summary.cycles.back();
-      if (cycle.relative_error)
+      if (cycle.relative_error && !summary.improves)
         out << "\nError in the energy norm ("
             << (cycle.bound_caveats.empty() ? "guaranteed)\n  at most " :
                                               "an estimate)\n  about ")
@@ -182,8 +201,7 @@ namespace saltus
       for (const std::string &caveat : cycle.bound_caveats)
         out << "  Not guaranteed: " << caveat << ".\n";
       if (summary.tolerance > 0)
-        out << "  The tolerance of " << in_percent(summary.tolerance) << " was "
-            << (summary.tolerance_met ? "" : "NOT ") << "met.\n";
+        out << "  " << report::tolerance_text(summary) << '\n';
     }
 
 
@@ -228,6 +246,28 @@ namespace saltus
 
 
   void
+  print_step(std::ostream &out, const std::vector<Improvement> &steps)
+  {
+    if (steps.size() == 1)
+      out << formatted("{:>9}{:>10}{:>8}{:>11}{:>9}\n",
+                       "pieces",
+                       "unknowns",
+                       "degree",
+                       "error",
+                       "seconds");
+    const Improvement &step = steps.back();
+    out << formatted("{:>9}{:>10}{:>8}{:>11}{:>9.2f}",
+                     step.n_pieces,
+                     step.n_dofs,
+                     step.degree,
+                     std::isinf(step.error) ? "unknown" :
+                                              in_percent(step.error),
+                     step.seconds)
+        << std::endl;
+  }
+
+
+  void
   print_table_row(std::ostream &out, const Summary &summary)
   {
     struct Column
@@ -254,7 +294,7 @@ namespace saltus
                                }),
              6});
         }
-    if (cycle.relative_error)
+    if (cycle.relative_error && !summary.improves)
       {
         const auto estimate = [](const CycleSummary &own) {
           return own.error_bound.value_or(own.error_indicator.value_or(0));
@@ -277,10 +317,11 @@ namespace saltus
       columns.push_back(
         {"largest gap", in_percent(cycle.coarse_grid->largest_gap), 13});
     for (const auto &[axis, k] : cycle.effective_coefficient)
-      {
-        columns.push_back({"k" + axis, formatted("{:.6g}", k.value()), 13});
-        columns.push_back({"gap", in_percent(k.gap()), 11});
-      }
+      if (!summary.improves)
+        {
+          columns.push_back({"k" + axis, formatted("{:.6g}", k.value()), 13});
+          columns.push_back({"gap", in_percent(k.gap()), 11});
+        }
 
     const auto add_reading = [&columns](const std::string &name,
                                         const double       value) {
@@ -317,6 +358,8 @@ namespace saltus
       columns.push_back({"balance", in_scientific(cycle.mass_balance, 0), 9});
     columns.push_back({"seconds", formatted("{:.2f}", cycle.times.total()), 9});
 
+    if (summary.improves && !cycle.coarse_grid)
+      out << '\n';
     if (summary.cycles.size() == 1)
       {
         for (const Column &column : columns)

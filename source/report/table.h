@@ -10,6 +10,11 @@ namespace saltus
   std::vector<std::pair<std::string, std::string>>
   describe_coefficients(const Summary &summary);
 
+  /** Prints the last of the @p steps of an improving run, and before the first
+   * the headings. */
+  void
+  print_step(std::ostream &out, const std::vector<Improvement> &steps);
+
   /**
    * The row of the latest cycle, after the heading if it is the first.
    */

@@ -2,6 +2,7 @@
 
 #include <saltus/base/errors.h>
 
+#include <algorithm>
 #include <set>
 
 namespace saltus
@@ -50,6 +51,8 @@ namespace saltus
       unsettled_flow,
       /// The solve that the error bound needs did not converge.
       no_error_bound,
+      /// A formula jumps or peaks within cells.
+      unresolved_data,
       /// The straight sides of the cells miss a curved shape.
       coarse_shape,
       /// No axis of a specimen has both of its sides.
@@ -90,11 +93,11 @@ namespace saltus
     void
     add(const Notes &more);
 
-    /**
-     * Adds each of the @p texts as a note of no particular kind.
-     */
+    /** Adds each of the @p texts as a note. */
     void
-    add(Note::Level level, const std::vector<std::string> &texts);
+    add(Note::Level                     level,
+        const std::vector<std::string> &texts,
+        Note::Kind                      kind = Note::Kind::other);
 
     void
     warn(std::string text,
@@ -106,6 +109,15 @@ namespace saltus
      */
     std::vector<std::string>
     messages(Note::Level level) const;
+
+    /** Returns whether a note is of this @p kind. */
+    bool
+    has(const Note::Kind kind) const
+    {
+      return std::any_of(notes.begin(), notes.end(), [kind](const Note &note) {
+        return note.kind == kind;
+      });
+    }
 
     const std::vector<Note> &
     all() const

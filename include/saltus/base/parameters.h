@@ -166,6 +166,27 @@ namespace saltus
     }
 
     /**
+     * Lets the entry that was added last, for this @p value, be "auto". That
+     * gives it back its default, and it then counts as not set.
+     */
+    template <typename Value>
+    void
+    allow_auto(Setting<Value> &value)
+    {
+      Entry &entry = entries.back();
+      entry.reader = [&value, initial = value, read = entry.reader](
+                       const std::string &text, const std::string &place) {
+        if (is_auto(text))
+          value = initial;
+        else
+          read(text, place);
+      };
+      entry.writer = [&value, initial = value.value, write = entry.writer] {
+        return value.given() || value.value != initial ? write() : "auto";
+      };
+    }
+
+    /**
      * The subsection of this name, made if it is new.
      */
     Parameters &
@@ -265,6 +286,9 @@ namespace saltus
 
   private:
     std::vector<Comment> comments;
+
+    static bool
+    is_auto(const std::string &text);
 
     static std::string
     choices_text(const std::vector<std::string> &choices);

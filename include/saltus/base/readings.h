@@ -32,6 +32,10 @@ namespace saltus
      */
     double source = 0;
     double mean   = 0;
+
+    /** The extremes of u, and the coordinates of their places. */
+    double              least = 0, greatest = 0;
+    std::vector<double> least_at = {}, greatest_at = {};
   };
 
   /**
@@ -104,6 +108,39 @@ namespace saltus
     std::map<std::string, std::array<double, 2>> ranges = {};
   };
 
+  /** The path of a figure in summary.json, such as {"probes", "top", "u"}. */
+  using FigureKey = std::vector<std::string>;
+
+
+  /** How far a figure may be from the exact one. */
+  struct FigureError
+  {
+    /** In the figure's own unit. It is infinite if nothing is known, as of an
+     * infinite figure. */
+    double error = 0;
+
+    /** Whether that is a proof, and not an estimate. */
+    bool guaranteed = false;
+
+    /** The error over the size that the tolerance is a share of. */
+    double relative        = 0;
+    bool   meets_tolerance = true;
+  };
+
+
+  /** One step of a run that improves its answer. */
+  struct Improvement
+  {
+    std::string  method;
+    unsigned int degree   = 1;
+    std::size_t  n_pieces = 0, n_dofs = 0;
+
+    /** The largest FigureError::relative. */
+    double error   = 0;
+    double seconds = 0;
+  };
+
+
   /**
    * The figures of one solution. report/figure_sets.cc gives each its key and
    * its place in a table.
@@ -147,9 +184,8 @@ namespace saltus
      */
     std::optional<double> flow_gap = {};
 
-    /**
-     * Where `n_cells` counts blocks that were cut: their tetrahedra.
-     */
+    /** The cells that were solved on, where `n_cells` counts those that they
+     * were cut from. */
     std::optional<std::size_t> n_pieces = {};
 
     /**
@@ -211,6 +247,14 @@ namespace saltus
      * and an estimate of the share by which that changes the flows.
      */
     std::optional<double> missed_volume = {}, shape_error = {};
+
+    /** Of a run that improves its answer: the error of each figure, and the
+     * steps so far. */
+    std::map<FigureKey, FigureError> accuracy     = {};
+    std::vector<Improvement>         improvements = {};
+
+    /** If the tolerance is not met, about how many unknowns it would take. */
+    std::optional<double> needed_unknowns = {};
   };
 
   /**

@@ -25,9 +25,8 @@ namespace saltus
 
     double value = 0;
 
-    /**
-     * The same norm of u_h.
-     */
+    /** The same norm of u_h. With a reaction, u_h counts from its mean, so that
+     * no datum changes it. */
     double solution_norm = 0;
 
     /**

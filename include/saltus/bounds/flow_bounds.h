@@ -91,6 +91,9 @@ namespace saltus
        * The further solves take these parameters.
        */
       SolverParameters solver = {};
+
+      /** False gives only the bounds that need no further solve. */
+      bool solves_more = true;
     };
 
     /**
@@ -108,6 +111,10 @@ namespace saltus
      * Why the bounds are only estimates; empty if they are guaranteed.
      */
     std::vector<std::string> caveats;
+
+    /** Whether a lower bound came out above an upper one, so that neither
+     * holds. */
+    bool do_cross = false;
   };
 
 

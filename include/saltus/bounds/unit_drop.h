@@ -109,6 +109,14 @@ namespace saltus
      */
     std::vector<std::string> caveats;
 
+    /** False if the bounds cross, if the ends touch, or if the mesh misses a
+     * jump of K. */
+    bool bounds_hold = true;
+
+    /** Whether the ends touch along a line, so that the true flow is infinite.
+     */
+    bool is_infinite = false;
+
     /**
      * These mean the same as in ErrorEstimate.
      */

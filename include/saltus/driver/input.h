@@ -59,15 +59,25 @@ namespace saltus
       return type == Type::solve || is_in_time() ? 1 : cycles.value;
     }
 
-    /**
-     * Returns the entries that steer the refinement.
-     */
-    Accuracy
-    accuracy() const
+    /** Returns whether the study has one answer, for which a tolerance is that
+     * of every figure. */
+    bool
+    has_one_answer() const
     {
-      return {
-        is_adaptive() ? tolerance : 0, n_meshes(), refinement_fraction, goal};
+      return type != Type::convergence && type != Type::adaptive &&
+             cycles == 1U;
     }
+
+    /** Returns whether it improves that answer. A study in time does not. */
+    bool
+    improves() const
+    {
+      return has_one_answer() && !is_in_time() && tolerance > 0;
+    }
+
+    /** Returns the entries that steer the refinement. */
+    Accuracy
+    accuracy() const;
 
     /**
      * Throws an InputError unless there are `times`, and they increase from 0.
@@ -81,9 +91,10 @@ namespace saltus
     std::vector<unsigned int>
     directions(unsigned int dimension) const;
 
-    Setting<Type>         type                = Type::solve;
-    Setting<unsigned int> cycles              = 1;
-    double                tolerance           = 0;
+    Setting<Type>         type   = Type::solve;
+    Setting<unsigned int> cycles = 1;
+    /** Input::settle_tolerance() sets it if the user has not. */
+    std::optional<double> tolerance           = {};
     double                refinement_fraction = 0.7;
     Setting<std::string>  axes;
     Setting<Goal>         goal = Goal::energy;
@@ -93,6 +104,11 @@ namespace saltus
 
     Setting<std::vector<double>> times          = {};
     double                       time_tolerance = 1e-3;
+    std::optional<double>        max_unknowns   = {};
+
+    /** Whether an entry of Method, or the preconditioner, is not its default.
+     */
+    bool keeps_method = false;
   };
 
 
@@ -128,6 +144,10 @@ namespace saltus
     Input(const Input &) = delete;
     Input &
     operator=(const Input &) = delete;
+
+    /** Gives Study/Tolerance the value that "auto" stands for. */
+    void
+    settle_tolerance();
 
     Setting<unsigned int> dimension = 2;
     MeshParameters        mesh;

@@ -24,7 +24,8 @@ namespace saltus
     add_to(Parameters &section, bool of_material);
 
     Setting<std::string> porosity = {}, reaction = {}, storage = {},
-                         initial_value = {}, total_source = {};
+                         initial_value = {}, total_source = {},
+                         reaction_level = {};
   };
 
   struct MaterialParameters : NamedSection

@@ -18,6 +18,12 @@ namespace saltus
   }
 
 
+  /** Returns whether a @p cell is large enough to be refined. */
+  template <int dim>
+  bool
+  can_be_halved(const FlatMesh<dim> &mesh, unsigned int cell);
+
+
   /**
    * A mesh that is refined where the error is. Quadrilaterals and hexahedra go
    * on p4est and get hanging nodes. Simplices are bisected; for that every rank
@@ -109,8 +115,6 @@ namespace saltus
     void
     replace_simplices(MeshData finer);
 
-    bool
-    can_be_halved(unsigned int cell) const;
 
     void
     make_flat();

@@ -11,6 +11,16 @@ namespace saltus
    */
   struct Accuracy
   {
+    /** Returns that of a plain run: each figure is to be right to this @p
+     * tolerance. */
+    static Accuracy
+    of_every_figure(const double tolerance = 0.01)
+    {
+      constexpr unsigned int most_steps = 100;
+      Accuracy               accuracy{tolerance, most_steps};
+      accuracy.improves = true;
+      return accuracy;
+    }
     /**
      * Refinement stops once Assessment::error is no larger than this.
      */
@@ -31,6 +41,24 @@ namespace saltus
      * coefficient always goes by the gap between its bounds.
      */
     Goal goal = Goal::energy;
+
+    /**
+     * Whether the meshes are only steps to one answer. The tolerance then holds
+     * for the error of every figure, and saltus chooses the methods and the
+     * directions of refinement.
+     */
+    bool improves = false;
+
+    /**
+     * The budget of such a run, as the unknowns of its largest system. By
+     * default it is 1.5 million, or 3.5 times the faces of the first mesh if
+     * that is more.
+     */
+    std::optional<double> max_unknowns = {};
+
+    /** Whether the answer is that of the solver's own method and degree. The
+     * other methods then only find its errors. */
+    bool keeps_method = false;
   };
 
 
@@ -51,6 +79,10 @@ namespace saltus
      */
     std::vector<double> cell_errors;
     bool                shares_are_squares = false;
+
+    /** False if the error leaves out something that may be larger. The
+     * tolerance then cannot be met. */
+    bool is_complete = true;
 
     /**
      * The notes of the mesh, of the solve and of the bounds, and the warnings
@@ -74,7 +106,11 @@ namespace saltus
     /// The next mesh would not fit in memory.
     memory,
     /// A well would be too wide for its cells on the next mesh.
-    well
+    well,
+    /// The next mesh would have more than Accuracy::max_unknowns.
+    budget,
+    /// The error is within the tolerance, but is not complete.
+    unproven
   };
 
 
@@ -110,6 +146,13 @@ namespace saltus
      */
     virtual std::optional<Obstacle>
     refine(const Assessment &last, const Accuracy &accuracy) = 0;
+
+    /** Adds to the @p last assessment of an improving run what was put off
+     * while a finer mesh might follow. */
+    virtual void
+    conclude(Assessment & /*last*/, const Accuracy &)
+    {
+    }
   };
 
 
@@ -119,8 +162,8 @@ namespace saltus
 
     /**
      * The assessment of the last mesh. If a tolerance was not met, or an
-     * obstacle came first, its notes say so.
-     */
+     * obstacle came first, its notes say so. That of an improving run has the
+     * times of all its steps. */
     Assessment last;
   };
 

@@ -150,6 +150,20 @@ namespace saltus
     solve();
 
     /**
+     * Returns an answer in which every figure is right to the tolerance of the
+     * @p accuracy, or else the best one within its budget. It changes the
+     * method, the degree and a copy of the mesh as far as that takes; the
+     * solver keeps its own. Result::tolerance_met() and Result::assess() tell
+     * how right the figures are.
+     *
+     * The observer gets the assessment of each step. It throws as solve() does,
+     * and an InputError for a tolerance of 0.
+     */
+    Result<dim>
+    improve(Accuracy accuracy = Accuracy::of_every_figure(),
+            const std::function<void(const Assessment &)> &observe = nullptr);
+
+    /**
      * Returns the solution for another @p forcing on the medium of the last
      * update(), and keeps the set-up for the next call. An iteration around the
      * solver, such as Transient, calls this. Unlike update() it does not check

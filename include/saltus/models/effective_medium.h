@@ -22,6 +22,8 @@ namespace saltus
 
   /**
    * The mesh is refined until EffectiveMedium::gap() is within the tolerance.
+   * With Accuracy::of_every_figure() the tolerance is for the error of the
+   * value between the bounds, which is about half the gap.
    */
   struct UpscalingOptions : Accuracy
   {
@@ -45,6 +47,14 @@ namespace saltus
      * Where the axes or the coarse grid were asked for, for messages.
      */
     std::string place = {};
+
+    /** Whether an improving run may go on from degree 1 to 2. It does not if a
+     * `degree` is given. */
+    bool raises_degree = true;
+
+    /** Upscaling::coarsen() sets this: the budget of each of its pieces, for
+     * each cell. */
+    double unknowns_per_cell = 0;
   };
 
   /**
@@ -58,6 +68,13 @@ namespace saltus
      */
     double
     gap() const;
+
+    /**
+     * Returns the most by which a finite value may be off, as a share of the
+     * exact one. A coefficient counts as at least a hundredth of the largest.
+     */
+    double
+    error() const;
 
     /**
      * Sets the tensor, and the coefficients along its axes.
@@ -97,6 +114,10 @@ namespace saltus
      * The bounds are guaranteed unless one of these is a caveat.
      */
     Notes notes;
+
+    /** False if the bounds cross, or if the mesh misses a jump of K. No
+     * tolerance is then met. */
+    bool bounds_hold = true;
 
     /**
      * Why the refinement has stopped.
@@ -197,5 +218,13 @@ namespace saltus
      * coefficients.
      */
     EffectiveMedium record;
+
+    /** If the tolerance is positive, the blocks have been improved to it within
+     * this budget, and the assessment has their errors. */
+    double tolerance = 0, budget = 0;
+
+    /** How far the pore volume may be off, where the porosity jumps along a
+     * curved surface. */
+    double pore_volume_error = 0;
   };
 } // namespace saltus

@@ -14,6 +14,12 @@ namespace saltus
   {
     template <int dim>
     struct ProbesAndSections;
+
+    template <int dim>
+    class SteadySolver;
+
+    template <int dim>
+    class ImprovingRun;
   } // namespace internal
 
 
@@ -109,9 +115,8 @@ namespace saltus
     Budget
     budget() const;
 
-    /**
-     * Returns the volume, the source and the mean u of a material. Collective.
-     */
+    /** Returns the volume and the source of a material, and the mean and the
+     * extremes of u in it. Collective. */
     MaterialReading
     material(const Key &material) const;
 
@@ -156,9 +161,24 @@ namespace saltus
      * their bounds and its warnings. If they are meant @p for_refinement, the
      * bounds keep to the degree of the solution. Throws a SolverError if the
      * flux is not finite. Collective.
-     */
+     *
+     * A result of DiffusionSolver::improve() returns the assessment of its last
+     * step, with the error of each figure. */
     Assessment
     assess(const Accuracy &accuracy = {}, bool for_refinement = false) const;
+
+    /** Returns why DiffusionSolver::improve() has stopped, or nothing for the
+     * result of one solve. */
+    std::optional<Stop>
+    stop() const;
+
+    /** Returns whether this is a result of DiffusionSolver::improve() whose
+     * finite figures all meet the tolerance. */
+    bool
+    tolerance_met() const
+    {
+      return stop() == Stop::met;
+    }
 
     /**
      * Returns the mean of u in each cell, for DataOut: by active_cell_index(),
@@ -252,7 +272,9 @@ namespace saltus
 
   private:
     template <int>
-    friend class DiffusionSolver;
+    friend class internal::SteadySolver;
+    template <int>
+    friend class internal::ImprovingRun;
     template <int>
     friend class Tracer;
 
@@ -265,6 +287,15 @@ namespace saltus
 
     const ErrorEstimate &
     estimate() const;
+    void
+    set_estimate(ErrorEstimate estimate) const;
+    void
+    set_outcome(Outcome outcome);
+
+    /** Returns the name under which an improved result lists the set with these
+     * @p ids, or null. */
+    const std::string *
+    judged_name(const NamedIds &named, const Ids &ids) const;
 
     const internal::ProbesAndSections<dim> &
     probes_and_sections() const;
@@ -275,6 +306,13 @@ namespace saltus
     struct State;
     std::shared_ptr<State> state;
   };
+
+
+  /** Returns the cell data "cell", which has Domain::user_cell() for each owned
+   * cell. */
+  template <int dim>
+  VtuPiece::Array
+  user_cell_array(const Domain<dim> &domain);
 
 
   /**

@@ -107,6 +107,10 @@ namespace saltus
        * This comes last on each mesh.
        */
       std::function<void(const Assessment &)> on_cycle;
+
+      /** An improving run calls this on each mesh, and the others for its last
+       * mesh alone. */
+      std::function<void(const Assessment &)> on_step;
     };
 
     /**

@@ -74,6 +74,11 @@ namespace saltus
     std::optional<Obstacle>
     refine(const Assessment &last, const Accuracy &accuracy) override;
 
+    /** Returns the medium of the last assess(), with the @p outcome of
+     * refine_until(). */
+    EffectiveMedium
+    medium_of(Outcome outcome) const;
+
     /**
      * Halves the voxels once. Returns false, and leaves them, if the next solve
      * would not fit in memory.
@@ -141,5 +146,8 @@ namespace saltus
      * The medium of the last assess().
      */
     EffectiveMedium last_medium;
+
+    /** The voxels that conducted in the first one. */
+    std::size_t n_first_cells = 0;
   };
 } // namespace saltus

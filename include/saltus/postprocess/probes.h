@@ -42,12 +42,14 @@ namespace saltus
 
   /**
    * u on each of several sets of boundary ids; where it is given, the given
-   * value. Nothing for a set without faces. Collective.
+   * value. Nothing for a set without faces. The rule of the means has this @p
+   * extra_degree for the given values. Collective.
    */
   template <int dim>
   std::vector<std::optional<BoundaryReading>>
   boundary_readings(
     const Problem<dim>                                      &problem,
     const Solution<dim>                                     &solution,
-    const std::vector<std::set<dealii::types::boundary_id>> &boundaries);
+    const std::vector<std::set<dealii::types::boundary_id>> &boundaries,
+    unsigned int                                             extra_degree = 0);
 } // namespace saltus

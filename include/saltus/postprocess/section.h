@@ -52,6 +52,11 @@ namespace saltus
     double
     flux(const Problem<dim> &problem, const Solution<dim> &solution) const;
 
+    /** Returns the owned cells that the section cuts, or has a face of. It is
+     * not collective. */
+    std::vector<unsigned int>
+    cells(const FlatMesh<dim> &mesh) const;
+
   private:
     /**
      * The height over the plane; zero within rounding.

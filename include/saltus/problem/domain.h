@@ -11,7 +11,10 @@ namespace saltus
   namespace internal
   {
     class ActiveMesh;
-  }
+
+    template <int dim>
+    class DomainRefiner;
+  } // namespace internal
 
   /**
    * A boundary or a material, by its id or, on a MeshData, by its name.
@@ -112,6 +115,13 @@ namespace saltus
      * adaptively starts from their triangles.
      */
     bool keeps_polygons = true;
+
+    /**
+     * Whether to cut the cells along the planes on which a formula of the data
+     * jumps. DiffusionSolver::improve() does that by itself, but the solver
+     * refuses a K that is zero in a part of a cell unless this is set.
+     */
+    bool follows_planes = false;
 
     /**
      * Assembly::mesh_loop needs this.
@@ -316,6 +326,19 @@ namespace saltus
     std::optional<std::size_t>
     n_blocks() const;
 
+    /** Returns the number of the user's active cells after the uniform
+     * refinements, however they were cut. */
+    std::size_t
+    n_user_cells() const;
+
+    /** Returns whether the boundaries and the materials have names, as those of
+     * a user's MeshData do. */
+    bool
+    has_names() const
+    {
+      return active != nullptr;
+    }
+
     /**
      * Returns the polygon or the agglomerate of each cell, if there are any.
      */
@@ -339,6 +362,14 @@ namespace saltus
     shape_misfit() const;
 
     /**
+     * Returns for each owned cell how far its flat faces are from a curved jump
+     * of the data that they stand for, as a share of its size. It is empty if
+     * there is no such jump.
+     */
+    std::vector<double>
+    jump_misfits() const;
+
+    /**
      * Returns where K comes from, and which data of the files are not used.
      */
     Provenance
@@ -352,6 +383,7 @@ namespace saltus
     notes() const;
 
   private:
+    friend class internal::DomainRefiner<dim>;
     struct Cells;
 
     Domain() = default;

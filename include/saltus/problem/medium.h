@@ -114,6 +114,14 @@ namespace saltus
     double
     reaction(unsigned int cell, const Point<dim> &x) const;
 
+    /** Returns the MeshProperties::anchor of a cell, if it has one. */
+    std::optional<Point<dim>>
+    anchor(const unsigned int cell, const DataKind kind) const
+    {
+      const auto &of_origin = tables->data.from_mesh.anchor;
+      return of_origin ? of_origin(mesh().origin(cell), kind) : std::nullopt;
+    }
+
     /**
      * What an owned cell takes up for each unit of u.
      */

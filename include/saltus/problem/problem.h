@@ -71,10 +71,10 @@ namespace saltus
     std::vector<TotalSource>                     total_sources;
     std::vector<Well<dim>>                       wells;
     decltype(ProblemData<dim>::boundaries)       boundaries;
-    Property<dim>                                initial_value = 0.;
-    std::optional<ScalarFunction<dim>>           exact_solution;
-    std::optional<Field<dim, Tensor<1, dim>>>    exact_gradient;
-    bool                                         subtract_datum = false;
+    Property<dim>                      initial_value = 0., reaction_level = 0.;
+    std::optional<ScalarFunction<dim>> exact_solution;
+    std::optional<Field<dim, Tensor<1, dim>>> exact_gradient;
+    bool                                      subtract_datum = false;
     /** @} */
 
     /**
@@ -166,13 +166,32 @@ namespace saltus
     }
 
     /**
-     * Returns f in an owned cell, without the wells.
+     * Returns the right-hand side in an owned cell, without the wells. That is
+     * f, plus c times the level of the reaction.
      */
     const ScalarFunction<dim> &
     source(const unsigned int cell) const
     {
       AssertIndexRange(cell, sources.size());
       return *sources[cell];
+    }
+
+    /** Returns f alone. */
+    const ScalarFunction<dim> &
+    given_source(const unsigned int cell) const
+    {
+      return given_sources.empty() ? source(cell) : *given_sources[cell];
+    }
+
+    /** Returns the level of the reaction at a point of an owned cell. */
+    double
+    reaction_level(unsigned int cell, const Point<dim> &x) const;
+
+    /** Returns the integral of c times that level over an owned cell. */
+    double
+    level_inflow(const unsigned int cell) const
+    {
+      return level_inflows.empty() ? 0 : level_inflows[cell];
     }
 
     /**
@@ -362,6 +381,9 @@ namespace saltus
     find_uptakes();
 
     void
+    add_reaction_levels();
+
+    void
     find_datums();
 
     /**
@@ -377,7 +399,8 @@ namespace saltus
     Forcing<dim>     given_forcing;
     ProblemData<dim> description;
 
-    std::vector<const ScalarFunction<dim> *> sources;
+    std::vector<const ScalarFunction<dim> *> sources, given_sources;
+    std::vector<double>                      level_inflows;
     std::deque<ScalarFunction<dim>>          cell_sources;
     std::map<unsigned int, double>           rates;
     std::vector<WellConnection<dim>>         well_connections;

@@ -225,6 +225,19 @@ namespace saltus
   };
 
 
+  /** The data whose jumps a mesh can be cut along. */
+  enum class DataKind : unsigned char
+  {
+    coefficient,
+    /// f and the level of the reaction.
+    source,
+    reaction,
+    porosity,
+    /// The values and the transfer coefficients.
+    boundary
+  };
+
+
   /**
    * What a MeshData adds to the user's data, as functions of
    * FlatMesh::origin(). Domain::fit() sets it.
@@ -253,6 +266,14 @@ namespace saltus
      * voxels or have a thickness. An interface acts on the true area.
      */
     std::function<double(const std::array<unsigned int, 2> &)> area_share = {};
+
+    /**
+     * Where flat faces stand for a curved jump of some data, a cell takes them
+     * from one point on its side of the jump. This returns that point, if there
+     * is one.
+     */
+    std::function<std::optional<Point<dim>>(unsigned int origin, DataKind)>
+      anchor = {};
 
     /**
      * Whether a well is a source in the whole of each block that it touches.
@@ -314,10 +335,10 @@ namespace saltus
     std::string
     well_name(std::size_t number) const;
 
-    std::array<Property<dim> *, 4>
+    std::array<Property<dim> *, 5>
     properties()
     {
-      return {&porosity, &reaction, &storage, &initial_value};
+      return {&porosity, &reaction, &storage, &initial_value, &reaction_level};
     }
 
     /**
@@ -413,6 +434,9 @@ namespace saltus
      * lists follow their order.
      */
     std::vector<Setting<std::string>> materials = {};
+
+    /** The value that the reaction draws u to: its term is c (u - level). */
+    Property<dim> reaction_level = 0.;
 
     MeshProperties<dim> from_mesh = {};
   };

@@ -93,6 +93,10 @@ namespace saltus
      * Whether the 2D mesh stands for a body of revolution.
      */
     bool is_axial = false;
+
+    /** Whether the run has improved its answer, so that each figure has an
+     * error. */
+    bool improves = false;
   };
 
   void

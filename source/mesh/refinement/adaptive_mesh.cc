@@ -5,48 +5,14 @@
 #include <deal.II/grid/tria_accessor.h>
 #include <deal.II/grid/tria_iterator.h>
 
+#include "base/instantiate.h"
 #include "mesh/refinement/bisection.h"
+#include "mesh/refinement/edges.h"
+#include "mesh/refinement/marks.h"
+#include "mesh/refinement/slabs.h"
 
 namespace saltus
 {
-  namespace
-  {
-    /**
-     * The largest power of 1.05 times the mean such that the errors above it
-     * hold
-     * @p fraction of the sum. The steps keep equal errors together, whatever
-     * their round-off, so the marks do not depend on the ranks. Zero if all
-     * vanish.
-     */
-    double
-    marking_threshold(const std::vector<double> &errors,
-                      const double               fraction,
-                      const MPI_Comm             communicator)
-    {
-      constexpr double step   = 1.05;
-      constexpr int    n_bins = 1024, mean_bin = 512;
-      const double     total = dealii::Utilities::MPI::sum(
-        std::accumulate(errors.begin(), errors.end(), 0.), communicator);
-      if (!(total > 0))
-        return 0;
-      const double mean =
-        total /
-        dealii::Utilities::MPI::sum<double>(errors.size(), communicator) /
-        std::sqrt(step);
-      std::vector<double> sums(n_bins);
-      for (const double error : errors)
-        if (error > 0)
-          sums[static_cast<std::size_t>(
-            std::clamp(mean_bin + std::log(error / mean) / std::log(step),
-                       0.,
-                       n_bins - 1.))] += error;
-      dealii::Utilities::MPI::sum(sums, communicator, sums);
-      int bin = n_bins - 1;
-      for (double held = sums[bin]; bin > 0 && held < fraction * total;)
-        held += sums[--bin];
-      return mean * std::pow(step, bin - mean_bin);
-    }
-  } // namespace
 
 
   template <int dim>
@@ -61,8 +27,7 @@ namespace saltus
     , with_triangulation(with_triangulation)
     , is_periodic(is_periodic)
   {
-    if (!is_periodic && !first.shape &&
-        first.cells.entries.size() == std::size_t(first.n_cells()) << dim)
+    if (!is_periodic && !first.shape && has_only_hypercubes(first))
       triangulation = make_forest<dim>(first, communicator, unlabelled_id);
     else
       simplices = first;
@@ -114,15 +79,17 @@ namespace saltus
 
   template <int dim>
   bool
-  AdaptiveMesh<dim>::can_be_halved(const unsigned int cell) const
+  can_be_halved(const FlatMesh<dim> &mesh, const unsigned int cell)
   {
     constexpr int deepest_p4est_level = dim == 2 ? 29 : 18;
-    if (!simplices && current->iterator(cell)->level() >= deepest_p4est_level)
+    if (mesh.has_triangulation() && mesh.kind(cell) == hypercube &&
+        mesh.iterator(cell)->level() >= deepest_p4est_level)
       return false;
+
     // The cell's shape has to keep five digits.
-    return current->diameter(cell) >
-           1e-11 * (current->extent().norm() +
-                    current->vertex(current->vertices_of(cell)[0]).norm());
+    return mesh.diameter(cell) >
+           1e-11 * (mesh.extent().norm() +
+                    mesh.vertex(mesh.vertices_of(cell)[0]).norm());
   }
 
 
@@ -133,7 +100,7 @@ namespace saltus
   {
     std::vector<double> sums(2);
     for (unsigned int cell = 0; cell < errors.size(); ++cell)
-      sums[can_be_halved(cell) ? 0 : 1] += errors[cell];
+      sums[can_be_halved(*current, cell) ? 0 : 1] += errors[cell];
     dealii::Utilities::MPI::sum(sums, communicator, sums);
     return sums[1] > 0 ? sums[1] / (sums[0] + sums[1]) : 0;
   }
@@ -144,7 +111,7 @@ namespace saltus
   AdaptiveMesh<dim>::refine(std::vector<double> errors, const double fraction)
   {
     for (unsigned int cell = 0; cell < errors.size(); ++cell)
-      errors[cell] = can_be_halved(cell) ? errors[cell] : 0;
+      errors[cell] = can_be_halved(*current, cell) ? errors[cell] : 0;
     const double threshold = marking_threshold(errors, fraction, communicator);
     if (threshold == 0)
       return false;
@@ -182,13 +149,13 @@ namespace saltus
   void
   AdaptiveMesh<dim>::replace_simplices(MeshData finer)
   {
-    for (unsigned int &parent : finer.parents)
-      parent = ancestors.empty() ? parent : ancestors[parent];
+    follow_ancestors(ancestors, finer);
     ancestors = std::exchange(finer.parents, {});
     simplices = std::move(finer);
   }
 
 
+  SALTUS_INSTANTIATE(can_be_halved);
   template class AdaptiveMesh<2>;
   template class AdaptiveMesh<3>;
 } // namespace saltus

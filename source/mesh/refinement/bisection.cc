@@ -5,7 +5,8 @@
 #include <saltus/mesh/solids.h>
 
 #include <algorithm>
-#include <unordered_map>
+
+#include "mesh/refinement/edges.h"
 
 namespace saltus
 {
@@ -45,7 +46,7 @@ namespace saltus
             {
               const unsigned int a = simplex.corners[i], b = simplex.corners[j];
               is_due = is_due || (ends_cut_edge[a] && ends_cut_edge[b] &&
-                                  middles.count(edge(a, b)) > 0);
+                                  middles.count(edge_key(a, b)) > 0);
             }
         if (!is_due)
           return pieces.push_back(simplex);
@@ -57,7 +58,7 @@ namespace saltus
           for (unsigned int j = 0; j < i; ++j)
             {
               const unsigned int a = simplex.corners[i], b = simplex.corners[j];
-              if (const std::pair rank(squared_length(a, b), ~edge(a, b));
+              if (const std::pair rank(squared_length(a, b), ~edge_key(a, b));
                   rank > longest)
                 {
                   longest = rank;
@@ -86,17 +87,11 @@ namespace saltus
       }
 
     private:
-      static std::uint64_t
-      edge(const unsigned int a, const unsigned int b)
-      {
-        return std::uint64_t(std::max(a, b)) << 32U | std::min(a, b);
-      }
-
       unsigned int
       middle(const unsigned int a, const unsigned int b)
       {
         const auto [entry, is_new] =
-          middles.try_emplace(edge(a, b), vertices.size());
+          middles.try_emplace(edge_key(a, b), vertices.size());
         if (is_new)
           {
             Coordinates point{};
@@ -119,12 +114,7 @@ namespace saltus
   MeshData
   bisect_cells(const MeshData &mesh, const std::vector<unsigned int> &counts)
   {
-    MeshData fine     = mesh;
-    fine.has_polygons = false;
-    fine.is_refined   = true;
-    fine.periodic_faces.clear();
-    fine.cells = fine.faces = {};
-    fine.cell_labels = fine.sources = fine.parents = fine.face_labels = {};
+    MeshData fine = without_cells(mesh);
     Bisector bisector(fine.vertices);
 
     const unsigned int   n = mesh.dimension + 1;
@@ -156,12 +146,7 @@ namespace saltus
     while (cells.size() > pieces.size());
 
     for (const Simplex &cell : cells)
-      {
-        fine.add_cell({cell.corners.data(), n},
-                      mesh.cell_labels[cell.parent],
-                      mesh.sources[cell.parent]);
-        fine.parents.push_back(cell.parent);
-      }
+      add_child(mesh, cell.parent, {cell.corners.data(), n}, fine);
     for (unsigned int f = 0; f < mesh.faces.n_rows(); ++f)
       {
         Simplex face;

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <unordered_map>
 
+#include "mesh/refinement/edges.h"
 #include "mesh/topology.h"
 
 namespace saltus
@@ -159,20 +160,14 @@ namespace saltus
   MeshData
   refine(const MeshData &mesh, const Grading &grading)
   {
-    MeshData fine     = mesh;
-    fine.has_polygons = false;
-    fine.is_refined   = true;
-    fine.periodic_faces.clear();
-    fine.cells = fine.faces = {};
-    fine.cell_labels = fine.sources = fine.parents = fine.face_labels =
-      fine.owners                                  = {};
-    fine.global_numbers                            = {};
+    MeshData fine       = without_cells(mesh);
+    fine.owners         = {};
+    fine.global_numbers = {};
 
     Refiner refiner(fine.vertices, grading);
     for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
       refiner.cut(mesh.dimension, mesh.cells[cell], [&](const Indices child) {
-        fine.add_cell(child, mesh.cell_labels[cell], mesh.sources[cell]);
-        fine.parents.push_back(cell);
+        add_child(mesh, cell, child, fine);
         if (mesh.is_part())
           {
             fine.global_numbers.push_back(

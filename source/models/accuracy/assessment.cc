@@ -3,11 +3,13 @@
 #include <saltus/base/internal/stopwatch.h>
 #include <saltus/flux/balance.h>
 
+#include "base/collective.h"
 #include "base/instantiate.h"
 #include "base/progress.h"
 #include "base/text.h"
 #include "bounds/total_flow.h"
 #include "models/accuracy/far_off.h"
+#include "models/accuracy/marker.h"
 #include "postprocess/budget.h"
 
 namespace saltus::internal
@@ -22,24 +24,17 @@ namespace saltus::internal
     double
     leave_out_wells(const Problem<dim> &problem, std::vector<double> &errors)
     {
-      const FlatMesh<dim> &mesh = problem.mesh();
-      std::vector<double>  is_well(mesh.n_cells()), sums(2);
+      const FlatMesh<dim>      &mesh = problem.mesh();
+      std::vector<unsigned int> cells;
       for (const WellConnection<dim> &connection : problem.connections())
-        is_well[connection.cell] +=
-          problem.data().wells[connection.well].radius;
-      mesh.update_ghosts(is_well);
-      std::set<unsigned int> vertices;
-      for (unsigned int cell = 0; cell < is_well.size(); ++cell)
-        if (is_well[cell] > 0)
-          for (const unsigned int v : mesh.vertices_of(cell))
-            vertices.insert(v);
+        if (problem.data().wells[connection.well].radius > 0)
+          cells.push_back(connection.cell);
+      const std::vector<bool> touches = cells_around(mesh, cells);
+      std::vector<double>     sums(2);
       for (unsigned int cell = 0; cell < errors.size(); ++cell)
         {
-          bool touches = false;
-          for (const unsigned int v : mesh.vertices_of(cell))
-            touches = touches || vertices.count(v) > 0;
           sums[1] += errors[cell];
-          sums[0] += touches ? std::exchange(errors[cell], 0) : 0;
+          sums[0] += touches[cell] ? std::exchange(errors[cell], 0) : 0;
         }
       dealii::Utilities::MPI::sum(sums, mesh.communicator(), sums);
       return sums[1] > 0 ? sums[0] / sums[1] : 0;
@@ -105,6 +100,7 @@ namespace saltus::internal
                                  std::nullopt,
         accuracy.tolerance);
       assessment.notes.add(Note::Level::caveat, bounds.caveats);
+      assessment.is_complete = assessment.is_complete && !bounds.do_cross;
 
       SolutionFigures                    &figures = assessment.figures;
       std::map<std::string, BoundaryFlow> flows;
@@ -176,35 +172,88 @@ namespace saltus::internal
 
 
   template <int dim>
+  void
+  add_walls_of_wells(
+    const Problem<dim>                                           &problem,
+    const std::vector<WellReading>                               &wells,
+    const std::vector<std::pair<const Ids *, MaterialReading *>> &materials,
+    const WallValue<dim>                                         &wall_value)
+  {
+    std::set<std::array<unsigned int, 2>> touches;
+    for (const WellConnection<dim> &connection : problem.connections())
+      touches.insert(
+        {connection.well, problem.mesh().material_id(connection.cell)});
+    for (const auto &touch :
+         gather_from_ranks(touches, problem.mesh().communicator()))
+      touches.insert(touch);
+    for (const auto &[number, id] : touches)
+      {
+        const Well<dim>          &well  = problem.data().wells[number];
+        const double              u     = wells[number].u;
+        const double              value = wall_value ? wall_value(well, u) :
+                                          well.radius > 0 ? u :
+                                                            NAN;
+        const std::vector<double> place(entries_of(well.start),
+                                        entries_of(well.start) + dim);
+        for (const auto &[ids, reading] : materials)
+          if (ids->count(id) > 0)
+            {
+              if (value < reading->least)
+                std::tie(reading->least, reading->least_at) =
+                  std::pair(value, place);
+              if (value > reading->greatest)
+                std::tie(reading->greatest, reading->greatest_at) =
+                  std::pair(value, place);
+            }
+      }
+  }
+
+
+  template <int dim>
+  SolutionFigures
+  figures_of(const Result<dim> &result, const bool are_judged)
+  {
+    const Problem<dim>  &problem    = result.problem();
+    const Solution<dim> &solution   = result.solution();
+    const NamedIds       boundaries = result.boundaries(),
+                   &materials       = result.domain().materials();
+    Stopwatch       stopwatch;
+    SolutionFigures figures                 = result.readings();
+    static_cast<SolveStatistics &>(figures) = solution.statistics;
+    figures.n_cells                         = solution.on_groups ?
+                                                solution.statistics.n_dofs :
+                                                result.mesh().cell_partitioner()->size();
+    count_blocks(result.domain(), figures);
+    add_flows(problem, solution, boundaries, figures);
+    figures.budget    = result.budget();
+    figures.materials = by_names(
+      materials,
+      material_readings(problem, solution, ids_of(materials), !are_judged));
+    if (!are_judged)
+      add_walls_to_figures(result, figures);
+    figures.boundary_values =
+      by_names(boundaries,
+               boundary_readings(
+                 problem, solution, ids_of(boundaries), are_judged ? 8 : 0));
+    if (problem.data().exact_solution)
+      figures.errors = result.errors();
+    figures.times.output += are_judged ? 0 : stopwatch.lap();
+    return figures;
+  }
+
+
+  template <int dim>
   Assessment
   assess_result(const Result<dim> &result,
                 const Accuracy    &accuracy,
                 const bool         for_refinement,
                 const unsigned int max_iterations)
   {
-    const Problem<dim>  &problem    = result.problem();
-    const Solution<dim> &solution   = result.solution();
-    const NamedIds       boundaries = result.boundaries(),
-                   &materials       = result.domain().materials();
-    Stopwatch stopwatch;
-
-    Assessment       assessment;
-    SolutionFigures &figures = assessment.figures = result.readings();
-    Notes           &notes                        = assessment.notes;
-    static_cast<SolveStatistics &>(figures)       = solution.statistics;
-    figures.n_cells                               = solution.on_groups ?
-                                                      solution.statistics.n_dofs :
-                                                      result.mesh().cell_partitioner()->size();
-    count_blocks(result.domain(), figures);
-    add_flows(problem, solution, boundaries, figures);
-    figures.budget    = result.budget();
-    figures.materials = by_names(
-      materials, material_readings(problem, solution, ids_of(materials)));
-    figures.boundary_values = by_names(
-      boundaries, boundary_readings(problem, solution, ids_of(boundaries)));
-    if (problem.data().exact_solution)
-      figures.errors = result.errors();
-    figures.times.output += stopwatch.lap();
+    const Problem<dim> &problem = result.problem();
+    Assessment          assessment;
+    SolutionFigures    &figures = assessment.figures = figures_of(result);
+    Notes              &notes                        = assessment.notes;
+    Stopwatch           stopwatch;
 
     ProgressLine::set_phase("bounding the error");
     const ErrorEstimate estimate =
@@ -226,7 +275,9 @@ namespace saltus::internal
       }
     if (figures.error_bound && problem.forcing().storage_rate == 0)
       {
-        notes.add(Note::Level::warning, estimate.warnings);
+        notes.add(
+          Note::Level::warning, estimate.warnings, Note::Kind::unresolved_data);
+        assessment.is_complete = estimate.warnings.empty();
         bound_flows(
           result, accuracy, for_refinement, max_iterations, assessment);
       }
@@ -241,5 +292,7 @@ namespace saltus::internal
 
 
   SALTUS_INSTANTIATE(add_flows);
+  SALTUS_INSTANTIATE(add_walls_of_wells);
+  SALTUS_INSTANTIATE(figures_of);
   SALTUS_INSTANTIATE(assess_result);
 } // namespace saltus::internal

@@ -10,13 +10,137 @@ namespace saltus
 {
   namespace
   {
-    Obstacle
-    ends_early(const Stop stop, const std::string &reason)
+    /** Returns about how many unknowns would meet the @p tolerance, at the rate
+     * of the last @p steps. */
+    double
+    needed_unknowns(const std::vector<Improvement> &steps,
+                    const double                    tolerance)
     {
-      return {stop,
-              {Note::Level::warning,
-               Note::Kind::other,
-               "the study ends early" + reason}};
+      const Improvement &last = steps.back();
+      double             rate = last.degree > 1 ? 1 : 0.7;
+      for (auto step = steps.rbegin();
+           step != steps.rend() && step->method == last.method &&
+           step->degree == last.degree;
+           ++step)
+        if (const double growth = static_cast<double>(last.n_dofs) /
+                                  static_cast<double>(step->n_dofs);
+            growth > 1.05)
+          {
+            rate = std::clamp(
+              std::log(step->error / last.error) / std::log(growth), 0.01, 2.);
+            if (growth > 2)
+              break;
+          }
+      return static_cast<double>(last.n_dofs) *
+             std::pow(last.error / tolerance, 1 / rate);
+    }
+
+    /** Returns whether a large mesh is hardly better than one that was far
+     * smaller. */
+    bool
+    has_stalled(const std::vector<Improvement> &steps)
+    {
+      const Improvement &last = steps.back();
+      return last.n_dofs > 100000 &&
+             std::any_of(
+               steps.begin(), steps.end(), [&last](const Improvement &step) {
+                 return step.method == last.method &&
+                        step.degree == last.degree &&
+                        30 * step.n_dofs < last.n_dofs && step.error < 1 &&
+                        last.error > 0.9 * step.error;
+               });
+    }
+
+    /** Carries the steps and the times of an @p earlier assessment over to the
+     * @p last, which has its own step. */
+    void
+    add_steps(const SolutionFigures &earlier,
+              const double           seconds,
+              const Accuracy        &accuracy,
+              Assessment            &last)
+    {
+      std::vector<Improvement> &steps = last.figures.improvements;
+      steps.back().n_dofs             = last.figures.n_dofs;
+      steps.back().n_pieces =
+        last.figures.n_pieces.value_or(last.figures.n_cells);
+      steps.back().error   = last.error;
+      steps.back().seconds = seconds;
+      steps.insert(steps.begin(),
+                   earlier.improvements.begin(),
+                   earlier.improvements.end());
+      for (const auto phase : {&Times::mesh,
+                               &Times::assembly,
+                               &Times::setup,
+                               &Times::solve,
+                               &Times::flux,
+                               &Times::output,
+                               &Times::bound})
+        last.figures.times.*phase += earlier.times.*phase;
+      if (last.error > accuracy.tolerance && std::isfinite(last.error))
+        last.figures.needed_unknowns =
+          needed_unknowns(steps, accuracy.tolerance);
+    }
+
+    /** Replaces the @p last assessment by that of the present mesh, or returns
+     * why a later step has none. */
+    std::optional<Obstacle>
+    assess_next(Refinable      &subject,
+                const Accuracy &accuracy,
+                const double    time_of_refining,
+                Assessment     &last)
+    {
+      last.cell_errors = {};
+      Stopwatch stopwatch;
+      try
+        {
+          Assessment next = subject.assess(accuracy);
+          next.figures.times.mesh += time_of_refining;
+          if (accuracy.improves)
+            add_steps(
+              last.figures, time_of_refining + stopwatch.lap(), accuracy, next);
+          last = std::move(next);
+          return {};
+        }
+      catch (const SolverError &)
+        {
+          if (last.figures.improvements.empty())
+            throw;
+          return internal::ends_improving(
+            Stop::stuck, "the solver does not converge on the next mesh.");
+        }
+      catch (const internal::WellTooWide &)
+        {
+          if (last.figures.improvements.empty())
+            throw;
+          return internal::ends_improving(
+            Stop::well, "a well would be too wide for its cells.");
+        }
+    }
+
+    std::optional<Obstacle>
+    refine_next(Refinable        &subject,
+                const Assessment &last,
+                const Accuracy   &accuracy)
+    {
+      if (accuracy.improves && has_stalled(last.figures.improvements))
+        return internal::ends_improving(
+          Stop::stuck, "finer meshes no longer lessen the error.");
+
+      // The results so far are worth more than an error.
+      ProgressLine::set_phase("refining");
+      try
+        {
+          return subject.refine(last, accuracy);
+        }
+      catch (const internal::WellTooWide &error)
+        {
+          return accuracy.improves ?
+                   internal::ends_improving(
+                     Stop::well, "a well would be too wide for its cells.") :
+                   internal::ends_early(
+                     Stop::well,
+                     formatted(", since on the next mesh {}", error.what()));
+        }
     }
   } // namespace
 
@@ -34,7 +158,7 @@ namespace saltus
         assessment.error *
             (assessment.shares_are_squares ? std::sqrt(share) : share) >
           0.8 * accuracy.tolerance)
-      return ends_early(
+      return internal::ends_early(
         Stop::stuck,
         ": much of the error lies in cells at the deepest level of refinement, "
         "which are too small to be halved. u is too singular there, as where "
@@ -44,7 +168,7 @@ namespace saltus
     const std::optional<Domain<dim>> finer =
       domain.refined(assessment.cell_errors, accuracy.refinement_fraction);
     if (!finer)
-      return ends_early(
+      return internal::ends_early(
         Stop::stuck, ": no cell with an error is large enough to be refined.");
     try
       {
@@ -52,7 +176,8 @@ namespace saltus
       }
     catch (const InputError &error)
       {
-        return ends_early(Stop::memory, formatted(": {}", error.what()));
+        return internal::ends_early(Stop::memory,
+                                    formatted(": {}", error.what()));
       }
     domain = *finer;
     return {};
@@ -64,48 +189,39 @@ namespace saltus
                const Accuracy                                &accuracy,
                const std::function<void(const Assessment &)> &observe)
   {
-    Outcome      outcome;
-    Assessment  &last             = outcome.last;
-    double       time_of_refining = 0;
-    unsigned int n_cycles         = 0;
-    for (;;)
+    Outcome                 outcome;
+    Assessment             &last             = outcome.last;
+    double                  time_of_refining = 0;
+    unsigned int            n_cycles         = 0;
+    std::optional<Obstacle> obstacle;
+    while (!obstacle &&
+           !(obstacle = assess_next(subject, accuracy, time_of_refining, last)))
       {
-        last = {};
-        last = subject.assess(accuracy);
-        last.figures.times.mesh += time_of_refining;
         ++n_cycles;
         if (observe)
           observe(last);
-        if (last.error <= accuracy.tolerance)
-          return outcome;
-        outcome.stop = Stop::cycles;
-        if (n_cycles >= accuracy.max_cycles)
+        if (last.error <= accuracy.tolerance || n_cycles >= accuracy.max_cycles)
           break;
-
-        // The results so far are worth more than an error.
-        ProgressLine::set_phase("refining");
-        Stopwatch               stopwatch;
-        std::optional<Obstacle> obstacle;
-        try
-          {
-            obstacle = subject.refine(last, accuracy);
-          }
-        catch (const internal::WellTooWide &error)
-          {
-            obstacle = ends_early(
-              Stop::well,
-              formatted(", since on the next mesh {}", error.what()));
-          }
-        if (obstacle)
-          {
-            outcome.stop = obstacle->stop;
-            last.notes.add(obstacle->note);
-            break;
-          }
+        Stopwatch stopwatch;
+        obstacle         = refine_next(subject, last, accuracy);
         time_of_refining = stopwatch.lap();
-        outcome.stop     = Stop::met;
       }
-    if (accuracy.tolerance > 0)
+    if (obstacle && !obstacle->note.text.empty())
+      last.notes.add(obstacle->note);
+    if (accuracy.improves)
+      subject.conclude(last, accuracy);
+
+    if (last.error <= accuracy.tolerance && !obstacle)
+      outcome.stop = last.is_complete ? Stop::met : Stop::unproven;
+    else
+      outcome.stop = obstacle ? obstacle->stop : Stop::cycles;
+    if (last.error <= accuracy.tolerance && last.is_complete &&
+        accuracy.improves)
+      outcome.stop = Stop::met;
+    if (outcome.stop != Stop::budget)
+      last.figures.needed_unknowns.reset();
+    if (outcome.stop != Stop::met && accuracy.tolerance > 0 &&
+        !accuracy.improves)
       last.notes.warn(formatted("the tolerance of {} was not met after {} {}.",
                                 accuracy.tolerance,
                                 n_cycles,

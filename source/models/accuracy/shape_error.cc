@@ -22,13 +22,13 @@ namespace saltus::internal
 
     template <int dim>
     std::vector<double>
-    energies_of(const Result<dim> &result)
+    energies_of(const Problem<dim> &problem, const Solution<dim> &solution)
     {
       const Rules<dim>            rules  = make_rules<dim>(2);
-      const VectorSampler<dim>    sample = result.solution().gradient(rules);
-      CellValues<dim>             values(result.mesh(), rules);
+      const VectorSampler<dim>    sample = solution.gradient(rules);
+      CellValues<dim>             values(problem.mesh(), rules);
       std::vector<Tensor<1, dim>> gradients;
-      std::vector<double>         energies(result.mesh().n_owned_cells());
+      std::vector<double>         energies(problem.mesh().n_owned_cells());
       for (unsigned int cell = 0; cell < energies.size(); ++cell)
         {
           values.reinit(cell);
@@ -36,12 +36,60 @@ namespace saltus::internal
           for (unsigned int q = 0; q < values.size(); ++q)
             energies[cell] +=
               values.JxW(q) *
-              (gradients[q] *
-               (result.problem().coefficient(cell) * gradients[q]));
+              (gradients[q] * (problem.coefficient(cell) * gradients[q]));
         }
       return energies;
     }
   } // namespace
+
+  template <int dim>
+  std::vector<double>
+  shape_errors_of(const Domain<dim>   &domain,
+                  const Problem<dim>  *problem,
+                  const Solution<dim> *solution)
+  {
+    const std::optional<ShapeMisfit> &misfit   = domain.shape_misfit();
+    const std::vector<double>         of_jumps = domain.jump_misfits();
+    const FlatMesh<dim>              &mesh =
+      problem != nullptr ? problem->mesh() : domain.mesh();
+    if (!misfit && !dealii::Utilities::MPI::logical_or(!of_jumps.empty(),
+                                                       mesh.communicator()))
+      return {};
+
+    // To first order, the energy changes by its density times the volume that
+    // the boundary sweeps. So do the sources.
+    std::vector<std::vector<double>> amounts(
+      1, std::vector<double>(mesh.n_owned_cells()));
+    for (unsigned int cell = 0; cell < mesh.n_owned_cells(); ++cell)
+      amounts[0][cell] = mesh.measure(cell);
+    if (problem != nullptr)
+      {
+        amounts.push_back(energies_of(*problem, *solution));
+        for (double &source : amounts.emplace_back(solution->cell_sources))
+          source = std::abs(source);
+      }
+    if (problem != nullptr && problem->data().from_mesh.anchor)
+      {
+        std::vector<double> &flows = amounts.emplace_back(mesh.n_owned_cells());
+        for (const unsigned int f : mesh.boundary_faces())
+          flows[mesh.face(f).cells[0]] += std::abs(solution->face_fluxes[f]);
+      }
+    std::vector<double> errors(mesh.n_owned_cells());
+    for (const std::vector<double> &amount : amounts)
+      {
+        const std::vector<double> shares =
+          shares_of(amount, mesh.communicator());
+        for (unsigned int cell = 0; cell < errors.size(); ++cell)
+          errors[cell] = std::max(
+            errors[cell],
+            shares[cell] * ((misfit ? misfit->of_cells[mesh.origin(cell)] /
+                                        mesh.measure(cell) :
+                                      0) +
+                            (of_jumps.empty() ? 0 : of_jumps[cell])));
+      }
+    return errors;
+  }
+
 
   template <int dim>
   void
@@ -52,33 +100,11 @@ namespace saltus::internal
     const std::optional<ShapeMisfit> &misfit = domain.shape_misfit();
     if (!misfit)
       return;
-    const FlatMesh<dim> &mesh =
-      result != nullptr ? result->mesh() : domain.mesh();
-    const MPI_Comm communicator = mesh.communicator();
-
-    // To first order, the energy changes by its density times the volume that
-    // the boundary sweeps. So do the sources.
-    std::vector<std::vector<double>> amounts(
-      1, std::vector<double>(mesh.n_owned_cells()));
-    for (unsigned int cell = 0; cell < mesh.n_owned_cells(); ++cell)
-      amounts[0][cell] = mesh.measure(cell);
-    if (result != nullptr)
-      {
-        amounts.push_back(energies_of(*result));
-        for (double &source :
-             amounts.emplace_back(result->solution().cell_sources))
-          source = std::abs(source);
-      }
-    std::vector<double> of_shape(mesh.n_owned_cells());
-    for (const std::vector<double> &amount : amounts)
-      {
-        const std::vector<double> shares = shares_of(amount, communicator);
-        for (unsigned int cell = 0; cell < of_shape.size(); ++cell)
-          of_shape[cell] =
-            std::max(of_shape[cell],
-                     shares[cell] * misfit->of_cells[mesh.origin(cell)] /
-                       mesh.measure(cell));
-      }
+    const MPI_Comm            communicator = domain.mesh().communicator();
+    const std::vector<double> of_shape =
+      result != nullptr ?
+        shape_errors_of(domain, &result->problem(), &result->solution()) :
+        shape_errors_of<dim>(domain, nullptr, nullptr);
     const double sum = dealii::Utilities::MPI::sum(
       std::accumulate(of_shape.begin(), of_shape.end(), 0.), communicator);
 
@@ -99,5 +125,6 @@ namespace saltus::internal
   }
 
 
+  SALTUS_INSTANTIATE(shape_errors_of);
   SALTUS_INSTANTIATE(add_shape_error);
 } // namespace saltus::internal

@@ -2,6 +2,7 @@
 
 #include "base/collective.h"
 #include "base/text.h"
+#include "models/accuracy/improving_run.h"
 #include "models/accuracy/refine_domain.h"
 #include "models/steady/problem_notes.h"
 #include "models/steady/steady_solver.h"
@@ -11,40 +12,6 @@ namespace saltus
 {
   namespace
   {
-    /**
-     * A well without a radius in ever smaller cells would be a new problem in
-     * each cycle, with no limit of finite energy. So this spreads each such
-     * well of the @p data over the cells that it has in the @p problem.
-     */
-    template <int dim>
-    void
-    keep_cells_of_wells(const Domain<dim>  &domain,
-                        const Problem<dim> &problem,
-                        ProblemData<dim>   &data)
-    {
-      const FlatMesh<dim>                        &mesh = problem.mesh();
-      std::vector<std::map<unsigned int, double>> of_this_rank(
-        data.wells.size());
-      for (const WellConnection<dim> &connection : problem.connections())
-        of_this_rank[connection.well]
-                    [domain.first_cell(mesh.origin(connection.cell))] =
-                      connection.share / mesh.measure(connection.cell);
-
-      for (std::size_t i = 0; i < data.wells.size(); ++i)
-        if (Well<dim> &well = data.wells[i];
-            well.radius == 0 && !well.density_by_origin)
-          {
-            std::map<unsigned int, double> densities;
-            for (const auto &of_rank : dealii::Utilities::MPI::all_gather(
-                   mesh.communicator(), of_this_rank[i]))
-              densities.insert(of_rank.begin(), of_rank.end());
-            well.density_by_origin = [densities](const unsigned int cell) {
-              const auto found = densities.find(cell);
-              return found == densities.end() ? 0 : found->second;
-            };
-          }
-    }
-
     /**
      * The cells of a well with a radius must stay wider than the well, so this
      * clears the @p errors of those that are nearly too small.
@@ -82,30 +49,6 @@ namespace saltus
       data = std::move(given);
     }
 
-    Result<dim>
-    result_of(internal::Solved<dim> solved) const
-    {
-      const Domain<dim> &domain = steady.domain();
-      Notes notes = internal::notes_of_problem(domain, *solved.problem);
-      notes.add(steady.probes_and_sections()->notes);
-      notes.add(Note::Level::warning, solved.warnings);
-      if (!solved.solution.on_groups &&
-          dealii::Utilities::MPI::logical_or(!domain.groups().empty(),
-                                             domain.mesh().communicator()))
-        notes.warn(formatted("only the reconstructed method takes polygons and "
-                             "agglomerates; {} runs on {}.",
-                             steady.methods().name.value,
-                             domain.groups_are_polygons() ?
-                               "their triangulation" :
-                               "the cells of the mesh"));
-      return {domain,
-              std::move(solved.problem),
-              steady.probes_and_sections(),
-              std::move(solved.solution),
-              std::move(notes),
-              steady.options().solver};
-    }
-
     internal::SteadySolver<dim> steady;
 
     /**
@@ -113,6 +56,9 @@ namespace saltus
      */
     ProblemData<dim>           data        = {};
     std::optional<Result<dim>> last_result = {};
+
+    /** See Refinement::goes_by_directions(). The first mesh decides. */
+    std::optional<bool> goes_by_directions = {};
   };
 
 
@@ -188,7 +134,7 @@ namespace saltus
       update(state->data);
     try
       {
-        return state->result_of(state->steady.solve());
+        return state->steady.result_of(state->steady.solve());
       }
     catch (const SolverError &error)
       {
@@ -208,8 +154,26 @@ namespace saltus
                               const Reuse   reuse,
                               const Effort &effort)
   {
-    return state->result_of(
+    return state->steady.result_of(
       state->steady.solve(std::move(forcing), reuse, effort));
+  }
+
+
+  template <int dim>
+  Result<dim>
+  DiffusionSolver<dim>::improve(
+    Accuracy accuracy, const std::function<void(const Assessment &)> &observe)
+  {
+    if (!(accuracy.tolerance > 0))
+      throw InputError(
+        "",
+        "improve() needs a tolerance above 0. For one solve, call solve().");
+    if (!std::exchange(accuracy.improves, true))
+      accuracy.max_cycles = Accuracy::of_every_figure().max_cycles;
+    if (domain().is_out_of_date())
+      update(state->data);
+    internal::ImprovingRun<dim> run(state->steady, state->data, accuracy);
+    return run.result(refine_until(run, accuracy, observe));
   }
 
 
@@ -240,14 +204,29 @@ namespace saltus
   DiffusionSolver<dim>::refine(const Assessment &last, const Accuracy &accuracy)
   {
     Assessment marks{
-      {}, last.error, last.cell_errors, last.shares_are_squares, {}};
+      {}, last.error, last.cell_errors, last.shares_are_squares, true, {}};
     spare_cells_of_wells(domain(), problem(), marks.cell_errors);
-    Domain<dim> finer = domain();
-    if (std::optional<Obstacle> obstacle =
-          internal::refine_domain(finer, marks, accuracy))
+    Accuracy plain = accuracy;
+    plain.improves = false;
+    internal::Refinement<dim> meshes(domain(), {}, plain);
+    Domain<dim>              &finer = meshes.domain;
+    std::optional<Obstacle>   obstacle;
+    if (!state->goes_by_directions)
+      state->goes_by_directions = meshes.goes_by_directions(problem());
+    if (*state->goes_by_directions)
+      {
+        internal::Marker<dim> marker(problem());
+        marker.add(
+          std::move(marks.cell_errors), accuracy.refinement_fraction, {});
+        obstacle = meshes.refine(
+          marker, internal::degree_of_pair(last_result().solution()), last);
+      }
+    else
+      obstacle = internal::refine_domain(finer, marks, accuracy);
+    if (obstacle)
       return obstacle;
     ProblemData<dim> data = state->data;
-    keep_cells_of_wells(domain(), problem(), data);
+    internal::keep_cells_of_wells(domain(), problem(), data);
     state->pose(finer, std::move(data), Reuse::nothing);
     state->last_result.reset();
     return {};

@@ -42,10 +42,15 @@ namespace saltus::internal
     bool
     boundaries_drive_flow(const Problem<dim> &problem)
     {
-      // A reaction draws u to 0.
+      // A reaction draws u to its level.
       std::optional<double> level;
-      if (problem.has_reaction())
-        level = 0;
+      if (const Property<dim> &given = problem.data().reaction_level;
+          problem.has_reaction())
+        {
+          level = constant_of<dim>(given);
+          if (!given.equals(*level))
+            return true;
+        }
       for (const auto &[id, condition] : problem.forcing().boundaries)
         {
           const double value = constant_of(condition.value);

@@ -27,11 +27,10 @@ namespace saltus
     Notes                                                   notes_of_solve;
     unsigned int                                            max_iterations;
 
-    /**
-     * For the solves of the bounds, which have their own methods, and need no
-     * more than the default tolerance.
-     */
-    SolverParameters solver = {};
+    SolverParameters solver;
+
+    /** How the run ended, if the result has been improved. */
+    std::optional<Outcome> outcome = {};
 
     std::optional<ErrorEstimate>          estimate   = {};
     std::optional<Warnings>               warnings   = {};
@@ -52,13 +51,9 @@ namespace saltus
                       std::move(probes),
                       std::move(solution),
                       std::move(notes),
-                      solver.max_iterations})
+                      solver.max_iterations,
+                      internal::solver_of_bounds(solver)})
   {
-    state->solver.multigrid      = solver.multigrid;
-    state->solver.max_iterations = std::max<unsigned int>(
-      state->solver.max_iterations, solver.max_iterations);
-    if (solver.krylov == Krylov::direct)
-      state->solver.krylov = solver.krylov;
     // These need all ranks here, but one rank alone may ask for them later.
     if (domain.splits_user_cells())
       state->cell_means = cell_means();
@@ -77,6 +72,9 @@ namespace saltus
   double
   Result<dim>::boundary_flux(const Key &boundary) const
   {
+    const NamedIds named = boundaries();
+    if (const std::string *name = judged_name(named, boundary_ids(boundary)))
+      return state->outcome->last.figures.boundary_flux.at(*name);
     return boundary_fluxes({boundary_ids(boundary)})[0];
   }
 
@@ -101,6 +99,14 @@ namespace saltus
   std::optional<Enclosure>
   Result<dim>::boundary_flux_bounds(const Key &boundary, const Goal goal) const
   {
+    const NamedIds named = boundaries();
+    if (const std::string *name = judged_name(named, boundary_ids(boundary)))
+      {
+        const SolutionFigures &figures = state->outcome->last.figures;
+        return figures.accuracy.at({"boundary_flux", *name}).guaranteed ?
+                 std::optional(figures.boundary_flux_bounds.at(*name)) :
+                 std::nullopt;
+      }
     const FlowBounds bounds = flow_bounds({boundary_ids(boundary)}, goal);
     return bounds.caveats.empty() ? bounds.flows[0].bounds : std::nullopt;
   }
@@ -111,14 +117,48 @@ namespace saltus
   Result<dim>::estimate() const
   {
     if (!state->estimate)
-      {
-        ErrorEstimate &bound = state->estimate.emplace(
-          saltus::error_bound(problem(), solution(), state->solver.multigrid));
-        for (std::string &caveat :
-             domain().notes().messages(Note::Level::caveat))
-          bound.caveats.push_back(std::move(caveat));
-      }
-    return *state->estimate;
+      set_estimate(
+        saltus::error_bound(problem(), solution(), state->solver.multigrid));
+    return state->estimate.value();
+  }
+
+
+  template <int dim>
+  void
+  Result<dim>::set_estimate(ErrorEstimate estimate) const
+  {
+    for (std::string &caveat : domain().notes().messages(Note::Level::caveat))
+      estimate.caveats.push_back(std::move(caveat));
+    state->estimate = std::move(estimate);
+  }
+
+
+  template <int dim>
+  void
+  Result<dim>::set_outcome(Outcome outcome)
+  {
+    state->notes_of_solve.add(outcome.last.notes);
+    state->solution.statistics = outcome.last.figures;
+    state->outcome             = std::move(outcome);
+  }
+
+
+  template <int dim>
+  std::optional<Stop>
+  Result<dim>::stop() const
+  {
+    return state->outcome ? std::optional(state->outcome->stop) : std::nullopt;
+  }
+
+
+  template <int dim>
+  const std::string *
+  Result<dim>::judged_name(const NamedIds &named, const Ids &ids) const
+  {
+    for (const auto &entry : named)
+      if (state->outcome && entry.second == ids && !ids.empty())
+        return &entry.first;
+    return nullptr;
   }
 
 
@@ -134,7 +174,7 @@ namespace saltus
   Ids
   Result<dim>::boundary_ids(const Key &boundary) const
   {
-    if (domain().arrays() == nullptr && boundary.id &&
+    if (!domain().has_names() && boundary.id &&
         problem().data().inner_boundaries.count(*boundary.id) > 0)
       return {*boundary.id};
     return domain().boundary(boundary);
@@ -146,7 +186,7 @@ namespace saltus
   Result<dim>::boundaries() const
   {
     NamedIds named = domain().boundaries();
-    if (domain().arrays() == nullptr)
+    if (!domain().has_names())
       for (const auto &inner : problem().data().inner_boundaries)
         named[std::to_string(inner.first)] = {inner.first};
     return named;
@@ -157,6 +197,11 @@ namespace saltus
   BoundaryReading
   Result<dim>::boundary_values(const Key &boundary) const
   {
+    const NamedIds named = boundaries();
+    if (const std::string *name = judged_name(named, boundary_ids(boundary));
+        name != nullptr &&
+        state->outcome->last.figures.boundary_values.count(*name) > 0)
+      return state->outcome->last.figures.boundary_values.at(*name);
     return boundary_readings(problem(), solution(), {boundary_ids(boundary)})[0]
       .value_or(BoundaryReading{NAN, NAN, NAN});
   }
@@ -222,9 +267,13 @@ namespace saltus
   MaterialReading
   Result<dim>::material(const Key &material) const
   {
-    return material_readings(
-             problem(), solution(), {domain().material(material)})[0]
-      .value();
+    const Ids ids = domain().material(material);
+    if (const std::string *name = judged_name(domain().materials(), ids))
+      return state->outcome->last.figures.materials.at(*name);
+    MaterialReading reading =
+      material_readings(problem(), solution(), {ids})[0].value();
+    internal::add_walls_of_wells<dim>(problem(), wells(), {{&ids, &reading}});
+    return reading;
   }
 
 
@@ -273,6 +322,8 @@ namespace saltus
   Assessment
   Result<dim>::assess(const Accuracy &accuracy, const bool for_refinement) const
   {
+    if (state->outcome)
+      return state->outcome->last;
     return internal::assess_result(
       *this, accuracy, for_refinement, state->max_iterations);
   }
@@ -309,6 +360,17 @@ namespace saltus
       throw InputError(
         "", "the DoFHandler must be on the triangulation that the solver got.");
     return internal::interpolate(mesh(), *solution().potential, dof_handler);
+  }
+
+
+  template <int dim>
+  VtuPiece::Array
+  user_cell_array(const Domain<dim> &domain)
+  {
+    VtuPiece::Array array{"cell", 1, {}, true};
+    for (unsigned int cell = 0; cell < domain.mesh().n_owned_cells(); ++cell)
+      array.values.push_back(domain.user_cell(cell));
+    return array;
   }
 
 
@@ -355,10 +417,13 @@ namespace saltus
   VtuPiece
   Result<dim>::vtu_piece(const std::vector<VtuPiece::Array> &cell_data) const
   {
+    std::vector<VtuPiece::Array> arrays = cell_data;
+    if (state->outcome)
+      arrays.push_back(user_cell_array(domain()));
     return saltus::vtu_piece(domain(),
                              problem(),
                              solution(),
-                             cell_data,
+                             arrays,
                              state->estimate ? &state->estimate->cell_squares :
                                                nullptr);
   }
@@ -459,6 +524,7 @@ namespace saltus
   }
 
 
+  SALTUS_INSTANTIATE(user_cell_array);
   SALTUS_INSTANTIATE(vtu_piece);
   template class Result<2>;
   template class Result<3>;

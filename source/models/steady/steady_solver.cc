@@ -5,7 +5,9 @@
 #include <boost/functional/hash.hpp>
 
 #include "base/collective.h"
+#include "base/instantiate.h"
 #include "base/text.h"
+#include "models/steady/problem_notes.h"
 #include "models/wells/well_model.h"
 
 namespace saltus::internal
@@ -204,6 +206,52 @@ namespace saltus::internal
 
   template <int dim>
   Solved<dim>
+  SteadySolver<dim>::solve_like(const SteadySolver &another,
+                                Forcing<dim>        forcing,
+                                const Effort       &effort)
+  {
+    const Problem<dim> &model = *another.posed;
+    method.domain             = another.domain();
+    probes                    = another.probes;
+    if (forcing.connections)
+      forcing.connections = connect_wells(domain().mesh(),
+                                          model,
+                                          forcing,
+                                          method.methods,
+                                          options().discretization,
+                                          options().solver.multigrid);
+    posed = std::make_shared<const Problem<dim>>(model, std::move(forcing));
+    return solve_posed(options().keeps_setup, effort);
+  }
+
+
+  template <int dim>
+  Result<dim>
+  SteadySolver<dim>::result_of(Solved<dim> solved) const
+  {
+    Notes notes = notes_of_problem(domain(), *solved.problem);
+    notes.add(probes->notes);
+    notes.add(Note::Level::warning, solved.warnings);
+    if (!solved.solution.on_groups &&
+        dealii::Utilities::MPI::logical_or(!domain().groups().empty(),
+                                           domain().mesh().communicator()))
+      notes.warn(formatted("only the reconstructed method takes polygons and "
+                           "agglomerates; {} runs on {}.",
+                           methods().name.value,
+                           domain().groups_are_polygons() ?
+                             "their triangulation" :
+                             "the cells of the mesh"));
+    return {domain(),
+            std::move(solved.problem),
+            probes,
+            std::move(solved.solution),
+            std::move(notes),
+            options().solver};
+  }
+
+
+  template <int dim>
+  Solved<dim>
   SteadySolver<dim>::solve_posed(const bool keeps_setup, const Effort &effort)
   {
     if (!method.scheme && (keeps_setup || WellLevels<dim>::are_needed(*posed)))
@@ -224,6 +272,36 @@ namespace saltus::internal
   }
 
 
+  template <int dim>
+  void
+  keep_cells_of_wells(const Domain<dim>  &domain,
+                      const Problem<dim> &problem,
+                      ProblemData<dim>   &data)
+  {
+    const FlatMesh<dim>                        &mesh = problem.mesh();
+    std::vector<std::map<unsigned int, double>> of_this_rank(data.wells.size());
+    for (const WellConnection<dim> &connection : problem.connections())
+      of_this_rank[connection.well]
+                  [domain.first_cell(mesh.origin(connection.cell))] =
+                    connection.share / mesh.measure(connection.cell);
+
+    for (std::size_t i = 0; i < data.wells.size(); ++i)
+      if (Well<dim> &well = data.wells[i];
+          well.radius == 0 && !well.density_by_origin)
+        {
+          std::map<unsigned int, double> densities;
+          for (const auto &of_rank : dealii::Utilities::MPI::all_gather(
+                 mesh.communicator(), of_this_rank[i]))
+            densities.insert(of_rank.begin(), of_rank.end());
+          well.density_by_origin = [densities](const unsigned int cell) {
+            const auto found = densities.find(cell);
+            return found == densities.end() ? 0 : found->second;
+          };
+        }
+  }
+
+
+  SALTUS_INSTANTIATE(keep_cells_of_wells);
   template struct MethodSolver<2>;
   template struct MethodSolver<3>;
   template class SteadySolver<2>;

@@ -85,6 +85,21 @@ namespace saltus::internal
     solve(Forcing<dim> forcing, Reuse allowed, const Effort &effort);
 
     /**
+     * Returns the solution for a @p forcing on the mesh and the medium of @p
+     * another solver. If this one keeps its set-up, each call must give the
+     * matrix of the first.
+     */
+    Solved<dim>
+    solve_like(const SteadySolver &another,
+               Forcing<dim>        forcing,
+               const Effort       &effort);
+
+    /** Returns the result of a problem that was @p solved on the present mesh.
+     */
+    Result<dim>
+    result_of(Solved<dim> solved) const;
+
+    /**
      * Returns the last problem, or null if none has been posed.
      */
     const std::shared_ptr<const Problem<dim>> &
@@ -143,4 +158,16 @@ namespace saltus::internal
      */
     Reuse reuse = Reuse::nothing;
   };
+
+
+  /**
+   * A well without a radius in ever smaller cells would be a new problem on
+   * each mesh, with no limit of finite energy. So this spreads each such well
+   * of the @p data over the cells that it has in the @p problem. Collective.
+   */
+  template <int dim>
+  void
+  keep_cells_of_wells(const Domain<dim>  &domain,
+                      const Problem<dim> &problem,
+                      ProblemData<dim>   &data);
 } // namespace saltus::internal

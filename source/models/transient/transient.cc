@@ -360,20 +360,26 @@ namespace saltus
       for (std::size_t k = 0; k < exchange.well_flows.size(); ++k)
         of_wells[solver.problem().connections()[k].cell] +=
           exchange.well_flows[k];
+      std::vector<double> losses(sources.size());
       for (std::size_t cell = 0; cell < sources.size(); ++cell)
         {
           const double stored = exchange.stored[cell],
-                       lost =
-                         exchange.reacted.empty() ? 0 : exchange.reacted[cell],
-                       rest = solution.cell_sources[cell] + stored + lost -
+                       lost   = exchange.reacted.empty() ?
+                                  0 :
+                                  exchange.reacted[cell] -
+                                  solver.problem().level_inflow(cell),
+                       rest   = solution.cell_sources[cell] + stored + lost -
                               of_wells[cell];
+          losses[cell] = lost;
           sources[cell] =
-            std::abs(rest) > 1e-13 * (std::abs(stored) + std::abs(lost) +
-                                      std::abs(of_wells[cell])) ?
+            std::abs(rest) >
+                1e-13 * (std::abs(stored) + std::abs(lost) +
+                         std::abs(solver.problem().level_inflow(cell)) +
+                         std::abs(of_wells[cell])) ?
               rest :
               0;
         }
-      const double reacted = total(exchange.reacted), source = total(sources);
+      const double reacted = total(losses), source = total(sources);
       for (const double rate : internal::well_rates(solver.problem(), solution))
         rates.push_back(rate);
       rates.insert(rates.end(), {source, reacted});

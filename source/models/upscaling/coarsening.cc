@@ -8,6 +8,7 @@
 #include "mesh/cell_measure.h"
 #include "models/accuracy/far_off.h"
 #include "models/upscaling/coarse_deck.h"
+#include "models/upscaling/pore_volumes.h"
 #include "problem/active_mesh.h"
 
 
@@ -110,7 +111,7 @@ namespace saltus::internal
 
   void
   solve_and_share(CoarseModel                 &model,
-                  const double                 tolerance,
+                  const Accuracy              &accuracy,
                   const MPI_Comm               communicator,
                   const std::function<void()> &work)
   {
@@ -157,14 +158,23 @@ namespace saltus::internal
                           static_cast<Note::Kind>(numbers[2 * i + 1]),
                           messages[i]});
 
-    warn_of_coarse_blocks(model, record.notes);
+    const double tolerance = accuracy.tolerance,
+                 most_gap =
+                   accuracy.improves ? tolerance * (2 + tolerance) : tolerance;
+    record.bounds_hold = !MPI::logical_or(!record.bounds_hold, communicator);
     if (std::any_of(model.blocks.begin(),
                     model.blocks.end(),
-                    [tolerance](const CoarseModel::Block &block) {
-                      return !(block.gap <= tolerance);
+                    [most_gap](const CoarseModel::Block &block) {
+                      return !(block.gap <= most_gap);
                     }))
-      record.stop = Stop::cycles;
-    if (record.stop != Stop::met && tolerance > 0)
+      record.stop = accuracy.improves ? Stop::budget : Stop::cycles;
+    else if (!record.bounds_hold)
+      record.stop = Stop::unproven;
+    if (accuracy.improves)
+      model.tolerance = tolerance;
+    else
+      warn_of_coarse_blocks(model, record.notes);
+    if (record.stop != Stop::met && tolerance > 0 && !accuracy.improves)
       record.notes.warn(
         formatted("the tolerance of {} was not met in every coarse block.",
                   tolerance),
@@ -198,6 +208,15 @@ namespace saltus::internal
     model.record.n_cells = mesh.n_blocks();
     model.record.degree  = *options.degree;
     measure_blocks(mesh, data, pieces, model);
+    if (options.improves)
+      {
+        // Each piece has its cells' share of the budget.
+        model.record.n_cells = active.n_user_cells();
+        model.budget         = budget_of(
+          options, mesh.n_cells() * n_cell_faces(dim, mesh.kind(0)) / 2.);
+        options.unknowns_per_cell = model.budget / mesh.n_cells();
+        integrate_porosity(mesh, data, pieces, options.tolerance, model);
+      }
     warn_of_pores(data, model);
 
     std::vector<std::vector<unsigned int>> batches;
@@ -218,7 +237,7 @@ namespace saltus::internal
 
     CoarseDeck<dim> deck(
       mesh, data, pieces, options, active.options.refinements, model);
-    solve_and_share(model, options.tolerance, communicator, [&] {
+    solve_and_share(model, options, communicator, [&] {
       for (std::size_t i =
              dealii::Utilities::MPI::this_mpi_process(communicator);
            i < batches.size();
@@ -226,6 +245,11 @@ namespace saltus::internal
         deck.set_coefficients(batches[i]);
     });
     deck.set_multipliers(communicator);
+    if (options.improves &&
+        !model.assessment()
+           .figures.accuracy.at({"coarse_grid", "pore_volume"})
+           .meets_tolerance)
+      model.record.stop = Stop::budget;
     return model;
   }
 

@@ -29,7 +29,7 @@ namespace saltus::internal
    */
   void
   solve_and_share(CoarseModel                 &model,
-                  double                       tolerance,
+                  const Accuracy              &accuracy,
                   MPI_Comm                     communicator,
                   const std::function<void()> &work);
 } // namespace saltus::internal

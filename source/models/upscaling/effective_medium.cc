@@ -75,6 +75,20 @@ namespace saltus
   }
 
 
+  double
+  EffectiveMedium::error() const
+  {
+    double worst = tensor ? std::sqrt(1 + tensor->gap()) - 1 : 0;
+    for (const auto &entry : coefficients)
+      if (const double own =
+            internal::error_of(entry.second, internal::least_size(*this))
+              .relative;
+          std::isfinite(entry.second.lower) && !(own <= worst))
+        worst = own;
+    return std::isnan(worst) ? HUGE_VAL : worst;
+  }
+
+
   void
   EffectiveMedium::set_tensor(const TensorEnclosure &bounds,
                               const unsigned int     dimension)
@@ -247,7 +261,112 @@ namespace saltus
     result.error =
       result.figures.coarse_grid.emplace(summary_of(*this)).largest_gap;
     result.notes = record.notes;
+    if (tolerance == 0)
+      return result;
+
+    // Each end of a range is the value of some block.
+    const CoarseSummary &summary = *result.figures.coarse_grid;
+    const bool           is_guaranteed =
+      record.notes.messages(Note::Level::caveat).empty();
+    result.error = std::sqrt(1 + summary.largest_gap) - 1;
+    for (const auto &[axis, range] : summary.ranges)
+      for (const unsigned int end : {0, 1})
+        result.figures
+          .accuracy[{"coarse_grid", "ranges", axis, std::to_string(end)}] = {
+          result.error * range[end],
+          is_guaranteed,
+          result.error,
+          result.error <= tolerance};
+    const double share =
+      pore_volume_error == 0 ? 0 : pore_volume_error / summary.pore_volume;
+    result.figures.accuracy[{"coarse_grid", "pore_volume"}] = {
+      pore_volume_error, false, share, share <= tolerance};
+    result.figures.improvements = {{internal::methods_of_bounds,
+                                    record.degree,
+                                    record.n_cells,
+                                    record.statistics.n_dofs,
+                                    result.error,
+                                    record.statistics.times.total()}};
+    if (record.stop == Stop::budget)
+      result.figures.needed_unknowns = budget * result.error / tolerance;
     return result;
+  }
+
+
+  FigureError
+  internal::error_of(const Enclosure &bounds, const double least_size)
+  {
+    const double value = bounds.value(), below = value - bounds.lower,
+                 above = bounds.upper - value;
+    if (!std::isfinite(value))
+      return {HUGE_VAL, false, HUGE_VAL};
+    return {
+      std::max(below, above),
+      false,
+      bounds.upper == bounds.lower ?
+        0 :
+        std::max(std::abs(below) / std::max(std::abs(bounds.lower), least_size),
+                 std::abs(above) /
+                   std::max(std::abs(bounds.upper), least_size))};
+  }
+
+
+  double
+  internal::least_size(const EffectiveMedium &medium)
+  {
+    double largest = 0;
+    for (const auto &entry : medium.coefficients)
+      largest = std::isfinite(entry.second.lower) ?
+                  std::max(largest, entry.second.lower) :
+                  largest;
+    return largest / 100;
+  }
+
+
+  void
+  internal::add_errors(const EffectiveMedium            &medium,
+                       const char                       *method,
+                       const double                      tolerance,
+                       SolutionFigures                  &figures,
+                       const std::array<std::string, 6> &sides)
+  {
+    const bool is_guaranteed =
+      medium.notes.messages(Note::Level::caveat).empty();
+    const auto add = [&](const FigureKey &key, FigureError entry) {
+      const bool is_finite  = std::isfinite(entry.error);
+      entry.guaranteed      = is_guaranteed && is_finite;
+      entry.meets_tolerance = entry.relative <= tolerance || !is_finite;
+      figures.accuracy[key] =
+        medium.bounds_hold ? entry :
+                             FigureError{HUGE_VAL, false, HUGE_VAL, !is_finite};
+    };
+    std::map<std::string, double> shares;
+    for (const auto &[axis, k] : figures.effective_coefficient)
+      {
+        const FigureError entry = error_of(k, least_size(medium));
+        add({"effective_coefficient", axis, "value"}, entry);
+        shares[axis] = entry.relative;
+      }
+    for (const auto &[axis, bounds] : figures.tortuosity)
+      add({"tortuosity", axis, "value"},
+          {error_of(bounds, 0).error, false, shares.at(axis)});
+    for (const auto &[axis, specimen] : medium.specimens)
+      for (const std::string &side : {sides[2 * axis], sides[2 * axis + 1]})
+        {
+          const Enclosure &bounds     = figures.boundary_flux_bounds.at(side);
+          figures.boundary_flux[side] = bounds.value() + 0.;
+          add({"boundary_flux", side},
+              {error_of(bounds, 0).error, false, shares.at({"xyz"[axis]})});
+        }
+    if (medium.tensor)
+      {
+        double largest = 0;
+        for (unsigned int d = 0; d < 3; ++d)
+          largest = std::max(largest, medium.tensor->upper[d][d]);
+        const double share = std::sqrt(1 + medium.tensor->gap()) - 1;
+        add({"effective_tensor", "value"}, {share * largest, false, share});
+      }
+    figures.improvements = {{method, medium.degree}};
   }
 
 

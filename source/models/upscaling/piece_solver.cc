@@ -109,9 +109,15 @@ namespace saltus::internal
         for (const std::size_t i : places)
           batch.push_back(&pieces[i]);
         const std::vector<EffectiveMedium> found = solve_together(batch);
-        add_record(record, found[0]);
+        // Each piece is solved again if the bounds of the batch do not hold.
+        if (found[0].bounds_hold || !options.improves)
+          add_record(record, found[0]);
         for (std::size_t n = 0; n < places.size(); ++n)
-          if (found[n].gap() > options.tolerance && options.max_cycles > 1)
+          if (options.improves ?
+                !found[0].bounds_hold ||
+                  (found[n].gap() > 2 * options.tolerance &&
+                   has_room(pieces[places[n]])) :
+                found[n].gap() > options.tolerance && options.max_cycles > 1)
             take_alone(places[n], options.conditions);
           else
             media[places[n]] = found[n];
@@ -128,18 +134,43 @@ namespace saltus::internal
     UpscalingOptions chosen = options;
     chosen.conditions       = Conditions::fixed;
     chosen.axes             = {axis};
-    if (options.max_cycles == 1 &&
+    if ((options.max_cycles == 1 || options.improves) &&
         is_small(piece.mesh.n_cells(), dim, options.degree.value_or(1)))
-      chosen.solver.krylov = Krylov::direct;
+      chosen.solver.krylov = options.improves && has_room(piece) ?
+                               chosen.solver.krylov.value :
+                               Krylov::direct;
     return conductance_of(solve_alone(piece, chosen), axis);
   }
 
 
   template <int dim>
-  EffectiveMedium
-  PieceSolver<dim>::solve_alone(const Piece            &piece,
-                                const UpscalingOptions &chosen) const
+  double
+  PieceSolver<dim>::budget_of(const Piece &piece) const
   {
+    return options.unknowns_per_cell * piece.mesh.n_cells();
+  }
+
+
+  template <int dim>
+  bool
+  PieceSolver<dim>::has_room(const Piece &piece) const
+  {
+    const CellKind kind =
+      piece.mesh.n_cells() > 0 ? piece.mesh.kind(0) : simplex;
+    return options.unknowns_per_cell >
+           n_cell_faces(dim, kind) * (options.degree == 1U          ? 1 :
+                                      dim == 3 && kind == hypercube ? 4 :
+                                                                      dim);
+  }
+
+
+  template <int dim>
+  EffectiveMedium
+  PieceSolver<dim>::solve_alone(const Piece     &piece,
+                                UpscalingOptions chosen) const
+  {
+    if (chosen.improves)
+      chosen.max_unknowns = budget_of(piece);
     Notes              notes;
     SampleSides        sides(piece.mesh, MPI_COMM_SELF, chosen, notes);
     MeshUpscaling<dim> subject(

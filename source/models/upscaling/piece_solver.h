@@ -52,8 +52,15 @@ namespace saltus::internal
     EffectiveMedium record;
 
   private:
+    /** Returns the unknowns that an improving run allows a @p piece, and
+     * whether those are twice what it has. */
+    double
+    budget_of(const Piece &piece) const;
+    bool
+    has_room(const Piece &piece) const;
+
     EffectiveMedium
-    solve_alone(const Piece &piece, const UpscalingOptions &chosen) const;
+    solve_alone(const Piece &piece, UpscalingOptions chosen) const;
 
     std::vector<EffectiveMedium>
     solve_together(const std::vector<const Piece *> &pieces) const;

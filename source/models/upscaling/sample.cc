@@ -4,10 +4,14 @@
 
 #include "base/text.h"
 #include "bounds/unit_gradients.h"
+#include "flux/flux_recovery.h"
 #include "mesh/boundary.h"
 #include "mesh/periodic/side_planes.h"
 #include "mesh/vector_algebra.h"
+#include "models/accuracy/assessment.h"
 #include "models/accuracy/refine_domain.h"
+#include "models/steady/problem_solver.h"
+#include "models/upscaling/medium_figures.h"
 
 namespace saltus::internal
 {
@@ -81,14 +85,16 @@ namespace saltus::internal
                 std::vector<EffectiveMedium>         &media,
                 std::vector<double>                  &cell_errors)
     {
-      UnitGradients<dim> flows(sample.flat,
-                               data,
-                               options.conditions == Conditions::linear ?
-                                 sample.sides.all :
-                                 std::set<dealii::types::boundary_id>(),
-                               media[0].degree,
-                               options.solver,
-                               sample.groups);
+      const auto solved = std::make_shared<UnitGradients<dim>>(
+        sample.flat,
+        data,
+        options.conditions == Conditions::linear ?
+          sample.sides.all :
+          std::set<dealii::types::boundary_id>(),
+        media[0].degree,
+        options.solver,
+        sample.groups);
+      UnitGradients<dim> &flows = *solved;
       for (std::size_t group = 0; group < media.size(); ++group)
         {
           EffectiveMedium   &medium = media[group];
@@ -107,13 +113,39 @@ namespace saltus::internal
       cell_errors = std::move(flows.cell_gaps);
       media[0].notes.add(Note::Level::caveat, flows.caveats);
       media[0].notes.add(Note::Level::sampled, flows.sampled);
-      media[0].notes.add(Note::Level::warning, flows.warnings);
+      media[0].notes.add(
+        Note::Level::warning, flows.warnings, Note::Kind::unresolved_data);
+      media[0].bounds_hold = flows.bounds_hold;
       for (unsigned int d = 0; d < dim; ++d)
         {
           add_statistics(media[0].statistics, flows.solutions[d].statistics);
           if (observe)
-            observe(d, flows.problem, flows.solutions[d]);
+            observe({d,
+                     {solved, &flows.problem},
+                     {solved, &flows.solutions[d]},
+                     flows.energies[0].upper[d][d]});
         }
+    }
+
+    /** Scales the flux of a @p drop, which carries the lower bound, so that it
+     * carries the value between the bounds. */
+    template <int dim>
+    void
+    centre_flux(UnitDrop<dim> &drop)
+    {
+      if (!(drop.lower > 0 && drop.upper < HUGE_VAL))
+        return;
+      Solution<dim> &solution = drop.solution;
+      const double   factor =
+        drop.group_flows[0].value() / Balance(drop.problem.mesh(),
+                                              solution.face_fluxes,
+                                              solution.cell_sources)
+                                        .inflow;
+      combine_flows(factor, solution, 0., Solution<dim>(solution));
+      solution.flux =
+        recovered_flux_field(solution.conservative_flux->index,
+                             solution.conservative_flux->coefficients,
+                             darcy_field(drop.problem, solution.gradient));
     }
 
     template <int dim>
@@ -129,11 +161,19 @@ namespace saltus::internal
       const Medium<dim> medium = conducting_medium(sample.flat, data);
       for (const auto &[axis, ends] : sample.sides.ends)
         {
-          const UnitDrop<dim> drop(medium,
-                                   {ends[0], ends[1]},
-                                   media[0].degree,
-                                   options.solver,
-                                   sample.groups);
+          const auto solved = std::make_shared<UnitDrop<dim>>(
+            medium,
+            typename UnitDrop<dim>::Ends{ends[0], ends[1]},
+            media[0].degree,
+            options.solver,
+            sample.groups);
+          UnitDrop<dim> &drop = *solved;
+          const bool     is_infinite =
+            drop.is_infinite && options.improves && media.size() == 1;
+          if (is_infinite)
+            drop.group_flows[0] = {HUGE_VAL, HUGE_VAL};
+          else if (options.improves && media.size() == 1)
+            centre_flux(drop);
           for (std::size_t group = 0; group < media.size(); ++group)
             {
               const Extents &extents  = sample.shapes[group].extents;
@@ -148,14 +188,26 @@ namespace saltus::internal
             }
           for (unsigned int cell = 0; cell < cell_errors.size(); ++cell)
             if (const Enclosure &flow = drop.group_flows[sample.groups[cell]];
-                flow.gap() > options.tolerance)
+                flow.gap() > (options.improves ? 2 : 1) * options.tolerance)
               cell_errors[cell] += drop.cell_gaps[cell] / flow.upper;
           add_statistics(media[0].statistics, drop.solution.statistics);
-          media[0].notes.add(Note::Level::caveat, drop.caveats);
+          if (!is_infinite)
+            media[0].notes.add(Note::Level::caveat, drop.caveats);
+          else
+            media[0].notes.add(Note::Level::assumption,
+                               {formatted("The two sides across {} touch, so "
+                                          "the flow between them is infinite.",
+                                          "xyz"[axis])});
           media[0].notes.add(Note::Level::sampled, drop.sampled);
-          media[0].notes.add(Note::Level::warning, drop.warnings);
+          media[0].notes.add(
+            Note::Level::warning, drop.warnings, Note::Kind::unresolved_data);
+          media[0].bounds_hold =
+            media[0].bounds_hold && (drop.bounds_hold || is_infinite);
           if (observe)
-            observe(axis, drop.problem, drop.solution);
+            observe({axis,
+                     {solved, &drop.problem},
+                     {solved, &drop.solution},
+                     is_infinite ? HUGE_VAL : drop.upper});
         }
     }
   } // namespace
@@ -168,6 +220,7 @@ namespace saltus::internal
       if (note.level != Note::Level::assumption)
         record.notes.add(note);
     add_statistics(record.statistics, more.statistics);
+    record.bounds_hold = record.bounds_hold && more.bounds_hold;
   }
 
 
@@ -270,16 +323,15 @@ namespace saltus::internal
 
 
   template <int dim>
-  MeshUpscaling<dim>::MeshUpscaling(Domain<dim>                       domain,
+  MeshUpscaling<dim>::MeshUpscaling(const Domain<dim>                &domain,
                                     const std::array<Coordinates, 2> &box,
                                     SampleSides                       sides,
                                     const ProblemData<dim>           &data,
                                     const UpscalingOptions           &options)
-    : domain(std::move(domain))
-    , sides(std::move(sides))
+    : sides(std::move(sides))
     , options(options)
     , box(box)
-    , data(data)
+    , meshes(domain, data, options)
   {
   }
 
@@ -290,8 +342,8 @@ namespace saltus::internal
   {
     MeshData no_mesh;
     no_mesh.dimension         = dim;
-    const MeshData      *mesh = domain.arrays();
-    const FlatMesh<dim> &flat = domain.mesh();
+    const MeshData      *mesh = domain().arrays();
+    const FlatMesh<dim> &flat = domain().mesh();
     SampleShape          result(mesh != nullptr ? *mesh : no_mesh, box);
     if (mesh == nullptr || mesh->grid_shape[0] > 0)
       return result;
@@ -320,19 +372,85 @@ namespace saltus::internal
 
 
   template <int dim>
+  void
+  MeshUpscaling<dim>::add_shape_errors(const Accuracy &accuracy,
+                                       Assessment     &assessment)
+  {
+    shape_errors.clear();
+    for (const auto &solved : solutions)
+      {
+        const std::vector<double> of_axis = shape_errors_of(
+          domain(), solved.problem.get(), solved.solution.get());
+        shape_errors.resize(of_axis.size());
+        for (std::size_t cell = 0; cell < of_axis.size(); ++cell)
+          shape_errors[cell] = std::max(shape_errors[cell], of_axis[cell]);
+      }
+    const double share = dealii::Utilities::MPI::sum(
+      std::accumulate(shape_errors.begin(), shape_errors.end(), 0.),
+      domain().mesh().communicator());
+    if (share < accuracy.tolerance / 2)
+      shape_errors.clear();
+    if (share == 0)
+      return;
+    assessment.figures.shape_error = share;
+    for (auto &[axis, k] : medium.coefficients)
+      k = {k.lower / (1 + share), k.upper * (1 + share)};
+    for (unsigned int k = 0; k < 9 && medium.tensor; ++k)
+      {
+        medium.tensor->lower[k / 3][k % 3] /= 1 + share;
+        medium.tensor->upper[k / 3][k % 3] *= 1 + share;
+      }
+  }
+
+
+  template <int dim>
   Assessment
   MeshUpscaling<dim>::assess(const Accuracy &accuracy)
   {
-    UpscalingOptions now = options;
-    now.tolerance        = accuracy.tolerance;
-    Assessment assessment;
-    medium = Sample<dim>{domain.mesh(), sides, {shape()}, {}}.upscale(
-      domain.fit(data), now, assessment.cell_errors, observe)[0];
-    Notes notes = domain.notes();
+    options.tolerance = accuracy.tolerance;
+    Assessment                                      assessment;
+    std::vector<typename Sample<dim>::AxisSolution> of_axes;
+    const auto keep = [&](const typename Sample<dim>::AxisSolution &solved) {
+      if (observe)
+        observe(solved);
+      if (accuracy.improves || (accuracy.max_cycles > 1 &&
+                                meshes.goes_by_directions(*solved.problem)))
+        {
+          // The problem refers to the mesh.
+          const auto both = std::make_shared<
+            std::pair<Domain<dim>, std::shared_ptr<const Problem<dim>>>>(
+            domain(), solved.problem);
+          of_axes.push_back({solved.axis,
+                             {both, solved.problem.get()},
+                             solved.solution,
+                             solved.energy});
+        }
+    };
+    medium = Sample<dim>{domain().mesh(), sides, {shape()}, {}}.upscale(
+      domain().fit(meshes.data), options, assessment.cell_errors, keep)[0];
+    solutions   = std::move(of_axes);
+    Notes notes = domain().notes();
     notes.add(medium.notes);
     medium.notes = std::move(notes);
+    medium.bounds_hold =
+      medium.bounds_hold && !DomainRefiner<dim>::hides_jumps(domain());
     add_statistics(statistics, medium.statistics);
-    assessment.error = medium.gap();
+    assessment.is_complete = medium.bounds_hold;
+    assessment.error       = medium.gap();
+    if (!accuracy.improves)
+      return assessment;
+
+    add_shape_errors(accuracy, assessment);
+    misses_data      = medium.notes.has(Note::Kind::unresolved_data);
+    assessment.error = misses_data ? HUGE_VAL : medium.error();
+    assessment.is_complete =
+      medium.bounds_hold &&
+      std::any_of(
+        medium.coefficients.begin(),
+        medium.coefficients.end(),
+        [](const auto &entry) { return std::isfinite(entry.second.lower); });
+    assessment.figures.n_dofs       = medium.statistics.n_dofs;
+    assessment.figures.improvements = {{methods_of_bounds, medium.degree}};
     return assessment;
   }
 
@@ -341,7 +459,27 @@ namespace saltus::internal
   std::optional<Obstacle>
   MeshUpscaling<dim>::refine(const Assessment &last, const Accuracy &accuracy)
   {
-    return refine_domain(domain, last, accuracy);
+    if (solutions.empty())
+      return refine_domain(meshes.domain, last, accuracy);
+    const unsigned int degree = options.degree.value();
+    if (misses_data)
+      return meshes.resolve_data(degree, last);
+    if (accuracy.improves && degree == 1 && options.raises_degree &&
+        meshes.has_room_for(2))
+      {
+        options.degree = 2;
+        return {};
+      }
+    std::vector<Misfit<dim>> misfits;
+    for (const auto &[axis, problem, solution, energy] : solutions)
+      if (energy > 0 && energy < HUGE_VAL)
+        misfits.push_back({solution->gradient, solution->flux, 1 / energy});
+    Marker<dim>  marker(*solutions[0].problem);
+    const double fraction = marking_fraction(last, accuracy);
+    marker.add(last.cell_errors, fraction, misfits);
+    if (accuracy.improves)
+      marker.add(shape_errors, fraction, {});
+    return meshes.refine(marker, degree, last);
   }
 
 

@@ -5,6 +5,8 @@
 #include <saltus/models/effective_medium.h>
 #include <saltus/problem/domain.h>
 
+#include "models/accuracy/refinement.h"
+
 namespace saltus::internal
 {
   /**
@@ -56,11 +58,17 @@ namespace saltus::internal
   template <int dim>
   struct Sample
   {
-    /**
-     * Gets the solution for each axis in turn.
-     */
-    using Observer = std::function<void(
-      unsigned int axis, const Problem<dim> &, const Solution<dim> &)>;
+    /** The solution for one axis, and its energy. */
+    struct AxisSolution
+    {
+      unsigned int                         axis;
+      std::shared_ptr<const Problem<dim>>  problem;
+      std::shared_ptr<const Solution<dim>> solution;
+      double                               energy;
+    };
+
+    /** Gets the solution for each axis in turn. */
+    using Observer = std::function<void(const AxisSolution &)>;
 
     /**
      * Returns the medium of each specimen; the first has the record of the
@@ -90,7 +98,7 @@ namespace saltus::internal
     /**
      * The @p box holds the inactive cells too. The @p options have a degree.
      */
-    MeshUpscaling(Domain<dim>                       domain,
+    MeshUpscaling(const Domain<dim>                &domain,
                   const std::array<Coordinates, 2> &box,
                   SampleSides                       sides,
                   const ProblemData<dim>           &data,
@@ -105,10 +113,14 @@ namespace saltus::internal
     std::optional<Obstacle>
     refine(const Assessment &last, const Accuracy &accuracy) override;
 
-    Domain<dim> domain;
+    /** Returns the present mesh. */
+    const Domain<dim> &
+    domain() const
+    {
+      return meshes.domain;
+    }
 
-    /**
-     * The medium of the last mesh, and the statistics of all meshes.
+    /** The medium of the last mesh, and the statistics of all meshes.
      */
     EffectiveMedium medium;
     SolveStatistics statistics;
@@ -122,11 +134,21 @@ namespace saltus::internal
 
     typename Sample<dim>::Observer observe;
     const SampleSides              sides;
-    const UpscalingOptions        &options;
+    UpscalingOptions               options;
+
+    /** Those of the last assess(), if the refinement goes by directions. They
+     * keep their mesh alive. */
+    std::vector<typename Sample<dim>::AxisSolution> solutions;
 
   private:
+    /** Widens the bounds by what flat faces miss of curved ones. */
+    void
+    add_shape_errors(const Accuracy &accuracy, Assessment &assessment);
+
     const std::array<Coordinates, 2> box;
-    const ProblemData<dim>          &data;
+    Refinement<dim>                  meshes;
+    std::vector<double>              shape_errors;
+    bool                             misses_data = false;
   };
 
 

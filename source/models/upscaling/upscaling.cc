@@ -77,6 +77,7 @@ namespace saltus
       , communicator(communicator)
     {
       internal::require_mpi();
+      options.raises_degree = options.raises_degree && !options.degree;
       if (options.degree.value_or(1) < 1 || options.degree.value_or(1) > 2)
         throw InputError("",
                          "the degree of an effective coefficient is 1 or 2.");
@@ -113,6 +114,7 @@ namespace saltus
       mesh_options.agglomerates = 0;
       mesh_options.needs_triangulation  = false;
       mesh_options.keeps_inactive_cells = false;
+      mesh_options.follows_planes       = options.improves;
       active = std::make_shared<const internal::ActiveMesh>(
         std::move(mesh), data, communicator, std::move(mesh_options), &given);
       options.degree = options.degree.value_or(usual_degree(
@@ -211,12 +213,19 @@ namespace saltus
         observer.on_start(start);
       VoxelUpscaling subject = voxels.value();
       subject.keeps_fields   = observer.on_voxels != nullptr;
-      EffectiveMedium medium = subject.solve([&](const Assessment &assessment) {
+      const auto on_cycle    = [&](const Assessment &assessment) {
         if (observer.on_voxels)
           observer.on_voxels(subject);
         if (observer.on_cycle)
           observer.on_cycle(assessment);
-      });
+      };
+      const Outcome outcome = refine_until(
+        subject,
+        options,
+        options.improves ? observer.on_step : std::function(on_cycle));
+      if (options.improves)
+        on_cycle(outcome.last);
+      EffectiveMedium medium = subject.medium_of(outcome);
       start.notes.add(medium.notes);
       medium.notes = std::move(start.notes);
       return medium;
@@ -384,11 +393,16 @@ namespace saltus
     ProblemData<dim> data = state->data;
     domain.share_cell_values(data);
     internal::WholeSpecimen<dim> subject(
-      std::move(domain), box, std::move(sides), data, options);
+      domain, box, std::move(sides), data, options);
     subject.on_axis = observer.on_axis;
     if (active != nullptr)
       subject.inactive_volumes = active->kept->inactive_volumes;
-    const Outcome outcome = refine_until(subject, options, observer.on_cycle);
+    const Outcome outcome =
+      refine_until(subject,
+                   options,
+                   options.improves ? observer.on_step : observer.on_cycle);
+    if (options.improves && observer.on_cycle)
+      observer.on_cycle(outcome.last);
 
     EffectiveMedium medium = std::move(subject.medium);
     medium.statistics      = subject.statistics;

@@ -5,6 +5,7 @@
 #include "base/text.h"
 #include "bounds/total_flow.h"
 #include "models/accuracy/far_off.h"
+#include "models/accuracy/refinement.h"
 #include "models/upscaling/coarse_pieces.h"
 #include "models/upscaling/coarsening.h"
 #include "models/upscaling/medium_figures.h"
@@ -15,6 +16,10 @@ namespace saltus
 {
   namespace
   {
+    /** A voxel takes a fourth of the time and the memory that an unknown of a
+     * mesh does. */
+    constexpr double voxel_allowance = 4 * internal::usual_allowance;
+
     double
     count_conductors(const Image                    &image,
                      const std::vector<Coordinates> &by_label)
@@ -232,6 +237,13 @@ namespace saltus
               medium.coefficients[d] = {bounds.lower[d][d], bounds.upper[d][d]};
             medium.connected_shares[d] =
               grid.n_connected[d] / std::max(n_conductors, 1.);
+            if (is_fixed && options.improves && k.lower > 0)
+              for (ImagePiece::Array &array : fields)
+                if (array.name == (d == options.axes[0] ?
+                                     "flux" :
+                                     formatted("flux_{}", "xyz"[d])))
+                  for (auto &component : array.values)
+                    component *= static_cast<float>(k.value() / k.lower);
             if (is_fixed)
               medium.specimens[d] = {voxels.shape[d] * h[d],
                                      volume / (voxels.shape[d] * h[d])};
@@ -239,6 +251,7 @@ namespace saltus
               Note::Level::caveat,
               internal::range_caveats({k.lower * volume, k.upper * volume},
                                       grid.n_connected[d] > 0));
+            medium.bounds_hold = medium.bounds_hold && k.lower <= k.upper;
             if (k.lower > k.upper)
               medium.notes.add(Note::Level::caveat,
                                {"the bounds cross, through round-off"});
@@ -255,7 +268,7 @@ namespace saltus
 
 
   Assessment
-  VoxelUpscaling::assess(const Accuracy &)
+  VoxelUpscaling::assess(const Accuracy &accuracy)
   {
     if (!fits_in_memory(1))
       throw CurableError(
@@ -293,18 +306,35 @@ namespace saltus
       figures.volume_fraction[std::to_string(material)] = fraction;
     figures.times.mesh += stopwatch.lap() - figures.times.total();
 
-    assessment.error = last_medium.gap();
-    assessment.notes = last_medium.notes;
-    internal::warn_of_effective_coefficient(assessment);
+    assessment.error       = last_medium.gap();
+    assessment.notes       = last_medium.notes;
+    assessment.is_complete = last_medium.bounds_hold;
+    if (!accuracy.improves)
+      {
+        internal::warn_of_effective_coefficient(assessment);
+        return assessment;
+      }
+    n_first_cells    = n_first_cells == 0 ? figures.n_cells : n_first_cells;
+    figures.n_pieces = std::exchange(figures.n_cells, n_first_cells);
+    assessment.error = last_medium.error();
+    internal::add_errors(
+      last_medium, internal::methods_of_voxels, accuracy.tolerance, figures);
     return assessment;
   }
 
 
   std::optional<Obstacle>
-  VoxelUpscaling::refine(const Assessment &, const Accuracy &)
+  VoxelUpscaling::refine(const Assessment &last, const Accuracy &accuracy)
   {
+    if (accuracy.improves &&
+        std::ldexp(static_cast<double>(last.figures.n_dofs),
+                   static_cast<int>(voxels.dimension)) >
+          accuracy.max_unknowns.value_or(voxel_allowance))
+      return Obstacle{Stop::budget, {}};
     if (refine())
       return {};
+    if (accuracy.improves)
+      return Obstacle{Stop::budget, {}};
     return Obstacle{Stop::memory,
                     {Note::Level::warning,
                      Note::Kind::large_image,
@@ -316,10 +346,16 @@ namespace saltus
   EffectiveMedium
   VoxelUpscaling::solve(const std::function<void(const Assessment &)> &observe)
   {
-    Outcome         outcome = refine_until(*this, options, observe);
-    EffectiveMedium medium  = last_medium;
-    medium.stop             = outcome.stop;
-    medium.notes            = std::move(outcome.last.notes);
+    return medium_of(refine_until(*this, options, observe));
+  }
+
+
+  EffectiveMedium
+  VoxelUpscaling::medium_of(Outcome outcome) const
+  {
+    EffectiveMedium medium = last_medium;
+    medium.stop            = outcome.stop;
+    medium.notes           = std::move(outcome.last.notes);
     return medium;
   }
 
@@ -361,7 +397,10 @@ namespace saltus
     part.keeps_fields = false;
     part.options.axes = {0, 1, 2};
     part.options.axes.resize(voxels.dimension);
-    internal::solve_and_share(model, options.tolerance, ranks, [&] {
+    Accuracy of_block     = options;
+    model.budget          = options.max_unknowns.value_or(voxel_allowance);
+    of_block.max_unknowns = model.budget / model.grid.n_blocks();
+    internal::solve_and_share(model, options, ranks, [&] {
       for (unsigned int number = 0; number < model.blocks.size(); ++number)
         {
           const auto [i, j, k] = model.grid.indices(number);
@@ -385,7 +424,7 @@ namespace saltus
           if (number % dealii::Utilities::MPI::n_mpi_processes(ranks) !=
               dealii::Utilities::MPI::this_mpi_process(ranks))
             continue;
-          refine_until(part, options);
+          refine_until(part, of_block);
           internal::set_block(block, part.last_medium);
           internal::add_record(model.record, part.last_medium);
         }

@@ -47,8 +47,8 @@ namespace saltus::internal
   Figures
   WholeSpecimen<dim>::volume_fractions() const
   {
-    const FlatMesh<dim> &mesh      = this->domain.mesh();
-    const Labels        &materials = this->domain.arrays()->materials;
+    const FlatMesh<dim> &mesh      = this->domain().mesh();
+    const Labels        &materials = this->domain().arrays()->materials;
     std::vector<double>  volumes(materials.n_labels());
     for (unsigned int cell = 0; cell < mesh.n_owned_cells(); ++cell)
       volumes[mesh.material_id(cell)] += mesh.measure(cell);
@@ -69,7 +69,7 @@ namespace saltus::internal
   Assessment
   WholeSpecimen<dim>::assess(const Accuracy &accuracy)
   {
-    const MeshData            *arrays = this->domain.arrays();
+    const MeshData            *arrays = this->domain().arrays();
     std::array<std::string, 6> titles = side_names;
     for (unsigned int side = 0; side < 2 * dim && arrays != nullptr; ++side)
       titles[side] =
@@ -82,18 +82,19 @@ namespace saltus::internal
     SolutionFigures            figures;
     std::optional<Coordinates> phase;
     const bool is_fixed = this->options.conditions == Conditions::fixed;
-    this->observe       = [&](const unsigned int   axis,
-                        const Problem<dim>  &problem,
-                        const Solution<dim> &solution) {
-      NamedIds ends;
+    this->observe = [&](const typename Sample<dim>::AxisSolution &solved) {
+      const unsigned int   axis     = solved.axis;
+      const Problem<dim>  &problem  = *solved.problem;
+      const Solution<dim> &solution = *solved.solution;
+      NamedIds             ends;
       for (unsigned int end = 0; end < 2 && is_fixed; ++end)
         ends[titles[2 * axis + end]] = this->sides.ends.at(axis)[end];
       add_flows(problem, solution, ends, figures);
       if (axis == (is_fixed ? this->sides.ends.begin()->first : 0))
         phase = single_phase(problem);
       Stopwatch of_observer;
-      if (on_axis)
-        on_axis(axis, this->domain, problem, solution);
+      if (on_axis && !accuracy.improves)
+        on_axis(axis, this->domain(), problem, solution);
       time_of_observer += of_observer.lap();
     };
     Assessment             assessment = MeshUpscaling<dim>::assess(accuracy);
@@ -106,17 +107,42 @@ namespace saltus::internal
          (arrays->grid || medium.conducting_fraction > 1 - 1e-9)))
       phase.reset();
     add_medium(medium, phase, figures, titles);
-    count_blocks(this->domain, figures);
+    count_blocks(this->domain(), figures);
     if (arrays != nullptr)
       figures.volume_fraction = volume_fractions();
     figures.times.mesh +=
       stopwatch.lap() - time_of_observer - figures.times.total();
 
-    assessment.figures = std::move(figures);
-    assessment.notes   = medium.notes;
-    warn_of_effective_coefficient(assessment);
-    add_shape_error<dim>(this->domain, nullptr, assessment);
+    figures.shape_error = assessment.figures.shape_error;
+    assessment.figures  = std::move(figures);
+    assessment.notes    = medium.notes;
+    if (!accuracy.improves)
+      {
+        warn_of_effective_coefficient(assessment);
+        add_shape_error<dim>(this->domain(), nullptr, assessment);
+        return assessment;
+      }
+    last_domain                 = this->domain();
+    assessment.figures.n_cells  = last_domain->n_user_cells();
+    assessment.figures.n_pieces = medium.n_cells;
+    if (last_domain->shape_misfit())
+      assessment.figures.missed_volume = last_domain->shape_misfit()->share;
+    add_errors(medium,
+               methods_of_bounds,
+               accuracy.tolerance,
+               assessment.figures,
+               titles);
     return assessment;
+  }
+
+
+  template <int dim>
+  void
+  WholeSpecimen<dim>::conclude(Assessment &, const Accuracy &)
+  {
+    for (const auto &[axis, problem, solution, energy] : this->solutions)
+      if (on_axis)
+        on_axis(axis, last_domain.value(), *problem, *solution);
   }
 
 

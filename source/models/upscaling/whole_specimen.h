@@ -19,6 +19,10 @@ namespace saltus::internal
     Assessment
     assess(const Accuracy &accuracy) override;
 
+    /** An improving run calls `on_axis` here, for its last mesh alone. */
+    void
+    conclude(Assessment &last, const Accuracy &accuracy) override;
+
     decltype(Upscaling<dim>::Observer::on_axis) on_axis;
 
     /**
@@ -29,5 +33,7 @@ namespace saltus::internal
   private:
     Figures
     volume_fractions() const;
+
+    std::optional<Domain<dim>> last_domain;
   };
 } // namespace saltus::internal

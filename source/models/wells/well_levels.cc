@@ -202,28 +202,10 @@ namespace saltus::internal
     const Solution<dim> &more = of_step.solution;
     levels += step;
 
-    const auto add = [factor](std::vector<double>       &to,
-                              const std::vector<double> &from) {
-      for (std::size_t i = 0; i < from.size(); ++i)
-        to[i] += factor * from[i];
-    };
-    add(solution.potential->coefficients.values,
-        more.potential->coefficients.values);
-    add(solution.face_fluxes, more.face_fluxes);
-    add(solution.cell_sources, more.cell_sources);
-    add(solution.exchange.reacted, more.exchange.reacted);
-    add(solution.exchange.stored, more.exchange.stored);
-    add(solution.exchange.well_flows, more.exchange.well_flows);
-    for (const auto member :
-         {&Solution<dim>::conservative_flux, &Solution<dim>::corrected_flux})
-      if (std::optional<ConservativeFlux> &flux = solution.*member)
-        {
-          const auto sum = std::make_shared<Rows>(*flux->coefficients);
-          add(sum->values, (more.*member).value().coefficients->values);
-          flux->coefficients = sum;
-          for (auto &[face, moments] : flux->of_sheets)
-            add(moments, (more.*member)->of_sheets.at(face));
-        }
+    std::vector<double> &values = solution.potential->coefficients.values;
+    for (std::size_t i = 0; i < values.size(); ++i)
+      values[i] += factor * more.potential->coefficients.values[i];
+    combine_flows(1., solution, factor, more);
 
     // The fields refer to the problem that they were made for.
     solution.gradient = [earlier, field = solution.gradient](

@@ -1,0 +1,357 @@
+#include "models/accuracy/improving_run.h"
+
+#include <saltus/base/internal/stopwatch.h>
+
+#include "base/progress.h"
+#include "bounds/total_flow.h"
+#include "models/accuracy/refine_domain.h"
+
+
+namespace saltus::internal
+{
+  namespace
+  {
+    /** Above so many cells, a first solve that is right is not held up by the
+     * proofs of its means. */
+    constexpr std::size_t most_cells_to_prove = 300000;
+
+    template <int dim>
+    std::size_t
+    count_cells(const Domain<dim> &domain)
+    {
+      return domain.mesh().cell_partitioner()->size();
+    }
+
+    template <int dim>
+    double
+    spread_of(const Problem<dim> &problem, const Solution<dim> &solution)
+    {
+      const std::vector<double> &values =
+        solution.potential->coefficients.values;
+      const auto [least, greatest] =
+        std::minmax_element(values.begin(), values.end());
+      const MPI_Comm communicator = problem.mesh().communicator();
+      return dealii::Utilities::MPI::max(values.empty() ? -HUGE_VAL : *greatest,
+                                         communicator) -
+             dealii::Utilities::MPI::min(values.empty() ? HUGE_VAL : *least,
+                                         communicator);
+    }
+
+  } // namespace
+
+
+  template <int dim>
+  ImprovingRun<dim>::ImprovingRun(SteadySolver<dim>      &user,
+                                  const ProblemData<dim> &data,
+                                  const Accuracy         &accuracy)
+    : user(user)
+    , meshes(user.domain(), data, accuracy)
+    , n_user_cells(user.domain().n_user_cells())
+  {
+    if (&meshes.domain.mesh() != &user.domain().mesh())
+      pose();
+  }
+
+
+  template <int dim>
+  void
+  ImprovingRun<dim>::pose()
+  {
+    typename SteadySolver<dim>::Options options = user.options();
+    options.keeps_setup                         = false;
+    auto next = std::make_unique<SteadySolver<dim>>(user.methods(), options);
+    next->pose(meshes.domain, meshes.domain.fit(meshes.data), Reuse::nothing);
+    on_finer_mesh = std::move(next);
+  }
+
+
+  template <int dim>
+  void
+  ImprovingRun<dim>::take_answer(Solved<dim>       solved_,
+                                 ErrorEstimate     estimate,
+                                 const ValueRange &range)
+  {
+    keep_in_range(*solved_.problem, range, solved_.solution);
+    judgement.reset();
+    answer = posed().result_of(std::move(solved_));
+    answer->set_estimate(std::move(estimate));
+  }
+
+
+  template <int dim>
+  void
+  ImprovingRun<dim>::solve_alone(const Accuracy &accuracy)
+  {
+    Solved<dim>         first   = posed().solve();
+    const Problem<dim> &problem = *first.problem;
+    Stopwatch           stopwatch;
+    ProgressLine::set_phase("bounding the error");
+    ErrorEstimate estimate =
+      error_bound(problem, first.solution, user.options().solver.multigrid);
+    const ValueRange range(problem);
+
+    jumps.emplace(problem);
+    const bool may_prove =
+      count_cells(meshes.domain) <= most_cells_to_prove &&
+      first.solution.conservative_flux && !problem.forcing().connections &&
+      ConformingPotential<dim>::degree_for(first.solution) <= 2;
+    const std::optional<Solution<dim>> unclamped =
+      may_prove ? std::optional(first.solution) : std::nullopt;
+    take_answer(std::move(first), std::move(estimate), range);
+    const ProbesAndSections<dim> &probes = *posed().probes_and_sections();
+    judgement.emplace(*answer,
+                      probes,
+                      problem,
+                      answer->estimate(),
+                      doubts_from_bound(*answer,
+                                        probes,
+                                        answer->estimate(),
+                                        spread_of(problem, answer->solution())),
+                      range,
+                      *jumps);
+    has_all_proofs = true;
+    if (unclamped && judgement->verdicts.weigh() <= accuracy.tolerance &&
+        !range.is_at_rest)
+      {
+        const Pair<dim> pair(problem, *unclamped, &*unclamped);
+        Prover<dim>(posed(), pair, *answer, *judgement, !jumps->are_present)
+          .prove(accuracy.tolerance, false, hard_figures);
+      }
+    judgement->figures.times.bound += stopwatch.lap();
+  }
+
+
+  template <int dim>
+  void
+  ImprovingRun<dim>::solve_pair(const Accuracy &accuracy)
+  {
+    Stopwatch stopwatch;
+    solved = PairSolver<dim>(posed(), degree, false).solve();
+    MeanSolution<dim>     mean(*solved);
+    const SolveStatistics statistics = mean.mean.solution.statistics;
+    const ValueRange      range(*mean.mean.problem);
+
+    // The conductances of wells belong to one method.
+    Solved<dim> chosen = accuracy.keeps_method ? posed().solve() :
+                         solved->frozen        ? solved->enriched :
+                                                 std::move(mean.mean);
+    if (!accuracy.keeps_method)
+      chosen.solution.statistics = statistics;
+    ProgressLine::set_phase("bounding the error");
+    ErrorEstimate estimate =
+      error_bound_from(*solved->pair, *chosen.problem, chosen.solution);
+    const double relative_gap =
+      jumps->are_present ? 0 :
+                           2 * std::pow(std::min(estimate.relative(), 1.), 2);
+    take_answer(std::move(chosen), std::move(estimate), range);
+
+    const ProbesAndSections<dim> &probes = *posed().probes_and_sections();
+    judgement.emplace(
+      *answer,
+      probes,
+      *solved->enriched.problem,
+      answer->estimate(),
+      doubts_from_pair(
+        *answer, probes, *solved, mean, solved->frozen ? 0 : relative_gap),
+      range,
+      *jumps);
+    singular_probes.judge(
+      answer->mesh(), probes, accuracy.tolerance, *judgement);
+    has_all_proofs = range.is_at_rest;
+    if (judgement->verdicts.weigh() <= accuracy.tolerance &&
+        !judgement->misses_data && !has_all_proofs)
+      prove(accuracy, false);
+    judgement->figures.times.bound +=
+      stopwatch.lap() - judgement->figures.times.total();
+  }
+
+
+  template <int dim>
+  void
+  ImprovingRun<dim>::prove(const Accuracy &accuracy, const bool is_final)
+  {
+    Prover<dim> prover(
+      posed(), *solved->pair, *answer, *judgement, !jumps->are_present);
+    prover.prove(accuracy.tolerance, is_final, hard_figures);
+    failures       = std::move(prover.failures);
+    has_all_proofs = failures.empty() || is_final;
+  }
+
+
+  template <int dim>
+  Assessment
+  ImprovingRun<dim>::assess(const Accuracy &accuracy)
+  {
+    failures.clear();
+    if (degree == 0)
+      solve_alone(accuracy);
+    else
+      solve_pair(accuracy);
+    judgement->figures.n_cells      = n_user_cells;
+    judgement->figures.improvements = {
+      degree == 0 || accuracy.keeps_method ?
+        Improvement{user.methods().name, user.options().discretization.degree} :
+        Improvement{solved->frozen ? "enriched galerkin" :
+                                     "enriched galerkin and weak galerkin",
+                    degree}};
+    return judgement->assessment(accuracy.tolerance);
+  }
+
+
+  template <int dim>
+  Marker<dim>
+  ImprovingRun<dim>::marks(const Assessment &last,
+                           const Accuracy   &accuracy) const
+  {
+    const FlatMesh<dim> &mesh             = answer->mesh();
+    const Doubts        &doubts           = judgement->doubts;
+    const double         fraction         = marking_fraction(last, accuracy),
+                 shape_error              = judgement->verdicts.shape_error;
+    const std::vector<Misfit<dim>> misfit = {solved->misfit()};
+    Marker<dim>                    marker(answer->problem());
+    marker.is_spared = judgement->is_at_well;
+    if (shape_error > accuracy.tolerance / 2)
+      marker.add(judgement->shape_errors, fraction, {});
+    for (const typename Prover<dim>::Failure &failure : failures)
+      marker.add(failure.cell_errors, fraction, failure.misfits);
+
+    // A figure at a point needs its own cells refined, and others if its error
+    // comes from afar.
+    const double allowed =
+      accuracy.tolerance - std::min(shape_error, accuracy.tolerance / 2);
+    std::vector<unsigned int> cells;
+    bool                      needs_energy = false, needs_values = false;
+    for (const auto &[key, verdict] : judgement->verdicts.of_figures)
+      {
+        if (verdict.relative - shape_error <= allowed || verdict.is_unknown ||
+            !std::isfinite(verdict.value) || !failures.empty())
+          continue;
+        const bool is_value = verdict.measure == Verdict::Measure::value,
+                   is_mean  = is_value && key.back() == "mean";
+        const double limit  = allowed * verdict.size;
+        needs_energy =
+          needs_energy || verdict.measure == Verdict::Measure::flow || is_mean;
+        needs_values = needs_values || is_mean;
+        for (const unsigned int cell : verdict.cells)
+          if (verdict.measure == Verdict::Measure::flow)
+            continue;
+          else if (!is_value || doubts.of_values[cell] > 0.7 * limit)
+            {
+              cells.push_back(cell);
+              const bool is_from_afar =
+                is_value ?
+                  doubts.of_values[cell] - doubts.local_parts[cell] >
+                    0.4 * limit :
+                  doubts.local_parts[cell] < 0.01 * doubts.of_values[cell];
+              needs_values = needs_values || is_from_afar;
+              needs_energy = needs_energy || is_from_afar;
+            }
+      }
+    marker.add_around(cells, misfit);
+
+    // Beside a jump of the Dirichlet values, a cell of any size has the same
+    // misfit.
+    const auto weighted = [&](std::vector<double> squares) {
+      for (unsigned int cell = 0; cell < squares.size() && jumps->are_present;
+           ++cell)
+        squares[cell] *= mesh.diameter(cell);
+      return squares;
+    };
+    if (dealii::Utilities::MPI::logical_or(needs_energy, mesh.communicator()) ||
+        !marker.has_marks)
+      marker.add(weighted(answer->estimate().cell_squares), fraction, misfit);
+
+    // The energy does not see an error where K is small.
+    if (dealii::Utilities::MPI::logical_or(needs_values, mesh.communicator()))
+      {
+        std::vector<double> squares = doubts.local_parts;
+        for (unsigned int cell = 0; cell < squares.size(); ++cell)
+          squares[cell] *= squares[cell] * mesh.measure(cell) /
+                           std::pow(mesh.diameter(cell), 2);
+        marker.add(weighted(std::move(squares)), fraction * fraction, misfit);
+      }
+    return marker;
+  }
+
+
+  template <int dim>
+  void
+  ImprovingRun<dim>::close_in_on_probes(const Assessment &last)
+  {
+    constexpr unsigned int         n_levels = 6;
+    const std::vector<std::string> names    = singular_probes.suspects();
+    for (unsigned int level = 0; level < n_levels && !names.empty(); ++level)
+      {
+        const Domain<dim>         domain  = meshes.domain;
+        const Problem<dim>        problem = meshes.bare_problem();
+        const FlatMesh<dim>      &mesh    = problem.mesh();
+        std::vector<unsigned int> cells;
+        for (const std::string &name : names)
+          for (const auto &holder :
+               Probe<dim>(mesh, meshes.data.probes.at(name).value).cells)
+            if (mesh.diameter(holder.first) >
+                SingularProbes::least_share / 2 * mesh.extent().norm())
+              cells.push_back(holder.first);
+        Marker<dim> marker(problem);
+        marker.add_around(cells, {});
+        if (meshes.refine(marker, degree, last))
+          return;
+      }
+  }
+
+
+  template <int dim>
+  std::optional<Obstacle>
+  ImprovingRun<dim>::refine(const Assessment &last, const Accuracy &accuracy)
+  {
+    const bool is_first = degree == 0;
+    if (is_first)
+      {
+        degree = meshes.has_room_for(2) ? 2 : 1;
+        keep_cells_of_wells(meshes.domain, answer->problem(), meshes.data);
+      }
+    std::optional<Obstacle> obstacle;
+    if (judgement->misses_data)
+      obstacle = meshes.resolve_data(degree, last);
+    else if (!is_first)
+      obstacle = meshes.refine(marks(last, accuracy), degree, last);
+    if (obstacle && !is_first)
+      return obstacle;
+    close_in_on_probes(last);
+    if (&meshes.domain.mesh() != &posed().domain().mesh())
+      pose();
+    solved.reset();
+    return {};
+  }
+
+
+  template <int dim>
+  void
+  ImprovingRun<dim>::conclude(Assessment &last, const Accuracy &accuracy)
+  {
+    if (has_all_proofs || !solved || judgement->misses_data)
+      return;
+    Stopwatch stopwatch;
+    prove(accuracy, true);
+    const Assessment proven = judgement->assessment(accuracy.tolerance);
+    last.figures.accuracy   = proven.figures.accuracy;
+    last.figures.boundary_flux_bounds = proven.figures.boundary_flux_bounds;
+    last.figures.improvements.back().error = last.error = proven.error;
+    last.figures.times.bound += stopwatch.lap();
+    last.is_complete = proven.is_complete;
+    last.notes.add(proven.notes);
+  }
+
+
+  template <int dim>
+  Result<dim>
+  ImprovingRun<dim>::result(const Outcome &outcome)
+  {
+    answer->set_outcome(outcome);
+    return *answer;
+  }
+
+
+  template class ImprovingRun<2>;
+  template class ImprovingRun<3>;
+} // namespace saltus::internal

@@ -1,0 +1,420 @@
+#include "models/accuracy/judgement.h"
+
+#include <saltus/flux/balance.h>
+
+#include "base/collective.h"
+#include "models/accuracy/assessment.h"
+#include "problem/domain_refiner.h"
+
+namespace saltus::internal
+{
+  namespace
+  {
+    using Measure = Verdict::Measure;
+
+    /** Returns whether u is infinite in a well that has no radius. */
+    template <int dim>
+    bool
+    is_point_source(const Problem<dim> &problem, const Well<dim> &well)
+    {
+      return well.radius == 0 && !problem.data().from_mesh.wells_fill_blocks &&
+             well.blocks.empty() && well.rate != 0 &&
+             (dim == 3 || well.start == well.end ||
+              problem.mesh().weight(well.start) +
+                  problem.mesh().weight(well.end) ==
+                0);
+    }
+
+    template <int dim>
+    double
+    mean_length_of_flux(const Result<dim> &result)
+    {
+      const FlatMesh<dim>        &mesh   = result.mesh();
+      const Rules<dim>            rules  = make_rules<dim>(1);
+      const VectorSampler<dim>    sample = result.solution().flux(rules);
+      CellValues<dim>             values(mesh, rules);
+      std::vector<Tensor<1, dim>> flux;
+      return sum_over_cells(mesh,
+                            [&](const unsigned int cell) {
+                              values.reinit(cell);
+                              sample(values, flux);
+                              return mesh.measure(cell) * flux[0].norm();
+                            }) /
+             sum_over_cells(mesh, [&](const unsigned int cell) {
+               return mesh.measure(cell);
+             });
+    }
+  } // namespace
+
+
+  template <int dim>
+  Judgement<dim>::Judgement(const Result<dim>            &result_,
+                            const ProbesAndSections<dim> &probes,
+                            const Problem<dim>           &bounded,
+                            const ErrorEstimate          &estimate,
+                            Doubts                        doubts_,
+                            const ValueRange             &range,
+                            const DirichletJumps         &jumps)
+    : doubts(std::move(doubts_))
+    , figures(figures_of(result_, true))
+    , misses_data(!estimate.warnings.empty() ||
+                  DomainRefiner<dim>::hides_jumps(result_.domain()))
+    , result(result_)
+    , problem(result.problem())
+    , mesh(problem.mesh())
+    , range(range)
+  {
+    notes.add(Note::Level::caveat, estimate.caveats);
+    notes.add(Note::Level::sampled, estimate.sampled);
+    notes.add(
+      Note::Level::warning, estimate.warnings, Note::Kind::unresolved_data);
+    notes.add(result.notes());
+    figures.error_bound    = estimate.value;
+    figures.relative_error = estimate.relative();
+    figures.n_pieces       = mesh.cell_partitioner()->size();
+    verdicts.is_at_rest    = range.is_at_rest;
+
+    shape_errors =
+      shape_errors_of(result.domain(), &problem, &result.solution());
+    if (result.domain().shape_misfit() || problem.data().from_mesh.anchor)
+      figures.shape_error = verdicts.shape_error = sum_over_cells(
+        mesh, [this](const unsigned int cell) { return shape_errors[cell]; });
+    if (const std::optional<ShapeMisfit> &misfit =
+          result.domain().shape_misfit())
+      figures.missed_volume = misfit->share;
+
+    leave_out_singular_cells(jumps);
+    judge_flows(bounded, estimate, jumps);
+    judge_boundary_values();
+    judge_materials();
+    judge_probes_and_sections(probes);
+    judge_wells();
+  }
+
+
+  template <int dim>
+  void
+  Judgement<dim>::leave_out_singular_cells(const DirichletJumps &jumps)
+  {
+    std::vector<unsigned int> cells;
+    for (const WellConnection<dim> &connection : problem.connections())
+      if (problem.data().wells[connection.well].radius > 0)
+        cells.push_back(connection.cell);
+    if (problem.forcing().connections)
+      is_at_well = cells_around(mesh, cells);
+
+    // Where the Dirichlet values jump, the cells are as far off at every size,
+    // but u lies between those values.
+    if (jumps.are_present)
+      {
+        const std::vector<bool> is_at_jump =
+          cells_at(mesh, DirichletJumps(problem).vertices);
+        cells.clear();
+        for (unsigned int cell = 0; cell < is_at_jump.size(); ++cell)
+          if (is_at_jump[cell])
+            cells.push_back(cell);
+        const std::vector<bool> is_near = cells_around(mesh, cells);
+        for (unsigned int cell = 0; cell < is_near.size(); ++cell)
+          doubts_of_extremes.push_back(is_at_jump[cell] ? NAN :
+                                       is_near[cell]    ? 0 :
+                                                          doubts.of_values[cell]);
+      }
+    else
+      doubts_of_extremes = doubts.of_values;
+    for (unsigned int cell = 0; cell < is_at_well.size(); ++cell)
+      if (is_at_well[cell])
+        doubts_of_extremes[cell] = doubts.of_means[cell] = 0;
+  }
+
+
+  template <int dim>
+  void
+  Judgement<dim>::judge_flows(const Problem<dim>   &bounded,
+                              const ErrorEstimate  &estimate,
+                              const DirichletJumps &jumps)
+  {
+    const NamedIds             boundaries = result.boundaries();
+    FlowBounds::AdditionalData options;
+    options.solves_more     = false;
+    const FlowBounds bounds = boundary_flux_bounds(
+      bounded, result.solution(), estimate, ids_of(boundaries), options);
+    notes.add(Note::Level::caveat, bounds.caveats);
+    do_bounds_cross             = bounds.do_cross;
+    const bool   are_guaranteed = is_guaranteed();
+    const double inflow         = figures.budget->total().in;
+    auto         flow           = bounds.flows.begin();
+    for (const auto &[name, ids] : boundaries)
+      {
+        double &value = figures.boundary_flux[name];
+        value =
+          jumps.make_infinite(ids) ? std::copysign(HUGE_VAL, value) : value;
+        const auto doubt   = doubts.flows.find(name);
+        Verdict   &verdict = verdicts.of_figures[{"boundary_flux", name}] = {
+            Measure::flow,
+            value,
+          doubt == doubts.flows.end() ? HUGE_VAL : doubt->second};
+        verdict.least_size = std::max(flow->scale, inflow) / 100;
+        verdict.is_given   = !flow->is_held && value == 0;
+        if (flow->bounds && std::isfinite(value))
+          verdict.enclose(*flow->bounds, are_guaranteed || verdict.is_given);
+        ++flow;
+      }
+    if (!jumps.sides.empty())
+      figures.budget->boundaries = {HUGE_VAL, HUGE_VAL};
+  }
+
+
+  template <int dim>
+  void
+  Judgement<dim>::judge_extreme(const FigureKey   &key,
+                                const Extreme     &extreme,
+                                const unsigned int end,
+                                double            &figure)
+  {
+    figure = range.clamp(std::isnan(extreme.value) ? figure : extreme.value);
+    const double sign    = end == 0 ? -1 : 1;
+    Verdict     &verdict = verdicts.of_figures[key] = {Measure::value, figure};
+    if (std::isnan(extreme.value))
+      return;
+    verdict.error = std::max(
+      std::abs(range.clamp(extreme.value + sign * extreme.beyond) - figure),
+      std::abs(range.clamp(extreme.value - sign * extreme.inside) - figure));
+    verdict.is_given   = verdict.error == 0;
+    verdict.guaranteed = verdict.is_given && is_guaranteed();
+    verdict.cells      = extreme.rivals;
+  }
+
+
+  template <int dim>
+  void
+  Judgement<dim>::judge_boundary_values()
+  {
+    const NamedIds         boundaries = result.boundaries();
+    const std::vector<Ids> ids        = ids_of(boundaries);
+    const auto             extremes   = extremes_of(problem,
+                                      *result.solution().potential,
+                                      ids,
+                                      {true, true, &doubts_of_extremes});
+
+    // The integrals over the faces on which u is not given, of 1 and of the
+    // doubt.
+    const auto free_sums = [&](const auto &of_cell) {
+      return boundary_sums(mesh, ids, [&](const unsigned int f) {
+        const BoundaryCondition<dim> &condition =
+          problem.condition(mesh.face(f));
+        return condition.type == BoundaryType::dirichlet && !condition.total ?
+                 0 :
+                 mesh.area_vector(mesh.face(f)).norm() *
+                   of_cell(mesh.face(f).cells[0]);
+      });
+    };
+    const std::vector<double> sizes =
+                                free_sums([](unsigned int) { return 1.; }),
+                              integrals =
+                                free_sums([this](const unsigned int cell) {
+                                  return doubts.of_means[cell];
+                                });
+    std::size_t i = 0;
+    for (const auto &named : boundaries)
+      {
+        if (const auto reading = figures.boundary_values.find(named.first);
+            reading != figures.boundary_values.end())
+          {
+            auto &[least, greatest, mean] = reading->second;
+            judge_extreme({"boundary_values", named.first, "least"},
+                          extremes[i][0],
+                          0,
+                          least);
+            judge_extreme({"boundary_values", named.first, "greatest"},
+                          extremes[i][1],
+                          1,
+                          greatest);
+            mean                = std::min(std::max(mean, least), greatest);
+            const bool is_given = sizes[i] == 0;
+            verdicts.of_figures[{"boundary_values", named.first, "mean"}] = {
+              Measure::value,
+              mean,
+              is_given ? 0 : integrals[i] / sizes[i],
+              is_given,
+              is_given};
+          }
+        ++i;
+      }
+  }
+
+
+  template <int dim>
+  void
+  Judgement<dim>::judge_materials()
+  {
+    const NamedIds           &materials = result.domain().materials();
+    const auto                extremes  = extremes_of(problem,
+                                      *result.solution().potential,
+                                      ids_of(materials),
+                                      {false, true, &doubts_of_extremes});
+    const std::vector<double> integrals =
+      material_sums(mesh, ids_of(materials), [this](const unsigned int cell) {
+        return mesh.measure(cell) * doubts.of_means[cell];
+      });
+    std::size_t i = 0;
+    for (const auto &named : materials)
+      {
+        if (const auto found = figures.materials.find(named.first);
+            found != figures.materials.end())
+          {
+            MaterialReading &reading = found->second;
+            reading.least = reading.greatest = reading.mean =
+              range.clamp(reading.mean);
+            judge_extreme({"materials", named.first, "least"},
+                          extremes[i][0],
+                          0,
+                          reading.least);
+            judge_extreme({"materials", named.first, "greatest"},
+                          extremes[i][1],
+                          1,
+                          reading.greatest);
+            reading.least_at    = extremes[i][0].place;
+            reading.greatest_at = extremes[i][1].place;
+            verdicts.of_figures[{"materials", named.first, "mean"}] = {
+              Measure::value, reading.mean, integrals[i] / reading.volume};
+          }
+        ++i;
+      }
+  }
+
+
+  template <int dim>
+  void
+  Judgement<dim>::judge_probes_and_sections(
+    const ProbesAndSections<dim> &probes)
+  {
+    const double mean_length =
+      probes.probes.empty() ? 0 : mean_length_of_flux(result);
+    for (const auto &[name, probe] : probes.probes)
+      {
+        PointReading &reading = figures.probes.at(name);
+        reading.u             = range.clamp(reading.u);
+        Verdict &of_u = verdicts.of_figures[{"probes", name, "u"}] = {
+          Measure::value, reading.u};
+        bool is_near_well = false;
+        for (const auto &holder : probe.cells)
+          {
+            of_u.cells.push_back(holder.first);
+            of_u.error = std::max(of_u.error, doubts.of_values[holder.first]);
+            is_near_well =
+              is_near_well || (!is_at_well.empty() && is_at_well[holder.first]);
+          }
+        of_u.error =
+          dealii::Utilities::MPI::max(of_u.error, mesh.communicator());
+        of_u.is_unknown =
+          dealii::Utilities::MPI::logical_or(is_near_well, mesh.communicator());
+
+        Verdict &of_flux = verdicts.of_figures[{"probes", name, "flux"}] = of_u;
+        of_flux.measure    = Measure::size;
+        of_flux.value      = std::sqrt(std::inner_product(
+          reading.flux.begin(), reading.flux.end(), reading.flux.begin(), 0.));
+        of_flux.error      = doubts.probe_fluxes.at(name);
+        of_flux.least_size = mean_length / 100;
+      }
+    for (const auto &[name, section] : probes.sections)
+      {
+        Verdict &verdict = verdicts.of_figures[{"section_flux", name}] = {
+          Measure::flow,
+          figures.section_flux.at(name),
+          doubts.sections.at(name)};
+        verdict.least_size = Balance(mesh,
+                                     result.solution().face_fluxes,
+                                     result.solution().cell_sources)
+                               .inflow /
+                             100;
+        verdict.cells = section.cells(mesh);
+      }
+  }
+
+
+  template <int dim>
+  void
+  Judgement<dim>::judge_wells()
+  {
+    const std::vector<Well<dim>> &wells = problem.data().wells;
+    std::vector<double>           errors(wells.size());
+    for (const WellConnection<dim> &connection : problem.connections())
+      errors[connection.well] +=
+        connection.share * doubts.of_means[connection.cell];
+    dealii::Utilities::MPI::sum(errors, mesh.communicator(), errors);
+    for (std::size_t i = 0; i < wells.size(); ++i)
+      {
+        const Well<dim>   &well    = wells[i];
+        const std::string  name    = problem.data().well_name(i);
+        const WellReading &reading = figures.wells.at(name);
+        const bool         is_held = well.value.has_value();
+        verdicts.of_figures[{"wells", name, "rate"}] = {
+          Measure::flow, reading.rate, 0, !is_held, !is_held, is_held};
+        verdicts.of_figures[{"wells", name, "u"}] = {Measure::value,
+                                                     reading.u,
+                                                     is_held ? 0 : errors[i],
+                                                     is_held,
+                                                     is_held,
+                                                     !is_held &&
+                                                       well.radius > 0};
+        has_well_model =
+          has_well_model || well.radius > 0 || is_point_source(problem, well);
+      }
+
+    const auto before = figures.materials;
+    add_walls_to_figures<dim>(
+      result, figures, [this](const Well<dim> &well, const double u) {
+        return is_point_source(problem, well) ?
+                 std::copysign(HUGE_VAL, well.rate) :
+               well.radius > 0 ? u :
+                                 NAN;
+      });
+    for (const auto &[name, reading] : figures.materials)
+      for (const auto &[end, member] :
+           {std::pair("least", &MaterialReading::least),
+            {"greatest", &MaterialReading::greatest}})
+        if (reading.*member != before.at(name).*member)
+          verdicts.of_figures[{"materials", name, end}] = {
+            Measure::value,
+            reading.*member,
+            0,
+            false,
+            false,
+            std::isfinite(reading.*member)};
+  }
+
+
+  template <int dim>
+  Assessment
+  Judgement<dim>::assessment(const double tolerance)
+  {
+    Assessment now;
+    now.figures = figures;
+    now.error   = verdicts.weigh();
+    verdicts.write(tolerance, now.figures);
+    now.notes       = notes;
+    now.is_complete = !do_bounds_cross && !misses_data && !has_well_model;
+    if (do_bounds_cross)
+      now.notes.add(
+        Note::Level::caveat,
+        {"the bounds on a flow cross, through quadrature or round-off"});
+    if (has_well_model)
+      now.notes.add(
+        Note::Level::assumption,
+        {"The errors take each well as a source in its cells. They leave out "
+         "the error of that model, so the tolerance cannot be vouched for."});
+
+    // Data that the mesh misses may change any figure by any amount.
+    for (auto &[key, entry] : now.figures.accuracy)
+      if ((misses_data || do_bounds_cross) &&
+          !verdicts.of_figures.at(key).is_given)
+        entry = {HUGE_VAL, false, HUGE_VAL, false};
+    if (misses_data)
+      now.error = HUGE_VAL;
+    return now;
+  }
+
+
+  template class Judgement<2>;
+  template class Judgement<3>;
+} // namespace saltus::internal

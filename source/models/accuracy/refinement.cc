@@ -1,0 +1,216 @@
+#include "models/accuracy/refinement.h"
+
+#include "base/collective.h"
+#include "base/instantiate.h"
+#include "models/accuracy/refine_domain.h"
+#include "problem/data_survey.h"
+#include "problem/stacks.h"
+
+namespace saltus::internal
+{
+  double
+  budget_of(const Accuracy &accuracy, const double n_faces)
+  {
+    return accuracy.max_unknowns.value_or(
+      std::max(usual_allowance, 3.5 * n_faces));
+  }
+
+
+  template <int dim>
+  double
+  face_unknowns(const FlatMesh<dim> &mesh, const unsigned int degree)
+  {
+    double n_faces = 0;
+    for (unsigned int f = 0; f < mesh.n_faces(); ++f)
+      n_faces += mesh.face(f).cells[0] < mesh.n_owned_cells() ? 1 : 0;
+    return dealii::Utilities::MPI::sum(n_faces, mesh.communicator()) *
+           (degree == 1                     ? 1 :
+            dim == 3 && mesh.has(hypercube) ? 4 :
+                                              dim);
+  }
+
+
+  double
+  marking_fraction(const Assessment &last, const Accuracy &accuracy)
+  {
+    if (!accuracy.improves)
+      return accuracy.refinement_fraction;
+    const double excess = last.error / accuracy.tolerance;
+    return std::pow(accuracy.refinement_fraction,
+                    excess < 1.3 ? 2 :
+                    excess < 3   ? 1 :
+                                   0.5);
+  }
+
+
+  template <int dim>
+  Refinement<dim>::Refinement(const Domain<dim> &first,
+                              ProblemData<dim>   data_,
+                              const Accuracy    &accuracy)
+    : domain(first)
+    , data(std::move(data_))
+    , budget(accuracy.improves ?
+               budget_of(accuracy, face_unknowns(first.mesh(), 1)) :
+               HUGE_VAL)
+    , is_budget_given(accuracy.max_unknowns.has_value() || !accuracy.improves)
+    , improves(accuracy.improves)
+  {
+    if (improves)
+      domain = refiner.following_jumps(
+        first, data, budget / (dim * (dim + 1.) / 2) / 1.2);
+  }
+
+
+  template <int dim>
+  double
+  Refinement<dim>::most_cells(const unsigned int degree,
+                              const double       unknowns) const
+  {
+    const FlatMesh<dim> &mesh = domain.mesh();
+    const double         bytes_per_unknown =
+      dim == 3 && mesh.has(hypercube) ? 2500 : 1300;
+    const double in_memory = dealii::Utilities::MPI::min(
+      0.9 * available_memory() / bytes_per_unknown /
+        mesh_share(mesh.communicator(), false).of_machine,
+      mesh.communicator());
+    return std::min(unknowns, in_memory) / face_unknowns(mesh, degree) *
+           static_cast<double>(mesh.cell_partitioner()->size());
+  }
+
+
+  template <int dim>
+  bool
+  Refinement<dim>::has_room_for(const unsigned int degree) const
+  {
+    return most_cells(degree, budget) >=
+           static_cast<double>(domain.mesh().cell_partitioner()->size());
+  }
+
+
+  template <int dim>
+  std::optional<std::vector<CellMark>>
+  Refinement<dim>::copy_triangulation(const std::vector<CellMark> &marks)
+  {
+    const std::optional<Domain<dim>> copy =
+      DomainRefiner<dim>::copied(domain, data);
+    if (!copy)
+      return {};
+    struct Entry
+    {
+      std::size_t index;
+      CellMark    mark;
+    };
+    std::vector<Entry> entries;
+    for (unsigned int cell = 0; cell < marks.size(); ++cell)
+      entries.push_back(
+        {domain.mesh().iterator(cell)->global_active_cell_index(),
+         marks[cell]});
+    std::vector<CellMark> by_index(copy->arrays()->n_cells()), of_copy;
+    for (const Entry &entry :
+         gather_from_ranks(entries, domain.mesh().communicator()))
+      by_index[entry.index] = entry.mark;
+    domain = *copy;
+    for (unsigned int cell = 0; cell < domain.mesh().n_owned_cells(); ++cell)
+      of_copy.push_back(by_index[domain.user_cell(cell)]);
+    return of_copy;
+  }
+
+
+  template <int dim>
+  std::optional<Obstacle>
+  Refinement<dim>::refine(const Marker<dim> &marker,
+                          const unsigned int degree,
+                          const Assessment  &last)
+  {
+    if (marker.is_stuck || !marker.has_marks)
+      {
+        const std::string reason =
+          "the cells that hold the error cannot be halved. u is singular "
+          "there, as where conductive cells touch at a corner.";
+        return improves ? ends_improving(Stop::stuck, reason) :
+                          ends_early(Stop::stuck, ": " + reason);
+      }
+
+    // A large system is only worth its time if it is likely to meet the
+    // tolerance.
+    const bool pays = is_budget_given ||
+                      last.figures.needed_unknowns.value_or(HUGE_VAL) < budget;
+    const double   most = most_cells(degree, pays ? budget : usual_allowance);
+    const Obstacle out_of_budget =
+      improves ?
+        Obstacle{Stop::budget, {}} :
+        ends_early(Stop::memory, ": the next mesh would not fit in memory.");
+    if (most <= static_cast<double>(domain.mesh().cell_partitioner()->size()))
+      return out_of_budget;
+
+    std::optional<std::vector<CellMark>> of_copy;
+    if (!DomainRefiner<dim>::can_refine(domain) &&
+        !(of_copy = copy_triangulation(marker.marks)))
+      return ends_improving(
+        Stop::stuck,
+        "saltus does not refine agglomerates, a mesh that comes in parts, or a "
+        "triangulation with hanging nodes, periodic faces or interfaces on "
+        "manifolds.");
+    const std::optional<Domain<dim>> finer =
+      refiner.refined(domain, of_copy ? *of_copy : marker.marks, most);
+    if (!finer)
+      return out_of_budget;
+    domain = *finer;
+    return {};
+  }
+
+
+  template <int dim>
+  Problem<dim>
+  Refinement<dim>::bare_problem() const
+  {
+    ProblemData<dim> fitted = domain.fit(data);
+    fitted.wells.clear();
+    Forcing<dim> forcing(fitted);
+    for (const auto &[id, condition] : forcing.boundaries)
+      if (condition.type == BoundaryType::uniform)
+        forcing.levels[id] = 0;
+    return {Medium<dim>(domain.mesh(), std::move(fitted)), std::move(forcing)};
+  }
+
+
+  template <int dim>
+  std::optional<Obstacle>
+  Refinement<dim>::resolve_data(const unsigned int degree,
+                                const Assessment  &last)
+  {
+    constexpr unsigned int most_levels = 60;
+    for (unsigned int level = 0; level < most_levels; ++level)
+      {
+        const Domain<dim>   present = domain;
+        const Problem<dim>  problem = bare_problem();
+        std::vector<double> errors(present.mesh().n_owned_cells());
+        for (const unsigned int cell :
+             DataSurvey(problem, true).unresolved_cells)
+          errors[cell] = 1;
+        Marker<dim> marker(problem);
+        marker.add(std::move(errors), 1, {});
+        if (std::optional<Obstacle> obstacle = marker.has_marks ?
+                                                 refine(marker, degree, last) :
+                                                 Obstacle{Stop::budget, {}})
+          return level == 0 ? obstacle : std::nullopt;
+      }
+    return {};
+  }
+
+
+  template <int dim>
+  bool
+  Refinement<dim>::goes_by_directions(const Problem<dim> &problem)
+  {
+    if (!is_flat)
+      is_flat = dim == 3 && DomainRefiner<dim>::can_refine(domain) &&
+                has_many_flat_cells(problem);
+    return *is_flat;
+  }
+
+
+  SALTUS_INSTANTIATE(face_unknowns);
+  template class Refinement<2>;
+  template class Refinement<3>;
+} // namespace saltus::internal

@@ -1,0 +1,96 @@
+#pragma once
+
+#include <saltus/models/accuracy.h>
+
+#include "models/accuracy/marker.h"
+#include "problem/domain_refiner.h"
+
+namespace saltus::internal
+{
+  /** The unknowns that an improving run may have on a mesh of any size. */
+  inline constexpr double usual_allowance = 1.5e6;
+
+  /** Returns the budget of a run whose first mesh has so many faces. */
+  double
+  budget_of(const Accuracy &accuracy, double n_faces);
+
+  /** Returns the unknowns of the mixed method that goes with potentials of this
+   * @p degree. Collective. */
+  template <int dim>
+  double
+  face_unknowns(const FlatMesh<dim> &mesh, unsigned int degree);
+
+  /** Returns the share of the errors to mark. It is the greater, the further
+   * they are from the tolerance. */
+  double
+  marking_fraction(const Assessment &last, const Accuracy &accuracy);
+
+
+  /** The meshes of an improving run, within its budget, and those of an
+   * adaptive study that goes by directions. All functions are collective. */
+  template <int dim>
+  class Refinement
+  {
+  public:
+    /** Starts from the @p first domain. An improving run cuts it along the
+     * jumps of the @p data. */
+    Refinement(const Domain<dim> &first,
+               ProblemData<dim>   data,
+               const Accuracy    &accuracy);
+
+    /** Returns whether the budget and the memory have room for potentials of
+     * this @p degree on the present mesh. */
+    bool
+    has_room_for(unsigned int degree) const;
+
+    /**
+     * Refines as the @p marker says, for potentials of this @p degree, or
+     * returns why it cannot. The @p last assessment tells whether more than the
+     * usual allowance would pay.
+     */
+    std::optional<Obstacle>
+    refine(const Marker<dim> &marker,
+           unsigned int       degree,
+           const Assessment  &last);
+
+    /**
+     * Refines without a solve until the cells resolve the peaks of the data, as
+     * far as the budget allows. Returns why not, if it cannot take one step.
+     */
+    std::optional<Obstacle>
+    resolve_data(unsigned int degree, const Assessment &last);
+
+    /** Returns the problem on the present mesh without its wells, which is
+     * enough to mark cells for. */
+    Problem<dim>
+    bare_problem() const;
+
+    /**
+     * Returns whether an adaptive study of this @p problem is to call refine().
+     * Halving flat solids along all their directions makes slivers and hanging
+     * nodes, on which the solvers stall. The first answer stays.
+     */
+    bool
+    goes_by_directions(const Problem<dim> &problem);
+
+    /** The present mesh, and the data that it fits. Both are replaced when a
+     * triangulation is first refined. */
+    Domain<dim>      domain;
+    ProblemData<dim> data;
+
+  private:
+    /** Returns the most cells that so many @p unknowns and the memory allow. */
+    double
+    most_cells(unsigned int degree, double unknowns) const;
+
+    /** Moves to a copy of the triangulation, and returns the @p marks for that.
+     */
+    std::optional<std::vector<CellMark>>
+    copy_triangulation(const std::vector<CellMark> &marks);
+
+    const double        budget;
+    const bool          is_budget_given, improves;
+    std::optional<bool> is_flat;
+    DomainRefiner<dim>  refiner;
+  };
+} // namespace saltus::internal
