@@ -75,7 +75,8 @@ namespace saltus
   std::vector<BoundaryPoint>
   interface_points(const Problem<dim>          &problem,
                    const BrokenField<dim>      &potential,
-                   const EquilibratedFlux<dim> &flux)
+                   const EquilibratedFlux<dim> &flux,
+                   const unsigned int           least_degree)
   {
     std::vector<BoundaryPoint> points;
     if (!problem.has_interfaces())
@@ -85,11 +86,12 @@ namespace saltus
     coefficients.values.resize(std::size_t(mesh.n_cells()) *
                                coefficients.stride);
     mesh.update_ghosts(coefficients.values, coefficients.stride);
-    const FaceRule<dim> rule(mesh,
-                             2 * degree_of(potential.elements) +
-                               (problem.is_cellwise_uniform() ? 0 : 4));
-    const auto          shapes = rule.tabulate(potential.elements);
-    FaceValues<dim>     on_face;
+    const FaceRule<dim> rule(
+      mesh,
+      2 * std::max(degree_of(potential.elements), least_degree) +
+        (problem.is_cellwise_uniform() ? 0 : 4));
+    const auto      shapes = rule.tabulate(potential.elements);
+    FaceValues<dim> on_face;
     for (const unsigned int f : problem.interface_faces())
       {
         const Face &face = mesh.face(f);
@@ -115,6 +117,32 @@ namespace saltus
 
 
   template <int dim>
+  std::vector<double>
+  average_at_nodes(const Medium<dim> &medium,
+                   const Space<dim>  &space,
+                   const Rows        &values)
+  {
+    std::vector<double> sums(space.n_local()), weights(space.n_local());
+    for (unsigned int cell = 0; cell < medium.mesh().n_owned_cells(); ++cell)
+      {
+        const double  weight = trace(medium.coefficient(cell));
+        const double *own    = values[cell];
+        for (const unsigned int node : space.dofs(cell))
+          {
+            sums[node] += weight * *own++;
+            weights[node] += weight;
+          }
+      }
+    const DofMap &nodes = space.block();
+    nodes.sum_to_owners(sums.data());
+    nodes.sum_to_owners(weights.data());
+    for (unsigned int node = 0; node < nodes.n_owned(); ++node)
+      sums[node] /= weights[node];
+    return sums;
+  }
+
+
+  template <int dim>
   ConformingPotential<dim>::ConformingPotential(
     const Problem<dim>          &problem,
     const Solution<dim>         &solution,
@@ -127,29 +155,16 @@ namespace saltus
     , flux(flux)
     , rules(rules)
     , space(Space<dim>::continuous(mesh, degree_for(solution)))
-    , face_rule(mesh, 2 * std::max(space.degree(), least_degree) + 4)
+    , rule_degree(std::max(space.degree(), least_degree))
+    , face_rule(mesh, 2 * rule_degree + 4)
     , face_shapes(face_rule.tabulate(space.elements()))
     , fixed(interpolate_dirichlet_data(problem, space))
-    , values(space.n_local())
   {
-    const Rows          local = local_potentials();
-    std::vector<double> weights(values.size());
+    Rows local = local_potentials();
     for (unsigned int cell = 0; cell < mesh.n_owned_cells(); ++cell)
-      {
-        const double weight = trace(problem.coefficient(cell)),
-                     datum  = problem.datum(problem.part(cell));
-        const double *own   = local[cell];
-        for (const unsigned int node : space.dofs(cell))
-          {
-            values[node] += weight * (*own++ - datum);
-            weights[node] += weight;
-          }
-      }
-    const DofMap &nodes = space.block();
-    nodes.sum_to_owners(values.data());
-    nodes.sum_to_owners(weights.data());
-    for (unsigned int node = 0; node < nodes.n_owned(); ++node)
-      values[node] /= weights[node];
+      for (unsigned int i = 0; i < local.stride; ++i)
+        local[cell][i] -= problem.datum(problem.part(cell));
+    values = average_at_nodes(problem, space, local);
     if (!solution.potential->elements[mesh.has(simplex) ? simplex : hypercube]
            ->conforms(dealii::FiniteElementData<dim>::H1))
       fit_stiff_robin_nodes();
@@ -403,7 +418,7 @@ namespace saltus
   {
     std::vector<BoundaryPoint> points;
     if (problem.has_interfaces())
-      points = interface_points(problem, field(), flux);
+      points = interface_points(problem, field(), flux, rule_degree);
     FaceValues<dim> on_face;
     for (const unsigned int f : mesh.boundary_faces())
       {
@@ -563,6 +578,7 @@ namespace saltus
   }
 
 
+  SALTUS_INSTANTIATE(average_at_nodes);
   SALTUS_INSTANTIATE(interface_points);
   template class ConformingPotential<2>;
   template class ConformingPotential<3>;

@@ -37,13 +37,26 @@ namespace saltus
 
   /**
    * Returns the points of the faces with a resistance, for a @p potential that
-   * jumps only across parted faces. Collective.
+   * jumps only across parted faces. The rule suits its degree and the @p
+   * least_degree. Collective.
    */
   template <int dim>
   std::vector<BoundaryPoint>
   interface_points(const Problem<dim>          &problem,
                    const BrokenField<dim>      &potential,
-                   const EquilibratedFlux<dim> &flux);
+                   const EquilibratedFlux<dim> &flux,
+                   unsigned int                 least_degree = 0);
+
+
+  /** Returns the local vector of a continuous @p space whose owned nodes have
+   * the mean of their cells' @p values, weighted by K. Its other entries are
+   * not set. Collective.
+   */
+  template <int dim>
+  std::vector<double>
+  average_at_nodes(const Medium<dim> &medium,
+                   const Space<dim>  &space,
+                   const Rows        &values);
 
 
   /**
@@ -158,6 +171,7 @@ namespace saltus
     const EquilibratedFlux<dim>       &flux;
     const Rules<dim>                  &rules;
     const Space<dim>                   space;
+    const unsigned int                 rule_degree;
     const FaceRule<dim>                face_rule;
     const std::vector<ShapeTable<dim>> face_shapes;
     const FixedValues                  fixed;

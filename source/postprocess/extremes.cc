@@ -80,22 +80,27 @@ namespace saltus::internal
     class ExtremeFinder
     {
     public:
-      ExtremeFinder(const Problem<dim>     &problem,
-                    const BrokenField<dim> &u,
-                    const ExtremeOptions   &options)
+      ExtremeFinder(const Problem<dim>        &problem,
+                    const BrokenField<dim>    &u,
+                    const ExtremeOptions<dim> &options)
         : problem(problem)
         , mesh(problem.mesh())
         , u(u)
         , options(options)
-        , is_linear(degree_of(u.elements) < 2)
+        , is_linear(degree_of(u.elements) < 2 && options.doubts == nullptr)
       {
-        for (const CellKind kind : cell_kinds)
-          if (mesh.has(kind))
-            of_cells[kind] = table_of(kind, nullptr);
-        for (const FaceEmbedding &embedding : mesh.embeddings())
-          of_faces.push_back(options.of_boundaries ?
-                               table_of(embedding.kind, &embedding) :
-                               ShapeTable<dim>());
+        for (const BrokenField<dim> *field : {&u, options.doubts})
+          if (Tables &own = tables[field == &u ? 0 : 1]; field != nullptr)
+            {
+              for (const CellKind kind : cell_kinds)
+                if (mesh.has(kind))
+                  own.of_cells[kind] = table_of(*field, kind, nullptr);
+              for (unsigned int e = 0;
+                   e < mesh.embeddings().size() && options.of_boundaries;
+                   ++e)
+                own.of_faces.push_back(table_of(
+                  *field, mesh.embeddings()[e].kind, &mesh.embeddings()[e]));
+            }
       }
 
       /** The first of the two ends is the greatest value of -u. */
@@ -113,7 +118,9 @@ namespace saltus::internal
             if (members == nullptr || std::exchange(last_id, id) != id)
               members = &sets_of_id[id];
             last_id = id;
-            if (!std::isnan(doubt_of(item)) && !members->empty())
+            if (!members->empty() &&
+                (options.is_left_out.empty() ||
+                 !options.is_left_out[item.cell] || item.given != nullptr))
               use(item, *members);
           };
           for (unsigned int cell = 0;
@@ -130,10 +137,10 @@ namespace saltus::internal
 
         // The nodes show which cells and faces are worth a search.
         std::vector<double>                best(2 * sets.size(), -HUGE_VAL);
-        std::vector<std::array<double, 2>> at_nodes;
+        std::vector<std::array<double, 3>> at_nodes;
         for_items(
           [&](const Item &item, const std::vector<unsigned int> &members) {
-            const auto [least, greatest] =
+            const auto [least, greatest, doubt] =
               at_nodes.emplace_back(ends_at_nodes(item));
             for (const std::size_t set : members)
               {
@@ -152,10 +159,10 @@ namespace saltus::internal
           [&](const Item &item, const std::vector<unsigned int> &members) {
             // A quadratic function overshoots its nodes by at most half their
             // range.
-            const std::array<double, 2> &own = *ends++;
+            const std::array<double, 3> &own = *ends++;
             const double                 reach =
               (is_linear && item.given == nullptr ? 0 : (own[0] + own[1]) / 2) +
-              doubt_of(item) + tie;
+              own[2] + tie;
             for (const std::size_t set : members)
               for (std::size_t end = 0; end < 2; ++end)
                 if (own[end] + reach >= best[2 * set + end])
@@ -177,9 +184,19 @@ namespace saltus::internal
 
       struct Summit
       {
-        double       value, doubt;
+        double value, doubt;
+
+        /** The most that the exact u may be in the item, and the doubt where
+         * that is. */
+        double       reach, doubt_of_reach;
         Coordinates  place;
         unsigned int cell;
+      };
+
+      struct Tables
+      {
+        PerKind<ShapeTable<dim>>     of_cells;
+        std::vector<ShapeTable<dim>> of_faces;
       };
 
       Item
@@ -189,34 +206,26 @@ namespace saltus::internal
         return {face.cells[0],
                 &face,
                 options.takes_given_values &&
-                    condition.type == BoundaryType::dirichlet ?
+                    condition.type == BoundaryType::dirichlet &&
+                    !condition.total ?
                   &condition.value :
                   nullptr};
       }
 
-      double
-      doubt_of(const Item &item) const
-      {
-        // The level of a uniform boundary is computed.
-        const bool is_exact =
-          item.given != nullptr && !problem.condition(*item.face).total;
-        return options.doubts == nullptr || is_exact ?
-                 0 :
-                 (*options.doubts)[item.cell];
-      }
-
-      ShapeTable<dim>
-      table_of(const CellKind kind, const FaceEmbedding *embedding) const
+      static ShapeTable<dim>
+      table_of(const BrokenField<dim> &field,
+               const CellKind          kind,
+               const FaceEmbedding    *embedding)
       {
         std::vector<Point<dim>> points;
         for (const Coordinates &node :
              patch_of<dim>(kind, embedding != nullptr).nodes)
           points.push_back(in_reference_cell<dim>(embedding, node));
-        return {*u.elements[kind], points};
+        return {*field.elements[kind], points};
       }
 
-      /** Sets the `values` at the nodes that matter, and returns their number.
-       */
+      /** Sets the `values` and the `doubts` at the nodes that matter, and
+       * returns their number. */
       unsigned int
       evaluate(const Item &item)
       {
@@ -225,25 +234,43 @@ namespace saltus::internal
         const bool is_curved =
           item.given != nullptr ? !item.given->is_constant() : !is_linear;
         const unsigned int n = is_curved ? patch.nodes.size() : patch.n_corners;
-        const ShapeTable<dim> &table = item.face != nullptr ?
-                                         of_faces[item.face->embeddings[0]] :
-                                         of_cells[mesh.kind(item.cell)];
+        const auto         at_node = [&](const BrokenField<dim> &field,
+                                 const unsigned int      i) {
+          const Tables &own = tables[&field == &u ? 0 : 1];
+          return (item.face != nullptr ?
+                            own.of_faces[item.face->embeddings[0]] :
+                            own.of_cells[mesh.kind(item.cell)])
+            .value(i, field.coefficients[item.cell]);
+        };
         for (unsigned int i = 0; i < n; ++i)
-          values[i] =
-            item.given == nullptr ?
-              table.value(i, u.coefficients[item.cell]) :
-            is_curved ?
-              given_on_face(mesh, *item.face, *item.given, 1)(patch.nodes[i]) :
-              (*item.given)({});
+          if (item.given == nullptr)
+            {
+              values[i] = at_node(u, i);
+              doubts[i] =
+                options.common_doubt +
+                (options.doubts != nullptr ? at_node(*options.doubts, i) : 0);
+            }
+          else
+            {
+              values[i] = is_curved ?
+                            given_on_face(mesh, *item.face, *item.given, 1)(
+                              patch.nodes[i]) :
+                            (*item.given)({});
+              doubts[i] = 0;
+            }
         return n;
       }
 
-      std::array<double, 2>
+      /** Returns the greatest of -u, of u and of the doubt. */
+      std::array<double, 3>
       ends_at_nodes(const Item &item)
       {
+        const unsigned int n = evaluate(item);
         const auto [least, greatest] =
-          std::minmax_element(values.begin(), values.begin() + evaluate(item));
-        return {-*least, *greatest};
+          std::minmax_element(values.begin(), values.begin() + n);
+        return {-*least,
+                *greatest,
+                *std::max_element(doubts.begin(), doubts.begin() + n)};
       }
 
       Summit
@@ -259,9 +286,17 @@ namespace saltus::internal
           return Coordinates{point[0], point[1], dim == 3 ? point[dim - 1] : 0};
         };
         const unsigned int n = evaluate(item);
-        Summit summit{-HUGE_VAL, doubt_of(item), {HUGE_VAL}, item.cell};
+        Summit     summit{-HUGE_VAL, 0, -HUGE_VAL, 0, {HUGE_VAL}, item.cell};
+        const auto add_point = [&summit](const double value,
+                                         const double doubt) {
+          if (value > summit.value)
+            std::tie(summit.value, summit.doubt) = std::pair(value, doubt);
+          if (value + doubt > summit.reach)
+            std::tie(summit.reach, summit.doubt_of_reach) =
+              std::pair(value + doubt, doubt);
+        };
         for (unsigned int i = 0; i < n; ++i)
-          summit.value = std::max(summit.value, sign * values[i]);
+          add_point(sign * values[i], doubts[i]);
         for (unsigned int i = 0; i < n; ++i)
           if (sign * values[i] >= summit.value - tie)
             summit.place = std::min(summit.place, place_of(patch.nodes[i]));
@@ -275,7 +310,12 @@ namespace saltus::internal
               return sign * patch.interpolate(values.data(), y);
             });
         summit.place = value > summit.value + tie ? place_of(x) : summit.place;
-        summit.value = value;
+        // Between the nodes, the rise above them is not certain either.
+        add_point(value,
+                  std::max(patch.interpolate(doubts.data(), x),
+                           std::min(value - summit.value,
+                                    *std::max_element(doubts.begin(),
+                                                      doubts.begin() + n))));
         return summit;
       }
 
@@ -288,8 +328,9 @@ namespace saltus::internal
         for (std::size_t i = 0; i < ends.size(); ++i)
           for (const Summit &summit : summits[i / 3])
             ends[i] = std::max(ends[i],
-                               summit.value + (static_cast<double>(i % 3) - 1) *
-                                                summit.doubt);
+                               i % 3 == 0 ? summit.value - summit.doubt :
+                               i % 3 == 1 ? summit.value :
+                                            summit.reach);
         dealii::Utilities::MPI::max(ends, mesh.communicator(), ends);
 
         std::vector<std::array<Extreme, 2>> extremes(summits.size() / 2);
@@ -299,9 +340,9 @@ namespace saltus::internal
             {
               if (summit.value >= ends[3 * i + 1] - tie)
                 places[i] = std::min(places[i], summit.place);
-              if (summit.doubt > 0 &&
-                  summit.value + summit.doubt > ends[3 * i + 1])
-                extremes[i / 2][i % 2].rivals.push_back(summit.cell);
+              if (summit.reach > ends[3 * i + 1])
+                extremes[i / 2][i % 2].rivals.emplace_back(
+                  summit.cell, summit.doubt_of_reach);
             }
         const std::vector<Coordinates> of_ranks =
           gather_from_ranks(places, mesh.communicator());
@@ -321,14 +362,13 @@ namespace saltus::internal
         return extremes;
       }
 
-      const Problem<dim>          &problem;
-      const FlatMesh<dim>         &mesh;
-      const BrokenField<dim>      &u;
-      const ExtremeOptions        &options;
-      const bool                   is_linear;
-      PerKind<ShapeTable<dim>>     of_cells;
-      std::vector<ShapeTable<dim>> of_faces;
-      std::array<double, 27>       values = {};
+      const Problem<dim>        &problem;
+      const FlatMesh<dim>       &mesh;
+      const BrokenField<dim>    &u;
+      const ExtremeOptions<dim> &options;
+      const bool                 is_linear;
+      std::array<Tables, 2>      tables;
+      std::array<double, 27>     values = {}, doubts = {};
     };
   } // namespace
 
@@ -338,7 +378,7 @@ namespace saltus::internal
   extremes_of(const Problem<dim>                        &problem,
               const BrokenField<dim>                    &u,
               const std::vector<std::set<unsigned int>> &sets,
-              const ExtremeOptions                      &options)
+              const ExtremeOptions<dim>                 &options)
   {
     return ExtremeFinder<dim>(problem, u, options).find(sets);
   }

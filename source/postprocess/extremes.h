@@ -17,11 +17,13 @@ namespace saltus::internal
      * it. */
     double inside = 0, beyond = 0;
 
-    /** The owned cells in which the exact u may go beyond the value. */
-    std::vector<unsigned int> rivals = {};
+    /** The owned cells in which the exact u may go beyond the value, each with
+     * the doubt there. */
+    std::vector<std::pair<unsigned int, double>> rivals = {};
   };
 
 
+  template <int dim>
   struct ExtremeOptions
   {
     /** Whether the sets have boundary ids, and not material ids. */
@@ -30,9 +32,13 @@ namespace saltus::internal
     /** Whether a Dirichlet face counts with its given values. */
     bool takes_given_values = false;
 
-    /** If set, how far u may be off in each owned cell. A cell with NaN does
-     * not count. */
-    const std::vector<double> *doubts = nullptr;
+    /** How far u may be off: by this everywhere, and by these at the nodes if
+     * they are set. */
+    double                  common_doubt = 0;
+    const BrokenField<dim> *doubts       = nullptr;
+
+    /** If this is not empty, the owned cells that do not count. */
+    std::vector<bool> is_left_out = {};
   };
 
 
@@ -46,7 +52,7 @@ namespace saltus::internal
   extremes_of(const Problem<dim>                        &problem,
               const BrokenField<dim>                    &u,
               const std::vector<std::set<unsigned int>> &sets,
-              const ExtremeOptions                      &options = {});
+              const ExtremeOptions<dim>                 &options = {});
 
 
   /** Returns the least and the greatest value of a @p function on a boundary

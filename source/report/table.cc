@@ -249,20 +249,22 @@ namespace saltus
   print_step(std::ostream &out, const std::vector<Improvement> &steps)
   {
     if (steps.size() == 1)
-      out << formatted("{:>9}{:>10}{:>8}{:>11}{:>9}\n",
+      out << formatted("{:>9}{:>10}{:>8}{:>11}{:>9}{}\n",
                        "pieces",
                        "unknowns",
                        "degree",
                        "error",
-                       "seconds");
+                       "seconds",
+                       steps[0].figure.empty() ? "" : "   largest in");
     const Improvement &step = steps.back();
-    out << formatted("{:>9}{:>10}{:>8}{:>11}{:>9.2f}",
+    out << formatted("{:>9}{:>10}{:>8}{:>11}{:>9.2f}{}",
                      step.n_pieces,
                      step.n_dofs,
                      step.degree,
                      std::isinf(step.error) ? "unknown" :
                                               in_percent(step.error),
-                     step.seconds)
+                     step.seconds,
+                     step.figure.empty() ? "" : "   " + join(step.figure, "."))
         << std::endl;
   }
 

@@ -138,6 +138,9 @@ namespace saltus
     /** The largest FigureError::relative. */
     double error   = 0;
     double seconds = 0;
+
+    /** The figure that has that error, if the run has several kinds. */
+    FigureKey figure = {};
   };
 
 

@@ -3,6 +3,7 @@
 #include <saltus/flux/balance.h>
 
 #include "base/instantiate.h"
+#include "methods/continuous_galerkin/nodal_boundary.h"
 #include "postprocess/interpolation.h"
 #include "postprocess/value_range.h"
 
@@ -92,7 +93,7 @@ namespace saltus::internal
 
 
   template <int dim>
-  Doubts
+  Doubts<dim>
   doubts_from_bound(const Result<dim>            &result,
                     const ProbesAndSections<dim> &probes,
                     const ErrorEstimate          &estimate,
@@ -111,7 +112,7 @@ namespace saltus::internal
                           squared_width(problem, cell) / mesh.measure(cell));
     const double doubt = std::pow(estimate.relative(), 2) * spread +
                          std::sqrt(MPI::max(square, mesh.communicator())) / 4;
-    Doubts doubts;
+    Doubts<dim> doubts;
     doubts.of_means = doubts.of_values =
       std::vector(mesh.n_owned_cells(), doubt);
 
@@ -143,7 +144,7 @@ namespace saltus::internal
 
 
   template <int dim>
-  Doubts
+  Doubts<dim>
   doubts_from_pair(const Result<dim>            &result,
                    const ProbesAndSections<dim> &probes,
                    const SolvedPair<dim>        &solved,
@@ -164,21 +165,23 @@ namespace saltus::internal
       return std::abs(a - b) +
              std::max(std::abs(value - (a + b) / 2) - std::abs(a - b) / 2, 0.);
     };
-    Doubts                 doubts;
+    Doubts<dim>            doubts;
     const BrokenField<dim> u = at_lagrange_nodes(
       mesh, *answer.potential, degree_of(mean.lifted.elements));
     const std::vector<double> means        = cell_means(mesh, u),
                               first_means  = cell_means(mesh, mean.conforming),
                               second_means = cell_means(mesh, mean.lifted);
+    std::vector<double> of_pair;
     for (unsigned int cell = 0; cell < means.size(); ++cell)
       {
-        double largest = 0, local = 0;
+        double largest = 0, local = 0, &difference = of_pair.emplace_back();
         for (unsigned int i = 0;
              i < u.elements[mesh.kind(cell)]->n_dofs_per_cell();
              ++i)
           {
             const double a = mean.conforming.coefficients[cell][i],
                          b = mean.lifted.coefficients[cell][i];
+            difference     = std::max(difference, std::abs(a - b));
             largest =
               std::max(largest, doubt_of(u.coefficients[cell][i], a, b));
             local = std::max(local,
@@ -191,6 +194,29 @@ namespace saltus::internal
         doubts.of_means.push_back(
           doubt_of(means[cell], first_means[cell], second_means[cell]) +
           local / 4);
+      }
+
+    // A Dirichlet node is exact, unless its level is computed. An answer that
+    // is not the mean adds its distance from that.
+    const Space<dim> &nodes       = solved.pair->potential->nodes();
+    Rows              differences = u.coefficients;
+    for (unsigned int cell = 0; cell < means.size(); ++cell)
+      std::fill_n(differences[cell], differences.stride, of_pair[cell]);
+    std::vector<double> at_nodes =
+      average_at_nodes(problem, nodes, differences);
+    const FixedValues fixed = interpolate_dirichlet_data(problem, nodes);
+    for (std::size_t node = 0; node < at_nodes.size(); ++node)
+      at_nodes[node] =
+        fixed.is_fixed[node] && problem.uniform_boundaries().empty() ?
+          0 :
+          at_nodes[node];
+    doubts.at_nodes = nodes.field(nodes.with_ghosts(at_nodes.data()));
+    for (std::size_t i = 0; i < differences.values.size(); ++i)
+      {
+        double &doubt = doubts.at_nodes->coefficients.values[i];
+        doubt =
+          std::abs(doubt) + std::abs(u.coefficients.values[i] -
+                                     mean.potential->coefficients.values[i]);
       }
 
     const NamedIds            boundaries = result.boundaries();

@@ -7,10 +7,15 @@
 namespace saltus::internal
 {
   /** Estimates of how far a solution is from the exact one. */
+  template <int dim>
   struct Doubts
   {
     /** For each owned cell, at its worst point and in its mean. */
     std::vector<double> of_values, of_means;
+
+    /** At the nodes, as the mean of the cells there, weighted by K. The doubts
+     * of a first solve are the same everywhere, and have none. */
+    std::optional<BrokenField<dim>> at_nodes;
 
     /** The part of `of_values` that arises in the cell itself, and does not
      * come from afar. */
@@ -31,7 +36,7 @@ namespace saltus::internal
    * Collective.
    */
   template <int dim>
-  Doubts
+  Doubts<dim>
   doubts_from_bound(const Result<dim>            &result,
                     const ProbesAndSections<dim> &probes,
                     const ErrorEstimate          &estimate,
@@ -42,7 +47,7 @@ namespace saltus::internal
    * difference of the pair's two solutions. The @p relative_gap is the square
    * of its misfit over its energy. Collective. */
   template <int dim>
-  Doubts
+  Doubts<dim>
   doubts_from_pair(const Result<dim>            &result,
                    const ProbesAndSections<dim> &probes,
                    const SolvedPair<dim>        &solved,

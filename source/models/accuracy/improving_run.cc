@@ -4,6 +4,7 @@
 
 #include "base/progress.h"
 #include "bounds/total_flow.h"
+#include "models/accuracy/figure_marks.h"
 #include "models/accuracy/refine_domain.h"
 
 
@@ -129,17 +130,18 @@ namespace saltus::internal
     solved = PairSolver<dim>(posed(), degree, false).solve();
     MeanSolution<dim>     mean(*solved);
     const SolveStatistics statistics = mean.mean.solution.statistics;
-    const ValueRange      range(*mean.mean.problem);
-
+    const ValueRange     &range      = mean.range;
     // The conductances of wells belong to one method.
-    Solved<dim> chosen = accuracy.keeps_method ? posed().solve() :
-                         solved->frozen        ? solved->enriched :
-                                                 std::move(mean.mean);
-    if (!accuracy.keeps_method)
-      chosen.solution.statistics = statistics;
+    if (accuracy.keeps_method)
+      mean.mean = posed().solve();
+    else if (solved->frozen)
+      (mean.mean = solved->enriched).solution.statistics = statistics;
+    Solved<dim> &chosen = mean.mean;
     ProgressLine::set_phase("bounding the error");
     ErrorEstimate estimate =
       error_bound_from(*solved->pair, *chosen.problem, chosen.solution);
+    if (!accuracy.keeps_method && !solved->frozen)
+      mean.set_flux(*solved, estimate.total_flow, !meshes.data.probes.empty());
     const double relative_gap =
       jumps->are_present ? 0 :
                            2 * std::pow(std::min(estimate.relative(), 1.), 2);
@@ -194,83 +196,10 @@ namespace saltus::internal
         Improvement{solved->frozen ? "enriched galerkin" :
                                      "enriched galerkin and weak galerkin",
                     degree}};
-    return judgement->assessment(accuracy.tolerance);
-  }
-
-
-  template <int dim>
-  Marker<dim>
-  ImprovingRun<dim>::marks(const Assessment &last,
-                           const Accuracy   &accuracy) const
-  {
-    const FlatMesh<dim> &mesh             = answer->mesh();
-    const Doubts        &doubts           = judgement->doubts;
-    const double         fraction         = marking_fraction(last, accuracy),
-                 shape_error              = judgement->verdicts.shape_error;
-    const std::vector<Misfit<dim>> misfit = {solved->misfit()};
-    Marker<dim>                    marker(answer->problem());
-    marker.is_spared = judgement->is_at_well;
-    if (shape_error > accuracy.tolerance / 2)
-      marker.add(judgement->shape_errors, fraction, {});
-    for (const typename Prover<dim>::Failure &failure : failures)
-      marker.add(failure.cell_errors, fraction, failure.misfits);
-
-    // A figure at a point needs its own cells refined, and others if its error
-    // comes from afar.
-    const double allowed =
-      accuracy.tolerance - std::min(shape_error, accuracy.tolerance / 2);
-    std::vector<unsigned int> cells;
-    bool                      needs_energy = false, needs_values = false;
-    for (const auto &[key, verdict] : judgement->verdicts.of_figures)
-      {
-        if (verdict.relative - shape_error <= allowed || verdict.is_unknown ||
-            !std::isfinite(verdict.value) || !failures.empty())
-          continue;
-        const bool is_value = verdict.measure == Verdict::Measure::value,
-                   is_mean  = is_value && key.back() == "mean";
-        const double limit  = allowed * verdict.size;
-        needs_energy =
-          needs_energy || verdict.measure == Verdict::Measure::flow || is_mean;
-        needs_values = needs_values || is_mean;
-        for (const unsigned int cell : verdict.cells)
-          if (verdict.measure == Verdict::Measure::flow)
-            continue;
-          else if (!is_value || doubts.of_values[cell] > 0.7 * limit)
-            {
-              cells.push_back(cell);
-              const bool is_from_afar =
-                is_value ?
-                  doubts.of_values[cell] - doubts.local_parts[cell] >
-                    0.4 * limit :
-                  doubts.local_parts[cell] < 0.01 * doubts.of_values[cell];
-              needs_values = needs_values || is_from_afar;
-              needs_energy = needs_energy || is_from_afar;
-            }
-      }
-    marker.add_around(cells, misfit);
-
-    // Beside a jump of the Dirichlet values, a cell of any size has the same
-    // misfit.
-    const auto weighted = [&](std::vector<double> squares) {
-      for (unsigned int cell = 0; cell < squares.size() && jumps->are_present;
-           ++cell)
-        squares[cell] *= mesh.diameter(cell);
-      return squares;
-    };
-    if (dealii::Utilities::MPI::logical_or(needs_energy, mesh.communicator()) ||
-        !marker.has_marks)
-      marker.add(weighted(answer->estimate().cell_squares), fraction, misfit);
-
-    // The energy does not see an error where K is small.
-    if (dealii::Utilities::MPI::logical_or(needs_values, mesh.communicator()))
-      {
-        std::vector<double> squares = doubts.local_parts;
-        for (unsigned int cell = 0; cell < squares.size(); ++cell)
-          squares[cell] *= squares[cell] * mesh.measure(cell) /
-                           std::pow(mesh.diameter(cell), 2);
-        marker.add(weighted(std::move(squares)), fraction * fraction, misfit);
-      }
-    return marker;
+    Assessment assessment = judgement->assessment(accuracy.tolerance);
+    assessment.figures.improvements[0].figure =
+      judgement->verdicts.worst_figure;
+    return assessment;
   }
 
 
@@ -314,7 +243,16 @@ namespace saltus::internal
     if (judgement->misses_data)
       obstacle = meshes.resolve_data(degree, last);
     else if (!is_first)
-      obstacle = meshes.refine(marks(last, accuracy), degree, last);
+      obstacle =
+        meshes.refine(marks_of_figures<dim>(*answer,
+                                            *judgement,
+                                            solved->misfit(),
+                                            failures,
+                                            jumps->are_present,
+                                            marking_fraction(last, accuracy),
+                                            accuracy.tolerance),
+                      degree,
+                      last);
     if (obstacle && !is_first)
       return obstacle;
     close_in_on_probes(last);

@@ -59,8 +59,7 @@ namespace saltus::internal
 
     void
     prove(const Accuracy &accuracy, bool is_final);
-    Marker<dim>
-    marks(const Assessment &last, const Accuracy &accuracy) const;
+
 
     /** Refines without a solve at the probes that may be singular. */
     void

@@ -52,7 +52,7 @@ namespace saltus::internal
                             const ProbesAndSections<dim> &probes,
                             const Problem<dim>           &bounded,
                             const ErrorEstimate          &estimate,
-                            Doubts                        doubts_,
+                            Doubts<dim>                   doubts_,
                             const ValueRange             &range,
                             const DirichletJumps         &jumps)
     : doubts(std::move(doubts_))
@@ -103,27 +103,23 @@ namespace saltus::internal
     if (problem.forcing().connections)
       is_at_well = cells_around(mesh, cells);
 
+    for_extremes.takes_given_values = true;
+    for_extremes.doubts = doubts.at_nodes ? &*doubts.at_nodes : nullptr;
+    for_extremes.common_doubt =
+      doubts.at_nodes || doubts.of_values.empty() ? 0 : doubts.of_values[0];
+
     // Where the Dirichlet values jump, the cells are as far off at every size,
     // but u lies between those values.
     if (jumps.are_present)
-      {
-        const std::vector<bool> is_at_jump =
-          cells_at(mesh, DirichletJumps(problem).vertices);
-        cells.clear();
-        for (unsigned int cell = 0; cell < is_at_jump.size(); ++cell)
-          if (is_at_jump[cell])
-            cells.push_back(cell);
-        const std::vector<bool> is_near = cells_around(mesh, cells);
-        for (unsigned int cell = 0; cell < is_near.size(); ++cell)
-          doubts_of_extremes.push_back(is_at_jump[cell] ? NAN :
-                                       is_near[cell]    ? 0 :
-                                                          doubts.of_values[cell]);
-      }
-    else
-      doubts_of_extremes = doubts.of_values;
+      for_extremes.is_left_out =
+        cells_at(mesh, DirichletJumps(problem).vertices);
     for (unsigned int cell = 0; cell < is_at_well.size(); ++cell)
       if (is_at_well[cell])
-        doubts_of_extremes[cell] = doubts.of_means[cell] = 0;
+        {
+          for_extremes.is_left_out.resize(is_at_well.size());
+          for_extremes.is_left_out[cell] = true;
+          doubts.of_means[cell]          = 0;
+        }
   }
 
 
@@ -182,6 +178,7 @@ namespace saltus::internal
     verdict.is_given   = verdict.error == 0;
     verdict.guaranteed = verdict.is_given && is_guaranteed();
     verdict.cells      = extreme.rivals;
+    verdict.place      = extreme.place;
   }
 
 
@@ -191,10 +188,9 @@ namespace saltus::internal
   {
     const NamedIds         boundaries = result.boundaries();
     const std::vector<Ids> ids        = ids_of(boundaries);
-    const auto             extremes   = extremes_of(problem,
-                                      *result.solution().potential,
-                                      ids,
-                                      {true, true, &doubts_of_extremes});
+    for_extremes.of_boundaries        = true;
+    const auto extremes =
+      extremes_of(problem, *result.solution().potential, ids, for_extremes);
 
     // The integrals over the faces on which u is not given, of 1 and of the
     // doubt.
@@ -247,11 +243,10 @@ namespace saltus::internal
   void
   Judgement<dim>::judge_materials()
   {
-    const NamedIds           &materials = result.domain().materials();
-    const auto                extremes  = extremes_of(problem,
-                                      *result.solution().potential,
-                                      ids_of(materials),
-                                      {false, true, &doubts_of_extremes});
+    const NamedIds &materials  = result.domain().materials();
+    for_extremes.of_boundaries = false;
+    const auto extremes        = extremes_of(
+      problem, *result.solution().potential, ids_of(materials), for_extremes);
     const std::vector<double> integrals =
       material_sums(mesh, ids_of(materials), [this](const unsigned int cell) {
         return mesh.measure(cell) * doubts.of_means[cell];
@@ -296,16 +291,22 @@ namespace saltus::internal
         reading.u             = range.clamp(reading.u);
         Verdict &of_u = verdicts.of_figures[{"probes", name, "u"}] = {
           Measure::value, reading.u};
-        bool is_near_well = false;
-        for (const auto &holder : probe.cells)
+        bool                is_near_well = false;
+        std::vector<double> sums(2);
+        for (const auto &[cell, reference] : probe.cells)
           {
-            of_u.cells.push_back(holder.first);
-            of_u.error = std::max(of_u.error, doubts.of_values[holder.first]);
+            of_u.cells.emplace_back(cell, HUGE_VAL);
+            const double weight =
+              doubts.at_nodes ? trace(problem.coefficient(cell)) : 1;
+            sums[0] += weight * doubts.of_values[cell];
+            sums[1] += weight;
             is_near_well =
-              is_near_well || (!is_at_well.empty() && is_at_well[holder.first]);
+              is_near_well || (!is_at_well.empty() && is_at_well[cell]);
           }
-        of_u.error =
-          dealii::Utilities::MPI::max(of_u.error, mesh.communicator());
+        dealii::Utilities::MPI::sum(sums, mesh.communicator(), sums);
+        of_u.error          = sums[0] / sums[1];
+        const Point<dim> &x = problem.data().probes.at(name).value;
+        of_u.place.assign(entries_of(x), entries_of(x) + dim);
         of_u.is_unknown =
           dealii::Utilities::MPI::logical_or(is_near_well, mesh.communicator());
 
@@ -327,7 +328,6 @@ namespace saltus::internal
                                      result.solution().cell_sources)
                                .inflow /
                              100;
-        verdict.cells = section.cells(mesh);
       }
   }
 

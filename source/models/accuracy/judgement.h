@@ -23,7 +23,7 @@ namespace saltus::internal
               const ProbesAndSections<dim> &probes,
               const Problem<dim>           &bounded,
               const ErrorEstimate          &estimate,
-              Doubts                        doubts,
+              Doubts<dim>                   doubts,
               const ValueRange             &range,
               const DirichletJumps         &jumps);
 
@@ -31,7 +31,7 @@ namespace saltus::internal
     Assessment
     assessment(double tolerance);
 
-    Doubts          doubts;
+    Doubts<dim>     doubts;
     Verdicts        verdicts;
     SolutionFigures figures;
     Notes           notes;
@@ -79,7 +79,6 @@ namespace saltus::internal
     const FlatMesh<dim> &mesh;
     const ValueRange     range;
 
-    /** See ExtremeOptions::doubts. */
-    std::vector<double> doubts_of_extremes;
+    ExtremeOptions<dim> for_extremes;
   };
 } // namespace saltus::internal

@@ -1,8 +1,10 @@
 #include "models/accuracy/mean_solution.h"
 
 #include <saltus/bounds/unit_drop.h>
+#include <saltus/flux/balance.h>
 #include <saltus/space/potential.h>
 
+#include "bounds/fixed_boundaries.h"
 #include "flux/flux_recovery.h"
 #include "methods/continuous_galerkin/nodal_boundary.h"
 #include "postprocess/interpolation.h"
@@ -114,6 +116,7 @@ namespace saltus::internal
     : mean{problem_of_mean(solved),
            solved.enriched.solution,
            solved.enriched.warnings}
+    , range(*mean.problem)
     , conforming(solved.pair->potential->field())
   {
     const Problem<dim> &problem = *mean.problem,
@@ -126,25 +129,54 @@ namespace saltus::internal
     lifted = lifted_potential(problem, weak, conforming.elements);
 
     Solution<dim> &solution = mean.solution;
-    combine_flows(0.5, solution, 0.5, weak);
+
     solution.add_own_errors = nullptr;
     add_statistics(solution.statistics, weak.statistics);
     solution.statistics.n_dofs = weak.statistics.n_dofs;
 
     const Space<dim> &nodes = solved.pair->potential->nodes();
     const FixedValues fixed = interpolate_dirichlet_data(problem, nodes);
-    solution.potential      = std::make_shared<BrokenField<dim>>(conforming);
-    solution.exchange.potential = solution.potential;
+
+    Rows middles = conforming.coefficients;
     for (unsigned int cell = 0; cell < mesh.n_owned_cells(); ++cell)
-      for (unsigned int i = 0; i < nodes.dofs(cell).size(); ++i)
-        {
-          const unsigned int node  = nodes.dofs(cell)[i];
-          double            &value = solution.potential->coefficients[cell][i];
-          value                    = fixed.is_fixed[node] ?
-                                       fixed.values[node] + problem.datum(problem.part(cell)) :
-                                       (value + lifted.coefficients[cell][i]) / 2;
-        }
+      for (unsigned int i = 0; i < middles.stride; ++i)
+        middles[cell][i] =
+          (middles[cell][i] + lifted.coefficients[cell][i]) / 2 -
+          problem.datum(problem.part(cell));
+    std::vector<double> values = average_at_nodes(problem, nodes, middles);
+    fixed.insert_into(values);
+    solution.potential = std::make_shared<BrokenField<dim>>(
+      nodes.field(nodes.with_ghosts(values.data())));
+    raise_potential(mesh, *solution.potential, [&](const unsigned int cell) {
+      return problem.datum(problem.part(cell));
+    });
+    keep_in_range(problem, range, solution);
+    solution.exchange.potential = potential = solution.potential;
     solution.gradient = mean_gradient(problem, solved.misfit());
+  }
+
+
+  template <int dim>
+  void
+  MeanSolution<dim>::set_flux(const SolvedPair<dim>          &solved,
+                              const std::optional<Enclosure> &total_flow,
+                              const bool                      read_at_points)
+  {
+    const Problem<dim>  &problem  = *mean.problem;
+    const Solution<dim> &weak     = solved.weak.solution;
+    Solution<dim>       &solution = mean.solution;
+    if (total_flow && total_flow->lower > 0 &&
+        problem.uniform_boundaries().empty())
+      combine_flows(0.,
+                    solution,
+                    total_flow->value() /
+                      boundary_flows(problem.mesh(),
+                                     {FixedBoundaries(problem).outlet()},
+                                     weak.face_fluxes)[0],
+                    weak);
+    else
+      combine_flows(
+        read_at_points ? 0 : 0.5, solution, read_at_points ? 1 : 0.5, weak);
     solution.flux =
       recovered_flux_field(solution.conservative_flux->index,
                            solution.conservative_flux->coefficients,

@@ -29,14 +29,24 @@ namespace saltus::internal
           record = {};
         else if (!record.limit && size < 0.75 * record.size)
           {
+            // The flux must have changed by a power of the size, about the same
+            // as before.
+            const double power =
+              record.strength > 0 ?
+                std::log(strength / record.strength) /
+                  std::log(std::max(size, least_share / 8) / record.size) :
+                0;
             const bool is_alike =
-              record.strength > 0 &&
-              verdict.error / strength > 0.7 * record.error / record.strength;
-            if (is_alike && record.n_alike > 1 && size <= least_share)
-              record.limit = strength > record.strength ? HUGE_VAL : 0;
+              std::abs(power) > 0.01 &&
+              verdict.error / strength > 0.7 * record.error / record.strength &&
+              (record.n_alike == 0 ||
+               std::abs(power - record.power) < 0.5 * std::abs(power));
+            if (is_alike && record.n_alike > 2 && size <= least_share)
+              record.limit = power < 0 ? HUGE_VAL : 0;
             record = {size,
                       strength,
                       verdict.error,
+                      power,
                       is_alike ? record.n_alike + 1 : 0,
                       record.limit};
           }

@@ -33,10 +33,10 @@ namespace saltus::internal
   private:
     struct Record
     {
-      double size = HUGE_VAL, strength = 0, error = 0;
+      double size = HUGE_VAL, strength = 0, error = 0, power = 0;
 
-      /** In how many steps in a row the cells have shrunk, and the relative
-       * error has not. */
+      /** In how many steps in a row the cells have shrunk, the flux has gone as
+       * one power of their size, and its relative error has stayed. */
       unsigned int          n_alike = 0;
       std::optional<double> limit;
     };

@@ -54,8 +54,13 @@ namespace saltus::internal
                          (verdict.is_given ? 0 : shape_error);
         if (std::isnan(verdict.relative))
           verdict.relative = HUGE_VAL;
-        if (std::isfinite(verdict.value) && !verdict.is_unknown)
-          worst = std::max(worst, verdict.relative);
+        if (std::isfinite(verdict.value) && !verdict.is_unknown &&
+            verdict.relative > worst)
+          {
+            worst_figure =
+              verdict.relative > 1.001 * worst ? key : worst_figure;
+            worst = verdict.relative;
+          }
       }
     return worst;
   }

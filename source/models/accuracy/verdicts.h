@@ -38,8 +38,10 @@ namespace saltus::internal
     double                   least_size = 0;
     std::optional<Enclosure> bounds     = {};
 
-    /** The owned cells whose own error it depends on most. */
-    std::vector<unsigned int> cells = {};
+    /** Of a figure at a point: that point, and the owned cells in which it may
+     * lie, each with its doubt. */
+    std::vector<double>                          place = {};
+    std::vector<std::pair<unsigned int, double>> cells = {};
 
     /** Verdicts::weigh() sets these: the size that the tolerance is a share of,
      * and the error over that. */
@@ -60,6 +62,9 @@ namespace saltus::internal
     write(double tolerance, SolutionFigures &figures) const;
 
     std::map<FigureKey, Verdict> of_figures;
+
+    /** The figure with the largest relative error, after weigh(). */
+    FigureKey worst_figure;
 
     /** The share by which all figures may be off since flat faces stand for
      * curved ones. */
