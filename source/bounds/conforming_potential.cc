@@ -120,13 +120,18 @@ namespace saltus
   std::vector<double>
   average_at_nodes(const Medium<dim> &medium,
                    const Space<dim>  &space,
-                   const Rows        &values)
+                   const Rows        &values,
+                   const bool         spares_slivers)
   {
     std::vector<double> sums(space.n_local()), weights(space.n_local());
     for (unsigned int cell = 0; cell < medium.mesh().n_owned_cells(); ++cell)
       {
-        const double  weight = trace(medium.coefficient(cell));
-        const double *own    = values[cell];
+        const double weight =
+          trace(medium.coefficient(cell)) *
+          (spares_slivers ? medium.mesh().measure(cell) /
+                              std::pow(medium.mesh().diameter(cell), dim) :
+                            1);
+        const double *own = values[cell];
         for (const unsigned int node : space.dofs(cell))
           {
             sums[node] += weight * *own++;

@@ -49,14 +49,15 @@ namespace saltus
 
 
   /** Returns the local vector of a continuous @p space whose owned nodes have
-   * the mean of their cells' @p values, weighted by K. Its other entries are
-   * not set. Collective.
+   * the mean of their cells' @p values, weighted by K. If it @p spares_slivers,
+   * they count by their volumes too. Its other entries are not set. Collective.
    */
   template <int dim>
   std::vector<double>
   average_at_nodes(const Medium<dim> &medium,
                    const Space<dim>  &space,
-                   const Rows        &values);
+                   const Rows        &values,
+                   bool               spares_slivers = false);
 
 
   /**

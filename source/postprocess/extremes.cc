@@ -184,7 +184,10 @@ namespace saltus::internal
 
       struct Summit
       {
-        double value, doubt;
+        double value;
+
+        /** The least that the exact summit may be. */
+        double floor;
 
         /** The most that the exact u may be in the item, and the doubt where
          * that is. */
@@ -286,11 +289,12 @@ namespace saltus::internal
           return Coordinates{point[0], point[1], dim == 3 ? point[dim - 1] : 0};
         };
         const unsigned int n = evaluate(item);
-        Summit     summit{-HUGE_VAL, 0, -HUGE_VAL, 0, {HUGE_VAL}, item.cell};
+        Summit             summit{
+          -HUGE_VAL, -HUGE_VAL, -HUGE_VAL, 0, {HUGE_VAL}, item.cell};
         const auto add_point = [&summit](const double value,
                                          const double doubt) {
-          if (value > summit.value)
-            std::tie(summit.value, summit.doubt) = std::pair(value, doubt);
+          summit.value = std::max(summit.value, value);
+          summit.floor = std::max(summit.floor, value - doubt);
           if (value + doubt > summit.reach)
             std::tie(summit.reach, summit.doubt_of_reach) =
               std::pair(value + doubt, doubt);
@@ -328,7 +332,7 @@ namespace saltus::internal
         for (std::size_t i = 0; i < ends.size(); ++i)
           for (const Summit &summit : summits[i / 3])
             ends[i] = std::max(ends[i],
-                               i % 3 == 0 ? summit.value - summit.doubt :
+                               i % 3 == 0 ? summit.floor :
                                i % 3 == 1 ? summit.value :
                                             summit.reach);
         dealii::Utilities::MPI::max(ends, mesh.communicator(), ends);

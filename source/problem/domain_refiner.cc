@@ -7,6 +7,7 @@
 #include "problem/domain_cells.h"
 #include "problem/plane_cuts.h"
 
+
 namespace saltus::internal
 {
   namespace
@@ -378,16 +379,14 @@ namespace saltus::internal
     for (bool is_cut_down = false;; is_cut_down = true)
       {
         MeshData finer = halve_marked_simplices(mesh, marks);
-        if (is_cut_down && finer.n_cells() < least_growth * mesh.n_cells())
+        if (is_cut_down && finer.n_cells() == mesh.n_cells())
           return {};
         if (finer.n_cells() <= most)
           {
             if (converted)
               follow_ancestors(converted->parents, finer);
-            return with_background(domain, std::move(finer), most_cells);
-          }
-        if (most < least_growth * mesh.n_cells())
-          return {};
+            return with_background(domain, std::move(finer), most_cells); } if (most < least_growth * least_growth * mesh.n_cells())
+return {};
         const double least =
           least_kept_error(errors_of(marks),
                            0.8 * count_marked(marks) * (most - mesh.n_cells()) /

@@ -95,6 +95,7 @@ namespace saltus
             log_lengths.push_back(
               std::round(1e5 * sum / edge_cells[edge].size()) / 1e5);
           }
+        find_bundles();
       }
 
       EdgeCuts
@@ -112,6 +113,12 @@ namespace saltus
               {
                 const unsigned int edge = open.back();
                 open.pop_back();
+                if (const unsigned int bundle = bundle_of_edge.entries[edge];
+                    bundle != edge)
+                  halve(bundle);
+                else
+                  for (const unsigned int other : bundles[bundle])
+                    halve(other);
                 for (const unsigned int cell : edge_cells[edge])
                   keep_shape(cell);
               }
@@ -119,7 +126,7 @@ namespace saltus
         EdgeCuts cuts;
         for (unsigned int edge = 0; edge < keys.size(); ++edge)
           if (is_halved[edge])
-            cuts[keys[edge]] = {0.5, log_lengths[edge]};
+            cuts[keys[edge]] = {0.5, ranks[edge]};
         return cuts;
       }
 
@@ -158,34 +165,82 @@ namespace saltus
             halve(edge);
       }
 
-      /**
-       * A triangle that is cut at all is cut at its longest edge. A needle is
-       * cut at both its long edges, since one cut would leave an obtuse sliver.
-       */
+      /** Calls @p use(edges) for each triangle of a @p cell, with its edges in
+       * the order of their @p sizes. */
+      template <typename Use>
       void
-      keep_shape(const unsigned int cell)
+      for_triangles(const unsigned int         cell,
+                    const std::vector<double> &sizes,
+                    const Use                 &use) const
       {
         constexpr std::array<std::array<unsigned int, 3>, 4> triangles = {
           {{0, 1, 2}, {0, 3, 4}, {1, 3, 5}, {2, 4, 5}}};
-        const double needle = std::log(0.3);
         for (unsigned int t = 0; t < (n_corners == 3 ? 1 : 4); ++t)
           {
             std::array<unsigned int, 3> edges{};
             for (unsigned int i = 0; i < 3; ++i)
               edges[i] = cell_edges[cell][triangles[t][i]];
-            if (!is_halved[edges[0]] && !is_halved[edges[1]] &&
-                !is_halved[edges[2]])
-              continue;
             std::sort(edges.begin(),
                       edges.end(),
-                      [this](const unsigned int a, const unsigned int b) {
-                        return std::pair(log_lengths[a], keys[b]) <
-                               std::pair(log_lengths[b], keys[a]);
+                      [&sizes](const unsigned int a, const unsigned int b) {
+                        return std::pair(sizes[a], b) < std::pair(sizes[b], a);
                       });
-            halve(edges[2]);
-            if (log_lengths[edges[0]] - log_lengths[edges[1]] < needle)
-              halve(edges[1]);
+            use(edges);
           }
+      }
+
+      /**
+       * The two long edges of a needle are in one bundle, as are all that join
+       * two pillars of a grid. A bundle is cut as a whole and in one turn,
+       * since anything else would leave obtuse slivers.
+       */
+      void
+      find_bundles()
+      {
+        const double needle = std::log(0.3);
+        DisjointSets sets(keys.size());
+        for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
+          for_triangles(
+            cell, log_lengths, [&](const std::array<unsigned int, 3> &edges) {
+              if (log_lengths[edges[0]] - log_lengths[edges[1]] < needle)
+                sets.unite(edges[1], edges[2]);
+            });
+        for (unsigned int edge = 0; edge < keys.size(); ++edge)
+          {
+            bundle_of_edge.entries.push_back(sets.find(edge));
+            bundle_of_edge.end_row();
+          }
+        bundles = transpose(bundle_of_edge, keys.size());
+
+        std::vector<double> means(keys.size());
+        for (unsigned int edge = 0; edge < keys.size(); ++edge)
+          means[sets.find(edge)] +=
+            log_lengths[edge] / bundles[sets.find(edge)].size();
+        std::vector<unsigned int> order(keys.size());
+        std::iota(order.begin(), order.end(), 0U);
+        const auto key_of = [&](const unsigned int edge) {
+          const unsigned int bundle = bundle_of_edge.entries[edge];
+          return std::tuple(means[bundle], ~bundle, log_lengths[edge], ~edge);
+        };
+        std::sort(order.begin(),
+                  order.end(),
+                  [&](const unsigned int a, const unsigned int b) {
+                    return key_of(a) < key_of(b);
+                  });
+        ranks.resize(keys.size());
+        for (unsigned int rank = 0; rank < order.size(); ++rank)
+          ranks[order[rank]] = rank;
+      }
+
+      /** A triangle that is cut at all is cut at its longest edge. */
+      void
+      keep_shape(const unsigned int cell)
+      {
+        for_triangles(
+          cell, ranks, [this](const std::array<unsigned int, 3> &edges) {
+            if (is_halved[edges[0]] || is_halved[edges[1]])
+              halve(edges[2]);
+          });
       }
 
       const MeshData              &mesh;
@@ -196,6 +251,11 @@ namespace saltus
 
       /** The logarithm of each edge's length, as the mean over its cells. */
       std::vector<double> log_lengths;
+
+      /** A bundle has the number of its first edge. The ranks go by the lengths
+       * of the bundles. */
+      Graph               bundle_of_edge, bundles;
+      std::vector<double> ranks;
       std::vector<bool>   is_halved;
 
       /** The halved edges whose cells have not been looked at yet. */

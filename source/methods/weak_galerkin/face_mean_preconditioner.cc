@@ -83,32 +83,32 @@ namespace saltus
     }
 
 
-    template <int dim>
-    PreconditionSubspaces::Subspace
-    hanging_subspace(const WeakSpace<dim> &space, const CsrMatrix &local)
-    {
-      const Partitioner  &unknowns   = *space.dofs.partitioner;
-      const CsrMatrix     projection = unseen_averages(space);
-      std::vector<double> factors =
-        SparseOperator(galerkin_product(local, projection), unknowns)
-          .diagonal();
-
-      // The columns of a projection are shorter than unit vectors by this much.
-      const double shortness = 1 - 1. / FlatMesh<dim>::n_subfaces;
-      for (double &factor : factors)
-        factor = factor > 0 ? shortness / factor : 0;
-      return {
-        distribute(
-          projection, unknowns, unknowns, SparseOperator::GhostRows::drop),
-        make_operator([factors](double *destination, const double *source) {
-          std::transform(factors.begin(),
-                         factors.end(),
-                         source,
-                         destination,
-                         std::multiplies<>());
-        })};
-    }
   } // namespace
+
+
+  template <int dim>
+  PreconditionSubspaces::Subspace
+  hanging_subspace(const WeakSpace<dim> &space, const CsrMatrix &local)
+  {
+    const Partitioner  &unknowns   = *space.dofs.partitioner;
+    const CsrMatrix     projection = unseen_averages(space);
+    std::vector<double> factors =
+      SparseOperator(galerkin_product(local, projection), unknowns).diagonal();
+
+    // The columns of a projection are shorter than unit vectors by this much.
+    const double shortness = 1 - 1. / FlatMesh<dim>::n_subfaces;
+    for (double &factor : factors)
+      factor = factor > 0 ? shortness / factor : 0;
+    return {distribute(
+              projection, unknowns, unknowns, SparseOperator::GhostRows::drop),
+            make_operator([factors](double *destination, const double *source) {
+              std::transform(factors.begin(),
+                             factors.end(),
+                             source,
+                             destination,
+                             std::multiplies<>());
+            })};
+  }
 
 
   template <int dim>
@@ -146,5 +146,6 @@ namespace saltus
   }
 
 
+  SALTUS_INSTANTIATE(hanging_subspace);
   SALTUS_INSTANTIATE(face_mean_preconditioner);
 } // namespace saltus

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <saltus/methods/linear_solve.h>
+#include <saltus/solvers/subspace_correction.h>
 #include <saltus/space/weak_space.h>
 
 namespace saltus
@@ -15,4 +16,11 @@ namespace saltus
                            const CsrMatrix      &local,
                            const SparsePointer  &matrix,
                            const LinearSolve    &solver);
+
+
+  /** Returns the correction of those traces on hanging faces that their coarse
+   * cells do not see. @p local is this rank's share of the matrix. */
+  template <int dim>
+  PreconditionSubspaces::Subspace
+  hanging_subspace(const WeakSpace<dim> &space, const CsrMatrix &local);
 } // namespace saltus

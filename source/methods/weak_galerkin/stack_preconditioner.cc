@@ -1,6 +1,7 @@
 #include "methods/weak_galerkin/stack_preconditioner.h"
 
 #include "base/instantiate.h"
+#include "methods/weak_galerkin/face_mean_preconditioner.h"
 #include "methods/weak_galerkin/subcell_network.h"
 #include "problem/stacks.h"
 #include "solvers/patch_smoother.h"
@@ -44,21 +45,22 @@ namespace saltus
   OperatorPointer
   stack_preconditioner(const Problem<dim>   &problem,
                        const WeakSpace<dim> &space,
+                       const CsrMatrix      &local,
                        const SparsePointer  &matrix,
                        const LinearSolve    &solver)
   {
-    const bool at_gauss_points =
-      !space.mesh.has(simplex) && !space.mesh.has_hanging_faces();
+    const bool                      at_gauss_points = !space.mesh.has(simplex);
     std::shared_ptr<const Smoother> smoother;
     if (at_gauss_points)
       smoother = std::make_shared<GaussSeidel>(matrix, 2);
     else
       smoother = std::make_shared<internal::PatchSmoother>(
         matrix, patches_of_faces(problem, space));
-    return std::make_shared<PreconditionSubspaces>(
-      smoother,
-      std::vector<PreconditionSubspaces::Subspace>{
-        network_subspace(problem, space, at_gauss_points, solver)});
+    std::vector<PreconditionSubspaces::Subspace> subspaces = {
+      network_subspace(problem, space, at_gauss_points, solver)};
+    if (space.mesh.has_hanging_faces())
+      subspaces.push_back(hanging_subspace(space, local));
+    return std::make_shared<PreconditionSubspaces>(smoother, subspaces);
   }
 
 

@@ -29,7 +29,9 @@ namespace saltus
           for (const Point<dim - 1> &s : on_face.get_points())
             {
               const Point<dim> x =
-                embed<dim>(embedding.kind, embedding.vertices, s);
+                embed<dim>(embedding.kind,
+                           embedding.vertices,
+                           on_whole_face(embedding.corner, s));
               unsigned int node = 0;
               for (unsigned int d = dim; d-- > 0;)
                 node = node * n +
@@ -133,6 +135,15 @@ namespace saltus
                                     q]];
       }
 
+      /** Returns the flow through a face for a unit drop across the cell on
+       * this @p side, of which it may cover a part. */
+      double
+      conductance_through(const Face &face, const unsigned int side) const
+      {
+        return problem.conductance(face, side) *
+               (side == 1 && mesh.hangs(face) ? mesh.n_subfaces : 1);
+      }
+
       Link
       link(const Face &face) const
       {
@@ -143,7 +154,7 @@ namespace saltus
           // best.
           return (mesh.kind(face.cells[side]) == simplex ? 1 / 1.5 :
                                                            line.point(0)[0]) /
-                 problem.conductance(face, side);
+                 conductance_through(face, side);
         };
         const auto area = [&] {
           return mesh.unsigned_area_vector(face).norm();
@@ -185,8 +196,10 @@ namespace saltus
             for (const unsigned int number : {2 * d, 2 * d + 1})
               {
                 const Face &face = mesh.face(mesh.faces_of(cell)[number]);
+                const unsigned int side = face.side_of(cell);
                 conductance +=
-                  problem.conductance(face, face.side_of(cell)) / 2;
+                  conductance_through(face, side) *
+                  (side == 1 && mesh.hangs(face) ? mesh.n_subfaces : 1) / 2;
               }
             for (const unsigned int next : {place - 1, place + 1})
               if (next < n)

@@ -9,7 +9,7 @@ namespace saltus
    * The correction from a network of resistances with a node in each cell. A
    * trace lies where the chain of resistances between two nodes puts it.
    *
-   * With @p at_gauss_points, which needs hypercubes without hanging faces, each
+   * With @p at_gauss_points, which needs hypercubes, each
    * Gauss point of a cell is a node. On boxes with a diagonal K, that network
    * is equivalent to the matrix whatever the anisotropy.
    */

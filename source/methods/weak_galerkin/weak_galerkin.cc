@@ -307,8 +307,8 @@ namespace saltus
           operators.preconditioner = direct_inverse(*matrix);
         else if (task.solver.preconditioner.value == "auto" && !published &&
                  internal::has_many_flat_cells(task.problem))
-          operators.preconditioner =
-            stack_preconditioner(task.problem, space, matrix, solver);
+          operators.preconditioner = stack_preconditioner(
+            task.problem, space, system.matrix, matrix, solver);
         else if (solver.preconditioner == "face mean")
           operators.preconditioner =
             face_mean_preconditioner(space, system.matrix, matrix, solver);

@@ -4,7 +4,6 @@
 
 #include "base/instantiate.h"
 #include "methods/continuous_galerkin/nodal_boundary.h"
-#include "postprocess/interpolation.h"
 #include "postprocess/value_range.h"
 
 namespace saltus::internal
@@ -165,58 +164,46 @@ namespace saltus::internal
       return std::abs(a - b) +
              std::max(std::abs(value - (a + b) / 2) - std::abs(a - b) / 2, 0.);
     };
-    Doubts<dim>            doubts;
-    const BrokenField<dim> u = at_lagrange_nodes(
-      mesh, *answer.potential, degree_of(mean.lifted.elements));
-    const std::vector<double> means        = cell_means(mesh, u),
-                              first_means  = cell_means(mesh, mean.conforming),
-                              second_means = cell_means(mesh, mean.lifted);
-    std::vector<double> of_pair;
-    for (unsigned int cell = 0; cell < means.size(); ++cell)
-      {
-        double largest = 0, local = 0, &difference = of_pair.emplace_back();
-        for (unsigned int i = 0;
-             i < u.elements[mesh.kind(cell)]->n_dofs_per_cell();
-             ++i)
-          {
-            const double a = mean.conforming.coefficients[cell][i],
-                         b = mean.lifted.coefficients[cell][i];
-            difference     = std::max(difference, std::abs(a - b));
-            largest =
-              std::max(largest, doubt_of(u.coefficients[cell][i], a, b));
-            local = std::max(local,
-                             doubt_of(u.coefficients[cell][i] - means[cell],
-                                      a - first_means[cell],
-                                      b - second_means[cell]));
-          }
-        doubts.of_values.push_back(largest);
-        doubts.local_parts.push_back(local);
-        doubts.of_means.push_back(
-          doubt_of(means[cell], first_means[cell], second_means[cell]) +
-          local / 4);
-      }
+    Doubts<dim> doubts;
+    doubts.of_values   = mean.of_values;
+    doubts.of_means    = mean.of_means;
+    doubts.local_parts = mean.local_parts;
 
-    // A Dirichlet node is exact, unless its level is computed. An answer that
-    // is not the mean adds its distance from that.
-    const Space<dim> &nodes       = solved.pair->potential->nodes();
-    Rows              differences = u.coefficients;
-    for (unsigned int cell = 0; cell < means.size(); ++cell)
-      std::fill_n(differences[cell], differences.stride, of_pair[cell]);
+    // A Dirichlet node is exact, unless its level is computed.
+    const Space<dim> &nodes    = solved.pair->potential->nodes();
+    Rows              of_cells = mean.potential->coefficients;
+    for (unsigned int cell = 0; cell < mesh.n_owned_cells(); ++cell)
+      std::fill_n(of_cells[cell], of_cells.stride, mean.of_values[cell]);
     std::vector<double> at_nodes =
-      average_at_nodes(problem, nodes, differences);
+      average_at_nodes(problem, nodes, of_cells, true);
     const FixedValues fixed = interpolate_dirichlet_data(problem, nodes);
     for (std::size_t node = 0; node < at_nodes.size(); ++node)
       at_nodes[node] =
         fixed.is_fixed[node] && problem.uniform_boundaries().empty() ?
           0 :
           at_nodes[node];
-    doubts.at_nodes = nodes.field(nodes.with_ghosts(at_nodes.data()));
-    for (std::size_t i = 0; i < differences.values.size(); ++i)
+    Rows &rows =
+      doubts.at_nodes.emplace(nodes.field(nodes.with_ghosts(at_nodes.data())))
+        .coefficients;
+
+    // An answer that is not the mean adds its distance from that.
+    const BrokenField<dim> u =
+      at_lagrange_nodes(mesh, *answer.potential, nodes.degree());
+    for (unsigned int cell = 0; cell < mesh.n_owned_cells(); ++cell)
       {
-        double &doubt = doubts.at_nodes->coefficients.values[i];
-        doubt =
-          std::abs(doubt) + std::abs(u.coefficients.values[i] -
-                                     mean.potential->coefficients.values[i]);
+        double             largest = 0, sum = 0;
+        const unsigned int n = nodes.dofs(cell).size();
+        for (unsigned int i = 0; i < n; ++i)
+          {
+            const double distance =
+              u.coefficients[cell][i] - mean.potential->coefficients[cell][i];
+            rows[cell][i] = std::abs(rows[cell][i]) + std::abs(distance);
+            largest       = std::max(largest, std::abs(distance));
+            sum += distance;
+          }
+        doubts.of_values[cell] += largest;
+        doubts.of_means[cell] += std::abs(sum) / n + largest / 4;
+        doubts.local_parts[cell] += largest - std::abs(sum) / n;
       }
 
     const NamedIds            boundaries = result.boundaries();

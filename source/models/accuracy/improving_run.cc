@@ -116,7 +116,7 @@ namespace saltus::internal
       {
         const Pair<dim> pair(problem, *unclamped, &*unclamped);
         Prover<dim>(posed(), pair, *answer, *judgement, !jumps->are_present)
-          .prove(accuracy.tolerance, false, hard_figures);
+          .prove(accuracy.tolerance, false, hard_figures, HUGE_VAL);
       }
     judgement->figures.times.bound += stopwatch.lap();
   }
@@ -128,7 +128,11 @@ namespace saltus::internal
   {
     Stopwatch stopwatch;
     solved = PairSolver<dim>(posed(), degree, false).solve();
-    MeanSolution<dim>     mean(*solved);
+    MeanSolution<dim>     mean(*solved, accuracy.tolerance, [this] {
+      return degree == 1 || solved->frozen ?
+                   nullptr :
+                   PairSolver<dim>(posed(), 1, false).enriched_potential();
+    });
     const SolveStatistics statistics = mean.mean.solution.statistics;
     const ValueRange     &range      = mean.range;
     // The conductances of wells belong to one method.
@@ -174,7 +178,10 @@ namespace saltus::internal
   {
     Prover<dim> prover(
       posed(), *solved->pair, *answer, *judgement, !jumps->are_present);
-    prover.prove(accuracy.tolerance, is_final, hard_figures);
+    prover.prove(accuracy.tolerance,
+                 is_final,
+                 hard_figures,
+                 std::max(meshes.budget, usual_allowance) / 4);
     failures       = std::move(prover.failures);
     has_all_proofs = failures.empty() || is_final;
   }

@@ -117,8 +117,9 @@ namespace saltus::internal
         errors[cell] = errors[cell] >= threshold ? errors[cell] / sums[0] : 0;
         marks[cell].error += errors[cell];
       }
-    add_directions(errors, misfits);
-  }
+    if (getenv("SD")) fprintf(stderr,"dbg marks %zu fraction %g\n", errors.size()-std::count(errors.begin(),errors.end(),0.), fraction); // DEBUG
+add_directions(errors, misfits);
+}
 
 
   template <int dim>

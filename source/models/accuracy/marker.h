@@ -58,7 +58,12 @@ namespace saltus::internal
     /** The cells that must keep their size, if there are any. */
     std::vector<bool> is_spared;
 
-    bool has_marks = false;
+    /**
+ * How many times the tolerance the errors are that lie all over the mesh. Marks in flat cells spread to whole stacks, so the mesh is only let grow by what this needs.
+ */
+double excess = HUGE_VAL;
+
+bool has_marks = false;
 
     /** Whether much of some error lies in cells that are too small to be
      * halved. */

@@ -4,6 +4,7 @@
 #include <saltus/flux/balance.h>
 #include <saltus/space/potential.h>
 
+#include "base/dense.h"
 #include "bounds/fixed_boundaries.h"
 #include "flux/flux_recovery.h"
 #include "methods/continuous_galerkin/nodal_boundary.h"
@@ -13,10 +14,34 @@ namespace saltus::internal
 {
   namespace
   {
+    /** Returns the matrix from a field at the points of a @p rule on the
+     * reference cell to a function of the @p element with the nearest gradient.
+     */
+    template <int dim>
+    DenseMatrix
+    gradient_fit(const dealii::FiniteElement<dim> &element,
+                 const Quadrature<dim>            &rule)
+    {
+      const ShapeTable<dim> table(element, rule.get_points());
+      DenseMatrix           gradients(dim * rule.size(), table.n_functions()),
+        weighted = gradients;
+      for (Eigen::Index row = 0; row < gradients.rows(); ++row)
+        for (Eigen::Index i = 0; i < gradients.cols(); ++i)
+          weighted(row, i) =
+            rule.weight(row / dim) *
+            (gradients(row, i) = table.gradients(row / dim)[i][row % dim]);
+
+      // This fixes the constant.
+      DenseMatrix normal = transposed_product(weighted, gradients);
+      normal(0, 0) *= 2;
+      return product(inverse(normal), weighted.transpose());
+    }
+
     /**
-     * Returns the potential with the cell means of a @p weak solution, whose
-     * rise from the centre of a cell to each node is the integral of its
-     * gradient. Unlike a fit, that loses no digits in a flat cell.
+     * Returns the potential in these @p elements that has the cell means of a
+     * @p weak solution, and the nearest gradient on the reference cell. That
+     * depends on the means and the traces alone. So unlike a fit in the energy
+     * norm, it does not suffer in a flat cell.
      */
     template <int dim>
     BrokenField<dim>
@@ -24,23 +49,12 @@ namespace saltus::internal
                      const Solution<dim> &weak,
                      const Elements<dim> &elements)
     {
-      const FlatMesh<dim>        &mesh         = problem.mesh();
-      const std::array<double, 2> gauss_points = {0.5 - std::sqrt(1. / 12),
-                                                  0.5 + std::sqrt(1. / 12)};
-      Rules<dim>                  rules;
-      PerKind<std::vector<Tensor<1, dim>>> rays;
+      const FlatMesh<dim> &mesh  = problem.mesh();
+      const Rules<dim>     rules = make_rules<dim>(2 * degree_of(elements));
+      PerKind<DenseMatrix> fits;
       for (const CellKind kind : cell_kinds)
         if (elements[kind])
-          {
-            const Point<dim> centre = CellGeometry<dim>::reference_centre(kind);
-            std::vector<Point<dim>> points;
-            for (const Point<dim> &node :
-                 elements[kind]->get_unit_support_points())
-              for (const double share : gauss_points)
-                points.push_back(
-                  centre + share * rays[kind].emplace_back(node - centre));
-            rules[kind] = points;
-          }
+          fits[kind] = gradient_fit(*elements[kind], rules[kind]);
 
       BrokenField<dim>         lifted(mesh, elements);
       const VectorSampler<dim> sample = weak.gradient(rules);
@@ -54,9 +68,12 @@ namespace saltus::internal
                        values.reinit(cell);
                        sample(values, gradients);
                        for (unsigned int q = 0; q < values.size(); ++q)
-                         lifted.coefficients[cell][q / 2] +=
-                           gradients[q] *
-                           (values.jacobian(q) * rays[values.kind()][q]) / 2;
+                         gradients[q] = gradients[q] * values.jacobian(q);
+                       const DenseMatrix &fit = fits[values.kind()];
+                       for (Eigen::Index i = 0; i < fit.rows(); ++i)
+                         for (Eigen::Index k = 0; k < fit.cols(); ++k)
+                           lifted.coefficients[cell][i] +=
+                             fit(i, k) * gradients[k / dim][k % dim];
                      }
                  });
       const std::vector<double> wanted  = cell_means(mesh, *weak.potential),
@@ -112,21 +129,100 @@ namespace saltus::internal
 
 
   template <int dim>
-  MeanSolution<dim>::MeanSolution(const SolvedPair<dim> &solved)
+  std::vector<double>
+  MeanSolution<dim>::weigh(const BrokenField<dim> &conforming,
+                           const BrokenField<dim> &lower)
+  {
+    // The least doubt around a cell is what comes from afar.
+    const FlatMesh<dim> &mesh        = mean.problem->mesh();
+    std::vector<double>  with_ghosts = of_values,
+                        at_vertices(mesh.n_vertices(), HUGE_VAL),
+                        shares(of_values.size(), 0.5);
+    with_ghosts.resize(mesh.n_cells());
+    mesh.update_ghosts(with_ghosts);
+    for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
+      for (const unsigned int v : mesh.vertices_of(cell))
+        at_vertices[v] = std::min(at_vertices[v], with_ghosts[cell]);
+
+    // A flux of low degree cannot turn within a flat cell. So it may be forced
+    // through tight rock, and the u of weak Galerkin is then far off there,
+    // while the two conforming solutions agree.
+    const BrokenField<dim> coarse =
+      at_lagrange_nodes(mesh, lower, degree_of(conforming.elements));
+    for (unsigned int cell = 0; cell < shares.size(); ++cell)
+      {
+        double doubt = 0, from_afar = 0;
+        for (unsigned int i = 0;
+             i < conforming.elements[mesh.kind(cell)]->n_dofs_per_cell();
+             ++i)
+          doubt = std::max(doubt, 2 * std::abs(conforming.coefficients[cell][i] -
+                                        coarse.coefficients[cell][i]));
+        for (const unsigned int v : mesh.vertices_of(cell))
+          from_afar += at_vertices[v] / mesh.vertices_of(cell).size();
+        if (const double ratio = (doubt + from_afar) / of_values[cell];
+            ratio < 1)
+          {
+            shares[cell] *= ratio * ratio;
+            for (std::vector<double> *doubts :
+                 {&of_values, &of_means, &local_parts})
+              (*doubts)[cell] *= ratio;
+          }
+      }
+    return shares;
+  }
+
+
+  template <int dim>
+  MeanSolution<dim>::MeanSolution(
+    const SolvedPair<dim> &solved,
+    const double           tolerance,
+    const std::function<std::shared_ptr<const BrokenField<dim>>()>
+      &second_opinion)
     : mean{problem_of_mean(solved),
            solved.enriched.solution,
            solved.enriched.warnings}
     , range(*mean.problem)
-    , conforming(solved.pair->potential->field())
   {
-    const Problem<dim> &problem = *mean.problem,
-                       &of_pair = solved.pair->problem;
-    const FlatMesh<dim> &mesh   = problem.mesh();
-    const Solution<dim> &weak   = solved.weak.solution;
+    const Problem<dim> &problem     = *mean.problem,
+                       &of_pair     = solved.pair->problem;
+    const FlatMesh<dim> &mesh       = problem.mesh();
+    const Solution<dim> &weak       = solved.weak.solution;
+    BrokenField<dim>     conforming = solved.pair->potential->field();
     raise_potential(mesh, conforming, [&](const unsigned int cell) {
       return of_pair.datum(problem.part(cell));
     });
-    lifted = lifted_potential(problem, weak, conforming.elements);
+    const BrokenField<dim> lifted =
+      lifted_potential(problem, weak, conforming.elements);
+
+    // The greatest of -u, of u and of the doubt.
+    std::vector<double>       ends(3, -HUGE_VAL);
+    const std::vector<double> first_means  = cell_means(mesh, conforming),
+                              second_means = cell_means(mesh, *weak.potential);
+    for (unsigned int cell = 0; cell < first_means.size(); ++cell)
+      {
+        const double of_mean = first_means[cell] - second_means[cell];
+        double       largest = 0, local = 0;
+        for (unsigned int i = 0;
+             i < conforming.elements[mesh.kind(cell)]->n_dofs_per_cell();
+             ++i)
+          {
+            const double u          = conforming.coefficients[cell][i],
+                         difference = u - lifted.coefficients[cell][i];
+            largest                 = std::max(largest, std::abs(difference));
+            local = std::max(local, std::abs(difference - of_mean));
+            ends  = {std::max(ends[0], -u),
+                     std::max(ends[1], u),
+                     std::max(ends[2], largest)};
+          }
+        of_values.push_back(largest);
+        local_parts.push_back(local);
+        of_means.push_back(std::abs(of_mean) + local / 4);
+      }
+    dealii::Utilities::MPI::max(ends, mesh.communicator(), ends);
+    const auto lower =
+      ends[2] > tolerance * (ends[0] + ends[1]) ? second_opinion() : nullptr;
+    const std::vector<double> shares =
+      lower ? weigh(conforming, *lower) : std::vector(of_values.size(), 0.5);
 
     Solution<dim> &solution = mean.solution;
 
@@ -141,9 +237,11 @@ namespace saltus::internal
     for (unsigned int cell = 0; cell < mesh.n_owned_cells(); ++cell)
       for (unsigned int i = 0; i < middles.stride; ++i)
         middles[cell][i] =
-          (middles[cell][i] + lifted.coefficients[cell][i]) / 2 -
+          middles[cell][i] +
+          shares[cell] * (lifted.coefficients[cell][i] - middles[cell][i]) -
           problem.datum(problem.part(cell));
-    std::vector<double> values = average_at_nodes(problem, nodes, middles);
+    std::vector<double> values =
+      average_at_nodes(problem, nodes, middles, true);
     fixed.insert_into(values);
     solution.potential = std::make_shared<BrokenField<dim>>(
       nodes.field(nodes.with_ghosts(values.data())));

@@ -9,8 +9,15 @@ namespace saltus::internal
   template <int dim>
   struct MeanSolution
   {
-    /** Collective. */
-    explicit MeanSolution(const SolvedPair<dim> &solved);
+    /**
+     * Where the two differ by more than the @p tolerance of their spread, this
+     * asks for a @p second_opinion, which is a conforming solution of a lower
+     * degree, or null. Collective.
+     */
+    MeanSolution(const SolvedPair<dim> &solved,
+                 double                 tolerance,
+                 const std::function<std::shared_ptr<const BrokenField<dim>>()>
+                   &second_opinion);
 
     /**
      * Gives the mean its flux, which balances every cell. Between two fixed
@@ -34,9 +41,14 @@ namespace saltus::internal
     /** That potential, which lies in the `range`. */
     std::shared_ptr<const BrokenField<dim>> potential;
 
-    /** The potential of weak Galerkin, raised to the degree of the other. Both
-     * are in Lagrange elements. */
-    BrokenField<dim> lifted, conforming;
+    /** These are the Doubts of that potential. */
+    std::vector<double> of_values, of_means, local_parts;
+
+  private:
+    /** Returns the share of weak Galerkin in each cell, and lessens the doubts
+     * where that is below a half. */
+    std::vector<double>
+    weigh(const BrokenField<dim> &conforming, const BrokenField<dim> &lower);
   };
 
 

@@ -61,6 +61,11 @@ namespace saltus::internal
     std::unique_ptr<SolvedPair<dim>>
     solve_dual(const Forcing<dim> &forcing, unsigned int primal_degree);
 
+    /** Returns the potential of enriched Galerkin alone for the posed problem.
+     */
+    std::shared_ptr<const BrokenField<dim>>
+    enriched_potential();
+
   private:
     std::unique_ptr<SolvedPair<dim>>
     solve(const Forcing<dim> &forcing,

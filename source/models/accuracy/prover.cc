@@ -312,7 +312,8 @@ namespace saltus::internal
   void
   Prover<dim>::prove(const double         tolerance,
                      const bool           is_final,
-                     std::set<FigureKey> &hard)
+                     std::set<FigureKey> &hard,
+                     const double         most_unknowns)
   {
     Verdicts  &verdicts = judgement.verdicts;
     const bool is_small = unknowns[primal_degree - 1] < few_unknowns;
@@ -324,25 +325,45 @@ namespace saltus::internal
           verdicts.weigh();
           return verdict.relative <= tolerance;
         };
-        if (follows_from_flows(key, verdict) && (is_met() || is_final))
+        const Verdict estimated = verdict;
+
+        // A dual problem of degree 2 gives about a third of the gap.
+        const auto keeps_estimate = [&](const double gain) {
+          if (key[0] == "boundary_flux" || estimated.relative > tolerance ||
+              is_met() ||
+              !(is_final ||
+                unknowns[primal_degree - 1] *
+                    (verdict.relative > gain * tolerance ?
+                       1.5 * std::pow(verdict.relative / gain / tolerance,
+                                      dim - 1.) :
+                       1) >
+                  most_unknowns))
+            return false;
+          verdict = estimated;
+          return true;
+        };
+        if (follows_from_flows(key, verdict) && is_met())
           continue;
         const std::optional<Dual> dual = dual_of(key);
         if (!dual)
           continue;
         try
           {
-            const double estimate = verdict.error;
-            const bool   starts_high =
+
+            const bool starts_high =
               is_small || (hard.count(key) > 0 && !is_final);
             Failure failure =
               narrow(*dual, starts_high ? primal_degree : 1, verdict);
             if (!is_met() && !starts_high && primal_degree > 1 && !is_final)
               {
+                if (keeps_estimate(3))
+                  continue;
                 hard.insert(key);
-                verdict.error = verdict.bounds ? verdict.error : estimate;
-                failure       = narrow(*dual, primal_degree, verdict);
+                verdict.error =
+                  verdict.bounds ? verdict.error : estimated.error;
+                failure = narrow(*dual, primal_degree, verdict);
               }
-            if (!is_met())
+            if (!is_met() && !keeps_estimate(1))
               failures.push_back(std::move(failure));
           }
         catch (const SolverError &)

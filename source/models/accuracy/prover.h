@@ -31,10 +31,14 @@ namespace saltus::internal
      * large mesh it gives up after the first failure, unless it @p is_final.
      *
      * The @p hard figures are those that a dual problem of degree 1 has not
-     * been enough for. They come first, and this adds to them.
-     */
+     * been enough for. They come first, and this adds to them. A mean whose
+     * estimate meets the tolerance keeps that if its proof would take more than
+     * @p most_unknowns. */
     void
-    prove(double tolerance, bool is_final, std::set<FigureKey> &hard);
+    prove(double               tolerance,
+          bool                 is_final,
+          std::set<FigureKey> &hard,
+          double               most_unknowns);
 
     std::vector<Failure> failures;
 

@@ -151,8 +151,14 @@ namespace saltus::internal
         "saltus does not refine agglomerates, a mesh that comes in parts, or a "
         "triangulation with hanging nodes, periodic faces or interfaces on "
         "manifolds.");
-    const std::optional<Domain<dim>> finer =
-      refiner.refined(domain, of_copy ? *of_copy : marker.marks, most);
+    const std::vector<CellMark> &marks = of_copy ? *of_copy : marker.marks;
+
+// A small mesh may grow as it likes.
+constexpr double few_unknowns = 30000;
+const double enough = std::max(most_cells(degree, few_unknowns), 1.35 * std::pow(marker.excess, 1.5) * static_cast<double>(domain.mesh().cell_partitioner()->size()));
+std::optional<Domain<dim>> finer = refiner.refined(domain, marks, std::min(most, enough));
+if (!finer && enough < most)
+finer = refiner.refined(domain, marks, most);
     if (!finer)
       return out_of_budget;
     domain = *finer;

@@ -78,6 +78,8 @@ namespace saltus::internal
     Domain<dim>      domain;
     ProblemData<dim> data;
 
+    const double budget;
+
   private:
     /** Returns the most cells that so many @p unknowns and the memory allow. */
     double
@@ -88,7 +90,6 @@ namespace saltus::internal
     std::optional<std::vector<CellMark>>
     copy_triangulation(const std::vector<CellMark> &marks);
 
-    const double        budget;
     const bool          is_budget_given, improves;
     std::optional<bool> is_flat;
     DomainRefiner<dim>  refiner;
