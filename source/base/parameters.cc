@@ -137,6 +137,22 @@ namespace saltus
 
 
   void
+  Parameters::add(const std::string              &name,
+                  Setting<std::optional<double>> &value,
+                  const std::string              &documentation,
+                  const Range                     range)
+  {
+    add(name, value.value, documentation, range);
+    entries.back().reader =
+      [&value, read = entries.back().reader](const std::string &text,
+                                             const std::string &place) {
+        read(text, place);
+        value.place = place;
+      };
+  }
+
+
+  void
   Parameters::add(const std::string     &name,
                   Setting<unsigned int> &value,
                   const std::string     &documentation,
@@ -396,6 +412,17 @@ namespace saltus
         (title.empty() ? " at the top level." :
                          " in subsection " + in_quotes(title) + ".") +
         hint + "\nThe entries here are: " + join(known, ", ") + ".");
+  }
+
+
+  std::vector<std::string>
+  Parameters::unset_entries() const
+  {
+    std::vector<std::string> names;
+    for (const Entry &entry : entries)
+      if (entry.place.empty())
+        names.push_back(entry.name);
+    return names;
   }
 
 

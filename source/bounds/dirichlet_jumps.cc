@@ -12,8 +12,8 @@ namespace saltus::internal
     const FlatMesh<dim>        &mesh  = problem.mesh();
     const std::vector<HeldFace> faces = held_faces(problem);
 
-    // Each face's value just beside each of its vertices.
-    std::vector<std::tuple<unsigned int, unsigned int, double>> values;
+    // Each face's value just beside each of its vertices, and further from it.
+    std::vector<std::tuple<unsigned int, unsigned int, double, double>> values;
     double low = HUGE_VAL, high = -HUGE_VAL;
     for (unsigned int f = 0; f < faces.size(); ++f)
       if (const BoundaryCondition<dim> &condition =
@@ -31,16 +31,23 @@ namespace saltus::internal
             centre += mesh.vertex(vertex(i)) / n;
           for (unsigned int i = 0; i < n; ++i)
             {
-              const Point<dim> &x     = mesh.vertex(vertex(i));
-              const double      inset = std::min(
-                             1e-8 + 1e-14 * x.norm() / x.distance(centre), 0.1),
-                           value = condition.value(x + inset * (centre - x));
-              values.emplace_back(vertex(i), f, value);
-              low  = std::min(low, value);
-              high = std::max(high, value);
+              const Point<dim> &x = mesh.vertex(vertex(i));
+              const double      inset =
+                std::min(1e-8 + 1e-14 * x.norm() / x.distance(centre), 1e-3);
+              const auto value_at = [&](const double share) {
+                const double value = condition.value(x + share * (centre - x));
+                low                = std::min(low, value);
+                high               = std::max(high, value);
+                return value;
+              };
+              values.emplace_back(
+                vertex(i), f, value_at(inset), value_at(100 * inset));
+              value_at(0.618);
             }
         }
-    const double least_jump = 1e-3 * (MPI::max(high, mesh.communicator()) -
+
+    // Data typed with six digits are taken to agree.
+    const double least_jump = 1e-5 * (MPI::max(high, mesh.communicator()) -
                                       MPI::min(low, mesh.communicator()));
     std::sort(values.begin(), values.end());
 
@@ -59,12 +66,15 @@ namespace saltus::internal
             {
               const std::array<unsigned int, 2> pair = {std::get<1>(*a),
                                                         std::get<1>(*b)};
-              const bool
-                are_constant =
-                  problem.condition(faces[pair[0]].id).value.is_constant() &&
-                  problem.condition(faces[pair[1]].id).value.is_constant(),
-                differ = std::abs(std::get<2>(*a) - std::get<2>(*b)) >
-                         (are_constant ? 0 : least_jump);
+              const bool                        are_constant =
+                problem.condition(faces[pair[0]].id).value.is_constant() &&
+                problem.condition(faces[pair[1]].id).value.is_constant();
+
+              // The difference of continuous data shrinks towards the vertex.
+              const double near = std::abs(std::get<2>(*a) - std::get<2>(*b)),
+                           far  = std::abs(std::get<3>(*a) - std::get<3>(*b));
+              const bool differ =
+                near > (are_constant ? 0 : std::max(least_jump, 0.7 * far));
               if (differ)
                 vertices.insert(vertex);
               if ((differ || !are_constant) &&

@@ -13,7 +13,8 @@ namespace saltus
       "Type",
       type,
       type_names,
-      "solve: one mesh. convergence: a row of meshes, which doubles the "
+      "solve: one steady answer, improved to the tolerance. "
+      "convergence: a row of meshes, which doubles the "
       "subdivisions of a box and refines a mesh from a file. adaptive: refines "
       "where the error is. effective coefficient: bounds on the K of a uniform "
       "medium with the same flow, refined in the same way. transient: u in "
@@ -21,14 +22,16 @@ namespace saltus
     section.add_choice("Goal",
                        goal,
                        {"energy", "flow"},
+                       "Of a study that does not improve its answer. "
                        "energy: bounds on the error in the energy norm, and on "
                        "the flows where that costs no further problem. "
                        "flow: sharp bounds on the flow through every boundary; "
                        "Tolerance and the refinement then refer to these.");
-    section.add("Cycles",
-                cycles,
-                "The number of meshes; with a tolerance, the most.",
-                {1, max_cycles});
+    section.add(
+      "Cycles",
+      cycles,
+      "The number of meshes that are reported; with a tolerance, the most.",
+      {1, max_cycles});
     section.add(
       "Tolerance",
       tolerance,
@@ -142,12 +145,24 @@ namespace saltus
 
 
   void
-  Input::settle_tolerance()
+  Input::settle_tolerance(Warnings &warnings)
   {
     for (const auto &[path, place] : parameters.changed_entries())
       study.keeps_method = study.keeps_method ||
                            path.rfind("Method/", 0) == 0 ||
                            path == "Solver/Preconditioner";
+    // Release 0.2 saved each of its entries, also a tolerance that steered
+    // nothing.
+    if (parameters.open("Study", "").unset_entries() ==
+          std::vector<std::string>{"Maximum unknowns"} &&
+        study.has_one_answer() && study.tolerance > 0)
+      {
+        warnings.push_back(
+          study.type.place +
+          ": this file was saved by release 0.2, so it is solved once. Add "
+          "Study/Maximum unknowns = auto to meet its tolerance.");
+        study.tolerance = 0;
+      }
     if (!study.tolerance)
       study.tolerance = study.has_one_answer() && !study.keeps_method ?
                           Accuracy::of_every_figure().tolerance :

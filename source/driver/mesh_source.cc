@@ -140,7 +140,8 @@ namespace saltus
     result.cuts_warped_hexahedra =
       result.cuts_warped_hexahedra && input.mesh.file.given();
     result.keeps_polygons = !adapts;
-    result.follows_planes = input.study.improves();
+    result.follows_planes =
+      input.study.improves() && input.problem.wells.empty();
     result.bytes_per_cell = [methods =
                                input.methods](const unsigned int dimension,
                                               const CellKind     kind) {

@@ -1,13 +1,12 @@
 #include "driver/results.h"
 
-#include <saltus/base/config.h>
-
 #include <deal.II/base/utilities.h>
 
 #include "base/checksum.h"
 #include "base/text.h"
 #include "driver/cures.h"
 #include "report/earlier_output.h"
+#include "report/free_names.h"
 #include "report/report.h"
 #include "report/table.h"
 
@@ -27,69 +26,16 @@ namespace saltus
   } // namespace
 
 
-  std::streamsize
-  Results::TerminalFilter::xsputn(const char *text, const std::streamsize size)
-  {
-    if (target != nullptr)
-      *target << printable({text, static_cast<std::size_t>(size)});
-    return size;
-  }
-
-
-  int
-  Results::TerminalFilter::overflow(const int c)
-  {
-    const char text = static_cast<char>(c);
-    xsputn(&text, c == traits_type::eof() ? 0 : 1);
-    return traits_type::not_eof(c);
-  }
-
-
-  int
-  Results::TerminalFilter::sync()
-  {
-    if (target != nullptr)
-      target->flush();
-    return 0;
-  }
-
-
   Results::Results(const RunRequest &request, const Input &input)
     : input(input)
     , communicator(request.communicator)
     , title(std::filesystem::path(request.parameter_file).filename())
     , rank(dealii::Utilities::MPI::this_mpi_process(communicator))
-    , log_filter(rank == 0 ? request.log : nullptr)
-    , warning_filter(rank == 0 ? request.warning_log : nullptr)
-    , log(&log_filter)
-    , warning_log(&warning_filter)
+    , log(rank == 0 ? request.log : nullptr)
+    , warning_log(rank == 0 ? request.warning_log : nullptr)
     , progress(rank == 0 ? request.progress : nullptr)
   {
     summary.ranks = dealii::Utilities::MPI::n_mpi_processes(communicator);
-  }
-
-
-  std::string
-  Results::free_stem(std::string stem) const
-  {
-    std::error_code          ignored;
-    std::vector<std::string> inputs;
-    for (const auto &entry : std::filesystem::directory_iterator(
-           input.output.directory.value, ignored))
-      if (InputFiles::holds(entry.path()))
-        inputs.push_back(entry.path().filename());
-    // solution.vtu, solution-3.vtu and solution-3.0.vtu have one stem.
-    const auto has_stem = [&stem](const std::string &name) {
-      return name.rfind(stem, 0) == 0 &&
-             is_listed(name.substr(std::min(
-                         name.find_first_not_of("-.0123456789", stem.size()),
-                         name.size())),
-                       "prm vtu pvtu vti pvti pvd") &&
-             (stem.rfind("solution", 0) == 0 || name == stem + ".prm");
-    };
-    while (std::any_of(inputs.begin(), inputs.end(), has_stem))
-      stem += beside_input;
-    return stem;
   }
 
 
@@ -104,32 +50,19 @@ namespace saltus
                   input.output.directory.given() ?
                     input.output.directory.place :
                     "Output/Directory");
-    field_stem     = free_stem("solution");
-    parameter_stem = free_stem("parameters");
+    const std::filesystem::path directory = input.output.directory.value;
+    field_stem                            = free_stem(directory, "solution");
+    parameter_stem                        = free_stem(directory, "parameters");
     if (input.study.is_in_time())
-      history_name = free_name("history", ".csv");
+      history_name = free_name(directory, "history", ".csv", new_warnings);
     if (field_stem != "solution" &&
         input.output.fields != OutputParameters::Fields::none)
       new_warnings.push_back(
         "an input has the name of the solution, so that is written as " +
         field_stem + ".");
-    ProgressLine::erase();
-    log << "saltus " << SALTUS_VERSION << ": "
-        << (summary.improves ?
-              formatted("every figure to {:g} %", 100 * summary.tolerance) :
-              formatted("{}, degree {}", summary.method, summary.degree))
-        << ", " << summary.dimension << 'D'
-        << (summary.is_axial ? ", axial" : "")
-        << (summary.ranks > 1 ? formatted(", {} ranks", summary.ranks) : "")
-        << '\n';
     static_cast<Provenance &>(summary) = provenance;
-    print_section(log, "Coefficient", describe_coefficients(summary));
-    constexpr std::size_t most_unused = 20;
-    for (std::size_t i = 0; i < std::min(summary.unused.size(), most_unused);
-         ++i)
-      log << (i == 0 ? "\nNot used\n  " : "  ") << summary.unused[i] << '\n';
-    if (summary.unused.size() > most_unused)
-      log << "  and " << summary.unused.size() - most_unused << " more\n";
+    ProgressLine::erase();
+    print_start(log, summary);
     print_section(log, "Boundary conditions", boundary_conditions);
     std::vector<std::pair<std::string, std::string>> resistances;
     resistances.reserve(input.problem.interfaces.size());
@@ -221,26 +154,13 @@ namespace saltus
   }
 
 
-  std::string
-  Results::free_name(const std::string &stem, const std::string &ending)
-  {
-    std::string name = stem;
-    while (InputFiles::holds(
-      std::filesystem::path(input.output.directory.value) / (name + ending)))
-      name += beside_input;
-    if (name != stem)
-      new_warnings.push_back("an input has the name " + stem + ending +
-                             ", so that is written as " + name + ending + ".");
-    return name + ending;
-  }
-
-
   void
   Results::write_file(const std::string                         &stem,
                       const std::string                         &ending,
                       const std::function<void(std::ostream &)> &writer)
   {
-    summary.files.push_back(free_name(stem, ending));
+    summary.files.push_back(
+      free_name(input.output.directory.value, stem, ending, new_warnings));
     if (rank == 0)
       files->write(summary.files.back(), writer);
   }
@@ -322,18 +242,8 @@ namespace saltus
   Results::save_unfinished()
   {
     if (unfinished.empty())
-      {
-        // What an earlier study left is earlier output too.
-        const auto path = [this](const unsigned int number) {
-          return std::filesystem::path(input.output.directory.value) /
-                 (number == 1 ? "unfinished" :
-                                formatted("unfinished-{}", number));
-        };
-        unsigned int number = 1;
-        while (file_exists(path(number)))
-          ++number;
-        unfinished = path(dealii::Utilities::MPI::max(number, communicator));
-      }
+      unfinished =
+        free_unfinished_directory(input.output.directory.value, communicator);
     OutputFiles saved(unfinished, "Output/Directory");
     files->store_in(unfinished);
     summary.checksums = checksums_of_all_ranks(*files, communicator);

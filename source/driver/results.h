@@ -10,6 +10,7 @@
 #include "base/files.h"
 #include "base/progress.h"
 #include "report/picture_sampling.h"
+#include "report/printable_stream.h"
 
 namespace saltus
 {
@@ -105,37 +106,6 @@ namespace saltus
 
   private:
     /**
-     * Shows control characters as question marks.
-     */
-    class TerminalFilter : public std::streambuf
-    {
-    public:
-      explicit TerminalFilter(std::ostream *target)
-        : target(target)
-      {
-      }
-
-    private:
-      std::streamsize
-      xsputn(const char *text, std::streamsize size) override;
-
-      int
-      overflow(int c) override;
-
-      int
-      sync() override;
-
-      std::ostream *target;
-    };
-
-    /**
-     * Returns @p stem, or a longer one if an input in the output directory has
-     * it.
-     */
-    std::string
-    free_stem(std::string stem) const;
-
-    /**
      * Returns the most cycles that the study may have.
      */
     std::size_t
@@ -146,12 +116,6 @@ namespace saltus
 
     void
     list_fields(const std::string &name);
-
-    /**
-     * Returns the name in the output directory that no input has.
-     */
-    std::string
-    free_name(const std::string &stem, const std::string &ending);
 
     /**
      * Writes the files that describe the whole study, and adds them to its @p
@@ -167,8 +131,7 @@ namespace saltus
     MPI_Comm                   communicator;
     std::string                title;
     unsigned int               rank;
-    TerminalFilter             log_filter, warning_filter;
-    std::ostream               log, warning_log;
+    PrintableStream            log, warning_log;
     ProgressLine               progress;
     std::optional<OutputFiles> files;
     std::vector<std::string>   field_files;

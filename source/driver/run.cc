@@ -28,7 +28,7 @@ namespace saltus
           input.problem.time = 0;
         }
       warn_of_ignored_entries(input, warnings);
-      input.settle_tolerance();
+      input.settle_tolerance(warnings);
     }
 
     void

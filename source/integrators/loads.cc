@@ -230,21 +230,27 @@ namespace saltus
     const FlatMesh<dim> &mesh    = problem.mesh();
     auto                 inflows = neumann_inflows(problem, degree);
     std::vector<double> &sizes   = inflows[1];
-    std::vector<double>  net(problem.n_parts()), gross(problem.n_parts());
+    std::vector<double>  net(problem.n_parts()), gross(problem.n_parts()),
+      at_curves(problem.n_parts());
     for (unsigned int c = 0; c < mesh.n_owned_cells(); ++c)
       {
         sizes[c] += std::abs(totals[c]);
         net[problem.part(c)] += inflows[0][c] + totals[c];
         gross[problem.part(c)] += sizes[c];
+        if (problem.anchor(c, DataKind::source) ||
+            problem.anchor(c, DataKind::boundary))
+          at_curves[problem.part(c)] += sizes[c];
       }
-    for (std::vector<double> *sums : {&net, &gross})
+    for (std::vector<double> *sums : {&net, &gross, &at_curves})
       dealii::Utilities::MPI::sum(*sums, mesh.communicator(), *sums);
 
     std::vector<double> uncertainty;
     for (unsigned int p = 0; p < problem.n_parts(); ++p)
       {
-        // Data typed with six digits are taken as balanced.
-        if (!problem.floats(p) || std::abs(net[p]) <= 2e-6 * gross[p])
+        // Data typed with six digits are taken as balanced. Flat faces may miss
+        // a tenth of what the cells at a curved jump hold.
+        if (!problem.floats(p) ||
+            std::abs(net[p]) <= 2e-6 * gross[p] + 0.1 * at_curves[p])
           continue;
         if (uncertainty.empty())
           uncertainty = quadrature_uncertainty(problem, degree);

@@ -2,7 +2,9 @@
 
 #include "base/collective.h"
 #include "base/instantiate.h"
+#include "formula/formula_search.h"
 #include "postprocess/extremes.h"
+#include "problem/mesh_regions.h"
 
 namespace saltus::internal
 {
@@ -41,35 +43,78 @@ namespace saltus::internal
       std::vector<double> ends;
     };
 
+    /** Encloses functions over regions. Samples would miss a narrow peak, so
+     * nothing is known of a function without a formula. */
+    template <int dim>
+    class Encloser
+    {
+    public:
+      std::array<double, 2>
+      operator()(const ScalarFunction<dim> &function, const Region &region)
+      {
+        if (function.is_constant())
+          return {function({}), function({})};
+        if (function.formulas.empty())
+          return {-HUGE_VAL, HUGE_VAL};
+        const Interval range =
+          formulas.try_emplace(&function, function.formulas[0])
+            .first->second(region.without_rim(rim_share));
+        return {std::isnan(range.low) ? -HUGE_VAL : range.low,
+                std::isnan(range.high) ? HUGE_VAL : range.high};
+      }
+
+    private:
+      std::map<const ScalarFunction<dim> *, IntervalFormula> formulas;
+    };
+
+    /** Where a reaction acts, u has no extreme beyond its level plus f / c. */
     template <int dim>
     void
     add_cells(const Problem<dim> &problem, PartEnds &ends)
     {
       const FlatMesh<dim> &mesh = problem.mesh();
+      Encloser<dim>        enclose;
       for (unsigned int cell = 0; cell < mesh.n_owned_cells(); ++cell)
         {
-          const ScalarFunction<dim> &f    = problem.source(cell);
+          const ScalarFunction<dim> &f    = problem.given_source(cell);
           const unsigned int         part = problem.part(cell);
-          const bool                 reacts =
-            problem.has_reaction() && problem.uptake(cell).reaction > 0;
-          if (!reacts && f.is_constant())
+          if (!problem.has_reaction() && f.is_constant())
             ends.add_inflow(part, f({}));
-          if ((!reacts && f.is_constant()) || ends.is_open(part))
+          if ((!problem.has_reaction() && f.is_constant()) ||
+              ends.is_open(part))
             continue;
-          const CellGeometry<dim> geometry = mesh.geometry(cell);
-          const Point<dim>        centre =
-            geometry.point(geometry.reference_centre(geometry.kind));
-          const auto add_point = [&](const Point<dim> &x) {
-            if (const double c = reacts ? problem.reaction(cell, x) : 0; c > 0)
-              ends.add_value(part, f(x) / c);
-            else
-              ends.add_inflow(part, f(x));
+
+          const Region region   = cell_region(mesh, cell);
+          const auto   range_of = [&](const Property<dim> &property,
+                                    const DataKind       kind) {
+            const ScalarFunction<dim> *function =
+              property.function_in(mesh.material_id(cell));
+            const std::optional<Point<dim>> anchor = problem.anchor(cell, kind);
+            if (function != nullptr && !anchor)
+              return enclose(*function, region);
+            const double value =
+              property.in_cell(mesh.material_id(cell),
+                               mesh.origin(cell),
+                               anchor.value_or(Point<dim>()));
+            return std::array{value, value};
           };
-          add_point(centre);
-          if (!f.is_constant() || problem.uptake(cell).varies)
-            for (const unsigned int v : mesh.vertices_of(cell))
-              for (const double share : {0.5, 1 - 1e-4})
-                add_point(centre + share * (mesh.vertex(v) - centre));
+          const auto [least, greatest] =
+            problem.has_reaction() ?
+              range_of(problem.data().reaction, DataKind::reaction) :
+              std::array<double, 2>{};
+          for (const double source : enclose(f, region))
+            {
+              if (!(least > 0))
+                ends.add_inflow(part, source);
+              if (greatest > 0)
+                for (const double level :
+                     range_of(problem.data().reaction_level, DataKind::source))
+                  for (const double c : {least, greatest})
+                    ends.add_value(part,
+                                   std::isinf(level) || !(least > 0) ?
+                                     level :
+                                     level + source / c);
+            }
         }
       for (const WellConnection<dim> &connection : problem.connections())
         if (const Well<dim> &well = problem.data().wells[connection.well];
@@ -84,6 +129,7 @@ namespace saltus::internal
     add_boundary(const Problem<dim> &problem, PartEnds &ends)
     {
       const FlatMesh<dim> &mesh = problem.mesh();
+      Encloser<dim>        enclose;
       for (const unsigned int f : mesh.boundary_faces())
         {
           const Face                   &face      = mesh.face(f);
@@ -95,8 +141,12 @@ namespace saltus::internal
                    !condition.transfer_coefficient.is_constant() ||
                    condition.transfer_coefficient({}) > 0)
             {
+              const bool is_fitted = condition.type != BoundaryType::neumann &&
+                                     condition.value.formulas.empty();
               for (const double value :
-                   range_on_face(mesh, face, condition.value))
+                   is_fitted ?
+                     range_on_face(mesh, face, condition.value) :
+                     enclose(condition.value, face_region(mesh, face)))
                 if (condition.type == BoundaryType::neumann)
                   ends.add_inflow(part, -value);
                 else

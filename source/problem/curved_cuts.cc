@@ -35,7 +35,11 @@ namespace saltus::internal
           if (CurvedJumps::Piece &own =
                 jumps.pieces.emplace_back(of_cells[pieces.parents[piece]]);
               own.kinds != 0)
-            own.anchor = anchor_of(piece);
+            {
+              own.anchor = anchor_of(piece);
+              own.misfit =
+                std::min(own.misfit + loss_by_anchor(piece, own), 1.);
+            }
         for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
           if (is_coarse[cell])
             jumps.coarse_cells.push_back(cell);
@@ -273,6 +277,54 @@ namespace saltus::internal
                 has_moved = true;
               }
         return x;
+      }
+
+      bool
+      is_on_sides_of(const unsigned int piece, const Coordinates &x) const
+      {
+        for (unsigned int s = last_sides[piece]; s != no_index;
+             s              = sides[s].earlier)
+          if (!(excess(surfaces[sides[s].surface], x) * sides[s].typical > 0))
+            return false;
+        return true;
+      }
+
+      /** Returns the share by which a formula's mean over a @p piece,
+       * arithmetic or harmonic, may differ from its value at the anchor. */
+      double
+      loss_by_anchor(const unsigned int        piece,
+                     const CurvedJumps::Piece &own) const
+      {
+        std::vector<Coordinates> points;
+        for (const unsigned int v : pieces.cells[piece])
+          for (const double share : {0.9, 0.5, 0.2})
+            if (const Coordinates x =
+                  point_between(own.anchor, pieces.vertices[v], share);
+                is_on_sides_of(piece, x))
+              {
+                points.push_back(x);
+                break;
+              }
+
+        double loss = 0;
+        for (MeshBreaks::Formula &formula : breaks.formulas)
+          {
+            if (!own.has(formula.kind) || formula.kind == DataKind::boundary ||
+                !formula.holds_for(pieces.cell_labels[piece]))
+              continue;
+            const double at_anchor = formula.finder.value(own.anchor);
+            double       size = std::abs(at_anchor), sum = 0, squares = 0;
+            for (const Coordinates &x : points)
+              {
+                const double change = formula.finder.value(x) - at_anchor;
+                size = std::max(size, std::abs(at_anchor + change));
+                sum += change / static_cast<double>(points.size());
+                squares += change * change / static_cast<double>(points.size());
+              }
+            if (squares > 0)
+              loss = std::max(loss, (std::abs(sum) + squares / size) / size);
+          }
+        return loss;
       }
 
       const MeshData                  &mesh;

@@ -244,7 +244,7 @@ namespace saltus::internal
     Domain<dim>    domain       = given;
     const MPI_Comm communicator = given.mesh().communicator();
     if (given.active && !given.active->options.follows_planes &&
-        given.active->options.keeps_inactive_cells)
+        given.active->options.keeps_inactive_cells && data.wells.empty())
       if (const auto active = std::make_shared<const ActiveMesh>(
             *given.active, data, communicator, true);
           active->kept != given.active->kept)
@@ -336,6 +336,7 @@ namespace saltus::internal
       {
         auto forest = std::make_shared<AdaptiveMesh<dim>>(
           mesh, domain.mesh().communicator(), mesh.boundaries.n_labels());
+        own_forest = forest;
         std::vector<double> errors(forest->flat().n_owned_cells());
         for (unsigned int cell = 0; cell < errors.size(); ++cell)
           errors[cell] = marks[forest->flat().origin(cell)].error;
@@ -385,8 +386,10 @@ namespace saltus::internal
           {
             if (converted)
               follow_ancestors(converted->parents, finer);
-            return with_background(domain, std::move(finer), most_cells); } if (most < least_growth * least_growth * mesh.n_cells())
-return {};
+            return with_background(domain, std::move(finer), most_cells);
+          }
+        if (most < least_growth * least_growth * mesh.n_cells())
+          return {};
         const double least =
           least_kept_error(errors_of(marks),
                            0.8 * count_marked(marks) * (most - mesh.n_cells()) /
@@ -405,8 +408,7 @@ return {};
                               const double                 most_cells)
   {
     const Cells &cells = *domain.cells;
-    if (cells.adaptive && !cells.is_periodic && domain.mesh().has(hypercube) &&
-        domain.mesh().has_triangulation())
+    if (cells.adaptive && cells.adaptive == own_forest.lock())
       return refined_forest(
         domain, cells.adaptive, errors_of(marks), most_cells);
     const MeshData &background = background_of(domain);

@@ -97,5 +97,9 @@ namespace saltus::internal
 
     MeshBreaks breaks{ProblemData<dim>()};
     bool       has_curves = false;
+
+    /** A forest is refined in place, so one that the user has made is left
+     * alone. */
+    std::weak_ptr<AdaptiveMesh<dim>> own_forest;
   };
 } // namespace saltus::internal

@@ -19,12 +19,6 @@ namespace saltus::internal
               [&](const unsigned int i) { return mesh.vertices[corners[i]]; }};
     }
 
-    bool
-    holds_for(const MeshBreaks::Formula &formula, const unsigned int label)
-    {
-      return formula.label ? *formula.label == label :
-                             formula.exceptions.count(label) == 0;
-    }
   } // namespace
 
 
@@ -83,7 +77,7 @@ namespace saltus::internal
       {
         cells.clear();
         for (; next < mesh.n_cells() && cells.size() < at_once; ++next)
-          if (holds_for(own, mesh.cell_labels[next]) &&
+          if (own.holds_for(mesh.cell_labels[next]) &&
               !mesh.is_switched_off(next))
             cells.push_back(next);
         Coordinates low  = {HUGE_VAL, HUGE_VAL, HUGE_VAL},
@@ -115,7 +109,7 @@ namespace saltus::internal
     std::optional<Topology> topology;
     for (unsigned int f = 0; f < mesh.faces.n_rows(); ++f)
       {
-        if (!holds_for(own, mesh.face_labels[f]))
+        if (!own.holds_for(mesh.face_labels[f]))
           continue;
         const std::vector<Break> on_face =
           own.finder.find(region_of(mesh, mesh.faces[f], mesh.dimension - 1));

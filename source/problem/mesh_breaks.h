@@ -20,6 +20,13 @@ namespace saltus::internal
      */
     struct Formula
     {
+      bool
+      holds_for(const unsigned int given) const
+      {
+        return label ? *label == given : exceptions.count(given) == 0;
+      }
+
+
       BreakFinder finder;
       DataKind    kind;
 

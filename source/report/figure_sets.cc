@@ -521,7 +521,7 @@ namespace saltus::report
 
 
   std::string
-  tolerance_text(const Summary &summary)
+  tolerance_text(const Summary &summary, const std::string &space)
   {
     const CycleSummary &cycle = summary.cycles.back();
     if (cycle.time)
@@ -542,11 +542,13 @@ namespace saltus::report
                                            cycle.improvements.back().error :
                                            cycle.n_dofs);
     if (!(unknowns < 2e9))
-      return verdict + " No budget is likely to be enough for it.";
-    return formatted("{} It would take a Study/Maximum unknowns of about "
-                     "{:.2g}, and about {:.2g} times the time of this run{}.",
+      return verdict + space + "No budget is likely to be enough for it.";
+    return formatted("{}{}It would take a Study/Maximum unknowns of about "
+                     "{:.2g},{}and about {:.2g} times the time of this run{}.",
                      verdict,
+                     space,
                      rounded(unknowns, 2, Rounding::up),
+                     space,
                      std::max(growth, 2.),
                      cycle.coarse_grid ?
                        "" :

@@ -68,7 +68,7 @@ namespace saltus::report
   /** Returns a sentence on whether the tolerance was met, and on what it would
    * take if the budget ended first. */
   std::string
-  tolerance_text(const Summary &summary);
+  tolerance_text(const Summary &summary, const std::string &space = " ");
 
 
   /**

@@ -1,5 +1,7 @@
 #include "report/table.h"
 
+#include <saltus/base/config.h>
+
 #include <cmath>
 #include <functional>
 #include <iomanip>
@@ -201,7 +203,7 @@ namespace saltus
       for (const std::string &caveat : cycle.bound_caveats)
         out << "  Not guaranteed: " << caveat << ".\n";
       if (summary.tolerance > 0)
-        out << "  " << report::tolerance_text(summary) << '\n';
+        out << "  " << report::tolerance_text(summary, "\n  ") << '\n';
     }
 
 
@@ -242,6 +244,27 @@ namespace saltus
                            formatted("{}", least) :
                            formatted("{} to {}", least, greatest));
     return lines;
+  }
+
+
+  void
+  print_start(std::ostream &out, const Summary &summary)
+  {
+    out << "saltus " << SALTUS_VERSION << ": "
+        << (summary.improves ?
+              formatted("every figure to {:g} %", 100 * summary.tolerance) :
+              formatted("{}, degree {}", summary.method, summary.degree))
+        << ", " << summary.dimension << 'D'
+        << (summary.is_axial ? ", axial" : "")
+        << (summary.ranks > 1 ? formatted(", {} ranks", summary.ranks) : "")
+        << '\n';
+    print_section(out, "Coefficient", describe_coefficients(summary));
+    constexpr std::size_t most_unused = 20;
+    for (std::size_t i = 0; i < std::min(summary.unused.size(), most_unused);
+         ++i)
+      out << (i == 0 ? "\nNot used\n  " : "  ") << summary.unused[i] << '\n';
+    if (summary.unused.size() > most_unused)
+      out << "  and " << summary.unused.size() - most_unused << " more\n";
   }
 
 

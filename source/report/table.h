@@ -41,4 +41,9 @@ namespace saltus
   print_section(std::ostream                                           &out,
                 const char                                             *title,
                 const std::vector<std::pair<std::string, std::string>> &lines);
+
+  /** Prints what a run does, where its K comes from, and what it leaves unused.
+   */
+  void
+  print_start(std::ostream &out, const Summary &summary);
 } // namespace saltus

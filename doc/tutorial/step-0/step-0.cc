@@ -23,7 +23,7 @@ main(int argc, char **argv) // NOLINT(bugprone-exception-escape)
   data.boundaries[1] = {saltus::BoundaryType::dirichlet, 0.};
 
   saltus::DiffusionSolver<2> solver(triangulation, data);
-  const saltus::Result<2>    result = solver.solve();
+  const saltus::Result<2>    result = solver.improve();
   std::cout.precision(8);
   std::cout << "flow: " << result.boundary_flux(1) << '\n'
             << "bound: " << result.error_bound().value << '\n';

@@ -109,6 +109,12 @@ namespace saltus
         Range                  range = {});
 
     void
+    add(const std::string              &name,
+        Setting<std::optional<double>> &value,
+        const std::string              &documentation,
+        Range                           range = {});
+
+    void
     add(const std::string     &name,
         Setting<unsigned int> &value,
         const std::string     &documentation,
@@ -242,6 +248,11 @@ namespace saltus
      */
     std::vector<std::pair<std::string, std::string>>
     changed_entries() const;
+
+    /** Returns the names of this section's own entries that nothing has set,
+     * not even to their defaults. */
+    std::vector<std::string>
+    unset_entries() const;
 
     /**
      * Writes the present values as a parameter file.

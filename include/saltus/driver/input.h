@@ -147,7 +147,7 @@ namespace saltus
 
     /** Gives Study/Tolerance the value that "auto" stands for. */
     void
-    settle_tolerance();
+    settle_tolerance(Warnings &warnings);
 
     Setting<unsigned int> dimension = 2;
     MeshParameters        mesh;

@@ -126,6 +126,8 @@ namespace saltus::internal
   void
   ImprovingRun<dim>::solve_pair(const Accuracy &accuracy)
   {
+    // If this step fails, its pair must not prove the figures of the last.
+    has_all_proofs = true;
     Stopwatch stopwatch;
     solved = PairSolver<dim>(posed(), degree, false).solve();
     MeanSolution<dim>     mean(*solved, accuracy.tolerance, [this] {
@@ -247,7 +249,9 @@ namespace saltus::internal
         keep_cells_of_wells(meshes.domain, answer->problem(), meshes.data);
       }
     std::optional<Obstacle> obstacle;
-    if (judgement->misses_data)
+    const bool              has_cut =
+      is_first && !meshes.data.wells.empty() && meshes.follow_jumps();
+    if (judgement->misses_data && !has_cut)
       obstacle = meshes.resolve_data(degree, last);
     else if (!is_first)
       obstacle =

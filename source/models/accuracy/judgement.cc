@@ -4,6 +4,7 @@
 
 #include "base/collective.h"
 #include "models/accuracy/assessment.h"
+#include "postprocess/budget.h"
 #include "problem/domain_refiner.h"
 
 namespace saltus::internal
@@ -210,6 +211,9 @@ namespace saltus::internal
                                 free_sums([this](const unsigned int cell) {
                                   return doubts.of_means[cell];
                                 });
+    // The mean of a given formula is as right as its quadrature.
+    const auto by_lower_rule =
+      boundary_readings(problem, result.solution(), ids, 4);
     std::size_t i = 0;
     for (const auto &named : boundaries)
       {
@@ -225,13 +229,16 @@ namespace saltus::internal
                           extremes[i][1],
                           1,
                           greatest);
-            mean                = std::min(std::max(mean, least), greatest);
-            const bool is_given = sizes[i] == 0;
+            mean                  = std::min(std::max(mean, least), greatest);
+            const bool   is_given = sizes[i] == 0;
+            const double of_rule  = least < greatest && by_lower_rule[i] ?
+                                      std::abs(by_lower_rule[i]->mean - mean) :
+                                      0;
             verdicts.of_figures[{"boundary_values", named.first, "mean"}] = {
               Measure::value,
               mean,
-              is_given ? 0 : integrals[i] / sizes[i],
-              is_given,
+              is_given ? of_rule : integrals[i] / sizes[i],
+              is_given && of_rule <= 1e-12 * (greatest - least),
               is_given};
           }
         ++i;

@@ -10,9 +10,6 @@ namespace saltus::internal
 {
   namespace
   {
-    /** Up to so many unknowns a solve is cheap beside the rest of a run. */
-    constexpr double few_unknowns = 3e4;
-
     /** Returns the integrals of 1 and of the given value over the faces of each
      * boundary id. */
     template <int dim>
@@ -293,7 +290,7 @@ namespace saltus::internal
     const double           work = unknowns[0] + 1000;
     std::vector<FigureKey> keys;
     for (const auto &[kind, most_work] :
-         {std::pair(0, 20 * usual_allowance), {1, 4 * usual_allowance}})
+         {std::pair(0, 20 * usual_allowance), {1, 2 * usual_allowance}})
       if (static_cast<double>(flows_and_means[kind].size()) * work <= most_work)
         {
           std::stable_partition(
@@ -316,7 +313,7 @@ namespace saltus::internal
                      const double         most_unknowns)
   {
     Verdicts  &verdicts = judgement.verdicts;
-    const bool is_small = unknowns[primal_degree - 1] < few_unknowns;
+    const bool is_small = unknowns[primal_degree - 1] < quick_unknowns;
     for (const FigureKey &key : open_figures(tolerance, hard))
       {
         ProgressLine::set_phase("bounding the figures");
@@ -327,20 +324,17 @@ namespace saltus::internal
         };
         const Verdict estimated = verdict;
 
-        // A dual problem of degree 2 gives about a third of the gap.
-        const auto keeps_estimate = [&](const double gain) {
-          if (key[0] == "boundary_flux" || estimated.relative > tolerance ||
-              is_met() ||
-              !(is_final ||
-                unknowns[primal_degree - 1] *
-                    (verdict.relative > gain * tolerance ?
-                       1.5 * std::pow(verdict.relative / gain / tolerance,
-                                      dim - 1.) :
-                       1) >
-                  most_unknowns))
-            return false;
-          verdict = estimated;
-          return true;
+        // A mean that is estimated to be right is not proven at any price. The
+        // next dual problem would narrow its bounds by the gain.
+        const auto estimate_serves = [&](const double gain) {
+          const bool may_stand = key[0] != "boundary_flux" &&
+                                 estimated.relative <= tolerance && !is_met();
+          const double excess = verdict.relative / gain / tolerance,
+                       growth =
+                         excess > 1 ? 1.5 * std::pow(excess, dim - 1.) : 1;
+          return may_stand &&
+                 (is_final ||
+                  unknowns[primal_degree - 1] * growth > most_unknowns);
         };
         if (follows_from_flows(key, verdict) && is_met())
           continue;
@@ -356,14 +350,19 @@ namespace saltus::internal
               narrow(*dual, starts_high ? primal_degree : 1, verdict);
             if (!is_met() && !starts_high && primal_degree > 1 && !is_final)
               {
-                if (keeps_estimate(3))
-                  continue;
+                if (estimate_serves(3))
+                  {
+                    verdict = estimated;
+                    continue;
+                  }
                 hard.insert(key);
                 verdict.error =
                   verdict.bounds ? verdict.error : estimated.error;
                 failure = narrow(*dual, primal_degree, verdict);
               }
-            if (!is_met() && !keeps_estimate(1))
+            if (estimate_serves(1))
+              verdict = estimated;
+            else if (!is_met())
               failures.push_back(std::move(failure));
           }
         catch (const SolverError &)

@@ -211,13 +211,14 @@ namespace saltus
     if (accuracy.improves)
       subject.conclude(last, accuracy);
 
-    if (last.error <= accuracy.tolerance && !obstacle)
-      outcome.stop = last.is_complete ? Stop::met : Stop::unproven;
-    else
-      outcome.stop = obstacle ? obstacle->stop : Stop::cycles;
-    if (last.error <= accuracy.tolerance && last.is_complete &&
-        accuracy.improves)
-      outcome.stop = Stop::met;
+    // The last proofs of an improving run may meet the tolerance after all.
+    const bool is_within = last.error <= accuracy.tolerance;
+    outcome.stop =
+      is_within && last.is_complete && (accuracy.improves || !obstacle) ?
+        Stop::met :
+      obstacle  ? obstacle->stop :
+      is_within ? Stop::unproven :
+                  Stop::cycles;
     if (outcome.stop != Stop::budget)
       last.figures.needed_unknowns.reset();
     if (outcome.stop != Stop::met && accuracy.tolerance > 0 &&

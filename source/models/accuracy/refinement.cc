@@ -55,9 +55,19 @@ namespace saltus::internal
     , is_budget_given(accuracy.max_unknowns.has_value() || !accuracy.improves)
     , improves(accuracy.improves)
   {
-    if (improves)
-      domain = refiner.following_jumps(
-        first, data, budget / (dim * (dim + 1.) / 2) / 1.2);
+    if (improves && data.wells.empty())
+      follow_jumps();
+  }
+
+
+  template <int dim>
+  bool
+  Refinement<dim>::follow_jumps()
+  {
+    const Domain<dim> before = domain;
+    domain                   = refiner.following_jumps(
+      before, data, budget / (dim * (dim + 1.) / 2) / 1.2);
+    return &domain.mesh() != &before.mesh();
   }
 
 
@@ -137,9 +147,11 @@ namespace saltus::internal
                       last.figures.needed_unknowns.value_or(HUGE_VAL) < budget;
     const double   most = most_cells(degree, pays ? budget : usual_allowance);
     const Obstacle out_of_budget =
-      improves ?
+      !improves ?
+        ends_early(Stop::memory, ": the next mesh would not fit in memory.") :
+      most < most_cells(degree, HUGE_VAL) ?
         Obstacle{Stop::budget, {}} :
-        ends_early(Stop::memory, ": the next mesh would not fit in memory.");
+        ends_improving(Stop::memory, "the next mesh would not fit in memory.");
     if (most <= static_cast<double>(domain.mesh().cell_partitioner()->size()))
       return out_of_budget;
 
@@ -153,12 +165,15 @@ namespace saltus::internal
         "manifolds.");
     const std::vector<CellMark> &marks = of_copy ? *of_copy : marker.marks;
 
-// A small mesh may grow as it likes.
-constexpr double few_unknowns = 30000;
-const double enough = std::max(most_cells(degree, few_unknowns), 1.35 * std::pow(marker.excess, 1.5) * static_cast<double>(domain.mesh().cell_partitioner()->size()));
-std::optional<Domain<dim>> finer = refiner.refined(domain, marks, std::min(most, enough));
-if (!finer && enough < most)
-finer = refiner.refined(domain, marks, most);
+    // A small mesh may grow as it likes.
+    const double enough =
+      std::max(most_cells(degree, quick_unknowns),
+               1.35 * std::pow(marker.excess, 1.5) *
+                 static_cast<double>(domain.mesh().cell_partitioner()->size()));
+    std::optional<Domain<dim>> finer =
+      refiner.refined(domain, marks, std::min(most, enough));
+    if (!finer && enough < most)
+      finer = refiner.refined(domain, marks, most);
     if (!finer)
       return out_of_budget;
     domain = *finer;

@@ -10,6 +10,9 @@ namespace saltus::internal
   /** The unknowns that an improving run may have on a mesh of any size. */
   inline constexpr double usual_allowance = 1.5e6;
 
+  /** A solve with so few unknowns takes too little time to be worth saving. */
+  inline constexpr double quick_unknowns = 30000;
+
   /** Returns the budget of a run whose first mesh has so many faces. */
   double
   budget_of(const Accuracy &accuracy, double n_faces);
@@ -32,11 +35,16 @@ namespace saltus::internal
   class Refinement
   {
   public:
-    /** Starts from the @p first domain. An improving run cuts it along the
-     * jumps of the @p data. */
+    /** Starts from the @p first domain. An improving run follows the jumps of
+     * the @p data at once, unless wells first need the user's cells. */
     Refinement(const Domain<dim> &first,
                ProblemData<dim>   data,
                const Accuracy    &accuracy);
+
+    /** Cuts the cells along the jumps of the data, and returns whether there
+     * are any. */
+    bool
+    follow_jumps();
 
     /** Returns whether the budget and the memory have room for potentials of
      * this @p degree on the present mesh. */

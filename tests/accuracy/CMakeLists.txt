@@ -1,0 +1,5 @@
+saltus_pick_up_tests()
+foreach(name figures_of_runs formulas effective_media settings ranks real_models random_problems)
+  saltus_add_script_test(accuracy/${name} ${name}.py)
+endforeach()
+set_tests_properties(accuracy/ranks PROPERTIES PROCESSORS 2)
