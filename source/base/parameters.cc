@@ -137,22 +137,6 @@ namespace saltus
 
 
   void
-  Parameters::add(const std::string              &name,
-                  Setting<std::optional<double>> &value,
-                  const std::string              &documentation,
-                  const Range                     range)
-  {
-    add(name, value.value, documentation, range);
-    entries.back().reader =
-      [&value, read = entries.back().reader](const std::string &text,
-                                             const std::string &place) {
-        read(text, place);
-        value.place = place;
-      };
-  }
-
-
-  void
   Parameters::add(const std::string     &name,
                   Setting<unsigned int> &value,
                   const std::string     &documentation,

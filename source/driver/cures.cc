@@ -16,10 +16,10 @@ namespace saltus
       if (study.improves() || study.is_in_time())
         return "";
       if (study.is_adaptive() && !study.has_one_answer())
-        return study.tolerance == 0 || study.tolerance > 0.1 ||
-                   study.cycles < 20 ?
+        return study.tolerance == 0 || study.tolerance > 0.1 ?
                  " Set Study/Tolerance = 0.02 and Study/Cycles = 40." :
-                 " Start from a finer mesh.";
+               study.cycles < 20 ? " Set Study/Cycles = 40." :
+                                   " Start from a finer mesh.";
       return study.has_one_answer() ?
                " Leave Method and Study/Tolerance to saltus." :
                "";

@@ -25,7 +25,7 @@ TEST_CASE(improve_meets_the_tolerance_and_keeps_the_mesh)
   dealii::Triangulation<2> triangulation;
   make_square(triangulation, 2);
   DiffusionSolver<2> solver(triangulation, oblique_data());
-  const double       once    = solver.solve().boundary_flux(1);
+  const double       first   = solver.solve().boundary_flux(1);
   unsigned int       n_steps = 0;
   const Result<2>    result  = solver.improve(
     Accuracy::of_every_figure(), [&](const Assessment &) { ++n_steps; });
@@ -34,7 +34,7 @@ TEST_CASE(improve_meets_the_tolerance_and_keeps_the_mesh)
   expect(n_steps > 2 && n_steps == result.assess().figures.improvements.size(),
          "the observer sees each step");
   expect(triangulation.n_active_cells() == 16, "the user's mesh is kept");
-  expect_close(solver.solve().boundary_flux(1), once, 1e-9, "a later solve");
+  expect_close(solver.solve().boundary_flux(1), first, 1e-9, "a later solve");
   expect(!solver.solve().stop(), "one solve has no verdict");
 
   // A half turn maps u to 1 - u.

@@ -40,7 +40,7 @@ namespace
   void
   expect_caveat(const Settings &settings, const std::string &part)
   {
-    expect(join(solve(settings).bound_caveats, " ").find(part) !=
+    expect(join(solve(once + settings).bound_caveats, " ").find(part) !=
              std::string::npos,
            "a caveat with: " + part);
   }

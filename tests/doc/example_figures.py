@@ -150,6 +150,6 @@ def under_the_pile() -> None:
 def warped_hexahedra() -> None:
     mesh, percent = "tests/mesh/data/warped_hexahedra.msh", quote("doc/bounds.md", "solves exactly, it is # %")[0]
     cycle = run(SINE, f"Mesh/File=../../{mesh}", "Problem/Exact solution=x", "Problem/Source=0",
-                "Boundary default/Value=x", "Mesh/Cut hexahedra=false")
+                "Boundary default/Value=x", "Mesh/Cut hexahedra=false", "Study/Tolerance=0")
     expect(cycle["errors"]["energy"] < 1e-5, "the method solves it exactly")
     same(percent, 100 * cycle["relative_error"], "the bound")

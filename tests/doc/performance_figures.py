@@ -153,7 +153,7 @@ def choice(row: Row) -> None:
     same(quote("doc/choosing-a-method.md", "on # triangles")[0], smooth["cells"], "triangles")
     same(row["unknowns a triangle"], smooth["dofs"] / smooth["cells"], "unknowns a triangle")
     same(row["smooth"], smooth["errors"]["weighted_flux"], "smooth")
-    kellogg = run("prm/examples/kellogg.prm", "Study/Type=solve", "Mesh/Subdivisions=256", method)
+    kellogg = run("prm/examples/kellogg.prm", "Study/Type=solve", "Study/Tolerance=0", "Mesh/Subdivisions=256", method)
     same(row["Kellogg"], kellogg["errors"]["weighted_flux"], "Kellogg")
 
     squares, gap = quote("doc/choosing-a-method.md",

@@ -3,7 +3,7 @@ import math
 import sys
 
 from closed_forms import cooling_slab, theis
-from saltus_program import exit_status
+from saltus_program import ONCE, exit_status
 from studies import BALANCING, HELD, SQUARES, Study, box, exactness, probe, transient, well
 from user_files import drop
 
@@ -78,7 +78,7 @@ for method in BALANCING:
 PUMPED = ("Mesh/Subdivisions=8", *drop(), *well("w", (0.6, 0.4), radius=1e-3, rate=-1), probe("p", 0.1, 0.9))
 run = Study("a steady start with a well", *PUMPED, "Problem/Storage=1", "Problem/Initial value=steady",
             *transient(1e-3, 10)).conserves().has("probes.p.u", 0.9, 1e-3, 0, 0)
-run.has("wells.w.u", Study("steady", *PUMPED).figure("wells.w.u"), 1e-4)
+run.has("wells.w.u", Study("steady", *PUMPED, ONCE).figure("wells.w.u"), 1e-4)
 
 UNIFORM = ("Mesh/Subdivisions=2", "Problem/Storage=2", probe("p", 0.3, 0.6))
 Study("a constant named t", *UNIFORM, "Problem/Constants=t = 5", "Problem/Source=t", "Problem/Coefficient=t",

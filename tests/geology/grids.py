@@ -81,8 +81,9 @@ mesh_run("two pillars in one place", "a.grdecl", TRIANGLE.text(), "Problem/Coeff
 
 # Eclipse's rule for a dip is k A cos^2 / L; the ends of the slab add a little.
 SLAB = "DIMENS\n10 1 1 /\nDX\n10*100 /\nDY\n10*10 /\nDZ\n10*1 /\n" + permeabilities(10, 100)
-mesh_run("a dip", "a.grdecl", SLAB + array("TOPS", range(1000, 1750, 75))).flow(0.64, tolerance=2e-3).quiet()
-mesh_run("DEPTHZ", "a.grdecl", SLAB + array("DEPTHZ", [*range(0, 800, 75)] * 2)).flow(0.64, tolerance=2e-3)
+CLOSE = "Study/Tolerance=1e-3"
+mesh_run("a dip", "a.grdecl", SLAB + array("TOPS", range(1000, 1750, 75)), CLOSE).flow(0.64, tolerance=2e-3).quiet()
+mesh_run("DEPTHZ", "a.grdecl", SLAB + array("DEPTHZ", [*range(0, 800, 75)] * 2), CLOSE).flow(0.64, tolerance=2e-3)
 mesh_run("a step", "a.grdecl", block_centred(4, 1, 1) + "DZ\n2 2 4 4 /\n" + permeabilities(4, 100)).flow(
     200 / 3, tolerance=0.1).withdraws(r"steps or gaps, as at block \(2,1,1\)")
 

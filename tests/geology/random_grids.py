@@ -5,7 +5,7 @@ import sys
 from collections.abc import Callable
 
 from reservoir import Grid, Point, array
-from saltus_program import exit_status
+from saltus_program import ONCE, exit_status
 from user_files import Run, drop, mesh_run
 
 
@@ -49,7 +49,7 @@ def check(seed: int) -> None:
     flow = None
     for name, move in moves.items():
         text = Grid(shape, depths, lambda x, y, z: move(*leaning(x, y, z))).text()
-        run = mesh_run(f"seed {seed}, {name}", "a.grdecl", text + k, *drop(), "Output/Fields=none")
+        run = mesh_run(f"seed {seed}, {name}", "a.grdecl", text + k, *drop(), "Output/Fields=none", ONCE)
         if run.check(run.summary is not None, "a solution").summary is None:
             return
         cycle = run.summary["cycles"][-1]

@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from saltus_program import FULL, ROOT, exit_status, expect, solve
+from saltus_program import FULL, ONCE, ROOT, exit_status, expect, solve
 from user_files import drop
 
 DATA = Path(os.environ["SALTUS_DATA"])
@@ -19,7 +19,7 @@ GRIDS = {path.name.split(".")[0]: path for pattern in ("corner_point/*.gz", "cor
 
 def run(name: str, *settings: str, ranks: int = 1) -> Any:
     k = ["Problem/Coefficient=100"] if name in ("REEK", "faulted") else []
-    return solve([f"Mesh/File={GRIDS[name]}", "Output/Fields=none", "Output/Report=false", *k, *settings],
+    return solve([f"Mesh/File={GRIDS[name]}", "Output/Fields=none", "Output/Report=false", ONCE, *k, *settings],
                  ranks=ranks)
 
 

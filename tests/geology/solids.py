@@ -3,7 +3,7 @@ import itertools
 import math
 import sys
 
-from saltus_program import exit_status
+from saltus_program import ONCE, exit_status
 from user_files import Run, drop, mesh_run
 
 Cell = list[int]
@@ -117,7 +117,7 @@ HEXAHEDRA = gmsh(WARPED, [[1 + x + 3 * y + 9 * z + step for step in (0, 1, 4, 3,
 for method in ("enriched galerkin", "interior penalty", "weak galerkin", "reconstructed", "least squares"):
     run = mesh_run(f"warped hexahedra, {method}", "a.msh", HEXAHEDRA, f"Method/Name={method}").flow(1, tolerance=1e-4)
     run.check(run.summary is not None and run.summary["cycles"][-1]["relative_error"] < 1e-4, "a bound of zero")
-run = mesh_run("hexahedra that stay", "a.msh", HEXAHEDRA, "Mesh/Cut hexahedra=false").flow(1)
+run = mesh_run("hexahedra that stay", "a.msh", HEXAHEDRA, "Mesh/Cut hexahedra=false", ONCE).flow(1)
 run.check(run.summary is not None and run.summary["cycles"][-1]["dofs"] == 27 + 8, "the unknowns of 8 hexahedra")
 
 OBLIQUE = gmsh([(0.6 * x - 0.8 * y, 0.8 * x + 0.6 * y, z) for x, y, z in POINTS], CELLS,

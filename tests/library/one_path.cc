@@ -188,7 +188,7 @@ TEST_CASE(a_side_that_is_half_taken_is_refused)
     refusal);
   expect_as_program(
     Upscaling<2>(read_quietly(file, "xmin"), MPI_COMM_WORLD, {}),
-    solve_all(upscaled + mesh + on_purpose));
+    solve_all(once + upscaled + mesh + on_purpose));
 }
 
 
@@ -215,7 +215,7 @@ TEST_CASE(a_function_that_is_zero_makes_cells_inactive)
   expect_close(
     assessment.figures.boundary_flux.at("xmax"), 1.5, 1e-6, "the flow");
   expect_as_program(assessment,
-                    solve_all(unit_drop() + square_settings(8) +
+                    solve_all(once + unit_drop() + square_settings(8) +
                               Settings{"Problem/Coefficient=if(y>0.75,0,2)"}));
 }
 
@@ -232,8 +232,9 @@ TEST_CASE(a_scattered_mesh_is_solved_in_the_order_for_the_cache)
   const Result<2> result =
     DiffusionSolver<2>(mesh, MPI_COMM_WORLD, named_drop<2>()).solve();
   expect(result.mesh().is_reordered(), "the cells are reordered");
-  expect_as_program(result.assess(),
-                    solve_all(unit_drop() + Settings{"Mesh/File=" + file}));
+  expect_as_program(
+    result.assess(),
+    solve_all(once + unit_drop() + Settings{"Mesh/File=" + file}));
 
   const dealii::Vector<double> means = result.cell_means();
   double                       worst = 0;
@@ -251,17 +252,18 @@ TEST_CASE(a_flow_that_is_far_off_is_refined_and_warned_of)
     unit_drop() + square_settings(8) + Settings{checkerboard_formula};
   expect_as_program(
     DiffusionSolver<2>(squares(8), MPI_COMM_WORLD, data).solve().assess(),
-    solve_all(settings),
+    solve_all(once + settings),
     {Note::Kind::uncertain_flow});
 
   DiffusionSolver<2> solver(squares(8), MPI_COMM_WORLD, data);
   const Outcome      outcome = refine_until(solver, {0.01, 4, 0.7, Goal::flow});
   expect(outcome.stop == Stop::cycles, "the cycles run out");
   expect_as_program(outcome.last,
-                    solve_all(settings + Settings{"Study/Type=adaptive",
-                                                  "Study/Goal=flow",
-                                                  "Study/Tolerance=0.01",
-                                                  "Study/Cycles=4"}),
+                    solve_all(once + settings +
+                              Settings{"Study/Type=adaptive",
+                                       "Study/Goal=flow",
+                                       "Study/Tolerance=0.01",
+                                       "Study/Cycles=4"}),
                     {Note::Kind::uncertain_flow, Note::Kind::too_few_cycles});
 
   // Keller's flow through a checkerboard is the geometric mean.
@@ -287,9 +289,9 @@ TEST_CASE(a_file_with_an_array_that_looks_like_the_coefficient)
         .solve();
     },
     {"Leave out = conductivity_mean"});
-  const Summary program =
-    solve_all(unit_drop() + Settings{"Mesh/File=" + file,
-                                     "Mesh/Leave out=conductivity_mean"});
+  const Summary program = solve_all(
+    once + unit_drop() +
+    Settings{"Mesh/File=" + file, "Mesh/Leave out=conductivity_mean"});
   const Result<2> result =
     DiffusionSolver<2>(
       read_quietly(file, "conductivity_mean"), MPI_COMM_WORLD, named_drop<2>())
@@ -300,11 +302,12 @@ TEST_CASE(a_file_with_an_array_that_looks_like_the_coefficient)
 
   ProblemData<2> data = named_drop<2>();
   data.coefficient    = 1.;
-  expect_as_program(DiffusionSolver<2>(read_quietly(file), MPI_COMM_WORLD, data)
-                      .solve()
-                      .assess(),
-                    solve_all(unit_drop() + Settings{"Mesh/File=" + file,
-                                                     "Problem/Coefficient=1"}));
+  expect_as_program(
+    DiffusionSolver<2>(read_quietly(file), MPI_COMM_WORLD, data)
+      .solve()
+      .assess(),
+    solve_all(once + unit_drop() +
+              Settings{"Mesh/File=" + file, "Problem/Coefficient=1"}));
 }
 
 
@@ -320,9 +323,9 @@ TEST_CASE(a_faulted_grid_with_a_well_in_blocks)
   for (const unsigned int layer : {0, 1})
     well.blocks.push_back(7 + grid.grid_shape[0] *
                                 (4 + grid.grid_shape[1] * layer));
-  const Summary program =
-    solve_all({"Well w/Blocks=8, 5, 1; 8, 5, 2", "Well w/Rate=100"},
-              "prm/examples/faulted.prm");
+  const Summary program = solve_all(
+    once + Settings{"Well w/Blocks=8, 5, 1; 8, 5, 2", "Well w/Rate=100"},
+    "prm/examples/faulted.prm");
   const Assessment assessment =
     DiffusionSolver<3>(grid, MPI_COMM_WORLD, data).solve().assess();
   expect(assessment.figures.n_pieces > assessment.figures.n_cells,
@@ -341,13 +344,14 @@ TEST_CASE(a_periodic_tensor_a_coarse_grid_and_an_image)
   UpscalingOptions periodic;
   periodic.conditions = Conditions::periodic;
   periodic.max_cycles = 2;
-  expect_as_program(Upscaling<2>(squares(8), MPI_COMM_WORLD, data, periodic),
-                    solve_all(settings + Settings{"Study/Conditions=periodic",
-                                                  "Study/Cycles=2"}),
-                    {Note::Kind::uncertain_coefficient});
+  expect_as_program(
+    Upscaling<2>(squares(8), MPI_COMM_WORLD, data, periodic),
+    solve_all(once + settings +
+              Settings{"Study/Conditions=periodic", "Study/Cycles=2"}),
+    {Note::Kind::uncertain_coefficient});
   expect_as_program(
     Upscaling<2>(squares(8), MPI_COMM_WORLD, data).coarsen({2, 2}).assessment(),
-    solve_all(settings + Settings{"Study/Coarse grid=2"}));
+    solve_all(once + settings + Settings{"Study/Coarse grid=2"}));
 
   // The pores are the lower half of the image.
   const std::string file =
@@ -366,11 +370,12 @@ TEST_CASE(a_periodic_tensor_a_coarse_grid_and_an_image)
         options);
       expect_as_program(
         upscaling,
-        solve_all(upscaled + Settings{"Mesh/File=" + file,
-                                      "Material 0/Coefficient=3",
-                                      "Material 1/Coefficient=0",
-                                      "Study/Axes=x",
-                                      formatted("Method/Degree={}", degree)}));
+        solve_all(once + upscaled +
+                  Settings{"Mesh/File=" + file,
+                           "Material 0/Coefficient=3",
+                           "Material 1/Coefficient=0",
+                           "Study/Axes=x",
+                           formatted("Method/Degree={}", degree)}));
       Upscaling<2>::Observer observer;
       observer.on_start = [degree](const UpscalingPlan &plan) {
         expect(plan.is_on_voxels == (degree == 1), "voxels take degree 1");
@@ -405,7 +410,8 @@ TEST_CASE(a_well_in_time_and_a_tracer)
     DiffusionSolver<2>(squares(8), MPI_COMM_WORLD, stored));
   expect_as_program(
     transient.assess(transient.advance_to(0.3)),
-    solve_all(settings + Settings{"Study/Type=transient", "Problem/Storage=2"}),
+    solve_all(once + settings +
+              Settings{"Study/Type=transient", "Problem/Storage=2"}),
     {Note::Kind::other});
 
   const Result<2> flow =
@@ -413,11 +419,11 @@ TEST_CASE(a_well_in_time_and_a_tracer)
   data.named_boundaries["xmin"].concentration = 1.;
   Tracer<2> tracer(flow, {[&data](double) { return data; }});
   tracer.advance_to(0.3);
-  expect_as_program(
-    tracer.assess(flow.assess()),
-    solve_all(settings + Settings{"Study/Type=tracer",
-                                  "Boundary xmin/Concentration=1+0*t"}),
-    {Note::Kind::other});
+  expect_as_program(tracer.assess(flow.assess()),
+                    solve_all(once + settings +
+                              Settings{"Study/Type=tracer",
+                                       "Boundary xmin/Concentration=1+0*t"}),
+                    {Note::Kind::other});
 }
 
 
@@ -441,7 +447,7 @@ TEST_CASE(a_round_body_with_totals_and_a_section)
   expect_close(sides.out - sides.in, 30, 1e-9, "the source leaves");
   expect_as_program(
     assessment,
-    solve_all(square_settings(4) +
+    solve_all(once + square_settings(4) +
               Settings{"Mesh/Refinements=1",
                        "Problem/Symmetry=axial",
                        "Problem/Total source=30",
@@ -494,10 +500,10 @@ TEST_CASE(upscaling_keeps_a_named_crack_open)
                "*Node\n1,0,0\n2,1,0\n3,1,1\n4,0,1\n5,1,0\n6,2,0\n7,2,1\n8,1,1\n"
                "*Element,type=DC2D4\n1,1,2,3,4\n2,5,6,7,8\n*Surface,name="
                "crack\n1,S2\n2,S4\n");
-  const Summary program =
-    solve_all(upscaled + Settings{"Mesh/File=" + file,
-                                  "Boundary crack/Type=neumann",
-                                  "Study/Axes=x"});
+  const Summary program = solve_all(once + upscaled +
+                                    Settings{"Mesh/File=" + file,
+                                             "Boundary crack/Type=neumann",
+                                             "Study/Axes=x"});
   expect(program.cycles.back().effective_coefficient.at("x").upper < 1e-12,
          "no flow crosses the crack");
   ProblemData<2> data;

@@ -207,7 +207,7 @@ TEST_CASE(a_parameter_handler_reads_the_aquifer)
   prm.parse_input(file);
   input.parameters.parse_from(prm, file);
   Warnings           warnings;
-  const Result<2>    result  = make_solver<2>(input, warnings).solve();
+  const Result<2>    result  = make_solver<2>(input, warnings).improve();
   const CycleSummary program = solve({}, "prm/examples/aquifer.prm");
   for (const char *name : {"lake", "surface", "river"})
     expect_close(

@@ -8,7 +8,7 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-from saltus_program import FULL, ROOT, call, exit_status, expect, solve
+from saltus_program import FULL, ONCE, ROOT, call, exit_status, expect, solve
 
 METHODS = ["enriched galerkin", "interior penalty", "weak galerkin", "reconstructed", "least squares"]
 EXAMPLES = ROOT / "prm" / "examples"
@@ -55,7 +55,7 @@ def boxes() -> None:
     for method in METHODS:
         compare(f"{method}, triangles", [*JUMP, f"Method/Name={method}", "Mesh/Subdivisions=48"])
         compare(f"{method}, hexahedra", [*HEXAHEDRA, f"Method/Name={method}"])
-    compare("a matrix large enough for aggregation", [*JUMP, "Mesh/Subdivisions=150"])
+    compare("a matrix large enough for aggregation", [*JUMP, "Mesh/Subdivisions=150", ONCE])
     compare("patches that reach past the ghost cells",
             [*JUMP, "Method/Name=reconstructed", "Method/Degree=3", "Mesh/Subdivisions=12"])
 
@@ -95,7 +95,8 @@ def geology() -> None:
                     [f"Method/Name={method}", "Problem/Material=if(y<0.5, x>0.5, 2)", "Interface a/Between=0, 1",
                      f"Interface a/Resistance={resistance}", "Boundary xmin/Value=1", "Boundary xmax/Value=0",
                      "Mesh/Cell type=hypercube", "Mesh/Subdivisions=8", "Study/Type=adaptive", "Study/Cycles=4"])
-    compare("a well in blocks", ["Well w/Blocks=8, 5, 1; 8, 6, 6", "Well w/Rate=100"], EXAMPLES / "faulted.prm")
+    compare("a well in blocks", ["Well w/Blocks=8, 5, 1; 8, 6, 6", "Well w/Rate=100", ONCE],
+            EXAMPLES / "faulted.prm")
     compare("a faulted grid, upscaled", ["Study/Type=effective coefficient", "Method/Degree=1"],
             EXAMPLES / "faulted.prm")
 
@@ -106,7 +107,7 @@ def warnings(summary: Any) -> list[str]:
 
 
 def trust() -> None:
-    """The bounds and the warnings at the default tolerance."""
+    """The bounds and the warnings of one solve, at the solver's default tolerance."""
     drop = ["Boundary xmin/Value=1", "Boundary xmax/Value=0"]
     board = [*drop, "Problem/Coefficient=if((x-0.5)*(y-0.5)>0,1e4,1)"]
     barrier = [*drop, "Problem/Material=abs(x-0.5)<0.25", "Problem/Coefficient=if(abs(x-0.5)<0.25,1e-12,1)",
@@ -119,6 +120,7 @@ def trust() -> None:
               [*drop, "Problem/Coefficient=if(abs(x-0.517)<1e-4,1e-10,1)", "Problem/Source=y>0.3"],
               ["Study/Goal=flow", "Problem/Exact solution=exp(x)*sin(y)"]]
     for settings in cases:
+        settings.append(ONCE)
         serial = solve(settings)
         for ranks in (2, 3) if FULL else (3,):
             summary = solve(settings, ranks=ranks)

@@ -45,7 +45,8 @@ TEST_CASE(broken_linear_solutions_are_exact)
 TEST_CASE(the_check_values_hold)
 {
   const CycleSummary result =
-    solve({"Problem/Coefficient=5;1",
+    solve({"Method/Name=enriched galerkin",
+           "Problem/Coefficient=5;1",
            "Problem/Exact solution=x*(1-x)*sin(pi*y)",
            "Problem/Source=(10+pi^2*x*(1-x))*sin(pi*y)"});
   expect(result.n_dofs == 801, "the number of unknowns");

@@ -2,6 +2,7 @@
 import argparse
 from collections.abc import Callable
 
+import accuracy
 import engineering
 import last_release
 import methods
@@ -18,7 +19,8 @@ BENCHMARKS: dict[str, Callable[[int], None]] = {
     "reconstructed": methods.reconstructed, "smoothers": methods.smoothers, "least-squares": methods.least_squares,
     "spe10": spe10.spe10, "reuse": speed.reuse, "readers": readers.readers, "grids": readers.grids,
     "upscaling": upscaling.upscaling, "engineering": engineering.engineering, "build": last_release.build,
-    "release": last_release.release, "unstructured": real_meshes.unstructured, "reservoirs": real_meshes.reservoirs}
+    "release": last_release.release, "unstructured": real_meshes.unstructured, "reservoirs": real_meshes.reservoirs,
+    "plain": accuracy.plain, "plain-reservoirs": accuracy.plain_reservoirs}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

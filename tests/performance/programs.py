@@ -51,7 +51,8 @@ def sine(dimension: int, with_errors: bool = True) -> list[str]:
 def saltus(*settings: str, file: str = "tests/performance/sine.prm", threads: int = 1, ranks: int = 1,
            tree: Path = ROOT) -> Result:
     with tempfile.TemporaryDirectory() as directory:
-        overrides = [f"Output/Directory={directory}", "Output/Fields=none", "Study/Cycles=1", *settings]
+        overrides = [f"Output/Directory={directory}", "Output/Fields=none", "Study/Cycles=1", "Study/Tolerance=0",
+                     *settings]
         launcher = ["mpirun", "--oversubscribe", "-np", ranks] if ranks > 1 else []
         start = time.perf_counter()
         call(*launcher, tree / "build" / "saltus", ROOT / file, "--threads", threads,

@@ -2,7 +2,7 @@
 import sys
 from math import log, pi
 
-from saltus_program import exit_status
+from saltus_program import ONCE, exit_status
 from shapes import FILE, meshed
 from studies import BALANCING, Study
 
@@ -38,7 +38,8 @@ expect_second_order(run, "boundary_flux.out", RING_FLOW)
 run.has("missed_volume", 5 / 3 * (pi / (8 * 0.3826834323650898) - 1), 0.01, cycle=0)
 run.prints(r"bounds are for the straight-sided mesh, which misses the curved shape by 0\.06\d %")
 run.check(not run.figure("bound_guaranteed"), "no guarantee for the curved shape")
-Study("a coarse ring", FILE, *WALLS, files=RING).warns("coarse for its curved shape")
+Study("a coarse ring", FILE, *WALLS, ONCE, files=RING).warns("coarse for its curved shape")
+Study("a coarse ring, improved", FILE, *WALLS, files=RING).has("boundary_flux.out", RING_FLOW, 0.01).prints("was met")
 Study("a ring in metres", FILE, *WALLS, "Mesh/Scale=1e-3", "Mesh/Refinements=3",
       files=RING).has("materials.ring.volume", 3e-6 * pi, 1e-3).has("boundary_flux.out", RING_FLOW, 2e-3)
 Study("a ring of third order", FILE, *WALLS, files=meshed(ring(), 2, 3)).refuses("straightened.*Leave out = curves")
@@ -57,7 +58,7 @@ Study("a thin cable", FILE, "Problem/Coefficient=1", "Material cable/Source=1e4"
       "Study/Goal=flow", "Study/Cycles=30", "Study/Tolerance=5e-3", files=CABLE).has("boundary_flux.out", pi, 5e-3)
 
 # Each cell bulges by four times its thickness. gmsh leaves the diagonals straight, so the triangles fold over.
-THIN = (FILE, *WALLS, "Mesh/Refinements=4")
+THIN = (FILE, *WALLS, "Mesh/Refinements=4", ONCE)
 Study("a thin ring", *THIN, files=meshed(ring(QUADRILATERALS, 1.005), 2, 2)).has(
     "boundary_flux.out", 2 * pi / log(1.005), 1e-3)
 Study("a folded ring", *THIN, files=meshed(ring("", 1.005), 2, 2)).balances().warns("curved shape")

@@ -63,7 +63,8 @@ Study("a steady start", "Problem/Storage=1", "Problem/Initial value=steady", *to
 
 run = Study("the budget", *HALVES, "Material 1/Source=8*x", *well("w", (0.7, 0.4), rate=-0.1), "Output/Report=true")
 run.has("materials.1.source", 0.25, 1e-12).has("materials.2.source", 0).has("budget.wells.out", 0.1, 1e-12)
-run.prints(r"Materials\n.*volume +source +mean u\n +1 +0.25 +0.25 ").prints(r"wells +0 +0.1\n")
+run.prints(r"Materials\n.*volume +source +mean u.*\n +1 +0.25 +0.25 ")
+run.prints(r"wells +0 +0.1\n")
 run.check("mean u" in run.files.get("report.html", "") and "Budget" in run.files.get("report.html", ""), "the report")
 
 for settings, pattern in (

@@ -45,12 +45,12 @@ TEST_CASE(effective_permeabilities_of_real_decks)
             row.k[d],
             5e-6,
             "k");
-          const CycleSummary enriched = solve(drop);
+          const CycleSummary enriched = solve(once + drop);
           // The two-point and the Q1 value enclose the exact one.
           const double k = factor * enriched.boundary_flux.at(axis + "max");
           expect_at_least(
-            k, (1 - 1e-6) * row.two_point[d], "k of the default method");
-          expect_at_most(k, (1 + 1e-6) * row.k[d], "k of the default method");
+            k, (1 - 1e-6) * row.two_point[d], "k of enriched Galerkin");
+          expect_at_most(k, (1 + 1e-6) * row.k[d], "k of enriched Galerkin");
           expect_balanced(enriched);
         }
 }

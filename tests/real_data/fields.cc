@@ -22,7 +22,7 @@ namespace
     permeability(const Settings    &method,
                  const unsigned int most_iterations) const
     {
-      const CycleSummary result = solve(settings + method);
+      const CycleSummary result = solve(once + settings + method);
       expect_at_most(result.iterations, most_iterations, "the iterations");
       if (join(method, "").find("continuous") == std::string::npos)
         expect_balanced(result);

@@ -7,10 +7,10 @@ import tempfile
 from pathlib import Path
 
 from reservoir import Grid, array, block_centred
-from saltus_program import exit_status, expect, solve
+from saltus_program import ONCE, exit_status, expect, solve
 from user_files import drop
 
-QUIET = ["Output/Fields=none", "Output/Report=false"]
+QUIET = ["Output/Fields=none", "Output/Report=false", ONCE]
 UPSCALE = ["Study/Type=effective coefficient"]
 DIRECT = ["Solver/Krylov method=direct"]
 

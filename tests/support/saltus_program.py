@@ -16,6 +16,9 @@ ROOT = Path(__file__).resolve().parents[2]
 FULL = "SALTUS_FULL_TESTS" in os.environ
 """Whether this is the full tier, with its larger sizes, more seeds and more counts of ranks."""
 
+ONCE = "Study/Tolerance=0"
+"""For a test of one solve on the given mesh, such as of its iterations or its warnings."""
+
 BAD_INPUT, NOT_CONVERGED = 2, 1
 failures: list[str] = []
 servers: dict[int, Server] = {}

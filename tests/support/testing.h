@@ -81,6 +81,10 @@ namespace saltus::testing
     operator+(const Settings &more) const;
   };
 
+  /** For a test of one solve on the given mesh, such as of its iterations or
+   * its warnings. */
+  inline const Settings once = {"Study/Tolerance=0"};
+
   /**
    * Runs the defaults, or a file of the project, with these settings. It writes
    * no fields unless they ask for it.

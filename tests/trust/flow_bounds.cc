@@ -5,7 +5,7 @@
 using namespace saltus;
 using namespace saltus::testing;
 
-TEST_CASE(a_plain_run_bounds_the_flow_between_two_values)
+TEST_CASE(one_solve_bounds_the_flow_between_two_values)
 {
   for (const std::string &method : all_methods)
     {
@@ -13,7 +13,10 @@ TEST_CASE(a_plain_run_bounds_the_flow_between_two_values)
         solve_all(checkerboard(1e4, 32) + Settings{"Method/Name=" + method});
       expect_enclosed(rough.cycles[0], "xmax", 100, 1e3);
       expect_enclosed(rough.cycles[0], "xmin", -100, 1e3);
-      expect_warning(rough, {"\"xmax\"", "may be off", "Study/Goal = flow"});
+      expect_warning(rough,
+                     {"\"xmax\"",
+                      "may be off",
+                      "Leave Method and Study/Tolerance to saltus"});
 
       const Summary mild = solve_all(
         checkerboard(2, 32) + Settings{"Method/Name=" + method,
@@ -88,8 +91,8 @@ TEST_CASE(dual_bounds_hold_in_3d_and_count_wells)
 
 TEST_CASE(dirichlet_sides_that_touch_have_no_bounds)
 {
-  const Summary summary =
-    solve_all({"Study/Goal=flow", "Problem/Exact solution=exp(x)*sin(y)"});
+  const Summary summary = solve_all(
+    once + Settings{"Study/Goal=flow", "Problem/Exact solution=exp(x)*sin(y)"});
   expect(summary.cycles[0].boundary_flux_bounds.empty(), "no entry");
   expect_warning(summary, {"cannot be bounded", "touch"});
   expect(solve({"Boundary xmin/Value=1", "Boundary ymin/Value=0"})
@@ -100,9 +103,10 @@ TEST_CASE(dirichlet_sides_that_touch_have_no_bounds)
 
 TEST_CASE(a_flow_without_bounds_is_judged_by_the_energy)
 {
-  const Settings source = {"Problem/Source=1"};
-  expect_warning(solve_all(checkerboard(1e4, 16) + source),
-                 {"has no bounds", "Study/Goal = flow"});
+  const Settings source = once + Settings{"Problem/Source=1"};
+  expect_warning(
+    solve_all(checkerboard(1e4, 16) + source),
+    {"has no bounds", "Leave Method and Study/Tolerance to saltus"});
   expect_quiet(solve_all(checkerboard(1, 16) + source));
 }
 

@@ -15,7 +15,7 @@ namespace
   void
   expect_withdrawn(const Settings &settings, const std::string &cause)
   {
-    const Summary summary = solve_all(settings);
+    const Summary summary = solve_all(once + settings);
     expect(join(summary.cycles.back().bound_caveats, "; ").find(cause) !=
              std::string::npos,
            "the caveat " + cause);

@@ -109,12 +109,6 @@ namespace saltus
         Range                  range = {});
 
     void
-    add(const std::string              &name,
-        Setting<std::optional<double>> &value,
-        const std::string              &documentation,
-        Range                           range = {});
-
-    void
     add(const std::string     &name,
         Setting<unsigned int> &value,
         const std::string     &documentation,
