@@ -81,7 +81,7 @@ namespace saltus
       const unsigned int sealed_id = arrays.boundaries.n_labels();
       if (options.is_periodic)
         {
-          const auto cells =
+          auto cells =
             of_adaptive(first,
                         std::make_shared<AdaptiveMesh<dim>>(
                           arrays, communicator, sealed_id, false, true),
@@ -109,7 +109,7 @@ namespace saltus
         flat = std::make_shared<const FlatMesh<dim>>(
           arrays, communicator, sealed_id, groups);
 
-      const auto cells = std::make_shared<Cells>(flat);
+      auto cells = std::make_shared<Cells>(flat);
       for (unsigned int cell = 0; cell < flat->n_cells() && !groups.empty();
            ++cell)
         cells->groups.push_back(groups[flat->origin(cell)]);
@@ -127,7 +127,7 @@ namespace saltus
                 std::shared_ptr<AdaptiveMesh<dim>>     adaptive,
                 const bool                             is_axial)
     {
-      const auto cells  = std::make_shared<Cells>(adaptive->shared_flat());
+      auto cells        = std::make_shared<Cells>(adaptive->shared_flat());
       cells->is_derived = true;
       std::vector<unsigned int> &first_cells = cells->first_cells;
       for (unsigned int cell = 0; cell < cells->flat->n_cells(); ++cell)

@@ -528,9 +528,9 @@ namespace saltus::report
       return formatted(
         "The tolerance of {:g} % is not checked in a study in time.",
         100 * summary.tolerance);
-    const std::string verdict = formatted("The tolerance of {:g} % was {}met.",
-                                          100 * summary.tolerance,
-                                          summary.tolerance_met ? "" : "NOT ");
+    std::string verdict = formatted("The tolerance of {:g} % was {}met.",
+                                    100 * summary.tolerance,
+                                    summary.tolerance_met ? "" : "NOT ");
     if (!cycle.needed_unknowns || cycle.improvements.empty())
       return verdict;
 

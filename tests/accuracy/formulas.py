@@ -48,18 +48,18 @@ PlainRun("a smooth factor at a curved jump", "Mesh/Subdivisions=2", *drop(),
          "Problem/Coefficient=exp(8*x)*if(y<0.4+1e-4*x^2,2,1)").right(FLOW, 1.4 * 8 / (1 - exp(-8)), known=1e-4)
 
 # A paraboloid of height 1 and radius r holds pi r^2 / 2, of which the share x leaves to the right.
-run = PlainRun("a small smooth source", SQUARES, "Mesh/Subdivisions=4", "Boundary xmin/Value=0", "Boundary xmax/Value=0",
+run = PlainRun("a smooth spot", SQUARES, "Mesh/Subdivisions=4", "Boundary xmin/Value=0", "Boundary xmax/Value=0",
                "Problem/Source=max(0,1-((x-0.3)^2+(y-0.37)^2)/0.04^2)").right(FLOW, 0.3 * pi * 0.0008)
 run.check(run["materials.default.greatest"] > 0, "u is not at rest")
 
 PlainRun("a round source that a Neumann side balances", "Boundary xmin/Type=neumann", "Boundary xmin/Value=pi*0.09",
          "Problem/Source=(x-0.5)^2+(y-0.5)^2<0.09").right("boundary_flux.xmin", 0.09 * pi).is_quiet()
 
-run = PlainRun("a well in a small zone", "Mesh/Upper corner=100,100", "Mesh/Subdivisions=10", "Boundary default/Value=0",
+run = PlainRun("a well in a zone", "Mesh/Upper corner=100,100", "Mesh/Subdivisions=10", "Boundary default/Value=0",
                "Well w/Position=52,55", "Well w/Rate=-1", "Well w/Radius=0.5",
                "Problem/Coefficient=if((x-52)^2+(y-55)^2<0.6,2,1)")
 run.check(not run.summary["tolerance_met"], "it is solved, and not vouched for")
 SOURCE = [SQUARES, "Mesh/Subdivisions=4", "Boundary default/Value=0", "Well w/Position=0.4,0.4", "Well w/Rate=1"]
 run = PlainRun("a point source in a cell that is cut", *SOURCE, "Problem/Source=1e-9*(abs(x-0.4)<0.01)")
-run.check(abs(run["wells.w.u"] / PlainRun("uncut", *SOURCE)["wells.w.u"] - 1) < 0.02, "its u is that of the user's cell")
+run.check(abs(run["wells.w.u"] / PlainRun("uncut", *SOURCE)["wells.w.u"] - 1) < 0.02, "it keeps the user's cell")
 sys.exit(exit_status())

@@ -3,7 +3,7 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-from figures import distance, keys_of, value_at
+from judged_figures import distance, keys_of, value_at
 from saltus_program import call, expect, read_summary
 from user_files import Files, write_files
 
@@ -31,7 +31,7 @@ class PlainRun:
         return self
 
     def right(self, key: str, exact: Any, size: float = 0, known: float = 0) -> "PlainRun":
-        """The run meets its tolerance, which is a share of `size`. `known` is the share by which `exact` may be off."""
+        """The tolerance, a share of `size`, is met. `exact` may be off by the share `known`."""
         size = size or distance(exact, [0] * len(exact) if isinstance(exact, list) else 0)
         miss, stated = distance(self[key], exact) - (known + 1e-9) * size, self[f"accuracy.{key}"]
         allowed = self.tolerance * size

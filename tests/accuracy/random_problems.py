@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from math import cos, pi, sin
 from typing import Any
 
-from figures import Key, distance, keys_of, size_of, value_at
+from judged_figures import Key, distance, keys_of, size_of, value_at
 from saltus_program import FULL, exit_status, expect, solve
 from slabs import Layer, Slab
 

@@ -105,7 +105,7 @@ namespace saltus
           {
             for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
               if (marks[cell].error > 0 &&
-                  (marks[cell].directions != Coordinates()) == across_layers)
+                  marks[cell].has_directions() == across_layers)
                 halve_own_edges(cell);
 
             // The cells in a layer are meant to become flat.
@@ -152,7 +152,7 @@ namespace saltus
       {
         const CellMark &mark    = marks[cell];
         const auto      size_of = [&](const unsigned int edge) {
-          return mark.directions == Coordinates() ?
+          return !mark.has_directions() ?
                         std::sqrt(mark.squared_length(vector_of(edge))) :
                         std::abs(as_vector(mark.directions)
                               .dot(as_vector(vector_of(edge))));

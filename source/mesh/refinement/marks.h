@@ -25,6 +25,12 @@ namespace saltus
     void
     add(const CellMark &other);
 
+    bool
+    has_directions() const
+    {
+      return directions[0] != 0 || directions[1] != 0 || directions[2] != 0;
+    }
+
     /** Returns the squared length of an @p edge in the metric. */
     double
     squared_length(const Coordinates &edge) const;

@@ -54,11 +54,12 @@ namespace saltus::internal
                  allowed = tolerance - std::min(shape_error, tolerance / 2);
     Marker<dim> marker(result.problem());
     marker.is_spared = judgement.is_at_well;
-    marker.excess = 1;
-for (const auto &[key, verdict] : judgement.verdicts.of_figures)
-if (verdict.place.empty() && !verdict.is_unknown && std::isfinite(verdict.value))
-marker.excess = std::max(marker.excess, verdict.relative / tolerance);
-if (shape_error > tolerance / 2)
+    marker.excess    = 1;
+    for (const auto &[key, verdict] : judgement.verdicts.of_figures)
+      if (verdict.place.empty() && !verdict.is_unknown &&
+          std::isfinite(verdict.value))
+        marker.excess = std::max(marker.excess, verdict.relative / tolerance);
+    if (shape_error > tolerance / 2)
       marker.add(judgement.shape_errors, fraction, {});
     for (const auto &failure : failures)
       marker.add(failure.cell_errors, fraction, failure.misfits);
@@ -79,8 +80,7 @@ if (shape_error > tolerance / 2)
           continue;
         const bool   is_value     = verdict.measure == Verdict::Measure::value;
         const double limit        = allowed * verdict.size;
-        if (getenv("SD")) { fprintf(stderr,"dbg fail %s.%s %s v %g rel %g cells %zu", key[0].c_str(), key[1].c_str(), key.back().c_str(), verdict.value, verdict.relative, verdict.cells.size()); for (double x: verdict.place) fprintf(stderr," %g",x); unsigned k=0; for (auto [c,d]: verdict.cells) if (d>0.7*limit && k++<4) fprintf(stderr," | d %.3f own %.3f K %.2g h %.3g", d, doubts.of_values[c], result.problem().coefficient(c)[0][0], mesh.diameter(c)); fprintf(stderr," (%u)\n",k);} // DEBUG
-bool is_from_afar = verdict.place.empty();
+        bool         is_from_afar = verdict.place.empty();
         for (const auto &[cell, doubt] : verdict.cells)
           if (doubt > 0.7 * limit)
             {
@@ -108,7 +108,9 @@ bool is_from_afar = verdict.place.empty();
       return squares;
     };
     if (needs_energy || n_points > 0 || !marker.has_marks)
-      marker.add(weighted(result.error_bound().cell_squares), needs_energy ? fraction : fraction * fraction, {misfit});
+      marker.add(weighted(result.error_bound().cell_squares),
+                 needs_energy ? fraction : fraction * fraction,
+                 {misfit});
 
     // The energy does not see an error where K is small.
     if (needs_values)

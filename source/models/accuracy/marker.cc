@@ -117,9 +117,8 @@ namespace saltus::internal
         errors[cell] = errors[cell] >= threshold ? errors[cell] / sums[0] : 0;
         marks[cell].error += errors[cell];
       }
-    if (getenv("SD")) fprintf(stderr,"dbg marks %zu fraction %g\n", errors.size()-std::count(errors.begin(),errors.end(),0.), fraction); // DEBUG
-add_directions(errors, misfits);
-}
+    add_directions(errors, misfits);
+  }
 
 
   template <int dim>
@@ -197,7 +196,7 @@ add_directions(errors, misfits);
             for (unsigned int d = 0; d < dim; ++d)
               shares[d] += misfits[i].weight * variations[d];
           }
-        if (shares == Coordinates())
+        if (shares[0] == 0 && shares[1] == 0 && shares[2] == 0)
           for (unsigned int d = 0; d < dim; ++d)
             {
               const Tensor<1, dim> edge =

@@ -108,21 +108,6 @@ namespace saltus::internal
     auto solved      = std::make_unique<SolvedPair<dim>>();
     solved->weak     = weak.solve_like(posed, forcing, {effort.tolerance});
     solved->enriched = enriched.solve_like(posed, forcing, effort);
-    if (getenv("SD"))
-      for (auto *s : {&solved->weak.solution.statistics,
-                      &solved->enriched.solution.statistics})
-        fprintf(stderr,
-                "   dbg deg %d dual %d hang %d n %zu it %d asm %.2f setup %.2f "
-                "solve %.2f flux %.2f\n",
-                degree,
-                !!effort.tolerance,
-                posed.problem()->mesh().has_hanging_faces(),
-                s->n_dofs,
-                s->iterations,
-                s->times.assembly,
-                s->times.setup,
-                s->times.solve,
-                s->times.flux); // DEBUG
     solved->frozen =
       with_exchange_as_source(*solved->weak.problem, solved->weak.solution);
     const Problem<dim> &problem =
@@ -142,11 +127,6 @@ namespace saltus::internal
     task.solver.tolerance = effort.tolerance.value_or(task.solver.tolerance);
     const Solution<dim> &continuous = solved->continuous.emplace(
       Methods::choosing(ContinuousGalerkin()).solve(task));
-    if (getenv("SD"))
-      fprintf(stderr,
-              "   dbg continuous it %d %.2f\n",
-              continuous.statistics.iterations,
-              continuous.statistics.times.total()); // DEBUG
     add_statistics(solved->enriched.solution.statistics, continuous.statistics);
     solved->pair.emplace(
       problem, solved->weak.solution, &continuous, primal_degree);
