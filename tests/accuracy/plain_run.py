@@ -45,7 +45,7 @@ class PlainRun:
     def is_one_answer(self) -> "PlainRun":
         flows = self["boundary_flux"]
         for name, bounds in self["boundary_flux_bounds"].items():
-            self.check(bounds["lower"] <= flows[name] <= bounds["upper"], f"the flow through {name} is inside its bounds")
+            self.check(bounds["lower"] <= flows[name] <= bounds["upper"], f"the flow of {name} is in its bounds")
         budget = self["budget.total"]
         return self.check(len(self.summary["cycles"]) == 1 and self["mass_balance"] < 1e-8 and
                           abs(budget["in"] - budget["out"]) <= 1e-8 * budget["in"], "the cells and the budget balance")
