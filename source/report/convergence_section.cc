@@ -205,6 +205,23 @@ namespace saltus::report
     }
 
     std::string
+    step_table(const std::vector<Improvement> &steps)
+    {
+      std::vector<TableRow> rows;
+      rows.reserve(steps.size());
+      for (const Improvement &step : steps)
+        rows.push_back({count_text(rows.size() + 1),
+                        count_text(step.n_pieces),
+                        count_text(step.n_dofs),
+                        count_text(step.degree),
+                        std::isinf(step.error) ?
+                          "unknown" :
+                          percent_text(step.error, Rounding::up)});
+      return table({"step", "pieces", "unknowns", "degree", "largest error"},
+                   rows);
+    }
+
+    std::string
     cycle_table(const Summary &summary)
     {
       const CycleSummary &last     = summary.cycles.back();
@@ -254,6 +271,8 @@ namespace saltus::report
   std::string
   convergence_section(const Summary &summary)
   {
+    if (summary.improves)
+      return section("Steps", step_table(summary.cycles[0].improvements));
     if (summary.cycles.size() == 1)
       return section("Accuracy",
                      bound_bars(summary.cycles[0]) + cycle_table(summary) +

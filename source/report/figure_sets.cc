@@ -511,9 +511,20 @@ namespace saltus::report
     if (std::isinf(value))
       return "infinite";
     const auto found = errors.find(key);
-    if (found == errors.end() || found->second.meets_tolerance ||
-        std::isinf(found->second.error))
+    if (found == errors.end() || std::isinf(found->second.error))
       return {};
+
+    // Far from its datum, a value needs more digits to show a ten-thousandth of
+    // the spread.
+    if (const double size = found->second.spread; found->second.meets_tolerance)
+      return size > 0 && std::abs(value) > 10 * size ?
+               std::optional(formatted(
+                 "{:.{}g}",
+                 value,
+                 std::min(
+                   15,
+                   5 + static_cast<int>(std::log10(std::abs(value) / size))))) :
+               std::nullopt;
     const auto [lower, upper] = bounds.value_or(
       Enclosure{value - found->second.error, value + found->second.error});
     return enclosure_text(lower, upper);

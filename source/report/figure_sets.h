@@ -55,8 +55,9 @@ namespace saltus::report
 
   /**
    * Returns what stands in place of the figure with this @p key and @p value:
-   * "infinite", or the interval of one that misses its tolerance. Returns
-   * nothing if the figure itself can be shown.
+   * "infinite", the interval of one that misses its tolerance, or a value of u
+   * with the digits that its datum takes. Returns nothing if the usual digits
+   * serve.
    */
   std::optional<std::string>
   text_in_place(const std::map<FigureKey, FigureError> &errors,

@@ -65,6 +65,11 @@ for canal in canals:
     canal.check(abs(canal[key] / canals[0][key] - 1) < 1e-3, "its error is that at the datum 0")
 canals[2].check(abs(canals[2]["budget.total.in"] / 400 - 1) < 0.01, "the level is no source in the budget")
 
+run = PlainRun("a high datum", *AQUIFER, "Problem/Reaction level=1e6", "Boundary xmin/Value=1000001",
+               "Probe p/Position=200,100")
+run.check("1000000.36" in run.done.stdout and "1000000.36" in run.files["report.html"].decode(),
+          "the printed u has the digits of exp(-1)")
+
 # s du/dt + c (u - level) = 0.
 run = PlainRun("a level in time", "Study/Type=transient", "Study/Times=1", "Problem/Storage=2", "Problem/Reaction=3",
                "Problem/Reaction level=5", "Boundary default/Type=neumann", "Mesh/Subdivisions=2")

@@ -125,6 +125,9 @@ namespace saltus
     /** The error over the size that the tolerance is a share of. */
     double relative        = 0;
     bool   meets_tolerance = true;
+
+    /** For a value of u, the spread that the tolerance is a share of. */
+    double spread = 0;
   };
 
 

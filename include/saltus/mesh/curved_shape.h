@@ -86,5 +86,9 @@ namespace saltus
      * All of it, over the volume of the mesh.
      */
     double share = 0;
+
+    /** Whether some cell misses the shape by more than round-off, however small
+     * that cell is beside the mesh. */
+    bool is_curved = false;
   };
 } // namespace saltus

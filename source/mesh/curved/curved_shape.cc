@@ -216,8 +216,9 @@ namespace saltus
     double         volume = 0;
     for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
       {
-        volume += cell_measure(mesh, cell) *
-                  (is_axial ? 2 * M_PI * mesh.centre(cell)[0] : 1);
+        const double measure = cell_measure(mesh, cell) *
+                               (is_axial ? 2 * M_PI * mesh.centre(cell)[0] : 1);
+        volume += measure;
         const CurvedElement *element = curved_element(mesh, cell);
         for (unsigned int f = 0;
              element != nullptr &&
@@ -232,6 +233,7 @@ namespace saltus
             const double gap =
               gap_volume(mesh, *element, topology.vertices(slot), is_axial);
             of_cells[cell] += gap;
+            is_curved = is_curved || gap > 1e-8 * measure;
             share += other == no_index ? gap : gap / 2;
           }
       }
@@ -241,7 +243,7 @@ namespace saltus
   std::vector<std::string>
   ShapeMisfit::caveats() const
   {
-    if (!(share > 1e-10))
+    if (!is_curved)
       return {};
     return {formatted("the bounds are for the straight-sided mesh, which "
                       "misses the curved shape by {:.2g} % of the volume",

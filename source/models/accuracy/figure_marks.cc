@@ -84,7 +84,11 @@ namespace saltus::internal
         for (const auto &[cell, doubt] : verdict.cells)
           if (doubt > 0.7 * limit)
             {
-              at_points[cell] = 1;
+              // All cells of a good conductor share the doubt that comes from
+              // afar.
+              if (key[0] == "probes" ||
+                  doubts.local_parts[cell] > 0.1 * doubts.of_values[cell])
+                at_points[cell] = 1;
               is_from_afar =
                 is_from_afar ||
                 (is_value && doubts.of_values[cell] - doubts.local_parts[cell] >

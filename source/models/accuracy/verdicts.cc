@@ -87,7 +87,8 @@ namespace saltus::internal
         entry = {verdict.error + of_shape,
                  verdict.guaranteed,
                  verdict.relative,
-                 verdict.relative <= tolerance};
+                 verdict.relative <= tolerance,
+                 verdict.measure == Verdict::Measure::value ? verdict.size : 0};
         if (key[0] == "boundary_flux" && verdict.bounds)
           figures.boundary_flux_bounds[key[1]] = {
             std::min(verdict.bounds->lower - of_shape, verdict.value),
