@@ -95,9 +95,7 @@ namespace saltus::internal
               for (const CellKind kind : cell_kinds)
                 if (mesh.has(kind))
                   own.of_cells[kind] = table_of(*field, kind, nullptr);
-              for (unsigned int e = 0;
-                   e < mesh.embeddings().size() && options.of_boundaries;
-                   ++e)
+              for (unsigned int e = 0; e < mesh.embeddings().size(); ++e)
                 own.of_faces.push_back(table_of(
                   *field, mesh.embeddings()[e].kind, &mesh.embeddings()[e]));
             }
@@ -128,11 +126,10 @@ namespace saltus::internal
                ++cell)
             visit({cell}, mesh.material_id(cell));
           for (const unsigned int f : mesh.boundary_faces())
-            if (const Item item = item_of(mesh.face(f));
-                options.of_boundaries || item.given != nullptr)
-              visit(item,
-                    options.of_boundaries ? item.face->boundary_id :
-                                            mesh.material_id(item.cell));
+            visit(item_of(mesh.face(f)),
+                  options.of_boundaries ?
+                    mesh.face(f).boundary_id :
+                    mesh.material_id(mesh.face(f).cells[0]));
         };
 
         // The nodes show which cells and faces are worth a search.

@@ -176,10 +176,14 @@ namespace saltus::internal
     verdict.error = std::max(
       std::abs(range.clamp(extreme.value + sign * extreme.beyond) - figure),
       std::abs(range.clamp(extreme.value - sign * extreme.inside) - figure));
-    verdict.is_given   = verdict.error == 0;
-    verdict.guaranteed = verdict.is_given && is_guaranteed();
-    verdict.cells      = extreme.rivals;
-    verdict.place      = extreme.place;
+    verdict.is_given = verdict.error == 0;
+    // Only the maximum principle proves that u goes no further between the
+    // nodes.
+    verdict.guaranteed =
+      verdict.is_given && is_guaranteed() &&
+      figure == (end == 0 ? range.whole.lower : range.whole.upper);
+    verdict.cells = extreme.rivals;
+    verdict.place = extreme.place;
   }
 
 
@@ -229,11 +233,15 @@ namespace saltus::internal
                           extremes[i][1],
                           1,
                           greatest);
-            mean                  = std::min(std::max(mean, least), greatest);
-            const bool   is_given = sizes[i] == 0;
-            const double of_rule  = least < greatest && by_lower_rule[i] ?
-                                      std::abs(by_lower_rule[i]->mean - mean) :
-                                      0;
+            mean                = std::min(std::max(mean, least), greatest);
+            const bool is_given = sizes[i] == 0;
+            for (const char *end : {"least", "greatest"})
+              if (is_given && least == greatest)
+                verdicts.of_figures.at({"boundary_values", named.first, end})
+                  .guaranteed = true;
+            const double of_rule = least < greatest && by_lower_rule[i] ?
+                                     std::abs(by_lower_rule[i]->mean - mean) :
+                                     0;
             verdicts.of_figures[{"boundary_values", named.first, "mean"}] = {
               Measure::value,
               mean,
