@@ -6,6 +6,7 @@
 #include "problem/active_mesh.h"
 #include "problem/domain_cells.h"
 #include "problem/plane_cuts.h"
+#include "mesh/refinement/layers.h"
 
 
 namespace saltus::internal
@@ -379,7 +380,7 @@ namespace saltus::internal
                  mesh.n_cells());
     for (bool is_cut_down = false;; is_cut_down = true)
       {
-        MeshData finer = halve_marked_simplices(mesh, marks);
+        MeshData finer = refine_marked_simplices(mesh, marks);
         if (is_cut_down && finer.n_cells() == mesh.n_cells())
           return {};
         if (finer.n_cells() <= most)

@@ -75,13 +75,10 @@ bool has_marks = false;
     add_directions(const std::vector<double>      &weights,
                    const std::vector<Misfit<dim>> &misfits);
 
-    /** Returns the normal of the layer in a simplex if the reaction makes that
-     * thinner than the cell, and else zero. */
-    Coordinates
-    normal_of_layer(unsigned int                       cell,
-                    const std::vector<Tensor<1, dim>> &gradients) const;
+    /** Marks the layer in a simplex if the reaction makes that thinner than the cell. */
+void find_layer(const CellValues<dim> &values, const std::vector<Tensor<1, dim>> &gradients);
 
-    const Problem<dim>  &problem;
+const Problem<dim>  &problem;
     const FlatMesh<dim> &mesh;
   };
 } // namespace saltus::internal
