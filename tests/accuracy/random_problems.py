@@ -162,12 +162,19 @@ def problem_of(seed: int) -> Problem:
     return with_inclusions(rng, 2) if seed % 3 == 0 else layered(rng, 1 + seed % 3)
 
 
+def budget_of(problem: Problem) -> list[str]:
+    """Thin layers of a reaction in a few tetrahedra can take minutes. The errors must hold at a small budget too."""
+    is_slow = {"Dimension=3", "Mesh/Cell type=simplex"} <= set(problem.settings) and any(
+        setting.startswith("Problem/Reaction=") for setting in problem.settings)
+    return ["Study/Maximum unknowns=60000"] if is_slow else []
+
+
 def main() -> int:
     first, end = map(int, sys.argv[1:]) if len(sys.argv) > 1 else (0, 200 if FULL else 30)
     n_met = n_figures = n_over = 0
     for seed in range(first, end):
         problem = problem_of(seed)
-        summary = solve([*BARE, *problem.settings])
+        summary = solve([*BARE, *problem.settings, *budget_of(problem)])
         cycle = summary["cycles"][0]
         n_met += summary["tolerance_met"]
         if len(sys.argv) > 1:
