@@ -180,6 +180,23 @@ namespace saltus::internal
         return result;
       }
 
+      /** Returns whether only rounding parts @p x from a @p surface, as after a
+       * cut along the same surface of another formula. */
+      bool
+      lies_on(const Surface &surface, const Coordinates &x) const
+      {
+        const double here = excess(surface, x),
+                     step = 1e-13 * (as_vector(x).norm() +
+                                     between(box[0], box[1]).norm());
+        double change     = 0;
+        for (unsigned int d = 0; d < mesh.dimension; ++d)
+          change += std::abs(
+            excess(surface,
+                   to_coordinates(as_vector(x) + step * Vector3::Unit(d))) -
+            here);
+        return std::abs(here) <= change;
+      }
+
       /** Returns the share of the way at which the excess changes its sign. */
       double
       root_between(const Surface     &surface,
@@ -214,7 +231,8 @@ namespace saltus::internal
                   const Coordinates &from    = pieces.vertices[a],
                                     &to      = pieces.vertices[b];
                   if (a >= b || cuts.count(edge_key(a, b)) > 0 ||
-                      !(excess(surface, from) * excess(surface, to) < 0))
+                      !(excess(surface, from) * excess(surface, to) < 0) ||
+                      lies_on(surface, from) || lies_on(surface, to))
                     continue;
                   if (const double share = root_between(surface, from, to);
                       breaks.is_worth_cutting(

@@ -3,7 +3,7 @@ import sys
 from math import exp, pi
 
 from plain_run import SQUARES, PlainRun
-from saltus_program import FULL, exit_status
+from saltus_program import FULL, exit_status, expect
 from slabs import Layer, Slab
 from user_files import drop
 
@@ -35,6 +35,12 @@ for mesh in MESHES[:2]:
         beta = (k - 1) / (k + 1)
         PlainRun(f"a disc of K = {k} in {mesh}", *mesh, f"Problem/Coefficient=if((x-0.5)^2+(y-0.5)^2<0.3/pi,{k},1)",
                  *drop()).right(FLOW, 1 + 0.6 / (1 / beta - 0.3 - 0.305827 * 0.3 ** 4 * beta), known=1e-4).is_quiet()
+# Each entry of a tensor has the same circle, which is cut once. By duality, K^-1 has the inverse flow.
+DISC = "(x-0.5)^2+(y-0.5)^2<0.1"
+flows = [PlainRun("a disc in a tensor", "Mesh/Subdivisions=5", "Study/Tolerance=3e-4", *drop(),
+                  f"Problem/Coefficient=if({DISC},{k},{a});if({DISC},{k},{b})")[FLOW]
+         for k, a, b in ((50, 1, 4), (0.02, 1, 0.25))]
+expect(abs(flows[0] * flows[1] - 1) < 6e-4, f"the flows {flows} of dual media are reciprocal")
 if FULL:
     fraction = 4 / 3 * pi * 0.25 ** 3
     PlainRun("a ball", "Dimension=3", SQUARES, "Mesh/Subdivisions=4", *drop(),

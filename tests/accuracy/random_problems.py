@@ -151,7 +151,7 @@ def with_inclusions(rng: random.Random, dimension: int) -> Problem:
     cycle = solve([*BARE, *settings, *finer])["cycles"][0]
     keys = [key for key in keys_of(cycle["accuracy"]) if value_at(cycle["accuracy"], key)["error"] is not None]
     return Problem(settings, {key: value_at(cycle, key) for key in keys},
-                   {key: value_at(cycle["accuracy"], key)["error"] for key in keys},
+                   {key: value_at(cycle["accuracy"], key)["error"] + 1e-15 for key in keys},
                    cycle["budget"]["total"]["in"] / max(sides) ** (dimension - 1))
 
 

@@ -177,11 +177,18 @@ namespace saltus::internal
       std::abs(range.clamp(extreme.value + sign * extreme.beyond) - figure),
       std::abs(range.clamp(extreme.value - sign * extreme.inside) - figure));
     verdict.is_given = verdict.error == 0;
-    // Only the maximum principle proves that u goes no further between the
-    // nodes.
+    // An extreme is proven if it is a fixed value at which the maximum
+    // principle ends.
+    const auto &conditions = problem.data().boundaries;
     verdict.guaranteed =
       verdict.is_given && is_guaranteed() &&
-      figure == (end == 0 ? range.whole.lower : range.whole.upper);
+      figure == (end == 0 ? range.whole.lower : range.whole.upper) &&
+      std::any_of(
+        conditions.begin(), conditions.end(), [figure](const auto &entry) {
+          const BoundaryCondition<dim> &condition = entry.second;
+          return condition.type == BoundaryType::dirichlet &&
+                 condition.value.is_constant() && condition.value({}) == figure;
+        });
     verdict.cells = extreme.rivals;
     verdict.place = extreme.place;
   }
