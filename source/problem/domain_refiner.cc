@@ -2,11 +2,11 @@
 
 #include "base/collective.h"
 #include "mesh/refinement/bisection.h"
+#include "mesh/refinement/layers.h"
 #include "mesh/refinement/slabs.h"
 #include "problem/active_mesh.h"
 #include "problem/domain_cells.h"
 #include "problem/plane_cuts.h"
-#include "mesh/refinement/layers.h"
 
 
 namespace saltus::internal

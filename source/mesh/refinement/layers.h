@@ -4,10 +4,13 @@
 
 namespace saltus
 {
-/**
- * Refines the marked cells of a mesh of simplices. Where the layer of a reaction lies along a plane, it cuts all cells that
- * react by a parallel plane. Halving some of them instead would take a step for each factor of two, and leave slivers
- * across the layer. The other marks go to halve_marked_simplices().
- */
-MeshData refine_marked_simplices(const MeshData &mesh, std::vector<CellMark> marks);
+  /**
+   * Refines the marked cells of a mesh of simplices. Where the layer of a
+   * reaction lies along a plane, it cuts all cells that react by a parallel
+   * plane. Halving some of them instead would take a step for each factor of
+   * two, and leave slivers across the layer. The other marks go to
+   * halve_marked_simplices().
+   */
+  MeshData
+  refine_marked_simplices(const MeshData &mesh, std::vector<CellMark> marks);
 } // namespace saltus

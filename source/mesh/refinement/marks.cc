@@ -41,7 +41,8 @@ namespace saltus
   {
     if (other.error > error)
       metric = other.metric;
-    error += other.error; layer_width = std::min(layer_width, other.layer_width);
+    error += other.error;
+    layer_width = std::min(layer_width, other.layer_width);
     as_vector(directions) += as_vector(other.directions);
   }
 

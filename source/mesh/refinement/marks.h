@@ -42,10 +42,10 @@ namespace saltus
      * Of a quadrilateral or a hexahedron, the part of that error which halving
      * each direction would remove. Of a simplex, the normal of a layer that it
      * does not resolve, which points towards that layer, or zero. */
-Coordinates directions = {};
+    Coordinates directions = {};
 
-/** Where a reaction acts, the length over which it takes up u. */
-double layer_width = HUGE_VAL;
+    /** Where a reaction acts, the length over which it takes up u. */
+    double layer_width = HUGE_VAL;
 
     /** A multiple of K^-1, whose upper triangle comes by rows. Lengths count in
      * this metric. */

@@ -86,8 +86,10 @@ namespace saltus::internal
         for (unsigned int i = 0, k = 0; i < 3; ++i)
           for (unsigned int j = i; j < 3; ++j)
             marks[cell].metric[k++] = j < dim ? metric[i][j] : 0;
-if (problem.leak(cell) > 0)
-marks[cell].layer_width = std::sqrt(trace(problem.coefficient(cell)) / dim * mesh.measure(cell) / problem.leak(cell));
+        if (problem.leak(cell) > 0)
+          marks[cell].layer_width =
+            std::sqrt(trace(problem.coefficient(cell)) / dim *
+                      mesh.measure(cell) / problem.leak(cell));
       }
   }
 
@@ -134,33 +136,40 @@ marks[cell].layer_width = std::sqrt(trace(problem.coefficient(cell)) / dim * mes
 
 
   template <int dim>
-void Marker<dim>::find_layer(const CellValues<dim> &values, const std::vector<Tensor<1, dim>> &gradients)
-{
-const unsigned int cell = values.cell;
-const Tensor<1, dim> sum = std::accumulate(gradients.begin(), gradients.end(), Tensor<1, dim>());
-if (!(sum.norm() > 0))
-  return;
-const Tensor<1, dim> normal = sum / sum.norm();
-double low = HUGE_VAL, high = -HUGE_VAL, moment = 0;
-for (const unsigned int v : mesh.vertices_of(cell))
-{
-low  = std::min(low, normal * mesh.vertex(v));
-high = std::max(high, normal * mesh.vertex(v));
-}
+  void
+  Marker<dim>::find_layer(const CellValues<dim>             &values,
+                          const std::vector<Tensor<1, dim>> &gradients)
+  {
+    const unsigned int   cell = values.cell;
+    const Tensor<1, dim> sum =
+      std::accumulate(gradients.begin(), gradients.end(), Tensor<1, dim>());
+    if (!(sum.norm() > 0))
+      return;
+    const Tensor<1, dim> normal = sum / sum.norm();
+    double               low = HUGE_VAL, high = -HUGE_VAL, moment = 0;
+    for (const unsigned int v : mesh.vertices_of(cell))
+      {
+        low  = std::min(low, normal * mesh.vertex(v));
+        high = std::max(high, normal * mesh.vertex(v));
+      }
 
-// The gradient grows towards the layer.
-for (unsigned int q = 0; q < values.size(); ++q)
-  moment += (gradients[q] - sum / values.size()) * normal * (normal * values.point(q));
-CellMark &mark = marks[cell];
-mark.layer_width = std::sqrt(normal * (problem.coefficient(cell) * normal) * mesh.measure(cell) / problem.leak(cell));
-// A long cell is cut across the layer until it is far thinner than that.
-const bool is_thick = high - low > mark.layer_width / (mesh.diameter(cell) > 3 * mark.layer_width ? 8 : 1);
-for (unsigned int d = 0; d < dim && is_thick; ++d)
-  mark.directions[d] = moment > 0 ? normal[d] : -normal[d];
-}
+    // The gradient grows towards the layer.
+    for (unsigned int q = 0; q < values.size(); ++q)
+      moment += (gradients[q] - sum / values.size()) * normal *
+                (normal * values.point(q));
+    CellMark &mark   = marks[cell];
+    mark.layer_width = std::sqrt(normal * (problem.coefficient(cell) * normal) *
+                                 mesh.measure(cell) / problem.leak(cell));
+    // A long cell is cut across the layer until it is far thinner than that.
+    const bool is_thick =
+      high - low >
+      mark.layer_width / (mesh.diameter(cell) > 3 * mark.layer_width ? 8 : 1);
+    for (unsigned int d = 0; d < dim && is_thick; ++d)
+      mark.directions[d] = moment > 0 ? normal[d] : -normal[d];
+  }
 
 
-template <int dim>
+  template <int dim>
   void
   Marker<dim>::add_directions(const std::vector<double>      &weights,
                               const std::vector<Misfit<dim>> &misfits)

@@ -59,11 +59,13 @@ namespace saltus::internal
     std::vector<bool> is_spared;
 
     /**
- * How many times the tolerance the errors are that lie all over the mesh. Marks in flat cells spread to whole stacks, so the mesh is only let grow by what this needs.
- */
-double excess = HUGE_VAL;
+     * How many times the tolerance the errors are that lie all over the mesh.
+     * Marks in flat cells spread to whole stacks, so the mesh is only let grow
+     * by what this needs.
+     */
+    double excess = HUGE_VAL;
 
-bool has_marks = false;
+    bool has_marks = false;
 
     /** Whether much of some error lies in cells that are too small to be
      * halved. */
@@ -75,10 +77,13 @@ bool has_marks = false;
     add_directions(const std::vector<double>      &weights,
                    const std::vector<Misfit<dim>> &misfits);
 
-    /** Marks the layer in a simplex if the reaction makes that thinner than the cell. */
-void find_layer(const CellValues<dim> &values, const std::vector<Tensor<1, dim>> &gradients);
+    /** Marks the layer in a simplex if the reaction makes that thinner than the
+     * cell. */
+    void
+    find_layer(const CellValues<dim>             &values,
+               const std::vector<Tensor<1, dim>> &gradients);
 
-const Problem<dim>  &problem;
+    const Problem<dim>  &problem;
     const FlatMesh<dim> &mesh;
   };
 } // namespace saltus::internal

@@ -155,7 +155,8 @@ namespace saltus::internal
         for (unsigned int i = 0;
              i < conforming.elements[mesh.kind(cell)]->n_dofs_per_cell();
              ++i)
-          doubt = std::max(doubt, 2 * std::abs(conforming.coefficients[cell][i] -
+          doubt = std::max(doubt,
+                           2 * std::abs(conforming.coefficients[cell][i] -
                                         coarse.coefficients[cell][i]));
         for (const unsigned int v : mesh.vertices_of(cell))
           from_afar += at_vertices[v] / mesh.vertices_of(cell).size();

@@ -477,8 +477,8 @@ namespace saltus::internal
     Marker<dim>  marker(*solutions[0].problem);
     const double fraction = marking_fraction(last, accuracy);
     marker.add(last.cell_errors, fraction, misfits);
-if (accuracy.improves)
-marker.excess = last.error / accuracy.tolerance;
+    if (accuracy.improves)
+      marker.excess = last.error / accuracy.tolerance;
     if (accuracy.improves)
       marker.add(shape_errors, fraction, {});
     return meshes.refine(marker, degree, last);
