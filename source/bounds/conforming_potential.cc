@@ -73,10 +73,11 @@ namespace saltus
 
   template <int dim>
   std::vector<BoundaryPoint>
-  interface_points(const Problem<dim>          &problem,
-                   const BrokenField<dim>      &potential,
-                   const EquilibratedFlux<dim> &flux,
-                   const unsigned int           least_degree)
+  interface_points(const Problem<dim>             &problem,
+                   const BrokenField<dim>         &potential,
+                   const EquilibratedFlux<dim>    &flux,
+                   const internal::BubblesPointer &bubbles,
+                   const unsigned int              least_degree)
   {
     std::vector<BoundaryPoint> points;
     if (!problem.has_interfaces())
@@ -86,8 +87,8 @@ namespace saltus
     coefficients.values.resize(std::size_t(mesh.n_cells()) *
                                coefficients.stride);
     mesh.update_ghosts(coefficients.values, coefficients.stride);
-    const FaceRule<dim> rule(
-      mesh,
+    const FaceRule<dim> rule = internal::face_rule_for(
+      problem,
       2 * std::max(degree_of(potential.elements), least_degree) +
         (problem.is_cellwise_uniform() ? 0 : 4));
     const auto      shapes = rule.tabulate(potential.elements);
@@ -101,7 +102,10 @@ namespace saltus
           {
             const auto trace = [&](const unsigned int side) {
               return shapes[face.embeddings[side]].value(
-                q, coefficients[face.cells[side]]);
+                       q, coefficients[face.cells[side]]) +
+                     internal::value_of(bubbles,
+                                        face.cells[side],
+                                        rule.points[face.embeddings[side]][q]);
             };
             points.push_back({face.cells[0],
                               BoundaryType::robin,
@@ -161,7 +165,7 @@ namespace saltus
     , rules(rules)
     , space(Space<dim>::continuous(mesh, degree_for(solution)))
     , rule_degree(std::max(space.degree(), least_degree))
-    , face_rule(mesh, 2 * rule_degree + 4)
+    , face_rule(internal::face_rule_for(problem, 2 * rule_degree + 4))
     , face_shapes(face_rule.tabulate(space.elements()))
     , fixed(interpolate_dirichlet_data(problem, space))
   {
@@ -225,7 +229,12 @@ namespace saltus
   Rows
   ConformingPotential<dim>::local_potentials() const
   {
-    const BrokenField<dim> &potential = *solution.potential;
+    const BrokenField<dim> of_patches =
+                             solution.bubbles ?
+                               internal::ordinary_potential(solution) :
+                               BrokenField<dim>(),
+                           &potential = solution.bubbles ? of_patches :
+                                                           *solution.potential;
     Rows local(mesh.n_owned_cells(), max_dofs_per_cell(space.elements()));
     if (degree_of(potential.elements) == space.degree())
       {
@@ -423,7 +432,8 @@ namespace saltus
   {
     std::vector<BoundaryPoint> points;
     if (problem.has_interfaces())
-      points = interface_points(problem, field(), flux, rule_degree);
+      points =
+        interface_points(problem, field(), flux, solution.bubbles, rule_degree);
     FaceValues<dim> on_face;
     for (const unsigned int f : mesh.boundary_faces())
       {
@@ -444,7 +454,10 @@ namespace saltus
              on_face.weights[q],
              is_robin ? problem.transfer_coefficient(face, on_face.point(q)) :
                         0,
-             face_shapes[face.embeddings[0]].value(q, own.data()),
+             face_shapes[face.embeddings[0]].value(q, own.data()) +
+               internal::value_of(solution.bubbles,
+                                  face.cells[0],
+                                  face_rule.points[face.embeddings[0]][q]),
              problem.boundary_value(face, on_face.point(q)),
              outflows[q]});
       }

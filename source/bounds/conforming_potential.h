@@ -6,6 +6,7 @@
 #include <saltus/space/space.h>
 
 #include "bounds/equilibrated_flux.h"
+#include "singular/bubbles.h"
 
 namespace saltus
 {
@@ -37,15 +38,16 @@ namespace saltus
 
   /**
    * Returns the points of the faces with a resistance, for a @p potential that
-   * jumps only across parted faces. The rule suits its degree and the @p
-   * least_degree. Collective.
+   * jumps only across parted faces, with its @p bubbles. The rule suits its
+   * degree and the @p least_degree. Collective.
    */
   template <int dim>
   std::vector<BoundaryPoint>
-  interface_points(const Problem<dim>          &problem,
-                   const BrokenField<dim>      &potential,
-                   const EquilibratedFlux<dim> &flux,
-                   unsigned int                 least_degree = 0);
+  interface_points(const Problem<dim>             &problem,
+                   const BrokenField<dim>         &potential,
+                   const EquilibratedFlux<dim>    &flux,
+                   const internal::BubblesPointer &bubbles,
+                   unsigned int                    least_degree = 0);
 
 
   /** Returns the local vector of a continuous @p space whose owned nodes have
@@ -62,7 +64,8 @@ namespace saltus
 
   /**
    * A continuous potential s near a solution, less the datum, with the
-   * Dirichlet values at its nodes.
+   * Dirichlet values at its nodes. Where the solution has bubbles, s has them
+   * too, but field() and gradient() leave them out.
    */
   template <int dim>
   class ConformingPotential

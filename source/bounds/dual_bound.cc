@@ -25,6 +25,39 @@ namespace saltus::internal
     };
 
 
+    template <int dim>
+    double
+    density_of_wells(const Problem<dim> &problem, const unsigned int cell)
+    {
+      const auto well = problem.well_rates().find(cell);
+      return well == problem.well_rates().end() ?
+               0 :
+               well->second / problem.mesh().measure(cell);
+    }
+
+    /** Adds (f, t) for the source of a @p problem and the bubbles of the @p
+     * dual potential. */
+    void
+    add_bubble_sources(const Problem<2>    &problem,
+                       const Bubbles       &dual,
+                       std::vector<Centre> &centres)
+    {
+      for (const Patches::Sector &sector : dual.patches->sectors)
+        {
+          const double density       = density_of_wells(problem, sector.cell);
+          const ScalarFunction<2> &f = problem.source(sector.cell);
+          if (density == 0 && f.is_constant() && f({}) == 0)
+            continue;
+          const Rules<2> &rules = bubbles::cell_rules(sector.apex);
+          CellValues<2>   values(problem.mesh(), rules);
+          values.reinit(sector.cell);
+          for (unsigned int p = 0; p < values.size(); ++p)
+            centres[sector.cell].add(
+              values.JxW(p) * (f(values.point(p)) + density) *
+              dual.value(sector.cell, rules[simplex].point(p)));
+        }
+    }
+
     /** Adds (f, t) for the source of a @p problem and the potential of the @p
      * dual one. */
     template <int dim>
@@ -41,11 +74,7 @@ namespace saltus::internal
         SourceSamples<dim> sources(problem, rules);
         for (unsigned int cell = begin; cell < end; ++cell)
           {
-            const auto   well = problem.well_rates().find(cell);
-            const double density =
-              well == problem.well_rates().end() ?
-                0 :
-                well->second / problem.mesh().measure(cell);
+            const double density = density_of_wells(problem, cell);
             if (density == 0 && problem.source(cell).is_constant() &&
                 problem.source(cell)({}) == 0)
               continue;
@@ -59,6 +88,9 @@ namespace saltus::internal
           }
       };
       for_pieces(centres.size(), 2048, visit);
+      if constexpr (dim == 2)
+        if (dual.potential_bubbles)
+          add_bubble_sources(problem, *dual.potential_bubbles, centres);
     }
 
 

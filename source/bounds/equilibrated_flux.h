@@ -66,16 +66,4 @@ namespace saltus
   template <int dim>
   Rules<dim>
   energy_rules(const Problem<dim> &problem, unsigned int degree);
-
-
-  /**
-   * K^-1, without overflow at any scale.
-   */
-  template <int dim>
-  SymmetricTensor<2, dim>
-  resistivity(const SymmetricTensor<2, dim> &K)
-  {
-    const double scale = 1 / trace(K);
-    return scale * invert(scale * K);
-  }
 } // namespace saltus

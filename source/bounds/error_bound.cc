@@ -3,6 +3,7 @@
 
 #include "base/instantiate.h"
 #include "bounds/fixed_boundaries.h"
+#include "bounds/sector_products.h"
 #include "bounds/total_flow.h"
 #include "problem/data_survey.h"
 
@@ -90,6 +91,18 @@ namespace saltus
             weight *
             (std::pow(u[0] - sums[0] / sums[1], 2) + 1e-12 * u[0] * u[0]);
         });
+
+      // In a patch, the solution lies between s and the field that q asks for.
+      if (const internal::Patches *patches = pair.patches())
+        {
+          std::vector<internal::Products<1>> sums(terms.size());
+          internal::set_sector_products<dim, 1>({&pair}, sums);
+          for (const internal::Patches::Sector &sector : patches->sectors)
+            {
+              const double half  = sums[sector.cell].misfits[0][0] / 2;
+              terms[sector.cell] = {half, half, terms[sector.cell].solution};
+            }
+        }
       return terms;
     }
 

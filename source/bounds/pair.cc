@@ -6,40 +6,13 @@
 #include <saltus/methods/weak_galerkin/weak_galerkin.h>
 
 #include "base/instantiate.h"
+#include "bounds/sector_products.h"
+#include "singular/patched_methods.h"
 
 namespace saltus::internal
 {
   namespace
   {
-    /**
-     * Adds one point of a cell or a layer, where the potentials have these
-     * @p gradients, and the fluxes ask for these @p drops. @p conductance is K,
-     * or that of the layer.
-     */
-    template <int n, typename Value, typename Conductance>
-    void
-    add_point(Products<n>       &sums,
-              const double       weight,
-              const Conductance &conductance,
-              const Value       *gradients,
-              const Value       *drops)
-    {
-      for (unsigned int j = 0; j < n; ++j)
-        {
-          const Value of_potential = conductance * gradients[j],
-                      of_flux      = conductance * drops[j],
-                      of_misfit    = conductance * (gradients[j] + drops[j]);
-          for (unsigned int i = 0; i <= j; ++i)
-            {
-              sums.potentials[i][j] += weight * (gradients[i] * of_potential);
-              sums.fluxes[i][j] += weight * (drops[i] * of_flux);
-              sums.misfits[i][j] +=
-                weight * ((gradients[i] + drops[i]) * of_misfit);
-            }
-        }
-    }
-
-
     template <int dim, int n>
     void
     add_faces(const std::array<const Pair<dim> *, n> &pairs,
@@ -47,11 +20,13 @@ namespace saltus::internal
     {
       std::array<std::vector<BoundaryPoint>, n> points;
       for (unsigned int i = 0; i < n; ++i)
-        points[i] = pairs[i]->potential ?
-                      pairs[i]->potential->boundary_points(true) :
-                      interface_points(pairs[i]->problem,
-                                       *pairs[i]->balanced.potential,
-                                       pairs[i]->flux);
+        if (pairs[i]->potential || pairs[i]->problem.has_interfaces())
+          points[i] = pairs[i]->potential ?
+                        pairs[i]->potential->boundary_points(true) :
+                        interface_points(pairs[i]->problem,
+                                         ordinary_potential(pairs[i]->balanced),
+                                         pairs[i]->flux,
+                                         pairs[i]->potential_bubbles);
       for (std::size_t p = 0; p < points[0].size(); ++p)
         if (const BoundaryPoint &point = points[0][p]; point.beta > 0)
           {
@@ -61,11 +36,8 @@ namespace saltus::internal
                 gradients[i] = -points[i][p].robin_drop();
                 drops[i]     = points[i][p].outflow / point.beta;
               }
-            add_point(sums[point.cell],
-                      point.weight * point.beta,
-                      1.,
-                      gradients.data(),
-                      drops.data());
+            sums[point.cell].add_point(
+              point.weight * point.beta, 1., gradients.data(), drops.data());
           }
     }
 
@@ -96,7 +68,7 @@ namespace saltus::internal
             std::array<double, n_fields> u) {
           for (unsigned int i = 0; i < n; ++i)
             u[i] = -(u[i] + pairs[i]->problem.datum(problem.part(cell)));
-          add_point(sums[cell], weight, 1., u.data(), &u[n]);
+          sums[cell].add_point(weight, 1., u.data(), &u[n]);
         });
     }
   } // namespace
@@ -120,8 +92,7 @@ namespace saltus::internal
     std::array<VectorField<dim>, n_fields> fields;
     for (unsigned int i = 0; i < n; ++i)
       {
-        fields[i]     = pairs[i]->potential ? pairs[i]->potential->gradient() :
-                                              pairs[i]->balanced.gradient;
+        fields[i]     = pairs[i]->ordinary_gradient();
         fields[n + i] = pairs[i]->flux.field();
       }
     const Problem<dim>      &problem = pairs[0]->problem;
@@ -143,12 +114,13 @@ namespace saltus::internal
                           if (flux_integrals != nullptr)
                             (*flux_integrals)[cell][i] += JxW * vectors[n + i];
                         }
-                      add_point(
-                        sums[cell], JxW, K, vectors.data(), drops.data());
+                      sums[cell].add_point(
+                        JxW, K, vectors.data(), drops.data());
                     });
-    add_faces<dim, n>(pairs, sums);
     if (problem.has_reaction())
       add_reaction<dim, n>(pairs, sums);
+    set_sector_products<dim, n>(pairs, sums);
+    add_faces<dim, n>(pairs, sums);
     return sums;
   }
 
@@ -186,6 +158,8 @@ namespace saltus::internal
     task.solver                = solver;
     task.discretization.degree = index;
     task.measures_errors       = false;
+    if (index == 1 && Patches::are_used(problem))
+      return PatchedMixed().solve(task);
     WeakGalerkin mixed;
     mixed.single_valued = true;
     return mixed.solve(task);
@@ -204,12 +178,15 @@ namespace saltus::internal
     task.solver                    = solver;
     task.solver.preconditioner     = SolverParameters().preconditioner;
     task.discretization.degree     = degree;
-    const Solution<dim> conforming = ContinuousGalerkin().solve(task);
+    const Solution<dim> conforming = degree == 2 && Patches::are_used(problem) ?
+                                       PatchedGalerkin().solve(task) :
+                                       ContinuousGalerkin().solve(task);
 
     Solution<dim> pair =
       solve_mixed(problem, degree - 1, task.solver, mean_gradient);
     pair.potential = conforming.potential;
     pair.gradient  = conforming.gradient;
+    pair.bubbles   = conforming.bubbles;
     add_statistics(pair.statistics, conforming.statistics);
     return pair;
   }

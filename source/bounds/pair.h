@@ -34,6 +34,9 @@ namespace saltus::internal
           approximation != nullptr && problem.mesh().has(hypercube) ?
             ConformingPotential<dim>::degree_for(*approximation) :
             flux.index + 1))
+      , potential_bubbles(
+          (approximation != nullptr ? *approximation : balanced).bubbles)
+      , flux_bubbles(balanced.conservative_flux.value().bubbles)
     {
       if (approximation != nullptr)
         potential.emplace(problem, *approximation, flux, rules, least_degree);
@@ -49,10 +52,30 @@ namespace saltus::internal
     std::vector<double>
     imbalances() const;
 
+    /** Returns the gradient of s without its bubbles. */
+    VectorField<dim>
+    ordinary_gradient() const
+    {
+      if constexpr (dim == 2)
+        if (!potential && potential_bubbles)
+          return potential_bubbles->ordinary_gradient;
+      return potential ? potential->gradient() : balanced.gradient;
+    }
+
+    /** Returns the patches that s and q have, or null. */
+    const Patches *
+    patches() const
+    {
+      return potential_bubbles ? potential_bubbles->patches.get() :
+             flux_bubbles      ? flux_bubbles->patches.get() :
+                                 nullptr;
+    }
+
     const Problem<dim>         &problem;
     const Solution<dim>        &balanced;
     const EquilibratedFlux<dim> flux;
     const Rules<dim>            rules;
+    const BubblesPointer        potential_bubbles, flux_bubbles;
 
     /**
      * This is s, if it was made from an approximation.
@@ -69,6 +92,33 @@ namespace saltus::internal
   template <int n>
   struct Products
   {
+    /**
+     * Adds one point of a cell or a layer, where the potentials have these
+     * @p gradients, and the fluxes ask for these @p drops. @p conductance is K,
+     * or that of the layer.
+     */
+    template <typename Value, typename Conductance>
+    void
+    add_point(const double       weight,
+              const Conductance &conductance,
+              const Value       *gradients,
+              const Value       *drops)
+    {
+      for (unsigned int j = 0; j < n; ++j)
+        {
+          const Value of_potential = conductance * gradients[j],
+                      of_flux      = conductance * drops[j],
+                      of_misfit    = conductance * (gradients[j] + drops[j]);
+          for (unsigned int i = 0; i <= j; ++i)
+            {
+              potentials[i][j] += weight * (gradients[i] * of_potential);
+              fluxes[i][j] += weight * (drops[i] * of_flux);
+              misfits[i][j] += weight * ((gradients[i] + drops[i]) * of_misfit);
+            }
+        }
+    }
+
+
     /**
      * Entry (i, j) is (grad s_i, grad s_j), (K^-1 q_i, K^-1 q_j), and the
      * product of the two misfits.

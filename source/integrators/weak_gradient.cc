@@ -143,6 +143,14 @@ namespace saltus
 
 
   template <int dim>
+  const double *
+  WeakGradient<dim>::moments(const CellKind kind) const
+  {
+    return references[kind]->moments.data();
+  }
+
+
+  template <int dim>
   std::array<Tensor<2, dim>, 2>
   WeakGradient<dim>::metrics(const unsigned int q) const
   {

@@ -95,6 +95,7 @@ namespace saltus
     if (!solution.flux)
       return {reading.u};
     std::vector<Tensor<1, dim>> flux;
+    double                      rest_of_u = 0;
     for (const auto &[cell, reference] : cells)
       {
         const Rules<dim> rules = {Quadrature<dim>(reference),
@@ -102,11 +103,17 @@ namespace saltus
         CellValues<dim>  values(*mesh, rules);
         values.reinit(cell);
         solution.flux(rules)(values, flux);
+        const auto [of_u, of_flux] = solution.point_rest ?
+                                       solution.point_rest(cell, reference) :
+                                       std::pair<double, Tensor<1, dim>>();
+        rest_of_u += of_u / n_cells;
         for (unsigned int d = 0; d < dim; ++d)
-          reading.flux[d] += flux[0][d] / n_cells;
+          reading.flux[d] += (flux[0][d] + of_flux[d]) / n_cells;
       }
     dealii::Utilities::MPI::sum(
       reading.flux, mesh->communicator(), reading.flux);
+    if (solution.point_rest)
+      reading.u += dealii::Utilities::MPI::sum(rest_of_u, mesh->communicator());
     return reading;
   }
 

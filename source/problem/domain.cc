@@ -114,8 +114,9 @@ namespace saltus
     const auto made = std::make_shared<Cells>(
       std::make_shared<const FlatMesh<dim>>(triangulation));
     made->triangulation = &triangulation;
-    made->listener      = triangulation.signals.any_change.connect(
-      [watched = made.get()] { watched->has_changed = true; });
+    made->listener      = std::make_shared<boost::signals2::scoped_connection>(
+      triangulation.signals.any_change.connect(
+        [watched = made.get()] { watched->has_changed = true; }));
     cells = made;
   }
 
@@ -165,7 +166,7 @@ namespace saltus
   ProblemData<dim>
   Domain<dim>::fit(ProblemData<dim> data) const
   {
-    const auto with_anchors = [this](ProblemData<dim> fitted) {
+    const auto with_pieces = [this](ProblemData<dim> fitted) {
       if (cells->jumps)
         fitted.from_mesh.anchor =
           [own = cells](const unsigned int origin,
@@ -178,10 +179,14 @@ namespace saltus
           std::copy_n(piece.anchor.begin(), dim, &x[0]);
           return x;
         };
+      if (!cells->apexes.empty())
+        fitted.from_mesh.apex = [own = cells](const unsigned int origin) {
+          return own->apexes[origin];
+        };
       return fitted;
     };
     if (!active && arrays() != nullptr)
-      return with_anchors(internal::for_derived_cells<dim>(
+      return with_pieces(internal::for_derived_cells<dim>(
         std::move(data), [domain = *this](const unsigned int origin) {
           return domain.arrays()->parents[domain.first_cell(origin)];
         }));
@@ -209,7 +214,7 @@ namespace saltus
 
     if (!cells->is_derived)
       return data;
-    return with_anchors(internal::for_derived_cells<dim>(
+    return with_pieces(internal::for_derived_cells<dim>(
       std::move(data),
       [&first_cells = cells->first_cells](const unsigned int origin) {
         return first_cells[origin];

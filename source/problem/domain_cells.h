@@ -67,30 +67,32 @@ namespace saltus
     }
 
     /**
-     * Makes the first cells of @p first.
+     * Makes the first cells of @p first. Those with the same number in @p
+     * together lie on one rank.
      */
     static std::shared_ptr<Cells>
-    of_arrays(std::shared_ptr<const MeshData> first,
-              const MPI_Comm                  communicator,
-              const MeshOptions              &options,
-              const bool                      is_axial,
-              const bool                      may_reorder)
+    of_arrays(std::shared_ptr<const MeshData>  first,
+              const MPI_Comm                   communicator,
+              const MeshOptions               &options,
+              const bool                       is_axial,
+              const bool                       may_reorder,
+              const std::vector<unsigned int> &together = {})
     {
       // The faces that inactive cells have left behind get an id of their own.
       const MeshData    &arrays    = *first;
       const unsigned int sealed_id = arrays.boundaries.n_labels();
       if (options.is_periodic)
         {
-          auto cells =
-            of_adaptive(first,
-                        std::make_shared<AdaptiveMesh<dim>>(
-                          arrays, communicator, sealed_id, false, true),
-                        is_axial);
+          auto cells = of_adaptive(
+            first,
+            std::make_shared<AdaptiveMesh<dim>>(
+              arrays, communicator, sealed_id, false, true, together),
+            is_axial);
           cells->is_periodic = true;
           return cells;
         }
 
-      std::vector<unsigned int> groups;
+      std::vector<unsigned int> groups = together;
       if (options.agglomerates > 0)
         groups =
           agglomerate(arrays, options.agglomerates, options.agglomerates.place);
@@ -110,7 +112,8 @@ namespace saltus
           arrays, communicator, sealed_id, groups);
 
       auto cells = std::make_shared<Cells>(flat);
-      for (unsigned int cell = 0; cell < flat->n_cells() && !groups.empty();
+      for (unsigned int cell = 0;
+           cell < flat->n_cells() && !groups.empty() && together.empty();
            ++cell)
         cells->groups.push_back(groups[flat->origin(cell)]);
       if (arrays.shape)
@@ -156,9 +159,9 @@ namespace saltus
     /**
      * A user's triangulation, and whether it has signalled a change.
      */
-    const dealii::Triangulation<dim>  *triangulation = nullptr;
-    bool                               has_changed   = false;
-    boost::signals2::scoped_connection listener;
+    const dealii::Triangulation<dim>                   *triangulation = nullptr;
+    bool                                                has_changed   = false;
+    std::shared_ptr<boost::signals2::scoped_connection> listener;
 
     std::shared_ptr<const MeshData> arrays;
 
@@ -181,6 +184,9 @@ namespace saltus
     std::shared_ptr<const MeshData>              background;
     std::vector<unsigned int>                    background_cells, jump_pieces;
     std::shared_ptr<const internal::CurvedJumps> jumps;
+
+    /** By origin, the MeshProperties::apex. It is empty without patches. */
+    std::vector<unsigned int> apexes;
 
     std::shared_ptr<const internal::CopiedCells> copied;
 

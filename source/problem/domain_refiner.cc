@@ -1,9 +1,12 @@
 #include "problem/domain_refiner.h"
 
+#include <saltus/mesh/curved_shape.h>
+
 #include "base/collective.h"
 #include "mesh/refinement/bisection.h"
 #include "mesh/refinement/layers.h"
 #include "mesh/refinement/slabs.h"
+#include "mesh/vector_algebra.h"
 #include "problem/active_mesh.h"
 #include "problem/domain_cells.h"
 #include "problem/plane_cuts.h"
@@ -63,6 +66,25 @@ namespace saltus::internal
       for (const CellMark &mark : marks)
         errors.push_back(mark.error);
       return errors;
+    }
+
+    /** Returns those of the @p cuts that are of edges of the @p background. Its
+     * cell for each origin is among the @p cells. */
+    EdgeCuts
+    edge_cuts(const std::vector<StarPlan::Cut> &cuts,
+              const MeshData                   &background,
+              const std::vector<unsigned int>  &cells)
+    {
+      EdgeCuts found;
+      for (const StarPlan::Cut &cut : cuts)
+        for (const unsigned int a : background.cells[cells[cut.cell]])
+          for (const unsigned int b : background.cells[cells[cut.cell]])
+            if (background.vertices[a] == cut.from &&
+                background.vertices[b] == cut.to)
+              found.emplace(edge_key(a, b),
+                            EdgeCut{a < b ? cut.share : 1 - cut.share,
+                                    between(cut.from, cut.to).norm()});
+      return found;
     }
   } // namespace
 
@@ -137,7 +159,8 @@ namespace saltus::internal
   Domain<dim>
   DomainRefiner<dim>::with_background(const Domain<dim> &domain,
                                       MeshData           finer,
-                                      const double       most_cells)
+                                      const double       most_cells,
+                                      const std::vector<unsigned int> &together)
   {
     if (domain.cells->background)
       follow_ancestors(domain.cells->background->parents, finer);
@@ -176,7 +199,8 @@ namespace saltus::internal
       domain.mesh().communicator(),
       options,
       is_axial,
-      domain.active != nullptr);
+      domain.active != nullptr,
+      together);
 
     // From an origin, through a piece and a cell of the background, to a cell
     // of the arrays.
@@ -267,6 +291,60 @@ namespace saltus::internal
       }
     return pieces ? with_background(domain, std::move(*pieces), most_cells) :
                     domain;
+  }
+
+
+  template <int dim>
+  std::optional<Domain<dim>>
+  DomainRefiner<dim>::with_stars(const Domain<dim> &given,
+                                 const StarPlanner &plan_of,
+                                 const double       most_cells,
+                                 double            &needed_cells)
+  {
+    const MPI_Comm communicator = given.mesh().communicator();
+    const bool     has_triangles =
+      given.cells->background && has_only_simplices(*given.cells->background);
+    Domain<dim> domain =
+      has_triangles ?
+        given :
+        with_background(given, as_simplices(background_of(given)), most_cells);
+    constexpr unsigned int most_passes = 8;
+    double                 most_power  = mild_power;
+    StarPlan               plan;
+    for (unsigned int pass = 0;; ++pass)
+      {
+        plan                            = plan_of(domain, most_power);
+        std::vector<unsigned int> cells = domain.cells->background_cells;
+        cells.resize(plan.apexes.size());
+
+        dealii::Utilities::MPI::max(cells, communicator, cells);
+        const MeshData &background = background_of(domain);
+        const EdgeCuts  cuts       = edge_cuts(plan.cuts, background, cells);
+        needed_cells =
+          static_cast<double>(plan.apexes.size() + 2 * cuts.size());
+        if (needed_cells > most_cells && pass == 0 && most_power > strong_power)
+          {
+            most_power = strong_power;
+            continue;
+          }
+        if (needed_cells > most_cells && pass < 2 &&
+            given.cells->apexes.empty())
+          return {};
+        if (cuts.empty() || pass == most_passes || needed_cells > most_cells)
+          break;
+        MeshData finer = cut_edges(background, cuts);
+        follow_shape(background, finer);
+        domain = with_background(domain, std::move(finer), most_cells);
+      }
+    if (plan.n_stars == 0)
+      return {};
+    if (dealii::Utilities::MPI::n_mpi_processes(communicator) > 1)
+      domain = with_background(
+        domain, cut_edges(background_of(domain), {}), most_cells, plan.groups);
+    const auto cells = std::make_shared<Cells>(*domain.cells);
+    cells->apexes    = std::move(plan.apexes);
+    domain.cells     = cells;
+    return domain;
   }
 
 

@@ -5,6 +5,7 @@
 
 #include "mesh/refinement/marks.h"
 #include "problem/curved_cuts.h"
+#include "singular/star_plan.h"
 
 namespace saltus::internal
 {
@@ -51,6 +52,22 @@ namespace saltus::internal
             const std::vector<CellMark> &marks,
             double                       most_cells);
 
+    /** Returns the plan for the stars of a domain, up to some power. */
+    using StarPlanner =
+      std::function<StarPlan(const Domain<dim> &, double most_power)>;
+
+    /**
+     * Returns the @p domain in triangles, made ready for patches. It has lost
+     * its hanging nodes, and the cells that made them. If all stars would need
+     * more than @p most_cells, the milder ones are left out. Returns nothing if
+     * none is left, and sets the @p needed_cells.
+     */
+    std::optional<Domain<dim>>
+    with_stars(const Domain<dim> &domain,
+               const StarPlanner &plan_of,
+               double             most_cells,
+               double            &needed_cells);
+
     /** Returns whether the cells of a @p domain are too large for some curved
      * jump in them. */
     static bool
@@ -69,9 +86,10 @@ namespace saltus::internal
     /** Returns the domain of a @p finer mesh that was made from its background.
      */
     Domain<dim>
-    with_background(const Domain<dim> &domain,
-                    MeshData           finer,
-                    double             most_cells);
+    with_background(const Domain<dim>               &domain,
+                    MeshData                         finer,
+                    double                           most_cells,
+                    const std::vector<unsigned int> &together = {});
 
     /** Returns the domain on the cells that a @p forest has now, which grew
      * from its background. */

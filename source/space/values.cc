@@ -42,6 +42,24 @@ namespace saltus
     for (const CellKind kind : cell_kinds)
       quadratures[kind] = make_face_quadrature<dim>(
         kind, mixed ? std::max(degrees[0], degrees[1]) : degrees[kind]);
+    place_points();
+  }
+
+
+  template <int dim>
+  FaceRule<dim>::FaceRule(const FlatMesh<dim>       &mesh,
+                          const Quadrature<dim - 1> &rule)
+    : mesh(mesh)
+    , quadratures{rule, rule}
+  {
+    place_points();
+  }
+
+
+  template <int dim>
+  void
+  FaceRule<dim>::place_points()
+  {
     for (const FaceEmbedding &embedding : mesh.embeddings())
       {
         points.emplace_back();

@@ -37,13 +37,16 @@ namespace saltus
     /**
      * The arguments are those of make_triangulation(). Simplices get a deal.II
      * triangulation only if @p with_triangulation. A mesh that @p is_periodic
-     * goes through make_periodic() each time, and is refined as simplices.
+     * goes through make_periodic() each time, and is refined as simplices. The
+     * cells that it then has stay on one rank if they have the same number in
+     * @p groups, until it is refined.
      */
-    AdaptiveMesh(const MeshData            &first,
-                 MPI_Comm                   communicator,
-                 dealii::types::boundary_id unlabelled_id      = 0,
-                 bool                       with_triangulation = false,
-                 bool                       is_periodic        = false);
+    AdaptiveMesh(const MeshData                  &first,
+                 MPI_Comm                         communicator,
+                 dealii::types::boundary_id       unlabelled_id      = 0,
+                 bool                             with_triangulation = false,
+                 bool                             is_periodic        = false,
+                 const std::vector<unsigned int> &groups             = {});
 
     /**
      * Valid until the next refine().
@@ -117,7 +120,7 @@ namespace saltus
 
 
     void
-    make_flat();
+    make_flat(const std::vector<unsigned int> &groups = {});
 
     MPI_Comm                   communicator;
     dealii::types::boundary_id unlabelled_id;

@@ -306,4 +306,16 @@ namespace saltus
     void
     choose_representatives();
   };
+
+
+  /**
+   * K^-1, without overflow at any scale.
+   */
+  template <int dim>
+  SymmetricTensor<2, dim>
+  resistivity(const SymmetricTensor<2, dim> &K)
+  {
+    const double scale = 1 / trace(K);
+    return scale * invert(scale * K);
+  }
 } // namespace saltus

@@ -275,6 +275,11 @@ namespace saltus
     std::function<std::optional<Point<dim>>(unsigned int origin, DataKind)>
       anchor = {};
 
+    /** On a mesh that has been made for patches, returns the corner of a cell
+     * that is singular, or no_index. The cells round such a vertex lie on one
+     * rank. */
+    std::function<unsigned int(unsigned int origin)> apex = {};
+
     /**
      * Whether a well is a source in the whole of each block that it touches.
      */

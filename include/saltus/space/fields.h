@@ -88,6 +88,24 @@ namespace saltus
   VectorField<dim>
   gradient_field(std::shared_ptr<const BrokenField<dim>> field);
 
+  /** Returns the @p field plus a constant @p vector. */
+  template <int dim>
+  VectorField<dim>
+  shifted_field(VectorField<dim> field, const Tensor<1, dim> &vector)
+  {
+    if (vector == Tensor<1, dim>())
+      return field;
+    return [field, vector](const Rules<dim> &rules) {
+      return
+        [sample = field(rules), vector](const CellValues<dim>       &values,
+                                        std::vector<Tensor<1, dim>> &result) {
+          sample(values, result);
+          for (Tensor<1, dim> &own : result)
+            own += vector;
+        };
+    };
+  }
+
   /**
    * -K times @p gradient.
    */

@@ -5,6 +5,11 @@
 
 namespace saltus
 {
+  namespace internal
+  {
+    struct Bubbles;
+  } // namespace internal
+
   /**
    * A field in H(div) that balances every cell, by its coefficients in
    * RaviartThomas on the owned cells.
@@ -19,6 +24,10 @@ namespace saltus
      * coefficients hold only the sum with the face under it.
      */
     std::map<unsigned int, std::vector<double>> of_sheets = {};
+
+    /** What patches add to the field near singular points. It changes no
+     * moment. */
+    std::shared_ptr<const internal::Bubbles> bubbles = {};
   };
 
   /**
@@ -95,5 +104,15 @@ namespace saltus
     std::optional<ConservativeFlux> corrected_flux;
 
     Exchange<dim> exchange = {};
+
+    /** With patches in 2D, the powers of r that the `potential` stands for near
+     * singular points. */
+    std::shared_ptr<const internal::Bubbles> bubbles = {};
+
+    /** With patches, what the `potential` and the `flux` lack at a point of a
+     * cell's reference cell. A Probe adds it. */
+    std::function<std::pair<double, Tensor<1, dim>>(unsigned int cell,
+                                                    Point<dim>   reference)>
+      point_rest = {};
   };
 } // namespace saltus

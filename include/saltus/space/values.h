@@ -192,6 +192,9 @@ namespace saltus
     {
     }
 
+    /** Takes the same @p rule for both kinds of cell. */
+    FaceRule(const FlatMesh<dim> &mesh, const Quadrature<dim - 1> &rule);
+
     /**
      * A table for each embedding.
      */
@@ -201,6 +204,10 @@ namespace saltus
     const FlatMesh<dim>                 &mesh;
     PerKind<Quadrature<dim - 1>>         quadratures;
     std::vector<std::vector<Point<dim>>> points;
+
+  private:
+    void
+    place_points();
   };
 
 

@@ -21,7 +21,8 @@ namespace saltus
     const MPI_Comm                   communicator,
     const dealii::types::boundary_id unlabelled_id,
     const bool                       with_triangulation,
-    const bool                       is_periodic)
+    const bool                       is_periodic,
+    const std::vector<unsigned int> &groups)
     : communicator(communicator)
     , unlabelled_id(unlabelled_id)
     , with_triangulation(with_triangulation)
@@ -31,13 +32,13 @@ namespace saltus
       triangulation = make_forest<dim>(first, communicator, unlabelled_id);
     else
       simplices = first;
-    make_flat();
+    make_flat(groups);
   }
 
 
   template <int dim>
   void
-  AdaptiveMesh<dim>::make_flat()
+  AdaptiveMesh<dim>::make_flat(const std::vector<unsigned int> &groups)
   {
     current.reset();
     if (is_periodic)
@@ -47,7 +48,7 @@ namespace saltus
         assumptions = make_periodic(joined);
         caveats     = joined.caveats;
         current     = std::make_shared<const FlatMesh<dim>>(
-          joined, communicator, unlabelled_id);
+          joined, communicator, unlabelled_id, groups);
         periodic_parents = std::move(joined.parents);
         return;
       }

@@ -91,18 +91,8 @@ namespace saltus
       recover(const std::vector<double> &u) override
       {
         set_potential(task.problem, continuous.space.field(u), solution);
-        if (task.mean_gradient != Tensor<1, dim>())
-          solution.gradient = [of_rest = solution.gradient,
-                               mean =
-                                 task.mean_gradient](const Rules<dim> &rules) {
-            return [sample = of_rest(rules),
-                    mean](const CellValues<dim>       &values,
-                          std::vector<Tensor<1, dim>> &result) {
-              sample(values, result);
-              for (Tensor<1, dim> &gradient : result)
-                gradient += mean;
-            };
-          };
+        solution.gradient =
+          shifted_field(solution.gradient, task.mean_gradient);
         solution.flux = darcy_field(task.problem, solution.gradient);
         this->set_face_fluxes(u);
       }

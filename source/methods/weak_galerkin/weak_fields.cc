@@ -204,6 +204,25 @@ namespace saltus
 
 
   template <int dim>
+  std::vector<double>
+  weak_constant(const WeakSpace<dim> &space)
+  {
+    std::vector<double> constant(space.dofs.n_local());
+    for (unsigned int cell = 0; cell < space.mesh.n_cells(); ++cell)
+      {
+        const Indices      dofs = space.dofs[cell];
+        const unsigned int n_interior =
+          space.is_condensed() ? 0 : space.n_interior(space.mesh.kind(cell));
+        for (unsigned int i = 0; i < dofs.size();
+             i += i < n_interior ? 1 : space.face_stride())
+          if (dofs[i] != no_index)
+            constant[dofs[i]] = 1;
+      }
+    return constant;
+  }
+
+
+  template <int dim>
   FixedValues
   project_dirichlet_data(const WeakGalerkinIntegrator<dim> &form,
                          const WeakProjection              &projection)
@@ -240,7 +259,8 @@ namespace saltus
                     const WeakGalerkinIntegrator<dim> &form,
                     const std::vector<double>         &u,
                     Solution<dim>                     &solution,
-                    internal::KeptCorrections         *kept)
+                    internal::KeptCorrections         *kept,
+                    const Rows                        *added)
   {
     const WeakSpace<dim> &space   = form.space;
     const FlatMesh<dim>  &mesh    = space.mesh;
@@ -274,6 +294,17 @@ namespace saltus
                          form.loads.moments[cell] + n);
             if (const CellExchange<dim> *absorption = form.loads.absorption())
               absorption->add_constant_image(cell, -level, loads.data());
+            // The moments of the gradient are those of the outflow, and of the
+            // divergence with the other sign.
+            const double *more   = added != nullptr ? (*added)[cell] : nullptr,
+                         *moment = weak_gradient.moments(mesh.kind(cell));
+            image.assign(x.size(), 0.);
+            for (std::size_t k = 0;
+                 more != nullptr && k < matrices.gradient.size();
+                 ++k)
+              image[k % x.size()] += moment[k] * more[k / x.size()];
+            for (unsigned int i = 0; i < n; ++i)
+              loads[i] += image[i];
             add_dense_product(
               x.data(), 1 / scale, matrices.interior_inverse, loads.data(), n);
             add_dense_product(
@@ -286,7 +317,8 @@ namespace saltus
 
             add_dense_product(
               (*gradient)[cell], 1, matrices.gradient, x.data(), x.size());
-            image.assign(x.size(), 0.);
+            for (std::size_t i = 0; more != nullptr && i < added->stride; ++i)
+              (*gradient)[cell][i] -= more[i] / scale;
             add_dense_product(
               image.data(), -scale, matrices.stiffness, x.data(), x.size());
             std::copy_n(&image[n], n_traces, outflows[cell]);
@@ -380,6 +412,7 @@ namespace saltus
   }
 
 
+  SALTUS_INSTANTIATE(weak_constant);
   SALTUS_INSTANTIATE(project_dirichlet_data);
   SALTUS_INSTANTIATE(set_weak_solution);
   SALTUS_INSTANTIATE(projected_errors);

@@ -18,13 +18,20 @@ namespace saltus
     unsigned int cell_degree, face_degree;
   };
 
+  /** Returns the constant 1 as a local vector. */
+  template <int dim>
+  std::vector<double>
+  weak_constant(const WeakSpace<dim> &space);
+
   template <int dim>
   FixedValues
   project_dirichlet_data(const WeakGalerkinIntegrator<dim> &form,
                          const WeakProjection              &projection);
 
   /**
-   * Sets the fields and the face fluxes from the local vector @p u.
+   * Sets the fields and the face fluxes from the local vector @p u. The flux of
+   * the mixed method may have a part that u does not drive. That is @p added,
+   * by its coefficients in each cell.
    */
   template <int dim>
   void
@@ -32,7 +39,8 @@ namespace saltus
                     const WeakGalerkinIntegrator<dim> &form,
                     const std::vector<double>         &u,
                     Solution<dim>                     &solution,
-                    internal::KeptCorrections         *kept);
+                    internal::KeptCorrections         *kept,
+                    const Rows                        *added = nullptr);
 
   /**
    * The paper's errors, those of Q_h u - u_h.

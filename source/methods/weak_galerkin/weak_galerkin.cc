@@ -97,28 +97,6 @@ namespace saltus
       return spectrum;
     }
 
-    /**
-     * The constant 1 as a local vector.
-     */
-    template <int dim>
-    std::vector<double>
-    weak_constant(const WeakSpace<dim> &space)
-    {
-      std::vector<double> constant(space.dofs.n_local());
-      for (unsigned int cell = 0; cell < space.mesh.n_cells(); ++cell)
-        {
-          const Indices      dofs = space.dofs[cell];
-          const unsigned int n_interior =
-            space.is_condensed() ? 0 : space.n_interior(space.mesh.kind(cell));
-          for (unsigned int i = 0; i < dofs.size();
-               i += i < n_interior ? 1 : space.face_stride())
-            if (dofs[i] != no_index)
-              constant[dofs[i]] = 1;
-        }
-      return constant;
-    }
-
-
     template <int dim>
     void
     warn_of_warped_hexahedra(const Task<dim> &task)

@@ -219,6 +219,11 @@ namespace saltus::internal
         doubts.flows[named.first] =
           doubt_of(flows[i], first_flows[i], second_flows[i]);
       }
+    // With patches, the two solutions have the same flows inside the domain.
+    const double inflow =
+      answer.bubbles && !probes.sections.empty() ?
+        Balance(mesh, answer.face_fluxes, answer.cell_sources).inflow :
+        0;
     for (const auto &[name, section] : probes.sections)
       {
         const double flow = section.flux(problem, answer);
@@ -227,7 +232,7 @@ namespace saltus::internal
                    section.flux(*solved.enriched.problem, first),
                    section.flux(*solved.weak.problem, second)) +
           difference_at_ends(section, solved) +
-          relative_gap / 4 * std::abs(flow);
+          relative_gap / 4 * (answer.bubbles ? inflow : std::abs(flow));
       }
     for (const auto &[name, probe] : probes.probes)
       {
@@ -236,7 +241,7 @@ namespace saltus::internal
         const PointReading own     = probe.read(answer),
                            of_weak = probe.read(second);
         double distance            = 0;
-        for (std::size_t d = 0; d < own.flux.size(); ++d)
+        for (std::size_t d = 0; d < own.flux.size() && !answer.bubbles; ++d)
           distance = std::hypot(distance, own.flux[d] - of_weak.flux[d]);
         doubts.probe_fluxes[name]    = 2 * misfit + distance;
         doubts.probe_strengths[name] = strength;

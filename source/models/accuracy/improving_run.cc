@@ -6,6 +6,7 @@
 #include "bounds/total_flow.h"
 #include "models/accuracy/figure_marks.h"
 #include "models/accuracy/refine_domain.h"
+#include "singular/patched_methods.h"
 
 
 namespace saltus::internal
@@ -202,7 +203,8 @@ namespace saltus::internal
     judgement->figures.improvements = {
       degree == 0 || accuracy.keeps_method ?
         Improvement{user.methods().name, user.options().discretization.degree} :
-        Improvement{solved->frozen ? "enriched galerkin" :
+        Improvement{solved->pair->patches() != nullptr ? methods_with_patches :
+                    solved->frozen                     ? "enriched galerkin" :
                                      "enriched galerkin and weak galerkin",
                     degree}};
     Assessment assessment = judgement->assessment(accuracy.tolerance);
@@ -253,6 +255,11 @@ namespace saltus::internal
       is_first && !meshes.data.wells.empty() && meshes.follow_jumps();
     if (judgement->misses_data && !has_cut)
       obstacle = meshes.resolve_data(degree, last);
+    else if (degree == 2 && !accuracy.keeps_method &&
+             meshes.take_up_patches({&answer->problem()},
+                                    answer->error_bound().cell_squares,
+                                    is_first))
+      hard_figures.clear();
     else if (!is_first)
       obstacle =
         meshes.refine(marks_of_figures<dim>(*answer,

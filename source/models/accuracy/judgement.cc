@@ -6,6 +6,7 @@
 #include "models/accuracy/assessment.h"
 #include "postprocess/budget.h"
 #include "problem/domain_refiner.h"
+#include "singular/bubbles.h"
 
 namespace saltus::internal
 {
@@ -162,6 +163,29 @@ namespace saltus::internal
 
 
   template <int dim>
+  std::vector<std::array<Extreme, 2>>
+  Judgement<dim>::extremes_in(const std::vector<Ids> &sets) const
+  {
+    const Solution<dim> &solution = result.solution();
+    auto                 extremes =
+      extremes_of(problem, *solution.potential, sets, for_extremes);
+    if (!solution.bubbles)
+      return extremes;
+
+    // At a singular vertex, u has a value that it reaches on no visible scale.
+    const auto at_vertices =
+      extremes_of(problem,
+                  at_lagrange_nodes(mesh, ordinary_potential(solution), 1),
+                  sets,
+                  for_extremes);
+    for (std::size_t i = 0; i < 2 * sets.size(); ++i)
+      extremes[i / 2][i % 2].join(at_vertices[i / 2][i % 2],
+                                  i % 2 == 0 ? -1 : 1);
+    return extremes;
+  }
+
+
+  template <int dim>
   void
   Judgement<dim>::judge_extreme(const FigureKey   &key,
                                 const Extreme     &extreme,
@@ -201,8 +225,7 @@ namespace saltus::internal
     const NamedIds         boundaries = result.boundaries();
     const std::vector<Ids> ids        = ids_of(boundaries);
     for_extremes.of_boundaries        = true;
-    const auto extremes =
-      extremes_of(problem, *result.solution().potential, ids, for_extremes);
+    const auto extremes               = extremes_in(ids);
 
     // The integrals over the faces on which u is not given, of 1 and of the
     // doubt.
@@ -265,10 +288,9 @@ namespace saltus::internal
   void
   Judgement<dim>::judge_materials()
   {
-    const NamedIds &materials  = result.domain().materials();
-    for_extremes.of_boundaries = false;
-    const auto extremes        = extremes_of(
-      problem, *result.solution().potential, ids_of(materials), for_extremes);
+    const NamedIds &materials          = result.domain().materials();
+    for_extremes.of_boundaries         = false;
+    const auto                extremes = extremes_in(ids_of(materials));
     const std::vector<double> integrals =
       material_sums(mesh, ids_of(materials), [this](const unsigned int cell) {
         return mesh.measure(cell) * doubts.of_means[cell];

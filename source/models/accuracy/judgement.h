@@ -66,6 +66,10 @@ namespace saltus::internal
     void
     judge_wells();
 
+    /** Returns the extremes of the result on these @p sets of ids. */
+    std::vector<std::array<Extreme, 2>>
+    extremes_in(const std::vector<Ids> &sets) const;
+
     /** Sets a figure to an @p extreme, which is the greatest if the @p end is
      * 1, and judges it. */
     void

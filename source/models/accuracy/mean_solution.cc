@@ -6,6 +6,7 @@
 
 #include "base/dense.h"
 #include "bounds/fixed_boundaries.h"
+#include "bounds/sector_products.h"
 #include "flux/flux_recovery.h"
 #include "methods/continuous_galerkin/nodal_boundary.h"
 #include "postprocess/interpolation.h"
@@ -192,13 +193,36 @@ namespace saltus::internal
     raise_potential(mesh, conforming, [&](const unsigned int cell) {
       return of_pair.datum(problem.part(cell));
     });
-    const BrokenField<dim> lifted =
+    BrokenField<dim> lifted =
       lifted_potential(problem, weak, conforming.elements);
+    const BubblesPointer     &bubbles     = solved.pair->potential_bubbles;
+    const std::vector<double> first_means = cell_means(
+                                mesh,
+                                bubbles ? *solved.enriched.solution.potential :
+                                          conforming),
+                              second_means = cell_means(mesh, *weak.potential);
+
+    // In a patch the flux has no polynomial potential, so only its mean counts.
+    std::vector<double> of_patches(first_means.size());
+    if constexpr (dim == 2)
+      if (bubbles)
+        {
+          conforming =
+            bubbles->interpolant(*solved.enriched.solution.potential);
+          for (const auto &[cell, doubt, is_infinite] :
+               sector_misfits(*solved.pair))
+            {
+              for (unsigned int i = 0; i < lifted.coefficients.stride; ++i)
+                lifted.coefficients[cell][i] =
+                  conforming.coefficients[cell][i] + second_means[cell] -
+                  first_means[cell];
+              of_patches[cell] = doubt;
+              is_singular.push_back(is_infinite);
+            }
+        }
 
     // The greatest of -u, of u and of the doubt.
-    std::vector<double>       ends(3, -HUGE_VAL);
-    const std::vector<double> first_means  = cell_means(mesh, conforming),
-                              second_means = cell_means(mesh, *weak.potential);
+    std::vector<double> ends(3, -HUGE_VAL);
     for (unsigned int cell = 0; cell < first_means.size(); ++cell)
       {
         const double of_mean = first_means[cell] - second_means[cell];
@@ -215,13 +239,14 @@ namespace saltus::internal
                      std::max(ends[1], u),
                      std::max(ends[2], largest)};
           }
-        of_values.push_back(largest);
-        local_parts.push_back(local);
-        of_means.push_back(std::abs(of_mean) + local / 4);
+        of_values.push_back(largest + of_patches[cell]);
+        local_parts.push_back(local + of_patches[cell]);
+        of_means.push_back(std::abs(of_mean) + local_parts.back() / 4);
       }
     dealii::Utilities::MPI::max(ends, mesh.communicator(), ends);
-    const auto lower =
-      ends[2] > tolerance * (ends[0] + ends[1]) ? second_opinion() : nullptr;
+    const auto lower = !bubbles && ends[2] > tolerance * (ends[0] + ends[1]) ?
+                         second_opinion() :
+                         nullptr;
     const std::vector<double> shares =
       lower ? weigh(conforming, *lower) : std::vector(of_values.size(), 0.5);
 
@@ -249,6 +274,17 @@ namespace saltus::internal
     raise_potential(mesh, *solution.potential, [&](const unsigned int cell) {
       return problem.datum(problem.part(cell));
     });
+    if (bubbles)
+      {
+        std::vector<double> &own = solution.potential->coefficients.values;
+        for (std::size_t i = 0; i < own.size(); ++i)
+          own[i] += solved.enriched.solution.potential->coefficients.values[i] -
+                    conforming.coefficients.values[i];
+        solution.face_fluxes       = weak.face_fluxes;
+        solution.cell_sources      = weak.cell_sources;
+        solution.exchange          = weak.exchange;
+        solution.conservative_flux = weak.conservative_flux;
+      }
     keep_in_range(problem, range, solution);
     solution.exchange.potential = potential = solution.potential;
     solution.gradient = mean_gradient(problem, solved.misfit());
@@ -280,6 +316,9 @@ namespace saltus::internal
       recovered_flux_field(solution.conservative_flux->index,
                            solution.conservative_flux->coefficients,
                            darcy_field(problem, solution.gradient));
+    if constexpr (dim == 2)
+      if (solution.bubbles)
+        set_point_rests(solution, problem.mesh(), is_singular);
   }
 
 

@@ -45,6 +45,8 @@ namespace saltus::internal
     std::vector<double> of_values, of_means, local_parts;
 
   private:
+    /** For each sector of a patch, whether the flux is infinite at its apex. */
+    std::vector<bool> is_singular;
     /** Returns the share of weak Galerkin in each cell, and lessens the doubts
      * where that is below a half. */
     std::vector<double>

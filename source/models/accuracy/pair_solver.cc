@@ -4,6 +4,8 @@
 #include <saltus/methods/continuous_galerkin/continuous_galerkin.h>
 #include <saltus/methods/weak_galerkin/weak_galerkin.h>
 
+#include "singular/patched_methods.h"
+
 namespace saltus::internal
 {
   namespace
@@ -69,11 +71,13 @@ namespace saltus::internal
                               const bool               keeps_setup)
     : posed(posed)
     , degree(degree)
+    , is_patched(degree == 2 && Patches::are_used(*posed.problem()))
     , enriched(
-        Methods::choosing(EnrichedGalerkin()),
+        is_patched ? Methods::choosing(PatchedGalerkin()) :
+                     Methods::choosing(EnrichedGalerkin()),
         options_of_pair<dim>(posed.options().solver, degree, keeps_setup))
     , weak(
-        mixed_method(),
+        is_patched ? Methods::choosing(PatchedMixed()) : mixed_method(),
         options_of_pair<dim>(posed.options().solver, degree - 1, keeps_setup))
   {
   }
@@ -108,6 +112,13 @@ namespace saltus::internal
     auto solved      = std::make_unique<SolvedPair<dim>>();
     solved->weak     = weak.solve_like(posed, forcing, {effort.tolerance});
     solved->enriched = enriched.solve_like(posed, forcing, effort);
+    // Continuous Galerkin has flows of its own only at the boundary.
+    for (unsigned int f = 0;
+         is_patched && f < solved->weak.problem->mesh().n_faces();
+         ++f)
+      if (!solved->weak.problem->mesh().face(f).at_boundary())
+        solved->enriched.solution.face_fluxes[f] =
+          solved->weak.solution.face_fluxes[f];
     solved->frozen =
       with_exchange_as_source(*solved->weak.problem, solved->weak.solution);
     const Problem<dim> &problem =
@@ -116,7 +127,7 @@ namespace saltus::internal
                          solved->weak.solution,
                          &solved->enriched.solution,
                          primal_degree);
-    if (solved->frozen ||
+    if (solved->frozen || is_patched ||
         !(loss_by_averaging(*solved->pair, solved->enriched.solution) > 0.1))
       return solved;
 

@@ -18,7 +18,10 @@ namespace saltus::internal
     Misfit<dim>
     misfit(const double weight = 1) const
     {
-      return {pair->potential->gradient(), pair->flux.field(), weight};
+      return {
+        with_gradients(pair->potential->gradient(), pair->potential_bubbles),
+        with_curls(pair->flux.field(), pair->flux_bubbles),
+        weight};
     }
 
     Solved<dim> enriched, weak;
@@ -35,7 +38,8 @@ namespace saltus::internal
 
 
   /** Solves with enriched Galerkin of one degree, and with the mixed limit of
-   * weak Galerkin of one less. */
+   * weak Galerkin of one less. On a mesh with patches, degree 2 takes those,
+   * and continuous Galerkin in place of enriched Galerkin. */
   template <int dim>
   class PairSolver
   {
@@ -74,6 +78,7 @@ namespace saltus::internal
 
     const SteadySolver<dim> &posed;
     const unsigned int       degree;
+    const bool               is_patched;
     SteadySolver<dim>        enriched, weak;
   };
 } // namespace saltus::internal

@@ -54,6 +54,7 @@ namespace saltus::internal
                HUGE_VAL)
     , is_budget_given(accuracy.max_unknowns.has_value() || !accuracy.improves)
     , improves(accuracy.improves)
+    , tolerance(accuracy.tolerance)
   {
     if (improves && data.wells.empty())
       follow_jumps();
@@ -177,7 +178,83 @@ namespace saltus::internal
     if (!finer)
       return out_of_budget;
     domain = *finer;
+    if (!patched_forcings.empty())
+      make_stars();
     return {};
+  }
+
+
+  template <int dim>
+  bool
+  Refinement<dim>::make_stars()
+  {
+    if constexpr (dim == 2)
+      {
+        const auto plan_of = [this](const Domain<2> &candidate,
+                                    const double     most_power) {
+          ProblemData<2> fitted = candidate.fit(data);
+          for (Well<2> &well : fitted.wells)
+            well = {well.start, well.end, 0, well.place};
+          const std::vector<Well<2>> wells = fitted.wells;
+          const Medium<2>        medium(candidate.mesh(), std::move(fitted));
+          std::deque<Problem<2>> problems;
+          std::vector<const Problem<2> *> pointers;
+          for (Forcing<2> forcing : patched_forcings)
+            {
+              forcing.wells = wells;
+              pointers.push_back(
+                &problems.emplace_back(medium, std::move(forcing)));
+            }
+          return plan_stars(pointers, most_power, tolerance);
+        };
+
+        // A triangle has three unknowns of the mixed method.
+        const double most =
+          most_cells(2, budget) * face_unknowns(domain.mesh(), 2) /
+          static_cast<double>(domain.mesh().cell_partitioner()->size()) / 3;
+        double                         needed = 0;
+        const std::optional<Domain<2>> ready =
+          refiner.with_stars(domain, plan_of, most, needed);
+        unknowns_of_patches =
+          !ready && needed > most ? std::optional(3 * needed) : std::nullopt;
+        domain = ready.value_or(domain);
+        return ready.has_value();
+      }
+    return false;
+  }
+
+
+  template <int dim>
+  bool
+  Refinement<dim>::take_up_patches(
+    const std::vector<const Problem<dim> *> &problems,
+    const std::vector<double>               &errors,
+    const bool                               is_first_solve)
+  {
+    if constexpr (dim == 2)
+      {
+        if (!improves || !patched_forcings.empty() || unknowns_of_patches)
+          return false;
+        const bool pays = std::any_of(
+          problems.begin(), problems.end(), [&](const Problem<2> *problem) {
+            const auto [of_strong, of_all] = singular_shares(*problem, errors);
+            return is_first_solve ? of_strong > 0.02 :
+                                    of_strong > 0.1 || of_all > 0.3;
+          });
+        if (!pays ||
+            !(DomainRefiner<2>::can_refine(domain) ||
+              copy_triangulation(std::vector<CellMark>(errors.size()))))
+          return false;
+        for (const Problem<2> *problem : problems)
+          {
+            Forcing<2> &forcing = patched_forcings.emplace_back();
+            forcing.boundaries  = problem->forcing().boundaries;
+            forcing.levels      = problem->forcing().levels;
+          }
+        if (!make_stars())
+          patched_forcings.clear();
+      }
+    return !patched_forcings.empty();
   }
 
 

@@ -68,6 +68,21 @@ namespace saltus::internal
     std::optional<Obstacle>
     resolve_data(unsigned int degree, const Assessment &last);
 
+    /**
+     * Makes this mesh and all later ones ready for patches, if singular
+     * vertices of these @p problems hold enough of the @p errors. Those of a
+     * first solve count only at strong powers. Returns whether it has begun to
+     * do so.
+     */
+    bool
+    take_up_patches(const std::vector<const Problem<dim> *> &problems,
+                    const std::vector<double>               &errors,
+                    bool                                     is_first_solve);
+
+    /** If the budget had no room for patches, the unknowns that they would
+     * need. */
+    std::optional<double> unknowns_of_patches;
+
     /** Returns the problem on the present mesh without its wells, which is
      * enough to mark cells for. */
     Problem<dim>
@@ -93,13 +108,23 @@ namespace saltus::internal
     double
     most_cells(unsigned int degree, double unknowns) const;
 
+    /** Makes the present mesh ready for patches, and returns whether it could.
+     */
+    bool
+    make_stars();
+
     /** Moves to a copy of the triangulation, and returns the @p marks for that.
      */
     std::optional<std::vector<CellMark>>
     copy_triangulation(const std::vector<CellMark> &marks);
 
     const bool          is_budget_given, improves;
+    const double        tolerance;
     std::optional<bool> is_flat;
-    DomainRefiner<dim>  refiner;
+
+    /** The conditions that the patches are for. There are none until patches
+     * are taken up. */
+    std::vector<Forcing<dim>> patched_forcings;
+    DomainRefiner<dim>        refiner;
   };
 } // namespace saltus::internal

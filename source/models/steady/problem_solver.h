@@ -2,6 +2,8 @@
 
 #include <saltus/models/diffusion_solver.h>
 
+#include "singular/bubbles.h"
+
 namespace saltus::internal
 {
   /**
@@ -45,6 +47,8 @@ namespace saltus::internal
           const auto sum = std::make_shared<Rows>(*flux->coefficients);
           add(sum->values, (more.*member).value().coefficients->values);
           flux->coefficients = sum;
+          flux->bubbles      = combined(
+            own_factor, flux->bubbles, factor, (more.*member)->bubbles);
           for (auto &[face, moments] : flux->of_sheets)
             add(moments, (more.*member)->of_sheets.at(face));
         }

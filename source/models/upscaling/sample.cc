@@ -470,6 +470,13 @@ namespace saltus::internal
         options.degree = 2;
         return {};
       }
+    std::vector<const Problem<dim> *> problems;
+    problems.reserve(solutions.size());
+    for (const auto &solved : solutions)
+      problems.push_back(solved.problem.get());
+    if (degree == 2 &&
+        meshes.take_up_patches(problems, last.cell_errors, false))
+      return {};
     std::vector<Misfit<dim>> misfits;
     for (const auto &[axis, problem, solution, energy] : solutions)
       if (energy > 0 && energy < HUGE_VAL)

@@ -206,6 +206,7 @@ namespace saltus::internal
     for (std::size_t i = 0; i < values.size(); ++i)
       values[i] += factor * more.potential->coefficients.values[i];
     combine_flows(1., solution, factor, more);
+    solution.bubbles = combined(1, solution.bubbles, factor, more.bubbles);
 
     // The fields refer to the problem that they were made for.
     solution.gradient = [earlier, field = solution.gradient](

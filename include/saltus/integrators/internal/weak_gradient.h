@@ -54,6 +54,11 @@ namespace saltus
     const CellMatrices &
     at(unsigned int cell);
 
+    /** Returns the matrix, by rows, of the right-hand side above for each q and
+     * each unknown. It is the same on all cells of a @p kind. */
+    const double *
+    moments(CellKind kind) const;
+
     double
     scale(const unsigned int cell) const
     {
