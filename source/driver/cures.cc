@@ -70,6 +70,7 @@ namespace saltus
                    " Raise Study/Cycles." :
                    " Start from a finer mesh.";
         case Kind::other:
+        case Kind::probe_at_well:
           break;
       }
     return "";

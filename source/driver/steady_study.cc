@@ -132,13 +132,19 @@ namespace saltus
                       "no flow");
     study.results.summary.is_axial =
       solver.problem().data().symmetry == Symmetry::axial;
+
     // Storage changes which parts float, and what drives a flow.
-    study.results.start(domain.provenance(),
-                        {lines.begin(), lines.end()},
-                        study.input.study.type ==
-                            StudyParameters::Type::transient ?
-                          domain.notes() :
-                          solver.notes());
+    const Notes all =
+      study.input.study.type == StudyParameters::Type::transient ?
+        domain.notes() :
+        solver.notes();
+    Notes lasting;
+    for (const Note &note : all.all())
+      if (note.kind != Note::Kind::probe_at_well ||
+          !study.input.study.improves())
+        lasting.add(note);
+    study.results.start(
+      domain.provenance(), {lines.begin(), lines.end()}, lasting);
   }
 
 

@@ -120,7 +120,13 @@ namespace saltus
       // A bad porosity is refused before the solve.
       pore_volumes(solver.problem());
       start_results(study, solver);
-      const Result<dim> flow = solver.solve();
+      const Result<dim> flow =
+        study.input.study.improves() ?
+          solver.improve(study.input.study.accuracy(),
+                         [&study](const Assessment &step) {
+                           study.results.show_step(step);
+                         }) :
+          solver.solve();
       study.results.report(flow.notes());
 
       typename Tracer<dim>::AdditionalData options;

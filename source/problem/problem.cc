@@ -333,8 +333,8 @@ namespace saltus
   Problem<dim>::connect_wells()
   {
     if (!given_forcing.shares)
-      given_forcing.shares = shares_of_plain_wells(
-        mesh(), description, given_forcing.connections.has_value());
+      given_forcing.shares = shares_of_plain_wells<dim>(
+        *this, description, given_forcing.connections.has_value());
     well_connections =
       given_forcing.connections.value_or(std::vector<WellConnection<dim>>());
     well_connections.insert(well_connections.end(),

@@ -1,6 +1,7 @@
 #include "problem/wells.h"
 
 #include <saltus/base/errors.h>
+#include <saltus/space/values.h>
 
 #include "base/collective.h"
 #include "base/instantiate.h"
@@ -179,6 +180,43 @@ namespace saltus
         entry.second /= total;
       return shares;
     }
+
+    /** Adds the @p connections of a point or line source. A thin well has one
+     * u, so each stretch takes its share by the K across it. */
+    template <int dim>
+    void
+    add_true_source(const Medium<dim>                &medium,
+                    const Well<dim>                  &well,
+                    const unsigned int                number,
+                    std::vector<WellConnection<dim>> &connections)
+    {
+      const FlatMesh<dim> &mesh  = medium.mesh();
+      const std::size_t    first = connections.size();
+      const Tensor<1, dim> span  = well.end - well.start;
+      double               total = 0;
+      for (const auto &[cell, passage] : passages_of(mesh, well))
+        {
+          const double                  size  = trace(medium.coefficient(cell));
+          const SymmetricTensor<2, dim> shape = medium.coefficient(cell) / size;
+          const double                  across =
+            dim == 3 && span.norm() > 0 ?
+                               std::sqrt(determinant(shape) * (span * (invert(shape) * span)) /
+                        (span * span)) :
+                             mesh.is_axial() && span.norm() > 0 ?
+                               shape[0][0] :
+                               std::pow(determinant(shape), 1. / dim);
+          WellConnection<dim> &connection = connections.emplace_back(
+            WellConnection<dim>{number, cell, passage.share * size * across});
+          total += connection.share;
+          if (!mesh.is_axial())
+            aim_at(mesh,
+                   well.start + (passage.first + passage.last) / 2 * span,
+                   connection);
+        }
+      total = dealii::Utilities::MPI::sum(total, mesh.communicator());
+      for (std::size_t k = first; k < connections.size(); ++k)
+        connections[k].share /= total;
+    }
   } // namespace
 
 
@@ -197,8 +235,30 @@ namespace saltus
 
 
   template <int dim>
+  void
+  aim_at(const FlatMesh<dim> &mesh,
+         const Point<dim>    &x,
+         WellConnection<dim> &connection)
+  {
+    CellValues<dim> values(mesh, make_rules<dim>(4));
+    values.reinit(connection.cell);
+    Tensor<1, dim> first;
+    Tensor<2, dim> second;
+    for (unsigned int q = 0; q < values.size(); ++q)
+      first += values.JxW(q) * (values.point(q) - x);
+    connection.centre = x + first / mesh.measure(connection.cell);
+    for (unsigned int q = 0; q < values.size(); ++q)
+      second +=
+        values.JxW(q) * outer_product(values.point(q) - connection.centre,
+                                      values.point(q) - connection.centre);
+    connection.slope =
+      invert(second / second.norm()) * (x - connection.centre) / second.norm();
+  }
+
+
+  template <int dim>
   std::vector<WellConnection<dim>>
-  shares_of_plain_wells(const FlatMesh<dim>    &mesh,
+  shares_of_plain_wells(const Medium<dim>      &medium,
                         const ProblemData<dim> &data,
                         const bool              connected)
   {
@@ -213,13 +273,18 @@ namespace saltus
                            well.radius == 0 ?
                              "a well with a value or a skin needs a radius." :
                              "a well with a radius needs a DiffusionSolver.");
-        for (const auto &[cell, share] : shares_of_cells(mesh, well, data))
-          connections.push_back({number, cell, share});
+        if (well.is_resolved)
+          add_true_source(medium, well, number, connections);
+        else
+          for (const auto &[cell, share] :
+               shares_of_cells(medium.mesh(), well, data))
+            connections.push_back({number, cell, share});
       }
     return connections;
   }
 
 
   SALTUS_INSTANTIATE(shares_of_plain_wells);
+  SALTUS_INSTANTIATE(aim_at);
   SALTUS_INSTANTIATE(passages_of);
 } // namespace saltus

@@ -1,8 +1,7 @@
 #pragma once
 
 #include <saltus/base/errors.h>
-#include <saltus/mesh/flat_mesh.h>
-#include <saltus/problem/problem_data.h>
+#include <saltus/problem/medium.h>
 
 namespace saltus
 {
@@ -41,17 +40,44 @@ namespace saltus
   std::map<unsigned int, Passage>
   passages_of(const FlatMesh<dim> &mesh, const Well<dim> &well);
 
+  /** Gives a @p connection the weight whose mean of a linear function is its
+   * value at @p x. */
+  template <int dim>
+  void
+  aim_at(const FlatMesh<dim> &mesh,
+         const Point<dim>    &x,
+         WellConnection<dim> &connection);
+
+  /** Returns whether the cells of a @p well must be wider than it is. Otherwise
+   * it is a line source, and its resistance may be negative. */
+  template <int dim>
+  bool
+  has_conductances(const Well<dim> &well)
+  {
+    return well.radius > 0 && (dim == 3 || well.value || !well.is_resolved);
+  }
+
+  /** Returns whether an improving run refines towards a @p well of these @p
+   * data. One that fills its blocks is a source like any other. */
+  template <int dim>
+  bool
+  is_singular(const ProblemData<dim> &data, const Well<dim> &well)
+  {
+    return well.radius > 0 || (well.rate != 0 && well.blocks.empty() &&
+                               !data.from_mesh.wells_fill_blocks);
+  }
+
   /**
    * Returns how the wells without a radius share their rates among the owned
    * cells: in proportion to the length of a segment in each, in equal parts for
-   * a point, and by volume within a block.
+   * a point, and by volume within a block. See also Well::is_resolved.
    *
    * Collective. Throws an InputError if a well lies outside the mesh, or has a
    * radius although the wells with one are not @p connected.
    */
   template <int dim>
   std::vector<WellConnection<dim>>
-  shares_of_plain_wells(const FlatMesh<dim>    &mesh,
+  shares_of_plain_wells(const Medium<dim>      &medium,
                         const ProblemData<dim> &data,
                         bool                    connected);
 } // namespace saltus

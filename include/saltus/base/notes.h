@@ -59,6 +59,8 @@ namespace saltus
       no_opposite_sides,
       /// An image does not fit in memory.
       large_image,
+      /// A probe lies in a cell of a well.
+      probe_at_well,
       /// Refinement ran out of cycles before it met the tolerance.
       too_few_cycles
     };

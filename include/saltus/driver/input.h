@@ -68,11 +68,12 @@ namespace saltus
              cycles == 1U;
     }
 
-    /** Returns whether it improves that answer. A study in time does not. */
+    /** Returns whether it improves that answer. A transient study does not, and
+     * a tracer study improves its flow. */
     bool
     improves() const
     {
-      return has_one_answer() && !is_in_time() && tolerance > 0;
+      return has_one_answer() && type != Type::transient && tolerance > 0;
     }
 
     /** Returns the entries that steer the refinement. */

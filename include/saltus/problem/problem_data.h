@@ -181,6 +181,14 @@ namespace saltus
     std::function<double(unsigned int origin)> density_by_origin = {};
 
     /**
+     * An improving run sets this, since it refines towards the well. One
+     * without a radius is then a true point or line source, whose rate goes by
+     * K, and the density only weighs its u. One with a radius and a rate in 2D
+     * takes cells of any size.
+     */
+    bool is_resolved = false;
+
+    /**
      * The name of its figures; by default its number, from 1.
      */
     std::string name = {};

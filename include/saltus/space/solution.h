@@ -105,6 +105,10 @@ namespace saltus
 
     Exchange<dim> exchange = {};
 
+    /** If this is the mean of two solutions, it has their mean u in each well
+     * here. */
+    std::vector<double> well_values = {};
+
     /** With patches in 2D, the powers of r that the `potential` stands for near
      * singular points. */
     std::shared_ptr<const internal::Bubbles> bubbles = {};

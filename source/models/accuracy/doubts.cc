@@ -246,6 +246,16 @@ namespace saltus::internal
         doubts.probe_fluxes[name]    = 2 * misfit + distance;
         doubts.probe_strengths[name] = strength;
       }
+    if (const std::vector<WellReading> own = result.wells(); !own.empty())
+      {
+        const std::vector<WellReading> a = read_wells(*solved.enriched.problem,
+                                                      first),
+                                       b = read_wells(*solved.weak.problem,
+                                                      second);
+        for (std::size_t i = 0; i < own.size(); ++i)
+          doubts.wells.push_back({doubt_of(own[i].rate, a[i].rate, b[i].rate),
+                                  doubt_of(own[i].u, a[i].u, b[i].u)});
+      }
     return doubts;
   }
 

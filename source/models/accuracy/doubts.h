@@ -27,6 +27,10 @@ namespace saltus::internal
 
     /** The root mean square of the flux in the cells of each probe. */
     Figures probe_strengths;
+
+    /** Those of the rate and the u of each well, but for its model. A first
+     * solve has none. */
+    std::vector<WellReading> wells;
   };
 
 

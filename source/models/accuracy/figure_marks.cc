@@ -53,11 +53,10 @@ namespace saltus::internal
     const double         shape_error = judgement.verdicts.shape_error,
                  allowed = tolerance - std::min(shape_error, tolerance / 2);
     Marker<dim> marker(result.problem());
-    marker.is_spared = judgement.is_at_well;
+    marker.is_spared = judgement.is_spared;
     marker.excess    = 1;
     for (const auto &[key, verdict] : judgement.verdicts.of_figures)
-      if (verdict.place.empty() && !verdict.is_unknown &&
-          std::isfinite(verdict.value))
+      if (verdict.place.empty() && std::isfinite(verdict.value))
         marker.excess = std::max(marker.excess, verdict.relative / tolerance);
     if (shape_error > tolerance / 2)
       marker.add(judgement.shape_errors, fraction, {});
@@ -72,12 +71,13 @@ namespace saltus::internal
     unsigned int           n_points    = 0;
     std::vector<double>    at_points(mesh.n_owned_cells()),
       influences(at_points.size());
-    bool needs_energy = false, needs_values = false;
+    bool needs_energy = false, needs_values = false, needs_wells = false;
     for (const auto &[key, verdict] : judgement.verdicts.of_figures)
       {
-        if (verdict.relative - shape_error <= allowed || verdict.is_unknown ||
+        if (verdict.relative - shape_error <= allowed ||
             !std::isfinite(verdict.value))
           continue;
+        needs_wells               = needs_wells || key[0] == "wells";
         const bool   is_value     = verdict.measure == Verdict::Measure::value;
         const double limit        = allowed * verdict.size;
         bool         is_from_afar = verdict.place.empty();
@@ -104,13 +104,20 @@ namespace saltus::internal
     marker.add(std::move(at_points), 1, {misfit});
     marker.add(std::move(influences), std::sqrt(fraction), {misfit});
 
-    // Beside a jump of the Dirichlet values, a cell of any size has the same
-    // misfit.
+    // Beside a well or a jump of the Dirichlet values, a cell of any size has
+    // the same misfit.
     const auto weighted = [&](std::vector<double> squares) {
-      for (unsigned int cell = 0; cell < squares.size() && values_jump; ++cell)
+      for (unsigned int cell = 0;
+           cell < squares.size() &&
+           (values_jump || !judgement.is_at_well.empty());
+           ++cell)
         squares[cell] *= mesh.diameter(cell);
       return squares;
     };
+    if (needs_wells)
+      marker.add(judgement.without_wells(result.error_bound().cell_squares),
+                 fraction * fraction,
+                 {misfit});
     if (needs_energy || n_points > 0 || !marker.has_marks)
       marker.add(weighted(result.error_bound().cell_squares),
                  needs_energy ? fraction : fraction * fraction,

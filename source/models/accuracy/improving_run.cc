@@ -6,6 +6,7 @@
 #include "bounds/total_flow.h"
 #include "models/accuracy/figure_marks.h"
 #include "models/accuracy/refine_domain.h"
+#include "problem/wells.h"
 #include "singular/patched_methods.h"
 
 
@@ -93,9 +94,13 @@ namespace saltus::internal
     const ValueRange range(problem);
 
     jumps.emplace(problem);
+    for (unsigned int number = 0; number < problem.data().wells.size();
+         ++number)
+      if (is_singular(problem.data(), problem.data().wells[number]))
+        wells.emplace_back(problem, number, accuracy.tolerance);
     const bool may_prove =
       count_cells(meshes.domain) <= most_cells_to_prove &&
-      first.solution.conservative_flux && !problem.forcing().connections &&
+      first.solution.conservative_flux && wells.empty() &&
       ConformingPotential<dim>::degree_for(first.solution) <= 2;
     const std::optional<Solution<dim>> unclamped =
       may_prove ? std::optional(first.solution) : std::nullopt;
@@ -110,13 +115,14 @@ namespace saltus::internal
                                         answer->estimate(),
                                         spread_of(problem, answer->solution())),
                       range,
-                      *jumps);
+                      *jumps,
+                      wells);
     has_all_proofs = true;
     if (unclamped && judgement->verdicts.weigh() <= accuracy.tolerance &&
         !range.is_at_rest)
       {
         const Pair<dim> pair(problem, *unclamped, &*unclamped);
-        Prover<dim>(posed(), pair, *answer, *judgement, !jumps->are_present)
+        Prover<dim>(posed(), pair, *answer, *judgement, has_finite_energy())
           .prove(accuracy.tolerance, false, hard_figures, HUGE_VAL);
       }
     judgement->figures.times.bound += stopwatch.lap();
@@ -131,27 +137,23 @@ namespace saltus::internal
     has_all_proofs = true;
     Stopwatch stopwatch;
     solved = PairSolver<dim>(posed(), degree, false).solve();
-    MeanSolution<dim>     mean(*solved, accuracy.tolerance, [this] {
-      return degree == 1 || solved->frozen ?
-                   nullptr :
-                   PairSolver<dim>(posed(), 1, false).enriched_potential();
+    MeanSolution<dim> mean(*solved, accuracy.tolerance, [this] {
+      return degree == 1 || !wells.empty() ?
+               nullptr :
+               PairSolver<dim>(posed(), 1, false).enriched_potential();
     });
-    const SolveStatistics statistics = mean.mean.solution.statistics;
-    const ValueRange     &range      = mean.range;
-    // The conductances of wells belong to one method.
+    const ValueRange &range = mean.range;
     if (accuracy.keeps_method)
       mean.mean = posed().solve();
-    else if (solved->frozen)
-      (mean.mean = solved->enriched).solution.statistics = statistics;
     Solved<dim> &chosen = mean.mean;
     ProgressLine::set_phase("bounding the error");
     ErrorEstimate estimate =
       error_bound_from(*solved->pair, *chosen.problem, chosen.solution);
-    if (!accuracy.keeps_method && !solved->frozen)
+    if (!accuracy.keeps_method)
       mean.set_flux(*solved, estimate.total_flow, !meshes.data.probes.empty());
     const double relative_gap =
-      jumps->are_present ? 0 :
-                           2 * std::pow(std::min(estimate.relative(), 1.), 2);
+      !has_finite_energy() ? 0 :
+                             2 * std::pow(std::min(estimate.relative(), 1.), 2);
     take_answer(std::move(chosen), std::move(estimate), range);
 
     const ProbesAndSections<dim> &probes = *posed().probes_and_sections();
@@ -160,10 +162,10 @@ namespace saltus::internal
       probes,
       *solved->enriched.problem,
       answer->estimate(),
-      doubts_from_pair(
-        *answer, probes, *solved, mean, solved->frozen ? 0 : relative_gap),
+      doubts_from_pair(*answer, probes, *solved, mean, relative_gap),
       range,
-      *jumps);
+      *jumps,
+      wells);
     singular_probes.judge(
       answer->mesh(), probes, accuracy.tolerance, *judgement);
     has_all_proofs = range.is_at_rest;
@@ -180,7 +182,7 @@ namespace saltus::internal
   ImprovingRun<dim>::prove(const Accuracy &accuracy, const bool is_final)
   {
     Prover<dim> prover(
-      posed(), *solved->pair, *answer, *judgement, !jumps->are_present);
+      posed(), *solved->pair, *answer, *judgement, has_finite_energy());
     prover.prove(accuracy.tolerance,
                  is_final,
                  hard_figures,
@@ -203,9 +205,9 @@ namespace saltus::internal
     judgement->figures.improvements = {
       degree == 0 || accuracy.keeps_method ?
         Improvement{user.methods().name, user.options().discretization.degree} :
-        Improvement{solved->pair->patches() != nullptr ? methods_with_patches :
-                    solved->frozen                     ? "enriched galerkin" :
-                                     "enriched galerkin and weak galerkin",
+        Improvement{solved->pair->patches() != nullptr ?
+                      methods_with_patches :
+                      "enriched galerkin and weak galerkin",
                     degree}};
     Assessment assessment = judgement->assessment(accuracy.tolerance);
     assessment.figures.improvements[0].figure =
@@ -241,6 +243,33 @@ namespace saltus::internal
 
 
   template <int dim>
+  bool
+  ImprovingRun<dim>::close_in_on_wells(const Assessment &last)
+  {
+    constexpr unsigned int most_levels = 120;
+    for (unsigned int level = 0; !wells.empty(); ++level)
+      {
+        const Domain<dim>  domain  = meshes.domain;
+        const Problem<dim> problem = meshes.bare_problem();
+        Marker<dim>        marker(problem);
+        for (WellSurroundings<dim> &well : wells)
+          {
+            well.measure(problem.mesh());
+            well.mark(problem.mesh(), marker.marks);
+          }
+        marker.has_marks = dealii::Utilities::MPI::logical_or(
+          std::any_of(marker.marks.begin(),
+                      marker.marks.end(),
+                      [](const CellMark &mark) { return mark.error > 0; }),
+          problem.mesh().communicator());
+        if (level == most_levels || meshes.refine(marker, degree, last))
+          return level > 0;
+      }
+    return false;
+  }
+
+
+  template <int dim>
   std::optional<Obstacle>
   ImprovingRun<dim>::refine(const Assessment &last, const Accuracy &accuracy)
   {
@@ -249,6 +278,8 @@ namespace saltus::internal
       {
         degree = meshes.has_room_for(2) ? 2 : 1;
         keep_cells_of_wells(meshes.domain, answer->problem(), meshes.data);
+        for (const WellSurroundings<dim> &well : wells)
+          meshes.data.wells[well.number].is_resolved = true;
       }
     std::optional<Obstacle> obstacle;
     const bool              has_cut =
@@ -256,9 +287,10 @@ namespace saltus::internal
     if (judgement->misses_data && !has_cut)
       obstacle = meshes.resolve_data(degree, last);
     else if (degree == 2 && !accuracy.keeps_method &&
-             meshes.take_up_patches({&answer->problem()},
-                                    answer->error_bound().cell_squares,
-                                    is_first))
+             meshes.take_up_patches(
+               {&answer->problem()},
+               judgement->without_wells(answer->error_bound().cell_squares),
+               is_first))
       hard_figures.clear();
     else if (!is_first)
       obstacle =
@@ -271,10 +303,15 @@ namespace saltus::internal
                                             accuracy.tolerance),
                       degree,
                       last);
-    if (obstacle && !is_first)
+    for (std::size_t i = 0; i < wells.size() && !is_first; ++i)
+      for (const FigureKey &key : judgement->figures_of_wells[i])
+        if (judgement->verdicts.of_figures.at(key).relative >
+            accuracy.tolerance)
+          wells[i].narrow();
+    if (!close_in_on_wells(last) && obstacle && !is_first)
       return obstacle;
     close_in_on_probes(last);
-    if (&meshes.domain.mesh() != &posed().domain().mesh())
+    if (&meshes.domain.mesh() != &posed().domain().mesh() || !wells.empty())
       pose();
     solved.reset();
     return {};

@@ -65,6 +65,19 @@ namespace saltus::internal
     void
     close_in_on_probes(const Assessment &last);
 
+    /** Does the same towards the wells, and measures their cells. Returns
+     * whether it has refined. */
+    bool
+    close_in_on_wells(const Assessment &last);
+
+    /** The energy is infinite at a line source, and where Dirichlet values
+     * jump. */
+    bool
+    has_finite_energy() const
+    {
+      return !jumps->are_present && wells.empty();
+    }
+
     SteadySolver<dim>                 &user;
     Refinement<dim>                    meshes;
     std::unique_ptr<SteadySolver<dim>> on_finer_mesh;
@@ -74,9 +87,10 @@ namespace saltus::internal
     const std::size_t n_user_cells;
 
     /** Those of the first mesh, whose faces all match. */
-    std::optional<DirichletJumps> jumps;
-    SingularProbes                singular_probes;
-    std::set<FigureKey>           hard_figures;
+    std::optional<DirichletJumps>      jumps;
+    std::vector<WellSurroundings<dim>> wells;
+    SingularProbes                     singular_probes;
+    std::set<FigureKey>                hard_figures;
 
     /** What the last step has found. The pair goes before the next solve. */
     std::optional<Result<dim>>                 answer;

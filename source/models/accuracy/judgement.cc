@@ -14,19 +14,6 @@ namespace saltus::internal
   {
     using Measure = Verdict::Measure;
 
-    /** Returns whether u is infinite in a well that has no radius. */
-    template <int dim>
-    bool
-    is_point_source(const Problem<dim> &problem, const Well<dim> &well)
-    {
-      return well.radius == 0 && !problem.data().from_mesh.wells_fill_blocks &&
-             well.blocks.empty() && well.rate != 0 &&
-             (dim == 3 || well.start == well.end ||
-              problem.mesh().weight(well.start) +
-                  problem.mesh().weight(well.end) ==
-                0);
-    }
-
     template <int dim>
     double
     mean_length_of_flux(const Result<dim> &result)
@@ -50,13 +37,14 @@ namespace saltus::internal
 
 
   template <int dim>
-  Judgement<dim>::Judgement(const Result<dim>            &result_,
-                            const ProbesAndSections<dim> &probes,
-                            const Problem<dim>           &bounded,
-                            const ErrorEstimate          &estimate,
-                            Doubts<dim>                   doubts_,
-                            const ValueRange             &range,
-                            const DirichletJumps         &jumps)
+  Judgement<dim>::Judgement(const Result<dim>                        &result_,
+                            const ProbesAndSections<dim>             &probes,
+                            const Problem<dim>                       &bounded,
+                            const ErrorEstimate                      &estimate,
+                            Doubts<dim>                               doubts_,
+                            const ValueRange                         &range,
+                            const DirichletJumps                     &jumps,
+                            const std::vector<WellSurroundings<dim>> &wells)
     : doubts(std::move(doubts_))
     , figures(figures_of(result_, true))
     , misses_data(!estimate.warnings.empty() ||
@@ -65,6 +53,7 @@ namespace saltus::internal
     , problem(result.problem())
     , mesh(problem.mesh())
     , range(range)
+    , wells(wells)
   {
     notes.add(Note::Level::caveat, estimate.caveats);
     notes.add(Note::Level::sampled, estimate.sampled);
@@ -91,6 +80,7 @@ namespace saltus::internal
     judge_materials();
     judge_probes_and_sections(probes);
     judge_wells();
+    add_wells_to_probes();
   }
 
 
@@ -98,13 +88,7 @@ namespace saltus::internal
   void
   Judgement<dim>::leave_out_singular_cells(const DirichletJumps &jumps)
   {
-    std::vector<unsigned int> cells;
-    for (const WellConnection<dim> &connection : problem.connections())
-      if (problem.data().wells[connection.well].radius > 0)
-        cells.push_back(connection.cell);
-    if (problem.forcing().connections)
-      is_at_well = cells_around(mesh, cells);
-
+    find_cells_of_wells();
     for_extremes.takes_given_values = true;
     for_extremes.doubts = doubts.at_nodes ? &*doubts.at_nodes : nullptr;
     for_extremes.common_doubt =
@@ -335,7 +319,7 @@ namespace saltus::internal
         reading.u             = range.clamp(reading.u);
         Verdict &of_u = verdicts.of_figures[{"probes", name, "u"}] = {
           Measure::value, reading.u};
-        bool                is_near_well = false;
+
         std::vector<double> sums(2);
         for (const auto &[cell, reference] : probe.cells)
           {
@@ -344,15 +328,11 @@ namespace saltus::internal
               doubts.at_nodes ? trace(problem.coefficient(cell)) : 1;
             sums[0] += weight * doubts.of_values[cell];
             sums[1] += weight;
-            is_near_well =
-              is_near_well || (!is_at_well.empty() && is_at_well[cell]);
           }
         dealii::Utilities::MPI::sum(sums, mesh.communicator(), sums);
         of_u.error          = sums[0] / sums[1];
         const Point<dim> &x = problem.data().probes.at(name).value;
         of_u.place.assign(entries_of(x), entries_of(x) + dim);
-        of_u.is_unknown =
-          dealii::Utilities::MPI::logical_or(is_near_well, mesh.communicator());
 
         Verdict &of_flux = verdicts.of_figures[{"probes", name, "flux"}] = of_u;
         of_flux.measure    = Measure::size;
@@ -377,58 +357,6 @@ namespace saltus::internal
 
 
   template <int dim>
-  void
-  Judgement<dim>::judge_wells()
-  {
-    const std::vector<Well<dim>> &wells = problem.data().wells;
-    std::vector<double>           errors(wells.size());
-    for (const WellConnection<dim> &connection : problem.connections())
-      errors[connection.well] +=
-        connection.share * doubts.of_means[connection.cell];
-    dealii::Utilities::MPI::sum(errors, mesh.communicator(), errors);
-    for (std::size_t i = 0; i < wells.size(); ++i)
-      {
-        const Well<dim>   &well    = wells[i];
-        const std::string  name    = problem.data().well_name(i);
-        const WellReading &reading = figures.wells.at(name);
-        const bool         is_held = well.value.has_value();
-        verdicts.of_figures[{"wells", name, "rate"}] = {
-          Measure::flow, reading.rate, 0, !is_held, !is_held, is_held};
-        verdicts.of_figures[{"wells", name, "u"}] = {Measure::value,
-                                                     reading.u,
-                                                     is_held ? 0 : errors[i],
-                                                     is_held,
-                                                     is_held,
-                                                     !is_held &&
-                                                       well.radius > 0};
-        has_well_model =
-          has_well_model || well.radius > 0 || is_point_source(problem, well);
-      }
-
-    const auto before = figures.materials;
-    add_walls_to_figures<dim>(
-      result, figures, [this](const Well<dim> &well, const double u) {
-        return is_point_source(problem, well) ?
-                 std::copysign(HUGE_VAL, well.rate) :
-               well.radius > 0 ? u :
-                                 NAN;
-      });
-    for (const auto &[name, reading] : figures.materials)
-      for (const auto &[end, member] :
-           {std::pair("least", &MaterialReading::least),
-            {"greatest", &MaterialReading::greatest}})
-        if (reading.*member != before.at(name).*member)
-          verdicts.of_figures[{"materials", name, end}] = {
-            Measure::value,
-            reading.*member,
-            0,
-            false,
-            false,
-            std::isfinite(reading.*member)};
-  }
-
-
-  template <int dim>
   Assessment
   Judgement<dim>::assessment(const double tolerance)
   {
@@ -437,23 +365,18 @@ namespace saltus::internal
     now.error   = verdicts.weigh();
     verdicts.write(tolerance, now.figures);
     now.notes       = notes;
-    now.is_complete = !do_bounds_cross && !misses_data && !has_well_model;
+    now.is_complete = !do_bounds_cross && !misses_data && !misses_wells;
     if (do_bounds_cross)
       now.notes.add(
         Note::Level::caveat,
         {"the bounds on a flow cross, through quadrature or round-off"});
-    if (has_well_model)
-      now.notes.add(
-        Note::Level::assumption,
-        {"The errors take each well as a source in its cells. They leave out "
-         "the error of that model, so the tolerance cannot be vouched for."});
 
     // Data that the mesh misses may change any figure by any amount.
     for (auto &[key, entry] : now.figures.accuracy)
-      if ((misses_data || do_bounds_cross) &&
+      if ((misses_data || misses_wells || do_bounds_cross) &&
           !verdicts.of_figures.at(key).is_given)
         entry = {HUGE_VAL, false, HUGE_VAL, false};
-    if (misses_data)
+    if (misses_data || misses_wells)
       now.error = HUGE_VAL;
     return now;
   }

@@ -3,6 +3,7 @@
 #include "bounds/dirichlet_jumps.h"
 #include "models/accuracy/doubts.h"
 #include "models/accuracy/verdicts.h"
+#include "models/accuracy/well_surroundings.h"
 #include "postprocess/extremes.h"
 #include "postprocess/value_range.h"
 
@@ -17,15 +18,17 @@ namespace saltus::internal
     /**
      * The @p jumps tell which flows are infinite. The bounds of the @p estimate
      * are for the @p bounded problem, whose uniform boundaries may have other
-     * levels than the result's.
+     * levels than the result's. The @p wells are those that the run resolves,
+     * as measured on this mesh.
      */
-    Judgement(const Result<dim>            &result,
-              const ProbesAndSections<dim> &probes,
-              const Problem<dim>           &bounded,
-              const ErrorEstimate          &estimate,
-              Doubts<dim>                   doubts,
-              const ValueRange             &range,
-              const DirichletJumps         &jumps);
+    Judgement(const Result<dim>                        &result,
+              const ProbesAndSections<dim>             &probes,
+              const Problem<dim>                       &bounded,
+              const ErrorEstimate                      &estimate,
+              Doubts<dim>                               doubts,
+              const ValueRange                         &range,
+              const DirichletJumps                     &jumps,
+              const std::vector<WellSurroundings<dim>> &wells);
 
     /** Returns the assessment with the verdicts as they are now. */
     Assessment
@@ -37,7 +40,7 @@ namespace saltus::internal
     Notes           notes;
 
     /** Why the errors are not complete. */
-    bool do_bounds_cross = false, misses_data = false, has_well_model = false;
+    bool do_bounds_cross = false, misses_data = false, misses_wells = false;
 
     bool
     is_guaranteed() const
@@ -45,10 +48,21 @@ namespace saltus::internal
       return notes.messages(Note::Level::caveat).empty();
     }
 
-    /** Whether each owned cell touches a well that is not resolved, and each
-     * cell's share of the shape's error. */
-    std::vector<bool>   is_at_well;
+    /** Returns the cells' @p errors, with zero at the wells. The model of a
+     * well makes up for those. */
+    std::vector<double>
+    without_wells(std::vector<double> errors) const;
+
+    /** Whether each owned cell touches a well, and whether it must keep its
+     * size for that. Both are empty without such wells. */
+    std::vector<bool> is_at_well, is_spared;
+
+    /** Each cell's share of the shape's error. */
     std::vector<double> shape_errors;
+
+    /** For each of the wells, the figures whose errors lie much in its model.
+     */
+    std::vector<std::vector<FigureKey>> figures_of_wells;
 
   private:
     void
@@ -65,6 +79,10 @@ namespace saltus::internal
     judge_probes_and_sections(const ProbesAndSections<dim> &probes);
     void
     judge_wells();
+    void
+    add_wells_to_probes();
+    void
+    find_cells_of_wells();
 
     /** Returns the extremes of the result on these @p sets of ids. */
     std::vector<std::array<Extreme, 2>>
@@ -78,10 +96,11 @@ namespace saltus::internal
                   unsigned int     end,
                   double          &figure);
 
-    const Result<dim>    result;
-    const Problem<dim>  &problem;
-    const FlatMesh<dim> &mesh;
-    const ValueRange     range;
+    const Result<dim>                        result;
+    const Problem<dim>                      &problem;
+    const FlatMesh<dim>                     &mesh;
+    const ValueRange                         range;
+    const std::vector<WellSurroundings<dim>> wells;
 
     ExtremeOptions<dim> for_extremes;
   };

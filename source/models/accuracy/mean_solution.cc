@@ -288,6 +288,17 @@ namespace saltus::internal
     keep_in_range(problem, range, solution);
     solution.exchange.potential = potential = solution.potential;
     solution.gradient = mean_gradient(problem, solved.misfit());
+    if (problem.data().wells.empty())
+      return;
+
+    // The conductances of a well belong to one method, so each reads its own.
+    const std::vector<WellReading> of_enriched =
+                                     read_wells(*solved.enriched.problem,
+                                                solved.enriched.solution),
+                                   of_weak =
+                                     read_wells(*solved.weak.problem, weak);
+    for (std::size_t i = 0; i < of_weak.size(); ++i)
+      solution.well_values.push_back((of_enriched[i].u + of_weak[i].u) / 2);
   }
 
 

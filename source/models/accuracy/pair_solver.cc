@@ -127,7 +127,7 @@ namespace saltus::internal
                          solved->weak.solution,
                          &solved->enriched.solution,
                          primal_degree);
-    if (solved->frozen || is_patched ||
+    if (is_patched || !posed.problem()->data().wells.empty() ||
         !(loss_by_averaging(*solved->pair, solved->enriched.solution) > 0.1))
       return solved;
 

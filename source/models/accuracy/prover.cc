@@ -269,8 +269,7 @@ namespace saltus::internal
                             const std::set<FigureKey> &hard) const
   {
     // A proof of a mean is of no use where nothing is guaranteed.
-    const bool proves_means = judgement.is_guaranteed() && has_finite_energy &&
-                              !result.problem().forcing().connections;
+    const bool proves_means = judgement.is_guaranteed() && has_finite_energy;
     std::array<std::vector<FigureKey>, 2> flows_and_means;
     for (const auto &[key, verdict] : judgement.verdicts.of_figures)
       if (!verdict.is_given && std::isfinite(verdict.value) &&

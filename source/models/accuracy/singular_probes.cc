@@ -25,7 +25,7 @@ namespace saltus::internal
                             0);
         size = dealii::Utilities::MPI::max(size, mesh.communicator());
         if (!record.limit &&
-            (verdict.relative <= tolerance || verdict.is_unknown))
+            (verdict.relative <= tolerance || verdict.is_given))
           record = {};
         else if (!record.limit && size < 0.75 * record.size)
           {

@@ -54,8 +54,7 @@ namespace saltus::internal
                          (verdict.is_given ? 0 : shape_error);
         if (std::isnan(verdict.relative))
           verdict.relative = HUGE_VAL;
-        if (std::isfinite(verdict.value) && !verdict.is_unknown &&
-            verdict.relative > worst)
+        if (std::isfinite(verdict.value) && verdict.relative > worst)
           {
             worst_figure =
               verdict.relative > 1.001 * worst ? key : worst_figure;
@@ -73,9 +72,9 @@ namespace saltus::internal
     for (const auto &[key, verdict] : of_figures)
       {
         FigureError &entry = figures.accuracy[key];
-        if (!std::isfinite(verdict.value) || verdict.is_unknown)
+        if (!std::isfinite(verdict.value))
           {
-            entry = {HUGE_VAL, false, HUGE_VAL, !verdict.is_unknown};
+            entry = {HUGE_VAL, false, HUGE_VAL, true};
             continue;
           }
         const double of_shape =

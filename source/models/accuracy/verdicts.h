@@ -30,10 +30,6 @@ namespace saltus::internal
     /** Whether the data give the figure, so that no geometry changes it. */
     bool is_given = false;
 
-    /** Whether something is wrong with it that no finer mesh mends. It then
-     * does not steer the run. */
-    bool is_unknown = false;
-
     /** What a figure that may be zero is measured against. */
     double                   least_size = 0;
     std::optional<Enclosure> bounds     = {};
@@ -52,8 +48,8 @@ namespace saltus::internal
   /** The verdicts on all the figures of one solution. */
   struct Verdicts
   {
-    /** Sets the relative errors, and returns the largest. Infinite and unknown
-     * figures do not count. */
+    /** Sets the relative errors, and returns the largest. Infinite figures do
+     * not count. */
     double
     weigh();
 

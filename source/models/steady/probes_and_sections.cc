@@ -48,7 +48,8 @@ namespace saltus::internal
         unsigned int well = no_index;
         for (const WellConnection<dim> &connection : problem.connections())
           for (const auto &holder : probe.cells)
-            if (holder.first == connection.cell)
+            if (holder.first == connection.cell &&
+                !data.wells[connection.well].is_resolved)
               well = std::min(well, connection.well);
         well = dealii::Utilities::MPI::min(well, problem.mesh().communicator());
         if (well != no_index)
@@ -60,7 +61,7 @@ namespace saltus::internal
                                  "Take u in the well from the well's own "
                                  "figures, or refine the mesh." :
                                  "For u in the well, give that a Radius."),
-                     Note::Kind::other,
+                     Note::Kind::probe_at_well,
                      position.place);
       }
   }

@@ -211,29 +211,7 @@ namespace saltus
   std::vector<WellReading>
   Result<dim>::wells() const
   {
-    const std::vector<Well<dim>> &given = problem().data().wells;
-    if (given.empty())
-      return {};
-    const CellExchange<dim> means(problem(), solution().potential->elements);
-    std::vector<double>     levels(given.size());
-    for (std::size_t k = 0; k < problem().connections().size(); ++k)
-      {
-        const WellConnection<dim> &connection = problem().connections()[k];
-        levels[connection.well] +=
-          connection.share *
-          connection.level.value_or(
-            means.weighted_mean(k, *solution().potential) +
-            (connection.conductance > 0 ?
-               connection.share * given[connection.well].rate /
-                 connection.conductance :
-               0));
-      }
-    dealii::Utilities::MPI::sum(levels, mesh().communicator(), levels);
-    std::vector<WellReading> readings;
-    for (const double rate : internal::well_rates(problem(), solution()))
-      readings.push_back(
-        {rate, given[readings.size()].value.value_or(levels[readings.size()])});
-    return readings;
+    return internal::read_wells(problem(), solution());
   }
 
 

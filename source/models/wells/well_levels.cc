@@ -2,6 +2,7 @@
 
 #include <saltus/bounds/unit_drop.h>
 #include <saltus/flux/balance.h>
+#include <saltus/integrators/cell_exchange.h>
 
 #include "base/instantiate.h"
 #include "base/text.h"
@@ -45,6 +46,44 @@ namespace saltus::internal
       if (is_unknown[number] != 0)
         numbers.push_back(number);
     return numbers;
+  }
+
+
+  template <int dim>
+  std::vector<WellReading>
+  read_wells(const Problem<dim> &problem, const Solution<dim> &solution)
+  {
+    const std::vector<Well<dim>> &given = problem.data().wells;
+    if (given.empty())
+      return {};
+    const CellExchange<dim> means(problem, solution.potential->elements);
+    std::vector<double>     levels(given.size());
+    for (std::size_t k = 0; k < problem.connections().size(); ++k)
+      {
+        const WellConnection<dim> &connection = problem.connections()[k];
+        levels[connection.well] +=
+          connection.share *
+          connection.level.value_or(
+            means.weighted_mean(k, *solution.potential) +
+            (connection.conductance != 0 ?
+               connection.share * given[connection.well].rate /
+                 connection.conductance :
+               0));
+      }
+    for (std::size_t i = 0; i < given.size(); ++i)
+      if (given[i].is_resolved && given[i].radius == 0)
+        levels[i] =
+          mean_at_source(problem.mesh(),
+                         given[i],
+                         cell_means(problem.mesh(), *solution.potential));
+    dealii::Utilities::MPI::sum(levels, problem.mesh().communicator(), levels);
+    if (!solution.well_values.empty())
+      levels = solution.well_values;
+    std::vector<WellReading> readings;
+    for (const double rate : well_rates(problem, solution))
+      readings.push_back(
+        {rate, given[readings.size()].value.value_or(levels[readings.size()])});
+    return readings;
   }
 
 
@@ -329,6 +368,7 @@ namespace saltus::internal
   }
 
 
+  SALTUS_INSTANTIATE(read_wells);
   SALTUS_INSTANTIATE(well_rates);
   template class WellLevels<2>;
   template class WellLevels<3>;

@@ -12,6 +12,27 @@ namespace saltus::internal
   std::vector<double>
   well_rates(const Problem<dim> &problem, const Solution<dim> &solution);
 
+  /** Returns the rate of each well, and u in it. Collective. */
+  template <int dim>
+  std::vector<WellReading>
+  read_wells(const Problem<dim> &problem, const Solution<dim> &solution);
+
+  /** Returns this rank's share of the mean of the cells' @p values over the
+   * first cells of a @p well without a radius. */
+  template <int dim>
+  double
+  mean_at_source(const FlatMesh<dim>       &mesh,
+                 const Well<dim>           &well,
+                 const std::vector<double> &values)
+  {
+    double sum = 0;
+    for (unsigned int cell = 0; cell < values.size(); ++cell)
+      sum += well.density_by_origin(mesh.origin(cell)) * mesh.measure(cell) *
+             values[cell];
+    return sum;
+  }
+
+
   /**
    * Finds u on the uniform boundaries, and in the wells that have a rate and
    * several connections at one level. Here both are called wells, and the true

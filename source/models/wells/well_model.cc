@@ -29,30 +29,6 @@ namespace saltus::internal
       return rows;
     }
 
-    /**
-     * The weight whose mean of a linear function is its value at @p x.
-     */
-    template <int dim>
-    void
-    aim_at(const FlatMesh<dim> &mesh,
-           const Point<dim>    &x,
-           WellConnection<dim> &connection)
-    {
-      CellValues<dim> values(mesh, make_rules<dim>(4));
-      values.reinit(connection.cell);
-      Tensor<1, dim> first;
-      Tensor<2, dim> second;
-      for (unsigned int q = 0; q < values.size(); ++q)
-        first += values.JxW(q) * (values.point(q) - x);
-      connection.centre = x + first / mesh.measure(connection.cell);
-      for (unsigned int q = 0; q < values.size(); ++q)
-        second +=
-          values.JxW(q) * outer_product(values.point(q) - connection.centre,
-                                        values.point(q) - connection.centre);
-      connection.slope = invert(second / second.norm()) *
-                         (x - connection.centre) / second.norm();
-    }
-
     template <int dim>
     class WellModel
     {
@@ -208,9 +184,10 @@ namespace saltus::internal
                                                       difference(b, K);
                                              }))
               {
-                connection.conductance *=
-                  WellField<dim>::conductivity(K, axis) /
-                  WellField<dim>::conductivity(shape, axis);
+                const double ratio = WellField<dim>::conductivity(K, axis) /
+                                     WellField<dim>::conductivity(shape, axis);
+                connection.conductance *= ratio;
+                connection.share *= WellField<dim>::conductivity(K, axis);
                 connections[cell] = connection;
               }
       }
@@ -317,9 +294,12 @@ namespace saltus::internal
                 const std::map<unsigned int, Passage> &in_run,
                 const SymmetricTensor<2, dim>         &K) const
       {
-        WellField<dim> field(
-          K, point_at(run[0]), point_at(run[1]), axis, well.radius);
-        double width = 0;
+        WellField<dim> field(K,
+                             point_at(run[0]),
+                             point_at(run[1]),
+                             axis,
+                             well.radius * std::exp(-thinning));
+        double         width = 0;
         for (const auto &entry : in_run)
           for (const unsigned int v : mesh.vertices_of(entry.first))
             width = std::max(width, field.locate(mesh.vertex(v))[0]);
@@ -374,7 +354,8 @@ namespace saltus::internal
         double                                      room = 0;
         for (const bool is_aimed : {true, false})
           if ((room = measure(field, patch, in_run, K, is_aimed, connections)) >
-              (is_aimed ? 0.7 : 0.03))
+                (is_aimed ? 0.7 : 0.03) ||
+              !has_conductances(well))
             return connections;
         throw WellTooWide(
           well.place,
@@ -436,8 +417,8 @@ namespace saltus::internal
           {
             const unsigned int cell = patch.origin(local.connections()[k].cell);
             const Passage     &passage = in_run.at(cell);
-            double             drop =
-              well.skin * unit - means.weighted_mean(k, *solution.potential);
+            double             drop    = (well.skin - thinning) * unit -
+                          means.weighted_mean(k, *solution.potential);
             for (unsigned int q = 0; q < rule.size(); ++q)
               drop += rule.weight(q) *
                       field(point_at(passage.first +
@@ -469,6 +450,10 @@ namespace saltus::internal
       Multigrid                       library;
       Tensor<1, dim>                  axis;
       std::map<unsigned int, Passage> passages;
+
+      /** A line source is measured as a well that is thinner by this logarithm,
+       * and has a negative skin to make up for that. */
+      const double thinning = has_conductances(well) ? 0 : 12;
     };
   } // namespace
 
@@ -521,9 +506,12 @@ namespace saltus::internal
             WellModel<dim>(
               mesh, medium, forcing, well, methods, discretization, library)
               .connect();
-          double total = 0;
+          const auto weight = has_conductances(well) ?
+                                &WellConnection<dim>::conductance :
+                                &WellConnection<dim>::share;
+          double     total  = 0;
           for (const auto &entry : by_cell)
-            total += entry.second.conductance;
+            total += entry.second.*weight;
           total = dealii::Utilities::MPI::sum(total, mesh.communicator());
           const bool has_pieces =
             dim == 3 && dealii::Utilities::MPI::sum(by_cell.size(),
@@ -532,7 +520,7 @@ namespace saltus::internal
             {
               WellConnection<dim> &connection = all->emplace_back(entry.second);
               connection.well                 = number;
-              connection.share                = connection.conductance / total;
+              connection.share                = connection.*weight / total;
               connection.level = well.value || !has_pieces ? well.value : 0.;
             }
         }
@@ -548,7 +536,7 @@ namespace saltus::internal
     std::vector<double>           ends(2 * wells.size(), -HUGE_VAL);
     for (const WellConnection<dim> &connection : problem.connections())
       if (const Well<dim> &well = wells[connection.well];
-          well.radius == 0 && well.rate != 0 &&
+          well.radius == 0 && well.rate != 0 && !well.is_resolved &&
           (well.start != well.end || well.blocks.size() > 1))
         {
           const double k = trace(problem.coefficient(connection.cell));
