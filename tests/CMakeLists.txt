@@ -14,7 +14,7 @@ endif()
 include(support/programs.cmake)
 include(support/tests.cmake)
 
-foreach(folder base fe mesh files solvers methods bounds trust accuracy geology meaning upscaling engineering posing papers driver library mpi)
+foreach(folder base fe mesh files solvers methods bounds trust accuracy corners geology meaning upscaling engineering posing papers driver library mpi)
   add_subdirectory(${folder})
 endforeach()
 add_subdirectory(real_data)

@@ -48,15 +48,6 @@ namespace saltus
          const Point<dim>    &x,
          WellConnection<dim> &connection);
 
-  /** Returns whether the cells of a @p well must be wider than it is. Otherwise
-   * it is a line source, and its resistance may be negative. */
-  template <int dim>
-  bool
-  has_conductances(const Well<dim> &well)
-  {
-    return well.radius > 0 && (dim == 3 || well.value || !well.is_resolved);
-  }
-
   /** Returns whether an improving run refines towards a @p well of these @p
    * data. One that fills its blocks is a source like any other. */
   template <int dim>

@@ -180,13 +180,15 @@ namespace saltus
      */
     std::function<double(unsigned int origin)> density_by_origin = {};
 
-    /**
-     * An improving run sets this, since it refines towards the well. One
+    /** An improving run sets this, since it refines towards the well. One
      * without a radius is then a true point or line source, whose rate goes by
-     * K, and the density only weighs its u. One with a radius and a rate in 2D
-     * takes cells of any size.
-     */
+     * K, and the density only weighs its u. */
     bool is_resolved = false;
+
+    /** It also sets this for a well in 2D whose cells may be narrower than it
+     * is. The methods then see a far thinner well, and what that adds to the
+     * drop is taken off again. */
+    bool is_thinned = false;
 
     /**
      * The name of its figures; by default its number, from 1.
@@ -213,6 +215,10 @@ namespace saltus
 
     Point<dim>     centre = {};
     Tensor<1, dim> slope  = {};
+
+    /** For Well::is_thinned, what the whole well's level has too much for each
+     * unit of its rate. */
+    double added_resistance = 0;
   };
 
 

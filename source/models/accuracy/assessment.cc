@@ -176,8 +176,7 @@ namespace saltus::internal
   add_walls_of_wells(
     const Problem<dim>                                           &problem,
     const std::vector<WellReading>                               &wells,
-    const std::vector<std::pair<const Ids *, MaterialReading *>> &materials,
-    const WallValue<dim>                                         &wall_value)
+    const std::vector<std::pair<const Ids *, MaterialReading *>> &materials)
   {
     std::set<std::array<unsigned int, 2>> touches;
     for (const WellConnection<dim> &connection : problem.connections())
@@ -188,11 +187,8 @@ namespace saltus::internal
       touches.insert(touch);
     for (const auto &[number, id] : touches)
       {
-        const Well<dim>          &well  = problem.data().wells[number];
-        const double              u     = wells[number].u;
-        const double              value = wall_value ? wall_value(well, u) :
-                                          well.radius > 0 ? u :
-                                                            NAN;
+        const Well<dim> &well  = problem.data().wells[number];
+        const double     value = well.radius > 0 ? wells[number].u : NAN;
         const std::vector<double> place(entries_of(well.start),
                                         entries_of(well.start) + dim);
         for (const auto &[ids, reading] : materials)

@@ -26,35 +26,27 @@ namespace saltus::internal
   figures_of(const Result<dim> &result, bool are_judged = false);
 
 
-  /** Gives the u at the wall of a well with this u in it, or NaN if it has no
-   * wall. */
-  template <int dim>
-  using WallValue = std::function<double(const Well<dim> &, double)>;
-
   /** Lets the walls of the @p wells count for the extremes of the @p materials
-   * that they lie in. By default those with a radius have one. */
+   * that they lie in. Those with a radius have one. */
   template <int dim>
   void
   add_walls_of_wells(
     const Problem<dim>                                           &problem,
     const std::vector<WellReading>                               &wells,
-    const std::vector<std::pair<const Ids *, MaterialReading *>> &materials,
-    const WallValue<dim> &wall_value = nullptr);
+    const std::vector<std::pair<const Ids *, MaterialReading *>> &materials);
 
   /** Does the same for all the materials among the @p figures of a @p result.
    */
   template <int dim>
   void
-  add_walls_to_figures(const Result<dim>    &result,
-                       SolutionFigures      &figures,
-                       const WallValue<dim> &wall_value = nullptr)
+  add_walls_to_figures(const Result<dim> &result, SolutionFigures &figures)
   {
     if (figures.wells.empty())
       return;
     std::vector<std::pair<const Ids *, MaterialReading *>> materials;
     for (auto &[name, reading] : figures.materials)
       materials.emplace_back(&result.domain().materials().at(name), &reading);
-    add_walls_of_wells(result.problem(), result.wells(), materials, wall_value);
+    add_walls_of_wells(result.problem(), result.wells(), materials);
   }
 
 

@@ -137,6 +137,9 @@ namespace saltus::internal
     has_all_proofs = true;
     Stopwatch stopwatch;
     solved = PairSolver<dim>(posed(), degree, false).solve();
+    for (WellSurroundings<dim> &well : wells)
+      for (const Solved<dim> *own : {&solved->enriched, &solved->weak})
+        well.check_aim(*own->problem);
     MeanSolution<dim> mean(*solved, accuracy.tolerance, [this] {
       return degree == 1 || !wells.empty() ?
                nullptr :
@@ -278,8 +281,6 @@ namespace saltus::internal
       {
         degree = meshes.has_room_for(2) ? 2 : 1;
         keep_cells_of_wells(meshes.domain, answer->problem(), meshes.data);
-        for (const WellSurroundings<dim> &well : wells)
-          meshes.data.wells[well.number].is_resolved = true;
       }
     std::optional<Obstacle> obstacle;
     const bool              has_cut =
@@ -311,6 +312,11 @@ namespace saltus::internal
     if (!close_in_on_wells(last) && obstacle && !is_first)
       return obstacle;
     close_in_on_probes(last);
+    for (const WellSurroundings<dim> &well : wells)
+      {
+        meshes.data.wells[well.number].is_resolved = true;
+        meshes.data.wells[well.number].is_thinned  = well.is_thinned;
+      }
     if (&meshes.domain.mesh() != &posed().domain().mesh() || !wells.empty())
       pose();
     solved.reset();

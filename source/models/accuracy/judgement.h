@@ -81,6 +81,11 @@ namespace saltus::internal
     judge_wells();
     void
     add_wells_to_probes();
+
+    /** Lets u at the wall of a well count for the extremes. At a point source
+     * that is infinite. */
+    void
+    add_wall(unsigned int number);
     void
     find_cells_of_wells();
 

@@ -1,7 +1,7 @@
 // The part of a Judgement that is about wells and point sources.
-#include "models/accuracy/assessment.h"
+#include "base/collective.h"
 #include "models/accuracy/judgement.h"
-#include "problem/wells.h"
+
 
 namespace saltus::internal
 {
@@ -98,29 +98,73 @@ namespace saltus::internal
     for (const WellSurroundings<dim> &well : wells)
       figures_of_wells.push_back({keys[well.number]});
 
-    const auto before = figures.materials;
-    add_walls_to_figures<dim>(
-      result, figures, [this](const Well<dim> &well, const double u) {
-        return well.radius > 0 ? u :
-               is_singular(problem.data(), well) &&
-                   (dim == 3 || well.start == well.end ||
-                    mesh.weight(well.start) + mesh.weight(well.end) == 0) ?
-                                 std::copysign(HUGE_VAL, well.rate) :
-                                 NAN;
-      });
-    for (const auto &[name, reading] : figures.materials)
-      for (const auto &[end, member] :
-           {std::pair("least", &MaterialReading::least),
-            {"greatest", &MaterialReading::greatest}})
-        if (reading.*member != before.at(name).*member)
-          {
-            Verdict &verdict = verdicts.of_figures[{"materials", name, end}] = {
-              Verdict::Measure::value, reading.*member};
-            for (const auto &[well, of_well] : figures.wells)
-              verdict = of_well.u == verdict.value ?
-                          verdicts.of_figures.at({"wells", well, "u"}) :
-                          verdict;
-          }
+    for (const WellSurroundings<dim> &well : wells)
+      add_wall(well.number);
+  }
+
+
+  template <int dim>
+  void
+  Judgement<dim>::add_wall(const unsigned int number)
+  {
+    const Well<dim> &well = problem.data().wells[number];
+    if (well.radius == 0 && dim == 2 && well.start != well.end &&
+        mesh.weight(well.start) + mesh.weight(well.end) > 0)
+      return;
+    const Verdict wall =
+      well.radius > 0 ?
+        verdicts.of_figures.at(
+          {"wells", problem.data().well_name(number), "u"}) :
+        Verdict{Verdict::Measure::value, std::copysign(HUGE_VAL, well.rate)};
+
+    // The materials that the well lies in have the kind 0, and the boundaries
+    // that it touches the kind 1.
+    std::set<std::array<unsigned int, 2>> touches;
+    for (const WellConnection<dim> &connection : problem.connections())
+      if (connection.well == number)
+        {
+          touches.insert({0, mesh.material_id(connection.cell)});
+          for (const unsigned int f : mesh.faces_of(connection.cell))
+            for (const Point<dim> &end : {well.start, well.end})
+              if (const Face &face = mesh.face(f);
+                  face.at_boundary() &&
+                  problem.condition(face).type != BoundaryType::dirichlet &&
+                  mesh.area_vector(face) * (end - mesh.centre(face)) >
+                    -1e-6 * mesh.measure(connection.cell))
+                touches.insert({1, face.boundary_id});
+        }
+    for (const auto &touch : gather_from_ranks(touches, mesh.communicator()))
+      touches.insert(touch);
+
+    const auto take_in = [&](const unsigned int kind,
+                             const std::string &name,
+                             const Ids         &ids,
+                             double            &figure,
+                             const double       sign) {
+      if (!(sign * (wall.value - figure) > 0) ||
+          std::none_of(ids.begin(), ids.end(), [&](const unsigned int id) {
+            return touches.count({kind, id}) > 0;
+          }))
+        return false;
+      verdicts.of_figures[{kind == 0 ? "materials" : "boundary_values",
+                           name,
+                           sign < 0 ? "least" : "greatest"}] = wall;
+      figure                                                 = wall.value;
+      return true;
+    };
+    for (auto &[name, reading] : figures.materials)
+      for (const auto &[figure, place, sign] :
+           {std::tuple(&reading.least, &reading.least_at, -1),
+            {&reading.greatest, &reading.greatest_at, 1}})
+        if (take_in(
+              0, name, result.domain().materials().at(name), *figure, sign))
+          place->assign(entries_of(well.start), entries_of(well.start) + dim);
+    const NamedIds boundaries = result.boundaries();
+    for (auto &[name, reading] : figures.boundary_values)
+      {
+        take_in(1, name, boundaries.at(name), reading.least, -1);
+        take_in(1, name, boundaries.at(name), reading.greatest, 1);
+      }
   }
 
 
@@ -174,6 +218,10 @@ namespace saltus::internal
   Judgement<2>::judge_wells();
   template void
   Judgement<3>::judge_wells();
+  template void
+  Judgement<2>::add_wall(unsigned int);
+  template void
+  Judgement<3>::add_wall(unsigned int);
   template void
   Judgement<2>::add_wells_to_probes();
   template void

@@ -11,9 +11,9 @@ namespace saltus::internal
     /** A cell may be this many times as wide as it is far from the well. */
     constexpr double grading_ratio = 1.2;
 
-    /** Cells whose height is less than so many radii are not halved, if the
-     * well has a conductance. */
-    constexpr double least_radii = 11;
+    /** Cells whose height is less than so many radii are not halved, unless the
+     * well is thinned. They could no longer be aimed at it. */
+    constexpr double least_radii = 30;
 
     /** A well's cells are at most so many radii wide in 2D, where that costs
      * little. */
@@ -29,7 +29,7 @@ namespace saltus::internal
     , well(problem.data().wells[number])
     , is_axial(problem.mesh().is_axial())
   {
-    well.is_resolved = true;
+
     find_metric(problem);
     measure(problem.mesh());
     clearance_of_wall = distance_of_faces(problem);
@@ -67,6 +67,10 @@ namespace saltus::internal
             near_probes.emplace_back(probe.second.value, size);
         }
     wanted_width *= is_axial ? 0.1 : 1;
+
+    // A thinned well with a value costs a solve of its own.
+    is_thinned = dim == 2 && radius > 0 &&
+                 (!well.value || wanted_width < most_radii * radius);
   }
 
 
@@ -262,8 +266,27 @@ namespace saltus::internal
           }
       }
     dealii::Utilities::MPI::max(ends, mesh.communicator(), ends);
+    is_aimed     = true;
     width        = ends[0];
     least_height = -ends[1];
+  }
+
+
+  template <int dim>
+  void
+  WellSurroundings<dim>::check_aim(const Problem<dim> &problem)
+  {
+    is_aimed = !is_axial &&
+               !dealii::Utilities::MPI::logical_or(
+                 std::any_of(problem.connections().begin(),
+                             problem.connections().end(),
+                             [this](const WellConnection<dim> &connection) {
+                               return connection.well == number &&
+                                      connection.slope == Tensor<1, dim>() &&
+                                      connection.centre == Point<dim>();
+                             }),
+                 problem.mesh().communicator()) &&
+               is_aimed;
   }
 
 
@@ -272,9 +295,8 @@ namespace saltus::internal
   WellSurroundings<dim>::is_at_floor() const
   {
     const double wide = radius * std::exp(std::max(-well.skin, 0.));
-    return has_conductances(well) ?
-             std::sqrt(least_height * width) < least_radii * wide :
-             width < 0.05 * radius;
+    return is_thinned ? width < 0.05 * radius :
+                        std::sqrt(least_height * width) < least_radii * wide;
   }
 
 
@@ -372,7 +394,8 @@ namespace saltus::internal
       radius > 0 ? std::max(std::log(width / radius), 1.) : 1;
     return std::min(0.01 * std::pow(width / clearance, 3), 1.) +
            0.1 * std::pow(radius / clearance_of_wall, 2) +
-           variation * width * logarithm / 10;
+           variation * width * logarithm / 10 +
+           (is_aimed || is_axial ? 0 : 0.1 * width / clearance);
   }
 
 
@@ -389,14 +412,11 @@ namespace saltus::internal
   std::array<double, 2>
   WellSurroundings<dim>::doubts_at(const Point<dim> &x) const
   {
-    // Aimed at the well, the source misses its quadrupole. In the narrowest
-    // cells, and with an axis, it is not aimed.
+    // Aimed at the well, the source misses its quadrupole, and otherwise its
+    // dipole.
     const double distance = std::max(distance_to(x), width / 3),
                  ratio    = width / distance;
-    const double share =
-      is_axial || (has_conductances(well) && width < 25 * radius) ?
-        ratio / 3 :
-        ratio * ratio / 8;
+    const double share    = is_aimed ? ratio * ratio / 8 : ratio / 3;
     return {share / 2 * flux_at(distance) * distance / conductivity,
             share * flux_at(distance)};
   }

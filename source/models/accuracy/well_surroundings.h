@@ -23,6 +23,11 @@ namespace saltus::internal
     void
     measure(const FlatMesh<dim> &mesh);
 
+    /** Notes if a @p problem on that mesh has had no room to aim its source at
+     * the well. Collective. */
+    void
+    check_aim(const Problem<dim> &problem);
+
     /** Adds to the @p marks the cells of that mesh which are too wide for their
      * distance from the well. */
     void
@@ -33,6 +38,7 @@ namespace saltus::internal
     narrow()
     {
       wanted_width = std::min(wanted_width, 0.6 * width);
+      is_thinned   = dim == 2 && radius > 0;
     }
 
     /** Returns whether the well's cells are as small as its radius allows. */
@@ -62,6 +68,9 @@ namespace saltus::internal
     doubts_at(const Point<dim> &x) const;
 
     const unsigned int number;
+
+    /** See Well::is_thinned. */
+    bool is_thinned = false;
 
   private:
     double
@@ -102,8 +111,9 @@ namespace saltus::internal
     double
     own_length(const Problem<dim> &problem) const;
 
-    Well<dim>  well;
-    const bool is_axial;
+    const Well<dim> well;
+    const bool      is_axial;
+    bool            is_aimed = true;
 
     SymmetricTensor<2, dim> metric;
     double                  conductivity = 0;

@@ -109,6 +109,7 @@ namespace saltus::internal
           normal, normal * (to_isotropic * (candidate.point - origin)));
       }
 
+    find_slab(planes, reach);
     constexpr std::size_t most_images = 400;
     const auto            middle      = [](const Image &image) {
       return (image.ends[0] + image.ends[1]) / 2;
@@ -126,11 +127,36 @@ namespace saltus::internal
             end -= 2 * (normal * end - level) * normal;
           image.sign *= mirrors[m].sign;
           if ((middle(image) - middle(images[0])).norm() < reach + length &&
+              (!slab ||
+               std::abs(slab->height(middle(image))) < slab->reach()) &&
               std::none_of(
                 images.begin(), images.end(), [&](const Image &other) {
                   return (middle(other) - middle(image)).norm() < radius;
                 }))
             images.push_back(image);
+        }
+  }
+
+
+  template <int dim>
+  void
+  WellField<dim>::find_slab(
+    const std::vector<std::pair<Tensor<1, dim>, double>> &planes,
+    const double                                          reach)
+  {
+    for (std::size_t a = 0; a < planes.size() && dim == 3; ++a)
+      for (std::size_t b = 0; b < a; ++b)
+        {
+          const Slab           own{planes[a].first,
+                         (planes[a].second - planes[b].second) / 2,
+                         planes[a].second + planes[b].second};
+          const Tensor<1, dim> span = images[0].ends[1];
+          if (planes[a].first * planes[b].first < -0.95 &&
+              mirrors[a].sign > 0 && mirrors[b].sign > 0 && own.thickness > 0 &&
+              own.reach() < (slab ? slab->reach() : reach) &&
+              (span - (span * own.normal) * own.normal).norm() <
+                own.reach() / 2)
+            slab = own;
         }
   }
 
@@ -152,6 +178,20 @@ namespace saltus::internal
           sum += sign *
                  (std::asinh(place / r) + std::asinh((length - place) / r)) / 2;
         }
+    // Each image within the slab has a row of further ones, which from afar is
+    // an even line.
+    for (const auto &[ends, sign] : images)
+      if (const Tensor<1, dim> middle = (ends[0] + ends[1]) / 2,
+          offset                      = y - middle;
+          slab && std::abs(slab->height(middle)) < slab->thickness / 2)
+        for (const double gap :
+             {slab->reach() - slab->height(y), slab->reach() + slab->height(y)})
+          sum -=
+            sign * length / slab->thickness / 2 *
+            std::log(
+              gap +
+              std::hypot(
+                gap, (offset - (offset * slab->normal) * slab->normal).norm()));
     return strength * sum;
   }
 

@@ -88,6 +88,34 @@ namespace saltus::internal
     double              length = 0;
 
   private:
+    /** The space between two parallel walls, in the isotropic coordinates. A
+     * thin one has too many images to sum. */
+    struct Slab
+    {
+      double
+      height(const Tensor<1, dim> &y) const
+      {
+        return normal * y - middle;
+      }
+
+      /** Returns the height up to which images are summed. */
+      double
+      reach() const
+      {
+        return 6.5 * thickness;
+      }
+
+      Tensor<1, dim> normal;
+      double         middle, thickness;
+    };
+
+    /** Sets the thinnest `slab` between the @p planes of the mirrors, if the
+     * images would @p reach beyond it. */
+    void
+    find_slab(const std::vector<std::pair<Tensor<1, dim>, double>> &planes,
+              double                                                reach);
+
+    std::optional<Slab> slab;
     /**
      * The ends, in the isotropic coordinates and from the start, and the sign.
      */

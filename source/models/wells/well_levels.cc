@@ -10,6 +10,33 @@
 
 namespace saltus::internal
 {
+  namespace
+  {
+    /** Returns for each thinned well with a value the inverse of its added
+     * resistance, and its level. Other wells have zeros. Collective. */
+    template <int dim>
+    std::vector<std::array<double, 2>>
+    thinned_wells(const Problem<dim> &problem)
+    {
+      std::vector<std::array<double, 2>> sums(problem.data().wells.size());
+      for (const WellConnection<dim> &connection : problem.connections())
+        if (connection.level && connection.added_resistance > 0)
+          {
+            sums[connection.well][0] +=
+              connection.share / connection.added_resistance;
+            sums[connection.well][1] += connection.share * *connection.level;
+          }
+      MPI_Allreduce(MPI_IN_PLACE,
+                    sums.data(),
+                    static_cast<int>(2 * sums.size()),
+                    MPI_DOUBLE,
+                    MPI_SUM,
+                    problem.mesh().communicator());
+      return sums;
+    }
+  } // namespace
+
+
   template <int dim>
   std::vector<double>
   well_rates(const Problem<dim> &problem, const Solution<dim> &solution)
@@ -38,8 +65,10 @@ namespace saltus::internal
     std::vector<unsigned int> is_unknown(problem.data().wells.size()), numbers;
     for (const WellConnection<dim> &connection : problem.connections())
       is_unknown[connection.well] =
-        connection.level && !problem.data().wells[connection.well].value ? 1 :
-                                                                           0;
+        connection.level && (!problem.data().wells[connection.well].value ||
+                             connection.added_resistance > 0) ?
+          1 :
+          0;
     dealii::Utilities::MPI::max(
       is_unknown, problem.mesh().communicator(), is_unknown);
     for (unsigned int number = 0; number < is_unknown.size(); ++number)
@@ -63,12 +92,14 @@ namespace saltus::internal
         const WellConnection<dim> &connection = problem.connections()[k];
         levels[connection.well] +=
           connection.share *
-          connection.level.value_or(
-            means.weighted_mean(k, *solution.potential) +
-            (connection.conductance != 0 ?
-               connection.share * given[connection.well].rate /
-                 connection.conductance :
-               0));
+            connection.level.value_or(
+              means.weighted_mean(k, *solution.potential) +
+              (connection.conductance > 0 ?
+                 connection.share * given[connection.well].rate /
+                   connection.conductance :
+                 0)) -
+          connection.share * connection.added_resistance *
+            given[connection.well].rate;
       }
     for (std::size_t i = 0; i < given.size(); ++i)
       if (given[i].is_resolved && given[i].radius == 0)
@@ -106,6 +137,13 @@ namespace saltus::internal
       well_rates(*solved.problem, solved.solution);
     for (const unsigned int well : wells)
       result[i++] = rates[well];
+
+    // A thinned well with a value asks for level / R - rate = value / R.
+    const std::vector<std::array<double, 2>> thinned =
+      thinned_wells(*solved.problem);
+    for (Eigen::Index k = 0; k < i; ++k)
+      if (const auto [conductance, level] = thinned[wells[k]]; conductance > 0)
+        result[k] = conductance * level - result[k];
     for (const double outflow : boundary_flows(
            solved.problem->mesh(), boundaries, solved.solution.face_fluxes))
       result[i++] = -outflow;
@@ -117,10 +155,14 @@ namespace saltus::internal
   DenseVector
   WellLevels<dim>::targets(const Problem<dim> &problem) const
   {
-    DenseVector  result(levels.size());
-    Eigen::Index i = 0;
-    for (const unsigned int well : wells)
-      result[i++] = problem.data().wells[well].rate;
+    DenseVector                              result(levels.size());
+    Eigen::Index                             i       = 0;
+    const std::vector<std::array<double, 2>> thinned = thinned_wells(problem);
+    for (const unsigned int number : wells)
+      {
+        const Well<dim> &well = problem.data().wells[number];
+        result[i++] = well.value ? thinned[number][0] * *well.value : well.rate;
+      }
     for (const BoundaryIds &ids : boundaries)
       result[i++] = -problem.condition(*ids.begin()).total.value();
     return result;
@@ -157,7 +199,7 @@ namespace saltus::internal
       for (WellConnection<dim> &connection : *forcing.connections)
         if (const auto found =
               std::find(wells.begin(), wells.end(), connection.well);
-            found != wells.end())
+            found != wells.end() && !forcing.wells[connection.well].value)
           {
             connection.level.reset();
             touches.emplace(found - wells.begin(),
@@ -186,6 +228,8 @@ namespace saltus::internal
     for (unsigned int part = 0; part < problem.n_parts(); ++part)
       if (!without_levels.floats(part) || groups.find(n + part) >= n)
         is_fixed[groups.find(n + part)] = true;
+    for (std::size_t i = 0; i < wells.size(); ++i)
+      is_fixed[i] = is_fixed[i] || problem.data().wells[wells[i]].value;
     well_groups.clear();
     part_groups.clear();
     for (unsigned int i = 0; i < is_fixed.size(); ++i)

@@ -29,6 +29,15 @@ namespace saltus::internal
       return rows;
     }
 
+    /** Returns the logarithm of the factor by which the methods see a well
+     * thinner. */
+    template <int dim>
+    double
+    thinning_of(const Well<dim> &well)
+    {
+      return well.is_thinned ? 10 + std::max(-well.skin, 0.) : 0;
+    }
+
     template <int dim>
     class WellModel
     {
@@ -55,9 +64,8 @@ namespace saltus::internal
         this->discretization.assembly = Assembly::tuned;
       }
 
-      /**
-       * By cell.
-       */
+      /** Returns the connections by cell. Each share is the cell's part of the
+       * turn, times its length of the well and its K across it. */
       std::map<unsigned int, WellConnection<dim>>
       connect() const
       {
@@ -184,9 +192,9 @@ namespace saltus::internal
                                                       difference(b, K);
                                              }))
               {
-                const double ratio = WellField<dim>::conductivity(K, axis) /
-                                     WellField<dim>::conductivity(shape, axis);
-                connection.conductance *= ratio;
+                connection.conductance *=
+                  WellField<dim>::conductivity(K, axis) /
+                  WellField<dim>::conductivity(shape, axis);
                 connection.share *= WellField<dim>::conductivity(K, axis);
                 connections[cell] = connection;
               }
@@ -298,7 +306,7 @@ namespace saltus::internal
                              point_at(run[0]),
                              point_at(run[1]),
                              axis,
-                             well.radius * std::exp(-thinning));
+                             well.radius * std::exp(-thinning_of(well)));
         double         width = 0;
         for (const auto &entry : in_run)
           for (const unsigned int v : mesh.vertices_of(entry.first))
@@ -354,8 +362,7 @@ namespace saltus::internal
         double                                      room = 0;
         for (const bool is_aimed : {true, false})
           if ((room = measure(field, patch, in_run, K, is_aimed, connections)) >
-                (is_aimed ? 0.7 : 0.03) ||
-              !has_conductances(well))
+              (is_aimed && !well.is_resolved ? 0.7 : 0.03))
             return connections;
         throw WellTooWide(
           well.place,
@@ -417,8 +424,8 @@ namespace saltus::internal
           {
             const unsigned int cell = patch.origin(local.connections()[k].cell);
             const Passage     &passage = in_run.at(cell);
-            double             drop    = (well.skin - thinning) * unit -
-                          means.weighted_mean(k, *solution.potential);
+            double             drop =
+              well.skin * unit - means.weighted_mean(k, *solution.potential);
             for (unsigned int q = 0; q < rule.size(); ++q)
               drop += rule.weight(q) *
                       field(point_at(passage.first +
@@ -450,10 +457,6 @@ namespace saltus::internal
       Multigrid                       library;
       Tensor<1, dim>                  axis;
       std::map<unsigned int, Passage> passages;
-
-      /** A line source is measured as a well that is thinner by this logarithm,
-       * and has a negative skin to make up for that. */
-      const double thinning = has_conductances(well) ? 0 : 12;
     };
   } // namespace
 
@@ -506,13 +509,14 @@ namespace saltus::internal
             WellModel<dim>(
               mesh, medium, forcing, well, methods, discretization, library)
               .connect();
-          const auto weight = has_conductances(well) ?
-                                &WellConnection<dim>::conductance :
-                                &WellConnection<dim>::share;
-          double     total  = 0;
+          double total = 0, exposed = 0;
           for (const auto &entry : by_cell)
-            total += entry.second.*weight;
-          total = dealii::Utilities::MPI::sum(total, mesh.communicator());
+            {
+              total += entry.second.conductance;
+              exposed += entry.second.share;
+            }
+          exposed = dealii::Utilities::MPI::sum(exposed, mesh.communicator());
+          total   = dealii::Utilities::MPI::sum(total, mesh.communicator());
           const bool has_pieces =
             dim == 3 && dealii::Utilities::MPI::sum(by_cell.size(),
                                                     mesh.communicator()) > 1;
@@ -520,7 +524,9 @@ namespace saltus::internal
             {
               WellConnection<dim> &connection = all->emplace_back(entry.second);
               connection.well                 = number;
-              connection.share                = connection.*weight / total;
+              connection.share                = connection.conductance / total;
+              connection.added_resistance =
+                thinning_of(well) / (2 * M_PI * exposed);
               connection.level = well.value || !has_pieces ? well.value : 0.;
             }
         }

@@ -1,0 +1,5 @@
+saltus_pick_up_tests()
+foreach(name random_wells)
+  saltus_add_script_test(corners/${name} ${name}.py)
+endforeach()
+target_link_libraries(test_corners PRIVATE Eigen3::Eigen)
