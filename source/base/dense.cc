@@ -82,6 +82,19 @@ namespace saltus
 
 
   DenseMatrix
+  inverse_form(DenseMatrix matrix, DenseMatrix &columns, const bool solves)
+  {
+    matrix.diagonal() *= 1 + 4e-15;
+    const DenseMatrix factor = cholesky_factor(matrix);
+    solve_lower(factor, columns);
+    DenseMatrix form = transposed_product(columns, columns);
+    if (solves)
+      solve_lower(factor, columns, true);
+    return form;
+  }
+
+
+  DenseMatrix
   pseudo_inverse(const DenseMatrix &matrix,
                  const double       threshold,
                  unsigned int      &rank)

@@ -55,6 +55,12 @@ namespace saltus
               DenseMatrix       &right,
               bool               transposed = false);
 
+  /** Returns C^T A^-1 C for the @p columns C and a positive definite @p matrix
+   * A, which round-off may have left singular. The columns are overwritten, by
+   * A^-1 C if it @p solves. */
+  DenseMatrix
+  inverse_form(DenseMatrix matrix, DenseMatrix &columns, bool solves);
+
   /**
    * The matrix that gives the least squares solution of least norm. Pivots
    * below @p threshold times the largest count as zero.

@@ -282,37 +282,37 @@ namespace saltus
         }
     }
 
-    /** Adds what the data of the @p given problem leave open to an @p estimate.
-     */
-    template <int dim>
-    ErrorEstimate
-    with_caveats(ErrorEstimate estimate, const Problem<dim> &given)
-    {
-      internal::DataSurvey survey(given);
-      estimate.caveats.insert(
-        estimate.caveats.begin(), survey.caveats.begin(), survey.caveats.end());
-      estimate.sampled  = std::move(survey.sampled);
-      estimate.warnings = std::move(survey.warnings);
-
-      const bool has_levels =
-        std::any_of(given.connections().begin(),
-                    given.connections().end(),
-                    [](const WellConnection<dim> &connection) {
-                      return connection.level.has_value();
-                    });
-      if (dealii::Utilities::MPI::logical_or(has_levels,
-                                             given.mesh().communicator()))
-        estimate.caveats.emplace_back(
-          "the flows from the wells into their cells are taken as computed, "
-          "so the error of the well model is not counted");
-      if (given.forcing().storage_rate > 0)
-        estimate.caveats.emplace_back(
-          "the bound covers the error of the mesh at this time, with the "
-          "flow into storage as computed. It covers neither the error of the "
-          "time steps, nor that which earlier steps have left");
-      return estimate;
-    }
   } // namespace
+
+
+  template <int dim>
+  ErrorEstimate
+  internal::with_caveats(ErrorEstimate estimate, const Problem<dim> &given)
+  {
+    internal::DataSurvey survey(given);
+    estimate.caveats.insert(
+      estimate.caveats.begin(), survey.caveats.begin(), survey.caveats.end());
+    estimate.sampled  = std::move(survey.sampled);
+    estimate.warnings = std::move(survey.warnings);
+
+    const bool has_levels =
+      std::any_of(given.connections().begin(),
+                  given.connections().end(),
+                  [](const WellConnection<dim> &connection) {
+                    return connection.level.has_value();
+                  });
+    if (dealii::Utilities::MPI::logical_or(has_levels,
+                                           given.mesh().communicator()))
+      estimate.caveats.emplace_back(
+        "the flows from the wells into their cells are taken as computed, "
+        "so the error of the well model is not counted");
+    if (given.forcing().storage_rate > 0)
+      estimate.caveats.emplace_back(
+        "the bound covers the error of the mesh at this time, with the "
+        "flow into storage as computed. It covers neither the error of the "
+        "time steps, nor that which earlier steps have left");
+    return estimate;
+  }
 
 
   template <int dim>
@@ -323,7 +323,7 @@ namespace saltus
   {
     const auto frozen = internal::with_exchange_as_source(given, solution);
     const Problem<dim> &problem = frozen ? *frozen : given;
-    return with_caveats(
+    return internal::with_caveats(
       bound_with_best_flux(
         problem, solution, internal::FixedBoundaries(problem), library),
       given);
@@ -343,5 +343,6 @@ namespace saltus
 
 
   SALTUS_INSTANTIATE(internal::error_bound_from);
+  SALTUS_INSTANTIATE(internal::with_caveats);
   SALTUS_INSTANTIATE(error_bound);
 } // namespace saltus

@@ -93,4 +93,10 @@ namespace saltus::internal
   error_bound_from(const Pair<dim>     &pair,
                    const Problem<dim>  &problem,
                    const Solution<dim> &solution);
+
+  /** Adds what the data of the @p given problem leave open to an @p estimate.
+   * Collective. */
+  template <int dim>
+  ErrorEstimate
+  with_caveats(ErrorEstimate estimate, const Problem<dim> &given);
 } // namespace saltus::internal

@@ -6,6 +6,7 @@
 #include "bounds/fixed_boundaries.h"
 #include "bounds/total_flow.h"
 #include "problem/data_survey.h"
+#include "singular/boxes/boxed_problem.h"
 
 namespace saltus
 {
@@ -22,6 +23,33 @@ namespace saltus
       for (const dealii::types::boundary_id id : ends.outlet)
         forcing.boundaries[id] = {BoundaryType::dirichlet, 0.};
       return forcing;
+    }
+
+    /** Returns the bounds from a MeshProperties::box_solver, and sets the @p
+     * solution. Returns nothing without one, or without a grid. */
+    std::optional<internal::FlowEnclosure>
+    drop_on_boxes(const Problem<3>            &problem,
+                  const internal::BoundaryIds &inlet,
+                  const SolverParameters      &solver,
+                  Solution<3>                 &solution)
+    {
+      const MeshProperties<3> &properties = problem.data().from_mesh;
+      const auto               boxed      = properties.box_solver ?
+                                              internal::BoxedProblem::of(problem, inlet) :
+                                              std::nullopt;
+      if (!boxed)
+        return {};
+      const internal::BoxSolver::Answer answer = properties.box_solver->solve(
+        boxed->grid, {{1}}, solver, problem.mesh().communicator());
+      solution             = boxed->solution(answer.fields[0], 0, 1, 1);
+      solution.statistics  = answer.statistics;
+      const Enclosure flow = {
+        (1 - properties.model_tolerance) * answer.energy().lower,
+        (1 + properties.model_tolerance) * answer.energy().upper};
+      return internal::FlowEnclosure{
+        flow,
+        boxed->spread_gap(answer.fields[0], flow.upper - flow.lower),
+        {flow}};
     }
 
     /**
@@ -96,11 +124,16 @@ namespace saltus
                           const SolverParameters &solver,
                           const CellGroups       &groups)
     : problem(medium, unit_drop_forcing<dim>(ends))
-    , solution(internal::solve_best_pair(problem, degree, solver))
+
     , cell_gaps(medium.mesh().n_owned_cells())
     , group_flows(groups.count)
     , connected_volumes(groups.count)
   {
+    std::optional<internal::FlowEnclosure> of_boxes;
+    if constexpr (dim == 3)
+      of_boxes = drop_on_boxes(problem, ends.inlet, solver, solution);
+    if (!of_boxes)
+      solution = internal::solve_best_pair(problem, degree, solver);
     Stopwatch            stopwatch;
     internal::DataSurvey survey(problem);
     caveats     = std::move(survey.caveats);
@@ -112,8 +145,10 @@ namespace saltus
     if (*std::max_element(connected_volumes.begin(), connected_volumes.end()) >
         0)
       {
-        internal::FlowEnclosure flow = internal::total_flow<dim>(
-          {problem, solution}, ends.outlet, 1, carriers);
+        internal::FlowEnclosure flow =
+          of_boxes ? std::move(*of_boxes) :
+                     internal::total_flow<dim>(
+                       {problem, solution}, ends.outlet, 1, carriers);
         group_flows                 = std::move(flow.of_groups);
         lower                       = flow.lower;
         upper                       = flow.upper;
@@ -139,7 +174,7 @@ namespace saltus
           caveats.push_back(caveat);
         bounds_hold = bounds_hold && caveats.size() == n_caveats;
       }
-    solution.statistics.times.bound = stopwatch.lap();
+    solution.statistics.times.bound += stopwatch.lap();
   }
 
 

@@ -8,6 +8,7 @@
 #include "bounds/tensor_energies.h"
 #include "mesh/vector_algebra.h"
 #include "problem/data_survey.h"
+#include "singular/boxes/boxed_problem.h"
 
 namespace saltus
 {
@@ -190,6 +191,29 @@ namespace saltus
       return energies;
     }
 
+    /** Returns the energies from a MeshProperties::box_solver, and sets the @p
+     * solutions. Returns nothing without one, or without a grid. */
+    std::vector<TensorEnergies>
+    gradients_on_boxes(const Problem<3>           &problem,
+                       const SolverParameters     &solver,
+                       std::array<Solution<3>, 3> &solutions)
+    {
+      const auto &box_solver = problem.data().from_mesh.box_solver;
+      const auto  boxed =
+        box_solver ? internal::BoxedProblem::of(problem, {}) : std::nullopt;
+      if (!boxed)
+        return {};
+      const std::vector<internal::BoxLoad> loads = {
+        {0, {-1, 0, 0}}, {0, {0, -1, 0}}, {0, {0, 0, -1}}};
+      const internal::BoxSolver::Answer answer = box_solver->solve(
+        boxed->grid, loads, solver, problem.mesh().communicator());
+      for (unsigned int d = 0; d < 3; ++d)
+        solutions[d] =
+          boxed->solution(answer.fields[d], 0, 1, 1, loads[d].gradient);
+      solutions[0].statistics = answer.statistics;
+      return {answer.of_tensor({0, 1, 2})};
+    }
+
     /**
      * Returns the inverse of the upper bound, where that conducts.
      */
@@ -249,8 +273,11 @@ namespace saltus
     : problem(conducting_medium(given, medium), zero_on<dim>(dirichlet_ids))
     , connected_volumes(groups.count)
   {
-    const FlatMesh<dim> &mesh = problem.mesh();
-    for (unsigned int d = 0; d < dim; ++d)
+    const FlatMesh<dim>        &mesh = problem.mesh();
+    std::vector<TensorEnergies> of_boxes;
+    if constexpr (dim == 3)
+      of_boxes = gradients_on_boxes(problem, solver, solutions);
+    for (unsigned int d = 0; d < dim && of_boxes.empty(); ++d)
       solutions[d] = internal::solve_best_pair<dim>(
         problem, degree, solver, -Point<dim>::unit_vector(d));
 
@@ -291,7 +318,9 @@ namespace saltus
     std::vector<SymmetricTensor<2, dim>> weights;
     bool                                 do_cross = false;
     for (const TensorEnergies &sums :
-         group_energies<dim>(problem, solutions, carriers, products))
+         of_boxes.empty() ?
+           group_energies<dim>(problem, solutions, carriers, products) :
+           of_boxes)
       {
         const TensorEnclosure &energy = energies.emplace_back(sums.enclose(
           of_groups[weights.size()], problem.data().from_mesh.model_tolerance));
@@ -309,14 +338,14 @@ namespace saltus
     if (do_cross)
       caveats.emplace_back("the bounds cross, through quadrature or round-off");
     cell_gaps.resize(mesh.n_owned_cells());
-    for (unsigned int cell = 0; cell < cell_gaps.size(); ++cell)
+    for (unsigned int cell = 0; cell < products.size(); ++cell)
       if (carriers[cell] != no_index)
         cell_gaps[cell] =
           std::max(weights[carriers[cell]] * products[cell].misfits, 0.);
 
     for (unsigned int d = 0; d < dim; ++d)
       subtract_coordinate(mesh, d, *solutions[d].potential);
-    solutions[0].statistics.times.bound = stopwatch.lap();
+    solutions[0].statistics.times.bound += stopwatch.lap();
   }
 
 

@@ -1,6 +1,7 @@
 #include "problem/domain_refiner.h"
 
 #include <saltus/mesh/curved_shape.h>
+#include <saltus/mesh/refine.h>
 
 #include "base/collective.h"
 #include "mesh/refinement/bisection.h"
@@ -345,6 +346,14 @@ namespace saltus::internal
     cells->apexes    = std::move(plan.apexes);
     domain.cells     = cells;
     return domain;
+  }
+
+
+  template <int dim>
+  Domain<dim>
+  DomainRefiner<dim>::halved(const Domain<dim> &domain)
+  {
+    return with_background(domain, refine(background_of(domain)), HUGE_VAL);
   }
 
 

@@ -52,6 +52,10 @@ namespace saltus::internal
             const std::vector<CellMark> &marks,
             double                       most_cells);
 
+    /** Returns the @p domain with each cell halved along every direction. */
+    Domain<dim>
+    halved(const Domain<dim> &domain);
+
     /** Returns the plan for the stars of a domain, up to some power. */
     using StarPlanner =
       std::function<StarPlan(const Domain<dim> &, double most_power)>;

@@ -6,20 +6,6 @@ namespace saltus::internal
 {
   namespace
   {
-    /** Replaces the @p columns by @p matrix^-1 times them. Returns their
-     * transpose times that. */
-    DenseMatrix
-    eliminate(DenseMatrix matrix, DenseMatrix &columns)
-    {
-      // At the greatest contrasts, round-off would make it indefinite.
-      matrix.diagonal() *= 1 + 4e-15;
-      const DenseMatrix factor = cholesky_factor(matrix);
-      solve_lower(factor, columns);
-      DenseMatrix form = transposed_product(columns, columns);
-      solve_lower(factor, columns, true);
-      return form;
-    }
-
     /** Returns the @p matrix plus the @p gains, with only the diagonal of the
      * unknowns that are condensed. */
     CsrMatrix
@@ -167,7 +153,7 @@ namespace saltus::internal
     columns << terms.coupling(Eigen::all, inner),
       terms.coupling(Eigen::all, rim), terms.loads;
     DenseMatrix gains =
-      -terms.sign * eliminate(std::move(terms.block), columns);
+      -terms.sign * inverse_form(std::move(terms.block), columns, true);
 
     // The rows of the inner unknowns are whole on this rank.
     std::vector<unsigned int> order = response.inner;
@@ -187,7 +173,7 @@ namespace saltus::internal
       }
     DenseMatrix       of_inner = gains.topRightCorner(n_inner, n_rim + 2);
     const DenseMatrix losses =
-      eliminate(gains.topLeftCorner(n_inner, n_inner), of_inner);
+      inverse_form(gains.topLeftCorner(n_inner, n_inner), of_inner, true);
     response.of_inner = of_inner.leftCols(n_rim + 1);
     response.of_all_bubbles =
       terms.sign * (columns.middleCols(n_inner, n_rim + 1) -

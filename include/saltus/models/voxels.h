@@ -130,6 +130,11 @@ namespace saltus
     EffectiveMedium
     solve_once(double &mass_balance);
 
+    /** Sets the `box_solver` if patches pay, and so many @p unknowns are enough
+     * for them. */
+    bool
+    take_up_patches(double unknowns);
+
     /**
      * Whether a solve on @p factor times the voxels fits.
      */
@@ -146,6 +151,9 @@ namespace saltus
      * The medium of the last assess().
      */
     EffectiveMedium last_medium;
+
+    /** It is set once the bounds have a patch at each vertex. */
+    std::shared_ptr<internal::BoxSolver> box_solver;
 
     /** The voxels that conducted in the first one. */
     std::size_t n_first_cells = 0;

@@ -12,6 +12,11 @@
 
 namespace saltus
 {
+  namespace internal
+  {
+    class BoxSolver;
+  } // namespace internal
+
   enum class BoundaryType
   {
     /// u = value.
@@ -293,6 +298,10 @@ namespace saltus
      * that is singular, or no_index. The cells round such a vertex lie on one
      * rank. */
     std::function<unsigned int(unsigned int origin)> apex = {};
+
+    /** If this is set, the bounds of an effective coefficient have a patch at
+     * each vertex, where the cells make a grid of boxes. */
+    std::shared_ptr<internal::BoxSolver> box_solver = {};
 
     /**
      * Whether a well is a source in the whole of each block that it touches.

@@ -4,6 +4,7 @@
 
 #include "base/progress.h"
 #include "bounds/total_flow.h"
+#include "models/accuracy/boxed_step.h"
 #include "models/accuracy/figure_marks.h"
 #include "models/accuracy/refine_domain.h"
 #include "problem/wells.h"
@@ -181,6 +182,54 @@ namespace saltus::internal
 
 
   template <int dim>
+  bool
+  ImprovingRun<dim>::take_up_boxes(const bool is_quick)
+  {
+    const Problem<dim> &problem = *posed().problem();
+    if (dim == 2 || !problem.data().wells.empty())
+      return false;
+    const FixedBoundaries fixed(problem);
+    return fixed.has_two_levels() &&
+           meshes.take_up_boxes(problem,
+                                {true, false, is_quick, fixed.inlet()});
+  }
+
+
+  template <int dim>
+  bool
+  ImprovingRun<dim>::solve_boxes()
+  {
+    if constexpr (dim == 3)
+      {
+        std::optional<BoxedStep> step =
+          BoxedStep::solve(posed(), *meshes.box_solver);
+        if (step && step->estimate.warnings.empty())
+          {
+            Stopwatch                               stopwatch;
+            const std::shared_ptr<const Problem<3>> problem =
+              step->solved.problem;
+            const ValueRange range(*problem);
+            take_answer(
+              std::move(step->solved), std::move(step->estimate), range);
+            judgement.emplace(*answer,
+                              *posed().probes_and_sections(),
+                              *problem,
+                              answer->estimate(),
+                              std::move(step->doubts),
+                              range,
+                              jumps.emplace(*problem),
+                              wells);
+            judgement->figures.times.bound += stopwatch.lap();
+            has_all_proofs = true;
+            return true;
+          }
+      }
+    meshes.box_solver.reset();
+    return false;
+  }
+
+
+  template <int dim>
   void
   ImprovingRun<dim>::prove(const Accuracy &accuracy, const bool is_final)
   {
@@ -200,7 +249,11 @@ namespace saltus::internal
   ImprovingRun<dim>::assess(const Accuracy &accuracy)
   {
     failures.clear();
-    if (degree == 0)
+    if (!answer && !accuracy.keeps_method)
+      take_up_boxes(true);
+    if (meshes.box_solver && solve_boxes())
+      degree = 2;
+    else if (degree == 0)
       solve_alone(accuracy);
     else
       solve_pair(accuracy);
@@ -208,9 +261,10 @@ namespace saltus::internal
     judgement->figures.improvements = {
       degree == 0 || accuracy.keeps_method ?
         Improvement{user.methods().name, user.options().discretization.degree} :
-        Improvement{solved->pair->patches() != nullptr ?
-                      methods_with_patches :
-                      "enriched galerkin and weak galerkin",
+        Improvement{meshes.box_solver ? methods_of_boxes :
+                    solved->pair->patches() != nullptr ?
+                                        methods_with_patches :
+                                        "enriched galerkin and weak galerkin",
                     degree}};
     Assessment assessment = judgement->assessment(accuracy.tolerance);
     assessment.figures.improvements[0].figure =
@@ -276,12 +330,22 @@ namespace saltus::internal
   std::optional<Obstacle>
   ImprovingRun<dim>::refine(const Assessment &last, const Accuracy &accuracy)
   {
+    if (meshes.box_solver)
+      {
+        std::optional<Obstacle> obstacle = meshes.halve_boxes();
+        if (!obstacle)
+          pose();
+        return obstacle;
+      }
     const bool is_first = degree == 0;
     if (is_first)
       {
         degree = meshes.has_room_for(2) ? 2 : 1;
         keep_cells_of_wells(meshes.domain, answer->problem(), meshes.data);
       }
+    if (is_first && !accuracy.keeps_method && !judgement->misses_data &&
+        take_up_boxes(false))
+      return {};
     std::optional<Obstacle> obstacle;
     const bool              has_cut =
       is_first && !meshes.data.wells.empty() && meshes.follow_jumps();
@@ -328,6 +392,7 @@ namespace saltus::internal
   void
   ImprovingRun<dim>::conclude(Assessment &last, const Accuracy &accuracy)
   {
+    meshes.mend_forecast(last);
     if (has_all_proofs || !solved || judgement->misses_data)
       return;
     Stopwatch stopwatch;

@@ -51,6 +51,15 @@ namespace saltus::internal
     void
     solve_pair(const Accuracy &accuracy);
 
+    /** Tries whether patches on boxes suit the posed problem. If it @p
+     * is_quick, the look costs next to nothing. */
+    bool
+    take_up_boxes(bool is_quick);
+
+    /** Returns false, and gives those patches up, if they fail. */
+    bool
+    solve_boxes();
+
     /** Makes a @p solved problem the answer. */
     void
     take_answer(Solved<dim>       solved,

@@ -5,6 +5,7 @@
 #include "base/text.h"
 #include "models/accuracy/refine_domain.h"
 #include "problem/wells.h"
+#include "singular/boxes/box_solver.h"
 
 namespace saltus
 {
@@ -40,7 +41,12 @@ namespace saltus
     bool
     has_stalled(const std::vector<Improvement> &steps)
     {
+      // What patches on boxes leave lies in the angles round the edges, which
+      // halving keeps.
       const Improvement &last = steps.back();
+      if (steps.size() > 1 &&
+          steps.end()[-2].method == internal::methods_of_boxes)
+        return last.error > 0.8 * steps.end()[-2].error && last.n_dofs > 50000;
       return last.n_dofs > 100000 &&
              std::any_of(
                steps.begin(), steps.end(), [&last](const Improvement &step) {

@@ -5,9 +5,43 @@
 #include "models/accuracy/refine_domain.h"
 #include "problem/data_survey.h"
 #include "problem/stacks.h"
+#include "singular/boxes/boxed_problem.h"
 
 namespace saltus::internal
 {
+  namespace
+  {
+    Obstacle
+    cannot_refine()
+    {
+      return ends_improving(
+        Stop::stuck,
+        "saltus does not refine agglomerates, a mesh that comes in parts, or a "
+        "triangulation with hanging nodes, periodic faces or interfaces on "
+        "manifolds.");
+    }
+
+    /** Returns whether K takes few values, of which some are far apart. That is
+     * soon told of a field in which each cell has its own. Collective. */
+    template <int dim>
+    bool
+    has_few_far_materials(const Problem<dim> &problem)
+    {
+      constexpr std::size_t most_materials = 64;
+      std::set<double>      sizes;
+      for (unsigned int cell = 0; cell < problem.mesh().n_owned_cells() &&
+                                  sizes.size() <= most_materials;
+           ++cell)
+        sizes.insert(trace(problem.coefficient(cell)));
+      for (const double size :
+           gather_from_ranks(sizes, problem.mesh().communicator()))
+        sizes.insert(size);
+      return sizes.size() <= most_materials &&
+             *sizes.rbegin() > 10 * *sizes.begin();
+    }
+  } // namespace
+
+
   double
   budget_of(const Accuracy &accuracy, const double n_faces)
   {
@@ -159,11 +193,7 @@ namespace saltus::internal
     std::optional<std::vector<CellMark>> of_copy;
     if (!DomainRefiner<dim>::can_refine(domain) &&
         !(of_copy = copy_triangulation(marker.marks)))
-      return ends_improving(
-        Stop::stuck,
-        "saltus does not refine agglomerates, a mesh that comes in parts, or a "
-        "triangulation with hanging nodes, periodic faces or interfaces on "
-        "manifolds.");
+      return cannot_refine();
     const std::vector<CellMark> &marks = of_copy ? *of_copy : marker.marks;
 
     // A small mesh may grow as it likes.
@@ -180,6 +210,62 @@ namespace saltus::internal
     domain = *finer;
     if (!patched_forcings.empty())
       make_stars();
+    return {};
+  }
+
+
+  template <int dim>
+  double
+  Refinement<dim>::affordable_unknowns() const
+  {
+    return most_cells(2, budget) * face_unknowns(domain.mesh(), 2) /
+           static_cast<double>(domain.mesh().cell_partitioner()->size());
+  }
+
+
+  template <int dim>
+  bool
+  Refinement<dim>::take_up_boxes(const Problem<dim> &problem,
+                                 const BoxDemand    &demand)
+  {
+    if constexpr (dim == 3)
+      {
+        if (!improves || box_survey ||
+            (demand.is_quick && !has_few_far_materials(problem)))
+          return false;
+        const double most  = affordable_unknowns();
+        const auto   boxed = BoxedProblem::of(
+          problem,
+          demand.inlet,
+          (demand.is_quick ? std::min(most, usual_allowance) : 8 * most) /
+            BoxSurvey::cost_of_box);
+        if (!boxed || (demand.has_gradient && !boxed->grid.is_even()))
+          return false;
+        if (!box_survey.emplace(boxed->grid, 8 * most).pays(demand.is_steady))
+          return false;
+        if (box_survey->cost() <= most)
+          box_solver = std::make_shared<BoxSolver>(tolerance);
+        else
+          unknowns_of_patches = box_survey->cost();
+      }
+    return box_solver != nullptr;
+  }
+
+
+  template <int dim>
+  std::optional<Obstacle>
+  Refinement<dim>::halve_boxes()
+  {
+    box_survey.value().cost_of_boxes *= 8;
+    if (box_survey->cost() >
+        (is_budget_given ? affordable_unknowns() :
+                           std::min(affordable_unknowns(), usual_allowance)))
+      return Obstacle{Stop::budget, {}};
+    if (!DomainRefiner<dim>::can_refine(domain) &&
+        !copy_triangulation(
+          std::vector<CellMark>(domain.mesh().n_owned_cells())))
+      return cannot_refine();
+    domain = refiner.halved(domain);
     return {};
   }
 
@@ -209,9 +295,7 @@ namespace saltus::internal
         };
 
         // A triangle has three unknowns of the mixed method.
-        const double most =
-          most_cells(2, budget) * face_unknowns(domain.mesh(), 2) /
-          static_cast<double>(domain.mesh().cell_partitioner()->size()) / 3;
+        const double                   most   = affordable_unknowns() / 3;
         double                         needed = 0;
         const std::optional<Domain<2>> ready =
           refiner.with_stars(domain, plan_of, most, needed);

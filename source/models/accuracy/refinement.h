@@ -4,6 +4,7 @@
 
 #include "models/accuracy/marker.h"
 #include "problem/domain_refiner.h"
+#include "singular/boxes/box_solver.h"
 
 namespace saltus::internal
 {
@@ -79,9 +80,41 @@ namespace saltus::internal
                     const std::vector<double>               &errors,
                     bool                                     is_first_solve);
 
-    /** If the budget had no room for patches, the unknowns that they would
-     * need. */
-    std::optional<double> unknowns_of_patches;
+    /** What a run asks of patches on boxes. */
+    struct BoxDemand
+    {
+      /** Whether it is a steady run, whether u is given with a gradient, and
+       * whether only a few materials of a high contrast are to be looked at. */
+      bool        is_steady, has_gradient, is_quick;
+      BoundaryIds inlet = {};
+    };
+
+    /** Sets the `box_solver`, if the cells of a @p problem on the present mesh
+     * make a grid on which patches pay. Returns whether it has. */
+    bool
+    take_up_boxes(const Problem<dim> &problem, const BoxDemand &demand);
+
+    /** Halves all those boxes, or returns why it cannot. */
+    std::optional<Obstacle>
+    halve_boxes();
+
+    std::shared_ptr<BoxSolver> box_solver;
+
+    bool
+    has_patches() const
+    {
+      return !patched_forcings.empty();
+    }
+
+    /** If the budget had no room for patches, this lets the @p last assessment
+     * ask for that rather than for hopeless refinement. */
+    void
+    mend_forecast(Assessment &last) const
+    {
+      if (std::optional<double> &needed = last.figures.needed_unknowns;
+          needed && unknowns_of_patches)
+        needed = std::min(*needed, *unknowns_of_patches);
+    }
 
     /** Returns the problem on the present mesh without its wells, which is
      * enough to mark cells for. */
@@ -108,6 +141,10 @@ namespace saltus::internal
     double
     most_cells(unsigned int degree, double unknowns) const;
 
+    /** Returns the unknowns that the budget and the memory have room for. */
+    double
+    affordable_unknowns() const;
+
     /** Makes the present mesh ready for patches, and returns whether it could.
      */
     bool
@@ -125,6 +162,12 @@ namespace saltus::internal
     /** The conditions that the patches are for. There are none until patches
      * are taken up. */
     std::vector<Forcing<dim>> patched_forcings;
-    DomainRefiner<dim>        refiner;
+
+    /** That of the grid with patches. */
+    std::optional<BoxSurvey> box_survey;
+
+    /** What the patches would need, if there was no room for them. */
+    std::optional<double> unknowns_of_patches;
+    DomainRefiner<dim>    refiner;
   };
 } // namespace saltus::internal

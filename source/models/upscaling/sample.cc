@@ -4,7 +4,6 @@
 
 #include "base/text.h"
 #include "bounds/unit_gradients.h"
-#include "flux/flux_recovery.h"
 #include "mesh/boundary.h"
 #include "mesh/periodic/side_planes.h"
 #include "mesh/vector_algebra.h"
@@ -12,6 +11,7 @@
 #include "models/accuracy/refine_domain.h"
 #include "models/steady/problem_solver.h"
 #include "models/upscaling/medium_figures.h"
+#include "singular/patched_methods.h"
 
 namespace saltus::internal
 {
@@ -142,10 +142,15 @@ namespace saltus::internal
                                               solution.cell_sources)
                                         .inflow;
       combine_flows(factor, solution, 0., Solution<dim>(solution));
-      solution.flux =
-        recovered_flux_field(solution.conservative_flux->index,
-                             solution.conservative_flux->coefficients,
-                             darcy_field(drop.problem, solution.gradient));
+      solution.flux = [factor, field = solution.flux](const Rules<dim> &rules) {
+        return
+          [factor, sample = field(rules)](const CellValues<dim>       &values,
+                                          std::vector<Tensor<1, dim>> &result) {
+            sample(values, result);
+            for (Tensor<1, dim> &flux : result)
+              flux *= factor;
+          };
+      };
     }
 
     template <int dim>
@@ -404,6 +409,36 @@ namespace saltus::internal
 
 
   template <int dim>
+  const char *
+  MeshUpscaling<dim>::method() const
+  {
+    return meshes.box_solver    ? methods_of_boxes :
+           meshes.has_patches() ? methods_with_patches :
+                                  methods_of_bounds;
+  }
+
+
+  template <int dim>
+  bool
+  MeshUpscaling<dim>::take_up_boxes(const Problem<dim> &problem,
+                                    const bool          is_quick)
+  {
+    if (meshes.take_up_boxes(
+          problem, {false, options.conditions == Conditions::linear, is_quick}))
+      options.degree = 2;
+    return meshes.box_solver != nullptr;
+  }
+
+
+  template <int dim>
+  void
+  MeshUpscaling<dim>::conclude(Assessment &last, const Accuracy &)
+  {
+    meshes.mend_forecast(last);
+  }
+
+
+  template <int dim>
   Assessment
   MeshUpscaling<dim>::assess(const Accuracy &accuracy)
   {
@@ -426,8 +461,13 @@ namespace saltus::internal
                              solved.energy});
         }
     };
+    if (dim == 3 && accuracy.improves && statistics.n_dofs == 0 &&
+        (options.degree == 2U || options.raises_degree))
+      take_up_boxes(meshes.bare_problem(), options.degree == 1U);
+    ProblemData<dim> fitted     = domain().fit(meshes.data);
+    fitted.from_mesh.box_solver = meshes.box_solver;
     medium = Sample<dim>{domain().mesh(), sides, {shape()}, {}}.upscale(
-      domain().fit(meshes.data), options, assessment.cell_errors, keep)[0];
+      fitted, options, assessment.cell_errors, keep)[0];
     solutions   = std::move(of_axes);
     Notes notes = domain().notes();
     notes.add(medium.notes);
@@ -450,7 +490,7 @@ namespace saltus::internal
         medium.coefficients.end(),
         [](const auto &entry) { return std::isfinite(entry.second.lower); });
     assessment.figures.n_dofs       = medium.statistics.n_dofs;
-    assessment.figures.improvements = {{methods_of_bounds, medium.degree}};
+    assessment.figures.improvements = {{method(), medium.degree}};
     return assessment;
   }
 
@@ -464,6 +504,11 @@ namespace saltus::internal
     const unsigned int degree = options.degree.value();
     if (misses_data)
       return meshes.resolve_data(degree, last);
+    if (meshes.box_solver)
+      return meshes.halve_boxes();
+    if (degree == 1 && options.raises_degree &&
+        take_up_boxes(*solutions[0].problem, false))
+      return {};
     if (accuracy.improves && degree == 1 && options.raises_degree &&
         meshes.has_room_for(2))
       {

@@ -113,6 +113,9 @@ namespace saltus::internal
     std::optional<Obstacle>
     refine(const Assessment &last, const Accuracy &accuracy) override;
 
+    void
+    conclude(Assessment &last, const Accuracy &accuracy) override;
+
     /** Returns the present mesh. */
     const Domain<dim> &
     domain() const
@@ -132,6 +135,10 @@ namespace saltus::internal
     SampleShape
     shape() const;
 
+    /** Returns the name of the present method. */
+    const char *
+    method() const;
+
     typename Sample<dim>::Observer observe;
     const SampleSides              sides;
     UpscalingOptions               options;
@@ -144,6 +151,10 @@ namespace saltus::internal
     /** Widens the bounds by what flat faces miss of curved ones. */
     void
     add_shape_errors(const Accuracy &accuracy, Assessment &assessment);
+
+    /** See Refinement::take_up_boxes(). */
+    bool
+    take_up_boxes(const Problem<dim> &problem, bool is_quick);
 
     const std::array<Coordinates, 2> box;
     Refinement<dim>                  meshes;

@@ -10,6 +10,7 @@
 #include "models/upscaling/coarsening.h"
 #include "models/upscaling/medium_figures.h"
 #include "models/upscaling/voxel_flux.h"
+#include "models/upscaling/voxel_patches.h"
 #include "models/upscaling/voxel_potential.h"
 
 namespace saltus
@@ -18,7 +19,9 @@ namespace saltus
   {
     /** A voxel takes a fourth of the time and the memory that an unknown of a
      * mesh does. */
-    constexpr double voxel_allowance = 4 * internal::usual_allowance;
+    constexpr double voxels_per_unknown = 4,
+                     voxel_allowance =
+                       voxels_per_unknown * internal::usual_allowance;
 
     double
     count_conductors(const Image                    &image,
@@ -149,11 +152,35 @@ namespace saltus
   VoxelUpscaling::refine()
   {
     // A finer solve is worth less than the results so far.
-    if (!fits_in_memory(1.5 * (1U << voxels.dimension)))
+    if (!fits_in_memory(
+          (box_solver ? voxels_per_unknown * internal::BoxSurvey::cost_of_box :
+                        1.5) *
+          (1U << voxels.dimension)))
       return false;
     fields.clear();
     voxels = voxels.refined();
     return true;
+  }
+
+
+  bool
+  VoxelUpscaling::take_up_patches(const double unknowns)
+  {
+    const double most = unknowns / voxels_per_unknown;
+    if (contacts ||
+        dealii::Utilities::MPI::sum(count_conductors(voxels, by_label),
+                                    communicator) *
+            internal::BoxSurvey::cost_of_box >
+          most ||
+        !fits_in_memory(voxels_per_unknown * internal::BoxSurvey::cost_of_box))
+      return false;
+    const internal::BoxSurvey survey(
+      internal::boxes_of(
+        voxels, by_label, options.conditions, options.axes[0], communicator),
+      most);
+    if (survey.cost() <= most && survey.pays(false))
+      box_solver = std::make_shared<internal::BoxSolver>(options.tolerance);
+    return box_solver != nullptr;
   }
 
 
@@ -197,23 +224,50 @@ namespace saltus
         medium.statistics.times.mesh += stopwatch.lap();
 
         internal::TensorEnergies energies;
-        if (!axes.empty())
+        const auto keep = [&](const unsigned int axis, auto arrays) {
+          for (ImagePiece::Array &array : arrays)
+            {
+              array.name +=
+                axis == options.axes[0] ? "" : formatted("_{}", "xyz"[axis]);
+              fields.push_back(std::move(array));
+            }
+        };
+        if (!axes.empty() && box_solver)
+          {
+            std::vector<internal::BoxLoad> loads(axes.size(),
+                                                 {is_fixed ? 1. : 0.});
+            for (std::size_t i = 0; i < axes.size() && !is_fixed; ++i)
+              loads[i].gradient[axes[i]] = -1;
+            internal::BoxSolver::Answer answer = box_solver->solve(
+              internal::boxes_of(
+                voxels, by_label, options.conditions, axes[0], communicator),
+              loads,
+              options.solver,
+              communicator);
+            energies = answer.of_tensor(
+              axes, {is_fixed ? voxels.shape[axes[0]] * h[axes[0]] : 1, 1, 1});
+            answer.statistics.n_dofs =
+              static_cast<std::size_t>(voxels_per_unknown) *
+              answer.statistics.n_dofs;
+            add_statistics(medium.statistics, answer.statistics);
+            mass_balance =
+              std::max(mass_balance,
+                       answer.lower.imbalances[0] * answer.lower.amplitudes[0] /
+                         answer.upper.bound(0, 0) / 3);
+            for (std::size_t i = 0; i < axes.size() && keeps_fields; ++i)
+              keep(axes[i], internal::voxel_arrays(grid, answer.fields[i]));
+          }
+        else if (!axes.empty())
           {
             internal::VoxelFluxes<dim> fluxes(
               grid, axes, options.solver, energies, medium.statistics);
             mass_balance = std::max(mass_balance, fluxes.mass_balance);
             for (std::size_t i = 0; i < axes.size() && keeps_fields; ++i)
-              for (ImagePiece::Array &array :
+              keep(axes[i],
                    is_fixed ?
                      fluxes.fields(
                        axes[i], 1 / (voxels.shape[axes[i]] * h[axes[i]]), 1) :
-                     fluxes.fields(axes[i], 1, 0))
-                {
-                  array.name += axes[i] == options.axes[0] ?
-                                  "" :
-                                  formatted("_{}", "xyz"[axes[i]]);
-                  fields.push_back(std::move(array));
-                }
+                     fluxes.fields(axes[i], 1, 0));
             fluxes.remainders = {};
             stopwatch.lap();
             const internal::VoxelPotentials<dim> potentials(grid);
@@ -317,8 +371,11 @@ namespace saltus
     n_first_cells    = n_first_cells == 0 ? figures.n_cells : n_first_cells;
     figures.n_pieces = std::exchange(figures.n_cells, n_first_cells);
     assessment.error = last_medium.error();
-    internal::add_errors(
-      last_medium, internal::methods_of_voxels, accuracy.tolerance, figures);
+    internal::add_errors(last_medium,
+                         box_solver ? internal::methods_of_boxes :
+                                      internal::methods_of_voxels,
+                         accuracy.tolerance,
+                         figures);
     return assessment;
   }
 
@@ -326,6 +383,9 @@ namespace saltus
   std::optional<Obstacle>
   VoxelUpscaling::refine(const Assessment &last, const Accuracy &accuracy)
   {
+    if (accuracy.improves && !box_solver &&
+        take_up_patches(accuracy.max_unknowns.value_or(voxel_allowance)))
+      return {};
     if (accuracy.improves &&
         std::ldexp(static_cast<double>(last.figures.n_dofs),
                    static_cast<int>(voxels.dimension)) >
@@ -424,6 +484,7 @@ namespace saltus
           if (number % dealii::Utilities::MPI::n_mpi_processes(ranks) !=
               dealii::Utilities::MPI::this_mpi_process(ranks))
             continue;
+          part.box_solver.reset();
           refine_until(part, of_block);
           internal::set_block(block, part.last_medium);
           internal::add_record(model.record, part.last_medium);

@@ -127,19 +127,17 @@ namespace saltus::internal
     assessment.figures.n_pieces = medium.n_cells;
     if (last_domain->shape_misfit())
       assessment.figures.missed_volume = last_domain->shape_misfit()->share;
-    add_errors(medium,
-               methods_of_bounds,
-               accuracy.tolerance,
-               assessment.figures,
-               titles);
+    add_errors(
+      medium, this->method(), accuracy.tolerance, assessment.figures, titles);
     return assessment;
   }
 
 
   template <int dim>
   void
-  WholeSpecimen<dim>::conclude(Assessment &, const Accuracy &)
+  WholeSpecimen<dim>::conclude(Assessment &last, const Accuracy &accuracy)
   {
+    MeshUpscaling<dim>::conclude(last, accuracy);
     for (const auto &[axis, problem, solution, energy] : this->solutions)
       if (on_axis)
         on_axis(axis, last_domain.value(), *problem, *solution);
