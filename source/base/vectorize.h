@@ -6,6 +6,11 @@
  */
 #if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
 #define SALTUS_VECTOR_CLONES __attribute__((target_clones("avx2", "default")))
+
+// Dense products gain much from fused instructions, at the price of their last
+// digits.
+#define SALTUS_PRODUCT_CLONES __attribute__((target_clones("fma", "default")))
 #else
 #define SALTUS_VECTOR_CLONES
+#define SALTUS_PRODUCT_CLONES
 #endif

@@ -3,6 +3,8 @@
 #include <saltus/base/internal/stopwatch.h>
 #include <saltus/methods/linear_solve.h>
 
+#include <cstring>
+
 #include "base/text.h"
 #include "base/threads.h"
 #include "base/vectorize.h"
@@ -38,27 +40,37 @@ namespace saltus::internal
                                                        2 * axis + side(axis));
     }
 
-    SALTUS_VECTOR_CLONES void
+    SALTUS_PRODUCT_CLONES void
     multiply_batch(const double      *matrix,
                    const Eigen::Index n_rows,
                    const Eigen::Index n,
                    const double      *entries,
                    double            *images)
     {
-      constexpr Eigen::Index width = 16;
-      for (Eigen::Index i = 0; i < n_rows; i += 2)
+      // So many sums fit in the registers. The last rows may be done twice.
+      using Lanes [[gnu::vector_size(32)]] = double;
+      constexpr Eigen::Index width = 16, height = 3, n_lanes = 4,
+                             per_row = width / n_lanes;
+      for (Eigen::Index start = 0; start < n_rows; start += height)
         {
-          const Eigen::Index        next = std::min(i + 1, n_rows - 1);
-          std::array<double, width> first{}, second{};
+          const Eigen::Index i = std::min(start, n_rows - height);
+          Lanes              sums[height * per_row] = {};
           for (Eigen::Index j = 0; j < n; ++j)
-#pragma GCC unroll 16
-            for (Eigen::Index k = 0; k < width; ++k)
+#pragma GCC unroll 12
+            for (Eigen::Index k = 0; k < height * per_row; ++k)
               {
-                first[k] += matrix[i * n + j] * entries[j * width + k];
-                second[k] += matrix[next * n + j] * entries[j * width + k];
+                Lanes given;
+                std::memcpy(&given,
+                            entries + j * width + k % per_row * n_lanes,
+                            sizeof(given));
+                sums[k] += matrix[(i + k / per_row) * n + j] * given;
               }
-          std::copy(first.begin(), first.end(), images + i * width);
-          std::copy(second.begin(), second.end(), images + next * width);
+#pragma GCC unroll 12
+          for (Eigen::Index k = 0; k < height * per_row; ++k)
+            {
+              const Lanes sum = sums[k];
+              std::memcpy(images + i * width + k * n_lanes, &sum, sizeof(sum));
+            }
         }
     }
 
@@ -330,9 +342,10 @@ namespace saltus::internal
 
 
   std::vector<double>
-  BoxSystem::with_ghosts(const double *owned) const
+  BoxSystem::with_ghosts(const double *owned, std::vector<double> room) const
   {
-    std::vector<double> local(numbers.size() * stride);
+    std::vector<double> local = std::move(room);
+    local.resize(numbers.size() * stride);
     std::copy_n(owned, unknowns->locally_owned_size(), local.begin());
     copy_to_ghosts(*boxes, local.data(), stride);
     return local;
@@ -347,8 +360,10 @@ namespace saltus::internal
   {
     const Group &group = *batch.group;
     const auto   n     = static_cast<Eigen::Index>(group.form->unknowns.size());
-    entries.setZero(group.form->matrix.rows(),
-                    batch.count == 1 ? 1 : Batch::width);
+    entries.resize(group.form->matrix.rows(),
+                   batch.count == 1 ? 1 : Batch::width);
+    if (batch.count < entries.cols() || group.form->is_held())
+      entries.setZero();
     std::array<double, Batch::width> levels{};
     for (unsigned int k = 0; k < batch.count; ++k)
       {
@@ -363,15 +378,16 @@ namespace saltus::internal
                                             (i / 3 >> d & 1U) == 0)
             shifts[i / 3] -=
               load->gradient[d] * (grid.planes[d].back() - grid.planes[d][0]);
-        const auto stored = [&](const Eigen::Index i) {
-          return local[std::size_t(patch.boxes[places[i][0]]) * stride +
-                       places[i][1]];
-        };
-        const double level = stored(group.level),
-                     shift = shifts[places[group.level][0]];
+        const std::array<const double *, 8> starts =
+          starts_of(patch, local.data());
+        const auto [cube_of_level, place_of_level] = places[group.level];
+        const double level = starts[cube_of_level][place_of_level],
+                     shift = shifts[cube_of_level];
         for (Eigen::Index i = 0; i < n; ++i)
-          entries(i, k) = (stored(i) - group.is_value[i] * level) +
-                          group.is_value[i] * (shifts[places[i][0]] - shift);
+          entries(i, k) =
+            starts[places[i][0]][places[i][1]] - group.is_value[i] * level;
+        for (Eigen::Index i = 0; i < n && load != nullptr; ++i)
+          entries(i, k) += group.is_value[i] * (shifts[places[i][0]] - shift);
         levels[k] = level + shift;
         if (!group.form->is_held())
           continue;
@@ -391,15 +407,18 @@ namespace saltus::internal
   }
 
 
-  void
+  double
   BoxSystem::apply(double *image, const double *x, const BoxLoad *load) const
   {
-    constexpr unsigned int    batches_at_once = 8;
-    const std::vector<double> local           = with_ghosts(x);
-    std::vector<double>       sums(local.size());
+    constexpr unsigned int batches_at_once = 8;
+    std::vector<double>   &local = buffers[0], &sums = buffers[1];
+    local = with_ghosts(x, std::move(local));
+    sums.assign(local.size(), 0.);
+    double energy = 0;
     struct Slot
     {
       unsigned int                             begin = 0, end = 0;
+      double                                   energy = 0;
       DenseMatrix                              entries;
       std::array<DenseMatrix, batches_at_once> images;
     };
@@ -410,40 +429,46 @@ namespace saltus::internal
       [&](const unsigned int number,
           const unsigned int begin,
           const unsigned int end) {
-        Slot &slot                     = slots[number];
-        std::tie(slot.begin, slot.end) = std::pair(begin, end);
+        Slot &slot                                  = slots[number];
+        std::tie(slot.begin, slot.end, slot.energy) = std::tuple(begin, end, 0);
         for (unsigned int i = begin; i < end; ++i)
           {
             const Group &group  = *batches[i].group;
             DenseMatrix &images = slot.images[i - begin];
             gather(batches[i], local, load, slot.entries);
             multiply(group.form->matrix, slot.entries, images);
+            slot.energy +=
+              load != nullptr ? slot.entries.cwiseProduct(images).sum() : 0;
 
             // A patch balances exactly.
-            images.row(group.level) -=
-              Eigen::Map<const DenseMatrix>(
-                group.is_value.data(), 1, images.rows())
-                .lazyProduct(images)
-                .eval();
+            images.row(group.level).setZero();
+            for (Eigen::Index row = 0; row < images.rows(); ++row)
+              if (row != group.level && group.is_value[row] != 0)
+                images.row(group.level) -= images.row(row);
           }
       },
       [&](const unsigned int number) {
         const Slot &slot = slots[number];
+        energy += slot.energy;
         for (unsigned int i = slot.begin; i < slot.end; ++i)
           for (unsigned int k = 0; k < batches[i].count; ++k)
             {
               const Patch &patch =
                 batches[i].group->patches[batches[i].first + k];
-              Eigen::Index row = 0;
+              const std::array<double *, 8> starts =
+                starts_of(patch, sums.data());
+              const double      *entry = &slot.images[i - slot.begin](0, k);
+              const Eigen::Index step  = slot.images[i - slot.begin].cols();
               for (const auto &[cube, place] :
                    batches[i].group->places[patch.mirror])
-                sums[std::size_t(patch.boxes[cube]) * stride + place] +=
-                  slot.images[i - slot.begin](row++, k);
+                starts[cube][place] += *std::exchange(entry, entry + step);
             }
       });
     add_to_owners(
       *unknowns, sums.data() + unknowns->locally_owned_size(), sums.data());
     std::copy_n(sums.begin(), unknowns->locally_owned_size(), image);
+    return load != nullptr ? dealii::Utilities::MPI::sum(energy, communicator) :
+                             0;
   }
 
 
@@ -473,14 +498,15 @@ namespace saltus::internal
   BoxSystem::cost_of_residuals(const std::vector<SolverVector> &residuals) const
   {
     const auto  n    = static_cast<Eigen::Index>(residuals.size());
-    DenseMatrix cost = DenseMatrix::Zero(n, n), own(n, stride);
+    DenseMatrix cost = DenseMatrix::Zero(n, n), own(n, stride),
+                images(n, stride);
     for (std::size_t box = 0; box < boxes->locally_owned_size(); ++box)
       {
         for (Eigen::Index i = 0; i < n; ++i)
           std::copy_n(residuals[i].begin() + box * stride, stride, &own(i, 0));
         const Coordinates &k = grid.conductances[grid.labels[numbers[box]]];
-        cost += (own.lazyProduct(inverse_of_sealed_box().transpose()).eval())
-                  .lazyProduct(own.transpose()) *
+        images.noalias() = own.lazyProduct(inverse_of_sealed_box().transpose());
+        cost += images.lazyProduct(own.transpose()) *
                 (grid.unit / *std::min_element(k.begin(), k.end()));
       }
     MPI_Allreduce(MPI_IN_PLACE,
@@ -581,17 +607,18 @@ namespace saltus::internal
                 {1e-8, 200});
         rises *= -1;
         raise_boxes(x.begin(), rises);
-        apply(residual.begin(), x.begin(), &load);
+        const double energy =
+          std::max(apply(residual.begin(), x.begin(), &load), 0.);
         preconditioner->vmult(step, residual);
 
         // The energy does not see an error where K is small. In a grid that
         // carries no flow it is round-off.
         const double spread = std::max(x.linfty_norm(), load.inlet_value),
-                     square = residual * step,
-                     energy = std::max(energies({x}, {load}).bound(0, 0), 0.),
+                     square = of_fluxes ? cost_of_residuals({residual})(0, 0) :
+                                          3 * (residual * step),
                      of_values =
-                       step.linfty_norm() / (3e-3 * tolerance * spread),
-                     of_energy = std::sqrt(square / (1e-3 * tolerance * energy +
+                       step.linfty_norm() / (1e-2 * tolerance * spread),
+                     of_energy = std::sqrt(square / (1e-2 * tolerance * energy +
                                                      1e-26 * spread * spread));
         if (!(std::max(of_values, of_energy) > 1) || round == 6)
           break;
@@ -601,7 +628,7 @@ namespace saltus::internal
                   *preconditioner,
                   step,
                   residual,
-                  {std::clamp(0.15 / std::max(of_values, of_energy), 1e-7, 0.1),
+                  {std::clamp(0.3 / std::max(of_values, of_energy), 1e-7, 0.1),
                    solver.max_iterations - iterations});
         iterations += report.iterations;
         if (!report.converged)

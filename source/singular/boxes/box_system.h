@@ -123,8 +123,22 @@ namespace saltus::internal
     void
     make_preconditioner();
 
+    /** Returns the local vector, in this @p room. */
     std::vector<double>
-    with_ghosts(const double *owned) const;
+    with_ghosts(const double *owned, std::vector<double> room = {}) const;
+
+    /** Returns where each box of a @p patch starts in a @p local vector. */
+    template <typename Number>
+    std::array<Number *, 8>
+    starts_of(const Patch &patch, Number *local) const
+    {
+      std::array<Number *, 8> starts{};
+      for (unsigned int cube = 0; cube < 8; ++cube)
+        starts[cube] = patch.boxes[cube] == no_index ?
+                         nullptr :
+                         local + std::size_t(patch.boxes[cube]) * stride;
+      return starts;
+    }
 
     /** Sets the @p entries of a batch less their levels, and returns those
      * levels. */
@@ -134,9 +148,9 @@ namespace saltus::internal
            const BoxLoad             *load,
            DenseMatrix               &entries) const;
 
-    /** Sets half the gradient of the energy. Without a @p load that is the
-     * matrix times @p x. */
-    void
+    /** Sets half the gradient of the energy, and returns the energy. Without a
+     * @p load it sets the matrix times @p x, and returns zero. */
+    double
     apply(double *image, const double *x, const BoxLoad *load) const;
 
     /** Return the sums of the values in each box, and add a constant to those.
@@ -170,5 +184,8 @@ namespace saltus::internal
     /** The system with one constant in each box. */
     SparsePointer   coarse;
     OperatorPointer multigrid;
+
+    /** Fresh pages would cost apply() a fifth of its time. */
+    mutable std::array<std::vector<double>, 2> buffers;
   };
 } // namespace saltus::internal
