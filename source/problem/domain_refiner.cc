@@ -1,6 +1,7 @@
 #include "problem/domain_refiner.h"
 
 #include <saltus/mesh/curved_shape.h>
+#include <saltus/mesh/orientation.h>
 #include <saltus/mesh/refine.h>
 
 #include "base/collective.h"
@@ -353,7 +354,9 @@ namespace saltus::internal
   Domain<dim>
   DomainRefiner<dim>::halved(const Domain<dim> &domain)
   {
-    return with_background(domain, refine(background_of(domain)), HUGE_VAL);
+    MeshData finer = refine(background_of(domain));
+    orient_cells(finer);
+    return with_background(domain, std::move(finer), HUGE_VAL);
   }
 
 

@@ -21,6 +21,8 @@ def keys_of(accuracy: Any, start: Key = ()) -> Iterator[Key]:
 
 
 def distance(first: Any, second: Any) -> float:
+    if isinstance(first, list) and isinstance(first[0], list):
+        return max(map(distance, first, second))
     return dist(first, second) if isinstance(first, list) else float(abs(first - second))
 
 
