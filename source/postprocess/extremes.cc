@@ -374,22 +374,6 @@ namespace saltus::internal
   } // namespace
 
 
-  void
-  Extreme::join(const Extreme &other, const double sign)
-  {
-    if (std::isnan(other.value))
-      return;
-    const double floor = std::max(sign * value - inside,
-                                  sign * other.value - other.inside),
-                 reach = std::max(sign * value + beyond,
-                                  sign * other.value + other.beyond);
-    if (sign * (other.value - value) > 0.1 * (inside + beyond))
-      *this = other;
-    inside = sign * value - std::min(floor, sign * value);
-    beyond = reach - sign * value;
-  }
-
-
   template <int dim>
   std::vector<std::array<Extreme, 2>>
   extremes_of(const Problem<dim>                        &problem,

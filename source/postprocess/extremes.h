@@ -9,11 +9,6 @@ namespace saltus::internal
   /** The least or the greatest value of u in some cells or faces. */
   struct Extreme
   {
-    /** Takes in an @p other extreme. The @p sign is 1 for the greatest value,
-     * and -1 for the least. */
-    void
-    join(const Extreme &other, double sign);
-
     /** It is NaN if there is no such cell or face. */
     double              value = NAN;
     std::vector<double> place = {};

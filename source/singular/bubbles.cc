@@ -27,6 +27,18 @@ namespace saltus::internal
       return field;
     }
 
+    /** Returns an element's number for each of the sector_nodes. */
+    std::array<unsigned int, 6>
+    nodes_of(const dealii::FiniteElement<2> &element, const unsigned int apex)
+    {
+      std::array<unsigned int, 6> numbers{};
+      for (unsigned int k = 0; k < 36; ++k)
+        if (element.unit_support_point(k % 6).distance(
+              sector_nodes[k / 6].reference(apex)) < 0.1)
+          numbers[k / 6] = k % 6;
+      return numbers;
+    }
+
     template <int dim>
     VectorField<dim>
     with_derivatives(VectorField<dim>      field,
@@ -138,6 +150,44 @@ namespace saltus::internal
                         [this](const unsigned int cell, const Point<2> &node) {
                           return rest(cell, node);
                         });
+  }
+
+
+  BrokenField<2>
+  Bubbles::along_rays(BrokenField<2> potential) const
+  {
+    potential = interpolant(std::move(potential));
+    for (const Patches::Sector &sector : patches->sectors)
+      {
+        const std::array<unsigned int, 6> nodes =
+          nodes_of(*potential.elements[simplex], sector.apex);
+        double *values = potential.coefficients[sector.cell];
+        for (unsigned int end = 0; end < 2; ++end)
+          values[nodes[3 + end]] =
+            (values[nodes[0]] + values[nodes[1 + end]]) / 2;
+      }
+    return potential;
+  }
+
+
+  double
+  Bubbles::overshoot(const unsigned int    cell,
+                     const BrokenField<2> &interpolant) const
+  {
+    const std::array<unsigned int, 6> nodes =
+      nodes_of(*interpolant.elements[simplex],
+               patches->sectors[patches->sector_of(cell)].apex);
+    const double *values = interpolant.coefficients[cell];
+    double        most   = 0;
+    for (unsigned int end = 0; end < 2; ++end)
+      {
+        const auto [least, greatest] =
+          std::minmax(values[nodes[0]], values[nodes[1 + end]]);
+        most = std::max({most,
+                         least - values[nodes[3 + end]],
+                         values[nodes[3 + end]] - greatest});
+      }
+    return most;
   }
 
 
@@ -260,8 +310,11 @@ namespace saltus::internal
 
       // A power near zero would make much of the round-off in a point at the
       // apex.
-      const unsigned int apex       = own->patches->sectors[number].apex;
-      const bool         is_at_apex = Polar::of(apex, reference).r < 1e-7;
+      const unsigned int apex   = own->patches->sectors[number].apex;
+      const Point<2>    &vertex = mesh.vertex(mesh.vertices_of(cell)[apex]);
+      const bool         is_at_apex =
+        Polar::of(apex, reference).r <
+        1e-7 + 1e-14 * vertex.norm() / mesh.diameter(cell);
       reference = is_at_apex ? Polar{0, 0}.reference(apex) : reference;
       const Rules<2> rules = {Quadrature<2>(reference),
                               Quadrature<2>(reference)};

@@ -39,6 +39,16 @@ namespace saltus::internal
     BrokenField<2>
     interpolant(BrokenField<2> potential) const;
 
+    /** Returns those with the same values at the apex and on the rim, that are
+     * linear along the rays. Unlike the others they do not overshoot. */
+    BrokenField<2>
+    along_rays(BrokenField<2> potential) const;
+
+    /** Returns how far the middle of a ray of a cell lies beyond both its ends,
+     * in the @p interpolant. */
+    double
+    overshoot(unsigned int cell, const BrokenField<2> &interpolant) const;
+
     /** Makes an ordinary @p potential the one that stands for the sum, and
      * keeps their difference. */
     void

@@ -159,7 +159,8 @@ namespace saltus::internal
     for (unsigned int cell = 0; cell < errors.size(); ++cell)
       sums[powers[cell] < strong_power ? 0 :
            powers[cell] < 1            ? 1 :
-                                         2] += errors[cell];
+                                         2] +=
+        errors[cell] + std::numeric_limits<double>::min();
     dealii::Utilities::MPI::sum(sums, communicator, sums);
     const double total = sums[0] + sums[1] + sums[2];
     return total > 0 ?

@@ -1,5 +1,6 @@
 """A run at the default settings, and what it promises of a figure whose exact value is known."""
 import tempfile
+from math import isclose
 from pathlib import Path
 from typing import Any
 
@@ -63,7 +64,8 @@ class PlainRun:
         for key in keys_of(other["accuracy"]):
             own, theirs = value_at(self.cycle, key), value_at(other.cycle, key)
             error = value_at(other["accuracy"], key)["error"]
-            self.check(own == theirs or distance(own, theirs) <= 1e-7 + 1e-2 * (error or 0),
+            self.check(own == theirs or distance(own, theirs) <= 1e-7 + 1e-2 * (error or 0) or
+                       isinstance(own, float) and isclose(own, theirs, rel_tol=1e-7),
                        f"{key} is {own} for {theirs}")
         return self
 

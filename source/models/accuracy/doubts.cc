@@ -70,6 +70,22 @@ namespace saltus::internal
       return {largest[0], largest[1]};
     }
 
+    /** Returns about the flow that crosses a @p section either way. With
+     * patches the two solutions have the same inner flows, so their errors go
+     * by that. */
+    template <int dim>
+    double
+    flow_beside(const Section<dim>        &section,
+                const std::vector<double> &face_fluxes,
+                const FlatMesh<dim>       &mesh)
+    {
+      double sum = 0;
+      for (const unsigned int cell : section.cells(mesh))
+        for (const unsigned int f : mesh.faces_of(cell))
+          sum += std::abs(face_fluxes[f]) / 4;
+      return dealii::Utilities::MPI::sum(sum, mesh.communicator());
+    }
+
     /**
      * Returns how much the two solutions differ on the boundary faces at the
      * ends of a @p section. Their whole flows may agree by chance.
@@ -219,11 +235,6 @@ namespace saltus::internal
         doubts.flows[named.first] =
           doubt_of(flows[i], first_flows[i], second_flows[i]);
       }
-    // With patches, the two solutions have the same flows inside the domain.
-    const double inflow =
-      answer.bubbles && !probes.sections.empty() ?
-        Balance(mesh, answer.face_fluxes, answer.cell_sources).inflow :
-        0;
     for (const auto &[name, section] : probes.sections)
       {
         const double flow = section.flux(problem, answer);
@@ -232,7 +243,11 @@ namespace saltus::internal
                    section.flux(*solved.enriched.problem, first),
                    section.flux(*solved.weak.problem, second)) +
           difference_at_ends(section, solved) +
-          relative_gap / 4 * (answer.bubbles ? inflow : std::abs(flow));
+          relative_gap / 4 *
+            std::max(std::abs(flow),
+                     answer.bubbles ?
+                       flow_beside(section, answer.face_fluxes, mesh) :
+                       0);
       }
     for (const auto &[name, probe] : probes.probes)
       {

@@ -349,13 +349,16 @@ namespace saltus::internal
     std::optional<Obstacle> obstacle;
     const bool              has_cut =
       is_first && !meshes.data.wells.empty() && meshes.follow_jumps();
+
+    // Degree 2 often copes with mild powers. A strong one may spoil a value of
+    // u, however little energy it has.
     if (judgement->misses_data && !has_cut)
       obstacle = meshes.resolve_data(degree, last);
     else if (degree == 2 && !accuracy.keeps_method &&
              meshes.take_up_patches(
                {&answer->problem()},
                judgement->without_wells(answer->error_bound().cell_squares),
-               is_first))
+               {is_first ? 0.02 : 0, is_first ? 1 : 0.3}))
       hard_figures.clear();
     else if (!is_first)
       obstacle =

@@ -151,21 +151,13 @@ namespace saltus::internal
   Judgement<dim>::extremes_in(const std::vector<Ids> &sets) const
   {
     const Solution<dim> &solution = result.solution();
-    auto                 extremes =
-      extremes_of(problem, *solution.potential, sets, for_extremes);
-    if (!solution.bubbles)
-      return extremes;
-
-    // At a singular vertex, u has a value that it reaches on no visible scale.
-    const auto at_vertices =
-      extremes_of(problem,
-                  at_lagrange_nodes(mesh, ordinary_potential(solution), 1),
-                  sets,
-                  for_extremes);
-    for (std::size_t i = 0; i < 2 * sets.size(); ++i)
-      extremes[i / 2][i % 2].join(at_vertices[i / 2][i % 2],
-                                  i % 2 == 0 ? -1 : 1);
-    return extremes;
+    if constexpr (dim == 2)
+      if (solution.bubbles)
+        return extremes_of(problem,
+                           solution.bubbles->along_rays(*solution.potential),
+                           sets,
+                           for_extremes);
+    return extremes_of(problem, *solution.potential, sets, for_extremes);
   }
 
 

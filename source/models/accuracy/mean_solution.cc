@@ -203,7 +203,9 @@ namespace saltus::internal
                               second_means = cell_means(mesh, *weak.potential);
 
     // In a patch the flux has no polynomial potential, so only its mean counts.
-    std::vector<double> of_patches(first_means.size());
+    // Each has the doubt from its misfit, and what the extremes miss between
+    // its nodes.
+    std::vector<std::array<double, 2>> of_patches(first_means.size());
     if constexpr (dim == 2)
       if (bubbles)
         {
@@ -216,7 +218,7 @@ namespace saltus::internal
                 lifted.coefficients[cell][i] =
                   conforming.coefficients[cell][i] + second_means[cell] -
                   first_means[cell];
-              of_patches[cell] = doubt;
+              of_patches[cell] = {doubt, bubbles->overshoot(cell, conforming)};
               is_singular.push_back(is_infinite);
             }
         }
@@ -239,9 +241,10 @@ namespace saltus::internal
                      std::max(ends[1], u),
                      std::max(ends[2], largest)};
           }
-        of_values.push_back(largest + of_patches[cell]);
-        local_parts.push_back(local + of_patches[cell]);
-        of_means.push_back(std::abs(of_mean) + local_parts.back() / 4);
+        const auto [of_misfit, missed] = of_patches[cell];
+        of_values.push_back(largest + of_misfit + missed);
+        local_parts.push_back(local + of_misfit + missed);
+        of_means.push_back(std::abs(of_mean) + (local + of_misfit) / 4);
       }
     dealii::Utilities::MPI::max(ends, mesh.communicator(), ends);
     const auto lower = !bubbles && ends[2] > tolerance * (ends[0] + ends[1]) ?

@@ -313,7 +313,7 @@ namespace saltus::internal
   Refinement<dim>::take_up_patches(
     const std::vector<const Problem<dim> *> &problems,
     const std::vector<double>               &errors,
-    const bool                               is_first_solve)
+    const PatchDemand                       &demand)
   {
     if constexpr (dim == 2)
       {
@@ -322,8 +322,7 @@ namespace saltus::internal
         const bool pays = std::any_of(
           problems.begin(), problems.end(), [&](const Problem<2> *problem) {
             const auto [of_strong, of_all] = singular_shares(*problem, errors);
-            return is_first_solve ? of_strong > 0.02 :
-                                    of_strong > 0.1 || of_all > 0.3;
+            return of_strong > demand.at_strong || of_all > demand.at_any;
           });
         if (!pays ||
             !(DomainRefiner<2>::can_refine(domain) ||

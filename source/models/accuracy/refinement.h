@@ -69,16 +69,20 @@ namespace saltus::internal
     std::optional<Obstacle>
     resolve_data(unsigned int degree, const Assessment &last);
 
-    /**
-     * Makes this mesh and all later ones ready for patches, if singular
-     * vertices of these @p problems hold enough of the @p errors. Those of a
-     * first solve count only at strong powers. Returns whether it has begun to
-     * do so.
-     */
+    /** The shares of the errors from which patches pay, at strong powers and at
+     * any singular ones. */
+    struct PatchDemand
+    {
+      double at_strong, at_any;
+    };
+
+    /** Makes this mesh and all later ones ready for patches, if singular
+     * vertices of these @p problems hold enough of the @p errors. Returns
+     * whether it has begun to do so. */
     bool
     take_up_patches(const std::vector<const Problem<dim> *> &problems,
                     const std::vector<double>               &errors,
-                    bool                                     is_first_solve);
+                    const PatchDemand                       &demand);
 
     /** What a run asks of patches on boxes. */
     struct BoxDemand

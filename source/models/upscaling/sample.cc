@@ -520,7 +520,7 @@ namespace saltus::internal
     for (const auto &solved : solutions)
       problems.push_back(solved.problem.get());
     if (degree == 2 &&
-        meshes.take_up_patches(problems, last.cell_errors, false))
+        meshes.take_up_patches(problems, last.cell_errors, {0.1, 0.3}))
       return {};
     std::vector<Misfit<dim>> misfits;
     for (const auto &[axis, problem, solution, energy] : solutions)
