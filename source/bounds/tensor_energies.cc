@@ -151,4 +151,28 @@ namespace saltus::internal
         }
     return bounds;
   }
+
+
+  TensorEnergies
+  energies_of_boxes(const BoxSolver::Answer         &answer,
+                    const std::vector<unsigned int> &axes,
+                    const double                     factor)
+  {
+    TensorEnergies energies;
+    for (unsigned int i = 0; i < axes.size(); ++i)
+      {
+        for (unsigned int j = 0; j < axes.size(); ++j)
+          {
+            energies.of_potentials[axes[i]][axes[j]] =
+              (1 + answer.margin) * factor * factor * answer.upper.bound(i, j);
+            energies.of_fluxes[axes[i]][axes[j]] =
+              energies.flux_integrals[axes[i]][axes[j]] =
+                (1 - answer.margin) * factor * factor *
+                answer.lower.bound(i, j);
+          }
+        energies.imbalances[axes[i]] = factor * answer.lower.imbalances[i];
+        energies.amplitudes[axes[i]] = factor * answer.lower.amplitudes[i];
+      }
+    return energies;
+  }
 } // namespace saltus::internal

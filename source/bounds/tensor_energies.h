@@ -4,6 +4,8 @@
 #include <saltus/base/enclosure.h>
 #include <saltus/problem/problem.h>
 
+#include "singular/boxes/box_solver.h"
+
 namespace saltus::internal
 {
   /**
@@ -85,4 +87,11 @@ namespace saltus::internal
      */
     Coordinates imbalances = {}, amplitudes = {};
   };
+
+  /** Returns the energies of an @p answer whose load i, times the @p factor, is
+   * a unit gradient along @p axes[i]. */
+  TensorEnergies
+  energies_of_boxes(const BoxSolver::Answer         &answer,
+                    const std::vector<unsigned int> &axes,
+                    double                           factor = 1);
 } // namespace saltus::internal

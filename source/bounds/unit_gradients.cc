@@ -211,7 +211,7 @@ namespace saltus
         solutions[d] =
           boxed->solution(answer.fields[d], 0, 1, 1, loads[d].gradient);
       solutions[0].statistics = answer.statistics;
-      return {answer.of_tensor({0, 1, 2})};
+      return {internal::energies_of_boxes(answer, {0, 1, 2})};
     }
 
     /**

@@ -50,11 +50,17 @@ namespace saltus::internal
         {
           const Region::Position on_face =
             face_region(mesh, mesh.face(f)).centre();
+          // Round-off may put a point that is nearer than this on the face.
+          const double least_depth =
+            2e-15 * dim *
+            mesh.centre(mesh.face(f), mesh.face(f).side_of(cell)).norm() *
+            mesh.area_vector(mesh.face(f)).norm() / mesh.measure(cell);
           const auto at_depth = [&](const double depth) {
             Region::Position x = on_face;
             for (unsigned int d = 0; d < dim; ++d)
               x[d] += depth * (centre[d] - on_face[d]);
-            return x == on_face ? own : formula(Region(x)).low;
+            return std::abs(depth) <= least_depth ? own :
+                                                    formula(Region(x)).low;
           };
           const double beyond =
             mesh.face(f).at_boundary() ? own : at_depth(-10 * share);

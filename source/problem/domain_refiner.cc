@@ -311,11 +311,11 @@ namespace saltus::internal
         given :
         with_background(given, as_simplices(background_of(given)), most_cells);
     constexpr unsigned int most_passes = 8;
-    double                 most_power  = mild_power;
+    bool                   only_strong = false;
     StarPlan               plan;
     for (unsigned int pass = 0;; ++pass)
       {
-        plan                            = plan_of(domain, most_power);
+        plan                            = plan_of(domain, only_strong);
         std::vector<unsigned int> cells = domain.cells->background_cells;
         cells.resize(plan.apexes.size());
 
@@ -324,9 +324,9 @@ namespace saltus::internal
         const EdgeCuts  cuts       = edge_cuts(plan.cuts, background, cells);
         needed_cells =
           static_cast<double>(plan.apexes.size() + 2 * cuts.size());
-        if (needed_cells > most_cells && pass == 0 && most_power > strong_power)
+        if (needed_cells > most_cells && pass == 0)
           {
-            most_power = strong_power;
+            only_strong = true;
             continue;
           }
         if (needed_cells > most_cells && pass < 2 &&

@@ -5,7 +5,7 @@
 
 #include "mesh/refinement/marks.h"
 #include "problem/curved_cuts.h"
-#include "singular/star_plan.h"
+#include "problem/star_plan.h"
 
 namespace saltus::internal
 {
@@ -56,9 +56,10 @@ namespace saltus::internal
     Domain<dim>
     halved(const Domain<dim> &domain);
 
-    /** Returns the plan for the stars of a domain, up to some power. */
+    /** Returns the plan for the stars of a domain, or for those with a strong
+     * power alone. */
     using StarPlanner =
-      std::function<StarPlan(const Domain<dim> &, double most_power)>;
+      std::function<StarPlan(const Domain<dim> &, bool only_strong)>;
 
     /**
      * Returns the @p domain in triangles, made ready for patches. It has lost

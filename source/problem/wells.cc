@@ -1,7 +1,6 @@
 #include "problem/wells.h"
 
 #include <saltus/base/errors.h>
-#include <saltus/space/values.h>
 
 #include "base/collective.h"
 #include "base/instantiate.h"
@@ -240,17 +239,20 @@ namespace saltus
          const Point<dim>    &x,
          WellConnection<dim> &connection)
   {
-    CellValues<dim> values(mesh, make_rules<dim>(4));
-    values.reinit(connection.cell);
-    Tensor<1, dim> first;
-    Tensor<2, dim> second;
-    for (unsigned int q = 0; q < values.size(); ++q)
-      first += values.JxW(q) * (values.point(q) - x);
+    const CellGeometry<dim> geometry = mesh.geometry(connection.cell);
+    const Quadrature<dim>   rule     = make_quadrature<dim>(geometry.kind, 4);
+    Tensor<1, dim>          first;
+    Tensor<2, dim>          second;
+    for (unsigned int q = 0; q < rule.size(); ++q)
+      {
+        const double weight =
+          rule.weight(q) * determinant(geometry.jacobian(rule.point(q)));
+        const Tensor<1, dim> offset = geometry.point(rule.point(q)) - x;
+        first += weight * offset;
+        second += weight * outer_product(offset, offset);
+      }
     connection.centre = x + first / mesh.measure(connection.cell);
-    for (unsigned int q = 0; q < values.size(); ++q)
-      second +=
-        values.JxW(q) * outer_product(values.point(q) - connection.centre,
-                                      values.point(q) - connection.centre);
+    second -= outer_product(first, first / mesh.measure(connection.cell));
     connection.slope =
       invert(second / second.norm()) * (x - connection.centre) / second.norm();
   }

@@ -56,7 +56,7 @@ def check(seed: int) -> bool:
 
     # A well without a radius reads u in the user's cells.
     other = [*mesh] if "Well w/Rate=1" in settings else ["Mesh/Subdivisions=12"]
-    finer = PlainRun("finer", *settings, *other, "Study/Tolerance=1e-3", "Study/Maximum unknowns=40000",
+    finer = PlainRun("finer", *settings, *other, "Study/Tolerance=1e-3", "Study/Maximum unknowns=20000",
                      *["Method/Degree=2"] * (contrast < 100))
     keys = [key for key in keys_of(finer["accuracy"]) if value_at(finer["accuracy"], key)["error"] is not None]
     figures = {key: value_at(finer.cycle, key) for key in keys}

@@ -8,13 +8,14 @@ from saltus_program import ROOT, exit_status, expect
 PROBLEM = {"base", "formula", "fe", "mesh", "problem"}
 FLUX = PROBLEM | {"space", "integrators", "solvers", "flux"}
 POSTPROCESS = PROBLEM | {"space", "flux", "io", "postprocess"}
-MODELS = FLUX | POSTPROCESS | {"methods", "bounds", "models"}
+MODELS = FLUX | POSTPROCESS | {"methods", "singular", "bounds", "models"}
 ALLOWED = {
     "base": {"base"}, "fe": {"base", "fe"}, "mesh": {"base", "mesh"}, "io": {"base", "mesh", "io"},
     "formula": {"base", "formula"}, "solvers": {"base", "solvers"}, "problem": PROBLEM,
     "space": PROBLEM | {"space"},
     "integrators": PROBLEM | {"space", "integrators"}, "flux": FLUX, "methods": FLUX | {"methods"},
-    "bounds": FLUX | {"methods", "bounds"}, "postprocess": POSTPROCESS, "models": MODELS,
+    "singular": FLUX | {"methods", "singular"}, "bounds": FLUX | {"methods", "singular", "bounds"},
+    "postprocess": POSTPROCESS, "models": MODELS,
     "report": POSTPROCESS | {"report"}, "driver": MODELS | {"report", "driver"},
     "program": {"base", "driver", "program"}}
 # The driver reads entries and prints, so it knows the private headers of text and of output alone.

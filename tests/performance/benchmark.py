@@ -3,6 +3,7 @@ import argparse
 from collections.abc import Callable
 
 import accuracy
+import corners
 import engineering
 import last_release
 import methods
@@ -20,7 +21,8 @@ BENCHMARKS: dict[str, Callable[[int], None]] = {
     "spe10": spe10.spe10, "reuse": speed.reuse, "readers": readers.readers, "grids": readers.grids,
     "upscaling": upscaling.upscaling, "engineering": engineering.engineering, "build": last_release.build,
     "release": last_release.release, "unstructured": real_meshes.unstructured, "reservoirs": real_meshes.reservoirs,
-    "plain": accuracy.plain, "plain-reservoirs": accuracy.plain_reservoirs}
+    "plain": accuracy.plain, "plain-reservoirs": accuracy.plain_reservoirs,
+    "corners": corners.corners}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

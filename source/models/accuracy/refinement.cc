@@ -6,6 +6,7 @@
 #include "problem/data_survey.h"
 #include "problem/stacks.h"
 #include "singular/boxes/boxed_problem.h"
+#include "singular/star_planning.h"
 
 namespace saltus::internal
 {
@@ -277,7 +278,7 @@ namespace saltus::internal
     if constexpr (dim == 2)
       {
         const auto plan_of = [this](const Domain<2> &candidate,
-                                    const double     most_power) {
+                                    const bool       only_strong) {
           ProblemData<2> fitted = candidate.fit(data);
           for (Well<2> &well : fitted.wells)
             well = {well.start, well.end, 0, well.place};
@@ -291,7 +292,8 @@ namespace saltus::internal
               pointers.push_back(
                 &problems.emplace_back(medium, std::move(forcing)));
             }
-          return plan_stars(pointers, most_power, tolerance);
+          return plan_stars(
+            pointers, only_strong ? strong_power : mild_power, tolerance);
         };
 
         // A triangle has three unknowns of the mixed method.

@@ -244,8 +244,8 @@ namespace saltus
               loads,
               options.solver,
               communicator);
-            energies = answer.of_tensor(
-              axes, {is_fixed ? voxels.shape[axes[0]] * h[axes[0]] : 1, 1, 1});
+            energies = internal::energies_of_boxes(
+              answer, axes, is_fixed ? voxels.shape[axes[0]] * h[axes[0]] : 1);
             answer.statistics.n_dofs =
               static_cast<std::size_t>(voxels_per_unknown) *
               answer.statistics.n_dofs;

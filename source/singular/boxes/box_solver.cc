@@ -134,29 +134,6 @@ namespace saltus::internal
   }
 
 
-  TensorEnergies
-  BoxSolver::Answer::of_tensor(const std::vector<unsigned int> &axes,
-                               const Coordinates               &factors) const
-  {
-    TensorEnergies energies;
-    for (unsigned int i = 0; i < axes.size(); ++i)
-      {
-        for (unsigned int j = 0; j < axes.size(); ++j)
-          {
-            const double scale = factors[i] * factors[j];
-            energies.of_potentials[axes[i]][axes[j]] =
-              (1 + margin) * scale * upper.bound(i, j);
-            energies.of_fluxes[axes[i]][axes[j]] =
-              energies.flux_integrals[axes[i]][axes[j]] =
-                (1 - margin) * scale * lower.bound(i, j);
-          }
-        energies.imbalances[axes[i]] = factors[i] * lower.imbalances[i];
-        energies.amplitudes[axes[i]] = factors[i] * lower.amplitudes[i];
-      }
-    return energies;
-  }
-
-
   BoxSolver::Answer
   BoxSolver::solve(const BoxGrid              &grid,
                    const std::vector<BoxLoad> &loads,

@@ -1,6 +1,7 @@
 #pragma once
 
-#include "bounds/tensor_energies.h"
+#include <saltus/base/enclosure.h>
+
 #include "singular/boxes/box_system.h"
 
 namespace saltus::internal
@@ -46,12 +47,6 @@ namespace saltus::internal
       /** Returns the bounds on the energy of the one load. */
       Enclosure
       energy() const;
-
-      /** Returns the energies for a tensor, if load i times @p factors[i] is a
-       * unit gradient along @p axes[i]. */
-      TensorEnergies
-      of_tensor(const std::vector<unsigned int> &axes,
-                const Coordinates               &factors = {1, 1, 1}) const;
 
       BoxSystem::Energies upper, lower;
 

@@ -1,34 +1,11 @@
 // What a mesh of triangles needs for its patches.
 #pragma once
 
+#include "problem/star_plan.h"
 #include "singular/stars.h"
 
 namespace saltus::internal
 {
-  /** The same on all ranks. Cells go by their FlatMesh::origin(). */
-  struct StarPlan
-  {
-    /** An edge of a cell that is to be cut at this share of the way. */
-    struct Cut
-    {
-      unsigned int cell;
-      Coordinates  from, to;
-      double       share;
-    };
-
-    /** They part the stars that overlap, and the sectors that are too wide for
-     * their bubbles. */
-    std::vector<Cut> cuts;
-
-    /** Each cell's corner that gets a patch as the mesh is, or no_index. */
-    std::vector<unsigned int> apexes;
-
-    /** A number that the cells of a star share, and no others. */
-    std::vector<unsigned int> groups;
-
-    std::size_t n_stars = 0;
-  };
-
   /**
    * Returns the plan for the stars that have a power below @p most_power in any
    * of these @p problems, which have one mesh. Their angles are to be fine

@@ -1,4 +1,4 @@
-#include "singular/star_plan.h"
+#include "singular/star_planning.h"
 
 #include "base/collective.h"
 
