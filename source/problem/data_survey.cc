@@ -48,22 +48,20 @@ namespace saltus::internal
       const double           own    = formula(Region(centre)).low;
       for (const unsigned int f : mesh.faces_of(cell))
         {
-          const Region::Position on_face =
-            face_region(mesh, mesh.face(f)).centre();
+          const Face      &face    = mesh.face(f);
+          const Point<dim> on_face = mesh.centre(face, face.side_of(cell));
           // Round-off may put a point that is nearer than this on the face.
-          const double least_depth =
-            2e-15 * dim *
-            mesh.centre(mesh.face(f), mesh.face(f).side_of(cell)).norm() *
-            mesh.area_vector(mesh.face(f)).norm() / mesh.measure(cell);
+          const double least_depth = 2e-15 * dim * on_face.norm() *
+            mesh.area_vector(face).norm() / mesh.measure(cell);
           const auto at_depth = [&](const double depth) {
-            Region::Position x = on_face;
+            Region::Position x = centre;
             for (unsigned int d = 0; d < dim; ++d)
-              x[d] += depth * (centre[d] - on_face[d]);
+              x[d] = on_face[d] + depth * (centre[d] - on_face[d]);
             return std::abs(depth) <= least_depth ? own :
                                                     formula(Region(x)).low;
           };
           const double beyond =
-            mesh.face(f).at_boundary() ? own : at_depth(-10 * share);
+            face.at_boundary() || mesh.is_periodic(face) ? own : at_depth(-10 * share);
           const auto [least, most] =
             std::minmax({std::abs(own), std::abs(beyond)});
           for (int level = 0; level < 10; ++level)
