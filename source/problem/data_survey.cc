@@ -52,7 +52,8 @@ namespace saltus::internal
           const Point<dim> on_face = mesh.centre(face, face.side_of(cell));
           // Round-off may put a point that is nearer than this on the face.
           const double least_depth = 2e-15 * dim * on_face.norm() *
-            mesh.area_vector(face).norm() / mesh.measure(cell);
+                                     mesh.area_vector(face).norm() /
+                                     mesh.measure(cell);
           const auto at_depth = [&](const double depth) {
             Region::Position x = centre;
             for (unsigned int d = 0; d < dim; ++d)
@@ -60,8 +61,9 @@ namespace saltus::internal
             return std::abs(depth) <= least_depth ? own :
                                                     formula(Region(x)).low;
           };
-          const double beyond =
-            face.at_boundary() || mesh.is_periodic(face) ? own : at_depth(-10 * share);
+          const double beyond = face.at_boundary() || mesh.is_periodic(face) ?
+                                  own :
+                                  at_depth(-10 * share);
           const auto [least, most] =
             std::minmax({std::abs(own), std::abs(beyond)});
           for (int level = 0; level < 10; ++level)

@@ -63,6 +63,27 @@ TEST_CASE(improve_keeps_to_its_budget)
 }
 
 
+TEST_CASE(improve_takes_up_patches)
+{
+  dealii::Triangulation<2> triangulation;
+  make_square(triangulation, 1);
+  ProblemData<2> data = drop_data();
+  data.coefficient    = [](const Point<2> &x) {
+    return Tensor<2, 2>(((x[0] < 0.5) == (x[1] < 0.5) ? 1e4 : 1) *
+                        dealii::unit_symmetric_tensor<2>());
+  };
+  DiffusionSolver<2> solver(triangulation, data);
+  const Result<2>    result = solver.improve();
+  expect(result.tolerance_met(), "the tolerance is met");
+  expect_close(result.boundary_flux(1), 100, 0.01, "a checkerboard's flow");
+
+  // A half turn maps u to 1 - u.
+  const dealii::Vector<double> means = result.cell_means();
+  for (unsigned int cell = 0; cell < 4; ++cell)
+    expect_close(means[cell] + means[3 - cell], 1, 0.02, "a cell's mean");
+}
+
+
 TEST_CASE(improve_follows_new_data)
 {
   dealii::Triangulation<2> triangulation;

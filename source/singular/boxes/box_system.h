@@ -4,6 +4,7 @@
 #include <saltus/solvers/solver_parameters.h>
 #include <saltus/solvers/sparse_operator.h>
 
+#include "singular/boxes/batch_product.h"
 #include "singular/boxes/box_grid.h"
 
 namespace saltus::internal
@@ -111,9 +112,8 @@ namespace saltus::internal
     /** The entries of some patches of a group, with a row for each entry. */
     struct Batch
     {
-      static constexpr unsigned int width = 16;
-      const Group                  *group;
-      unsigned int                  first, count;
+      const Group *group;
+      unsigned int first, count;
     };
 
     void
@@ -142,7 +142,7 @@ namespace saltus::internal
 
     /** Sets the @p entries of a batch less their levels, and returns those
      * levels. */
-    std::array<double, Batch::width>
+    std::array<double, batch_width>
     gather(const Batch               &batch,
            const std::vector<double> &local,
            const BoxLoad             *load,
