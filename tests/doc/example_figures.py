@@ -37,6 +37,25 @@ def wall() -> None:
 
 
 @check()
+def checkerboard() -> None:
+    page = "doc/corners.md"
+    with tempfile.TemporaryDirectory() as folder:
+        (name, content), = re.findall(r"^```text (\S+)\n(.*?)^```", text_of(page), re.MULTILINE | re.DOTALL)
+        Path(folder, name).write_text(content, encoding="utf-8")
+        plain, single = (solve(own, Path(folder, name))["cycles"][-1] for own in ([], ["Study/Tolerance=0"]))
+    same_bounds(quote(page, "the flow lies between # and #"), plain["boundary_flux_bounds"]["xmax"], "the flow")
+    same(quote(page, "on the same mesh gives #")[0], single["boundary_flux"]["xmax"], "one solve")
+
+
+@check()
+def two_phase() -> None:
+    page, file = "doc/examples/two-phase.md", "prm/examples/two-phase.prm"
+    bounds = study(file)["cycles"][-1]["boundary_flux_bounds"]["xmax"]
+    same_bounds(quote(page, "the flow lies between # and #"), bounds, "the flow")
+    same(quote(page, "gives a flow of #")[0], run(file, "Study/Tolerance=0")["boundary_flux"]["xmax"], "one solve")
+
+
+@check()
 def plain_roof() -> None:
     cycle = run(ROOF, "Study/Type=solve", "Study/Goal=energy", "Study/Tolerance=0")
     same(quote(FLOWS, "It gives # W/m through `top`")[0], cycle["boundary_flux"]["top"], "the flow")
