@@ -117,7 +117,7 @@ namespace saltus
     section.add("Radius",
                 radius,
                 "Makes the result independent of the mesh. Empty: the well is "
-                "a source in its cells.");
+                "a point or line source.");
     section.add("Skin", skin, "The skin factor, for a well with a Radius.");
     section.add("Value", value, "u in a well with a Radius, in place of Rate.");
     section.add(

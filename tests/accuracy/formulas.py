@@ -1,6 +1,6 @@
 """Plain runs whose formulas jump inside the cells."""
 import sys
-from math import exp, pi
+from math import exp, log, pi
 
 from plain_run import SQUARES, PlainRun
 from saltus_program import FULL, exit_status, expect
@@ -61,10 +61,11 @@ run.check(run["materials.default.greatest"] > 0, "u is not at rest")
 PlainRun("a round source that a Neumann side balances", "Boundary xmin/Type=neumann", "Boundary xmin/Value=pi*0.09",
          "Problem/Source=(x-0.5)^2+(y-0.5)^2<0.09").right("boundary_flux.xmin", 0.09 * pi).is_quiet()
 
-run = PlainRun("a well in a zone", "Mesh/Upper corner=100,100", "Mesh/Subdivisions=10", "Boundary default/Value=0",
-               "Well w/Position=52,55", "Well w/Rate=-1", "Well w/Radius=0.5",
-               "Problem/Coefficient=if((x-52)^2+(y-55)^2<0.6,2,1)")
-run.check(not run.summary["tolerance_met"], "it is solved, and not vouched for")
+# A ring of K = 2 from the radius 0.5 to the root of 0.6 halves the drop across it.
+WELL = ["Mesh/Upper corner=100,100", "Mesh/Subdivisions=10", "Boundary default/Value=0", "Well w/Position=52,55",
+        "Well w/Rate=-1", "Well w/Radius=0.5"]
+PlainRun("a well in a zone", *WELL, "Problem/Coefficient=if((x-52)^2+(y-55)^2<0.6,2,1)").right(
+    "wells.w.u", PlainRun("a well", *WELL, "Study/Tolerance=1e-4")["wells.w.u"] + log(0.6 / 0.25) / (8 * pi), known=2e-4)
 SOURCE = [SQUARES, "Mesh/Subdivisions=4", "Boundary default/Value=0", "Well w/Position=0.4,0.4", "Well w/Rate=1"]
 run = PlainRun("a point source in a cell that is cut", *SOURCE, "Problem/Source=1e-9*(abs(x-0.4)<0.01)")
 run.check(abs(run["wells.w.u"] / PlainRun("uncut", *SOURCE)["wells.w.u"] - 1) < 0.02, "it keeps the user's cell")

@@ -220,12 +220,20 @@ TEST_CASE(wells_feed_the_cells_that_they_touch)
                                         {"0, 0.5; 0.5, 0.5", 0.25},
                                         {"0.25, 0; 1, 0.9", 0.625}})
     {
-      const CycleSummary result =
-        solve(ends + Settings{formatted("Well w/Position={}", position)});
+      const Settings well =
+        ends + Settings{formatted("Well w/Position={}", position)};
+      const CycleSummary result = solve(well + Settings{"Study/Tolerance=0"});
       expect_close(
         result.boundary_flux.at("xmax"), 2 * share, 1e-6, "the outflow");
       expect_balanced(result);
     }
+
+  // A plain run has the source at its point.
+  expect_close(
+    solve(ends + Settings{"Well w/Position=0.6, 0.6"}).boundary_flux.at("xmax"),
+    1.2,
+    1e-6,
+    "the outflow of a plain run");
 }
 
 

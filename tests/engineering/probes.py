@@ -54,6 +54,6 @@ errors = [abs(run.figure("probes.sensor.u", n) - math.exp(0.375) * math.cos(0.62
 run.check(errors[2] < errors[0] / 10, f"the probe converges at second order: {errors}")
 run.prints("sensor").prints("(?i)greatest").check("sensor" in run.files.get("report.html", ""), "the report has it")
 
-Study("a probe beside a well", *drop(), *well("w", (0.51, 0.52), radius=1e-3, rate=1),
-      probe("p", 0.512, 0.52)).warns("Probe p/Position.*cell of the well")
+Study("a probe beside a well in a single solve", *drop(), *well("w", (0.51, 0.52), radius=1e-3, rate=1),
+      probe("p", 0.512, 0.52), "Study/Tolerance=0").warns("Probe p/Position.*cell of the well")
 sys.exit(exit_status())

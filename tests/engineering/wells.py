@@ -90,8 +90,9 @@ for deck, kh in ((layered, 170), (folded + permeabilities(429, 20), 160)):
           *well("w", blocks="6, 7, 1; 6, 7, 3", radius=0.1, value=5),
           files={"a.grdecl": deck}).has("wells.w.rate", 5 * kh / COLUMN, 0.01).balances()
 
-# Without a radius, a well is a source in its cells.
-PLAIN = (SQUARES, *box((*FIELD, 30), 12, 8, 3), *SIDES, *well("w", (*AT, 0), (*AT, 30), rate=-60))
+# In a single solve, a well without a radius is a source in its cells.
+PLAIN = ("Study/Tolerance=0", SQUARES, *box((*FIELD, 30), 12, 8, 3), *SIDES,
+         *well("w", (*AT, 0), (*AT, 30), rate=-60))
 Study("no radius in layers", *PLAIN, "Problem/Coefficient=z < 10 ? 4 : 0.002").warns("Well w/Position.*Radius")
 run = Study("no radius in one rock", *PLAIN).has("wells.w.rate", -60, 1e-9)
 run.check(not any("Radius" in warning for warning in run.summary["warnings"]), "no warning")

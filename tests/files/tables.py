@@ -81,5 +81,8 @@ for text, cause in (
         ("kx,ky\n#DIV/0!,1\n" + "1,1\n" * 5, "k.csv:2.*#DIV/0!"),
         ("material,k\n1,4\n2,1\n3,7\n", "3 rows"), ("log10(k)\n" + "1\n" * 6, "logarithm")):
     table(text).refuses(cause)
-table(rows("x,y,k", lambda i, j, k: f"{100 * i},{100 * j},{k}")).flow(FLOW["xmax"]).withdraws("runs from 0 to 200")
+# Without a guarantee, a plain run takes other steps.
+ONCE = table("1250.5 4 2\n8 16.25 1\n", "Study/Tolerance=0").summary["cycles"][0]["boundary_flux"]
+table(rows("x,y,k", lambda i, j, k: f"{100 * i},{100 * j},{k}"),
+      "Study/Tolerance=0").flow(ONCE["xmax"]).withdraws("runs from 0 to 200")
 sys.exit(exit_status())

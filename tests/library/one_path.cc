@@ -412,7 +412,7 @@ TEST_CASE(a_well_in_time_and_a_tracer)
     transient.assess(transient.advance_to(0.3)),
     solve_all(once + settings +
               Settings{"Study/Type=transient", "Problem/Storage=2"}),
-    {Note::Kind::other});
+    {Note::Kind::probe_at_well});
 
   const Result<2> flow =
     DiffusionSolver<2>(squares(8), MPI_COMM_WORLD, data).solve();
@@ -423,7 +423,7 @@ TEST_CASE(a_well_in_time_and_a_tracer)
                     solve_all(once + settings +
                               Settings{"Study/Type=tracer",
                                        "Boundary xmin/Concentration=1+0*t"}),
-                    {Note::Kind::other});
+                    {Note::Kind::probe_at_well});
 }
 
 

@@ -74,8 +74,8 @@ TEST_CASE(dual_bounds_hold_in_3d_and_count_wells)
   // The dual solution is x, so each source leaves through xmax in proportion to
   // its x.
   for (const char *cells : {"simplex", "hypercube"})
-    expect_enclosed(
-      solve(unit_drop() + Settings{"Study/Goal=flow",
+    expect_enclosed(solve(once + unit_drop() +
+                          Settings{"Study/Goal=flow",
                                    "Dimension=3",
                                    formatted("Mesh/Cell type={}", cells),
                                    "Mesh/Subdivisions=4",
@@ -83,9 +83,9 @@ TEST_CASE(dual_bounds_hold_in_3d_and_count_wells)
                                    "Well a/Position=0.25,0.5,0.5",
                                    "Well a/Rate=2",
                                    "Solver/Multigrid=ml"}),
-      "xmax",
-      1 + 1. / 6 + 0.5,
-      1e-4);
+                    "xmax",
+                    1 + 1. / 6 + 0.5,
+                    1e-4);
 }
 
 

@@ -65,5 +65,6 @@ of_image("nothing flows, on ranks", Picture((3, 3), lambda *x: x == (1, 1)), VOX
 # Large enough for threads to share it, and for the path to be chosen by size.
 picture = Picture.random((36, 35, 34), (0, 1, 1, 2), 20)
 one, two = (of_image(f"{n} threads", picture, "Study/Axes=z", *materials(POROUS), threads=n) for n in (1, 2))
-two.equals(one).check(two.summary and "seven-point" in two.summary["method"], "a large image needs no mesh")
+two.equals(one).check(two.summary and "seven-point" in two.summary["cycles"][0]["improvements"][0]["method"],
+                      "a large image needs no mesh")
 sys.exit(exit_status())

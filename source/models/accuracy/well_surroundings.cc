@@ -29,9 +29,9 @@ namespace saltus::internal
     , well(problem.data().wells[number])
     , is_axial(problem.mesh().is_axial())
   {
-
     find_metric(problem);
     measure(problem.mesh());
+    decay_length      = find_decay_length(problem);
     clearance_of_wall = distance_of_faces(problem);
     for (const Well<dim> &other : problem.data().wells)
       {
@@ -50,8 +50,10 @@ namespace saltus::internal
       }
 
     // Without a radius, u in the well is the mean over its first cells.
-    clearance = std::min(
-      {clearance_of_wall, own_length(problem), radius > 0 ? HUGE_VAL : width});
+    clearance = std::min({clearance_of_wall,
+                          own_length(problem),
+                          decay_length / 2,
+                          radius > 0 ? HUGE_VAL : width});
     wanted_width =
       std::min({clearance * std::cbrt(tolerance / 0.01) / 2,
                 dim == 2 && radius > 0 ? most_radii * radius : HUGE_VAL,
@@ -186,18 +188,11 @@ namespace saltus::internal
   double
   WellSurroundings<dim>::own_length(const Problem<dim> &problem) const
   {
-    const FlatMesh<dim>      &mesh  = problem.mesh();
-    double                    least = HUGE_VAL;
+    const FlatMesh<dim>      &mesh = problem.mesh();
     std::vector<unsigned int> ends_on_boundary(2);
     for (const auto &entry : passages_of(mesh, well))
       {
         const unsigned int cell = entry.first;
-        if (problem.has_reaction() && problem.uptake(cell).reaction > 0)
-          least = std::min(
-            least,
-            std::sqrt(trace(problem.coefficient(cell)) / trace(invert(metric)) *
-                      mesh.measure(cell) / problem.uptake(cell).reaction) /
-              2);
         for (const unsigned int f : mesh.faces_of(cell))
           for (unsigned int end = 0; end < 2 && mesh.face(f).at_boundary();
                ++end)
@@ -210,9 +205,26 @@ namespace saltus::internal
       }
     dealii::Utilities::MPI::max(
       ends_on_boundary, mesh.communicator(), ends_on_boundary);
-    if (length > 0 &&
-        (dim == 2 || ends_on_boundary[0] + ends_on_boundary[1] < 2))
-      least = std::min(least, length / 2);
+    return length > 0 &&
+               (dim == 2 || ends_on_boundary[0] + ends_on_boundary[1] < 2) ?
+             length / 2 :
+             HUGE_VAL;
+  }
+
+
+  template <int dim>
+  double
+  WellSurroundings<dim>::find_decay_length(const Problem<dim> &problem) const
+  {
+    const FlatMesh<dim> &mesh  = problem.mesh();
+    double               least = HUGE_VAL;
+    for (const auto &entry : passages_of(mesh, well))
+      if (const unsigned int cell = entry.first;
+          problem.has_reaction() && problem.uptake(cell).reaction > 0)
+        least = std::min(least,
+                         std::sqrt(trace(problem.coefficient(cell)) /
+                                   trace(invert(metric)) * mesh.measure(cell) /
+                                   problem.uptake(cell).reaction));
     return dealii::Utilities::MPI::min(least, mesh.communicator());
   }
 
@@ -389,11 +401,13 @@ namespace saltus::internal
   WellSurroundings<dim>::relative_doubt() const
   {
     // The first factor is twice what seals, rivers and other wells were seen to
-    // give. The second term is the dipole of a wall that has one u.
+    // give. The second term is the dipole of a wall that has one u, and the
+    // third what a reaction takes up within the cells.
     const double logarithm =
       radius > 0 ? std::max(std::log(width / radius), 1.) : 1;
     return std::min(0.01 * std::pow(width / clearance, 3), 1.) +
            0.1 * std::pow(radius / clearance_of_wall, 2) +
+           0.03 * std::pow(width / decay_length, 2) +
            variation * width * logarithm / 10 +
            (is_aimed || is_axial ? 0 : 0.1 * width / clearance);
   }

@@ -106,10 +106,13 @@ namespace saltus::internal
     double
     distance_of_faces(const Problem<dim> &problem) const;
 
-    /** Returns the length on which the flow changes along the well, or on which
-     * a reaction takes it up. */
+    /** Returns the length on which the flow changes along the well. */
     double
     own_length(const Problem<dim> &problem) const;
+
+    /** Returns that on which a reaction takes it up. */
+    double
+    find_decay_length(const Problem<dim> &problem) const;
 
     const Well<dim> well;
     const bool      is_axial;
@@ -123,7 +126,7 @@ namespace saltus::internal
 
     /** The direction has the length 1, or is zero for a point. */
     Tensor<1, dim> axis;
-    double         length = 0, radius = 0;
+    double         length = 0, radius = 0, decay_length = HUGE_VAL;
 
     /** The distances of the nearest thing that the model leaves out, and of the
      * nearest that its wall feels. */
