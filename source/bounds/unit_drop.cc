@@ -124,14 +124,15 @@ namespace saltus
                           const SolverParameters &solver,
                           const CellGroups       &groups)
     : problem(medium, unit_drop_forcing<dim>(ends))
-
     , cell_gaps(medium.mesh().n_owned_cells())
     , group_flows(groups.count)
     , connected_volumes(groups.count)
   {
     std::optional<internal::FlowEnclosure> of_boxes;
     if constexpr (dim == 3)
-      of_boxes = drop_on_boxes(problem, ends.inlet, solver, solution);
+      of_boxes = groups.count == 1 ?
+                   drop_on_boxes(problem, ends.inlet, solver, solution) :
+                   std::nullopt;
     if (!of_boxes)
       solution = internal::solve_best_pair(problem, degree, solver);
     Stopwatch            stopwatch;

@@ -276,7 +276,8 @@ namespace saltus
     const FlatMesh<dim>        &mesh = problem.mesh();
     std::vector<TensorEnergies> of_boxes;
     if constexpr (dim == 3)
-      of_boxes = gradients_on_boxes(problem, solver, solutions);
+      if (groups.count == 1)
+        of_boxes = gradients_on_boxes(problem, solver, solutions);
     for (unsigned int d = 0; d < dim && of_boxes.empty(); ++d)
       solutions[d] = internal::solve_best_pair<dim>(
         problem, degree, solver, -Point<dim>::unit_vector(d));

@@ -361,6 +361,19 @@ namespace saltus::internal
 
 
   template <int dim>
+  std::optional<Domain<dim>>
+  DomainRefiner<dim>::cut_at(const Domain<dim>                        &domain,
+                             const std::array<std::vector<double>, 3> &levels)
+  {
+    std::optional<MeshData> pieces =
+      cut_across_axes(background_of(domain), levels);
+    if (!pieces)
+      return {};
+    return with_background(domain, std::move(*pieces), HUGE_VAL);
+  }
+
+
+  template <int dim>
   Domain<dim>
   DomainRefiner<dim>::on_forest(const Domain<dim>                 &domain,
                                 std::shared_ptr<AdaptiveMesh<dim>> forest)

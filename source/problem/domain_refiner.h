@@ -56,6 +56,12 @@ namespace saltus::internal
     Domain<dim>
     halved(const Domain<dim> &domain);
 
+    /** Cuts the cells at these @p levels of each coordinate. Returns nothing if
+     * none is cut. */
+    std::optional<Domain<dim>>
+    cut_at(const Domain<dim>                        &domain,
+           const std::array<std::vector<double>, 3> &levels);
+
     /** Returns the plan for the stars of a domain, or for those with a strong
      * power alone. */
     using StarPlanner =

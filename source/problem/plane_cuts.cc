@@ -122,42 +122,98 @@ namespace saltus::internal
         }
       return cut_edges(mesh, cuts);
     }
+
+    std::map<unsigned int, NextPlane>
+    next_planes(const MeshData                           &mesh,
+                const std::array<std::vector<double>, 3> &levels)
+    {
+      std::map<unsigned int, NextPlane> planes;
+      for (unsigned int cell = 0; cell < mesh.n_cells(); ++cell)
+        for (unsigned int d = 0; d < mesh.dimension && planes.count(cell) == 0;
+             ++d)
+          {
+            const Indices corners = mesh.cells[cell];
+            const auto    at      = [&](const unsigned int c) {
+              return mesh.vertices[corners[c]][d];
+            };
+            double low = HUGE_VAL;
+            for (unsigned int c = 0; c < corners.size(); ++c)
+              low = std::min(low, at(c));
+            const double rounding =
+              levels[d].empty() ? 0 :
+                                  4e-15 * std::max(std::abs(levels[d][0]),
+                                                   std::abs(levels[d].back()));
+            const auto level = std::upper_bound(
+              levels[d].begin(), levels[d].end(), low + rounding);
+            for (unsigned int a = 0;
+                 a < corners.size() && level != levels[d].end();
+                 ++a)
+              for (unsigned int b = a + 1; b < corners.size(); ++b)
+                if ((mesh.kind(cell) == simplex ||
+                     ((a ^ b) & ((a ^ b) - 1)) == 0) &&
+                    std::min(at(a), at(b)) + rounding < *level &&
+                    *level < std::max(at(a), at(b)) - rounding)
+                  planes[cell].crossings.emplace_back(
+                    a, b, (*level - at(a)) / (at(b) - at(a)));
+          }
+      return planes;
+    }
+
+    template <typename Finder>
+    std::optional<MeshData>
+    cut_in_rounds(const MeshData &mesh, const Finder &find_planes)
+    {
+      constexpr unsigned int most_rounds = 100;
+      const double           most_cells  = std::max(1e6, 8. * mesh.n_cells());
+      if (mesh.shape || mesh.is_part())
+        return {};
+      std::optional<MeshData> pieces;
+      for (unsigned int round = 0; round < most_rounds; ++round)
+        {
+          const MeshData &present = pieces ? *pieces : mesh;
+          const std::map<unsigned int, NextPlane> planes = find_planes(present);
+          if (planes.empty())
+            break;
+          std::optional<MeshData> next;
+          if (has_only_simplices(present))
+            next = cut_simplices(present, planes);
+          else if (has_only_hypercubes(present))
+            next = cut_slabs(present, planes);
+          if (!next)
+            {
+              // Slabs reach through the whole mesh, which simplices have no
+              // need of.
+              pieces = as_simplices(mesh);
+              continue;
+            }
+          if (next->n_cells() > most_cells)
+            break;
+          if (pieces)
+            follow_ancestors(pieces->parents, *next);
+          pieces = std::move(next);
+        }
+      return pieces;
+    }
   } // namespace
 
 
   std::optional<MeshData>
   cut_along_planes(const MeshData &mesh, MeshBreaks &breaks)
   {
-    constexpr unsigned int most_rounds = 100;
-    const double           most_cells  = std::max(1e6, 8. * mesh.n_cells());
-    if (breaks.formulas.empty() || mesh.shape || mesh.is_part())
+    if (breaks.formulas.empty())
       return {};
-    std::optional<MeshData> pieces;
-    for (unsigned int round = 0; round < most_rounds; ++round)
-      {
-        const MeshData &present = pieces ? *pieces : mesh;
-        const std::map<unsigned int, NextPlane> planes =
-          next_planes(present, breaks);
-        if (planes.empty())
-          break;
-        std::optional<MeshData> next;
-        if (has_only_simplices(present))
-          next = cut_simplices(present, planes);
-        else if (has_only_hypercubes(present))
-          next = cut_slabs(present, planes);
-        if (!next)
-          {
-            // Slabs reach through the whole mesh, which simplices have no need
-            // of.
-            pieces = as_simplices(mesh);
-            continue;
-          }
-        if (next->n_cells() > most_cells)
-          break;
-        if (pieces)
-          follow_ancestors(pieces->parents, *next);
-        pieces = std::move(next);
-      }
-    return pieces;
+    return cut_in_rounds(mesh, [&breaks](const MeshData &present) {
+      return next_planes(present, breaks);
+    });
+  }
+
+
+  std::optional<MeshData>
+  cut_across_axes(const MeshData                           &mesh,
+                  const std::array<std::vector<double>, 3> &levels)
+  {
+    return cut_in_rounds(mesh, [&levels](const MeshData &present) {
+      return next_planes(present, levels);
+    });
   }
 } // namespace saltus::internal

@@ -12,4 +12,10 @@ namespace saltus::internal
    */
   std::optional<MeshData>
   cut_along_planes(const MeshData &mesh, MeshBreaks &breaks);
+
+  /** The same for the planes at these ascending @p levels of each coordinate.
+   */
+  std::optional<MeshData>
+  cut_across_axes(const MeshData                           &mesh,
+                  const std::array<std::vector<double>, 3> &levels);
 } // namespace saltus::internal

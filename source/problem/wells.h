@@ -58,6 +58,14 @@ namespace saltus
                                !data.from_mesh.wells_fill_blocks);
   }
 
+  /** Returns whether a @p well only reads u, and changes nothing. */
+  template <int dim>
+  bool
+  is_idle(const Well<dim> &well)
+  {
+    return well.radius == 0 && well.rate == 0;
+  }
+
   /**
    * Returns how the wells without a radius share their rates among the owned
    * cells: in proportion to the length of a segment in each, in equal parts for

@@ -55,6 +55,13 @@ namespace saltus::report
         {
           const auto bounds = cycle.boundary_flux_bounds.find(name);
           const auto size   = cycle.boundary_size.find(name);
+          const auto error  = cycle.accuracy.find({"boundary_flux", name});
+          const std::string estimate =
+            error != cycle.accuracy.end() &&
+                std::isfinite(error->second.error) ?
+              formatted("estimated to {:.2g}",
+                        rounded(error->second.error, 2, Rounding::up)) :
+              "";
           rows.push_back(
             {escape(name),
              text_in_place(cycle.accuracy,
@@ -65,7 +72,7 @@ namespace saltus::report
                              std::optional(bounds->second))
                .value_or(number_text(flux, 7)),
              bounds == cycle.boundary_flux_bounds.end() ?
-               "" :
+               estimate :
                enclosure_text(bounds->second.lower, bounds->second.upper),
              size == cycle.boundary_size.end() ? "" :
                                                  number_text(size->second, 6)});

@@ -108,8 +108,15 @@ namespace saltus
             widths[i] = std::max(widths[i], row[i].size());
         }
 
+      const auto shows = [&rows](const char *word) {
+        return std::any_of(rows.begin(), rows.end(), [word](const auto &row) {
+          return row[2].rfind(word, 0) == 0;
+        });
+      };
       out << "\nOutward flux"
-          << (cycle.boundary_flux_bounds.empty() ? "" :
+          << (cycle.boundary_flux_bounds.empty() ||
+                  (shows("estimated") && !shows("between")) ?
+                "" :
               cycle.bound_caveats.empty() ? ", and its bounds (guaranteed)" :
                                             ", and its bounds (an estimate)")
           << '\n';

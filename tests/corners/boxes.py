@@ -39,6 +39,20 @@ for contrast, along, cells in ((1e2, 2, SQUARES), (1e4, 1, "Mesh/Cell type=simpl
     # A half turn about the columns' axis maps u to its opposite.
     run.right("materials.default.mean", 503.5, 7)
 
+# The plane problem has the same figures. An idle well changes nothing, and these jumps cut the cells into flat boxes.
+READERS = ["Probe p/Position=0.1,0.2{}", "Well w/Position=0.2,0.2{}", "Well w/Rate=0"]
+for cells, x, y, more in ((SQUARES, 0.5, 0.5, READERS), (SQUARES, 0.3, 0.6, []),
+                          ("Mesh/Cell type=simplex", 0.3, 0.6, [])):
+    settings = [cells, "Mesh/Subdivisions=4", *drop(), f"Problem/Coefficient=if((x<{x})==(y<{y}),1e4,1)",
+                *(["Problem/Material=(x>0.5)+2*(y>0.5)"] if more else [])]
+    plane = PlainRun("the plane", *BARE[1:], *settings, *(own.format("") for own in more), "Study/Tolerance=1e-3")
+    run = has_patches(PlainRun(f"columns at {x}, {y}", *BARE, *settings, *(own.format(",0.3") for own in more)))
+    run.right(FLOW, plane[FLOW], known=1e-3).proves(FLOW)
+    for key in (f"materials.{name}.{end}" for name in plane["materials"] for end in ("least", "greatest")):
+        run.right(key, plane[key], 1, known=1e-3)
+    if more:
+        run.right("probes.p.flux", [*plane["probes.p.flux"], 0], known=1e-3)
+
 # Keller's asymptote for cubes is twice the root of the contrast, and graded cubic elements give 15.58 at 100.
 cubes = [(i + j + k) % 2 for k in range(2) for j in range(2) for i in range(2)]
 for contrast, known, share in ((1e2, 15.58, 1e-3), (1e8, 2e4, 1e-3)):

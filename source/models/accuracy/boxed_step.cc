@@ -4,6 +4,7 @@
 
 #include "bounds/fixed_boundaries.h"
 #include "bounds/total_flow.h"
+#include "singular/boxes/box_corners.h"
 #include "singular/boxes/boxed_problem.h"
 
 namespace saltus::internal
@@ -30,7 +31,7 @@ namespace saltus::internal
               doubts[d] =
                 2 * std::abs(fields[box].flux[d] +
                              2 * conductance * fields[box].linear[d]) +
-                4 * conductance * fields[box].local_doubt;
+                4 * conductance * fields[box].doubt_of_slope;
             }
           largest = std::max(largest, doubts.norm());
         }
@@ -84,17 +85,32 @@ namespace saltus::internal
       range_caveats({drop * flow.lower, drop * flow.upper}, true);
     step.estimate = with_caveats(std::move(step.estimate), problem);
 
-    Doubts<3>      &doubts   = step.doubts;
-    BrokenField<3> &at_nodes = doubts.at_nodes.emplace(
-      problem.mesh(),
-      make_elements(problem.mesh(), Continuity::discontinuous, 0));
+    Doubts<3>         &doubts = step.doubts;
+    const FlatMesh<3> &mesh   = problem.mesh();
+    const auto         linear = make_elements(mesh, Continuity::continuous, 1);
+    BrokenField<3>    &at_nodes = doubts.at_nodes.emplace(mesh, linear),
+                   &values      = doubts.values_at_nodes.emplace(mesh, linear);
+    const std::vector<BoxCorners> corners = corners_of(boxed->grid, fields);
     for (unsigned int cell = 0; cell < problem.mesh().n_owned_cells(); ++cell)
       {
         const BoxField &field = fields[boxed->boxes[cell]];
         doubts.of_means.push_back(drop * field.doubt_of_mean);
         doubts.local_parts.push_back(drop * field.local_doubt);
-        at_nodes.coefficients[cell][0] = doubts.of_values.emplace_back(
-          drop * (field.doubt_of_mean + field.local_doubt));
+        doubts.of_values.push_back(drop *
+                                   (field.doubt_of_mean + field.local_doubt));
+        const unsigned int box = boxed->boxes[cell];
+        for (unsigned int i = 0; i < mesh.vertices_of(cell).size(); ++i)
+          {
+            const Coordinates x =
+              boxed->in_box(box, mesh.vertex(mesh.vertices_of(cell)[i]));
+            values.coefficients[cell][i] =
+              problem.floats(problem.part(cell)) ?
+                0 :
+                fixed.levels.begin()->first +
+                  drop * BoxCorners::between(corners[box].values, x);
+            at_nodes.coefficients[cell][i] =
+              drop * BoxCorners::between(corners[box].doubts, x);
+          }
       }
     for (const auto &named : posed.domain().boundaries())
       doubts.flows[named.first] = gap;

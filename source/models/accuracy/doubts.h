@@ -17,6 +17,10 @@ namespace saltus::internal
      * of a first solve are the same everywhere, and have none. */
     std::optional<BrokenField<dim>> at_nodes;
 
+    /** If set, the field that those doubts are of. It gives the extremes in
+     * place of the solution's potential. */
+    std::optional<BrokenField<dim>> values_at_nodes;
+
     /** The part of `of_values` that arises in the cell itself, and does not
      * come from afar. */
     std::vector<double> local_parts;

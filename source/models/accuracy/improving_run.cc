@@ -185,8 +185,9 @@ namespace saltus::internal
   bool
   ImprovingRun<dim>::take_up_boxes(const bool is_quick)
   {
-    const Problem<dim> &problem = *posed().problem();
-    if (dim == 2 || !problem.data().wells.empty())
+    const Problem<dim>           &problem = *posed().problem();
+    const std::vector<Well<dim>> &given   = problem.data().wells;
+    if (dim == 2 || !std::all_of(given.begin(), given.end(), is_idle<dim>))
       return false;
     const FixedBoundaries fixed(problem);
     return fixed.has_two_levels() &&
@@ -209,8 +210,24 @@ namespace saltus::internal
             const std::shared_ptr<const Problem<3>> problem =
               step->solved.problem;
             const ValueRange range(*problem);
+            const auto       coarser = meshes.has_halved_all_boxes ?
+                                         judgement->figures.probes :
+                                         std::map<std::string, PointReading>();
             take_answer(
               std::move(step->solved), std::move(step->estimate), range);
+
+            // The doubt within one box is far too large for a smooth flux,
+            // which the change from boxes of twice the size shows.
+            for (const auto &[name, earlier] : coarser)
+              {
+                const std::vector<double> now =
+                  answer->probe(meshes.data.probes.at(name).value).flux;
+                const double change = std::hypot(now[0] - earlier.flux[0],
+                                                 now[1] - earlier.flux[1],
+                                                 now[2] - earlier.flux[2]);
+                double      &doubt  = step->doubts.probe_fluxes.at(name);
+                doubt               = std::clamp(2 * change, doubt / 10, doubt);
+              }
             judgement.emplace(*answer,
                               *posed().probes_and_sections(),
                               *problem,
@@ -332,7 +349,8 @@ namespace saltus::internal
   {
     if (meshes.box_solver)
       {
-        std::optional<Obstacle> obstacle = meshes.halve_boxes();
+        std::optional<Obstacle> obstacle =
+          meshes.halve_boxes(answer->problem());
         if (!obstacle)
           pose();
         return obstacle;

@@ -103,8 +103,9 @@ namespace saltus::internal
       if (is_at_well[cell])
         {
           for_extremes.is_left_out.resize(is_at_well.size());
-          for_extremes.is_left_out[cell] = true;
-          doubts.of_means[cell]          = 0;
+          for_extremes.is_left_out[cell] =
+            for_extremes.is_left_out[cell] || !is_at_sheet[cell];
+          doubts.of_means[cell] = 0;
         }
   }
 
@@ -157,7 +158,11 @@ namespace saltus::internal
                            solution.bubbles->along_rays(*solution.potential),
                            sets,
                            for_extremes);
-    return extremes_of(problem, *solution.potential, sets, for_extremes);
+    return extremes_of(problem,
+                       doubts.values_at_nodes ? *doubts.values_at_nodes :
+                                                *solution.potential,
+                       sets,
+                       for_extremes);
   }
 
 
@@ -322,7 +327,9 @@ namespace saltus::internal
             sums[1] += weight;
           }
         dealii::Utilities::MPI::sum(sums, mesh.communicator(), sums);
-        of_u.error          = sums[0] / sums[1];
+        of_u.error          = std::min(sums[0] / sums[1],
+                              std::max(range.whole.upper - reading.u,
+                                       reading.u - range.whole.lower));
         const Point<dim> &x = problem.data().probes.at(name).value;
         of_u.place.assign(entries_of(x), entries_of(x) + dim);
 

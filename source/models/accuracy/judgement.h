@@ -85,7 +85,7 @@ namespace saltus::internal
     /** Lets u at the wall of a well count for the extremes. At a point source
      * that is infinite. */
     void
-    add_wall(unsigned int number);
+    add_wall(unsigned int index);
     void
     find_cells_of_wells();
 
@@ -108,5 +108,9 @@ namespace saltus::internal
     const std::vector<WellSurroundings<dim>> wells;
 
     ExtremeOptions<dim> for_extremes;
+
+    /** The cells of `is_at_well` that touch only sources at which u is finite.
+     */
+    std::vector<bool> is_at_sheet;
   };
 } // namespace saltus::internal

@@ -11,7 +11,7 @@ namespace saltus::internal
   {
     if (wells.empty())
       return;
-    std::vector<unsigned int> of_all, of_narrowest;
+    std::vector<unsigned int> of_all, of_narrowest, of_singular;
     for (const WellSurroundings<dim> &well : wells)
       {
         misses_wells =
@@ -20,15 +20,22 @@ namespace saltus::internal
           if (connection.well == well.number)
             {
               of_all.push_back(connection.cell);
+              if (!well.is_sheet())
+                of_singular.push_back(connection.cell);
               if (well.is_at_floor())
                 of_narrowest.push_back(connection.cell);
             }
         for (unsigned int cell = 0; cell < mesh.n_owned_cells(); ++cell)
           if (well.covers(mesh, cell))
-            of_all.push_back(cell);
+            {
+              of_all.push_back(cell);
+              of_singular.push_back(cell);
+            }
       }
-    is_at_well = cells_around(mesh, of_all);
-    is_spared  = cells_around(mesh, of_narrowest);
+    is_at_well  = cells_around(mesh, of_all);
+    is_spared   = cells_around(mesh, of_narrowest);
+    is_at_sheet = cells_around(mesh, of_singular);
+    is_at_sheet.flip();
   }
 
 
@@ -98,27 +105,31 @@ namespace saltus::internal
     for (const WellSurroundings<dim> &well : wells)
       figures_of_wells.push_back({keys[well.number]});
 
-    for (const WellSurroundings<dim> &well : wells)
-      add_wall(well.number);
+    for (std::size_t i = 0; i < wells.size(); ++i)
+      add_wall(i);
   }
 
 
   template <int dim>
   void
-  Judgement<dim>::add_wall(const unsigned int number)
+  Judgement<dim>::add_wall(const unsigned int index)
   {
-    const Well<dim> &well = problem.data().wells[number];
-    if (well.radius == 0 && dim == 2 && well.start != well.end &&
-        mesh.weight(well.start) + mesh.weight(well.end) > 0)
+    const unsigned int number   = wells[index].number;
+    const Well<dim>   &well     = problem.data().wells[number];
+    double             net_rate = 0;
+    for (const Well<dim> &other : problem.data().wells)
+      net_rate +=
+        other.start == well.start && other.end == well.end ? other.rate : 0;
+    if (well.radius == 0 && net_rate == 0)
       return;
     const Verdict wall =
       well.radius > 0 ?
         verdicts.of_figures.at(
           {"wells", problem.data().well_name(number), "u"}) :
-        Verdict{Verdict::Measure::value, std::copysign(HUGE_VAL, well.rate)};
+        Verdict{Verdict::Measure::value, std::copysign(HUGE_VAL, net_rate)};
 
     // The materials that the well lies in have the kind 0, and the boundaries
-    // that it touches the kind 1.
+    // that it touches the kind 1, or 2 if u is given there.
     std::set<std::array<unsigned int, 2>> touches;
     for (const WellConnection<dim> &connection : problem.connections())
       if (connection.well == number)
@@ -128,13 +139,21 @@ namespace saltus::internal
             for (const Point<dim> &end : {well.start, well.end})
               if (const Face &face = mesh.face(f);
                   face.at_boundary() &&
-                  problem.condition(face).type != BoundaryType::dirichlet &&
                   mesh.area_vector(face) * (end - mesh.centre(face)) >
                     -1e-6 * mesh.measure(connection.cell))
-                touches.insert({1, face.boundary_id});
+                touches.insert(
+                  {problem.condition(face).type == BoundaryType::dirichlet ?
+                     2U :
+                     1U,
+                   face.boundary_id});
         }
     for (const auto &touch : gather_from_ranks(touches, mesh.communicator()))
       touches.insert(touch);
+
+    // A point source in such a boundary changes nothing in the domain.
+    if (well.radius == 0 && well.start == well.end &&
+        (*touches.rbegin())[0] == 2)
+      return;
 
     const auto take_in = [&](const unsigned int kind,
                              const std::string &name,
@@ -146,10 +165,21 @@ namespace saltus::internal
             return touches.count({kind, id}) > 0;
           }))
         return false;
-      verdicts.of_figures[{kind == 0 ? "materials" : "boundary_values",
-                           name,
-                           sign < 0 ? "least" : "greatest"}] = wall;
-      figure                                                 = wall.value;
+      const FigureKey key = {kind == 0 ? "materials" : "boundary_values",
+                             name,
+                             sign < 0 ? "least" : "greatest"};
+      Verdict &verdict = verdicts.of_figures[key];
+      if (wells[index].is_sheet())
+        {
+          // The cells round off the ridge of u along the source.
+          verdict.error +=
+            std::abs(well.rate) * wells[index].doubts_at(well.start)[0];
+          verdict.is_given = verdict.guaranteed = false;
+          figures_of_wells[index].push_back(key);
+          return false;
+        }
+      verdict = wall;
+      figure  = wall.value;
       return true;
     };
     for (auto &[name, reading] : figures.materials)
@@ -195,6 +225,17 @@ namespace saltus::internal
                                          std::vector<double>(dim, flux.value)};
               break;
             }
+          PointReading               &reading = figures.probes.at(name);
+          const std::array<double, 2> of_wall = wells[i].add_dipole(
+            position.value, figures.wells.at(of_well).rate, reading);
+          u.error += of_wall[0];
+          if (wells[i].is_stimulated(position.value))
+            {
+              reading.u = figures.wells.at(of_well).u;
+              u         = verdicts.of_figures.at({"wells", of_well, "u"});
+            }
+          u.value = reading.u;
+          flux.error += of_wall[1];
           const std::array<double, 2> of_model =
             wells[i].doubts_at(position.value);
           for (const auto &[verdict, figure, doubt] :

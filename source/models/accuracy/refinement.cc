@@ -5,6 +5,7 @@
 #include "models/accuracy/refine_domain.h"
 #include "problem/data_survey.h"
 #include "problem/stacks.h"
+#include "problem/wells.h"
 #include "singular/boxes/boxed_problem.h"
 #include "singular/star_planning.h"
 
@@ -40,6 +41,7 @@ namespace saltus::internal
       return sizes.size() <= most_materials &&
              *sizes.rbegin() > 10 * *sizes.begin();
     }
+
   } // namespace
 
 
@@ -244,7 +246,13 @@ namespace saltus::internal
           return false;
         if (!box_survey.emplace(boxed->grid, 8 * most).pays(demand.is_steady))
           return false;
+        box_survey->cost_of_boxes = std::max(
+          box_survey->cost_of_boxes,
+          BoxSurvey::cost_of_box / 6 *
+            static_cast<double>(problem.mesh().cell_partitioner()->size()));
+        keeps_boxes_even = demand.has_gradient;
         if (box_survey->cost() <= most)
+
           box_solver = std::make_shared<BoxSolver>(tolerance);
         else
           unknowns_of_patches = box_survey->cost();
@@ -255,9 +263,29 @@ namespace saltus::internal
 
   template <int dim>
   std::optional<Obstacle>
-  Refinement<dim>::halve_boxes()
+  Refinement<dim>::halve_boxes(const Problem<dim> &problem)
   {
-    box_survey.value().cost_of_boxes *= 8;
+    // Patches are sharpest on cubes, so flat boxes are cut across their long
+    // sides first. Halving all cells halves the boxes only if those have few
+    // cells each.
+    std::array<std::vector<double>, 3> middles;
+    double                             growth       = 8;
+    bool                               halves_cells = true;
+    if constexpr (dim == 3)
+      if (const auto boxed =
+            keeps_boxes_even ? std::nullopt : BoxedProblem::of(problem, {}))
+        {
+          const BoxGrid &grid = boxed->grid;
+          middles             = grid.middles_to_cut();
+          growth              = 1;
+          for (unsigned int d = 0; d < 3; ++d)
+            growth *=
+              1 + static_cast<double>(middles[d].size()) / grid.shape[d];
+          halves_cells =
+            growth == 8 &&
+            problem.mesh().cell_partitioner()->size() <= 6 * grid.n_boxes();
+        }
+    box_survey.value().cost_of_boxes *= growth;
     if (box_survey->cost() >
         (is_budget_given ? affordable_unknowns() :
                            std::min(affordable_unknowns(), usual_allowance)))
@@ -266,7 +294,12 @@ namespace saltus::internal
         !copy_triangulation(
           std::vector<CellMark>(domain.mesh().n_owned_cells())))
       return cannot_refine();
-    domain = refiner.halved(domain);
+    std::optional<Domain<dim>> finer =
+      halves_cells ? refiner.halved(domain) : refiner.cut_at(domain, middles);
+    if (!finer)
+      return cannot_refine();
+    has_halved_all_boxes = growth == 8;
+    domain               = std::move(*finer);
     return {};
   }
 
@@ -280,6 +313,10 @@ namespace saltus::internal
         const auto plan_of = [this](const Domain<2> &candidate,
                                     const bool       only_strong) {
           ProblemData<2> fitted = candidate.fit(data);
+          fitted.wells.erase(std::remove_if(fitted.wells.begin(),
+                                            fitted.wells.end(),
+                                            is_idle<2>),
+                             fitted.wells.end());
           for (Well<2> &well : fitted.wells)
             well = {well.start, well.end, 0, well.place};
           const std::vector<Well<2>> wells = fitted.wells;

@@ -100,9 +100,10 @@ namespace saltus::internal
 
     /** Halves all those boxes, or returns why it cannot. */
     std::optional<Obstacle>
-    halve_boxes();
+    halve_boxes(const Problem<dim> &problem);
 
     std::shared_ptr<BoxSolver> box_solver;
+    bool                       has_halved_all_boxes = false;
 
     bool
     has_patches() const
@@ -169,6 +170,7 @@ namespace saltus::internal
 
     /** That of the grid with patches. */
     std::optional<BoxSurvey> box_survey;
+    bool                     keeps_boxes_even = false;
 
     /** What the patches would need, if there was no room for them. */
     std::optional<double> unknowns_of_patches;

@@ -88,6 +88,10 @@ namespace saltus::internal
         const SymmetricTensor<2, dim> &K = problem.coefficient(cell);
         sum += passage.share * K;
         shares += passage.share;
+        for (const unsigned int f : passage.faces)
+          is_at_face = is_at_face || mesh.face(f).at_boundary() ||
+                       mesh.face(f).is_parted() ||
+                       problem.coefficient_jumps(mesh.face(f));
         const Point<dim> centre = mesh.geometry(cell).point(
           CellGeometry<dim>::reference_centre(mesh.kind(cell)));
         for (const unsigned int v : mesh.vertices_of(cell))
@@ -103,6 +107,8 @@ namespace saltus::internal
     sum = dealii::Utilities::MPI::sum(sum, mesh.communicator()) /
           dealii::Utilities::MPI::sum(shares, mesh.communicator());
     variation = dealii::Utilities::MPI::max(variation, mesh.communicator());
+    is_at_face =
+      dealii::Utilities::MPI::logical_or(is_at_face, mesh.communicator());
     conductivity =
       trace(sum) * std::pow(determinant(sum / trace(sum)), 1. / dim);
     metric = resistivity(sum / conductivity);
@@ -306,9 +312,10 @@ namespace saltus::internal
   bool
   WellSurroundings<dim>::is_at_floor() const
   {
-    const double wide = radius * std::exp(std::max(-well.skin, 0.));
-    return is_thinned ? width < 0.05 * radius :
-                        std::sqrt(least_height * width) < least_radii * wide;
+
+    return is_thinned ?
+             width < 0.05 * radius :
+             std::sqrt(least_height * width) < least_radii * wide_radius();
   }
 
 
@@ -379,8 +386,8 @@ namespace saltus::internal
   WellSurroundings<dim>::covers(const FlatMesh<dim> &mesh,
                                 const unsigned int   cell) const
   {
-    return width < 3 * radius &&
-           distance_and_width(mesh, cell)[0] < 1.2 * radius;
+    return width < 3 * wide_radius() &&
+           distance_and_width(mesh, cell)[0] < 1.2 * wide_radius();
   }
 
 
@@ -431,8 +438,46 @@ namespace saltus::internal
     const double distance = std::max(distance_to(x), width / 3),
                  ratio    = width / distance;
     const double share    = is_aimed ? ratio * ratio / 8 : ratio / 3;
-    return {share / 2 * flux_at(distance) * distance / conductivity,
+    const double of_ridge =
+      is_sheet() && distance < width ? width * flux_at(width) / 2 : 0;
+    return {std::max(share / 2 * flux_at(distance) * distance, of_ridge) /
+              conductivity,
             share * flux_at(distance)};
+  }
+
+
+  template <int dim>
+  std::array<double, 2>
+  WellSurroundings<dim>::add_dipole(const Point<dim> &x,
+                                    const double      rate,
+                                    PointReading     &reading) const
+  {
+    const double distance = distance_to(x),
+                 strength = std::pow(radius / distance, 2);
+    if (!(strength > 1e-6))
+      return {};
+    const Tensor<1, dim> offset = across(x - well.start) / distance;
+    Tensor<1, dim>       passing;
+    std::copy_n(reading.flux.begin(), dim, &passing[0]);
+    passing = across(passing) -
+              rate * offset / (2 * M_PI * distance * (dim == 2 ? 1 : length));
+
+    // The closed form is that of a round wall with a skin, in a uniform flow.
+    const double doubt =
+                   dim == 3 || is_at_face || well.skin < 0 ?
+                     1 :
+                     std::min(
+                       4 * distance / clearance +
+                         (metric - dealii::unit_symmetric_tensor<dim>()).norm(),
+                       1.),
+                 factor =
+                   doubt < 1 ? strength * (1 - well.skin) / (1 + well.skin) : 0,
+                 outward = passing * (metric * offset);
+    reading.u += factor * outward * distance / conductivity;
+    for (unsigned int d = 0; d < dim; ++d)
+      reading.flux[d] -= factor * (passing[d] - 2 * outward * offset[d]);
+    return {doubt * strength * length_of(passing) * distance / conductivity,
+            doubt * strength * passing.norm()};
   }
 
 

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <saltus/models/result.h>
+
 #include "models/accuracy/marker.h"
 
 namespace saltus::internal
@@ -50,6 +52,29 @@ namespace saltus::internal
     bool
     holds(const Point<dim> &x) const;
 
+    /** Returns whether a point lies within the wider radius that a negative
+     * skin stands for. u there is the well's. */
+    bool
+    is_stimulated(const Point<dim> &x) const
+    {
+      return distance_to(x) < wide_radius() && well.skin < 0;
+    }
+
+    /** Returns whether this is a segment in 2D off the axis, at which u is
+     * finite. */
+    bool
+    is_sheet() const
+    {
+      return dim == 2 && length > 0 &&
+             !(is_axial && well.start[0] == 0 && well.end[0] == 0);
+    }
+
+    /** A wall with one u draws in the flow that passes by, which the model
+     * leaves out. Adds that to the @p reading at @p x if it is known, and
+     * returns the doubts of u and of the flux. */
+    std::array<double, 2>
+    add_dipole(const Point<dim> &x, double rate, PointReading &reading) const;
+
     /** Returns whether a cell may lie within the radius. */
     bool
     covers(const FlatMesh<dim> &mesh, unsigned int cell) const;
@@ -73,6 +98,12 @@ namespace saltus::internal
     bool is_thinned = false;
 
   private:
+    double
+    wide_radius() const
+    {
+      return radius * std::exp(std::max(-well.skin, 0.));
+    }
+
     double
     length_of(const Tensor<1, dim> &vector) const
     {
@@ -117,6 +148,9 @@ namespace saltus::internal
     const Well<dim> well;
     const bool      is_axial;
     bool            is_aimed = true;
+
+    /** Whether the well lies in a boundary, or where K jumps. */
+    bool is_at_face = false;
 
     SymmetricTensor<2, dim> metric;
     double                  conductivity = 0;

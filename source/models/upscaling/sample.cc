@@ -505,7 +505,7 @@ namespace saltus::internal
     if (misses_data)
       return meshes.resolve_data(degree, last);
     if (meshes.box_solver)
-      return meshes.halve_boxes();
+      return meshes.halve_boxes(*solutions[0].problem);
     if (degree == 1 && options.raises_degree &&
         take_up_boxes(*solutions[0].problem, false))
       return {};

@@ -315,18 +315,35 @@ namespace saltus::internal
         const double reach = 4.0123 * width;
         field.set_mirrors(find_mirrors(field, run, 2 * width), 10 * reach);
 
+        // A well in a re-entrant corner has cells beyond the planes of its
+        // walls.
+        const auto is_beyond = [this](const Mirror      &mirror,
+                                      const unsigned int cell) {
+          return mirror.height(mesh.geometry(cell).point(
+                   CellGeometry<dim>::reference_centre(mesh.kind(cell)))) > 0;
+        };
+        std::vector<Mirror> ends;
+        for (const Mirror &mirror : field.mirrors)
+          if (!dealii::Utilities::MPI::logical_or(
+                field.distance(mirror, point_at(run[0])) +
+                      field.distance(mirror, point_at(run[1])) <
+                    1e-6 * width &&
+                  std::any_of(in_run.begin(),
+                              in_run.end(),
+                              [&](const auto &entry) {
+                                return is_beyond(mirror, entry.first);
+                              }),
+                mesh.communicator()))
+            ends.push_back(mirror);
+
         std::vector<bool> keeps(mesh.n_owned_cells());
         for (unsigned int cell = 0; cell < keeps.size(); ++cell)
           keeps[cell] =
             in_run.count(cell) > 0 ||
             (distance(field, cell, reach) < reach &&
-             std::none_of(field.mirrors.begin(),
-                          field.mirrors.end(),
-                          [&](const Mirror &mirror) {
-                            return mirror.height(mesh.geometry(cell).point(
-                                     CellGeometry<dim>::reference_centre(
-                                       mesh.kind(cell)))) > 0;
-                          }));
+             std::none_of(ends.begin(), ends.end(), [&](const Mirror &mirror) {
+               return is_beyond(mirror, cell);
+             }));
         // Nothing flows through the faces in a mirror, and through those that
         // the well lies in. Elsewhere u is exact.
         const FlatMesh<dim> patch = mesh.patch(

@@ -127,6 +127,25 @@ namespace saltus::internal
   }
 
 
+  std::array<std::vector<double>, 3>
+  BoxGrid::middles_to_cut() const
+  {
+    std::array<std::set<unsigned int>, 3> layers;
+    for (unsigned int box = 0; box < n_boxes(); ++box)
+      for (unsigned int d = 0; d < 3 && labels[box] != no_index; ++d)
+        if (const Coordinates &k = conductances[labels[box]];
+            3 * k[d] < *std::max_element(k.begin(), k.end()))
+          layers[d].insert(index(box)[d]);
+    const bool                         cuts_all = layers == decltype(layers)();
+    std::array<std::vector<double>, 3> middles;
+    for (unsigned int d = 0; d < 3; ++d)
+      for (unsigned int i = 0; i < shape[d]; ++i)
+        if (cuts_all || layers[d].count(i) > 0)
+          middles[d].push_back((planes[d][i] + planes[d][i + 1]) / 2);
+    return middles;
+  }
+
+
   std::vector<unsigned int>
   BoxGrid::floating_boxes() const
   {

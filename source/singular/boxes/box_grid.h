@@ -85,6 +85,12 @@ namespace saltus::internal
         });
     }
 
+    /** Returns the middles of the layers in which a box is far longer than in
+     * another direction, as its K sees it. If there are none, it returns those
+     * of all layers. */
+    std::array<std::vector<double>, 3>
+    middles_to_cut() const;
+
     /** Returns one box of each cluster on whose sides u is given nowhere. */
     std::vector<unsigned int>
     floating_boxes() const;

@@ -98,16 +98,19 @@ namespace saltus::internal
       for (unsigned int edge = 0; edge < 12; ++edge)
         {
           Coordinates x{};
-          x[(edge / 4 + 1) % 3] = edge % 2 == 0 ? -1 : 1;
-          x[(edge / 4 + 2) % 3] = edge % 4 < 2 ? -1 : 1;
-          of_edges =
-            std::max(of_edges, std::abs(field.value(x) - box.at_edges[edge]));
+          x[(edge / 4 + 1) % 3]      = edge % 2 == 0 ? -1 : 1;
+          x[(edge / 4 + 2) % 3]      = edge % 4 < 2 ? -1 : 1;
+          field.lacks_at_edges[edge] = box.at_edges[edge] - field.value(x);
+          of_edges   = std::max(of_edges, std::abs(field.lacks_at_edges[edge]));
           of_middles = std::max(of_middles, std::abs(box.differences[edge]));
           field.doubt_of_mean += std::abs(box.differences[edge]) / 12;
         }
 
       // A corner is further off than the middle of an edge.
       field.local_doubt = 2 * of_edges + of_middles;
+      const auto [least, greatest] =
+        std::minmax_element(box.differences.begin(), box.differences.end());
+      field.doubt_of_slope = 2 * of_edges + (*greatest - *least) / 2;
       return field;
     }
   } // namespace

@@ -28,6 +28,14 @@ namespace saltus::internal
     /** About how far the mean may be off, and how far value() may be besides.
      */
     double doubt_of_mean = 0, local_doubt = 0;
+
+    /** The part of the latter that varies within the box. */
+    double doubt_of_slope = 0;
+
+    /** What value() lacks of the potential in the middle of each edge. Edge 4 d
+     * + i + 2 j lies along the axis d, at the sides i and j of the next two
+     * axes. */
+    std::array<double, 12> lacks_at_edges = {};
   };
 
 

@@ -10,8 +10,9 @@ namespace saltus::internal
 {
   namespace
   {
-    /** Returns the coordinates that the vertices have along an axis, or none if
-     * there are more than @p most. Those that differ by round-off are one. */
+    /** Returns the planes across an axis that have a vertex and cut no cell, or
+     * none if the vertices have more than @p most. Those that differ by
+     * round-off are one. */
     std::vector<double>
     planes_of(const FlatMesh<3> &mesh, const unsigned int d, const double most)
     {
@@ -34,7 +35,27 @@ namespace saltus::internal
                               return b - a <= rounding;
                             }),
                 all.end());
-      return all;
+      std::vector<unsigned int> is_crossed(all.size());
+      for (unsigned int cell = 0; cell < mesh.n_owned_cells(); ++cell)
+        {
+          double low = HUGE_VAL, high = -HUGE_VAL;
+          for (const unsigned int v : mesh.vertices_of(cell))
+            {
+              low  = std::min(low, mesh.vertex(v)[d]);
+              high = std::max(high, mesh.vertex(v)[d]);
+            }
+          for (auto i =
+                 std::upper_bound(all.begin(), all.end(), low + rounding);
+               i != all.end() && *i < high - 2 * rounding;
+               ++i)
+            is_crossed[i - all.begin()] = 1;
+        }
+      dealii::Utilities::MPI::max(is_crossed, mesh.communicator(), is_crossed);
+      std::vector<double> planes;
+      for (std::size_t i = 0; i < all.size(); ++i)
+        if (is_crossed[i] == 0)
+          planes.push_back(all[i]);
+      return planes;
     }
 
     /** Returns the side of a box that a face with this outward @p area lies in,

@@ -42,6 +42,10 @@ namespace saltus::internal
     std::vector<double>
     spread_gap(const std::vector<BoxField> &fields, double gap) const;
 
+    /** Returns the coordinates of a point in a @p box. */
+    Coordinates
+    in_box(unsigned int box, const Point<3> &x) const;
+
     const Problem<3> &problem;
     BoxGrid           grid;
 
@@ -59,9 +63,5 @@ namespace saltus::internal
      */
     bool
     fill_boxes(const BoundaryIds &inlet);
-
-    /** Returns the coordinates of a point in a @p box. */
-    Coordinates
-    in_box(unsigned int box, const Point<3> &x) const;
   };
 } // namespace saltus::internal
