@@ -65,7 +65,8 @@ PlainRun("a round source that a Neumann side balances", "Boundary xmin/Type=neum
 WELL = ["Mesh/Upper corner=100,100", "Mesh/Subdivisions=10", "Boundary default/Value=0", "Well w/Position=52,55",
         "Well w/Rate=-1", "Well w/Radius=0.5"]
 PlainRun("a well in a zone", *WELL, "Problem/Coefficient=if((x-52)^2+(y-55)^2<0.6,2,1)").right(
-    "wells.w.u", PlainRun("a well", *WELL, "Study/Tolerance=1e-4")["wells.w.u"] + log(0.6 / 0.25) / (8 * pi), known=2e-4)
+    "wells.w.u", PlainRun("a well", *WELL, "Study/Tolerance=1e-4")["wells.w.u"] + log(0.6 / 0.25) / (8 * pi),
+    known=2e-4)
 SOURCE = [SQUARES, "Mesh/Subdivisions=4", "Boundary default/Value=0", "Well w/Position=0.4,0.4", "Well w/Rate=1"]
 run = PlainRun("a point source in a cell that is cut", *SOURCE, "Problem/Source=1e-9*(abs(x-0.4)<0.01)")
 run.check(abs(run["wells.w.u"] / PlainRun("uncut", *SOURCE)["wells.w.u"] - 1) < 0.02, "it keeps the user's cell")

@@ -1,6 +1,6 @@
 saltus_pick_up_tests()
 target_link_libraries(test_corners PRIVATE Eigen3::Eigen)
-foreach(name plane boxes images random_fields combinations random_wells walls)
+foreach(name plane boxes voxel_images random_fields combinations random_wells walls)
   saltus_add_script_test(corners/${name} ${name}.py)
 endforeach()
-set_tests_properties(corners/plane corners/boxes corners/images corners/combinations PROPERTIES PROCESSORS 2)
+set_tests_properties(corners/plane corners/boxes corners/voxel_images corners/combinations PROPERTIES PROCESSORS 2)

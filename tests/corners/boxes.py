@@ -21,7 +21,7 @@ def has_patches(run: PlainRun) -> PlainRun:
     return run.check(run["improvements"][-1]["method"] == PATCHES, "it has patches")
 
 
-def overlap(first: dict, second: dict) -> bool:
+def overlap(first: dict[str, Any], second: dict) -> bool:
     return bool(first["lower"] <= second["upper"] and second["lower"] <= first["upper"])
 
 
@@ -41,8 +41,9 @@ for contrast, along, cells in ((1e2, 2, SQUARES), (1e4, 1, "Mesh/Cell type=simpl
 
 # The plane problem has the same figures. An idle well changes nothing, and these jumps cut the cells into flat boxes.
 READERS = ["Probe p/Position=0.1,0.2{}", "Well w/Position=0.2,0.2{}", "Well w/Rate=0"]
-for cells, x, y, more in ((SQUARES, 0.5, 0.5, READERS), (SQUARES, 0.3, 0.6, []),
-                          ("Mesh/Cell type=simplex", 0.3, 0.6, [])):
+NONE: list[str] = []
+for cells, x, y, more in ((SQUARES, 0.5, 0.5, READERS), (SQUARES, 0.3, 0.6, NONE),
+                          ("Mesh/Cell type=simplex", 0.3, 0.6, NONE)):
     settings = [cells, "Mesh/Subdivisions=4", *drop(), f"Problem/Coefficient=if((x<{x})==(y<{y}),1e4,1)",
                 *(["Problem/Material=(x>0.5)+2*(y>0.5)"] if more else [])]
     plane = PlainRun("the plane", *BARE[1:], *settings, *(own.format("") for own in more), "Study/Tolerance=1e-3")

@@ -1,4 +1,4 @@
-"""Seeded wells beside seals, rivers, other rock and each other, at the default settings, against the images of line sources.
+"""Seeded wells beside seals, other rock and each other, at the default settings, against the images of line sources.
 
 usage: random_wells.py [FIRST_SEED END_SEED]
 """
@@ -66,11 +66,17 @@ def beside_a_plane(rng: random.Random, seed: int, dimension: int) -> PlainRun:
 
     # A wall with one u is a dipole, which the images leave out.
     spread, known = max(u, 0) + 0.7 * unit, (wall / x) ** 2 / 10
+    near, far = (hypot(offset, dy / sqrt(ratio)) for offset in (dx, dx + 2 * x))
+    flux = [unit * (dx / near**2 + image * (dx + 2 * x) / far**2), unit * dy * (1 / near**2 + image / far**2)]
+    of_dipole = unit * abs(image) / (2 * x) * radius * wall / near**2
+    if has_probe and of_dipole > 2e-3 * hypot(*flux):
+        # So near to the wall the images are no reference, since they lack the dipole.
+        return run.check(hypot(*(own - other for own, other in zip(run["probes.p.flux"], flux))) <=
+                         run["accuracy.probes.p.flux.error"] + 2 * of_dipole and run["dofs"] < 2e5 and
+                         abs(run["wells.w.u"] - u) <= 0.01 * spread, "the flux beside the wall is in its interval")
     if has_probe:
-        near, far = (hypot(offset, dy / sqrt(ratio)) for offset in (dx, dx + 2 * x))
         run.right("probes.p.u", -unit * (log(near / 1000) + image * log(far / 1000)), spread, known)
-        run.right("probes.p.flux", [unit * (dx / near**2 + image * (dx + 2 * x) / far**2),
-                                    unit * dy * (1 / near**2 + image / far**2)], known=known)
+        run.right("probes.p.flux", flux, known=known)
     return run.right("wells.w.rate", thickness, known=known) if is_held else run.right("wells.w.u", u, spread, known)
 
 

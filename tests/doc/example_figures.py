@@ -42,7 +42,7 @@ def checkerboard() -> None:
     with tempfile.TemporaryDirectory() as folder:
         (name, content), = re.findall(r"^```text (\S+)\n(.*?)^```", text_of(page), re.MULTILINE | re.DOTALL)
         Path(folder, name).write_text(content, encoding="utf-8")
-        plain, single = (solve(own, Path(folder, name))["cycles"][-1] for own in ([], ["Study/Tolerance=0"]))
+        plain, single = (solve([f"Study/Tolerance={own}"], Path(folder, name))["cycles"][-1] for own in ("auto", "0"))
     same_bounds(quote(page, "the flow lies between # and #"), plain["boundary_flux_bounds"]["xmax"], "the flow")
     same(quote(page, "on the same mesh gives #")[0], single["boundary_flux"]["xmax"], "one solve")
 

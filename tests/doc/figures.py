@@ -39,6 +39,9 @@ OTHER_TABLES = {
     ("doc/upscaling.md", "| grid | conditions |"),
     ("doc/images.md", "| crop | kx |"),
     # Times and memory.
+    ("doc/accuracy.md", "| CPU time over that of |"),
+    ("doc/accuracy.md", "| process, s |"),
+    ("doc/corners.md", "| process, s |"),
     ("doc/performance.md", "| three phases, s |"),
     ("doc/performance.md", "| the bound over the rest of the run |"),
     ("doc/performance.md", "| kB for each further unknown |"),
@@ -47,6 +50,7 @@ OTHER_TABLES = {
     # Times; tests/geology/real_grids.py bounds the iterations.
     ("doc/performance.md", "| upscale_perm, s |"),
     # Settings and limits that the code states.
+    ("doc/corners.md", "| place | the least power |"),
     ("doc/performance.md", "| limit | met at |"),
     ("doc/choosing-a-method.md", "| method | degrees |"),
     ("doc/parameters.md", "| entry | default |"),

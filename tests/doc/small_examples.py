@@ -6,7 +6,8 @@ from saltus_program import ROOT, exit_status, expect, solve
 METHODS = ["continuous galerkin", "enriched galerkin", "interior penalty", "weak galerkin", "reconstructed",
            "least squares"]
 SETTINGS = {"channels.prm": ["Mesh/Subdivisions=20, 10"], "aquifer.prm": ["Study/Type=convergence"],
-            "faulted.prm": ["Study/Type=adaptive"], "grains.prm": ["Mesh/Crop=0, 0, 0; 16, 16, 16", "Method/Degree=1"]}
+            "two-phase.prm": ["Study/Type=convergence"], "faulted.prm": ["Study/Type=adaptive"],
+            "grains.prm": ["Mesh/Crop=0, 0, 0; 16, 16, 16", "Method/Degree=1"]}
 IN_TIME = {"pumping.prm": ["Mesh/Subdivisions=12", "Study/Time tolerance=0.05"],
            "five-spot.prm": ["Mesh/Subdivisions=10"]}
 for file in sorted((ROOT / "prm" / "examples").glob("*.prm")):

@@ -356,6 +356,11 @@ namespace saltus::internal
         return obstacle;
       }
     const bool is_first = degree == 0;
+    if (!is_first && last.is_complete &&
+        judgement->verdicts.only_lasting_errors_miss(accuracy.tolerance))
+      return ends_improving(Stop::well,
+                            "a probe is so near to a well that the wall of the "
+                            "well bends the flow there.");
     if (is_first)
       {
         degree = meshes.has_room_for(2) ? 2 : 1;

@@ -229,6 +229,7 @@ namespace saltus::internal
           const std::array<double, 2> of_wall = wells[i].add_dipole(
             position.value, figures.wells.at(of_well).rate, reading);
           u.error += of_wall[0];
+          u.lasting_error += of_wall[0];
           if (wells[i].is_stimulated(position.value))
             {
               reading.u = figures.wells.at(of_well).u;
@@ -236,6 +237,7 @@ namespace saltus::internal
             }
           u.value = reading.u;
           flux.error += of_wall[1];
+          flux.lasting_error += of_wall[1];
           const std::array<double, 2> of_model =
             wells[i].doubts_at(position.value);
           for (const auto &[verdict, figure, doubt] :

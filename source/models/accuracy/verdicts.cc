@@ -65,6 +65,20 @@ namespace saltus::internal
   }
 
 
+  bool
+  Verdicts::only_lasting_errors_miss(const double tolerance) const
+  {
+    return std::all_of(
+      of_figures.begin(), of_figures.end(), [&](const auto &entry) {
+        const Verdict &verdict = entry.second;
+        const double   lasting = verdict.lasting_error / verdict.size;
+        return !std::isfinite(verdict.value) || verdict.relative <= tolerance ||
+               (lasting > 0.9 * tolerance &&
+                verdict.relative - lasting < tolerance / 2);
+      });
+  }
+
+
   void
   Verdicts::write(const double tolerance, SolutionFigures &figures) const
   {

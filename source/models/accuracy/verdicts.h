@@ -42,6 +42,9 @@ namespace saltus::internal
     /** Verdicts::weigh() sets these: the size that the tolerance is a share of,
      * and the error over that. */
     double size = 0, relative = 0;
+
+    /** The part of the error that no finer mesh lessens. */
+    double lasting_error = 0;
   };
 
 
@@ -52,6 +55,11 @@ namespace saltus::internal
      * not count. */
     double
     weigh();
+
+    /** Returns whether all the figures that miss the @p tolerance do so mainly
+     * by their lasting errors. */
+    bool
+    only_lasting_errors_miss(double tolerance) const;
 
     /** Puts the errors in the @p figures, with the bounds of the flows. */
     void
