@@ -21,7 +21,7 @@ def has_patches(run: PlainRun) -> PlainRun:
     return run.check(run["improvements"][-1]["method"] == PATCHES, "it has patches")
 
 
-def overlap(first: dict[str, Any], second: dict) -> bool:
+def overlap(first: dict[str, float], second: dict[str, float]) -> bool:
     return bool(first["lower"] <= second["upper"] and second["lower"] <= first["upper"])
 
 

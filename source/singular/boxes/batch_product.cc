@@ -24,15 +24,17 @@ namespace saltus::internal
           const Eigen::Index i = std::min(start, n_rows - height);
           Lanes              sums[height * per_row] = {};
           for (Eigen::Index j = 0; j < n; ++j)
+            {
 #pragma GCC unroll 12
-            for (Eigen::Index k = 0; k < height * per_row; ++k)
-              {
-                Lanes given;
-                std::memcpy(&given,
-                            entries + j * width + k % per_row * n_lanes,
-                            sizeof(given));
-                sums[k] += matrix[(i + k / per_row) * n + j] * given;
-              }
+              for (Eigen::Index k = 0; k < height * per_row; ++k)
+                {
+                  Lanes given;
+                  std::memcpy(&given,
+                              entries + j * width + k % per_row * n_lanes,
+                              sizeof(given));
+                  sums[k] += matrix[(i + k / per_row) * n + j] * given;
+                }
+            }
 #pragma GCC unroll 12
           for (Eigen::Index k = 0; k < height * per_row; ++k)
             {

@@ -136,7 +136,8 @@ namespace saltus::internal
         if (const Coordinates &k = conductances[labels[box]];
             3 * k[d] < *std::max_element(k.begin(), k.end()))
           layers[d].insert(index(box)[d]);
-    const bool                         cuts_all = layers == decltype(layers)();
+    const bool cuts_all =
+      layers[0].empty() && layers[1].empty() && layers[2].empty();
     std::array<std::vector<double>, 3> middles;
     for (unsigned int d = 0; d < 3; ++d)
       for (unsigned int i = 0; i < shape[d]; ++i)

@@ -94,7 +94,7 @@ namespace saltus::internal
     const auto       over = [&basis](const double shift) {
       return DenseVector((basis.b.array() + shift).inverse());
     };
-    const auto functionals = [&](const double n) {
+    const auto functionals = [&, &g = g, &at_face = at_face](const double n) {
       const DenseMatrix outward = over(0).asDiagonal() * m,
                         to_face = over(1).asDiagonal() * (m - n * g) / (n + 1),
                         to_centre =
