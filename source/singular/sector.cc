@@ -309,27 +309,45 @@ namespace saltus::internal
                           const double       extra_power) const
   {
     // The element of area is det J r dr ds.
-    DenseMatrix       weighted = DenseMatrix::Zero(right.cols(), right.rows());
-    const DenseMatrix by_columns = right.transpose();
+    constexpr std::size_t most_terms = n_polynomial_terms + most_powers;
+    const std::size_t     n          = exponents.size();
+    std::array<std::array<double, most_terms * most_terms>, n_tensor_terms>
+                along_r;
+    DenseMatrix weighted = DenseMatrix::Zero(right.rows(), right.cols());
     for (unsigned int point = 0; point < n_angles; ++point)
       {
         const auto tensors =
           tensor_along(gauss_rule<n_angles>().point(point)[0], kind);
-        for (unsigned int p = 0; p < exponents.size(); ++p)
-          for (unsigned int q = 0; q < exponents.size(); ++q)
-            {
-              SymmetricTensor<2, 2> integral;
-              for (unsigned int k = 0; k < tensors.size(); ++k)
-                integral += determinant * gauss_rule<n_angles>().weight(point) /
-                            (exponents[p] + exponents[q] + k + extra_power) *
-                            tensors[k];
-              for (unsigned int d = 0; d < 2; ++d)
-                weighted.row(column(point, p) + d) +=
-                  integral[d][0] * by_columns.row(column(point, q)) +
-                  integral[d][1] * by_columns.row(column(point, q) + 1);
-            }
+        for (unsigned int k = 0; k < tensors.size(); ++k)
+          {
+            for (std::size_t p = 0; p < n && point == 0; ++p)
+              for (std::size_t q = 0; q < n; ++q)
+                along_r[k][p * n + q] =
+                  determinant / (exponents[p] + exponents[q] + k + extra_power);
+            const SymmetricTensor<2, 2> K =
+              gauss_rule<n_angles>().weight(point) * tensors[k];
+            const double xx = K[0][0], xy = K[0][1], yy = K[1][1];
+            for (Eigen::Index row = 0; row < right.rows(); ++row)
+              {
+                const double *from = &right(row, column(point, 0));
+                double       *to   = &weighted(row, column(point, 0));
+                for (std::size_t p = 0; p < n; ++p)
+                  {
+                    double x = 0, y = 0;
+                    for (std::size_t q = 0; q < n; ++q)
+                      {
+                        x += along_r[k][p * n + q] * from[2 * q];
+                        y += along_r[k][p * n + q] * from[2 * q + 1];
+                      }
+                    to[2 * p] += xx * x + xy * y;
+                    to[2 * p + 1] += xy * x + yy * y;
+                  }
+              }
+          }
       }
-    return product(left, weighted);
+    if (left.rows() <= 3)
+      return left.lazyProduct(weighted.transpose());
+    return product(left, weighted.transpose());
   }
 
 

@@ -21,7 +21,7 @@ def voxels(folder: Path, n: int) -> Result:
 
 
 def print_run(name: str, row: Result, scale: float = 1) -> None:
-    bounds = row.cycle["boundary_flux_bounds"]["xmax"]
+    bounds = row.cycle.get("effective_coefficient", {}).get("x") or row.cycle["boundary_flux_bounds"]["xmax"]
     print_row(name, f"{scale * bounds['lower']:.5g} to {scale * bounds['upper']:.5g}", f"{row.process_seconds:.1f}",
               f"{row.memory_mb:.0f}")
 
@@ -32,9 +32,12 @@ def corners(repeats: int) -> None:
         folder = Path(name)
         if DATA.exists() and PEER.exists():
             call("/usr/bin/python3", "-c", SAVE_LAYER, DATA / "model2_layer85.txt", folder / "k.npy")
-            peer, own = alternate(repeats, {"peer": lambda: seven_point(folder / "k.npy"),
-                                            "own": lambda: saltus(*LAYER_85, *PLAIN, *DROP)}).values()
-            print_run("SPE10, layer 85", own, 12 / 22)
+            peer, own, steady = alternate(repeats, {
+                "peer": lambda: seven_point(folder / "k.npy"),
+                "own": lambda: saltus(*LAYER_85, *PLAIN, "Study/Type=effective coefficient", "Study/Axes=x"),
+                "steady": lambda: saltus(*LAYER_85, *PLAIN, *DROP)}).values()
+            print_run("SPE10, layer 85", own)
+            print_run("the same, as a steady run that also proves three means of u", steady, 12 / 22)
             print_row("the same, seven-point scheme on 242 squares a cell", f"{peer.cycle['k']:.5g}",
                       f"{peer.process_seconds:.1f}", f"{peer.memory_mb:.0f}")
         for n in (24, 64):
