@@ -109,12 +109,33 @@ namespace saltus
       follow_ancestors(pieces.parents, finer);
       return finer;
     }
+
+    /** Returns whether the volume of a tetrahedron is lost in round-off. */
+    bool
+    has_flat_cell(const MeshData &mesh)
+    {
+      for (unsigned int cell = 0; cell < mesh.n_cells() && mesh.dimension == 3;
+           ++cell)
+        {
+          const auto edge = [&](const unsigned int i) -> Vector3 {
+            return between(mesh.vertices[mesh.cells[cell][0]],
+                           mesh.vertices[mesh.cells[cell][i]]);
+          };
+          const Vector3 normal = edge(1).cross(edge(2));
+          if (std::abs(normal.dot(edge(3))) <=
+              1e-11 * normal.cwiseAbs().dot(edge(3).cwiseAbs()))
+            return true;
+        }
+      return false;
+    }
   } // namespace
 
 
   MeshData
-  refine_marked_simplices(const MeshData &mesh, std::vector<CellMark> marks)
+  refine_marked_simplices(const MeshData              &mesh,
+                          const std::vector<CellMark> &given)
   {
+    std::vector<CellMark>         marks  = given;
     const std::vector<LayerPlane> planes = common_planes(mesh, marks);
     for (CellMark &mark : marks)
       for (const LayerPlane &plane : planes)
@@ -125,6 +146,11 @@ namespace saltus
     MeshData pieces = halve_marked_simplices(mesh, marks);
     for (const LayerPlane &plane : planes)
       pieces = cut_by_plane(pieces, marks, plane);
-    return pieces;
+
+    // Planes that cross the slivers of thin layers at a small angle can leave
+    // pieces without a volume.
+    return !planes.empty() && has_flat_cell(pieces) ?
+             halve_marked_simplices(mesh, given) :
+             pieces;
   }
 } // namespace saltus

@@ -12,5 +12,6 @@ namespace saltus
    * halve_marked_simplices().
    */
   MeshData
-  refine_marked_simplices(const MeshData &mesh, std::vector<CellMark> marks);
+  refine_marked_simplices(const MeshData              &mesh,
+                          const std::vector<CellMark> &given);
 } // namespace saltus
